@@ -1,0 +1,1 @@
+"""The nouns: records, changes, events, decisions, config and errors."""

@@ -1,0 +1,85 @@
+"""The config: what a person may edit. What is learned from data is in the model."""
+
+from collections.abc import Mapping
+from difflib import get_close_matches
+from typing import Any, Literal, get_args
+
+from pydantic import Field, ValidationError
+from pydantic_core import ErrorDetails
+
+from streamer.domain.config.clustering import ClusteringConfig
+from streamer.domain.config.inputs import RecordsConfig
+from streamer.domain.config.matching import FieldConfig, MatchingConfig
+from streamer.domain.config.section import Section
+from streamer.domain.config.service import KafkaConfig, StoreConfig
+from streamer.domain.errors import InputError
+
+# Tables that say where data travels. All the others decide which records share a cluster.
+_PLUMBING = {"name", "model", "records", "kafka", "store", "inputs", "events"}
+
+
+class Config(Section):
+    """The settings of one data set."""
+
+    format: Literal[1] = 1
+    """The version of this file's format."""
+    name: str = Field(default="streamer", pattern=r"^[A-Za-z0-9][A-Za-z0-9._-]{0,199}$")
+    """Names the data set's topics and Redis keys."""
+    model: str | None = None
+    """The learned model's file, relative to this one."""
+    records: RecordsConfig = RecordsConfig()
+    fields: dict[str, FieldConfig] = Field(default_factory=dict)
+    """The fields that are compared. Others are stored and otherwise ignored."""
+    matching: MatchingConfig = MatchingConfig()
+    clustering: ClusteringConfig = ClusteringConfig()
+    kafka: KafkaConfig = KafkaConfig()
+    store: StoreConfig = StoreConfig()
+
+    @classmethod
+    def parse(cls, tables: Mapping[str, Any]) -> "Config":
+        """Validate plain data. A mistake raises `InputError`, naming the key and the fix."""
+        try:
+            return cls.model_validate(tables)
+        except ValidationError as error:
+            raise InputError("; ".join(map(_describe, error.errors()))) from None
+
+    def changed(self, changes: Mapping[str, Any]) -> "Config":
+        """A copy with dotted keys set, such as `{"matching.key": "vat"}`. None leaves a key be."""
+        tables = self.model_dump(exclude_unset=True)
+        for path, value in changes.items():
+            if value is not None:
+                *parents, key = path.split(".")
+                table = tables
+                for parent in parents:
+                    table = table.setdefault(parent, {})
+                table[key] = value
+        return self.parse(tables)
+
+    def rules(self) -> dict[str, Any]:
+        """The settings that decide the clusters. A store is tied to them and to the model.
+
+        Defaults are left out, so that a setting added later does not disown existing stores.
+        """
+        return self.model_dump(mode="json", exclude=_PLUMBING, exclude_defaults=True)
+
+
+def _describe(error: ErrorDetails) -> str:
+    path = ".".join(map(str, error["loc"]))
+    if error["type"] == "missing":
+        return f"{path} is missing; add it"
+    if error["type"] != "extra_forbidden":
+        return f"{path}: {error['msg'].removeprefix('Value error, ')}"
+    known = _keys_at(error["loc"][:-1])
+    close = get_close_matches(str(error["loc"][-1]), known, n=1)
+    fix = f"did you mean {close[0]}?" if close else f"the keys here are {', '.join(known)}"
+    return f"{path} is not a setting; {fix}"
+
+
+def _keys_at(path: tuple[int | str, ...]) -> list[str]:
+    section: type[Section] = Config
+    for step in path:
+        field = section.model_fields.get(str(step))
+        for kind in (field.annotation, *get_args(field.annotation)) if field else ():
+            if isinstance(kind, type) and issubclass(kind, Section):
+                section = kind
+    return list(section.model_fields)

@@ -1,0 +1,25 @@
+"""Settings for comparing records."""
+
+from pydantic import Field
+
+from streamer.domain.config.section import Section
+
+
+class FieldConfig(Section):
+    """How one field is compared."""
+
+    type: str
+    """What the field holds."""
+
+
+class MatchingConfig(Section):
+    """Which records may match."""
+
+    one_per_source: bool = False
+    """Keep two records of one source apart."""
+    key: str | None = None
+    """A trusted identifier that decides alone."""
+    dedupe: bool = True
+    """When false, each record is its own entity."""
+    window: int = Field(default=32, ge=1, le=1000)
+    """Under each blocking key, a record is compared with this many neighbours on either side."""

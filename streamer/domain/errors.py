@@ -1,0 +1,17 @@
+"""Errors, by whose fault they are. Each message gives the fact, then the remedy."""
+
+
+class StreamerError(Exception):
+    """The work failed. Base of every error that streamer raises on purpose."""
+
+
+class InputError(StreamerError):
+    """The caller's fault: a bad file, message, config or argument."""
+
+
+class UnavailableError(StreamerError):
+    """A broker or store cannot be reached, or cannot take writes for now."""
+
+
+class ConflictError(StreamerError):
+    """Another process committed first. Nothing was written, so read again and retry."""

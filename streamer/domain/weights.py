@@ -1,0 +1,26 @@
+"""Nodes, and the weight of a pair of them.
+
+Records whose cleaned values are identical share one *node*, so copies cost as one. A node's id is
+a digest of those values followed by the number of the batch that created it. So a node never
+changes, an id is never reused, and live nodes sort by content alone, whatever order they came in.
+
+A *weight* is a match probability in millionths. Integers add up the same in any order.
+"""
+
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Node: TypeAlias = bytes
+Weights: TypeAlias = NDArray[np.int64]
+Indexes: TypeAlias = NDArray[np.intp]
+
+DIGEST_BYTES = 10
+NODE_BYTES = DIGEST_BYTES + 4
+
+CERTAIN = 1_000_000
+# A pair is an edge when its weight is above this.
+EVEN = CERTAIN // 2
+# The weight of a pair that must never share a cluster.
+APART = -1
