@@ -1,0 +1,1 @@
+"""Objectives, batch and incremental algorithms, and cluster ids."""

@@ -1,0 +1,85 @@
+"""What a clustering algorithm may know: the similarity graph, and what has just changed in it."""
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Protocol, TypeAlias
+
+from streamer.domain.weights import Node, Weights
+
+Part: TypeAlias = list[Node]
+Pair: TypeAlias = tuple[Node, Node]
+
+
+class Graph(Protocol):
+    """The graph after an increment, with the clusters from before it.
+
+    It is read lazily. `load` and `load_clusters` fetch in bulk what the other calls would fetch
+    one at a time.
+    """
+
+    def load(self, nodes: Iterable[Node]) -> None: ...
+
+    def load_clusters(self, clusters: Iterable[int]) -> None: ...
+
+    def neighbours(self, node: Node) -> Collection[Node]:
+        """The nodes that `node` has an edge to."""
+
+    def size(self, node: Node) -> int:
+        """How many identical records `node` stands for."""
+
+    def cluster_of(self, node: Node) -> int:
+        """The node's cluster before the increment, or 0 for a new node."""
+
+    def nodes_of(self, cluster: int) -> dict[Node, int]:
+        """The surviving nodes of a cluster from before the increment, with their sizes."""
+
+    def weights(self, pairs: Sequence[Pair]) -> list[int]:
+        """The weight of each pair, whether or not it is an edge."""
+
+    def matrices(self, parts: Sequence[Part]) -> list[Weights]:
+        """For each part, the weights of all its pairs, with `CERTAIN` on the diagonal."""
+
+    def profiles(self, nodes: Sequence[Node]) -> list[Any]:
+        """The nodes' values, as the matcher prepared them."""
+
+
+@dataclass
+class Increment:
+    """The paper's ΔG. Every node named here is live."""
+
+    inserted: set[Node] = field(default_factory=set)
+    # Nodes that gained or lost a copy.
+    resized: set[Node] = field(default_factory=set)
+    # Nodes that had an edge to a deleted node.
+    bereaved: set[Node] = field(default_factory=set)
+    # Clusters that lost a node.
+    shrunk: set[int] = field(default_factory=set)
+    # Edges between older nodes that a shifting window brought in or took away.
+    linked: list[Pair] = field(default_factory=list)
+    unlinked: list[Pair] = field(default_factory=list)
+
+    def touched(self) -> list[Node]:
+        """Nodes such that every changed component holds at least one, in order."""
+        ends = (node for pair in (*self.linked, *self.unlinked) for node in pair)
+        return sorted(self.inserted.union(self.resized, self.bereaved, ends))
+
+
+@dataclass
+class Reclustering:
+    """New clusters. Nodes of an old cluster that no part names stay together."""
+
+    parts: list[Part] = field(default_factory=list)
+    # How many touched nodes lay in components past `exact_limit`.
+    oversized: int = 0
+
+
+class Algorithm(Protocol):
+    """An incremental clustering algorithm: the paper's f(G, ΔG, L)."""
+
+    def __call__(self, graph: Graph, increment: Increment) -> Reclustering: ...
+
+
+class Solver(Protocol):
+    """Partitions whole components. The result may depend on nothing but their content."""
+
+    def __call__(self, graph: Graph, components: Sequence[Part]) -> list[Part]: ...

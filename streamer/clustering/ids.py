@@ -1,0 +1,82 @@
+"""Which new cluster gets which old id.
+
+1. Undoing a merge comes first. If the two sides of a remembered merge part, the side that absorbed
+   the other keeps its id, however small it is.
+2. Otherwise an id goes to the new cluster that holds most of its members. A tie goes to the one
+   with its longest-standing member.
+3. A cluster given several ids keeps the oldest, and the others retire.
+4. A cluster given none gets back the id that it lost in a merge, or else a fresh one.
+
+Ids are serial numbers, so the oldest is the lowest.
+"""
+
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+from streamer.clustering.lineage import Lineage, Merge
+
+
+def inherit_ids(old: Mapping[int, Lineage], parts: Sequence[Sequence[str]]) -> dict[int, int]:
+    """Map the index of each part that inherits an id to that id."""
+    part_of = {member: index for index, part in enumerate(parts) for member in part}
+    ids: dict[int, int] = {}
+    returning: list[tuple[int, int]] = []
+    for cluster in sorted(old):
+        destinations = [part_of.get(member) for member in old[cluster].members]
+        distinct = [part for part in dict.fromkeys(destinations) if part is not None]
+        if len(distinct) > 1:
+            heir, claims = _divide(destinations, old[cluster].merges)
+            ids.setdefault(heir, cluster)
+            returning += claims
+        elif distinct:
+            ids.setdefault(distinct[0], cluster)
+    for part, lost in returning:
+        ids.setdefault(part, lost)
+    return ids
+
+
+def _divide(
+    destinations: list[int | None], merges: list[Merge]
+) -> tuple[int, list[tuple[int, int]]]:
+    """The part that keeps a split cluster's id, and the parts that may take back a lost one."""
+    votes = _Votes(destinations)
+    heir = votes.winner(0, len(destinations))
+    assert heir is not None
+    claims = []
+    for merge in reversed(merges):
+        leaver = votes.winner(merge.start, merge.end)
+        if leaver is None:
+            continue
+        host = votes.winner(merge.host, merge.start)
+        if merge.host == 0 and host is not None and host != leaver and heir == leaver:
+            heir = host
+        claims.append((leaver, merge))
+    # Of the ids that a part once had, it gets the one that most of it had, then the oldest.
+    ranked = sorted(claims, key=lambda c: (-votes.count(c[0], c[1].start, c[1].end), c[1].lost))
+    return heir, [(part, merge.lost) for part, merge in ranked]
+
+
+class _Votes:
+    """Counts where the members in a span went."""
+
+    def __init__(self, destinations: list[int | None]) -> None:
+        self._destinations = destinations
+        self._positions: dict[int, list[int]] = {}
+        for position, part in enumerate(destinations):
+            if part is not None:
+                self._positions.setdefault(part, []).append(position)
+
+    def count(self, part: int, start: int, end: int) -> int:
+        return bisect_left(self._positions[part], end) - bisect_left(self._positions[part], start)
+
+    def winner(self, start: int, end: int) -> int | None:
+        if end - start <= len(self._positions):
+            counts = Counter(part for part in self._destinations[start:end] if part is not None)
+            return max(counts, key=counts.__getitem__, default=None)
+        ranks = [
+            (-count, positions[bisect_left(positions, start)], part)
+            for part, positions in self._positions.items()
+            if (count := self.count(part, start, end))
+        ]
+        return min(ranks)[2] if ranks else None

@@ -1,0 +1,156 @@
+"""Turns old clusters and new clusters into ids and events. Every kind of change goes through it."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from streamer.clustering.ids import inherit_ids
+from streamer.clustering.lineage import Lineage
+from streamer.domain.events import Event, EventType
+from streamer.domain.records import RecordId
+
+# Keeps an event well under Kafka's default limit of a megabyte, even if JSON escapes every id.
+_EVENT_CHARACTERS = 100_000
+_MEMBER_OVERHEAD = 25
+
+
+@dataclass
+class Counters:
+    """The last cluster number and event `seq` given out, and the current batch."""
+
+    cluster: int = 0
+    seq: int = 0
+    batch: int = 0
+
+
+@dataclass
+class Transition:
+    """What became of some clusters. An id in neither mapping is as it was."""
+
+    changed: dict[int, Lineage] = field(default_factory=dict)
+    # Each retired id's successor, or 0 if all its members were deleted.
+    retired: dict[int, int] = field(default_factory=dict)
+    revived: set[int] = field(default_factory=set)
+
+
+def reconcile(
+    old: Mapping[int, Lineage],
+    parts: Sequence[Sequence[str]],
+    counters: Counters,
+    prefix: str = "c",
+) -> tuple[list[int], Transition, list[Event]]:
+    """Give each part an id, and describe the difference. `counters` is advanced.
+
+    `parts` must hold every surviving member of `old`.
+    """
+    inherited = inherit_ids(old, parts)
+    ids = []
+    for index in range(len(parts)):
+        if index not in inherited:
+            counters.cluster += 1
+        ids.append(inherited.get(index, counters.cluster))
+    new = dict(zip(ids, parts, strict=True))
+    transition = advance(old, new)
+    return ids, transition, list(_events(old, new, transition, counters, prefix))
+
+
+def advance(old: Mapping[int, Lineage], new: Mapping[int, Sequence[str]]) -> Transition:
+    """The lineages after `old` became `new`. A rebuild calls this on folded events."""
+    transition = Transition()
+    absorbed: dict[int, list[int]] = {}
+    if ended := sorted(old.keys() - new.keys()):
+        home = {member: cluster for cluster, members in new.items() for member in members}
+        for cluster in ended:
+            counts = Counter(home[m] for m in old[cluster].members if m in home)
+            successor = max(counts, key=counts.__getitem__, default=0)
+            transition.retired[cluster] = successor
+            absorbed.setdefault(successor, []).append(cluster)
+    hosts = {m.lost: lineage for lineage in old.values() for m in lineage.merges if m.lost in new}
+    transition.revived = set(hosts)
+    for cluster, members in new.items():
+        before = hosts[cluster].within(cluster) if cluster in hosts else old.get(cluster)
+        if before is None and cluster not in absorbed:
+            transition.changed[cluster] = Lineage(sorted(members))
+            continue
+        kept = set(members)
+        lineage = (before or Lineage()).keeping(kept, hosts)
+        if cluster in old and len(lineage.members) == len(kept) == len(old[cluster].members):
+            if lineage.merges != old[cluster].merges:
+                transition.changed[cluster] = lineage
+            continue
+        kept.difference_update(lineage.members)
+        for lost in absorbed.get(cluster, ()):
+            if (other := old[lost].keeping(kept, hosts)).members:
+                lineage.absorb(lost, other)
+                kept.difference_update(other.members)
+        lineage.members += sorted(kept)
+        transition.changed[cluster] = lineage
+    return transition
+
+
+def _events(
+    old: Mapping[int, Lineage],
+    new: Mapping[int, Sequence[str]],
+    transition: Transition,
+    counters: Counters,
+    prefix: str,
+) -> Iterator[Event]:
+    added: dict[int, list[str]] = {}
+    removed = {cluster: old[cluster].members for cluster in transition.retired}
+    for cluster, lineage in transition.changed.items():
+        if cluster in old:
+            before, after = set(old[cluster].members), set(new[cluster])
+            added[cluster], removed[cluster] = sorted(after - before), sorted(before - after)
+        else:
+            added[cluster] = lineage.members
+    came_from = {member: cluster for cluster, members in removed.items() for member in members}
+    went_to = {member: cluster for cluster, members in added.items() for member in members}
+    successors = set(transition.retired.values())
+    # Clusters that only lose members go first, so a record is seldom in two at once.
+    for cluster in sorted({*added, *removed}, key=lambda c: (bool(added.get(c)), c)):
+        gained, lost = added.get(cluster, []), removed.get(cluster, [])
+        kind: EventType = "updated"
+        if cluster in transition.retired:
+            kind = "retired"
+        elif cluster not in old:
+            kind = "created" if came_from.keys().isdisjoint(gained) else "split"
+        elif cluster in successors:
+            kind = "merged"
+        elif any(member in went_to and went_to[member] not in old for member in lost):
+            kind = "split"
+        size = len(old[cluster].members) if cluster in old else 0
+        for index, (some_gained, some_lost) in enumerate(_chunks(gained, lost)):
+            size += len(some_gained) - len(some_lost)
+            counters.seq += 1
+            # Of several messages, the last one retires a cluster and the first does the rest.
+            typed = size == 0 if kind == "retired" else index == 0
+            yield Event(
+                counters.seq,
+                kind if typed else "updated",
+                f"{prefix}{cluster}",
+                tuple(map(RecordId.from_key, some_gained)),
+                tuple(map(RecordId.from_key, some_lost)),
+                size,
+                _names(prefix, some_gained, came_from),
+                _names(prefix, some_lost, went_to),
+                counters.batch,
+            )
+
+
+def _names(prefix: str, members: list[str], clusters: Mapping[str, int]) -> tuple[str, ...]:
+    found = {clusters[member] for member in members if member in clusters}
+    return tuple(f"{prefix}{cluster}" for cluster in sorted(found)) if found else ()
+
+
+def _chunks(gained: list[str], lost: list[str]) -> Iterator[tuple[list[str], list[str]]]:
+    chunk: tuple[list[str], list[str]] = ([], [])
+    room = _EVENT_CHARACTERS
+    for side, members in enumerate((gained, lost)):
+        for member in members:
+            if room <= 0:
+                yield chunk
+                chunk, room = ([], []), _EVENT_CHARACTERS
+            chunk[side].append(member)
+            room -= len(member) + _MEMBER_OVERHEAD
+    if chunk[0] or chunk[1]:
+        yield chunk
