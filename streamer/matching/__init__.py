@@ -1,0 +1,1 @@
+"""Field types, blocking keys and pair scores."""

@@ -1,0 +1,1 @@
+"""The pipeline's steps: a batch in, writes and messages out."""

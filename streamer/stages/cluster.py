@@ -1,0 +1,192 @@
+"""The cluster stage: a job and its edges in, events out.
+
+Jobs are applied in the order of their numbers. State, position and outbox are one commit, so a
+crash loses either all of a job's effects or none, and the job stays until they are stored.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+
+from streamer.clustering.graph import Algorithm, Part
+from streamer.clustering.reconcile import Counters, reconcile
+from streamer.domain.events import Event
+from streamer.domain.weights import DIGEST_BYTES, NODE_BYTES, Node
+from streamer.stages import tables
+from streamer.stages.cache import Cache
+from streamer.stages.jobs import Edge, Job, Move, scores_key
+from streamer.stages.matrices import Matrices
+from streamer.stages.scorer import Scorer
+from streamer.stages.store import Head, Store, Writes
+from streamer.stages.stored_graph import StoredGraph, age_order
+from streamer.stages.tables import StoredCluster, Vertex, number_key, pack, unpack
+
+_CACHED_VERTICES = 300_000
+
+
+@dataclass
+class ClusterState:
+    """The cluster log's position and running totals."""
+
+    # The last job applied, and the input positions that it reached.
+    job: int = 0
+    positions: dict[str, int] = field(default_factory=dict)
+    # The last cluster number, event `seq` and event `batch` given out.
+    last_cluster: int = 0
+    seq: int = 0
+    batch: int = 0
+    records: int = 0
+    clusters: int = 0
+    merges: int = 0
+    oversized: int = 0
+    dead_letters: int = 0
+
+    @classmethod
+    def of(cls, head: Head) -> "ClusterState":
+        return cls(**unpack(head.state)) if head.state else cls()
+
+
+@dataclass
+class Outcome:
+    """Everything that a job changed, for whoever publishes it."""
+
+    job: Job
+    state: ClusterState
+    events: list[Event]
+    # Each node's edges to older nodes, where they changed. None for a node that is gone.
+    edges: dict[Node, dict[Node, int] | None]
+
+
+@dataclass
+class Pending:
+    """The next job. `edges` is None until a match worker has scored it."""
+
+    job: Job
+    scores_key: bytes
+    edges: Sequence[Edge] | None
+
+
+class ClusterStage:
+    def __init__(self, store: Store, scorer: Scorer, algorithm: Algorithm) -> None:
+        self._store = store
+        self._scorer = scorer
+        self._algorithm = algorithm
+        self._matrices = Matrices(scorer)
+        self._vertices: Cache[Node, Vertex] = Cache(_CACHED_VERTICES)
+        self.head = store.head(tables.CLUSTER_LOG)
+
+    def refresh(self) -> None:
+        """Catch up with commits that another process has made."""
+        head = self._store.head(tables.CLUSTER_LOG)
+        if head != self.head:
+            self._vertices.clear()
+            self.head = head
+
+    def next_job(self) -> Pending | None:
+        (row,) = self._store.get(tables.JOBS, [number_key(ClusterState.of(self.head).job + 1)])
+        return self.with_scores(Pending(Job.unpack(row), scores_key(row), None)) if row else None
+
+    def with_scores(self, pending: Pending) -> Pending:
+        (row,) = self._store.get(tables.SCORES, [pending.scores_key])
+        return Pending(pending.job, pending.scores_key, unpack(row) if row else None)
+
+    def process(
+        self, pending: Pending, outbox: Callable[[Outcome], Writes] | None = None
+    ) -> list[Event]:
+        """Apply the next job. What `outbox` makes of the outcome joins the same commit."""
+        try:
+            return self._process(pending, outbox)
+        except BaseException:
+            # The cached vertices hold changes that were not stored.
+            self._vertices.clear()
+            raise
+
+    def _process(self, pending: Pending, outbox: Callable[[Outcome], Writes] | None) -> list[Event]:
+        job, state = pending.job, ClusterState.of(self.head)
+        edges = job.score(self._scorer) if pending.edges is None else pending.edges
+        self._vertices.age()
+        graph = StoredGraph(self._store, self._scorer, self._vertices, self._matrices)
+        increment = graph.apply(job.moves, edges, job.number.to_bytes(NODE_BYTES - DIGEST_BYTES))
+        result = self._algorithm(graph, increment)
+        events, writes = _settle(graph, job.moves, result.parts, state)
+
+        state.job, state.positions = job.number, job.positions
+        state.oversized += result.oversized
+        state.dead_letters += len(job.attachments)
+        writes[tables.VERTICES] = {
+            node: None if node in graph.dead else graph.vertices[node].pack()
+            for node in graph.dirty
+        }
+        writes[tables.PROFILES] = dict.fromkeys(graph.dead)
+        writes[tables.JOBS] = {number_key(job.number): None}
+        writes[tables.SCORES] = {pending.scores_key: None}
+        if outbox:
+            writes.update(outbox(Outcome(job, state, events, _changed_edges(graph))))
+        self.head = self._store.commit(tables.CLUSTER_LOG, self.head, pack(asdict(state)), writes)
+        for node in graph.dead:
+            self._vertices.discard(node)
+        return events
+
+
+def _settle(
+    graph: StoredGraph, moves: Sequence[Move], parts: list[Part], state: ClusterState
+) -> tuple[list[Event], dict[str, Mapping[bytes, bytes | None]]]:
+    """Turn parts of nodes into clusters of records, with ids, events and rows."""
+    moves = [move for move in moves if move.old != move.new]
+    moved = [node for move in moves for node in (move.old, move.new) if node]
+    # Only a large part has nodes that were never read, and its cluster was read instead.
+    named = (node for part in parts for node in part if node in graph.vertices)
+    graph.load_clusters(filter(None, map(graph.cluster_of, (*moved, *named))))
+
+    node_of: dict[str, Node] = {}
+    was_in: dict[Node, int] = {}
+    for cluster, stored in graph.clusters.items():
+        node_of.update(zip(stored.lineage.members, stored.nodes, strict=True))
+        was_in.update(dict.fromkeys(stored.nodes, cluster))
+    for move in moves:
+        if move.new:
+            node_of[move.record] = move.new
+        else:
+            del node_of[move.record]
+    # A part is labelled by its place, and the rest of an old cluster by minus its number.
+    label_of = {node: place for place, part in enumerate(parts) for node in part}
+    members: dict[int, list[str]] = {}
+    for record, node in node_of.items():
+        members.setdefault(label_of[node] if node in label_of else -was_in[node], []).append(record)
+
+    counters = Counters(state.last_cluster, state.seq, state.batch + 1)
+    old = {cluster: stored.lineage for cluster, stored in graph.clusters.items()}
+    ids, transition, events = reconcile(old, list(members.values()), counters)
+
+    rows: dict[bytes, bytes | None] = dict.fromkeys(map(number_key, transition.retired))
+    changed_records = {move.record for move in moves}
+    relabelled = {}
+    for cluster, records in zip(ids, members.values(), strict=True):
+        if cluster in transition.changed or not changed_records.isdisjoint(records):
+            lineage = transition.changed.get(cluster) or old[cluster]
+            nodes = [node_of[record] for record in lineage.members]
+            rows[number_key(cluster)] = StoredCluster(lineage, nodes).pack()
+            relabelled.update({node: cluster for node in nodes if was_in.get(node) != cluster})
+    graph.load(relabelled)
+    for node, cluster in relabelled.items():
+        graph.vertices[node].cluster = cluster
+    graph.dirty.update(relabelled)
+
+    state.last_cluster, state.seq, state.batch = counters.cluster, counters.seq, counters.batch
+    state.records += sum((move.new is not None) - (move.old is not None) for move in moves)
+    state.clusters += len(ids) - len(old)
+    state.merges += sum(map(bool, transition.retired.values()))
+    retired: dict[bytes, bytes | None] = dict.fromkeys(map(number_key, transition.revived))
+    retired.update((number_key(c), number_key(heir)) for c, heir in transition.retired.items())
+    return events, {tables.CLUSTERS: rows, tables.RETIRED: retired}
+
+
+def _changed_edges(graph: StoredGraph) -> dict[Node, dict[Node, int] | None]:
+    edges: dict[Node, dict[Node, int] | None] = dict.fromkeys(graph.dead)
+    for node in sorted(graph.relinked):
+        age = age_order(node)
+        edges[node] = {
+            other: weight
+            for other, (weight, _) in graph.vertices[node].edges.items()
+            if age_order(other) < age
+        }
+    return edges

@@ -1,0 +1,53 @@
+"""Builds the stages from a setup, and runs them back to back."""
+
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
+
+from streamer.clustering.algorithms import algorithm_for
+from streamer.domain.events import Event
+from streamer.domain.records import Change
+from streamer.matching.matcher import Matcher
+from streamer.stages.cluster import ClusterStage, ClusterState, Pending
+from streamer.stages.jobs import Batch
+from streamer.stages.match import MatchStage
+from streamer.stages.matcher import Matching
+from streamer.stages.scorer import Scorer
+from streamer.stages.setup import Setup
+from streamer.stages.store import Store
+
+
+class Engine:
+    """Both stages on one store, for one thread. A worker's threads each use half of their own."""
+
+    def __init__(
+        self,
+        store: Store,
+        setup: Setup,
+        *,
+        matcher: Matching | None = None,
+        turn: Callable[[], AbstractContextManager[object]] = nullcontext,
+    ) -> None:
+        config = setup.config
+        self.store = store
+        self.setup = setup
+        self.scorer = Scorer(store, matcher or Matcher(config, setup.model))
+        self.match = MatchStage(store, self.scorer, config.matching.window, turn)
+        self.cluster = ClusterStage(store, self.scorer, algorithm_for(config.clustering))
+
+    def apply(self, changes: Sequence[Change]) -> list[Event]:
+        return self.process(Batch(changes))
+
+    def process(self, batch: Batch) -> list[Event]:
+        job, key = self.match.index(batch)
+        self.cluster.refresh()
+        if ClusterState.of(self.cluster.head).job + 1 == job.number:
+            return self.cluster.process(Pending(job, key, None))
+        return self.drain()
+
+    def drain(self) -> list[Event]:
+        """Finish the jobs that an interrupted run left behind."""
+        self.cluster.refresh()
+        events = []
+        while pending := self.cluster.next_job():
+            events += self.cluster.process(pending)
+        return events

@@ -1,0 +1,73 @@
+"""What the match stage hands to the cluster stage."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from hashlib import blake2b
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from streamer.domain.records import Change
+from streamer.domain.weights import EVEN, Node
+from streamer.stages.scorer import Scorer
+from streamer.stages.tables import pack, unpack
+from streamer.stages.windows import Candidates
+
+# Two nodes, their weight, and the change in how many windows hold them.
+Edge: TypeAlias = tuple[Node, Node, int, int]
+
+
+@dataclass
+class Batch:
+    """Changes to apply in one commit."""
+
+    changes: Sequence[Change] = ()
+    # For each input stream: where the batch starts (None if unknown) and where it ends.
+    positions: Mapping[str, tuple[int | None, int]] = field(default_factory=dict)
+    # Handed on untouched, so that dead letters are published exactly once too.
+    attachments: Sequence[Any] = ()
+
+
+class Move(NamedTuple):
+    """A record that changed. It left node `old` for node `new`, which may be the same or None."""
+
+    record: str
+    old: Node | None
+    new: Node | None
+    # The record's packed `StoredRecord`.
+    row: bytes
+
+
+@dataclass
+class Job:
+    """A batch that is in the index and waits to be scored and clustered."""
+
+    number: int
+    moves: list[Move]
+    candidates: Candidates
+    positions: dict[str, int]
+    attachments: Sequence[Any]
+
+    def pack(self) -> bytes:
+        nodes, *columns = self.candidates
+        pairs = np.array(columns, dtype="<i4").tobytes()
+        return pack((self.number, self.moves, nodes, pairs, self.positions, self.attachments))
+
+    @classmethod
+    def unpack(cls, row: bytes) -> "Job":
+        number, moves, nodes, pairs, positions, attachments = unpack(row)
+        columns = np.frombuffer(pairs, dtype="<i4").reshape(3, -1).astype(np.intp)
+        candidates = Candidates(list(nodes), *columns)
+        return cls(number, [Move(*move) for move in moves], candidates, positions, attachments)
+
+    def score(self, scorer: Scorer) -> list[Edge]:
+        """The candidates that are edges. Any process gets the same answer."""
+        nodes, left, right, support = self.candidates
+        weights = scorer.score(nodes, left, right)
+        rows = np.array([left, right, weights, support])[:, weights > EVEN].tolist()
+        return [(nodes[a], nodes[b], w, s) for a, b, w, s in zip(*rows, strict=True)]
+
+
+def scores_key(packed_job: bytes) -> bytes:
+    """Named by content: a store that lost its last writes may give a job's number to another."""
+    return blake2b(packed_job, digest_size=16).digest()

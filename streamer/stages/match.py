@@ -1,0 +1,198 @@
+"""The match stage: changes in, a numbered job with its edges out.
+
+Cleaning and scoring are most of the work, and any number of workers do them at once. Between the
+two, a worker updates the index in one short commit. Those commits put all workers' batches in one
+order, so no worker misses another's records, and input positions make each batch count once.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import asdict, dataclass, field
+
+from streamer.domain.errors import ConflictError, StreamerError
+from streamer.domain.records import Change, Fields, Record, RecordId
+from streamer.domain.weights import DIGEST_BYTES, NODE_BYTES, Node
+from streamer.stages import tables
+from streamer.stages.drafts import Draft, blocking, draft
+from streamer.stages.jobs import Batch, Edge, Job, Move, scores_key
+from streamer.stages.postings import IndexUpdate
+from streamer.stages.scorer import Scorer
+from streamer.stages.store import Head, Store
+from streamer.stages.tables import StoredRecord, pack, unpack
+
+_MAX_COLUMNS = 2000
+
+
+class PositionError(StreamerError):
+    """The batch does not start where the store left off. Read again from the stored positions."""
+
+
+@dataclass
+class MatchState:
+    """The match log's running totals."""
+
+    positions: dict[str, int] = field(default_factory=dict)
+    # Every field name seen, in order of first sight.
+    columns: Sequence[str] = ()
+    changes: int = 0
+    # Changes ignored because the stored version was newer.
+    stale: int = 0
+    candidates: int = 0
+    overfull: int = 0
+
+    @classmethod
+    def of(cls, head: Head) -> "MatchState":
+        return cls(**unpack(head.state)) if head.state else cls()
+
+
+class MatchStage:
+    def __init__(
+        self,
+        store: Store,
+        scorer: Scorer,
+        window: int,
+        turn: Callable[[], AbstractContextManager[object]] = nullcontext,
+    ) -> None:
+        """`turn` is held around each commit, to spare other workers a conflict."""
+        self._store = store
+        self._scorer = scorer
+        self._window = window
+        self._turn = turn
+
+    def process(self, batch: Batch) -> tuple[Job, list[Edge]]:
+        """Index and score a batch. Should scoring never finish, the cluster stage does it."""
+        job, key = self.index(batch)
+        edges = job.score(self._scorer)
+        self._store.replace(tables.SCORES, key, pack(edges))
+        return job, edges
+
+    def index(self, batch: Batch) -> tuple[Job, bytes]:
+        """Commit a batch. Returns its job, and the key under which its scores are awaited."""
+        latest = {change.record: change.fields for change in batch.changes}
+        records = [Record(id, fields) for id, fields in latest.items() if fields is not None]
+        drafts = {
+            record.id: (record.fields, drafted)
+            for record, drafted in zip(records, draft(self._scorer.matcher, records), strict=True)
+        }
+        while True:
+            with self._turn():
+                head = self._store.head(tables.MATCH_LOG)
+                try:
+                    return self._commit(head, batch, drafts)
+                except ConflictError:
+                    if self._store.head(tables.MATCH_LOG) == head:
+                        raise
+
+    def _commit(
+        self, head: Head, batch: Batch, drafts: Mapping[RecordId, tuple[Fields, Draft]]
+    ) -> tuple[Job, bytes]:
+        state = MatchState.of(head)
+        for stream, (start, end) in batch.positions.items():
+            if state.positions.get(stream) != start:
+                raise PositionError(f"the store's position in {stream} is not {start}")
+            state.positions[stream] = end
+        accepted = self._accept(batch.changes, state)
+        chosen = self._drafts_for(accepted, drafts)
+
+        index = IndexUpdate(self._store, self._window)
+        left = [old.node for old, _ in accepted.values() if old.node]
+        nodes, copies, profiles = self._join(head.number + 1, list(chosen.values()), left, index)
+        index.apply()
+
+        moves, records = [], {}
+        for id, (old, new) in accepted.items():
+            node = nodes[chosen[id].digest] if id in chosen else None
+            move = Move(id.key, old.node, node, pack((new.fields, new.version, node)))
+            moves.append(move)
+            records[move.record.encode()] = move.row if node or new.version is not None else None
+        candidates = index.windows.candidates()
+        state.candidates += len(candidates.left)
+        state.overfull += index.windows.overfull
+        job = Job(head.number + 1, moves, candidates, state.positions, batch.attachments)
+        packed = job.pack()
+        key = scores_key(packed)
+        writes: dict[str, Mapping[bytes, bytes | None]] = {
+            tables.RECORDS: records,
+            tables.COPIES: copies,
+            tables.PROFILES: profiles,
+            tables.POSTINGS: index.postings,
+            tables.PAGES: index.pages,
+            tables.JOBS: {tables.number_key(job.number): packed},
+            tables.SCORES: {key: b""},
+        }
+        self._store.commit(tables.MATCH_LOG, head, pack(asdict(state)), writes)
+        return job, key
+
+    def _accept(
+        self, changes: Sequence[Change], state: MatchState
+    ) -> dict[RecordId, tuple[StoredRecord, StoredRecord]]:
+        """Each record that the changes alter, as it was and as it will be."""
+        ids = list(dict.fromkeys(change.record for change in changes))
+        rows = self._store.get(tables.RECORDS, [id.key.encode() for id in ids])
+        before = dict(zip(ids, map(StoredRecord.unpack, rows), strict=True))
+        after = dict(before)
+        columns = dict.fromkeys(state.columns)
+        for change in changes:
+            stored, fields, version = after[change.record], change.fields, change.version
+            if version is None:
+                version = stored.version
+            elif stored.version is not None and version < stored.version:
+                state.stale += 1
+                continue
+            if fields is not None:
+                if change.keep and (held := stored.fields):
+                    fields = fields | {name: held[name] for name in change.keep if name in held}
+                if not fields.keys() <= columns.keys() and len(columns) < _MAX_COLUMNS:
+                    columns.update(dict.fromkeys(fields))
+            after[change.record] = StoredRecord(fields, version, stored.node)
+        state.columns = list(columns)
+        state.changes += len(changes)
+        return {id: (before[id], after[id]) for id in ids if before[id] != after[id]}
+
+    def _drafts_for(
+        self,
+        accepted: Mapping[RecordId, tuple[StoredRecord, StoredRecord]],
+        drafts: Mapping[RecordId, tuple[Fields, Draft]],
+    ) -> dict[RecordId, Draft]:
+        """The early drafts, redone where versions or kept fields gave another outcome."""
+        chosen, redo = {}, []
+        for id, (_, new) in accepted.items():
+            if id in drafts and drafts[id][0] is new.fields:
+                chosen[id] = drafts[id][1]
+            elif new.fields is not None:
+                redo.append(Record(id, new.fields))
+        if redo:
+            chosen.update(zip((r.id for r in redo), draft(self._scorer.matcher, redo), strict=True))
+        return chosen
+
+    def _join(
+        self, number: int, joining: list[Draft], left: list[Node], index: IndexUpdate
+    ) -> tuple[dict[bytes, Node], dict[bytes, bytes | None], dict[bytes, bytes]]:
+        """Count records in and out of nodes. Only a node's first and last touch the index."""
+        drafts = {drafted.digest: drafted for drafted in joining}
+        growth = Counter(drafted.digest for drafted in joining)
+        growth.subtract(node[:DIGEST_BYTES] for node in left)
+        suffix = number.to_bytes(NODE_BYTES - DIGEST_BYTES)
+        nodes, profiles, dead = {}, {}, []
+        copies: dict[bytes, bytes | None] = {}
+        digests = list(growth)
+        for digest, row in zip(digests, self._store.get(tables.COPIES, digests), strict=True):
+            born, count = unpack(row) if row else (suffix, 0)
+            node = nodes[digest] = digest + born
+            if not growth[digest]:
+                continue
+            if not count:
+                if digest not in drafts:
+                    raise ConflictError("a record changed while it was being read")
+                profiles[node] = drafts[digest].profile
+                self._scorer.remember(node, drafts[digest].prepared)
+                index.add(node, drafts[digest].keys)
+            count += growth[digest]
+            copies[digest] = pack((born, count)) if count else None
+            if not count:
+                dead.append(node)
+        found = blocking(self._scorer.matcher, self._scorer.prepared(dead))
+        for node, (_, keys) in zip(dead, found, strict=True):
+            index.remove(node, keys)
+        return nodes, copies, profiles

@@ -1,0 +1,67 @@
+"""Questions about what a store holds."""
+
+from collections.abc import Iterator, Sequence
+
+from streamer.domain.records import Record, RecordId
+from streamer.stages import tables
+from streamer.stages.cluster import ClusterState
+from streamer.stages.match import MatchState
+from streamer.stages.store import Store
+from streamer.stages.tables import StoredCluster, StoredRecord, Vertex
+
+_RECORDS_PER_READ = 5000
+
+
+class Reader:
+    """Reads without locks. While changes are in flight, an answer may be a moment out of date."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+
+    def match_state(self) -> MatchState:
+        return MatchState.of(self._store.head(tables.MATCH_LOG))
+
+    def cluster_state(self) -> ClusterState:
+        return ClusterState.of(self._store.head(tables.CLUSTER_LOG))
+
+    def stored(self, ids: Sequence[RecordId]) -> list[StoredRecord]:
+        rows = self._store.get(tables.RECORDS, [id.key.encode() for id in ids])
+        return list(map(StoredRecord.unpack, rows))
+
+    def records(self, ids: Sequence[RecordId]) -> list[Record]:
+        """Those of `ids` that are live."""
+        found = zip(ids, self.stored(ids), strict=True)
+        return [Record(id, stored.fields) for id, stored in found if stored.fields is not None]
+
+    def clusters_of(self, ids: Sequence[RecordId]) -> list[str | None]:
+        rows = self._store.get(tables.VERTICES, [s.node or b"" for s in self.stored(ids)])
+        return [f"c{Vertex.unpack(row).cluster}" if row else None for row in rows]
+
+    def members(self, cluster: str) -> list[RecordId]:
+        """A cluster's members. Empty if the id is unknown or retired."""
+        if not cluster.startswith("c"):
+            return []
+        (row,) = self._store.get(tables.CLUSTERS, [cluster[1:].encode()])
+        return _members(row) if row else []
+
+    def clusters(self) -> Iterator[tuple[str, list[RecordId]]]:
+        """Every cluster with its members, oldest first."""
+        last = self.cluster_state().last_cluster
+        for start in range(1, last + 1, _RECORDS_PER_READ):
+            numbers = range(start, min(start + _RECORDS_PER_READ, last + 1))
+            rows = self._store.get(tables.CLUSTERS, list(map(tables.number_key, numbers)))
+            yield from ((f"c{n}", _members(r)) for n, r in zip(numbers, rows, strict=True) if r)
+
+    def assigned(self) -> Iterator[tuple[Record, str]]:
+        """Every live record with its cluster, a cluster at a time."""
+        page: dict[RecordId, str] = {}
+        for cluster, members in self.clusters():
+            page.update(dict.fromkeys(members, cluster))
+            if len(page) >= _RECORDS_PER_READ:
+                yield from ((record, page[record.id]) for record in self.records(list(page)))
+                page = {}
+        yield from ((record, page[record.id]) for record in self.records(list(page)))
+
+
+def _members(row: bytes) -> list[RecordId]:
+    return list(map(RecordId.from_key, StoredCluster.unpack(row).lineage.members))

@@ -1,0 +1,90 @@
+"""The store's tables and logs, and the rows that more than one module reads."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import msgpack
+
+from streamer.clustering.lineage import Lineage, Merge
+from streamer.domain.records import Fields
+from streamer.domain.weights import Node
+
+STORE_FORMAT = 1
+
+SETUP_LOG = "setup"
+MATCH_LOG = "match"
+CLUSTER_LOG = "cluster"
+
+# Written by the match stage.
+RECORDS = "records"  # record key: StoredRecord
+COPIES = "copies"  # digest: its node, and how many records share it
+PROFILES = "profiles"  # node: cleaned values, until the cluster stage sees the node go
+POSTINGS = "postings"  # blocking key: its entries, or a directory of pages
+PAGES = "pages"  # blocking key and first entry: a page of a long posting
+JOBS = "jobs"  # batch number: Job, until the cluster stage has applied it
+SCORES = "scores"  # digest of a packed Job: its edges, or empty until they are scored
+
+# Written by the cluster stage.
+VERTICES = "vertices"  # node: Vertex
+CLUSTERS = "clusters"  # cluster number: StoredCluster
+RETIRED = "retired"  # cluster number: its successor, or 0
+OUTBOX = "outbox"  # commit number: messages, until they are in Kafka
+
+
+def pack(value: object) -> bytes:
+    packed: bytes = msgpack.packb(value)
+    return packed
+
+
+def unpack(data: bytes) -> Any:
+    """Arrays come back as tuples, which are quicker to build."""
+    return msgpack.unpackb(data, use_list=False, strict_map_key=False)
+
+
+def number_key(number: int) -> bytes:
+    return b"%d" % number
+
+
+class StoredRecord(NamedTuple):
+    """A record as last accepted. A versioned delete stays as a row with no fields and no node."""
+
+    fields: Fields | None = None
+    version: int | None = None
+    node: Node | None = None
+
+    @classmethod
+    def unpack(cls, row: bytes | None) -> "StoredRecord":
+        return cls(*msgpack.unpackb(row)) if row else cls()
+
+
+class Vertex:
+    """A node in the graph. An edge is its weight and the number of windows that hold the pair."""
+
+    __slots__ = ("cluster", "edges", "size")
+
+    def __init__(self, size: int, cluster: int, edges: dict[Node, tuple[int, int]]) -> None:
+        self.size = size
+        self.cluster = cluster
+        self.edges = edges
+
+    def pack(self) -> bytes:
+        return pack((self.size, self.cluster, self.edges))
+
+    @classmethod
+    def unpack(cls, row: bytes) -> "Vertex":
+        return cls(*unpack(row))
+
+
+class StoredCluster(NamedTuple):
+    """A cluster's members, and the node of each in the same order."""
+
+    lineage: Lineage
+    nodes: Sequence[Node]
+
+    def pack(self) -> bytes:
+        return pack((self.lineage.members, self.lineage.merges, self.nodes))
+
+    @classmethod
+    def unpack(cls, row: bytes) -> "StoredCluster":
+        members, merges, nodes = unpack(row)
+        return cls(Lineage(list(members), [Merge(*merge) for merge in merges]), nodes)

@@ -1,0 +1,1 @@
+"""Redis, SQLite, memory and overlay stores behind one interface."""

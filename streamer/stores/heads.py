@@ -1,0 +1,27 @@
+"""Heads as every store keeps them."""
+
+import secrets
+
+from streamer.domain.errors import ConflictError
+from streamer.stages.store import Head
+from streamer.stages.tables import pack, unpack
+
+
+def successor(parent: Head, state: bytes) -> Head:
+    return Head(parent.number + 1, secrets.token_bytes(8), state)
+
+
+def require_parent(log: str, current: Head, parent: Head) -> None:
+    if current[:2] != parent[:2]:
+        raise ConflictError(
+            f"the store's {log} log is at commit {current.number}, not the one this process last "
+            f"saw ({parent.number}); another process is writing to it"
+        )
+
+
+def pack_head(head: Head) -> bytes:
+    return pack(head)
+
+
+def unpack_head(row: bytes | None) -> Head:
+    return Head(*unpack(row)) if row else Head()
