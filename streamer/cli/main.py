@@ -1,0 +1,58 @@
+"""Finds the command, runs it, and turns errors into one line and an exit code."""
+
+import argparse
+import os
+import pkgutil
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from streamer import __version__
+from streamer.cli import commands
+from streamer.cli.console import say
+from streamer.domain.errors import InputError, StreamerError
+
+_EXAMPLE = "Example:\n  streamer run customers.csv --out resolved.csv"
+
+
+def build_parser() -> argparse.ArgumentParser:
+    layout = argparse.RawDescriptionHelpFormatter
+    parser = argparse.ArgumentParser(
+        "streamer",
+        description="Find which records are the same thing, in files or live on Kafka.",
+        epilog=_EXAMPLE,
+        formatter_class=layout,
+    )
+    parser.add_argument("--version", action="version", version=f"streamer {__version__}")
+    choices = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for found in pkgutil.iter_modules(commands.__path__):
+        module = import_module(f"{commands.__name__}.{found.name}")
+        description, _, example = (module.__doc__ or "").strip().rpartition("\n\n")
+        command = choices.add_parser(
+            found.name.replace("_", "-"),
+            help=description.partition("\n")[0],
+            description=description,
+            epilog=example,
+            formatter_class=layout,
+            allow_abbrev=False,
+        )
+        module.configure(command)
+        command.set_defaults(command=module.run)
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    # Arrays here are small, and idle BLAS threads would spin on the other cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    args = build_parser().parse_args(arguments)
+    try:
+        return int(args.command(args) or 0)
+    except StreamerError as error:
+        say(f"error: {error}")
+        return 2 if isinstance(error, InputError) else 1
+    except BrokenPipeError:
+        # The reader, such as `head`, has seen enough. Python would complain again at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except KeyboardInterrupt:
+        return 130

@@ -1,0 +1,44 @@
+"""The flags that `run` and `init` share. Each sets one key of the config."""
+
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+_FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
+    "--id": ("records.id", {"metavar": "COL", "help": "the id column (default: id)"}),
+    "--source": (
+        "records.source",
+        {"metavar": "COL", "help": "the source column (default: source, if there)"},
+    ),
+    "--one-per-source": (
+        "matching.one_per_source",
+        {"action": "store_const", "const": True, "help": "keep two records of one source apart"},
+    ),
+    "--key": (
+        "matching.key",
+        {"metavar": "COL", "help": "a trusted identifier that decides alone"},
+    ),
+    "--no-dedupe": (
+        "matching.dedupe",
+        {"action": "store_const", "const": False, "help": "make each record its own entity"},
+    ),
+    "--algorithm": (
+        "clustering.algorithm",
+        {"metavar": "NAME", "help": "how clusters follow changes (default: connected)"},
+    ),
+    "--objective": (
+        "clustering.objective",
+        {"metavar": "NAME", "help": "what a good clustering minimises (default: correlation)"},
+    ),
+}
+
+
+def add_model_flags(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("model")
+    for flag, (key, options) in _FLAGS.items():
+        group.add_argument(flag, dest=key, **options)
+
+
+def model_settings(args: Namespace) -> dict[str, Any]:
+    """The flags that were given, for `Config.changed`."""
+    values = {key: getattr(args, key) for key, _ in _FLAGS.values()}
+    return {key: value for key, value in values.items() if value is not None}

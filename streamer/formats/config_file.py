@@ -1,0 +1,74 @@
+"""The config file, and the model file beside it."""
+
+import json
+import tomllib
+from collections.abc import MutableMapping
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+
+from streamer.domain.config import Config
+from streamer.domain.config.section import Section
+from streamer.domain.errors import InputError
+from streamer.formats.atomic import replacing
+from streamer.matching.model import Model
+from streamer.stages.setup import Setup
+
+
+def read_config(path: Path) -> Config:
+    try:
+        return Config.parse(tomllib.loads(path.read_text(encoding="utf-8-sig")))
+    except FileNotFoundError:
+        raise InputError(
+            f"there is no config at {path}; name one with --config, or write one with "
+            f"`streamer init FILE --config {path}`"
+        ) from None
+    except (OSError, ValueError, InputError) as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def read_setup(path: Path) -> Setup:
+    """The config and its model. A config that names no model gets the default weights."""
+    config = read_config(path)
+    if config.model is None:
+        return Setup(config, Model())
+    model_path = path.parent / config.model
+    try:
+        return Setup(config, Model.from_dict(json.loads(model_path.read_bytes())))
+    except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
+        raise InputError(
+            f"cannot read the model {model_path} ({error}); keep it beside {path.name}, or learn "
+            "it again with `streamer init`"
+        ) from None
+
+
+def write_setup(path: Path, setup: Setup) -> Path:
+    """Write both files, keeping an existing config's comments. Returns the model's path."""
+    name = setup.config.model or f"{path.stem}.model.json"
+    config = setup.config.changed({"format": 1, "name": setup.config.name, "model": name})
+    document = tomlkit.parse(path.read_text(encoding="utf-8-sig") if path.exists() else "")
+    _fill(document, config, commented=True)
+    with replacing(path.parent / name) as temporary:
+        temporary.write_text(json.dumps(setup.model.to_dict(), sort_keys=True), encoding="utf-8")
+    with replacing(path) as temporary:
+        temporary.write_text(tomlkit.dumps(document), encoding="utf-8")
+    return path.parent / name
+
+
+def _fill(table: MutableMapping[str, Any], section: Section, commented: bool) -> None:
+    """Write the keys that were set. Defaults stay out, which keeps the file short."""
+    values = section.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+    for key, plain in values.items():
+        value, note = getattr(section, key), type(section).model_fields[key].description
+        if isinstance(value, Section):
+            if plain:
+                _fill(table.setdefault(key, tomlkit.table()), value, commented)
+        elif isinstance(value, dict) and any(isinstance(v, Section) for v in value.values()):
+            if key not in table:
+                table[key] = tomlkit.table().add(tomlkit.comment(note or key))
+            for name, inner in value.items():
+                _fill(table[key].setdefault(name, tomlkit.inline_table()), inner, False)
+        elif table.get(key) != plain:
+            item = tomlkit.item(plain)
+            table[key] = item.comment(note) if commented and note and key not in table else item

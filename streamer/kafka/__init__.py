@@ -1,0 +1,1 @@
+"""The service: topics, worker, publisher, subscriber and replay."""

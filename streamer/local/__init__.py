@@ -1,0 +1,1 @@
+"""Resolution in one process, with no servers."""

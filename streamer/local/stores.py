@@ -1,0 +1,36 @@
+"""Opens a store together with the setup that it is tied to."""
+
+from pathlib import Path
+
+from streamer.domain.config import Config
+from streamer.domain.errors import InputError
+from streamer.stages.setup import Setup
+from streamer.stages.store import Store
+from streamer.stores.open import open_store
+
+
+def open_with(address: str | None, setup: Setup | None) -> tuple[Store, Setup]:
+    """Open a store for writing. An empty one takes `setup`, and a used one must agree with it."""
+    if setup is None:
+        return open_used(address, Config().name)
+    store = open_store(address, setup.config.name)
+    if setup.install(store).version != setup.version:
+        store.close()
+        raise InputError(
+            "the store was built with another model or other settings; leave out the config to "
+            "continue with the store's own, or name a new store"
+        )
+    return store, setup
+
+
+def open_used(address: str | None, name: str) -> tuple[Store, Setup]:
+    """Open a store that already holds a data set."""
+    if address and "://" not in address and not Path(address).exists():
+        raise InputError(f"there is no store at {address}; make one with `streamer run --store`")
+    store = open_store(address, name)
+    if setup := Setup.stored(store):
+        return store, setup
+    store.close()
+    raise InputError(
+        f"the store holds no data set named {name!r}; check --config and --store, or start a worker"
+    )
