@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from difflib import get_close_matches
 from typing import Any, Literal, get_args
 
-from pydantic import Field, ValidationError
+from pydantic import Field, ValidationError, field_validator
 from pydantic_core import ErrorDetails
 
 from streamer.domain.config.clustering import ClusteringConfig
-from streamer.domain.config.inputs import RecordsConfig
+from streamer.domain.config.inputs import EventsConfig, InputConfig, RecordsConfig
 from streamer.domain.config.matching import FieldConfig, MatchingConfig
 from streamer.domain.config.section import Section
 from streamer.domain.config.service import KafkaConfig, StoreConfig
@@ -32,8 +32,20 @@ class Config(Section):
     """The fields that are compared. Others are stored and otherwise ignored."""
     matching: MatchingConfig = MatchingConfig()
     clustering: ClusteringConfig = ClusteringConfig()
+    inputs: dict[str, InputConfig] = Field(default_factory=dict)
+    """Your own topics, by source name. They are read beside the records topic."""
+    events: EventsConfig = EventsConfig()
     kafka: KafkaConfig = KafkaConfig()
     store: StoreConfig = StoreConfig()
+
+    @field_validator("inputs")
+    @classmethod
+    def _one_input_a_topic(cls, inputs: dict[str, InputConfig]) -> dict[str, InputConfig]:
+        topics = [one.topic for one in inputs.values()]
+        for topic in topics:
+            if topics.count(topic) > 1:
+                raise ValueError(f"two inputs read the topic {topic}; remove one")
+        return inputs
 
     @classmethod
     def parse(cls, tables: Mapping[str, Any]) -> "Config":

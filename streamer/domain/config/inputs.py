@@ -1,6 +1,12 @@
-"""Settings for reading records."""
+"""Settings for reading records and writing events."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
 
 from streamer.domain.config.section import Section
+
+_Columns = str | Annotated[list[str], Field(min_length=1)]
 
 
 class RecordsConfig(Section):
@@ -10,3 +16,37 @@ class RecordsConfig(Section):
     """The column that identifies a record within its source."""
     source: str = "source"
     """The column that names a record's source, if it is there."""
+    registry: str | None = None
+    """The URL of the Schema Registry. STREAMER_REGISTRY takes precedence."""
+    encoding: str | None = None
+    """The encoding of text files, such as "cp1251". By default it is detected."""
+
+
+class InputConfig(Section):
+    """One of your own topics, read as the source that names this table."""
+
+    topic: str = Field(pattern=r"^[A-Za-z0-9._-]{1,249}$")
+    """The topic."""
+    format: Literal["auto", "rows", "debezium"] = "auto"
+    """What a message holds. "rows" never takes one for an envelope, and "debezium" demands one."""
+    id: _Columns | None = None
+    """The id's column or columns. By default the key's columns, or else records.id."""
+    fields: dict[str, _Columns] = Field(default_factory=dict)
+    """Each field's column or dotted path, or a list of them to join. By default, every column."""
+    dates: list[str] = Field(default_factory=list)
+    """Columns that hold days since 1970, in messages that carry no schema."""
+    decimals: dict[str, Annotated[int, Field(ge=-1000, le=1000)]] = Field(default_factory=dict)
+    """Columns that hold base64 decimals, each with its scale, in messages with no schema."""
+    versions: bool = True
+    """Take versions from the database's log position, so that a repeated change is ignored."""
+    unavailable: str = Field(default="__debezium_unavailable_value", min_length=1)
+    """The connector's unavailable.value.placeholder. A field that holds it keeps its value."""
+
+
+class EventsConfig(Section):
+    """How results are written to Kafka."""
+
+    format: Literal["json", "msgpack", "avro"] = "json"
+    """The format of events. Avro is framed for the Schema Registry if records.registry is set."""
+    connect_schema: bool = False
+    """Wrap each message on `assignments` in its Kafka Connect schema, which a JDBC sink needs."""
