@@ -1,0 +1,69 @@
+"""Invent labelled people or businesses, with duplicates, typos, gaps, changes and deletes.
+
+The same flags give the same rows. With --out sample.csv, the true clusters go to sample-truth.csv.
+
+Example:
+  streamer generate --records 10000 --out sample.csv
+"""
+
+import sys
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from streamer.cli.arguments import positive
+from streamer.cli.console import progress, say
+from streamer.domain.errors import InputError
+
+_KNOBS = {
+    "duplicates": ("SHARE", "records that repeat an entity (default: 0.4)"),
+    "noise": ("TIMES", "scales typos, gaps and variants, from 0 to 5 (default: 1)"),
+    "changes": ("SHARE", "records that a later row rewrites (default: 0.02)"),
+    "deletes": ("SHARE", "records that a later row deletes (default: 0.01)"),
+}
+
+
+def configure(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--records", "-n", type=positive, metavar="N", help="records to insert (default: 1000)")
+    add("--kind", choices=["people", "businesses"], help="what they describe (default: people)")
+    add("--out", type=Path, metavar="FILE.csv", help="the rows (default: standard output)")
+    add("--truth", type=Path, metavar="FILE.csv", help="the labels (default: beside --out)")
+    add("--seed", type=int, metavar="N", help="picks another sample (default: 0)")
+    for name, (metavar, about) in _KNOBS.items():
+        add(f"--{name}", type=float, metavar=metavar, help=about)
+
+
+def run(args: Namespace) -> None:
+    from streamer.formats.atomic import replacing
+    from streamer.local.synthetic.sample import Sample
+
+    given = {name: getattr(args, name) for name in ("records", "kind", "seed", *_KNOBS)}
+    sample = Sample(**{name: value for name, value in given.items() if value is not None})
+    truth = _truth_path(args.out, args.truth)
+    if args.out:
+        with (
+            replacing(args.out) as temporary,
+            temporary.open("w", newline="", encoding="utf-8") as file,
+            progress("Generating", len(sample)) as advance,
+        ):
+            sample.write_records(file, advance)
+        say(f"Wrote {len(sample):,} rows to {args.out}")
+    else:
+        sample.write_records(sys.stdout)
+    if truth is None:
+        say("For the true clusters too, add --truth FILE.csv")
+        return
+    with replacing(truth) as temporary, temporary.open("w", newline="", encoding="utf-8") as file:
+        sample.write_truth(file)
+    say(f"Wrote the true clusters to {truth}")
+
+
+def _truth_path(out: Path | None, truth: Path | None) -> Path | None:
+    for path in (out, truth):
+        if path and path.suffix.lower() not in ("", ".csv"):
+            raise InputError(f"generate writes CSV; name a .csv file instead of {path}")
+    if out and truth and out.resolve() == truth.resolve():
+        raise InputError(f"--out and --truth both name {out}; give each its own file")
+    if truth or out is None or not out.suffix:
+        return truth
+    return out.with_stem(f"{out.stem}-truth")

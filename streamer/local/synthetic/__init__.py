@@ -1,0 +1,1 @@
+"""Invented, labelled records, for demos, tests and benchmarks."""
