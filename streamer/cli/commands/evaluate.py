@@ -41,8 +41,9 @@ def run(args: Namespace) -> None:
         counts = {name: value for name, value in result._asdict().items() if name != "accuracy"}
         print(json.dumps({"records": records, **counts, **report}))
         return
+    found, true = result.found_clusters, result.true_clusters
     unit = "groups" if args.groups else "clusters"
-    print(f"{records:,} records: {result.found_clusters:,} {unit}, {result.true_clusters:,} true")
+    print(f"{records:,} records: {found:,} found and {true:,} true {unit}")
     for name, score in (("Pairwise", pairwise), ("B-cubed", b_cubed)):
         print(
             f"{name:<9} precision {score.precision:.4f}  recall {score.recall:.4f}  "
