@@ -1,0 +1,46 @@
+# Each target sets up what it needs in .venv. PYTHON must be 3.11 or later.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: help demo test lint check-deploy
+
+help:
+	@echo "make demo          resolve a generated sample, then merge and split a cluster; no servers"
+	@echo "make test          run the tests, on real Kafka and Redis; ARGS go to pytest"
+	@echo "make lint          check format, style and types"
+	@echo "make check-deploy  validate the compose file, manifests, alert rules and dashboard"
+
+demo: $(VENV)/.core
+	@$(BIN)/python examples/demo.py demo
+
+# Kafka is fetched first, so that a slow download does not count against a test's time limit.
+test: $(VENV)/.dev
+	$(BIN)/python deploy/local-stack jars
+	$(BIN)/python -m pytest $(ARGS)
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff format --check .
+	$(BIN)/ruff check .
+	$(BIN)/mypy
+
+check-deploy: $(VENV)/.validators
+	$(BIN)/python deploy/check.py
+
+$(VENV)/.created:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("streamer needs Python 3.11 or later; name one, as in `make demo PYTHON=python3.12`")'
+	$(PYTHON) -m venv $(VENV)
+	@touch $@
+
+$(VENV)/.core: pyproject.toml $(VENV)/.created
+	$(INSTALL) --editable .
+	@touch $@
+
+$(VENV)/.dev: pyproject.toml $(VENV)/.created
+	$(INSTALL) --editable ".[dev]"
+	@touch $@
+
+$(VENV)/.validators: $(VENV)/.created
+	$(INSTALL) "kubernetes-validate>=1.33"
+	@touch $@
