@@ -1,17 +1,25 @@
 """Records, their identities, and changes to them."""
 
+import base64
 import json
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple, TypeAlias
+from datetime import datetime, time
+from decimal import Decimal
+from typing import Any, NamedTuple, TypeAlias
 
+from streamer.domain import limits
 from streamer.domain.errors import InputError
 
 Value: TypeAlias = str | list[str]
 Fields: TypeAlias = dict[str, Value]
 
 MAX_VERSION = 2**63 - 1
+# Floats hold every whole number below this.
+_EXACT_FLOATS = 2**53
+# JSON spells a character in at most six bytes, so this much text is within every limit on size.
+_SURELY_FITS = 100_000
 
 _compact_json = json.JSONEncoder(separators=(",", ":"), ensure_ascii=False).encode
 
@@ -88,6 +96,17 @@ class Change:
         """Remove a record. Deleting an unknown record does nothing."""
         return cls(_identity(source, id), None, _checked_version(version))
 
+    def fields_over(self, stored: Fields | None) -> Fields | None:
+        """The record's fields after this change: its own, and the kept ones that still fit."""
+        if self.fields is None or not self.keep or not stored:
+            return self.fields
+        fields, room = dict(self.fields), limits.RECORD_BYTES - _size(self.fields)
+        for name in self.keep:
+            if name in stored and (size := _size({name: stored[name]})) <= room:
+                fields[name] = stored[name]
+                room -= size
+        return fields
+
 
 @dataclass(frozen=True, slots=True)
 class Truncate:
@@ -97,49 +116,143 @@ class Truncate:
     version: int | None = None
 
 
-def text_fields(fields: Mapping[str, object]) -> Fields:
-    """Fields as text or lists of text. Nulls are dropped and nested names are joined by dots."""
+def text_fields(fields: Mapping[str, Any]) -> Fields:
+    """Fields as text or lists of text, within the limits.
+
+    Nulls are dropped and nested names are joined by dots.
+    """
+    try:
+        # Most records are a little flat text, which two joins prove with no loop in Python.
+        names, values = "".join(fields), "".join(fields.values())
+        if (
+            len(names) <= limits.NAME_LENGTH
+            and len(values) <= _SURELY_FITS
+            and (names + values).encode()
+        ):
+            return dict(fields)
+    except (TypeError, UnicodeError):
+        pass
+    except AttributeError:
+        raise InputError("the record's fields must be a mapping of names to values") from None
     result: Fields = {}
-    for name, value in fields.items():
-        if type(name) is not str or not name.isascii():
-            name = _text(name)
-        if type(value) is str and value.isascii():
-            result[name] = value
-        elif isinstance(value, Mapping):
-            result.update((f"{name}.{inner}", v) for inner, v in text_fields(value).items())
-        elif isinstance(value, list | tuple):
-            result[name] = [_text(item) for item in value if item is not None]
-        elif value is not None:
-            result[name] = _text(value)
+    if _flatten(fields, "", 1, result) > _SURELY_FITS and _size(result) > limits.RECORD_BYTES:
+        raise InputError(
+            f"the record takes over {limits.RECORD_BYTES:,} bytes, the limit; "
+            "leave out its longest fields"
+        )
     return result
 
 
-def _text(value: object) -> str:
+def as_text(value: object, depth: int = 1) -> str:
+    """One value as text. The parts of a nested value are joined by spaces."""
+    if isinstance(value, str):
+        try:
+            return value if type(value) is str and value.isascii() else value.encode().decode()
+        except UnicodeError:
+            raise InputError("a value is not valid Unicode text; send it as UTF-8") from None
     if isinstance(value, bool):
         return "true" if value else "false"
+    if isinstance(value, int):
+        if value.bit_length() > 10_000:
+            raise InputError("a number has thousands of digits; send it as text")
+        return str(value)
     if isinstance(value, float):
         if not math.isfinite(value):
             return ""
-        return str(int(value)) if value.is_integer() and abs(value) < 2**53 else repr(value)
-    if isinstance(value, Mapping):
-        return " ".join(_text(item) for item in value.values() if item is not None)
-    if isinstance(value, list | tuple):
-        return " ".join(_text(item) for item in value if item is not None)
-    try:
-        text = value.decode() if isinstance(value, bytes) else str(value)
-        text.encode()
-    except UnicodeError:
-        raise InputError("a value is not valid Unicode text; send it as UTF-8") from None
-    return text
+        return str(int(value)) if _is_whole(value) else repr(float(value))
+    if isinstance(value, Mapping | list | tuple):
+        _check_nesting(depth)
+        parts = value.values() if isinstance(value, Mapping) else value
+        return " ".join(as_text(part, depth + 1) for part in parts if part is not None)
+    if isinstance(value, bytes):
+        try:
+            return value.decode()
+        except UnicodeError:
+            return base64.b64encode(value).decode()
+    if isinstance(value, datetime) and value.tzinfo is None and value.time() == time():
+        # Spreadsheets and data frames keep a date as its midnight.
+        return value.date().isoformat()
+    if isinstance(value, Decimal) and abs(value.adjusted()) < limits.NAME_LENGTH:
+        return format(value, "f")
+    return as_text(str(value))
+
+
+def _flatten(fields: Mapping[Any, object], prefix: str, depth: int, result: Fields) -> int:
+    """Add to `result`, and return about how many characters that took."""
+    _check_nesting(depth)
+    length = 0
+    for key, value in fields.items():
+        if value is None:
+            continue
+        name = prefix + (key if type(key) is str and key.isascii() else as_text(key))
+        if len(name) > limits.NAME_LENGTH:
+            raise InputError(f"a field's name is over {limits.NAME_LENGTH:,} characters long")
+        if type(value) is str and value.isascii():
+            result[name], size = value, len(value)
+        elif type(value) is not int and isinstance(value, Mapping):
+            length += _flatten(value, f"{name}.", depth + 1, result)
+            continue
+        elif isinstance(value, list | tuple):
+            if len(value) > limits.VALUES_IN_A_FIELD:
+                raise InputError(_too_large(name, f"{limits.VALUES_IN_A_FIELD:,} values"))
+            result[name] = items = [as_text(v, depth + 2) for v in value if v is not None]
+            size = sum(map(len, items)) + len(items)
+        else:
+            result[name] = text = as_text(value)
+            size = len(text)
+        if size > limits.VALUE_LENGTH:
+            raise InputError(_too_large(name, f"{limits.VALUE_LENGTH:,} characters"))
+        length += len(name) + size
+        if len(result) > limits.FIELDS:
+            raise InputError(
+                f"the record has over {limits.FIELDS:,} fields, the limit; leave some out"
+            )
+    return length
+
+
+def _too_large(name: str, limit: str) -> str:
+    return f"the field {name[:60]!r} holds over {limit}, the limit; shorten it or leave it out"
+
+
+def _check_nesting(depth: int) -> None:
+    if depth > limits.NESTING:
+        raise InputError(f"the record is nested over {limits.NESTING} deep, the limit; flatten it")
+
+
+def _size(fields: Fields) -> int:
+    return len(_compact_json(fields).encode())
+
+
+def _is_whole(number: float) -> bool:
+    return number.is_integer() and abs(number) < _EXACT_FLOATS
 
 
 def _identity(source: object, id: object) -> RecordId:
-    if isinstance(id, bool) or not isinstance(id, str | int) or not str(id).strip():
-        kind = "empty" if id is None or isinstance(id, str) else f"a {type(id).__name__}"
-        raise InputError(f"the record's id is {kind}; give it text or a whole number")
-    if isinstance(source, bool) or not isinstance(source, str | int | None):
-        raise InputError(f"the record's source is a {type(source).__name__}; give it text")
-    return RecordId("" if source is None else _text(source), _text(id))
+    if type(id) is not str or not id.isascii():
+        id = _identifier("id", id)
+    if type(source) is not str or not source.isascii():
+        source = _identifier("source", source)
+    if not id.strip():
+        raise InputError("the record has no id; give it text or a whole number")
+    if len(id) > limits.ID_LENGTH:
+        raise InputError(f"the record's id is over {limits.ID_LENGTH:,} characters, the limit")
+    if len(source) > limits.SOURCE_LENGTH:
+        raise InputError(
+            f"the record's source is over {limits.SOURCE_LENGTH:,} characters, the limit"
+        )
+    return RecordId(source, id)
+
+
+def _identifier(role: str, value: object) -> str:
+    if value is None:
+        return ""
+    # A float may have been rounded, and so stand for another record.
+    inexact = isinstance(value, float) and not _is_whole(value)
+    if inexact or isinstance(value, bool | Mapping | list | tuple | set):
+        raise InputError(
+            f"the record's {role} is a {type(value).__name__}; give it text or a whole number"
+        )
+    return as_text(value)
 
 
 def _checked_version(version: object) -> int | None:

@@ -1,34 +1,243 @@
 """Reads input files as changes."""
 
-import csv
+import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
+from typing import Any
 
+from streamer.domain import limits
 from streamer.domain.config import Config
 from streamer.domain.errors import InputError
-from streamer.domain.records import Change
+from streamer.domain.records import Change, Fields, RecordId, text_fields
+from streamer.formats.tables import STANDARD_INPUT, open_tables
+from streamer.formats.tables.alignment import Alignment
+from streamer.formats.tables.table import Table, column_key
+
+_OPERATION = "_op"
+_DELETES = {"delete", "d"}
+_UPSERTS = {"", "upsert", "insert", "update", "create", "i", "u", "c", "r"}
+_COMPRESSED = {".gz", ".bz2", ".xz"}
+# The columns that an earlier run added, as they are named after any number of runs.
+_RESULT = re.compile(r"(?:input)?(clusterid|groupid|confidence)\d*")
+_MOST_NOTES = 200
+
+
+@dataclass
+class _Sheet:
+    """A table, and what each of its columns is for."""
+
+    table: Table
+    source: str
+    id_column: str | None
+    source_column: str | None
+    operation_column: str | None
+    fields: dict[str, str]
 
 
 class InputFiles:
-    """The rows of some files as changes, in order. It can be iterated more than once."""
+    """The rows of some files as changes, in order. It can be iterated more than once.
 
-    def __init__(self, paths: Sequence[Path], config: Config) -> None:
+    The path `-` is standard input. `known` are field names that are already in use.
+    """
+
+    def __init__(self, paths: Sequence[Path], config: Config, known: Sequence[str] = ()) -> None:
         self._paths = paths
-        self._records = config.records
+        self._config = config
+        key = [config.matching.key] if config.matching.key else []
+        self._alignment = Alignment([*config.fields, *key, *known])
+        self._checked_for_repeats = False
         # For the user, and complete once the files have been read through.
         self.notes: list[str] = []
 
     def __iter__(self) -> Iterator[Change]:
-        for path in self._paths:
+        seen: set[RecordId] | None = None if self._checked_for_repeats else set()
+        for sheet in self._sheets:
+            repeats, first = 0, ""
+            for number, change in self._changes(sheet):
+                if seen is not None and not sheet.operation_column and change.version is None:
+                    if change.record in seen:
+                        repeats += 1
+                        first = first or f"{change.record.id!r} on {sheet.table.unit} {number}"
+                    seen.add(change.record)
+                yield change
+            if repeats:
+                self._note(
+                    f"warning: {sheet.table.name}: {repeats:,} of its rows repeat an id (first "
+                    f"{first}). Each replaces the earlier row, which will not be in the output. "
+                    "If they are different records, name a column of unique ids with --id"
+                )
+        self._checked_for_repeats = True
+
+    def for_learning(self) -> Iterator[Change]:
+        """The changes without an earlier run's results, which a model would take for evidence."""
+        results = self.results()
+        return (without(change, results) for change in self)
+
+    def results(self) -> set[str]:
+        """The fields that hold an earlier run's results."""
+        found = {
+            field: match[1]
+            for sheet in self._sheets
+            for field in sheet.fields.values()
+            if (match := _RESULT.fullmatch(column_key(field)))
+        }
+        return set(found) if "clusterid" in found.values() else set()
+
+    def numbered_sources(self) -> set[str]:
+        """The sources whose ids are row numbers."""
+        return {sheet.source for sheet in self._sheets if not sheet.id_column and sheet.fields}
+
+    def headers(self) -> dict[str, str]:
+        """The header of each field, in the input's order. Complete once the files have been read.
+
+        The id and the source are under their names in the config.
+        """
+        records = self._config.records
+        headers: dict[str, str] = {}
+        for sheet in self._sheets:
+            roles = sheet.fields | {
+                sheet.id_column: records.id,
+                sheet.source_column: records.source,
+            }
+            for column in (*sheet.table.columns, *sheet.fields):
+                if column in roles:
+                    headers.setdefault(roles[column], column)
+        return headers
+
+    def _note(self, note: str) -> None:
+        if note not in self.notes and len(self.notes) < _MOST_NOTES:
+            self.notes.append(note)
+
+    @cached_property
+    def _sheets(self) -> list[_Sheet]:
+        records = self._config.records
+        if list(self._paths).count(STANDARD_INPUT) > 1:
+            raise InputError("standard input can be read only once; give - once")
+        found = [
+            (name, table)
+            for path, name in zip(self._paths, _short_names(self._paths), strict=True)
+            for table in open_tables(
+                path, self._note, id_column=records.id, encoding=records.encoding
+            )
+        ]
+        sheets = []
+        for name, table in found:
+            parts = (name if len(self._paths) > 1 else None, table.sheet)
+            sheets.append(self._sheet(table, ":".join(filter(None, parts))))
+        if records.source != "source" and not any(sheet.source_column for sheet in sheets):
+            raise _no_column(sheets[0].table, records.source, "--source")
+        if len(sheets) > 1:
+            self._note_sources(sheets)
+        return sheets
+
+    def _sheet(self, table: Table, source: str) -> _Sheet:
+        records = self._config.records
+        id_column = _column(table, records.id) or _column(table, "id")
+        # Among several tables, --id need only name the column of those that have no "id".
+        excused = id_column and source
+        if table.columns and records.id != "id" and not (_column(table, records.id) or excused):
+            raise _no_column(table, records.id, "--id")
+        if table.columns and not id_column:
+            self._note(
+                f"{table.name} has no column {records.id!r}, so its rows are numbered from 1; "
+                "to use a column as the id, name it with --id"
+            )
+        roles = id_column, _column(table, records.source), _column(table, _OPERATION)
+        fields = self._alignment.align(table, [c for c in table.columns if c not in roles])
+        renamed = [
+            f"{column!r} as {field!r}" for column, field in fields.items() if column != field
+        ]
+        if renamed:
+            self._note(f"{table.name}: reading {', '.join(renamed)}")
+        return _Sheet(table, source, *roles, fields)
+
+    def _note_sources(self, sheets: list[_Sheet]) -> None:
+        holders = Counter(field for sheet in sheets for field in sheet.fields.values())
+        for sheet in sheets:
+            if not sheet.source_column:
+                self._note(f"{sheet.table.name} is the source {sheet.source!r}")
+            if alone := [repr(c) for c, field in sheet.fields.items() if holders[field] == 1]:
+                self._note(
+                    f"{sheet.table.name} alone has {', '.join(alone)}; to compare a column "
+                    "across files, give it the same header in each"
+                )
+
+    def _changes(self, sheet: _Sheet) -> Iterator[tuple[int, Change]]:
+        for count, (number, row) in enumerate(sheet.table.rows(), 1):
             try:
-                with path.open(newline="", encoding="utf-8-sig") as file:
-                    for row in csv.DictReader(file):
-                        default = path.stem if len(self._paths) > 1 else ""
-                        source = row.pop(self._records.source, default)
-                        id = row.pop(self._records.id, "")
-                        if row.pop("_op", "") == "delete":
-                            yield Change.delete(id, source=source)
-                        else:
-                            yield Change.upsert(id, row, source=source)
-            except (OSError, UnicodeError, csv.Error) as error:
-                raise InputError(f"cannot read {path}: {error}") from None
+                change = self._change(sheet, row, count)
+            except InputError as error:
+                raise sheet.table.error(number, error) from None
+            yield number, change
+
+    def _change(self, sheet: _Sheet, row: dict[Any, Any], count: int) -> Change:
+        if sheet.table.typed:
+            row = self._flat(sheet, row)
+        id = row.pop(sheet.id_column, "") if sheet.id_column else count
+        source = row.pop(sheet.source_column, sheet.source)
+        operation = str(row.pop(sheet.operation_column, "")).strip().lower()
+        if operation in _DELETES and sheet.id_column:
+            return Change.delete(id, source=source)
+        if operation in _DELETES:
+            raise InputError("a delete needs an id column; name it with --id")
+        if operation not in _UPSERTS:
+            raise InputError(f"its _op is {operation[:40]!r}; write upsert or delete")
+        return Change.upsert(id, self._renamed(sheet, row), source=source)
+
+    def _flat(self, sheet: _Sheet, row: dict[Any, Any]) -> dict[Any, Any]:
+        """JSON has no header, so each row may bring new keys or spell old ones anew."""
+        flat: dict[Any, Any] = text_fields(row)
+        if sheet.id_column in row:
+            # As it came, so that an id which is no text or whole number is refused.
+            flat[sheet.id_column] = row[sheet.id_column]
+        for column in [column for column in flat if column not in sheet.fields]:
+            if column in (sheet.id_column, sheet.source_column, sheet.operation_column):
+                continue
+            key = column_key(column)
+            if key == _OPERATION and not sheet.operation_column:
+                sheet.operation_column = column
+            elif key == column_key(self._config.records.source) and not sheet.source_column:
+                sheet.source_column = column
+            elif sheet.id_column and key == column_key(sheet.id_column):
+                flat.setdefault(sheet.id_column, flat.pop(column))
+        return flat
+
+    def _renamed(self, sheet: _Sheet, row: Fields) -> Fields:
+        fields = sheet.fields
+        if not row.keys() <= fields.keys():
+            for column in [column for column in row if column not in fields]:
+                if len(fields) >= limits.FIELDS:
+                    raise InputError(
+                        f"the file has over {limits.FIELDS:,} columns, the limit; leave some out"
+                    )
+                fields[column] = self._alignment.late_field(column, fields.values())
+        return {fields[column]: value for column, value in row.items()}
+
+
+def without(change: Change, names: set[str]) -> Change:
+    if not names or change.fields is None:
+        return change
+    return replace(change, fields={k: v for k, v in change.fields.items() if k not in names})
+
+
+def _column(table: Table, name: str) -> str | None:
+    if name in table.columns:
+        return name
+    return next((c for c in table.columns if column_key(c) == column_key(name)), None)
+
+
+def _no_column(table: Table, name: str, flag: str) -> InputError:
+    columns = ", ".join(column[:40] for column in table.columns[:30])
+    return InputError(f"{table.name} has no column {name!r}; give {flag} one of: {columns}")
+
+
+def _short_names(paths: Sequence[Path]) -> list[str]:
+    """Each file's name without its extension, or its whole path where two would clash."""
+    plain = [path.with_suffix("") if path.suffix.lower() in _COMPRESSED else path for path in paths]
+    stems = ["stdin" if path == STANDARD_INPUT else path.stem for path in plain]
+    names = [s if stems.count(s) == 1 else str(p) for s, p in zip(stems, paths, strict=True)]
+    # A name that the locale could not decode is still UTF-8 on nearly every disk.
+    return [name.encode(errors="surrogateescape").decode(errors="replace") for name in names]

@@ -1,0 +1,40 @@
+"""Parquet, a batch of rows at a time."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from streamer.domain.errors import InputError
+from streamer.formats.extras import require
+from streamer.formats.tables.table import Origin, Row, Table
+
+_BATCH_ROWS = 2000
+
+
+def parquet_table(origin: Origin) -> Table:
+    def rows() -> Iterator[Row]:
+        with _opened(origin) as file:
+            batches = file.iter_batches(_BATCH_ROWS, use_threads=False)
+            yield from enumerate((row for batch in batches for row in batch.to_pylist()), 1)
+
+    with _opened(origin) as file:
+        columns = [name for field in file.schema_arrow for name in _leaf_names(field)]
+    if len(set(columns)) < len(columns):
+        raise InputError(f"{origin.name} has two columns of one name; rename one")
+    return Table(origin.name, columns, rows, unit="row", typed=True)
+
+
+def _leaf_names(field: Any) -> list[str]:
+    if not str(field.type).startswith("struct"):
+        return [field.name]
+    return [name for inner in field.flatten() for name in _leaf_names(inner)]
+
+
+@contextmanager
+def _opened(origin: Origin) -> Iterator[Any]:
+    parquet, arrow = require("pyarrow.parquet", "parquet"), require("pyarrow", "parquet")
+    with origin.open() as file:
+        try:
+            yield parquet.ParquetFile(file, pre_buffer=False)
+        except (arrow.ArrowException, OSError, ValueError, OverflowError) as error:
+            raise InputError(f"{origin.name} cannot be read as Parquet: {error}") from None

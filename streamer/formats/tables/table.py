@@ -1,0 +1,61 @@
+"""What every reader takes and gives."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Collection, Iterator
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from typing import IO, Any, TypeAlias
+
+from streamer.domain.errors import InputError
+
+# A row by column name, after the number that a person would find it by.
+Row: TypeAlias = tuple[int, dict[str, Any]]
+
+_NOT_IN_KEY = re.compile(r"[\s_\-.:/'’]+")
+
+
+@dataclass(frozen=True)
+class Origin:
+    """A file that is being read."""
+
+    name: str
+    open: Callable[[], AbstractContextManager[IO[bytes]]]
+    note: Callable[[str], None]
+    id_column: str
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows that can be read any number of times."""
+
+    name: str
+    # In JSON, later rows may bring more.
+    columns: list[str]
+    rows: Callable[[], Iterator[Row]]
+    unit: str = "line"
+    sheet: str | None = None
+    # Whether cells may be other than text: numbers, lists, objects.
+    typed: bool = False
+
+    def error(self, number: int, cause: object) -> InputError:
+        return InputError(f"{self.name}, {self.unit} {number}: {cause}")
+
+
+def column_key(name: str) -> str:
+    """Equal for names that differ only in letter case, spaces and joining marks.
+
+    >>> column_key(" First Name") == column_key("first_name") != column_key("_first_name")
+    True
+    """
+    folded = unicodedata.normalize("NFKC", name).casefold().strip()
+    return folded[:1] + _NOT_IN_KEY.sub("", folded[1:])
+
+
+def unused_name(name: str, taken: Collection[str]) -> str:
+    """`name`, or else the first of `name_2`, `name_3`… that is not taken."""
+    candidate, count = name, 1
+    while candidate in taken:
+        count += 1
+        candidate = f"{name}_{count}"
+    return candidate
