@@ -1,0 +1,118 @@
+"""Cluster a graph too large for memory, from an edge list or a Kafka topic.
+
+EDGES is a TSV, CSV, JSON lines, gzip or Parquet file, - for standard input, or kafka:TOPIC.
+Each edge is two ids and an optional weight. The result has id and cluster_id.
+
+Example:
+  streamer pivot edges.tsv.gz --out clusters.csv
+"""
+
+import time
+from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from streamer.cli.connection import add_connection
+from streamer.cli.console import progress, say
+
+if TYPE_CHECKING:
+    from streamer.local.pivot import LoadedGraph
+    from streamer.pivot.solve import Method, Solution
+
+_SECONDS_BETWEEN_LINES = 2
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("edges", metavar="EDGES")
+    add = parser.add_argument
+    add("--out", metavar="FILE", help="a CSV file or kafka:TOPIC (default: standard output)")
+    add("--spool", type=Path, metavar="FOLDER", help="where edges wait on disk (default: TMPDIR)")
+    add("--verbose", action="store_true", help="show every round and pass")
+
+    add = parser.add_argument_group("edges").add_argument
+    add("--columns", type=_columns, metavar="A,B[,WEIGHT]", help="names, or numbers from 1")
+    add("--header", action=BooleanOptionalAction, help="the first line names the columns")
+    add("--threshold", type=float, help="a weight above this is positive (0.5; 0 if --signed)")
+    add("--signed", action="store_true", help="lower weights are negative; missing edges are free")
+
+    add = parser.add_argument_group("clustering").add_argument
+    add("--algorithm", choices=["parallel", "sequential"], default="parallel")
+    add("--epsilon", type=float, default=0.5, help="between 0 and 1; lower takes more rounds (0.5)")
+    add("--seed", type=int, default=0, help="the same seed gives the same result (0)")
+    add("--refine", action=BooleanOptionalAction, default=True, help="improve the result (on)")
+    add("--sweeps", type=int, metavar="N", help="refinement's effort (20 to 200, by size)")
+    add("--engine", choices=["stream", "spark"], default="stream")
+    add("--master", metavar="URL", help="Spark's master (local[*])")
+    add_connection(parser)
+
+
+def run(args: Namespace) -> None:
+    from streamer.formats.edge_file import EdgeFile
+    from streamer.local.pivot import load_graph
+    from streamer.pivot.solve import Method
+    from streamer.pivot.spool import Spool
+
+    method = Method(
+        epsilon=args.epsilon,
+        seed=args.seed,
+        sequential=args.algorithm == "sequential",
+        spark=args.engine == "spark",
+        master=args.master,
+        refine=args.refine,
+        sweeps=args.sweeps,
+    )
+    with Spool(args.spool) as spool:
+        source = EdgeFile(Path(args.edges), args.columns, args.header)
+        with progress("Edges read") as advance:
+            loaded = load_graph(source, spool, args.threshold, args.signed, advance)
+        solution = _solve(loaded, method, args.verbose)
+    loaded.write(solution.labels, Path(args.out) if args.out else None)
+    if args.out:
+        say(f"Wrote {args.out}")
+
+
+def _solve(loaded: "LoadedGraph", method: "Method", verbose: bool) -> "Solution":
+    from streamer.pivot.solve import solve
+
+    for note in loaded.notes:
+        say(note)
+    graph = loaded.graph
+    records = f" of {graph.sizes.sum():,} records" if loaded.records else ""
+    say(f"{graph.adjacency.nodes:,} nodes{records}, {graph.adjacency.edges:,} edges")
+    show = say if verbose else _now_and_then()
+    solution = solve(
+        graph,
+        method,
+        lambda r: show(
+            f"Round {r.number}: {r.edges:,} edges left {r.place}, maximum degree {r.max_degree:,}"
+        ),
+        lambda cost: show(f"Refining: down to {cost:,}"),
+    )
+    name = "Sequential Pivot" if method.sequential else f"ParallelPivot, {solution.rounds:,} rounds"
+    say(f"{name}: {solution.unrefined.total:,} before refinement" if method.refine else name)
+    cost = solution.cost
+    say(
+        f"{solution.labels.max(initial=0):,} clusters, {cost.total:,} disagreements "
+        f"({cost.cut:,} positive pairs apart, {cost.joined:,} negative pairs together)"
+    )
+    return solution
+
+
+def _now_and_then() -> Callable[[str], None]:
+    due = 0.0
+
+    def show(line: str) -> None:
+        nonlocal due
+        if time.monotonic() >= due:
+            due = time.monotonic() + _SECONDS_BETWEEN_LINES
+            say(line)
+
+    return show
+
+
+def _columns(text: str) -> list[str]:
+    names = text.split(",")
+    if len(names) not in (2, 3) or len(set(names)) < len(names):
+        raise ArgumentTypeError("name two columns of ids, and maybe a third of weights")
+    return names

@@ -1,0 +1,136 @@
+"""Reads an edge list: delimited text or JSON lines, gzipped or not, or Parquet."""
+
+import gzip
+import sys
+import zlib
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from io import BufferedIOBase
+from itertools import chain, islice
+from pathlib import Path
+
+from streamer.domain.errors import InputError
+from streamer.formats.edge_fields import Edge, choose_columns, json_edge, named_ends, named_weight
+from streamer.formats.edge_lines import Layout, delimiter_of, is_blank, split
+from streamer.formats.edge_parquet import parquet_edges
+from streamer.pivot.edges import EdgeBatch
+
+_CHUNK = 1 << 20
+_LONGEST_LINE = 1 << 20
+# So many lines of numbers under a line of words show it to be a header.
+_LINES_OF_NUMBERS = 5
+
+
+class EdgeFile:
+    """`header` says whether the first line names the columns. None guesses."""
+
+    records = None
+
+    def __init__(
+        self, path: Path, columns: Sequence[str] | None = None, header: bool | None = None
+    ) -> None:
+        self._path = path
+        self._wanted = columns
+        self._header = header
+        self._layout: Layout | None = None
+        self._is_json = False
+        self.notes: list[str] = []
+
+    def __iter__(self) -> Iterator[EdgeBatch]:
+        try:
+            if self._path.is_dir():
+                yield from parquet_edges(self._path, self._wanted, self.notes)
+                return
+            with ExitStack() as stack:
+                source = sys.stdin.fileno() if str(self._path) == "-" else self._path
+                file = stack.enter_context(open(source, "rb", closefd=source is self._path))
+                start = file.peek(8)
+                if start.startswith(b"PAR1\x15"):
+                    yield from parquet_edges(self._path, self._wanted, self.notes)
+                elif start.startswith(b"\x1f\x8b"):
+                    yield from self._batches(stack.enter_context(gzip.GzipFile(fileobj=file)))
+                else:
+                    yield from self._batches(file)
+        except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+            raise InputError(
+                f"{self._path} is a damaged gzip file ({error}); get it again"
+            ) from None
+        except OSError as error:
+            raise InputError(f"cannot read {self._path}: {error.strerror or error}") from None
+
+    def _batches(self, file: BufferedIOBase) -> Iterator[EdgeBatch]:
+        number = 1
+        while text := file.read(_CHUNK):
+            rest = file.readline(_LONGEST_LINE)
+            if len(rest) == _LONGEST_LINE:
+                line = number + text.count(b"\n")
+                raise self._error(line, "it is over 1 MB long; write one edge on each line")
+            text = (text.removeprefix(b"\xef\xbb\xbf") if number == 1 else text) + rest
+            if not text.endswith(b"\n"):
+                text += b"\n"
+            if not text.isascii():
+                self._check_encoding(text, number)
+            if self._layout and (batch := self._layout.batch(text)):
+                yield batch
+                number += len(batch.left.starts)
+            else:
+                lines = text.decode().split("\n")
+                yield EdgeBatch.of(list(self._edges(lines, number)))
+                number += len(lines) - 1
+
+    def _check_encoding(self, text: bytes, number: int) -> None:
+        try:
+            text.decode()
+        except UnicodeError as error:
+            line = number + text.count(b"\n", 0, getattr(error, "start", 0))
+            raise self._error(line, "it is not UTF-8; give UTF-8 text, gzip or Parquet") from None
+
+    def _edges(self, lines: list[str], first: int) -> Iterator[Edge]:
+        for place, line in enumerate(lines):
+            if is_blank(line):
+                continue
+            try:
+                if not (self._layout or self._is_json) and self._settle(line, lines[place + 1 :]):
+                    continue
+                yield self._layout.edge(line) if self._layout else json_edge(line, self._wanted)
+            except InputError as error:
+                raise self._error(first + place, f"{error} (the line is {line[:60]!r})") from None
+
+    def _settle(self, line: str, later: list[str]) -> bool:
+        """Take the layout from the first line. True if that line is a header."""
+        if "\r" in line.rstrip("\r"):
+            raise InputError("it holds a carriage return; end each line with a line feed")
+        if line.strip()[0] + line.strip()[-1] in ("{}", "[]") and "," in line:
+            self._is_json = True
+            return False
+        delimiter = delimiter_of(line)
+        names = split(line, delimiter)
+        header = self._is_header(names, later, delimiter) if self._header is None else self._header
+        if header:
+            columns = choose_columns(names, self._wanted)
+            self._layout = Layout(delimiter, columns, len(names))
+            self.notes.append(columns.describe(names))
+        else:
+            self._layout = Layout.by_position(delimiter, len(names), self._wanted)
+        return header
+
+    def _is_header(self, names: list[str], later: list[str], delimiter: str) -> bool:
+        if self._wanted:
+            return not all(name.isdecimal() for name in self._wanted)
+        if any(map(_is_number, names)):
+            return False
+        # Names of one letter, such as a and b, are as likely to be nodes.
+        if named_ends(names) and (max(map(len, names)) > 1 or names[:2] == ["u", "v"]):
+            return True
+        if named_weight(names[2:]) is not None:
+            return True
+        sample = list(islice((line for line in later if not is_blank(line)), 100))
+        ids = chain.from_iterable(line.replace(delimiter, " ").split()[:2] for line in sample)
+        return len(sample) >= _LINES_OF_NUMBERS and all(map(_is_number, ids))
+
+    def _error(self, line: int, problem: str) -> InputError:
+        return InputError(f"{self._path}, line {line}: {problem}")
+
+
+def _is_number(text: str) -> bool:
+    return text.strip('"').lstrip("+-").replace(".", "", 1).isdecimal()

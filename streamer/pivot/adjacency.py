@@ -1,0 +1,113 @@
+"""The graph as one row of neighbours for each node. Only the rows' offsets are in memory.
+
+Each edge stands once in the row of each of its ends. A negative edge to `v` is written `~v`.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from streamer.pivot.edges import Counts, Flags, Nodes
+from streamer.pivot.spool import Spool, SpoolFile
+
+
+class Block(NamedTuple):
+    """The rows of consecutive nodes. Node `first + i` has `entries[offsets[i]:offsets[i + 1]]`."""
+
+    first: int
+    offsets: Counts
+    entries: Nodes
+
+    def owners(self) -> Nodes:
+        """The node whose row each entry is in."""
+        lengths = np.diff(self.offsets)
+        return np.arange(self.first, self.first + len(lengths), dtype=np.int32).repeat(lengths)
+
+
+class Adjacency:
+    def __init__(self, spool: Spool, offsets: Counts, entries: SpoolFile) -> None:
+        entries.settle()
+        self.spool = spool
+        self.offsets = offsets
+        self.nodes = len(offsets) - 1
+        self.edges = entries.length // 2
+        self.in_memory = entries.in_memory
+        self._entries = entries
+
+    def lengths(self, nodes: Nodes) -> Counts:
+        return self.offsets[1:][nodes] - self.offsets[nodes]
+
+    def blocks(self) -> Iterator[Block]:
+        """A pass over every row."""
+        for first, last in spans(self.offsets, self.spool.block):
+            offsets = self.offsets[first : last + 1]
+            entries = self._entries.read(int(offsets[0]), int(offsets[-1]))
+            yield Block(first, offsets - offsets[0], entries)
+
+    def rows(self, nodes: Nodes) -> Iterator[tuple[Nodes, Nodes]]:
+        """A pass over the rows of ascending `nodes`, as owners and entries. No row is split."""
+        lengths = self.lengths(nodes)
+        offsets = offsets_of(lengths)
+        for first, last in spans(offsets, self.spool.block):
+            some, counts = nodes[first:last], lengths[first:last]
+            places = (self.offsets[some] - offsets[first:last]).repeat(counts)
+            places += np.arange(offsets[first], offsets[last])
+            yield some.repeat(counts), self._entries.take(places)
+
+    def positive_among(self, kept: Flags) -> "Adjacency":
+        """A new spool of the positive edges whose ends are both kept."""
+        entries = self.spool.file(np.int32)
+        offsets = np.zeros(self.nodes + 1, np.int64)
+        for owners, others in self.rows(np.flatnonzero(kept).astype(np.int32)):
+            chosen = np.flatnonzero((others >= 0) & kept.take(others, mode="clip"))
+            entries.append(others.take(chosen))
+            count_sorted(owners.take(chosen), offsets[1:])
+        return Adjacency(self.spool, np.cumsum(offsets, out=offsets), entries)
+
+    def close(self) -> None:
+        self._entries.close()
+
+
+class Graph(NamedTuple):
+    """What is clustered. A missing edge is negative, unless the graph is signed: then it is free.
+
+    A node stands for `sizes[node]` records, which are all joined to each other and to those of
+    its neighbours.
+    """
+
+    adjacency: Adjacency
+    sizes: Nodes
+    signed: bool
+
+    def positive(self) -> Adjacency:
+        if not self.signed:
+            return self.adjacency
+        return self.adjacency.positive_among(np.ones(self.adjacency.nodes, np.bool_))
+
+
+def offsets_of(lengths: Counts) -> Counts:
+    offsets = np.zeros(len(lengths) + 1, np.int64)
+    np.cumsum(lengths, out=offsets[1:])
+    return offsets
+
+
+def spans(offsets: Counts, limit: int) -> Iterator[tuple[int, int]]:
+    """Cut rows into runs of at most `limit` entries. A longer row makes a run of its own."""
+    first = 0
+    while first < len(offsets) - 1:
+        last = max(first + 1, int(offsets.searchsorted(offsets[first] + limit, "right")) - 1)
+        yield first, last
+        first = last
+
+
+def run_starts(ordered: Nodes | Counts) -> Counts:
+    """Where each distinct value of a sorted array first stands."""
+    new = np.ones(len(ordered), np.bool_)
+    np.not_equal(ordered[1:], ordered[:-1], out=new[1:])
+    return np.flatnonzero(new)
+
+
+def count_sorted(ordered: Nodes | Counts, counts: Counts) -> None:
+    starts = run_starts(ordered)
+    counts[ordered[starts]] += np.diff(starts, append=len(ordered))

@@ -1,0 +1,42 @@
+"""The exact disagreements of a clustering, in one pass."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from streamer.pivot.adjacency import Graph
+from streamer.pivot.edges import Counts, Nodes
+
+
+class Disagreements(NamedTuple):
+    """Pairs of records: positive ones in different clusters, and negative ones in the same."""
+
+    cut: int
+    joined: int
+
+    @property
+    def total(self) -> int:
+        return self.cut + self.joined
+
+
+def volumes_of(graph: Graph, labels: Nodes) -> Counts:
+    """How many records each cluster has."""
+    return np.bincount(labels, graph.sizes, len(labels)).astype(np.int64)
+
+
+def disagreements(graph: Graph, labels: Nodes) -> Disagreements:
+    # Every count is of ordered pairs until the last line.
+    cut = inside = joined = 0
+    plain = graph.sizes.max(initial=1) == 1
+    for block in graph.adjacency.blocks():
+        owners, others = block.owners(), np.maximum(block.entries, ~block.entries)
+        same = labels.take(owners) == labels.take(others)
+        positive = block.entries >= 0
+        pairs = 1 if plain else graph.sizes[owners].astype(np.int64) * graph.sizes[others]
+        cut += int(np.sum(pairs * (positive & ~same)))
+        inside += int(np.sum(pairs * (positive & same)))
+        joined += int(np.sum(pairs * (~positive & same)))
+    if not graph.signed:
+        volumes = volumes_of(graph, labels)
+        joined = int(volumes @ volumes) - int(np.square(graph.sizes, dtype=np.int64).sum()) - inside
+    return Disagreements(cut // 2, joined // 2)

@@ -1,0 +1,53 @@
+"""Edges as they arrive: a batch of ids in one buffer, with no Python object for each."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Nodes: TypeAlias = NDArray[np.int32]
+Counts: TypeAlias = NDArray[np.int64]
+Flags: TypeAlias = NDArray[np.bool_]
+Words: TypeAlias = NDArray[np.uint64]
+
+WORD = 8
+_LOW_BYTES = np.array([(1 << 8 * count) - 1 for count in range(WORD + 1)], np.uint64)
+
+
+class Tokens(NamedTuple):
+    """Pieces of `text`. None is empty or holds a zero byte."""
+
+    text: bytes
+    starts: Counts
+    lengths: Counts
+
+    @classmethod
+    def of(cls, pieces: Sequence[bytes]) -> "Tokens":
+        lengths = np.fromiter(map(len, pieces), np.int64, len(pieces))
+        return cls(b"".join(pieces), np.cumsum(lengths) - lengths, lengths)
+
+    def words(self, width: int) -> Words:
+        """A row of `width` words for each piece, filled out with zero bytes."""
+        padded = self.text + bytes(WORD * width)
+        at_any_byte = np.ndarray(len(padded) - WORD + 1, "<u8", padded, strides=(1,))
+        steps = np.arange(width) * WORD
+        words: Words = at_any_byte[self.starts[:, None] + steps]
+        words &= _LOW_BYTES.take(self.lengths[:, None] - steps, mode="clip")
+        return words
+
+
+class EdgeBatch(NamedTuple):
+    """The two ends of some edges. With no weights, or an infinite one, an edge is positive."""
+
+    left: Tokens
+    right: Tokens
+    weights: NDArray[np.float64] | None = None
+
+    @classmethod
+    def of(cls, edges: Sequence[tuple[bytes, bytes, float]]) -> "EdgeBatch":
+        return cls(
+            Tokens.of([edge[0] for edge in edges]),
+            Tokens.of([edge[1] for edge in edges]),
+            np.array([edge[2] for edge in edges], np.float64),
+        )

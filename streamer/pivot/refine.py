@@ -1,0 +1,58 @@
+"""Refinement: lowers a clustering's disagreements by passes over the spool. Not in the paper.
+
+A *descent* makes moves and merges that each lower the disagreements, until there is none. That
+alone stops early, because in a graph without weights most moves are ties. So a copy of its result
+is annealed, by sweeps whose choices carry less and less noise, and descends again. The copy is
+kept only if it is better.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from streamer.pivot.adjacency import Graph
+from streamer.pivot.edges import Nodes
+from streamer.pivot.merges import merge
+from streamer.pivot.moves import NOISE_LENGTH, UNIT, Mover
+
+# Temperatures, in disagreements.
+_HOT, _COLD = 0.8, 0.1
+_EDGE_VISITS = 20_000_000
+_FEWEST_SWEEPS, _MOST_SWEEPS = 20, 200
+
+
+def default_sweeps(edges: int) -> int:
+    return min(max(_EDGE_VISITS // max(edges, 1), _FEWEST_SWEEPS), _MOST_SWEEPS)
+
+
+def refine(
+    graph: Graph, labels: Nodes, cost: int, seed: int, sweeps: int, watch: Callable[[int], None]
+) -> Nodes:
+    """A clustering that no move or merge improves. `watch` hears the best cost after each pass."""
+    best = labels.copy()
+    cost = _descend(graph, best, cost, watch)
+    if not cost or not sweeps:
+        return best
+    trial, trial_cost = best.copy(), cost
+    mover = Mover(graph, trial)
+    random = np.random.default_rng([seed, 2])
+    for heat in np.linspace(_HOT, _COLD, sweeps):
+        # The best choice under Gumbel noise is a draw from the Boltzmann distribution.
+        trial_cost -= mover.sweep(random.gumbel(0, heat * UNIT, NOISE_LENGTH).astype(np.int64))
+        watch(min(cost, trial_cost))
+    del mover
+    trial_cost = _descend(graph, trial, trial_cost, lambda now: watch(min(cost, now)))
+    return trial if trial_cost < cost else best
+
+
+def _descend(graph: Graph, labels: Nodes, cost: int, watch: Callable[[int], None]) -> int:
+    while True:
+        mover = Mover(graph, labels)
+        while gain := mover.sweep():
+            cost -= gain
+            watch(cost)
+        del mover
+        if not (gain := merge(graph, labels)):
+            return cost
+        cost -= gain
+        watch(cost)

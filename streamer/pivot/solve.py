@@ -1,0 +1,88 @@
+"""Clusters a graph: Pivot of either kind, then refinement."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from streamer.domain.errors import InputError
+from streamer.pivot.adjacency import Graph
+from streamer.pivot.cost import Disagreements, disagreements
+from streamer.pivot.edges import Nodes
+from streamer.pivot.parallel import Round, check_epsilon, draw_ranks, parallel_pivot
+from streamer.pivot.refine import default_sweeps, refine
+from streamer.pivot.sequential import sequential_pivot
+from streamer.pivot.spark import require_spark, spark_engine
+from streamer.pivot.stream import StreamEngine
+
+
+@dataclass(frozen=True)
+class Method:
+    epsilon: float = 0.5
+    seed: int = 0
+    sequential: bool = False
+    spark: bool = False
+    master: str | None = None
+    refine: bool = True
+    # None chooses by the size of the graph.
+    sweeps: int | None = None
+
+    def __post_init__(self) -> None:
+        check_epsilon(self.epsilon)
+        if self.seed < 0:
+            raise InputError(f"the seed is {self.seed}; give a whole number of 0 or more")
+        if self.sweeps is not None and self.sweeps < 0:
+            raise InputError(f"--sweeps is {self.sweeps}; give a whole number of 0 or more")
+        if self.master and not self.spark:
+            raise InputError("--master is for Spark; add --engine spark")
+        if self.spark and self.sequential:
+            raise InputError("sequential Pivot has no rounds for Spark; leave out --engine spark")
+        if self.spark:
+            require_spark()
+
+
+class Solution(NamedTuple):
+    """`labels` numbers the clusters from 1, in the order of their first nodes."""
+
+    labels: Nodes
+    rounds: int
+    unrefined: Disagreements
+    cost: Disagreements
+
+
+def solve(
+    graph: Graph,
+    method: Method,
+    on_round: Callable[[Round], None] = lambda _: None,
+    on_pass: Callable[[int], None] = lambda _: None,
+) -> Solution:
+    labels, rounds = _pivot(graph, method, on_round)
+    cost = unrefined = disagreements(graph, labels)
+    if method.refine:
+        sweeps = default_sweeps(graph.adjacency.edges) if method.sweeps is None else method.sweeps
+        labels = refine(graph, labels, unrefined.total, method.seed, sweeps, on_pass)
+        cost = disagreements(graph, labels)
+    return Solution(numbered(labels), rounds, unrefined, cost)
+
+
+def numbered(labels: Nodes) -> Nodes:
+    places = np.arange(len(labels), dtype=np.int32)
+    firsts = np.full(labels.max(initial=0) + 1, len(labels), np.int32)
+    np.minimum.at(firsts, labels, places)
+    firsts = firsts[labels]
+    numbers: Nodes = np.cumsum(firsts == places, dtype=np.int32)[firsts]
+    return numbers
+
+
+def _pivot(graph: Graph, method: Method, on_round: Callable[[Round], None]) -> tuple[Nodes, int]:
+    # A signed graph's negative edges play no part here: heuristic (i) of section 4.4.
+    positive = graph.positive()
+    ranks = draw_ranks(positive.nodes, method.seed)
+    if method.sequential:
+        return sequential_pivot(positive, ranks), 0
+    if method.spark:
+        with spark_engine(positive, ranks, method.master) as engine:
+            return parallel_pivot(engine, ranks, method.epsilon, method.seed, on_round)
+    stream = StreamEngine(positive, ranks)
+    return parallel_pivot(stream, ranks, method.epsilon, method.seed, on_round)
