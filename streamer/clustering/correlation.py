@@ -19,8 +19,7 @@ def solve_correlation(graph: Graph, components: Sequence[Part]) -> list[Part]:
     """The default `Solver`: optimal up to `EXHAUSTIVE_LIMIT` nodes, a local optimum beyond."""
     parts, contested = [], []
     for nodes in components:
-        others = len(nodes) - 1
-        if others < 2 or all(len(graph.neighbours(node)) == others for node in nodes):
+        if len(nodes) == 1 or graph.is_clique(nodes):
             parts.append(nodes)
         else:
             contested.append(nodes)

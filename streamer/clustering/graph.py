@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol, TypeAlias
 
+from streamer.clustering.marks import Mark
 from streamer.domain.weights import Node, Weights
 
 Part: TypeAlias = list[Node]
@@ -23,6 +24,12 @@ class Graph(Protocol):
 
     def neighbours(self, node: Node) -> Collection[Node]:
         """The nodes that `node` has an edge to."""
+
+    def is_clique(self, nodes: Part) -> bool:
+        """True only if every pair in this component is a match. It scores nothing."""
+
+    def marks(self, nodes: Sequence[Node]) -> list[Mark]:
+        """What decisions ask of each node. Opposed nodes also have the weight `APART`."""
 
     def size(self, node: Node) -> int:
         """How many identical records `node` stands for."""

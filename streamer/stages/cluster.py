@@ -7,7 +7,9 @@ crash loses either all of a job's effects or none, and the job stays until they 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 
+from streamer.clustering.binding import bound
 from streamer.clustering.graph import Algorithm, Part
+from streamer.clustering.marks import is_marked
 from streamer.clustering.reconcile import Counters, reconcile
 from streamer.domain.events import Event
 from streamer.domain.weights import DIGEST_BYTES, NODE_BYTES, Node
@@ -39,6 +41,8 @@ class ClusterState:
     merges: int = 0
     oversized: int = 0
     dead_letters: int = 0
+    # Live nodes that are under a decision.
+    marked: int = 0
 
     @classmethod
     def of(cls, head: Head) -> "ClusterState":
@@ -106,17 +110,27 @@ class ClusterStage:
         self._vertices.age()
         graph = StoredGraph(self._store, self._scorer, self._vertices, self._matrices)
         increment = graph.apply(job.moves, edges, job.number.to_bytes(NODE_BYTES - DIGEST_BYTES))
-        result = self._algorithm(graph, increment)
+        unmarked = list(filter(is_marked, graph.dead))
+        state.marked += sum(map(is_marked, increment.inserted)) - len(unmarked)
+        if state.marked:
+            result = bound(self._algorithm, graph, increment)
+        else:
+            result = self._algorithm(graph, increment)
         events, writes = _settle(graph, job.moves, result.parts, state)
 
         state.job, state.positions = job.number, job.positions
         state.oversized += result.oversized
-        state.dead_letters += len(job.attachments)
+        state.dead_letters += len(job.attachments) + len(job.refused)
         writes[tables.VERTICES] = {
             node: None if node in graph.dead else graph.vertices[node].pack()
             for node in graph.dirty
         }
         writes[tables.PROFILES] = dict.fromkeys(graph.dead)
+        writes[tables.MARKS] = dict.fromkeys(unmarked)
+        writes[tables.LINKED] = {
+            link.encode(): pack(graph.links[link]) if graph.links[link] else None
+            for link in graph.dirty_links
+        }
         writes[tables.JOBS] = {number_key(job.number): None}
         writes[tables.SCORES] = {pending.scores_key: None}
         if outbox:

@@ -1,13 +1,13 @@
 """Cleans records and finds their keys: the part of matching that needs no store."""
 
 from collections.abc import Sequence
-from hashlib import blake2b
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from streamer.clustering.marks import UNMARKED, Mark, node_digest
 from streamer.domain.records import Record
-from streamer.domain.weights import APART, DIGEST_BYTES, EVEN
+from streamer.domain.weights import APART, EVEN
 from streamer.stages.matcher import Matching
 from streamer.stages.postings import hashed_keys
 from streamer.stages.tables import pack, unpack
@@ -20,18 +20,21 @@ class Draft(NamedTuple):
     profile: bytes
     prepared: Any
     keys: list[tuple[bytes, bytes]]
+    mark: Mark
 
 
-def draft(matcher: Matching, records: Sequence[Record]) -> list[Draft]:
+def draft(matcher: Matching, records: Sequence[Record], marks: Sequence[Mark] = ()) -> list[Draft]:
+    if not records:
+        return []
     profiles = [pack(profile) for profile in matcher.clean(records)]
     prepared = matcher.prepare([unpack(profile) for profile in profiles])
     drafts = []
-    for record, profile, values, (shared, keys) in zip(
-        records, profiles, prepared, blocking(matcher, prepared), strict=True
+    marks = marks or [UNMARKED] * len(records)
+    for record, mark, profile, values, (shared, keys) in zip(
+        records, marks, profiles, prepared, blocking(matcher, prepared), strict=True
     ):
         content = profile if shared else profile + record.id.key.encode()
-        digest = blake2b(content, digest_size=DIGEST_BYTES).digest()
-        drafts.append(Draft(digest, profile, values, keys))
+        drafts.append(Draft(node_digest(content, mark), profile, values, keys, mark))
     return drafts
 
 

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from streamer.domain.decisions import Decision
 from streamer.domain.records import Change
 from streamer.domain.weights import EVEN, Node
 from streamer.stages.scorer import Scorer
@@ -26,6 +27,7 @@ class Batch:
     positions: Mapping[str, tuple[int | None, int]] = field(default_factory=dict)
     # Handed on untouched, so that dead letters are published exactly once too.
     attachments: Sequence[Any] = ()
+    decisions: Sequence[Decision] = ()
 
 
 class Move(NamedTuple):
@@ -47,18 +49,27 @@ class Job:
     candidates: Candidates
     positions: dict[str, int]
     attachments: Sequence[Any]
+    # The batch's decisions, and the index and the cause of each that was refused.
+    decisions: Sequence[Decision] = ()
+    refused: Sequence[tuple[int, str]] = ()
+    # The id of the decision that moved a record, by the record's key.
+    prompted: Mapping[str, str] = field(default_factory=dict)
 
     def pack(self) -> bytes:
         nodes, *columns = self.candidates
         pairs = np.array(columns, dtype="<i4").tobytes()
-        return pack((self.number, self.moves, nodes, pairs, self.positions, self.attachments))
+        decided = ([d.to_dict() for d in self.decisions], self.refused, self.prompted)
+        return pack(
+            (self.number, self.moves, nodes, pairs, self.positions, self.attachments, decided)
+        )
 
     @classmethod
     def unpack(cls, row: bytes) -> "Job":
-        number, moves, nodes, pairs, positions, attachments = unpack(row)
+        number, moves, nodes, pairs, positions, attachments, (messages, *rulings) = unpack(row)
         columns = np.frombuffer(pairs, dtype="<i4").reshape(3, -1).astype(np.intp)
         candidates = Candidates(list(nodes), *columns)
-        return cls(number, [Move(*move) for move in moves], candidates, positions, attachments)
+        moves, decisions = [Move(*move) for move in moves], list(map(Decision.from_dict, messages))
+        return cls(number, moves, candidates, positions, attachments, decisions, *rulings)
 
     def score(self, scorer: Scorer) -> list[Edge]:
         """The candidates that are edges. Any process gets the same answer."""

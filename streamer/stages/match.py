@@ -10,12 +10,15 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import asdict, dataclass, field
 
+from streamer.clustering.marks import UNMARKED
 from streamer.domain.errors import ConflictError, StreamerError
 from streamer.domain.records import Change, Fields, Record, RecordId
 from streamer.domain.weights import DIGEST_BYTES, NODE_BYTES, Node
 from streamer.stages import tables
+from streamer.stages.book import Book
 from streamer.stages.drafts import Draft, blocking, draft
 from streamer.stages.jobs import Batch, Edge, Job, Move, scores_key
+from streamer.stages.placeholders import Placeholders
 from streamer.stages.postings import IndexUpdate
 from streamer.stages.scorer import Scorer
 from streamer.stages.store import Head, Store
@@ -40,6 +43,7 @@ class MatchState:
     stale: int = 0
     candidates: int = 0
     overfull: int = 0
+    decisions: int = 0
 
     @classmethod
     def of(cls, head: Head) -> "MatchState":
@@ -59,6 +63,8 @@ class MatchStage:
         self._scorer = scorer
         self._window = window
         self._turn = turn
+        # As of this stage's last commit. Each commit checks them.
+        self._placeholders = Placeholders(scorer.matcher)
 
     def process(self, batch: Batch) -> tuple[Job, list[Edge]]:
         """Index and score a batch. Should scoring never finish, the cluster stage does it."""
@@ -71,9 +77,9 @@ class MatchStage:
         """Commit a batch. Returns its job, and the key under which its scores are awaited."""
         latest = {change.record: change.fields for change in batch.changes}
         records = [Record(id, fields) for id, fields in latest.items() if fields is not None]
+        early = draft(self._scorer.matcher, self._placeholders.without(records))
         drafts = {
-            record.id: (record.fields, drafted)
-            for record, drafted in zip(records, draft(self._scorer.matcher, records), strict=True)
+            id: (fields, drafted) for (id, fields), drafted in zip(records, early, strict=True)
         }
         while True:
             with self._turn():
@@ -85,37 +91,56 @@ class MatchStage:
                         raise
 
     def _commit(
-        self, head: Head, batch: Batch, drafts: Mapping[RecordId, tuple[Fields, Draft]]
+        self, head: Head, batch: Batch, drafts: dict[RecordId, tuple[Fields, Draft]]
     ) -> tuple[Job, bytes]:
         state = MatchState.of(head)
         for stream, (start, end) in batch.positions.items():
             if state.positions.get(stream) != start:
                 raise PositionError(f"the store's position in {stream} is not {start}")
             state.positions[stream] = end
-        accepted = self._accept(batch.changes, state)
-        chosen = self._drafts_for(accepted, drafts)
+        book = Book(self._store, state.decisions)
+        refused = [(i, cause) for i, cause in enumerate(map(book.enter, batch.decisions)) if cause]
+        state.decisions = book.count
+        ignored = frozenset(book.ignored().values() if book.count else ())
+        if ignored != self._placeholders.values:
+            self._placeholders = Placeholders(self._scorer.matcher, ignored)
+            drafts.clear()
+        prompted = self._prompted(book)
+        accepted = self._accept(batch.changes, state, prompted)
+        chosen = self._drafts_for(accepted, drafts, book)
 
         index = IndexUpdate(self._store, self._window)
         left = [old.node for old, _ in accepted.values() if old.node]
-        nodes, copies, profiles = self._join(head.number + 1, list(chosen.values()), left, index)
+        nodes, joined = self._join(head.number + 1, list(chosen.values()), left, index)
         index.apply()
 
         moves, records = [], {}
         for id, (old, new) in accepted.items():
             node = nodes[chosen[id].digest] if id in chosen else None
+            if old == new and node == old.node:
+                continue
             move = Move(id.key, old.node, node, pack((new.fields, new.version, node)))
             moves.append(move)
             records[move.record.encode()] = move.row if node or new.version is not None else None
         candidates = index.windows.candidates()
         state.candidates += len(candidates.left)
         state.overfull += index.windows.overfull
-        job = Job(head.number + 1, moves, candidates, state.positions, batch.attachments)
+        job = Job(
+            head.number + 1,
+            moves,
+            candidates,
+            state.positions,
+            batch.attachments,
+            batch.decisions,
+            refused,
+            prompted,
+        )
         packed = job.pack()
         key = scores_key(packed)
         writes: dict[str, Mapping[bytes, bytes | None]] = {
             tables.RECORDS: records,
-            tables.COPIES: copies,
-            tables.PROFILES: profiles,
+            **joined,
+            **(book.writes() if batch.decisions else {}),
             tables.POSTINGS: index.postings,
             tables.PAGES: index.pages,
             tables.JOBS: {tables.number_key(job.number): packed},
@@ -124,11 +149,22 @@ class MatchStage:
         self._store.commit(tables.MATCH_LOG, head, pack(asdict(state)), writes)
         return job, key
 
+    def _prompted(self, book: Book) -> dict[str, str]:
+        """The keys of the records that decisions may move, each with the decision's id."""
+        prompted = dict(book.affected)
+        if book.toggled:
+            matcher = self._scorer.matcher
+            each = {id: Placeholders(matcher, [value]) for value, id in book.toggled.items()}
+            for record, fields in Placeholders(matcher, book.toggled).holders(self._store):
+                prompted[record.key] = next(id for id, one in each.items() if one.held_by(fields))
+        return prompted
+
     def _accept(
-        self, changes: Sequence[Change], state: MatchState
+        self, changes: Sequence[Change], state: MatchState, prompted: Mapping[str, str]
     ) -> dict[RecordId, tuple[StoredRecord, StoredRecord]]:
-        """Each record that the changes alter, as it was and as it will be."""
-        ids = list(dict.fromkeys(change.record for change in changes))
+        """Each record that the changes alter or a decision may move, as it was and will be."""
+        again = dict.fromkeys(map(RecordId.from_key, sorted(prompted)))
+        ids = list(dict.fromkeys(change.record for change in changes) | again)
         rows = self._store.get(tables.RECORDS, [id.key.encode() for id in ids])
         before = dict(zip(ids, map(StoredRecord.unpack, rows), strict=True))
         after = dict(before)
@@ -148,33 +184,38 @@ class MatchStage:
             after[change.record] = StoredRecord(fields, version, stored.node)
         state.columns = list(columns)
         state.changes += len(changes)
-        return {id: (before[id], after[id]) for id in ids if before[id] != after[id]}
+        return {id: (before[id], after[id]) for id in ids if before[id] != after[id] or id in again}
 
     def _drafts_for(
         self,
         accepted: Mapping[RecordId, tuple[StoredRecord, StoredRecord]],
         drafts: Mapping[RecordId, tuple[Fields, Draft]],
+        book: Book,
     ) -> dict[RecordId, Draft]:
-        """The early drafts, redone where versions or kept fields gave another outcome."""
-        chosen, redo = {}, []
-        for id, (_, new) in accepted.items():
-            if id in drafts and drafts[id][0] is new.fields:
+        """The early drafts, redone where versions, kept fields or decisions change them."""
+        chosen, redo, redo_marks = {}, [], []
+        marks = (
+            book.marks([id.key for id in accepted]) if book.count else [UNMARKED] * len(accepted)
+        )
+        for (id, (_, new)), mark in zip(accepted.items(), marks, strict=True):
+            if id in drafts and drafts[id][0] is new.fields and mark is UNMARKED:
                 chosen[id] = drafts[id][1]
             elif new.fields is not None:
                 redo.append(Record(id, new.fields))
-        if redo:
-            chosen.update(zip((r.id for r in redo), draft(self._scorer.matcher, redo), strict=True))
+                redo_marks.append(mark)
+        redone = draft(self._scorer.matcher, self._placeholders.without(redo), redo_marks)
+        chosen.update(zip((record.id for record in redo), redone, strict=True))
         return chosen
 
     def _join(
         self, number: int, joining: list[Draft], left: list[Node], index: IndexUpdate
-    ) -> tuple[dict[bytes, Node], dict[bytes, bytes | None], dict[bytes, bytes]]:
+    ) -> tuple[dict[bytes, Node], dict[str, Mapping[bytes, bytes | None]]]:
         """Count records in and out of nodes. Only a node's first and last touch the index."""
         drafts = {drafted.digest: drafted for drafted in joining}
         growth = Counter(drafted.digest for drafted in joining)
         growth.subtract(node[:DIGEST_BYTES] for node in left)
         suffix = number.to_bytes(NODE_BYTES - DIGEST_BYTES)
-        nodes, profiles, dead = {}, {}, []
+        nodes, profiles, marks, dead = {}, {}, {}, []
         copies: dict[bytes, bytes | None] = {}
         digests = list(growth)
         for digest, row in zip(digests, self._store.get(tables.COPIES, digests), strict=True):
@@ -186,6 +227,8 @@ class MatchStage:
                 if digest not in drafts:
                     raise ConflictError("a record changed while it was being read")
                 profiles[node] = drafts[digest].profile
+                if drafts[digest].mark != UNMARKED:
+                    marks[node] = pack(drafts[digest].mark)
                 self._scorer.remember(node, drafts[digest].prepared)
                 index.add(node, drafts[digest].keys)
             count += growth[digest]
@@ -195,4 +238,4 @@ class MatchStage:
         found = blocking(self._scorer.matcher, self._scorer.prepared(dead))
         for node, (_, keys) in zip(dead, found, strict=True):
             index.remove(node, keys)
-        return nodes, copies, profiles
+        return nodes, {tables.COPIES: copies, tables.PROFILES: profiles, tables.MARKS: marks}

@@ -25,6 +25,9 @@ class Matching(Protocol):
     def keys(self, prepared: Any) -> list[tuple[str, bytes]]:
         """Blocking keys, each with bytes whose first six sort the record among the key's others."""
 
+    def canonical(self, field: str, value: str) -> str:
+        """A value's cleaned form, which its other spellings share."""
+
     def score(self, prepared: Sequence[Any], left: Indexes, right: Indexes) -> Weights:
         """The weight of each pair `prepared[left[i]]`, `prepared[right[i]]`. It is symmetric.
 

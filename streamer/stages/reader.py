@@ -1,15 +1,20 @@
 """Questions about what a store holds."""
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 
+from streamer.domain.decisions import Ruling
 from streamer.domain.records import Record, RecordId
 from streamer.stages import tables
+from streamer.stages.book import unpack_ruling
 from streamer.stages.cluster import ClusterState
 from streamer.stages.match import MatchState
 from streamer.stages.store import Store
 from streamer.stages.tables import StoredCluster, StoredRecord, Vertex
 
 _RECORDS_PER_READ = 5000
+# So that one detach from a huge cluster cannot outweigh every other label.
+_LABELS_PER_SIDE = 20
 
 
 class Reader:
@@ -43,6 +48,34 @@ class Reader:
             return []
         (row,) = self._store.get(tables.CLUSTERS, [cluster[1:].encode()])
         return _members(row) if row else []
+
+    def successor(self, cluster: str) -> str | None:
+        """The live cluster that an id leads to: itself, or what absorbed it. None if nothing."""
+        key = cluster[1:].encode(errors="replace") if cluster.startswith("c") else b"0"
+        seen = set()
+        while key not in seen:
+            seen.add(key)
+            if self._store.get(tables.CLUSTERS, [key])[0]:
+                return f"c{key.decode()}"
+            key = self._store.get(tables.RETIRED, [key])[0] or key
+        return None
+
+    def rulings(self) -> list[Ruling]:
+        """Every decision with what became of it, in the order that they were made."""
+        rows = (
+            unpack_ruling(row) for page in self._store.scan(tables.DECISIONS) for _, row in page
+        )
+        return [ruling for _, ruling in sorted(dict(rows).items())]
+
+    def labelled_pairs(self) -> list[tuple[RecordId, RecordId, bool]]:
+        """Pairs that active decisions call a match, or not, for training. Some may be absent."""
+        pairs = {}
+        for decision, status, _ in self.rulings():
+            if status == "active":
+                ones, others = (side[:_LABELS_PER_SIDE] for side in decision.sides)
+                for a, b in product(ones, others):
+                    pairs[min(a, b), max(a, b)] = decision.type == "link"
+        return [(a, b, match) for (a, b), match in pairs.items()]
 
     def clusters(self) -> Iterator[tuple[str, list[RecordId]]]:
         """Every cluster with its members, oldest first."""

@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from streamer.clustering.marks import UNMARKED, Mark, is_marked
 from streamer.domain.errors import ConflictError
-from streamer.domain.weights import Indexes, Node, Weights
+from streamer.domain.weights import APART, Indexes, Node, Weights
 from streamer.stages.cache import Cache
 from streamer.stages.matcher import Matching
 from streamer.stages.store import Store
-from streamer.stages.tables import PROFILES, unpack
+from streamer.stages.tables import MARKS, PROFILES, unpack
 
 _CACHED_PROFILES = 100_000
 _PAIRS_PER_CALL = 200_000
@@ -23,6 +24,7 @@ class Scorer:
         self.matcher = matcher
         self._store = store
         self._cache: Cache[Node, Any] = Cache(_CACHED_PROFILES)
+        self._marks: Cache[Node, Mark] = Cache(_CACHED_PROFILES)
 
     def remember(self, node: Node, prepared: Any) -> None:
         self._cache.young[node] = prepared
@@ -30,21 +32,41 @@ class Scorer:
     def prepared(self, nodes: Sequence[Node]) -> list[Any]:
         self._cache.age()
         if missing := self._cache.revive(list(nodes)):
-            rows = [row for row in self._store.get(PROFILES, missing) if row is not None]
-            if len(rows) < len(missing):
-                raise ConflictError("a record was removed from the store while it was in use")
-            profiles = self.matcher.prepare([unpack(row) for row in rows])
+            profiles = self.matcher.prepare(self._read(PROFILES, missing))
             self._cache.young.update(zip(missing, profiles, strict=True))
         return list(map(self._cache.young.__getitem__, nodes))
 
+    def marks(self, nodes: Sequence[Node]) -> list[Mark]:
+        self._marks.age()
+        if missing := self._marks.revive(list(filter(is_marked, nodes))):
+            marks = (Mark(*row) for row in self._read(MARKS, missing))
+            self._marks.young.update(zip(missing, marks, strict=True))
+        return [self._marks.young.get(node, UNMARKED) for node in nodes]
+
+    def _read(self, table: str, nodes: Sequence[Node]) -> list[Any]:
+        rows = [unpack(row) for row in self._store.get(table, nodes) if row is not None]
+        if len(rows) < len(nodes):
+            raise ConflictError("a record was removed from the store while it was in use")
+        return rows
+
     def score(self, nodes: Sequence[Node], left: Indexes, right: Indexes) -> Weights:
-        """The weight of each pair `nodes[left[i]]`, `nodes[right[i]]`."""
+        """The weight of each pair `nodes[left[i]]`, `nodes[right[i]]`, decisions included."""
         weights = np.empty(len(left), dtype=np.int64)
         for start in range(0, len(left), _PAIRS_PER_CALL):
             chunk = slice(start, start + _PAIRS_PER_CALL)
             used = np.zeros(len(nodes), dtype=np.bool_)
             used[left[chunk]] = used[right[chunk]] = True
             rank = np.cumsum(used) - 1
-            prepared = self.prepared([nodes[i] for i in np.flatnonzero(used).tolist()])
-            weights[chunk] = self.matcher.score(prepared, rank[left[chunk]], rank[right[chunk]])
+            some = [nodes[i] for i in np.flatnonzero(used).tolist()]
+            ones, others = rank[left[chunk]], rank[right[chunk]]
+            weights[chunk] = self.matcher.score(self.prepared(some), ones, others)
+            if any(map(is_marked, some)):
+                weights[start + _opposed(self.marks(some), ones, others)] = APART
         return weights
+
+
+def _opposed(marks: Sequence[Mark], left: Indexes, right: Indexes) -> Indexes:
+    sided = np.array([bool(mark.sides) for mark in marks])
+    places = np.flatnonzero(sided[left] & sided[right])
+    pairs = zip(left[places].tolist(), right[places].tolist(), strict=True)
+    return places[np.array([marks[a].opposes(marks[b]) for a, b in pairs], dtype=np.bool_)]

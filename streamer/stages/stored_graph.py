@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from streamer.clustering.graph import Increment, Pair, Part
+from streamer.clustering.marks import Mark, is_marked
 from streamer.domain.errors import ConflictError
 from streamer.domain.weights import DIGEST_BYTES, Node, Weights
 from streamer.stages import tables
@@ -15,7 +16,7 @@ from streamer.stages.jobs import Edge, Move
 from streamer.stages.matrices import Matrices
 from streamer.stages.scorer import Scorer
 from streamer.stages.store import Store
-from streamer.stages.tables import StoredCluster, Vertex
+from streamer.stages.tables import StoredCluster, Vertex, unpack
 
 _EDGES_PER_ENTRY = 2
 
@@ -36,6 +37,9 @@ class StoredGraph:
         self.dead: dict[Node, Vertex] = {}
         # Nodes whose edges to older nodes have changed.
         self.relinked: set[Node] = set()
+        # The live nodes of each link that was read, and the links whose nodes changed.
+        self.links: dict[str, Part] = {}
+        self.dirty_links: set[str] = set()
 
     def apply(self, moves: Sequence[Move], edges: Sequence[Edge], born: bytes) -> Increment:
         """Apply a job. `born` is the suffix of the nodes that it created."""
@@ -58,6 +62,7 @@ class StoredGraph:
                 increment.resized.add(node)
         self._apply_edges(edges, increment)
         self._bury(increment)
+        self._apply_links(increment)
         self.relinked |= increment.inserted
         return increment
 
@@ -88,6 +93,30 @@ class StoredGraph:
                 increment.bereaved.add(other)
         self.dirty |= increment.bereaved
 
+    def _apply_links(self, increment: Increment) -> None:
+        marked = list(filter(is_marked, (*increment.inserted, *self.dead)))
+        for node, link in zip(marked, self._load_links(marked), strict=True):
+            if link:
+                self.dirty_links.add(link)
+                self.links[link] = sorted({node}.symmetric_difference(self.links[link]))
+        for link in self.dirty_links:
+            increment.resized.update(set(self.links[link]) - increment.inserted)
+
+    def _load_links(self, nodes: Sequence[Node]) -> list[str]:
+        links = [mark.link for mark in self.marks(nodes)]
+        if missing := [link for link in dict.fromkeys(links) if link and link not in self.links]:
+            rows = self._store.get(tables.LINKED, [link.encode() for link in missing])
+            for link, row in zip(missing, rows, strict=True):
+                self.links[link] = list(unpack(row)) if row else []
+        return links
+
+    def linked(self, nodes: Sequence[Node]) -> list[Part]:
+        links = zip(nodes, self._load_links(nodes), strict=True)
+        return [self.links[link] if link else [node] for node, link in links]
+
+    def marks(self, nodes: Sequence[Node]) -> list[Mark]:
+        return self._scorer.marks(nodes)
+
     def load(self, nodes: Iterable[Node]) -> None:
         if missing := self._cache.revive(list(nodes)):
             for node, row in zip(missing, self._rows(tables.VERTICES, missing), strict=True):
@@ -112,6 +141,9 @@ class StoredGraph:
 
     def neighbours(self, node: Node) -> Collection[Node]:
         return self.vertex(node).edges
+
+    def is_clique(self, nodes: Part) -> bool:
+        return all(len(self.vertex(node).edges) == len(nodes) - 1 for node in nodes)
 
     def size(self, node: Node) -> int:
         return self.vertex(node).size

@@ -21,12 +21,17 @@ COPIES = "copies"  # digest: its node, and how many records share it
 PROFILES = "profiles"  # node: cleaned values, until the cluster stage sees the node go
 POSTINGS = "postings"  # blocking key: its entries, or a directory of pages
 PAGES = "pages"  # blocking key and first entry: a page of a long posting
+MARKS = "marks"  # marked node: Mark, for as long as its profile
+DECISIONS = "decisions"  # decision id: its place in order, the decision, and what became of it
+DECIDED = "decided"  # record key: the active decisions that name it, and its Mark
+IGNORED = "ignored"  # one row: every placeholder value
 JOBS = "jobs"  # batch number: Job, until the cluster stage has applied it
 SCORES = "scores"  # digest of a packed Job: its edges, or empty until they are scored
 
 # Written by the cluster stage.
 VERTICES = "vertices"  # node: Vertex
 CLUSTERS = "clusters"  # cluster number: StoredCluster
+LINKED = "linked"  # link: the live nodes that have it
 RETIRED = "retired"  # cluster number: its successor, or 0
 OUTBOX = "outbox"  # commit number: messages, until they are in Kafka
 

@@ -24,6 +24,9 @@ class FunctionMatcher:
     def prepare(self, profiles):
         return list(profiles)
 
+    def canonical(self, field, value):
+        return value.lower()
+
     def keys(self, value):
         return [(key, value.encode()) for key in self.blocks(value)]
 

@@ -1,0 +1,44 @@
+"""What human decisions ask of a node.
+
+A record's mark is part of its node's digest, as its values are. So a decision replaces nodes as any
+change does, a node's mark never changes, and copies under the same decisions still cost as one.
+"""
+
+from hashlib import blake2b
+from typing import NamedTuple
+
+from streamer.domain.weights import DIGEST_BYTES, Node
+
+_FLAG_BYTE = DIGEST_BYTES - 1
+_SHARED_BYTES = 4
+
+
+class Mark(NamedTuple):
+    """Nodes with one `link` share a cluster. Nodes on sides `s` and `-s` never do."""
+
+    link: str = ""
+    sides: tuple[int, ...] = ()
+
+    def opposes(self, other: "Mark") -> bool:
+        return any(-side in other.sides for side in self.sides)
+
+
+UNMARKED = Mark()
+
+
+def node_digest(content: bytes, mark: Mark = UNMARKED) -> bytes:
+    """The last bit says whether there is a mark, so that most nodes need no look-up.
+
+    A mark leaves the first bytes be. So the node sorts where it did, next to its unmarked copies,
+    and a dormant decision breaks no tie differently.
+    """
+    digest = blake2b(content, digest_size=DIGEST_BYTES).digest()
+    if mark == UNMARKED:
+        return digest[:_FLAG_BYTE] + bytes([digest[_FLAG_BYTE] & 0xFE])
+    salted = blake2b(digest + ascii(tuple(mark)).encode(), digest_size=DIGEST_BYTES).digest()
+    flag = bytes([salted[_FLAG_BYTE] | 1])
+    return digest[:_SHARED_BYTES] + salted[_SHARED_BYTES:_FLAG_BYTE] + flag
+
+
+def is_marked(node: Node) -> bool:
+    return node[_FLAG_BYTE] & 1 == 1
