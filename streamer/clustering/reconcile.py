@@ -4,9 +4,10 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from streamer.clustering.causes import Causes
 from streamer.clustering.ids import inherit_ids
 from streamer.clustering.lineage import Lineage
-from streamer.domain.events import Event, EventType
+from streamer.domain.events import Cause, Event, EventType
 from streamer.domain.records import RecordId
 
 # Keeps an event well under Kafka's default limit of a megabyte, even if JSON escapes every id.
@@ -38,6 +39,7 @@ def reconcile(
     parts: Sequence[Sequence[str]],
     counters: Counters,
     prefix: str = "c",
+    causes: Causes | None = None,
 ) -> tuple[list[int], Transition, list[Event]]:
     """Give each part an id, and describe the difference. `counters` is advanced.
 
@@ -51,7 +53,7 @@ def reconcile(
         ids.append(inherited.get(index, counters.cluster))
     new = dict(zip(ids, parts, strict=True))
     transition = advance(old, new)
-    return ids, transition, list(_events(old, new, transition, counters, prefix))
+    return ids, transition, list(_events(old, new, transition, counters, prefix, causes))
 
 
 def advance(old: Mapping[int, Lineage], new: Mapping[int, Sequence[str]]) -> Transition:
@@ -94,6 +96,7 @@ def _events(
     transition: Transition,
     counters: Counters,
     prefix: str,
+    causes: Causes | None,
 ) -> Iterator[Event]:
     added: dict[int, list[str]] = {}
     removed = {cluster: old[cluster].members for cluster in transition.retired}
@@ -106,6 +109,10 @@ def _events(
     came_from = {member: cluster for cluster, members in removed.items() for member in members}
     went_to = {member: cluster for cluster, members in added.items() for member in members}
     successors = set(transition.retired.values())
+
+    def everyone(cluster: int) -> list[str]:
+        return [*added.get(cluster, ()), *(old[cluster].members if cluster in old else ())]
+
     # Clusters that only lose members go first, so a record is seldom in two at once.
     for cluster in sorted({*added, *removed}, key=lambda c: (bool(added.get(c)), c)):
         gained, lost = added.get(cluster, []), removed.get(cluster, [])
@@ -124,6 +131,8 @@ def _events(
             counters.seq += 1
             # Of several messages, the last one retires a cluster and the first does the rest.
             typed = size == 0 if kind == "retired" else index == 0
+            sources, targets = _homes(some_gained, came_from), _homes(some_lost, went_to)
+            involved = (cluster, *sources, *targets)
             yield Event(
                 counters.seq,
                 kind if typed else "updated",
@@ -131,15 +140,15 @@ def _events(
                 tuple(map(RecordId.from_key, some_gained)),
                 tuple(map(RecordId.from_key, some_lost)),
                 size,
-                _names(prefix, some_gained, came_from),
-                _names(prefix, some_lost, went_to),
+                tuple([f"{prefix}{source}" for source in sources]),
+                tuple([f"{prefix}{target}" for target in targets]),
                 counters.batch,
+                causes.of(some_gained + some_lost, involved, everyone) if causes else Cause(),
             )
 
 
-def _names(prefix: str, members: list[str], clusters: Mapping[str, int]) -> tuple[str, ...]:
-    found = {clusters[member] for member in members if member in clusters}
-    return tuple(f"{prefix}{cluster}" for cluster in sorted(found)) if found else ()
+def _homes(members: list[str], clusters: Mapping[str, int]) -> list[int]:
+    return sorted({clusters[member] for member in members if member in clusters})
 
 
 def _chunks(gained: list[str], lost: list[str]) -> Iterator[tuple[list[str], list[str]]]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Set
 from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 from streamer.domain.errors import InputError
 from streamer.domain.records import RecordId
@@ -10,6 +10,16 @@ from streamer.domain.records import RecordId
 EVENT_FORMAT = 1
 
 EventType: TypeAlias = Literal["created", "updated", "merged", "split", "retired"]
+
+
+class Cause(NamedTuple):
+    """The changed records and the ids of the decisions behind an event: a few, if it has many."""
+
+    records: tuple[RecordId, ...] = ()
+    decisions: tuple[str, ...] = ()
+
+
+_NO_CAUSE = Cause()
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,6 +39,7 @@ class Event:
     from_: tuple[str, ...] = ()
     into: tuple[str, ...] = ()
     batch: int = 0
+    cause: Cause = _NO_CAUSE
 
     def to_dict(self) -> dict[str, Any]:
         """The message on the `cluster-changes` topic."""
@@ -43,6 +54,10 @@ class Event:
             "from": list(self.from_),
             "into": list(self.into),
             "batch": self.batch,
+            "cause": {
+                "records": [{"source": source, "id": id} for source, id in self.cause.records],
+                "decisions": list(self.cause.decisions),
+            },
         }
 
     @classmethod
@@ -51,6 +66,7 @@ class Event:
         try:
             if message["v"] != EVENT_FORMAT:
                 raise InputError(f"the event has format {message['v']!r}; upgrade streamer")
+            cause = message.get("cause") or {}
             return cls(
                 seq=message["seq"],
                 type=message["type"],
@@ -61,8 +77,12 @@ class Event:
                 from_=tuple(message["from"]),
                 into=tuple(message["into"]),
                 batch=message.get("batch", 0),
+                cause=Cause(
+                    tuple(RecordId(m["source"], m["id"]) for m in cause.get("records", ())),
+                    tuple(cause.get("decisions", ())),
+                ),
             )
-        except (KeyError, TypeError) as error:
+        except (AttributeError, KeyError, TypeError) as error:
             raise InputError(f"the message is not a cluster event: {error!r}") from None
 
 

@@ -4,10 +4,12 @@ Jobs are applied in the order of their numbers. State, position and outbox are o
 crash loses either all of a job's effects or none, and the job stays until they are stored.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
+from functools import cache
 
 from streamer.clustering.binding import bound
+from streamer.clustering.causes import Causes
 from streamer.clustering.graph import Algorithm, Part
 from streamer.clustering.marks import is_marked
 from streamer.clustering.reconcile import Counters, reconcile
@@ -116,7 +118,7 @@ class ClusterStage:
             result = bound(self._algorithm, graph, increment)
         else:
             result = self._algorithm(graph, increment)
-        events, writes = _settle(graph, job.moves, result.parts, state)
+        events, writes = _settle(graph, job, result.parts, state)
 
         state.job, state.positions = job.number, job.positions
         state.oversized += result.oversized
@@ -142,10 +144,10 @@ class ClusterStage:
 
 
 def _settle(
-    graph: StoredGraph, moves: Sequence[Move], parts: list[Part], state: ClusterState
+    graph: StoredGraph, job: Job, parts: list[Part], state: ClusterState
 ) -> tuple[list[Event], dict[str, Mapping[bytes, bytes | None]]]:
     """Turn parts of nodes into clusters of records, with ids, events and rows."""
-    moves = [move for move in moves if move.old != move.new]
+    moves = [move for move in job.moves if move.old != move.new]
     moved = [node for move in moves for node in (move.old, move.new) if node]
     # Only a large part has nodes that were never read, and its cluster was read instead.
     named = (node for part in parts for node in part if node in graph.vertices)
@@ -169,7 +171,8 @@ def _settle(
 
     counters = Counters(state.last_cluster, state.seq, state.batch + 1)
     old = {cluster: stored.lineage for cluster, stored in graph.clusters.items()}
-    ids, transition, events = reconcile(old, list(members.values()), counters)
+    causes = _causes(graph, moves, job.prompted, node_of)
+    ids, transition, events = reconcile(old, list(members.values()), counters, causes=causes)
 
     rows: dict[bytes, bytes | None] = dict.fromkeys(map(number_key, transition.retired))
     changed_records = {move.record for move in moves}
@@ -192,6 +195,27 @@ def _settle(
     retired: dict[bytes, bytes | None] = dict.fromkeys(map(number_key, transition.revived))
     retired.update((number_key(c), number_key(heir)) for c, heir in transition.retired.items())
     return events, {tables.CLUSTERS: rows, tables.RETIRED: retired}
+
+
+def _causes(
+    graph: StoredGraph,
+    moves: Sequence[Move],
+    prompted: Mapping[str, str],
+    node_of: Mapping[str, Node],
+) -> Causes:
+    @cache
+    def changed_neighbours() -> dict[Node | None, str]:
+        return {
+            other: move.record
+            for move in moves
+            for node in filter(None, (move.old, move.new))
+            for other in graph.neighbours(node)
+        }
+
+    def beside(records: Iterable[str]) -> Iterator[str]:
+        return filter(None, map(changed_neighbours().get, map(node_of.get, records)))
+
+    return Causes({move.record: prompted.get(move.record, "") for move in moves}, beside)
 
 
 def _changed_edges(graph: StoredGraph) -> dict[Node, dict[Node, int] | None]:
