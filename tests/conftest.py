@@ -1,4 +1,5 @@
 import uuid
+from contextlib import closing
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -7,6 +8,7 @@ from streamer.stores.memory import MemoryStore
 from streamer.stores.open import open_space
 from streamer.stores.overlay import OverlayStore
 from tests.support.servers import Stack
+from tests.support.service import Service
 
 settings.register_profile(
     "seeded",
@@ -23,6 +25,13 @@ def stack(tmp_path_factory):
     """Kafka and Redis for all tests. A test that breaks a server starts a Stack of its own."""
     with Stack(tmp_path_factory.mktemp("stack")) as started:
         yield started
+
+
+@pytest.fixture
+def service(stack, tmp_path):
+    """A new data set on the shared servers."""
+    with closing(Service(stack, tmp_path)) as made:
+        yield made
 
 
 @pytest.fixture(params=["memory", "overlay", "sqlite", "redis"])

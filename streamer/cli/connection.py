@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from streamer.domain.config import Config
+    from streamer.kafka.clients import Clients
     from streamer.stages.setup import Setup
     from streamer.stages.store import Store
 
@@ -35,7 +36,26 @@ def connected_config(args: Namespace) -> "Config":
 
     found = args.config or _DEFAULT_CONFIG.exists()
     config = read_config(config_path(args)) if found else Config()
+    return _with_addresses(config, args)
+
+
+def connected_setup(args: Namespace) -> "Setup":
+    """The config, which must exist, and its model."""
+    from streamer.formats.config_file import read_setup
+    from streamer.stages.setup import Setup
+
+    setup = read_setup(config_path(args))
+    return Setup(_with_addresses(setup.config, args), setup.model)
+
+
+def _with_addresses(config: "Config", args: Namespace) -> "Config":
     return config.changed({"kafka.broker": args.broker, "store.url": args.store})
+
+
+def connected_clients(args: Namespace) -> "Clients":
+    from streamer.kafka.clients import Clients
+
+    return Clients(connected_config(args))
 
 
 def connected_store(args: Namespace) -> "tuple[Store, Setup]":

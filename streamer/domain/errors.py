@@ -15,3 +15,7 @@ class UnavailableError(StreamerError):
 
 class ConflictError(StreamerError):
     """Another process committed first. Nothing was written, so read again and retry."""
+
+
+class StaleStoreError(StreamerError):
+    """The store has lost writes. Nothing may be published from it until it is rebuilt."""

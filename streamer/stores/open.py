@@ -1,5 +1,11 @@
-"""Opens a store by its address."""
+"""Opens a store by its address.
 
+An address holds several *spaces*, each a whole store, so that a replay can build beside the live
+one. The root space says which is live.
+"""
+
+import shutil
+from contextlib import closing
 from pathlib import Path
 
 from streamer.domain.errors import InputError
@@ -7,31 +13,54 @@ from streamer.stages.store import Store
 from streamer.stores.memory import MemoryStore
 from streamer.stores.sqlite import SqliteStore
 
+ROOT = "root"
+_LIVE_LOG = "live"
+_REDIS_SCHEMES = ("redis", "rediss", "unix", "redis+sentinel", "rediss+sentinel")
+
 
 def open_space(address: str | None, name: str, space: str = "") -> Store:
-    """A Redis URL, a SQLite file, or memory for None. `space` is a separate store within it."""
+    """A Redis URL, a SQLite file, or memory for None."""
     if address is None:
         return MemoryStore()
     if "://" not in address:
         return SqliteStore(Path(address), space)
     scheme = address.partition("://")[0]
-    if scheme not in ("redis", "rediss", "unix"):
+    if scheme not in _REDIS_SCHEMES:
         raise InputError(f"a store cannot be a {scheme}:// URL; give a redis:// URL or a file")
     from streamer.stores.redis import RedisStore
     from streamer.stores.redis_client import Connection
+    from streamer.stores.redis_cluster import SHARDS, RedisClusterStore
 
-    return RedisStore(Connection(address), f"streamer:{name}:{space}:")
+    connection, prefix = Connection(address), f"streamer:{name}:{space}:"
+    if connection.is_cluster:
+        return RedisClusterStore(connection, prefix, 1 if space == ROOT else SHARDS)
+    return RedisStore(connection, prefix)
 
 
 def open_store(address: str | None, name: str) -> Store:
-    """The store that serves the data set now: its first space, or the one a replay switched to."""
-    root = open_space(address, name)
-    space = live_space(root)
-    if not space:
-        return root
-    root.close()
-    return open_space(address, name, space)
+    """The space that serves the data set now."""
+    root = open_space(address, name, ROOT)
+    try:
+        return open_space(address, name, live_space(root))
+    finally:
+        root.close()
 
 
 def live_space(root: Store) -> str:
-    return root.head("live").state.decode()
+    return root.head(_LIVE_LOG).state.decode()
+
+
+def make_live(root: Store, space: str) -> None:
+    head = root.head(_LIVE_LOG)
+    if head.state.decode() != space:
+        root.commit(_LIVE_LOG, head, space.encode(), {})
+
+
+def free_bytes(address: str) -> int | None:
+    """How much more the store can hold, if it has a limit."""
+    if "://" not in address:
+        return shutil.disk_usage(Path(address).resolve().parent).free
+    from streamer.stores.redis_client import Connection
+
+    with closing(Connection(address)) as connection:
+        return connection.free_bytes()

@@ -3,13 +3,15 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import unquote, urlsplit
 
 import redis
 from redis.backoff import NoBackoff
+from redis.connection import parse_url
 from redis.retry import Retry
 
 from streamer.domain.errors import InputError, UnavailableError
+from streamer.stores.secrets import secret
 
 _CONNECT_SECONDS = 5
 _REPLY_SECONDS = 20
@@ -29,24 +31,50 @@ return 1
 
 
 class Connection:
+    """One server, the master that Sentinel names, or a Redis Cluster, which is detected."""
+
     def __init__(self, url: str) -> None:
+        options: dict[str, Any] = {
+            "socket_connect_timeout": _CONNECT_SECONDS,
+            "socket_timeout": _REPLY_SECONDS,
+            # A command that timed out may have run. The stages decide what to repeat.
+            "retry": Retry(NoBackoff(), 0),
+        }
+        if password := secret("STREAMER_STORE_PASSWORD"):
+            options["password"] = password
         try:
             parts = urlsplit(url)
             # Never the URL itself, which may hold a password.
             self.address = parts.netloc.rpartition("@")[2] or parts.path
-            self.client: Any = redis.Redis.from_url(
-                url,
-                socket_connect_timeout=_CONNECT_SECONDS,
-                socket_timeout=_REPLY_SECONDS,
-                # A command that timed out may have run. The stages decide what to repeat.
-                retry=Retry(NoBackoff(), 0),
-            )
-        except ValueError as error:
+            connect = _through_sentinel if "+sentinel" in parts.scheme else redis.Redis.from_url
+            self.client: Any = connect(url, **options)
+            with self.guard():
+                self.is_cluster = self.client.info("cluster").get("cluster_enabled") == 1
+                if self.is_cluster:
+                    self.client.close()
+                    self.client = redis.RedisCluster.from_url(url, **options)
+        except (ValueError, TypeError):
+            raise InputError("the store's URL is not valid; write redis://HOST:PORT") from None
+        if any(m["maxmemory"] and "allkeys" in m["maxmemory_policy"] for m in self._memory()):
             raise InputError(
-                f"the store's URL is not valid ({error}); use redis://HOST:PORT"
-            ) from None
+                f"Redis at {self.address} evicts keys when it is full, which would corrupt the "
+                "store; set its maxmemory-policy to noeviction"
+            )
+
+    def free_bytes(self) -> int | None:
+        """Shards are spread evenly, so the fullest server sets the limit."""
+        servers = self._memory()
+        free = [m["maxmemory"] - m["used_memory"] for m in servers if m["maxmemory"]]
+        return min(free) * len(servers) if free else None
+
+    def _memory(self) -> list[dict[str, Any]]:
         with self.guard():
-            self.client.ping()
+            if not self.is_cluster:
+                return [self.client.info("memory")]
+            return [self.client.info("memory", target_nodes=n) for n in self.client.get_primaries()]
+
+    def close(self) -> None:
+        self.client.close()
 
     @contextmanager
     def guard(self) -> Iterator[None]:
@@ -54,14 +82,34 @@ class Connection:
             yield
         except (redis.AuthenticationError, redis.exceptions.NoPermissionError) as error:
             raise InputError(
-                f"Redis at {self.address} refused access ({error}); check the user and password"
+                f"Redis at {self.address} refused access ({error}); check the URL's user, "
+                "STREAMER_STORE_PASSWORD and the user's ACL"
             ) from None
-        except redis.OutOfMemoryError:
+        except (redis.RedisError, redis.exceptions.RedisClusterException) as error:
+            if isinstance(error, redis.OutOfMemoryError) or "OOM command" in str(error):
+                raise UnavailableError(
+                    f"Redis at {self.address} is full; raise its maxmemory"
+                ) from None
+            # A failed pipeline quotes its command, and with it records' values.
+            cause = type(error).__name__ if "of pipeline" in str(error) else str(error).rstrip(".")
             raise UnavailableError(
-                f"Redis at {self.address} is full; raise its maxmemory, and work will resume"
+                f"cannot use Redis at {self.address} ({cause}); start it, or correct --store or "
+                "STREAMER_STORE"
             ) from None
-        except redis.RedisError as error:
-            raise UnavailableError(
-                f"cannot use Redis at {self.address} ({str(error).rstrip('.')}); start it, or "
-                "correct --store or STREAMER_STORE"
-            ) from None
+
+
+def _through_sentinel(url: str, **options: Any) -> Any:
+    """`redis+sentinel://[user:password@]host:port,host:port/service`."""
+    parts = urlsplit(url)
+    credentials, at, hosts = parts.netloc.rpartition("@")
+    plain = f"{parts.scheme.partition('+')[0]}://{credentials}{at}unused?{parts.query}"
+    given: dict[str, Any] = parse_url(plain)  # type: ignore[no-untyped-call]
+    del given["host"]
+    options |= given
+    options["ssl"] = options.pop("connection_class", None) is not None
+    sentinels = [urlsplit(f"//{host}") for host in hosts.split(",")]
+    own = {key: value for key, value in options.items() if key not in ("username", "db")}
+    own["password"] = secret("STREAMER_SENTINEL_PASSWORD")
+    addresses = [(sentinel.hostname or "", sentinel.port or 26379) for sentinel in sentinels]
+    manager: Any = redis.Sentinel(addresses, sentinel_kwargs=own)
+    return manager.master_for(unquote(parts.path.strip("/")), **options)

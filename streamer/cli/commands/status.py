@@ -1,0 +1,48 @@
+"""Show lag, counts and health.
+
+Example:
+  streamer status --wait --timeout 60
+"""
+
+import json
+import time
+from argparse import ArgumentParser, Namespace
+from dataclasses import asdict
+
+from streamer.cli.connection import add_connection, connected_clients
+from streamer.cli.console import say
+
+_SECONDS_BETWEEN_LINES = 5
+
+
+def configure(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--wait", action="store_true", help="first wait until all input so far is published")
+    add("--timeout", type=float, metavar="SECONDS", help="give up waiting, with exit code 1")
+    add("--json", action="store_true", help="print one JSON object")
+    add_connection(parser)
+
+
+def run(args: Namespace) -> None:
+    from streamer.kafka.status import status, wait
+
+    clients, shown = connected_clients(args), time.monotonic()
+
+    def waiting(reason: str) -> None:
+        nonlocal shown
+        if time.monotonic() - shown > _SECONDS_BETWEEN_LINES:
+            shown = time.monotonic()
+            say(f"Waiting for {reason}")
+
+    if args.wait:
+        wait(clients, args.timeout, waiting)
+    facts = asdict(status(clients))
+    for warning in facts["warnings"]:
+        say(f"warning: {warning}")
+    if args.json:
+        print(json.dumps(facts))
+        return
+    del facts["warnings"]
+    for name, value in facts.items():
+        text = f"{value:,}" if isinstance(value, int) else value or "-"
+        print(f"{name.replace('_', ' '):<14}{text}")

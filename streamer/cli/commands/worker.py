@@ -1,0 +1,30 @@
+"""Resolve the records that arrive on Kafka, until stopped.
+
+Creates missing topics, and serves /healthz, /readyz and /metrics. Run several for more speed and
+for a standby.
+
+Example:
+  streamer worker --config streamer.toml --broker localhost:9092 --store redis://localhost:6379
+"""
+
+from argparse import ArgumentParser, Namespace
+
+from streamer.cli.connection import add_connection, connected_setup
+
+
+def configure(parser: ArgumentParser) -> None:
+    roles = ("all", "match", "cluster", "group")
+    parser.add_argument("--role", choices=roles, default="all", help="the stages to run")
+    parser.add_argument("--host", default="127.0.0.1", help="the address to serve HTTP on")
+    parser.add_argument("--port", type=int, metavar="N", help="0 for any (default: 6066 if free)")
+    add_connection(parser)
+
+
+def run(args: Namespace) -> None:
+    setup = connected_setup(args)
+
+    from streamer.kafka.worker import run_worker
+
+    run_worker(
+        setup, args.role, args.host, args.port, lambda url: print(f"listening on {url}", flush=True)
+    )

@@ -1,0 +1,43 @@
+"""How far publishing has got. A checkpoint is written inside each transaction that it describes."""
+
+import json
+from dataclasses import asdict, dataclass, field, fields
+
+from streamer.domain.errors import InputError
+from streamer.formats.messages import to_json
+from streamer.kafka.clients import Clients
+
+CHECKPOINT_KEY = b"cluster"
+_FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    """With the `current` and event topics, this is a whole snapshot of the data set."""
+
+    # The store's space and commit, and a random mark that only that commit's outbox entry bears.
+    space: str = ""
+    commit: int = 0
+    mark: str = ""
+    model: str = ""
+    seq: int = 0
+    # The next offset to read in each input stream.
+    positions: dict[str, int] = field(default_factory=dict)
+    # False while a replay's differences are only partly published.
+    settled: bool = True
+
+    def encode(self) -> bytes:
+        return to_json({"v": _FORMAT, **asdict(self)})
+
+    @classmethod
+    def decode(cls, data: bytes) -> "Checkpoint":
+        message = json.loads(data)
+        if message["v"] != _FORMAT:
+            raise InputError(f"the checkpoint has format {message['v']}; upgrade streamer")
+        return cls(**{known.name: message[known.name] for known in fields(cls)})
+
+
+def last_checkpoint(clients: Clients) -> Checkpoint:
+    """The latest one. Its `commit` is 0 if nothing has been published."""
+    message = clients.last(clients.topics["checkpoints"])
+    return Checkpoint() if message is None else Checkpoint.decode(message.value())

@@ -1,0 +1,254 @@
+"""Makes Kafka clients, corrects their risky defaults in one place, and explains their errors."""
+
+import logging
+import time
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import closing, contextmanager
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from confluent_kafka import (
+    OFFSET_BEGINNING,
+    Consumer,
+    IsolationLevel,
+    KafkaError,
+    KafkaException,
+    Producer,
+    TopicCollection,
+    TopicPartition,
+)
+from confluent_kafka.admin import AdminClient, OffsetSpec  # type: ignore[attr-defined]
+
+from streamer.domain.config import Config
+from streamer.domain.errors import InputError, StreamerError, UnavailableError
+from streamer.kafka.topics import Topics
+from streamer.stores.secrets import secret
+
+TIMEOUT_SECONDS = 10
+# Longer than an abandoned transaction can hold back a reader.
+_STALL_SECONDS = 90
+_REFUSALS = (
+    KafkaError._AUTHENTICATION,
+    KafkaError.CLUSTER_AUTHORIZATION_FAILED,
+    KafkaError.GROUP_AUTHORIZATION_FAILED,
+    KafkaError.TOPIC_AUTHORIZATION_FAILED,
+    KafkaError.TRANSACTIONAL_ID_AUTHORIZATION_FAILED,
+)
+
+# librdkafka's own lines would repeat, many times over, what the errors here say once.
+_log = logging.getLogger("streamer.librdkafka")
+_log.addHandler(logging.NullHandler())
+_log.propagate = False
+
+
+class TopicInfo(NamedTuple):
+    # A topic that is deleted and created again gets a new id, and its offsets start afresh.
+    id: str
+    partitions: int
+
+
+class Clients:
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        self.topics = Topics(config)
+        self.broker = config.kafka.broker.removeprefix("kafka://")
+        self._refusal: KafkaError | None = None
+
+    @cached_property
+    def credentials(self) -> tuple[str, str] | None:
+        kafka = self.config.kafka
+        if not kafka.security_protocol.startswith("SASL"):
+            return None
+        username = secret("STREAMER_KAFKA_USERNAME") or kafka.username
+        password = secret("STREAMER_KAFKA_PASSWORD")
+        if not username or not password:
+            raise InputError("SASL needs kafka.username and STREAMER_KAFKA_PASSWORD; set both")
+        return username, password
+
+    def _settings(self) -> dict[str, Any]:
+        kafka = self.config.kafka
+        settings: dict[str, Any] = {
+            "bootstrap.servers": self.broker,
+            "client.id": "streamer",
+            "security.protocol": kafka.security_protocol,
+            "ssl.ca.location": kafka.ca_file,
+            "ssl.certificate.location": kafka.cert_file,
+            "ssl.key.location": kafka.key_file,
+            # A topic that the broker creates by itself would have the wrong retention.
+            "allow.auto.create.topics": False,
+            "reconnect.backoff.max.ms": 1000,
+            "socket.nagle.disable": True,
+            "logger": _log,
+            "error_cb": self._note_error,
+        }
+        if self.credentials:
+            settings["sasl.mechanism"] = kafka.sasl_mechanism
+            settings["sasl.username"], settings["sasl.password"] = self.credentials
+        return {key: value for key, value in settings.items() if value is not None}
+
+    def _note_error(self, error: KafkaError) -> None:
+        if error.code() in (KafkaError._AUTHENTICATION, KafkaError._SSL):
+            self._refusal = error
+
+    @cached_property
+    def admin(self) -> Any:
+        with self.guard():
+            return AdminClient(self._settings())
+
+    def producer(self, settings: Mapping[str, Any] | None = None) -> Any:
+        own = {
+            "enable.idempotence": True,
+            # Java's partitioner, so that a key has one partition whoever sends it.
+            "partitioner": "murmur2_random",
+            "compression.type": "lz4",
+            "linger.ms": 5,
+            "message.timeout.ms": 30_000,
+            "queue.buffering.max.kbytes": 65_536,
+        }
+        with self.guard():
+            return Producer({**self._settings(), **own, **(settings or {})})
+
+    def consumer(self, settings: Mapping[str, Any] | None = None) -> Any:
+        own = {
+            "group.id": self.topics.group,
+            "enable.auto.commit": False,
+            "enable.auto.offset.store": False,
+            "auto.offset.reset": "earliest",
+            "isolation.level": "read_committed",
+            # Also tells how far transaction markers have moved the position.
+            "enable.partition.eof": True,
+            "fetch.wait.max.ms": 100,
+            "fetch.queue.backoff.ms": 20,
+            "queued.max.messages.kbytes": 16_384,
+        }
+        with self.guard():
+            return Consumer({**self._settings(), **own, **(settings or {})})
+
+    def describe(self, topics: Iterable[str]) -> dict[str, TopicInfo]:
+        """Those of `topics` that exist."""
+        found = {}
+        with self.guard():
+            names = TopicCollection(list(dict.fromkeys(topics)))
+            futures = self.admin.describe_topics(names, request_timeout=TIMEOUT_SECONDS)
+            for topic, future in futures.items():
+                try:
+                    about = future.result()
+                except KafkaException as error:
+                    self.admin.poll(0)
+                    if error.args[0].code() != KafkaError.UNKNOWN_TOPIC_OR_PART:
+                        raise
+                else:
+                    found[topic] = TopicInfo(str(about.topic_id), len(about.partitions))
+        return found
+
+    def require(self, topic: str) -> TopicInfo:
+        if info := self.describe([topic]).get(topic):
+            return info
+        raise InputError(
+            f"Kafka at {self.broker} has no topic {topic}; check the name and --config, or start "
+            "`streamer worker`, which creates a data set's topics"
+        )
+
+    def offsets(self, topic: str, partitions: int, which: str = "end") -> list[int]:
+        """Each partition's "start", its "end", or the "stable" offset before open transactions."""
+        spec = OffsetSpec.earliest() if which == "start" else OffsetSpec.latest()  # type: ignore[no-untyped-call]
+        level = IsolationLevel["READ_COMMITTED" if which == "stable" else "READ_UNCOMMITTED"]
+        wanted = {TopicPartition(topic, partition): spec for partition in range(partitions)}
+        deadline = time.monotonic() + TIMEOUT_SECONDS
+        while True:
+            try:
+                with self.guard():
+                    futures = self.admin.list_offsets(
+                        wanted, isolation_level=level, request_timeout=TIMEOUT_SECONDS
+                    )
+                    found = {at.partition: f.result().offset for at, f in futures.items()}
+                return [found[partition] for partition in range(partitions)]
+            except UnavailableError:
+                # A partition has no leader for a moment after it is created or moved.
+                if time.monotonic() > deadline:
+                    raise
+                time.sleep(0.1)
+
+    def read(
+        self, topic: str, starts: Mapping[int, int] | None = None, *, markers: bool = False
+    ) -> Iterator[Any]:
+        """Committed messages up to the end offsets at the start, in order for each partition.
+
+        `starts` picks partitions and their first offsets. With `markers`, the reports that a
+        partition's end was reached are passed on too.
+        """
+        count = self.require(topic).partitions
+        first, last = self.offsets(topic, count, "start"), self.offsets(topic, count)
+        starts = dict.fromkeys(range(count), OFFSET_BEGINNING) if starts is None else starts
+        ends = {p: last[p] for p, start in starts.items() if max(start, first[p]) < last[p]}
+        if not ends:
+            return
+        with self.guard(), closing(self.consumer()) as consumer:
+            consumer.assign([TopicPartition(topic, p, starts[p]) for p in ends])
+            deadline = time.monotonic() + _STALL_SECONDS
+            while ends:
+                messages = consumer.consume(1000, 0.02)
+                for message in messages:
+                    partition, reached = message.partition(), next_offset(message)
+                    if partition not in ends:
+                        continue
+                    if markers if message.error() else reached <= ends[partition]:
+                        yield message
+                    if reached >= ends[partition]:
+                        del ends[partition]
+                if messages:
+                    deadline = time.monotonic() + _STALL_SECONDS
+                elif time.monotonic() > deadline:
+                    raise KafkaException(KafkaError(KafkaError._TIMED_OUT))
+
+    def last(self, topic: str) -> Any:
+        """The last committed message of a topic with one partition, or None."""
+        self.require(topic)
+        (end,), reach = self.offsets(topic, 1), 16
+        while True:
+            start = end - reach if end > reach else OFFSET_BEGINNING
+            messages = list(self.read(topic, {0: start}))
+            if messages or start == OFFSET_BEGINNING:
+                return messages[-1] if messages else None
+            reach *= 16
+
+    @contextmanager
+    def guard(self) -> Iterator[None]:
+        try:
+            yield
+        except KafkaException as failure:
+            raise self.explain(failure.args[0]) from None
+
+    def explain(self, error: KafkaError) -> StreamerError:
+        error, self._refusal = self._refusal or error, None
+        if error.code() in _REFUSALS:
+            return InputError(
+                f"Kafka at {self.broker} refused access ({error.str()}); check the credentials, "
+                "and grant the ACLs that `streamer topics` prints"
+            )
+        if error.code() == KafkaError._INVALID_ARG:
+            return InputError(f"{error.str()}; correct the config's [kafka] table")
+        if error.code() == KafkaError._FENCED:
+            return UnavailableError("another process has taken over as the writer")
+        return UnavailableError(
+            f"cannot use Kafka at {self.broker} ({error.str()}); start it, or correct --broker or "
+            "STREAMER_BROKER"
+        )
+
+
+def next_offset(message: Any) -> int:
+    """Where reading goes on after a message or an end-of-partition report. Other errors raise."""
+    error = message.error()
+    if error and error.code() != KafkaError._PARTITION_EOF:
+        raise KafkaException(error)
+    return int(message.offset()) + (0 if error else 1)
+
+
+def produce(producer: Any, topic: str, key: bytes | None, value: bytes | None, **more: Any) -> None:
+    """Send a message, waiting while the producer's queue is full."""
+    while True:
+        try:
+            producer.produce(topic, value, key, **more)
+            return
+        except BufferError:
+            producer.poll(0.02)

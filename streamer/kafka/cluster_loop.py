@@ -1,0 +1,102 @@
+"""The cluster writer, or a standby for it."""
+
+import time
+from contextlib import closing
+
+from streamer.domain.errors import ConflictError, StaleStoreError
+from streamer.kafka import metrics
+from streamer.kafka.checkpoints import Checkpoint
+from streamer.kafka.control import is_paused, open_root, sync_pause
+from streamer.kafka.logs import facts, log
+from streamer.kafka.models import model_messages
+from streamer.kafka.outbox import Entry
+from streamer.kafka.publisher import Publisher, require_in_step
+from streamer.kafka.roles import SWITCH, WRITER
+from streamer.kafka.stage_loop import StageLoop
+from streamer.kafka.writer import Writer
+from streamer.stages.engine import Engine
+from streamer.stages.setup import Setup
+from streamer.stages.store import Head, Store
+from streamer.stages.tables import CLUSTER_LOG, OUTBOX, number_key
+from streamer.stores.lease import Lease, is_held
+from streamer.stores.open import make_live, open_space
+
+_STANDBY_SECONDS = 0.25
+_BUSY_POLL_SECONDS = 0.004
+_IDLE_POLL_SECONDS = 0.02
+_SECONDS_BETWEEN_CHECKS = 0.2
+
+
+class ClusterLoop(StageLoop):
+    name = "cluster"
+
+    def session(self) -> None:
+        with closing(open_root(self.clients)) as root:
+            with Lease(root, WRITER) as lease:
+                while is_held(root, SWITCH) or not lease.take():
+                    self.report(None)
+                    self.tick(_STANDBY_SECONDS)
+                publisher = Publisher(self.clients)
+                try:
+                    metrics.WRITER.set(1)
+                    return self._write(root, lease, publisher)
+                except StaleStoreError as error:
+                    cause = str(error)
+                finally:
+                    metrics.WRITER.set(0)
+            return self._rebuild(root, publisher.checkpoint, cause)
+
+    def _write(self, root: Store, lease: Lease, publisher: Publisher) -> None:
+        config, space = self.setup.config, publisher.checkpoint.space
+        sync_pause(self.clients, root)
+        with closing(open_space(config.store.url, config.name, space)) as store:
+            require_in_step(store, publisher.checkpoint)
+            setup = self._prepare(store)
+            # A replay may have been killed between its switch in Kafka and the one in the store.
+            make_live(root, space)
+            publisher.drain(store)
+            engine = Engine(store, setup)
+            if engine.cluster.head.number != publisher.checkpoint.commit:
+                raise ConflictError("an earlier writer has just made one more commit")
+            writer = Writer(config, engine, publisher)
+            log.info("took over as the cluster writer", extra=facts(model=setup.version))
+            self.report(None)
+            worked = checked = time.monotonic()
+            rolled, paused = float("-inf"), is_paused(root)
+            while lease.held:
+                if not paused and writer.step():
+                    worked = time.monotonic()
+                    self.tick()
+                else:
+                    busy = time.monotonic() - worked < 1
+                    self.tick(_BUSY_POLL_SECONDS if busy else _IDLE_POLL_SECONDS)
+                if time.monotonic() - checked > _SECONDS_BETWEEN_CHECKS:
+                    if is_held(root, SWITCH) or store.head(CLUSTER_LOG) != engine.cluster.head:
+                        return
+                    checked, paused = time.monotonic(), is_paused(root)
+                    overdue = checked - rolled > self.clients.topics.erasure_step_seconds
+                    if overdue and publisher.checkpoint.seq:
+                        publisher.roll_segments()
+                        rolled = checked
+
+    def _prepare(self, store: Store) -> Setup:
+        """The store's own setup. A new store takes this worker's, and owes it to Kafka."""
+        setup = self.setup.install(store)
+        if setup.version != self.setup.version:
+            log.warning(
+                "working with the store's model, which is not the config's; `streamer replay` "
+                "moves to the config's",
+                extra=facts(store=setup.version, config=self.setup.version),
+            )
+        if not store.head(CLUSTER_LOG).number:
+            entry = Entry.marked(Checkpoint(commit=1, model=setup.version), model_messages(setup))
+            store.commit(CLUSTER_LOG, Head(), b"", {OUTBOX: {number_key(1): entry.pack()}})
+        return setup
+
+    def _rebuild(self, root: Store, checkpoint: Checkpoint, cause: str) -> None:
+        if not checkpoint.commit:
+            raise StaleStoreError(
+                f"{cause}; check --broker and the config's name, or run `streamer replay` to "
+                "discard the store and start from these topics"
+            )
+        raise StaleStoreError(f"{cause}; run `streamer replay`, then start the worker again")

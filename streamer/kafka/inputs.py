@@ -1,0 +1,122 @@
+"""Turns input messages into batches whose positions make each message count once."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from streamer.domain.errors import InputError
+from streamer.domain.records import Change, RecordId, Truncate
+from streamer.formats.messages import Decoder
+from streamer.kafka.clients import Clients, next_offset
+from streamer.kafka.dead_letters import dead_letter
+from streamer.stages.jobs import Batch
+from streamer.stages.match import PositionError
+from streamer.stages.store import Store
+from streamer.stages.tables import RECORDS
+
+# Bounds a batch's memory however large its messages are.
+_BATCH_BYTES = 8_000_000
+
+
+class Streams:
+    """Names each partition of some topics. The name changes if its topic is created anew."""
+
+    def __init__(self, clients: Clients, topics: Iterable[str]) -> None:
+        self._clients = clients
+        self.wanted = list(dict.fromkeys(topics))
+        self.topics = clients.describe(self.wanted)
+        self.names = {
+            (topic, partition): f"{topic}:{info.id}:{partition}"
+            for topic, info in self.topics.items()
+            for partition in range(info.partitions)
+        }
+
+    def outdated(self) -> bool:
+        return self._clients.describe(self.wanted) != self.topics
+
+    def spans(self) -> dict[str, range]:
+        """The offsets that each stream now holds."""
+        spans = {}
+        for topic, info in self.topics.items():
+            starts = self._clients.offsets(topic, info.partitions, "start")
+            for partition, end in enumerate(self._clients.offsets(topic, info.partitions)):
+                spans[self.names[topic, partition]] = range(starts[partition], end)
+        return spans
+
+
+def lag(spans: Mapping[str, range], positions: Mapping[str, int]) -> int:
+    return sum(max(0, s.stop - max(s.start, positions.get(name, 0))) for name, s in spans.items())
+
+
+def input_streams(clients: Clients) -> Streams:
+    own = [clients.topics["records"], clients.topics["decisions"]]
+    return Streams(clients, [*own, *Decoder(clients.config).topics])
+
+
+class Batcher:
+    """Each batch must be committed before the next is asked for."""
+
+    def __init__(self, clients: Clients, streams: Streams, store: Store) -> None:
+        self._decoder = Decoder(clients.config)
+        self._streams = streams.names
+        self._store = store
+        # Where the store is believed to stand in each stream. A commit fails if it is elsewhere.
+        self.positions: dict[str, int] = {}
+        self._reset()
+
+    def _reset(self) -> None:
+        self._changes: list[Change] = []
+        self._letters: list[bytes] = []
+        self._reached: dict[str, int] = {}
+        self._bytes = 0
+
+    def batches(self, messages: Iterable[Any]) -> Iterator[Batch]:
+        for message in messages:
+            reached = next_offset(message)
+            stream = self._streams[message.topic(), message.partition()]
+            position = self._reached.get(stream) or self.positions.get(stream, 0)
+            if not message.error():
+                if reached <= position:
+                    raise PositionError(f"{stream} went back to offset {message.offset()}")
+                yield from self._take(message, stream)
+            if reached > position:
+                self._reached[stream] = reached
+            if self._bytes > _BATCH_BYTES:
+                yield self._batch()
+        if self._reached:
+            yield self._batch()
+
+    def _take(self, message: Any, stream: str) -> Iterator[Batch]:
+        self._bytes += len(message)
+        try:
+            parts = (message.key(), message.value(), message.headers())
+            changes = self._decoder.decode(message.topic(), *parts)
+        except InputError as error:
+            self._letters.append(dead_letter(message, str(error)))
+            return
+        for change in changes:
+            if isinstance(change, Truncate):
+                yield from self._truncate(change, stream, message.offset())
+            else:
+                self._changes.append(change)
+
+    def _truncate(self, truncate: Truncate, stream: str, offset: int) -> Iterator[Batch]:
+        """Delete a page at a time. The position stays before the message until all are gone."""
+        self._reached[stream] = offset
+        yield self._batch()
+        for page in self._store.scan(RECORDS):
+            records = (RecordId.from_key(key.decode()) for key, _ in page)
+            self._changes = [
+                Change(record, None, truncate.version)
+                for record in records
+                if record.source == truncate.source
+            ]
+            if self._changes:
+                self._reached[stream] = offset
+                yield self._batch()
+
+    def _batch(self) -> Batch:
+        spans = {name: (self.positions.get(name), end) for name, end in self._reached.items()}
+        batch = Batch(changes=self._changes, positions=spans, attachments=self._letters)
+        self.positions.update(self._reached)
+        self._reset()
+        return batch

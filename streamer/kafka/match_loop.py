@@ -1,0 +1,125 @@
+"""A match worker: one member of the consumer group on the input topics."""
+
+import time
+from contextlib import closing, suppress
+from functools import partial
+from typing import Any
+
+from confluent_kafka import OFFSET_BEGINNING, KafkaException, TopicPartition
+
+from streamer.domain.errors import StaleStoreError, UnavailableError
+from streamer.kafka import metrics
+from streamer.kafka.control import is_paused, open_root
+from streamer.kafka.inputs import Batcher, Streams, input_streams
+from streamer.kafka.logs import facts, log
+from streamer.kafka.stage_loop import StageLoop
+from streamer.stages.engine import Engine
+from streamer.stages.jobs import Batch
+from streamer.stages.reader import Reader
+from streamer.stages.setup import Setup
+from streamer.stages.store import Store
+from streamer.stages.tables import MATCH_LOG
+from streamer.stores.lease import turn
+from streamer.stores.open import live_space, open_space
+
+# Backpressure: matching runs at most this many batches ahead of the cluster writer.
+_JOBS_AHEAD = 4
+_LINGER_SECONDS = 0.02
+_SECONDS_BETWEEN_CHORES = 2.0
+_GROUP_SETTINGS = {
+    "session.timeout.ms": 6000,
+    "heartbeat.interval.ms": 500,
+    # Being dropped from the group is harmless: the store's positions refuse a stale batch.
+    "max.poll.interval.ms": 60_000,
+    # Every topic has the same partitions, so "range" would give one worker all the first ones.
+    "partition.assignment.strategy": "roundrobin",
+}
+
+
+class MatchLoop(StageLoop):
+    name = "match"
+
+    def session(self) -> None:
+        config = self.setup.config
+        with closing(open_root(self.clients)) as root:
+            space = live_space(root)
+            with closing(open_space(config.store.url, config.name, space)) as store:
+                try:
+                    if setup := Setup.stored(store):
+                        engine = Engine(store, setup, turn=partial(turn, store, "index"))
+                        self._consume(root, space, engine)
+                    else:
+                        self.report("waiting for a cluster writer to prepare the store")
+                        self.tick(0.2)
+                except StaleStoreError as error:
+                    raise UnavailableError(f"{error}; the cluster writer deals with it") from None
+
+    def _consume(self, root: Store, space: str, engine: Engine) -> None:
+        streams, reader = input_streams(self.clients), Reader(engine.store)
+        if missing := [topic for topic in streams.wanted if topic not in streams.topics]:
+            log.warning("waiting for input topics to be created", extra=facts(topics=missing))
+        batcher = Batcher(self.clients, streams, engine.store)
+
+        def assign(consumer: Any, partitions: list[Any]) -> None:
+            stored = reader.match_state().positions
+            batcher.positions = {}
+            for one in partitions:
+                stream = streams.names.get((one.topic, one.partition))
+                if stream is None:
+                    raise UnavailableError(f"{one.topic} has new partitions")
+                one.offset = stored.get(stream, OFFSET_BEGINNING)
+                if stream in stored:
+                    batcher.positions[stream] = one.offset
+            consumer.assign(partitions)
+            log.info(
+                "matching", extra=facts(partitions=len(partitions), model=engine.setup.version)
+            )
+
+        with self.clients.guard(), closing(self.clients.consumer(_GROUP_SETTINGS)) as consumer:
+            consumer.subscribe(list(streams.topics) or streams.wanted, on_assign=assign)
+            self.report(None)
+            chores = time.monotonic()
+            while live_space(root) == space:
+                if is_paused(root):
+                    self.tick(0.1)
+                elif (
+                    engine.store.head(MATCH_LOG).number - reader.cluster_state().job >= _JOBS_AHEAD
+                ):
+                    self.tick(0.01)
+                else:
+                    for batch in batcher.batches(self._poll(consumer)):
+                        _process(engine, batch)
+                    self.tick()
+                if time.monotonic() - chores > _SECONDS_BETWEEN_CHORES:
+                    if streams.outdated() or _rewound(reader, batcher):
+                        return
+                    _show_progress(consumer, streams, batcher)
+                    chores = time.monotonic()
+
+    def _poll(self, consumer: Any) -> list[Any]:
+        return list(consumer.consume(self.setup.config.kafka.batch_size, _LINGER_SECONDS))
+
+
+def _process(engine: Engine, batch: Batch) -> None:
+    with metrics.BATCH_SECONDS.labels("match").time():
+        job, _ = engine.match.process(batch)
+    metrics.CHANGES.inc(len(batch.changes))
+    metrics.CANDIDATES.inc(len(job.candidates.left))
+
+
+def _rewound(reader: Reader, batcher: Batcher) -> bool:
+    """Whether the store has lost batches, or the last owner of a partition has added one."""
+    stored = reader.match_state().positions
+    return any(stored.get(stream) != at for stream, at in batcher.positions.items())
+
+
+def _show_progress(consumer: Any, streams: Streams, batcher: Batcher) -> None:
+    """Commit offsets for lag monitors alone. The positions that count are in the store."""
+    offsets = [
+        TopicPartition(*partition, batcher.positions[stream])
+        for partition, stream in streams.names.items()
+        if stream in batcher.positions
+    ]
+    if offsets:
+        with suppress(KafkaException):
+            consumer.commit(offsets=offsets, asynchronous=True)

@@ -1,0 +1,19 @@
+"""Reads an input topic as changes, for learning a model."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+from streamer.domain.config import Config
+from streamer.domain.errors import InputError
+from streamer.domain.records import Change
+from streamer.formats.messages import Decoder
+from streamer.kafka.clients import Clients
+
+
+def topic_changes(config: Config, topic: str) -> Iterator[Change]:
+    """The changes now in `topic`. Messages that a worker would dead-letter are passed over."""
+    decoder = Decoder(config)
+    for message in Clients(config).read(topic):
+        with suppress(InputError):
+            decoded = decoder.decode(topic, message.key(), message.value(), message.headers())
+            yield from (change for change in decoded if isinstance(change, Change))

@@ -1,0 +1,68 @@
+"""Reads events, as any subscriber should: committed ones only."""
+
+import os
+from collections.abc import Iterator
+from contextlib import closing
+from pathlib import Path
+from time import monotonic
+
+from confluent_kafka import TopicPartition
+
+from streamer.domain.config import Config
+from streamer.domain.config.service import TopicKind
+from streamer.domain.events import Event
+from streamer.formats.config_file import read_config
+from streamer.formats.event_codec import EventCodec
+from streamer.kafka.clients import Clients, next_offset
+
+_IDLE_SECONDS = 1.0
+_SECONDS_BETWEEN_CHECKS = 10.0
+
+
+def subscribe(
+    config: str | os.PathLike[str] | None = None,
+    *,
+    broker: str | None = None,
+    from_beginning: bool = False,
+    until_idle: bool = False,
+) -> Iterator[Event]:
+    """Yield a data set's cluster changes, in order for each cluster. `Clusters` folds them.
+
+    Without `from_beginning` it starts at the time of the call. With `until_idle` it ends once it
+    has caught up and no event has come for a second.
+    """
+    settings = Config() if config is None else read_config(Path(config))
+    clients = Clients(settings.changed({"kafka.broker": broker}))
+    return events(clients, "cluster-changes", from_beginning, until_idle)
+
+
+def events(
+    clients: Clients, kind: TopicKind, from_beginning: bool, until_idle: bool
+) -> Iterator[Event]:
+    topic = clients.topics[kind]
+    count = clients.require(topic).partitions
+    starts = clients.offsets(topic, count, "start" if from_beginning else "stable")
+    return _follow(clients, topic, starts, until_idle)
+
+
+def _follow(
+    clients: Clients, topic: str, positions: list[int], until_idle: bool
+) -> Iterator[Event]:
+    codec = EventCodec(clients.config)
+    with clients.guard(), closing(clients.consumer()) as consumer:
+        consumer.assign([TopicPartition(topic, *at) for at in enumerate(positions)])
+        quiet_since = monotonic()
+        while True:
+            for message in consumer.consume(1000, 0.05):
+                positions[message.partition()] = next_offset(message)
+                if not message.error():
+                    yield codec.decode(message.value())
+                    quiet_since = monotonic()
+            if monotonic() - quiet_since > (
+                _IDLE_SECONDS if until_idle else _SECONDS_BETWEEN_CHECKS
+            ):
+                # Also raises if the broker is gone, which a consumer would wait out in silence.
+                ends = clients.offsets(topic, len(positions))
+                if until_idle and all(at >= end for at, end in zip(positions, ends, strict=True)):
+                    return
+                quiet_since = monotonic()

@@ -1,0 +1,41 @@
+"""A data set's topics, groups and transactional id: their names and the settings they need."""
+
+from typing import get_args
+
+from streamer.domain.config import Config
+from streamer.domain.config.service import TopicKind
+
+KINDS: tuple[TopicKind, ...] = get_args(TopicKind)
+
+_COMPACTED = ("current", "edges", "assignments", "entities", "checkpoints", "models")
+_KEPT_FOR_EVER = ("cluster-changes", "group-changes", "decisions")
+_ONE_PARTITION = ("decisions", "control", "dead-letters", "checkpoints", "models")
+# Compacted topics that hold field values.
+ERASED: tuple[TopicKind, ...] = ("current", "entities")
+
+
+class Topics:
+    """`topics["records"]` is the records topic's name."""
+
+    def __init__(self, config: Config) -> None:
+        self._kafka = kafka = config.kafka
+        self._names = {kind: kafka.topics.get(kind, f"{config.name}.{kind}") for kind in KINDS}
+        self.group = kafka.group or f"{config.name}.match"
+        self.control_group = kafka.control_group or f"{config.name}.control"
+        self.transactional_id = kafka.transactional_id or f"{config.name}.writer"
+        # A segment may stay open for one such step, and the writer closes it within another.
+        self.erasure_step_seconds = kafka.erase_within_hours * 3600 / 4
+
+    def __getitem__(self, kind: TopicKind) -> str:
+        return self._names[kind]
+
+    def partitions(self, kind: TopicKind) -> int:
+        return 1 if kind in _ONE_PARTITION else self._kafka.partitions
+
+    def settings(self, kind: TopicKind) -> dict[str, str]:
+        if kind in _KEPT_FOR_EVER:
+            return {"cleanup.policy": "delete", "retention.ms": "-1", "retention.bytes": "-1"}
+        if kind in ERASED:
+            lag = str(max(1, round(self.erasure_step_seconds * 1000)))
+            return {"cleanup.policy": "compact", "max.compaction.lag.ms": lag}
+        return {"cleanup.policy": "compact"} if kind in _COMPACTED else {}

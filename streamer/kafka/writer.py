@@ -1,0 +1,77 @@
+"""Applies jobs and publishes what they change, for as long as this process is the writer."""
+
+import time
+from dataclasses import replace
+
+from streamer.domain.config import Config
+from streamer.kafka import metrics
+from streamer.kafka.outbox import Entry, Messages
+from streamer.kafka.publisher import Publisher
+from streamer.stages.cluster import ClusterState, Outcome, Pending
+from streamer.stages.engine import Engine
+from streamer.stages.store import Writes
+from streamer.stages.tables import MATCH_LOG, OUTBOX, number_key
+
+# A match worker that has not scored its job by then is taken to be dead.
+_PATIENCE_SECONDS = 3.0
+_TRANSACTION_SECONDS = 0.2
+
+
+class Writer:
+    def __init__(self, config: Config, engine: Engine, publisher: Publisher) -> None:
+        """The publisher must have drained the store's outbox."""
+        self._engine = engine
+        self._publisher = publisher
+        self._messages = Messages(config)
+        self._entries: list[Entry] = []
+        self._waiting: tuple[float, Pending] | None = None
+        self._published = [int(key) for page in engine.store.scan(OUTBOX) for key, _ in page]
+
+    def step(self) -> bool:
+        """Apply the jobs that are ready, and publish them together. Returns whether any was."""
+        started = time.monotonic()
+        while time.monotonic() - started < _TRANSACTION_SECONDS and (pending := self._next()):
+            self._apply(pending)
+        if not self._entries:
+            return False
+        self._publisher.publish(self._engine.store, self._entries)
+        self._published += (entry.checkpoint.commit for entry in self._entries)
+        self._entries = []
+        return True
+
+    def _next(self) -> Pending | None:
+        stage = self._engine.cluster
+        if self._waiting:
+            since, pending = self._waiting[0], stage.with_scores(self._waiting[1])
+        elif self._engine.store.head(MATCH_LOG).number > ClusterState.of(stage.head).job and (
+            found := stage.next_job()
+        ):
+            since, pending = time.monotonic(), found
+        else:
+            return None
+        if pending.edges is None and time.monotonic() - since < _PATIENCE_SECONDS:
+            self._waiting = (since, pending)
+            return None
+        self._waiting = None
+        return pending
+
+    def _apply(self, pending: Pending) -> None:
+        stage = self._engine.cluster
+        before = ClusterState.of(stage.head)
+        with metrics.BATCH_SECONDS.labels("cluster").time():
+            stage.process(pending, self._outbox)
+        after = ClusterState.of(stage.head)
+        metrics.EVENTS.inc(after.seq - before.seq)
+        metrics.MERGES.inc(after.merges - before.merges)
+        metrics.OVERSIZED.inc(after.oversized - before.oversized)
+        metrics.DEAD_LETTERS.inc(after.dead_letters - before.dead_letters)
+
+    def _outbox(self, outcome: Outcome) -> Writes:
+        last = self._publisher.checkpoint
+        commit, state = self._engine.cluster.head.number + 1, outcome.state
+        checkpoint = replace(last, commit=commit, seq=state.seq, positions=state.positions)
+        entry = Entry.marked(checkpoint, self._messages.of(outcome))
+        self._entries.append(entry)
+        done = [number_key(number) for number in self._published if number != last.commit]
+        self._published = [last.commit]
+        return {OUTBOX: {**dict.fromkeys(done), number_key(commit): entry.pack()}}

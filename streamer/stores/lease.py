@@ -1,0 +1,66 @@
+"""Leases, which let one process at a time do a job. Commits, not leases, keep the data safe."""
+
+import secrets
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Self
+
+from streamer.domain.errors import StreamerError
+from streamer.stages.store import Store
+
+_LEASE_SECONDS = 5.0
+_TURN_SECONDS = 3.0
+_TURN_RETRY_SECONDS = 0.002
+
+
+class Lease:
+    """Once taken, a thread renews it until the `with` block ends or this process stops running."""
+
+    def __init__(self, store: Store, name: str) -> None:
+        self._store = store
+        self._name = name
+        self._holder = secrets.token_hex(8)
+        self._released = threading.Event()
+        self._renewer = threading.Thread(target=self._renew, daemon=True)
+        self.held = False
+
+    def take(self) -> bool:
+        if self._store.lease(self._name, self._holder, _LEASE_SECONDS):
+            self.held = True
+            self._renewer.start()
+        return self.held
+
+    def _renew(self) -> None:
+        while self.held and not self._released.wait(_LEASE_SECONDS / 5):
+            with suppress(StreamerError):
+                self.held = self._store.lease(self._name, self._holder, _LEASE_SECONDS)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._released.set()
+        if self._renewer.is_alive():
+            self._renewer.join()
+        if self.held:
+            with suppress(StreamerError):
+                self._store.lease(self._name, self._holder, 0)
+
+
+def is_held(store: Store, name: str) -> bool:
+    return not store.lease(name, "", 0)
+
+
+@contextmanager
+def turn(store: Store, name: str) -> Iterator[None]:
+    """Wait for a short lease, and hold it for the block."""
+    holder = secrets.token_hex(8)
+    while not store.lease(name, holder, _TURN_SECONDS):
+        time.sleep(_TURN_RETRY_SECONDS)
+    try:
+        yield
+    finally:
+        with suppress(StreamerError):
+            store.lease(name, holder, 0)

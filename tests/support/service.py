@@ -1,0 +1,165 @@
+"""A data set on real Kafka and Redis, driven as a user would: commands and plain clients."""
+
+import json
+import signal
+import subprocess
+import time
+import uuid
+from urllib.error import HTTPError
+from urllib.request import urlopen
+
+import tomlkit
+from confluent_kafka import Consumer, KafkaError, Producer, TopicPartition
+
+from tests.support.commands import STREAMER, clusters_in, environment, streamer
+
+
+def eventually(check, seconds=60):
+    """Wait for `check()` to be true, and return what it gave."""
+    deadline = time.monotonic() + seconds
+    while not (result := check()):
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.1)
+    return result
+
+
+def fold(events):
+    """Events as {cluster: {(source, id), ...}}, holding them to every promise on the way."""
+    assert sorted(event["seq"] for event in events) == list(range(1, len(events) + 1))
+    clusters = {}
+    for event in events:
+        members = clusters.setdefault(event["cluster"], set())
+        added, removed = ({(m["source"], m["id"]) for m in event[k]} for k in ("added", "removed"))
+        assert added.isdisjoint(members), f"a member was added again: {event}"
+        assert removed <= members, f"a non-member was removed: {event}"
+        members ^= added | removed
+        assert len(members) == event["size"]
+    return {cluster: members for cluster, members in clusters.items() if members}
+
+
+class Worker:
+    def __init__(self, command, env, log):
+        self.log = log
+        with log.open("w") as errors:
+            self.process = subprocess.Popen(
+                command, env=env, stdout=subprocess.PIPE, stderr=errors, text=True
+            )
+        self._url = None
+
+    @property
+    def url(self):
+        if self._url is None:
+            line = self.process.stdout.readline()
+            assert line.startswith("listening on http://"), self.log.read_text()
+            self._url = line.split()[-1]
+        return self._url
+
+    def get(self, path):
+        try:
+            with urlopen(self.url + path, timeout=30) as response:
+                return response.status, response.read().decode()
+        except HTTPError as error:
+            return error.code, error.read().decode()
+
+    def metric(self, name):
+        lines = self.get("/metrics")[1].splitlines()
+        return sum(
+            float(line.split()[-1]) for line in lines if line.startswith((name + " ", name + "{"))
+        )
+
+    def stop(self, how=signal.SIGTERM):
+        self.process.send_signal(how)
+        self.process.stdout.close()
+        return self.process.wait(60)
+
+    def kill(self):
+        return self.stop(signal.SIGKILL)
+
+
+class Service:
+    """Call `init`, then `start`. Topics are named by kind, such as "records"."""
+
+    def __init__(self, stack, folder):
+        self.name = f"t{uuid.uuid4().hex[:10]}"
+        self.folder = folder
+        self.config = folder / f"{self.name}.toml"
+        self.env = {**stack.env, "STREAMER_CONFIG": str(self.config)}
+        # Settings of the plain producer and consumer.
+        self.client = {"bootstrap.servers": stack.broker, "log_level": 0}
+        self.workers = []
+
+    def run(self, *arguments, **options):
+        return streamer(*arguments, env=self.env, **options)
+
+    def init(self, *arguments):
+        self.run("init", *arguments, "--name", self.name)
+        self.configure("kafka", partitions=2)
+
+    def configure(self, table, **values):
+        document = tomlkit.parse(self.config.read_text())
+        document.setdefault(table, tomlkit.table()).update(values)
+        self.config.write_text(tomlkit.dumps(document))
+
+    def start(self, role="all", ready=True, command=STREAMER):
+        log = self.folder / f"{self.name}-{len(self.workers)}.log"
+        worker = Worker(
+            [*command, "worker", "--role", role, "--port", "0"], environment(self.env), log
+        )
+        self.workers.append(worker)
+        if ready:
+            eventually(lambda: worker.get("/readyz")[0] == 200)
+        return worker
+
+    def wait(self, seconds=180):
+        return json.loads(self.run("status", "--wait", "--timeout", seconds, "--json").stdout)
+
+    def topic(self, kind):
+        return f"{self.name}.{kind}"
+
+    def send(self, messages, kind="records", **options):
+        """Send (key, value) pairs. A value that is not bytes or None goes as JSON."""
+        producer = Producer({**self.client, "enable.idempotence": True})
+        for key, value in messages:
+            data = value if isinstance(value, bytes | None) else json.dumps(value).encode()
+            producer.produce(self.topic(kind), data, key, **options)
+        assert producer.flush(60) == 0
+
+    def read(self, kind):
+        """Every committed message, as (key, value)."""
+        topic, messages = self.topic(kind), []
+        settings = {"group.id": "tests", "enable.partition.eof": True, "enable.auto.commit": False}
+        consumer = Consumer({**self.client, **settings, "isolation.level": "read_committed"})
+        unread = set(consumer.list_topics(topic, 30).topics[topic].partitions)
+        consumer.assign([TopicPartition(topic, partition, -2) for partition in unread])
+        while unread:
+            for message in consumer.consume(10_000, 0.05):
+                if not message.error():
+                    messages.append((message.key(), message.value()))
+                elif message.error().code() == KafkaError._PARTITION_EOF:
+                    unread.discard(message.partition())
+        consumer.close()
+        return messages
+
+    def latest(self, kind):
+        """A compacted topic's live keys, with their JSON values."""
+        return {
+            k.decode(): json.loads(v) for k, v in dict(self.read(kind)).items() if v is not None
+        }
+
+    def events(self, kind="cluster-changes"):
+        return [json.loads(value) for _, value in self.read(kind)]
+
+    def exported(self):
+        self.run("export", "--out", self.folder / "exported.csv")
+        return clusters_in(self.folder / "exported.csv")
+
+    def resolved_locally(self, *files):
+        """What `run` makes of files with the same config."""
+        streamer("run", *files, "--config", self.config, "--out", self.folder / "local.csv")
+        return clusters_in(self.folder / "local.csv")
+
+    def close(self):
+        for worker in self.workers:
+            worker.kill()
+            # Shown by pytest if the test failed.
+            print(worker.log.name, worker.log.read_text()[-3000:], sep="\n")
