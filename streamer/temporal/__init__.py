@@ -1,0 +1,1 @@
+"""Temporal linkage: following an entity as its values change over the years."""

@@ -1,0 +1,117 @@
+"""Reads years, dates and timestamps onto one scale: years, with a fraction."""
+
+import re
+from calendar import isleap
+from datetime import UTC, datetime, timedelta
+from email.utils import parsedate_to_datetime
+from functools import lru_cache
+
+# Databases write years such as 0001 and 9999 for "unknown".
+_FIRST_YEAR, _LAST_YEAR = 1000, 2999
+_EPOCH = datetime(1970, 1, 1)
+_MONTHS = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+]
+_CLOCK = (
+    r"(?:(?:,? |T)(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:\.\d+)?))?"
+    r" ?(?P<half>[ap]m)?(?: ?(?:z|utc|gmt))?)?"
+)
+_DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th)?"
+_YEAR = r"(?P<year>\d{4})"
+_LAYOUTS = [
+    re.compile(layout + _CLOCK, re.IGNORECASE | re.ASCII)
+    for layout in (
+        rf"{_YEAR}[-/.](?P<month>\d\d?|[a-z]+)(?:[-/.]{_DAY})?",
+        rf"{_YEAR}(?P<month>\d\d)(?P<day>\d\d)?",
+        rf"{_YEAR}(?P<month>\d\d)(?P<day>\d\d)(?P<h>\d\d)(?P<m>\d\d)(?P<s>\d\d)",
+        rf"(?P<month>\d\d?)/(?:{_DAY}/)?{_YEAR}",
+        rf"(?:{_DAY}[-/. ]+)?(?P<month>\d\d?|[a-z]+)[-/., ]+{_YEAR}",
+        rf"(?P<month>\d\d?|[a-z]+)[-. ]+{_DAY}[-, ]+{_YEAR}",
+        rf"{_YEAR}[- ]?q(?P<quarter>[1-4])",
+    )
+]
+_DECIMAL_YEAR = re.compile(r"\d{4}(?:\.\d+)?", re.ASCII)
+_UNIX_TIME = re.compile(r"-?(\d{9,19})(?:\.\d+)?", re.ASCII)
+
+
+@lru_cache(maxsize=20_000)
+def parse_time(text: str) -> float | None:
+    """A time in years, or None if the text is blank or unreadable.
+
+    A period stands for its start. With slashes the month comes first where it can, and otherwise
+    the day does. A number of nine digits or more is Unix time, in seconds to nanoseconds.
+
+    >>> parse_time("2004"), parse_time("2004-07-02"), parse_time("soon")
+    (2004.0, 2004.5, None)
+    """
+    text = text.strip()
+    if _DECIMAL_YEAR.fullmatch(text):
+        years = float(text)
+    elif moment := _moment(text):
+        elapsed = moment - datetime(moment.year, 1, 1)
+        years = moment.year + elapsed / timedelta(days=365 + isleap(moment.year))
+    else:
+        return None
+    return years if _FIRST_YEAR <= years < _LAST_YEAR + 1 else None
+
+
+def _moment(text: str) -> datetime | None:
+    """The time in UTC, by the first reading that gives a real one."""
+    for layout in _LAYOUTS:
+        if (found := layout.fullmatch(text)) and (moment := _assembled(found.groupdict())):
+            return moment
+    for read in (_unix_time, datetime.fromisoformat, _mail_time):
+        try:
+            moment = read(text)
+            return moment.astimezone(UTC).replace(tzinfo=None) if moment.tzinfo else moment
+        except (ValueError, OverflowError):
+            continue
+    return None
+
+
+def _assembled(parts: dict[str, str | None]) -> datetime | None:
+    month = (parts.get("month") or str(3 * int(parts["quarter"] or 1) - 2)).lower()
+    if not month.isdigit():
+        named = [len(month) >= 3 and name.startswith(month) for name in _MONTHS]
+        if not any(named):
+            return None
+        month = str(named.index(True) + 1)
+    hour = int(parts["hour"] or parts.get("h") or 0)
+    if parts["half"]:
+        hour = hour % 12 + 12 * (parts["half"].lower() == "pm")
+    try:
+        # Archives write 00 for a month or a day that nobody knows.
+        start = datetime(
+            int(parts["year"] or 0),
+            int(month) or 1,
+            int(parts.get("day") or 0) or 1,
+            hour,
+            int(parts["minute"] or parts.get("m") or 0),
+        )
+        return start + timedelta(seconds=float(parts["second"] or parts.get("s") or 0))
+    except (ValueError, OverflowError):
+        return None
+
+
+def _unix_time(text: str) -> datetime:
+    if not (found := _UNIX_TIME.fullmatch(text)):
+        raise ValueError(text)
+    return _EPOCH + timedelta(seconds=float(text) / 1000 ** max(0, (len(found[1]) - 8) // 3))
+
+
+def _mail_time(text: str) -> datetime:
+    # The library guesses the century of a short year.
+    if not re.search(r"\b\d{4} \d\d:", text):
+        raise ValueError(text)
+    return parsedate_to_datetime(text)
