@@ -1,13 +1,14 @@
 """Scores an output file against a file of true clusters."""
 
-import csv
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from streamer.domain.accuracy import Accuracy, accuracy
 from streamer.domain.errors import InputError
-from streamer.domain.records import RecordId
+from streamer.domain.records import RecordId, text_fields
+from streamer.formats.tables import open_tables
+from streamer.formats.tables.table import Table, column_key
 
 TRUTH_COLUMNS = ("cluster", "cluster_id", "entity", "entity_id", "label")
 GROUP_TRUTH_COLUMNS = ("group", "group_id", *TRUTH_COLUMNS)
@@ -63,33 +64,34 @@ def evaluate(
 
 def _labels(path: Path, columns: Sequence[str], id: str, source: str) -> dict[RecordId, str]:
     labels: dict[RecordId, str] = {}
-    for row in _rows(path):
-        if not labels:
-            id_column, column = _first_of([id, "id"], row, path), _first_of(columns, row, path)
-        record = RecordId(row.get(source, row.get("source", "")), row[id_column])
-        if labels.setdefault(record, row[column]) != row[column]:
-            raise InputError(
-                f"{path} puts record {record} in two clusters; keep one row for it, or tell the "
-                "two apart with a source column"
-            )
+    for table in open_tables(path, lambda _: None, id_column=id):
+        id_column, label_column = _required(table, [id, "id"]), _required(table, columns)
+        source_column = _first_of(table, [source, "source"]) or ""
+        for number, row in table.rows():
+            cells = text_fields({c: row.get(c) for c in (source_column, id_column, label_column)})
+            record = RecordId(str(cells.get(source_column, "")), str(cells.get(id_column, "")))
+            label = str(cells.get(label_column, ""))
+            if labels.setdefault(record, label) != label:
+                raise table.error(
+                    number,
+                    f"it puts record {record} in two clusters; keep one row for it, or tell the "
+                    "two apart with a source column",
+                )
     return labels
 
 
-def _rows(path: Path) -> Iterator[dict[str, str]]:
-    try:
-        with path.open(newline="", encoding="utf-8-sig") as file:
-            yield from csv.DictReader(file, restval="")
-    except (OSError, UnicodeError, csv.Error) as error:
-        raise InputError(f"cannot read {path}: {error}") from None
+def _first_of(table: Table, wanted: Sequence[str]) -> str | None:
+    spelled = {column_key(column): column for column in table.columns}
+    found = (name if name in table.columns else spelled.get(column_key(name)) for name in wanted)
+    return next(filter(None, found), None)
 
 
-def _first_of(wanted: Sequence[str], row: dict[str, str], path: Path) -> str:
-    for column in wanted:
-        if column in row:
-            return column
+def _required(table: Table, wanted: Sequence[str]) -> str:
+    if column := _first_of(table, wanted):
+        return column
     raise InputError(
-        f"{path} has no column {wanted[0]!r}, only {', '.join(map(str, row))}; "
-        "see `streamer evaluate --help` for the columns that it reads"
+        f"{table.name} has no column {wanted[0]!r}; see `streamer evaluate --help` for the "
+        "columns that it reads"
     )
 
 

@@ -47,6 +47,11 @@ def test_only_records_in_both_files_are_scored_and_the_rest_are_counted(files):
         ("id,source,cluster_id 1,p,x 2,q,y 3,q,y", "id,cluster 1,a 2,b 3,b"),
         ("id,cluster_id 1,x 2,y 3,y", "id,source,cluster 1,p,a 2,q,b 3,q,b"),
         ("id,cluster_id 7,x 007,y 7.0,y", "id,cluster 7,a 007,b 7.0,b"),
+        (
+            "ID;Cluster_ID 1;x 2;y 3;y",
+            '{"id":1,"cluster":0} {"id":2,"cluster":1} {"id":3,"cluster":1}',
+        ),
+        ("id,cluster_id '=1,x 2,y 3,y", "id,cluster =1,a 2,b 3,b"),
         ("id,cluster,cluster_id 1,own,x 2,own,y 3,own,y", "id,cluster_id 1,a 2,b 3,b"),
     ],
 )
