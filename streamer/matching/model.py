@@ -1,12 +1,38 @@
 """The model: everything learned from data, frozen so that a score is a pure function."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from typing import Any, TypeAlias
 
 from streamer.domain.errors import InputError
 
 MODEL_FORMAT = 1
+
+# A chance for each of a column's levels, by the level's name.
+Chances: TypeAlias = Mapping[str, float]
+# A blocking rule: the (column, view) fragments that two records must share.
+Rule: TypeAlias = Sequence[Sequence[str]]
+
+
+@dataclass(frozen=True)
+class ColumnModel:
+    """What is known of one compared column. Whatever is absent takes its type's default."""
+
+    type: str
+    m: Chances = field(default_factory=dict)
+    u: Chances = field(default_factory=dict)
+    # Rarity is -log2 of the share of entities that hold a value.
+    common: Mapping[str, float] = field(default_factory=dict)
+    rarity: float | None = None
+    placeholders: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class LookalikeModel:
+    """One kind of pair that resembles a match and is not: see `lookalikes.py`."""
+
+    per_match: float
+    chances: Mapping[str, Chances] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -14,13 +40,44 @@ class Model:
     """Learned weights and keys. An empty model means the field types' defaults."""
 
     records: int = 0
+    # The size of data that the prior and the keys were chosen for.
+    capacity: int = 0
+    # The matching pairs that the weights were learned from. With none, they are the defaults.
+    matches: int = 0
+    # The log2 odds that two records drawn at random match.
+    prior: float = -12.0
+    columns: Mapping[str, ColumnModel] = field(default_factory=dict)
+    lookalikes: Mapping[str, LookalikeModel] = field(default_factory=dict)
+    # The weight of each common word, from 1 up to that of a rare one.
+    words: Mapping[str, int] = field(default_factory=dict)
+    # Fields that repeat others, whose words are left out of them.
+    repeats: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    # Fields whose model codes are compared as well.
+    coded: Sequence[str] = ()
+    # Pairs of columns whose values were seen to change places.
+    swaps: Sequence[Sequence[str]] = ()
+    rules: Sequence[Rule] = ()
+    # JSON data that other learners keep with the model, each under its own name.
+    sections: Mapping[str, Any] = field(default_factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain JSON data. Equal models give equal data."""
-        return {"format": MODEL_FORMAT, "records": self.records}
+        return {"format": MODEL_FORMAT, **_plain(asdict(self))}
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Model":
-        if data.get("format") != MODEL_FORMAT:
-            raise InputError(f"the model has format {data.get('format')!r}; upgrade streamer")
-        return cls(data["records"])
+        parts = dict(data)
+        if (found := parts.pop("format", None)) != MODEL_FORMAT:
+            raise InputError(f"the model has format {found!r}; upgrade streamer")
+        for key, kind in (("columns", ColumnModel), ("lookalikes", LookalikeModel)):
+            parts[key] = {name: kind(**part) for name, part in parts.get(key, {}).items()}
+        return cls(**parts)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Model) and self.to_dict() == other.to_dict()
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _plain(value[key]) for key in sorted(value)}
+    return list(map(_plain, value)) if isinstance(value, list | tuple) else value

@@ -9,7 +9,9 @@ class FieldConfig(Section):
     """How one field is compared."""
 
     type: str
-    """What the field holds."""
+    """What the field holds, such as name, address or phone. "ignore" leaves it uncompared."""
+    placeholders: tuple[str, ...] = ()
+    """Values that stand for no value, beside the usual ones such as "n/a"."""
 
 
 class MatchingConfig(Section):
@@ -23,3 +25,5 @@ class MatchingConfig(Section):
     """When false, each record is its own entity."""
     window: int = Field(default=32, ge=1, le=1000)
     """Under each blocking key, a record is compared with this many neighbours on either side."""
+    candidates: int = Field(default=30, ge=1, le=1000)
+    """Blocking keys are learned to give at most this many comparisons for each record."""

@@ -1,0 +1,55 @@
+"""The field types: built in, or added by a package's `streamer.field_types` entry point."""
+
+from difflib import get_close_matches
+from functools import cache
+from importlib.metadata import entry_points
+
+from streamer.domain.errors import InputError
+from streamer.matching.fields import contacts, dates, numbers, people, places, prose
+from streamer.matching.fields.base import FieldType
+
+ENTRY_POINT = "streamer.field_types"
+# The type of a field that is stored but never compared.
+IGNORE = "ignore"
+
+BUILT_IN = {
+    kind.name: kind
+    for kind in (
+        *(people.NAME, people.GIVEN_NAME, people.MIDDLE_NAME, people.SURNAME, people.GENDER),
+        *(prose.COMPANY, prose.TITLE, prose.NAMES, prose.TEXT),
+        *(places.ADDRESS, places.HOUSE_NUMBER, places.POSTCODE, places.PLACE),
+        *(places.COORDINATES, places.LATITUDE, places.LONGITUDE),
+        *(contacts.PHONE, contacts.EMAIL, contacts.URL, contacts.IDENTIFIER),
+        *(dates.BIRTH_DATE, dates.DATE, dates.YEAR, dates.MONTH, dates.DAY),
+        *(numbers.NUMBER, numbers.QUANTITY, numbers.DURATION, numbers.CATEGORY),
+    )
+}
+
+
+def field_type(name: str, field: str) -> FieldType:
+    """The type called `name`, which the config gives to `field`."""
+    if kind := BUILT_IN.get(name) or _plugged_in(name):
+        return kind
+    known = sorted({*BUILT_IN, IGNORE, *entry_points(group=ENTRY_POINT).names})
+    close = get_close_matches(name, known, n=1)
+    fix = f"did you mean {close[0]}?" if close else f"the types are {', '.join(known)}"
+    raise InputError(f"fields.{field}.type: there is no type {name!r}; {fix}")
+
+
+@cache
+def _plugged_in(name: str) -> FieldType | None:
+    for point in entry_points(group=ENTRY_POINT, name=name):
+        try:
+            kind = point.load()
+        except (ImportError, AttributeError) as error:
+            raise InputError(
+                f"cannot load the type {name} ({error}); reinstall its package"
+            ) from None
+        if not isinstance(kind, FieldType):
+            raise InputError(f"the entry point {point.value} must name a FieldType")
+        if kind.compare is None and len(kind.levels) != len(prose.TEXT.levels):
+            raise InputError(
+                f"the type {name} has levels of its own, so give it a compare function"
+            )
+        return kind
+    return None

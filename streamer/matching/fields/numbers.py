@@ -1,0 +1,152 @@
+"""Numbers that label, numbers that measure, and categories."""
+
+import re
+
+import numpy as np
+from rapidfuzz.distance import LCSseq
+
+from streamer.matching.fields.base import (
+    FieldType,
+    Ints,
+    Level,
+    Texts,
+    edits,
+    first_true,
+    pairwise,
+    shared_start,
+    shorter,
+)
+from streamer.matching.text import plain, squeezed
+
+_DIGITS = re.compile(r"[0-9]+")
+_AMOUNT = re.compile(r"(-?(?:[0-9][0-9,.]{0,24})?\.?[0-9])\s*([a-z]*)")
+_DECIMAL_COMMA = re.compile(r"-?[0-9.]*,([0-9]{1,2}|[0-9]{4,})")
+_CLOCK = re.compile(r"([0-9]{1,4}):([0-9]{1,2})(?::([0-9]{1,2}))?")
+# In grams, metres, litres and bytes.
+_UNITS = {
+    "mg": 1e-3,
+    "kg": 1e3,
+    "lb": 453.592,
+    "lbs": 453.592,
+    "oz": 28.3495,
+    "mm": 1e-3,
+    "cm": 0.01,
+    "km": 1e3,
+    "in": 0.0254,
+    "ft": 0.3048,
+    "mi": 1609.34,
+    "ml": 1e-3,
+    "cl": 0.01,
+    "kb": 1e3,
+    "mb": 1e6,
+    "gb": 1e9,
+    "tb": 1e12,
+    "k": 1e3,
+}
+_SECONDS = {"h": 3600, "m": 60, "s": 1}
+
+
+def _clean_number(value: str) -> str:
+    """The first number, as in "pp. 58-65" or "007"."""
+    found = _DIGITS.search(value)
+    return (found[0].lstrip("0") or "0") if found else squeezed(value)
+
+
+def _compare_number(left: Texts, right: Texts) -> Ints:
+    return first_true(edits(left, right) == 1)
+
+
+def _amounts(value: str) -> list[tuple[float, str]]:
+    amounts = []
+    for digits, unit in _AMOUNT.findall(value.lower()):
+        if _DECIMAL_COMMA.fullmatch(digits) or digits.count(".") > 1:
+            digits = digits.replace(".", "").replace(",", ".")
+        try:
+            amounts.append((float(digits.replace(",", "")), unit))
+        except ValueError:
+            continue
+    return amounts
+
+
+def _clean_quantity(value: str) -> str:
+    amounts = _amounts(value)
+    return f"{amounts[0][0] * _UNITS.get(amounts[0][1], 1):.6g}" if amounts else ""
+
+
+def _compare_quantity(left: Texts, right: Texts) -> Ints:
+    one, other = left.astype(np.float64), right.astype(np.float64)
+    gap, size = np.abs(one - other), np.maximum(np.abs(one), np.abs(other))
+    return first_true(gap <= 0.02 * size, gap <= 0.15 * size, gap <= 0.4 * size)
+
+
+def _clean_duration(value: str) -> str:
+    """Whole seconds. With no unit, a small fraction is minutes and a huge number milliseconds."""
+    if clock := _CLOCK.search(value):
+        parts = [int(part) for part in clock.groups() if part]
+        seconds = float(sum(part * 60**place for place, part in enumerate(reversed(parts))))
+    else:
+        seconds = 0.0
+        for amount, unit in _amounts(value):
+            if unit:
+                seconds += amount * (1e-3 if unit == "ms" else _SECONDS.get(unit[0], 0))
+            elif "." in value and amount < 30:
+                seconds += amount * 60
+            else:
+                seconds += amount / 1000 if amount >= 10_000 else amount
+    return str(round(seconds)) if seconds >= 1 else ""
+
+
+def _compare_duration(left: Texts, right: Texts) -> Ints:
+    gap = np.abs(left.astype(np.float64) - right.astype(np.float64))
+    return first_true(gap <= 1, gap <= 5)
+
+
+def _compare_category(left: Texts, right: Texts) -> Ints:
+    least, apart = shorter(left, right), edits(left, right)
+    return first_true(
+        apart * 4 <= np.minimum(least, 12),
+        (shared_start(left, right) > 0) & (pairwise(LCSseq.similarity, left, right) == least),
+    )
+
+
+NUMBER = FieldType(
+    "number",
+    _clean_number,
+    (Level("exact", 0.85, 0.03, 1), Level("one typo", 0.06, 0.15), Level("different", 0.09, 0.82)),
+    _compare_number,
+)
+QUANTITY = FieldType(
+    "quantity",
+    _clean_quantity,
+    (
+        Level("exact", 0.45, 0.01, 1),
+        Level("within 2%", 0.13, 0.02),
+        Level("within 15%", 0.17, 0.1),
+        Level("within 40%", 0.13, 0.2),
+        Level("different", 0.12, 0.67),
+    ),
+    _compare_quantity,
+)
+DURATION = FieldType(
+    "duration",
+    _clean_duration,
+    (
+        Level("exact", 0.6, 0.004, 1),
+        Level("a second apart", 0.2, 0.008, 0.5),
+        Level("within 5 seconds", 0.1, 0.03),
+        Level("different", 0.1, 0.958),
+    ),
+    _compare_duration,
+    views={"rounded": lambda value: value[:-1]},
+)
+CATEGORY = FieldType(
+    "category",
+    plain,
+    (
+        Level("exact", 0.75, 0.15, 1),
+        Level("misspelt", 0.03, 0.005, 0.7),
+        Level("abbreviated", 0.03, 0.01, 0.3),
+        Level("different", 0.19, 0.835),
+    ),
+    _compare_category,
+)

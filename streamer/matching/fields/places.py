@@ -1,0 +1,179 @@
+"""Street addresses, postcodes, towns and coordinates."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from streamer.matching.fields.base import (
+    FieldType,
+    Floats,
+    Ints,
+    Level,
+    Texts,
+    edits,
+    first_true,
+    shared_start,
+    shorter,
+)
+from streamer.matching.fields.numbers import CATEGORY, NUMBER
+from streamer.matching.fields.prose import WORD_VIEWS, word_levels
+from streamer.matching.text import is_filler, real_words, spellings, squeezed, wordset
+
+STREET_KINDS = spellings(
+    "street st str strasse, road rd, avenue ave av avenida, boulevard blvd bd, drive dr, lane ln, "
+    "court ct, place pl, square sq, terrace ter tce, crescent cres, circuit cct, circle cir, "
+    "highway hwy, parkway pkwy, close cl, way wy, parade pde, plaza plz, trail trl, rue, calle, "
+    "via, weg, platz, row"
+)
+_STREET_WORDS = STREET_KINDS | spellings(
+    "n north, s south, e east, w west, ne northeast, nw northwest, se southeast, sw southwest, "
+    "1 first, 2 second, 3 third, 4 fourth, 5 fifth, 6 sixth, 7 seventh, 8 eighth, 9 ninth, "
+    "mount mt, fort ft, building bldg"
+)
+_UNITS = wordset("apt apartment suite ste unit flat room rm floor fl")
+_ORDINAL = re.compile(r"(\d+)(?:st|nd|rd|th)")
+_DOOR = re.compile(r"\d+[a-z]?")
+_DECIMAL = re.compile(r"(-?\d+(?:\.\d+)?)\s*°?\s*([NSEW]?)")
+
+
+def _split_address(value: str) -> tuple[str, str, str]:
+    """The house number, the street with whatever follows it, and the unit."""
+    number = unit = ""
+    street: list[str] = []
+    found = iter(real_words(value.replace("#", " unit ") if "#" in value[1:] else value)[:30])
+    for word in found:
+        if word in _UNITS:
+            unit = next((after for after in found if after not in _UNITS), unit)
+        elif not word[0].isdigit():
+            if len(word) > 5 and word.endswith(("str", "strasse")):
+                street += word[: word.rindex("str")], "street"
+            else:
+                street.append(_STREET_WORDS.get(word, word))
+        elif not number and _DOOR.fullmatch(word):
+            number = word.lstrip("0")
+        else:
+            street.append(ordinal[1] if (ordinal := _ORDINAL.fullmatch(word)) else word)
+    return number, " ".join(street), unit
+
+
+def _clean_address(value: str) -> str:
+    return " ".join(filter(None, _split_address(value)))
+
+
+def _clean_postcode(value: str) -> str:
+    """Without leading zeros, which spreadsheets drop, and without the last four of a ZIP+4."""
+    head, hyphen, tail = value.strip().removesuffix(".0").partition("-")
+    code = squeezed(head if hyphen and len(tail) == 4 and len(head) > 3 else head + tail)
+    if not code.isdigit():
+        return code
+    if code == "99999" or is_filler(code):
+        return ""
+    return (code[:5] if len(code) == 9 else code).lstrip("0")
+
+
+def _compare_postcode(left: Texts, right: Texts) -> Ints:
+    common = shared_start(left, right)
+    return first_true(
+        edits(left, right) == 1,
+        common >= np.maximum(shorter(left, right) - 2, 3),
+        common >= 2,
+    )
+
+
+def _clean_coordinates(value: str) -> str:
+    found = [-float(n) if side in ("S", "W") else float(n) for n, side in _DECIMAL.findall(value)]
+    if len(found) != 2 or not any(found) or max(map(abs, found)) > 360:
+        return ""
+    return f"{found[0]:.4f},{found[1]:.4f}"
+
+
+def _clean_degrees(value: str) -> str:
+    return _clean_coordinates(f"{value.replace(',', '.')}, 0").partition(",")[0]
+
+
+def _points(values: Texts) -> Floats:
+    return np.array(",".join(values.tolist()).split(","), dtype=np.float64).reshape(-1, 2).T
+
+
+def _compare_coordinates(left: Texts, right: Texts) -> Ints:
+    (north, east), (other_north, other_east) = _points(left), _points(right)
+    # Bhaskara's cosine needs only arithmetic, which gives the same bits on every processor.
+    squared = np.minimum(((north + other_north) / 2) ** 2, 8100)
+    across = np.abs(east - other_east)
+    across = np.minimum(across, 360 - across) * (32400 - 4 * squared) / (32400 + squared)
+    km = 111.2 * np.sqrt((north - other_north) ** 2 + across**2)
+    return first_true(km < 0.1, km < 1, km < 10, km < 100)
+
+
+def _cell(value: str, per_degree: int) -> str:
+    return ",".join(str(round(float(degrees) * per_degree)) for degrees in value.split(","))
+
+
+HOUSE_NUMBER = replace(
+    NUMBER,
+    name="house_number",
+    role="door",
+    levels=(
+        Level("exact", 0.93, 0.005, 1),
+        Level("one typo", 0.04, 0.05),
+        Level("different", 0.03, 0.945),
+    ),
+)
+_UNIT = replace(HOUSE_NUMBER, name="unit", role="context", levels=NUMBER.levels)
+_STREET = FieldType(
+    "street",
+    _clean_address,
+    word_levels((0.64, 0.05, 0.07, 0.05, 0.03, 0.02, 0.01, 0.06, 0.07), 5e-4),
+    role="door",
+    views={"start": WORD_VIEWS["start"]},
+)
+ADDRESS = replace(
+    _STREET,
+    name="address",
+    parts=(("number", HOUSE_NUMBER), ("street", _STREET), ("unit", _UNIT)),
+    split=_split_address,
+)
+POSTCODE = FieldType(
+    "postcode",
+    _clean_postcode,
+    (
+        Level("exact", 0.85, 0.001, 1),
+        Level("one typo", 0.05, 0.005, 0.1),
+        Level("same district", 0.02, 0.01),
+        Level("same region", 0.02, 0.04),
+        Level("different", 0.06, 0.94),
+    ),
+    _compare_postcode,
+    "area",
+    {"start": lambda value: value[:3]},
+)
+PLACE = replace(
+    CATEGORY,
+    name="place",
+    role="area",
+    levels=(
+        Level("exact", 0.82, 0.02, 1),
+        Level("misspelt", 0.06, 0.001, 0.7),
+        Level("abbreviated", 0.03, 0.003, 0.3),
+        Level("different", 0.09, 0.976),
+    ),
+)
+COORDINATES = FieldType(
+    "coordinates",
+    _clean_coordinates,
+    (
+        Level("exact", 0.4, 1e-4, 1),
+        Level("within 100 m", 0.3, 2e-4, 0.1),
+        Level("within 1 km", 0.17, 2e-3),
+        Level("within 10 km", 0.08, 0.02),
+        Level("within 100 km", 0.03, 0.1),
+        Level("far apart", 0.02, 0.88),
+    ),
+    _compare_coordinates,
+    "door",
+    {"block": lambda value: _cell(value, 100), "town": lambda value: _cell(value, 4)},
+)
+# Together they are compared as coordinates. Either alone is only a label.
+LATITUDE = replace(PLACE, name="latitude", clean=_clean_degrees)
+LONGITUDE = replace(PLACE, name="longitude", clean=_clean_degrees)

@@ -1,0 +1,29 @@
+"""Signs that a model no longer suits the data."""
+
+from collections.abc import Sequence
+
+from streamer.domain.config import Config
+from streamer.matching.model import Model
+
+_OUTGROWN = 4
+_FEW_RECORDS = 1000
+_RETRAIN = "learn again with `streamer init`, then run `streamer replay`"
+
+
+def model_warnings(config: Config, model: Model, records: int, columns: Sequence[str]) -> list[str]:
+    """What is wrong with using the model on `records` live records that have these `columns`."""
+    warnings = []
+    if config.matching.dedupe and not (config.matching.key or model.matches):
+        warnings.append(f"the model is untrained and uses default weights; {_RETRAIN}")
+    elif model.matches and records > _OUTGROWN * max(model.capacity, _FEW_RECORDS):
+        warnings.append(
+            f"the model is outgrown: it was made for {model.capacity:,} records and there are "
+            f"{records:,}; {_RETRAIN}"
+        )
+    known = {*config.fields, config.records.id, config.records.source, config.matching.key}
+    if unknown := sorted(set(columns) - known):
+        warnings.append(
+            f"unknown fields arrive and are not compared: {', '.join(unknown)}; add them to "
+            f'[fields], with type "ignore" if they should not count, or {_RETRAIN}'
+        )
+    return warnings
