@@ -22,7 +22,10 @@ import sys, time
 from pyarrow import csv
 start = time.perf_counter()
 options = csv.ReadOptions(column_names=["a", "b"]), csv.ParseOptions(delimiter="\\t")
-csv.read_csv(sys.argv[1], *options)
+if sys.argv[2] == "whole":
+    csv.read_csv(sys.argv[1], *options)
+else:
+    sum(map(len, csv.open_csv(sys.argv[1], *options)))
 print(time.perf_counter() - start)
 """
 
@@ -73,7 +76,8 @@ def compare(folder, edges, args):
     maker = multiprocessing.Process(target=generate, args=(path, edges, args.nodes, args.prefix))
     maker.start()
     maker.join()
-    reads = (measure([sys.executable, "-c", READ_ONCE, path]) for _ in range(2))
+    # The peer is whichever of pyarrow's two readers is faster.
+    reads = (measure([sys.executable, "-c", READ_ONCE, path, way]) for way in ("whole", "batches"))
     read, read_cpu = min((float(printed), cpu) for _, cpu, _, printed in reads)
     print(f"{edges:,} edges, {path.stat().st_size / 1e6:,.0f} MB")
     print(f"  pyarrow reads them in {read:.2f} s ({read_cpu:.1f} CPU s)")

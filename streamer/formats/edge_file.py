@@ -3,6 +3,7 @@
 import gzip
 import sys
 import zlib
+from codecs import BOM_UTF8
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from io import BufferedIOBase
@@ -65,7 +66,7 @@ class EdgeFile:
             if len(rest) == _LONGEST_LINE:
                 line = number + text.count(b"\n")
                 raise self._error(line, "it is over 1 MB long; write one edge on each line")
-            text = (text.removeprefix(b"\xef\xbb\xbf") if number == 1 else text) + rest
+            text = (text + rest).removeprefix(BOM_UTF8 if number == 1 else b"")
             if not text.endswith(b"\n"):
                 text += b"\n"
             if not text.isascii():

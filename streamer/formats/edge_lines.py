@@ -70,9 +70,10 @@ class Layout(NamedTuple):
         left, right, weight = self.columns
         if not max(left, right) < len(cells) <= self.width:
             marks = {"\t": "tabs", " ": "spaces", "|": "a delimiter"}
+            between = marks.get(self.delimiter, repr(self.delimiter))
             raise InputError(
                 f"it has {len(cells)} field{'s' * (len(cells) != 1)}; write two ids and an "
-                f"optional weight, with {marks.get(self.delimiter, repr(self.delimiter))} between them"
+                f"optional weight, with {between} between them"
             )
         given = "" if weight is None or weight >= len(cells) else cells[weight]
         return (

@@ -1,0 +1,157 @@
+import gzip
+import math
+import random
+
+import pyarrow as pa
+import pytest
+from hypothesis import given
+from hypothesis import settings as examples
+from hypothesis import strategies as st
+from pyarrow import parquet
+
+from streamer.domain.errors import InputError
+from streamer.formats import edge_file
+from streamer.formats.edge_file import EdgeFile
+from streamer.formats.edge_lines import Layout, is_blank
+from streamer.local.pivot import load_graph
+from streamer.pivot.edges import Tokens
+from streamer.pivot.names import Numbering
+
+PLAIN = [("1", "2", math.inf), ("2", "3", math.inf)]
+WEIGHTED = [("1", "2", 0.9), ("2", "3", -1)]
+
+
+def edges_in(batches):
+    found = []
+    for batch in batches:
+        left, right = (
+            [ids.text[at : at + length].decode() for at, length in zip(*ids[1:], strict=True)]
+            for ids in batch[:2]
+        )
+        weights = [math.inf] * len(left) if batch.weights is None else batch.weights
+        found += zip(left, right, weights, strict=True)
+    return found
+
+
+@pytest.fixture(params=[1, 1 << 20], ids=["in lines", "at once"])
+def read(request, tmp_path, monkeypatch):
+    monkeypatch.setattr(edge_file, "_CHUNK", request.param)
+
+    def read(content, **options):
+        (tmp_path / "edges").write_bytes(content.encode() if isinstance(content, str) else content)
+        return edges_in(EdgeFile(tmp_path / "edges", **options))
+
+    return read
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        ("1\t2\n2\t3", PLAIN),
+        ("\ufeff1,2\r\n2,3\r\n", PLAIN),
+        ("# a graph\n% by: x\n\n 1   2\n# more\n2 \t3 \n", PLAIN),
+        ('"source","target"\n"1","2"\n"2", 3\n', PLAIN),
+        ("FromNodeId;ToNodeId\n1;2\n2;3\n", PLAIN),
+        ("time,dst,src\n5,2,1\n6,3,2\n", PLAIN),
+        ("u|v\n1|2\n2|3\n", PLAIN),
+        (gzip.compress(b"1 2\n") + gzip.compress(b"2 3\n"), PLAIN),
+        ('[1, "2"]\n{"from": 2, "to": 3}\n', PLAIN),
+        ("1 2 .9 1700000000\n2 3 - 1700000001\n", WEIGHTED),
+        ("cat,dog,score\n1,2,9e-1\n2,3,-1\n", WEIGHTED),
+        ("match_weight,match_probability,unique_id_l,unique_id_r\n3,.9,1,2\n0,-1,2,3", WEIGHTED),
+        ('{"a": 1, "b": 2, "weight": 0.9}\n[2, 3, -1]', WEIGHTED),
+        ("a,b\n007,7\n", [("a", "b", math.inf), ("007", "7", math.inf)]),
+        ('Zoë Ek,"Voss, ""M"""\n', [("Zoë Ek", 'Voss, "M"', math.inf)]),
+        ("", []),
+    ],
+)
+def test_forms_of_edge_list(read, content, expected):
+    assert read(content) == expected
+
+
+def test_flags_settle_what_a_guess_cannot(read):
+    assert read("cat,dog\n1,2\n2,3\n", header=True) == PLAIN
+    assert read("from,to\n", header=False) == [("from", "to", math.inf)]
+    assert read("k,q,n,m\n.9,,2,1\n-1,,3,2\n", columns=["m", "n", "k"]) == WEIGHTED
+    assert read("x 1 2\ny 2 3\n", columns=["2", "3"]) == PLAIN
+    with pytest.raises(InputError, match="no column 'z'; give --columns from: k, q"):
+        read("k,q\n", columns=["k", "z"])
+
+
+def test_words_over_numbers_are_a_header(tmp_path):
+    (tmp_path / "edges").write_text("cat\tdog\n" + "1\t2\n" * 9)
+    source = EdgeFile(tmp_path / "edges")
+    assert edges_in(source) == PLAIN[:1] * 9
+    assert source.notes == ["Edges run between the columns 'cat' and 'dog'."]
+
+
+@pytest.mark.parametrize(
+    ("line", "problem"),
+    [
+        (b"7", "1 field;"),
+        (b"7,8,1,2", "4 fields"),
+        (b"7,8,heavy", "'heavy' is not a number"),
+        (b"7,8,nan", "'nan' is not a number"),
+        (b",8", "an id is empty"),
+        (b"7\0,8", "zero byte"),
+        (b'"7,8', "quotes"),
+        (b"\xff,8", "not UTF-8"),
+        pytest.param(b"7" * (3 << 20), "over 1 MB", id="long"),
+    ],
+)
+def test_a_malformed_line_is_reported_with_its_number(read, line, problem):
+    with pytest.raises(InputError, match=f"line 5: .*{problem}"):
+        read(b"# comment\n1,2\n\n2,3\n" + line + b"\n3,4\n")
+
+
+def test_a_cut_gzip_file_is_refused(read):
+    with pytest.raises(InputError, match="damaged gzip"):
+        read(gzip.compress(b"1 2\n" * 100)[:-9])
+
+
+CELLS = st.sampled_from(["1", "2.5", "é", '"3"', '"', "", " 4", "5 ", "#", "a b", "6\r", "nan"])
+
+
+@examples(max_examples=400)
+@given(st.sampled_from("\t, "), st.lists(st.lists(CELLS, min_size=1, max_size=4), min_size=1))
+def test_lines_read_in_bulk_mean_what_they_mean_alone(delimiter, rows):
+    layout = Layout.by_position(delimiter, 3, None)
+    for lines in ([delimiter.join(row) for row in rows[:count]] for count in (1, 2, 3)):
+        if batch := layout.batch("".join(f"{line}\n" for line in lines).encode()):
+            alone = [layout.edge(line) for line in lines if not is_blank(line)]
+            assert edges_in([batch]) == [(a.decode(), b.decode(), w) for a, b, w in alone]
+
+
+def test_ids_of_any_length_keep_apart_and_come_back():
+    draw = random.Random(0)
+    ids = ["".join(draw.choices("aé7", k=draw.randint(1, 20))) for _ in range(9000)] * 2
+    numbering = Numbering()
+    batches = [Tokens.of([id.encode() for id in ids[at:][:700]]) for at in range(0, len(ids), 700)]
+    numbers = [number for batch in batches for number in numbering.numbers(batch)]
+    names, final = numbering.finish()
+    names = list(names)
+    assert [names[final[number]] for number in numbers] == ids
+    assert names == sorted(set(ids), key=lambda id: (len(id.encode()), id.encode()))
+
+
+def test_parquet_files_and_folders(tmp_path):
+    table = pa.table(
+        {"weight": [0.9, -1], "src": [1, 2], "dst": pa.array("23").dictionary_encode()}
+    )
+    parquet.write_table(table, tmp_path / "a.parquet", row_group_size=1)
+    parquet.write_table(pa.table({"k": [1.0, 2.0], "q": [2, 3]}), tmp_path / "b.parquet")
+    assert edges_in(EdgeFile(tmp_path / "a.parquet")) == WEIGHTED
+    assert edges_in(EdgeFile(tmp_path)) == WEIGHTED + PLAIN
+    parquet.write_table(pa.table({"k": ["a", None], "q": [2, 3]}), tmp_path / "b.parquet")
+    with pytest.raises(InputError, match=r"b\.parquet: in row 2, an id is empty"):
+        edges_in(EdgeFile(tmp_path))
+
+
+@pytest.mark.parametrize(
+    ("options", "edges"),
+    [({}, 2), ({"threshold": 0.8}, 1), ({"threshold": -2}, 5), ({"signed": True}, 4)],
+)
+def test_the_threshold_drops_edges_but_no_nodes(tmp_path, spool, options, edges):
+    (tmp_path / "edges").write_text("a b .8\nb c .5\nc d -1\nd e\ne f 0\ng g 1\n")
+    adjacency = load_graph(EdgeFile(tmp_path / "edges"), spool, **options).graph.adjacency
+    assert (adjacency.nodes, adjacency.edges) == (7, edges)
