@@ -1,6 +1,6 @@
 """Finds the connected components around some nodes, without walking all of a huge one."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 
 from streamer.clustering.graph import Graph, Part
 from streamer.domain.weights import Node
@@ -55,3 +55,19 @@ def _expand(owners: dict[Node, _Search], search: _Search, graph: Graph, node: No
             owners.update(dict.fromkeys(other.nodes, search))
             search.nodes += other.nodes
             search.frontier += other.frontier
+
+
+def pieces(graph: Graph, nodes: Set[Node]) -> list[Part]:
+    """The components of the subgraph that has only `nodes`, each sorted."""
+    graph.load(nodes)
+    unseen, found = set(nodes), []
+    for start in sorted(nodes):
+        if start in unseen:
+            unseen.remove(start)
+            piece = [start]
+            for node in piece:
+                reached = unseen.intersection(graph.neighbours(node))
+                unseen -= reached
+                piece += reached
+            found.append(sorted(piece))
+    return found

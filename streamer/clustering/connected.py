@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 from streamer.clustering.components import components
 from streamer.clustering.graph import Graph, Increment, Reclustering, Solver
-from streamer.clustering.greedy import greedy
+from streamer.clustering.greedy_corr import improve
+from streamer.clustering.working import WorkingClusters
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,9 @@ class Connected:
     def __call__(self, graph: Graph, increment: Increment) -> Reclustering:
         small, oversized = components(graph, increment.touched(), self.exact_limit)
         parts = self.solver(graph, small)
-        if oversized:
-            parts += greedy(graph, oversized, settled={node for part in small for node in part})
-        return Reclustering(parts, len(oversized))
+        if not oversized:
+            return Reclustering(parts)
+        clusters = WorkingClusters(graph)
+        clusters.regroup(parts)
+        improve(clusters, oversized)
+        return Reclustering(clusters.changed(), len(oversized))

@@ -5,18 +5,25 @@ the least penalty is the most gain. Pairs that blocking never compared are score
 are unknown rather than mismatches.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from streamer.clustering.exhaustive import EXHAUSTIVE_LIMIT, best_partition
-from streamer.clustering.graph import Graph, Part
+from streamer.clustering.graph import Graph, Part, parts_of
 from streamer.clustering.local_search import good_partition
 from streamer.domain.weights import APART, CERTAIN, Indexes, Weights
 
 
 def solve_correlation(graph: Graph, components: Sequence[Part]) -> list[Part]:
     """The default `Solver`: optimal up to `EXHAUSTIVE_LIMIT` nodes, a local optimum beyond."""
+    return solve_contested(graph, components, partition)
+
+
+def solve_contested(
+    graph: Graph, components: Sequence[Part], labels: Callable[[Weights, Weights], Indexes]
+) -> list[Part]:
+    """Keep each clique whole, and label the others from their weights and sizes."""
     parts, contested = [], []
     for nodes in components:
         if len(nodes) == 1 or graph.is_clique(nodes):
@@ -24,11 +31,7 @@ def solve_correlation(graph: Graph, components: Sequence[Part]) -> list[Part]:
         else:
             contested.append(nodes)
     for nodes, weights in zip(contested, graph.matrices(contested), strict=True):
-        labels = partition(weights, np.array([graph.size(node) for node in nodes]))
-        by_label: dict[int, Part] = {}
-        for node, label in zip(nodes, labels.tolist(), strict=True):
-            by_label.setdefault(label, []).append(node)
-        parts += by_label.values()
+        parts += parts_of(nodes, labels(weights, np.array(list(map(graph.size, nodes)))))
     return parts
 
 
@@ -40,14 +43,7 @@ def partition(weights: Weights, sizes: Weights) -> Indexes:
         return np.zeros(len(gains), dtype=np.intp)
     apart = weights == APART
     if apart.any():
-        # More than the constrained nodes could gain from all their other pairs.
-        gains[apart] = -1 - np.maximum(gains[apart.any(axis=1)], 0).sum()
+        # More than one of the two could lose by leaving, so no local optimum holds both.
+        most = np.maximum(gains, 0).sum(axis=1)
+        gains[apart] = -1 - np.minimum.outer(most, most)[apart]
     return best_partition(gains) if len(gains) <= EXHAUSTIVE_LIMIT else good_partition(gains)
-
-
-def penalty(weights: Weights, sizes: Weights, labels: Indexes) -> float:
-    """Equation 1, counting each pair of records once."""
-    together = labels[:, None] == labels[None, :]
-    similarity = np.maximum(weights, 0)
-    costs = np.where(together, CERTAIN - similarity, similarity) * np.outer(sizes, sizes)
-    return int(np.triu(costs, 1).sum()) / CERTAIN

@@ -5,10 +5,18 @@ from dataclasses import dataclass, field
 from typing import Any, Protocol, TypeAlias
 
 from streamer.clustering.marks import Mark
-from streamer.domain.weights import Node, Weights
+from streamer.domain.weights import Indexes, Node, Weights
 
 Part: TypeAlias = list[Node]
 Pair: TypeAlias = tuple[Node, Node]
+
+
+def parts_of(nodes: Part, labels: Indexes) -> list[Part]:
+    """The nodes grouped by their labels."""
+    parts: dict[int, Part] = {}
+    for node, label in zip(nodes, labels.tolist(), strict=True):
+        parts.setdefault(label, []).append(node)
+    return list(parts.values())
 
 
 class Graph(Protocol):
@@ -26,7 +34,7 @@ class Graph(Protocol):
         """The nodes that `node` has an edge to."""
 
     def is_clique(self, nodes: Part) -> bool:
-        """True only if every pair in this component is a match. It scores nothing."""
+        """True only if every pair of `nodes` is a match. It scores nothing."""
 
     def marks(self, nodes: Sequence[Node]) -> list[Mark]:
         """What decisions ask of each node. Opposed nodes also have the weight `APART`."""
@@ -87,6 +95,6 @@ class Algorithm(Protocol):
 
 
 class Solver(Protocol):
-    """Partitions whole components. The result may depend on nothing but their content."""
+    """Partitions connected sets of nodes. The result may depend on nothing but their content."""
 
     def __call__(self, graph: Graph, components: Sequence[Part]) -> list[Part]: ...

@@ -1,99 +1,45 @@
-"""GREEDY for correlation clustering: "Incremental Record Linkage", sections 4.1 and 4.2.
+"""GREEDY: "Incremental Record Linkage", section 4.1, algorithm 1.
 
-It departs from the paper in three ways:
-
-- Every step must strictly improve the objective. The printed move test can loop for ever.
-- A large cluster is judged by a sample of its nodes, and only its sample and its recently touched
-  nodes are tried for a move. So a change costs the same in a cluster of 50 and one of 50,000.
-- Estimates from samples can contradict each other, so a node moves only a few times a run.
+This is the queue, which `greedy_general` and `greedy_corr` share. Unlike the paper's move test,
+which can loop for ever, every step must strictly improve the objective. It is not optimal.
 """
 
-from collections import Counter, deque
-from collections.abc import Iterable, Sequence, Set
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from itertools import islice
+from typing import Protocol, TypeVar
 
-from streamer.clustering.graph import Graph, Part
-from streamer.clustering.working import WorkingCluster, WorkingClusters
-from streamer.domain.weights import Node
+C = TypeVar("C", bound=Hashable)
 
-_MOVES_PER_NODE = 8
-
-
-def greedy(graph: Graph, seeds: Sequence[Node], settled: Set[Node] = frozenset()) -> list[Part]:
-    """Improve the clusters around `seeds`, and return those that are new or changed.
-
-    `settled` nodes have already been taken out of their old clusters.
-    """
-    return _Greedy(WorkingClusters(graph, settled)).run(seeds)
+_CLUSTERS_PER_TURN = 64
 
 
-class _Greedy:
-    def __init__(self, clusters: WorkingClusters) -> None:
-        self._clusters = clusters
-        self._queue: deque[WorkingCluster] = deque()
-        self._queued: set[WorkingCluster] = set()
-        self._moves: Counter[Node] = Counter()
+class Operators(Protocol[C]):
+    """Each operator returns the clusters that it changed, or none if it found no improvement."""
 
-    def run(self, seeds: Sequence[Node]) -> list[Part]:
-        self._enqueue(self._clusters.directly_connected(seeds))
-        while self._queue:
-            self._clusters.prefetch(self._queue)
-            for _ in range(len(self._queue)):
-                cluster = self._queue.popleft()
-                self._queued.discard(cluster)
-                if cluster.nodes:
-                    neighbours = self._clusters.neighbours(cluster)
-                    self._enqueue(
-                        self._merge(cluster, neighbours)
-                        or self._split(cluster)
-                        or self._move(cluster, neighbours)
-                    )
-        return self._clusters.changed()
+    def prepare(self, clusters: Sequence[C]) -> None:
+        """These clusters come next, so what they need can be fetched in bulk."""
 
-    def _enqueue(self, clusters: Iterable[WorkingCluster]) -> None:
-        for cluster in clusters:
-            if cluster not in self._queued:
-                self._queued.add(cluster)
-                self._queue.append(cluster)
+    def neighbours(self, cluster: C) -> list[C]: ...
 
-    def _merge(
-        self, cluster: WorkingCluster, neighbours: list[WorkingCluster]
-    ) -> list[WorkingCluster]:
-        for neighbour in neighbours:
-            if self._clusters.merge_gain(cluster, neighbour) > 0:
-                return [self._clusters.merge(cluster, neighbour)]
-        return []
+    def merge(self, cluster: C, neighbours: list[C]) -> list[C]: ...
 
-    def _split(self, cluster: WorkingCluster) -> list[WorkingCluster]:
-        if len(cluster.nodes) < 2:
-            return []
-        part = WorkingCluster({})
-        while self._move_best(cluster, part):
-            pass
-        return [cluster, part] if part.nodes else []
+    def split(self, cluster: C) -> list[C]: ...
 
-    def _move(
-        self, cluster: WorkingCluster, neighbours: list[WorkingCluster]
-    ) -> list[WorkingCluster]:
-        for neighbour in neighbours:
-            moved = False
-            while self._move_best(cluster, neighbour) or self._move_best(neighbour, cluster):
-                moved = True
-            if moved:
-                return [cluster, neighbour]
-        return []
+    def move(self, cluster: C, neighbours: list[C]) -> list[C]: ...
 
-    def _move_best(self, source: WorkingCluster, target: WorkingCluster) -> bool:
-        """Move the node that gains most by it, if any does."""
-        nodes = [
-            node
-            for node in self._clusters.movable(source, target)
-            if self._moves[node] < _MOVES_PER_NODE
-        ]
-        staying, leaving = self._clusters.pulls(nodes, source), self._clusters.pulls(nodes, target)
-        gains = [there - here for here, there in zip(staying, leaving, strict=True)]
-        if max(gains, default=0) <= 0:
-            return False
-        node = nodes[gains.index(max(gains))]
-        self._moves[node] += 1
-        self._clusters.move(node, source, target)
-        return True
+
+def greedy_steps(operators: Operators[C], start: Iterable[C]) -> Iterator[tuple[str, list[C]]]:
+    """Improve the clustering until the queue is empty, yielding each step and its result."""
+    queue = dict.fromkeys(start)
+    while turn := list(islice(queue, _CLUSTERS_PER_TURN)):
+        operators.prepare(turn)
+        for cluster in turn:
+            del queue[cluster]
+            neighbours = operators.neighbours(cluster)
+            if changed := operators.merge(cluster, neighbours):
+                yield "merge", changed
+            elif changed := operators.split(cluster):
+                yield "split", changed
+            elif changed := operators.move(cluster, neighbours):
+                yield "move", changed
+            queue.update(dict.fromkeys(changed))

@@ -87,7 +87,24 @@ def advance(old: Mapping[int, Lineage], new: Mapping[int, Sequence[str]]) -> Tra
                 kept.difference_update(other.members)
         lineage.members += sorted(kept)
         transition.changed[cluster] = lineage
+    if hosts:
+        _remember_once(transition.changed)
     return transition
+
+
+def _remember_once(lineages: Mapping[int, Lineage]) -> None:
+    """A revived cluster takes its own merges along, and its host may keep part of one.
+
+    Both could then hand out the same lost id, so only the one with more of its members remembers.
+    """
+    claims = sorted(
+        (merge.end - merge.start, -cluster, merge.lost)
+        for cluster, lineage in lineages.items()
+        for merge in lineage.merges
+    )
+    keepers = {lost: -negated for _, negated, lost in claims}
+    for cluster, lineage in lineages.items():
+        lineage.merges = [merge for merge in lineage.merges if keepers[merge.lost] == cluster]
 
 
 def _events(

@@ -1,73 +1,105 @@
-"""The clusters that GREEDY is rearranging, and what each rearrangement would gain."""
+"""The clusters that an incremental algorithm is rearranging."""
 
 import heapq
-from collections.abc import Iterable, Sequence, Set
+from collections.abc import Iterable, Sequence
 
-from streamer.clustering.graph import Graph, Pair, Part
-from streamer.domain.weights import APART, CERTAIN, Node
+from streamer.clustering.graph import Graph, Part
+from streamer.clustering.marks import is_marked
+from streamer.domain.weights import Node
 
 # Clusters up to this many nodes are judged exactly.
 SAMPLE_SIZE = 24
-
-_FORBIDDEN = -(2**100)
 
 
 class WorkingCluster:
     """Nodes with their sizes. `touched` ones have changed or moved, and are worth another look."""
 
-    def __init__(self, nodes: dict[Node, int]) -> None:
+    def __init__(self, nodes: dict[Node, int], changed: bool = False) -> None:
         self.nodes = nodes
         self.records = sum(nodes.values())
         self.touched: set[Node] = set()
-        self.changed = False
+        self.changed = changed
         # Node ids start with a digest, so the lowest ones are a fair and stable sample.
         self.sample = heapq.nsmallest(SAMPLE_SIZE, nodes)
+        self._sides: set[int] | None = None
+        self._unread: list[Node] = []
 
     def examined(self) -> list[Node]:
         return sorted(self.touched.union(self.sample))
 
+    def sides(self, graph: Graph) -> set[int]:
+        """Every side that a decision puts one of the nodes on."""
+        if self._sides is None:
+            self._sides, self._unread = set(), list(self.nodes)
+        if marked := list(filter(is_marked, self._unread)):
+            self._sides.update(side for mark in graph.marks(marked) for side in mark.sides)
+        self._unread = []
+        return self._sides
+
     def add(self, nodes: dict[Node, int]) -> None:
         self.nodes.update(nodes)
         self.records += sum(nodes.values())
-        self.sample = heapq.nsmallest(SAMPLE_SIZE, [*self.sample, *nodes])
+        self.sample = sorted([*self.sample, *nodes])[:SAMPLE_SIZE]
+        self._unread += nodes
         self.changed = True
 
-    def remove(self, node: Node) -> int:
-        size = self.nodes.pop(node)
-        self.records -= size
-        self.touched.discard(node)
-        if node in self.sample:
+    def remove(self, nodes: Iterable[Node]) -> dict[Node, int]:
+        removed = {node: self.nodes.pop(node) for node in nodes}
+        self.records -= sum(removed.values())
+        self.touched.difference_update(removed)
+        if not removed.keys().isdisjoint(self.sample):
             self.sample = heapq.nsmallest(SAMPLE_SIZE, self.nodes)
+        if any(map(is_marked, removed)):
+            self._sides = None
         self.changed = True
-        return size
+        return removed
 
 
 class WorkingClusters:
     """A lazily read, editable copy of the stored clusters. Each new node starts alone."""
 
-    def __init__(self, graph: Graph, settled: Set[Node]) -> None:
-        self._graph = graph
-        self._settled = settled
+    def __init__(self, graph: Graph) -> None:
+        self.graph = graph
         self._homes: dict[Node, WorkingCluster] = {}
-        self._gains: dict[Node, dict[Node, int]] = {}
+        self._stored: dict[int, WorkingCluster] = {}
+
+    def homes(self, nodes: Sequence[Node]) -> list[WorkingCluster]:
+        """The clusters that hold `nodes`, each once."""
+        if unseen := [node for node in nodes if node not in self._homes]:
+            self.graph.load(unseen)
+            numbers = list(map(self.graph.cluster_of, unseen))
+            self.stored(list(filter(None, numbers)))
+            for node, number in zip(unseen, numbers, strict=True):
+                if not number:
+                    self._homes[node] = WorkingCluster({node: self.graph.size(node)}, changed=True)
+        return list(dict.fromkeys(map(self._homes.__getitem__, nodes)))
+
+    def stored(self, numbers: Sequence[int]) -> list[WorkingCluster]:
+        """What is left of some clusters from before the increment."""
+        self.graph.load_clusters(numbers)
+        for number in numbers:
+            if number not in self._stored:
+                cluster = self._stored[number] = WorkingCluster(self.graph.nodes_of(number))
+                self._homes.update(dict.fromkeys(cluster.nodes, cluster))
+        return [self._stored[number] for number in numbers]
+
+    def around(self, nodes: Sequence[Node]) -> list[WorkingCluster]:
+        """The clusters that `nodes` have an edge into."""
+        self.graph.load(nodes)
+        return self.homes(sorted(set[Node]().union(*map(self.graph.neighbours, nodes))))
 
     def directly_connected(self, seeds: Sequence[Node]) -> list[WorkingCluster]:
         """Definition 3.18: the seeds' clusters, then their neighbours' clusters."""
-        self._open(seeds)
+        own = self.homes(seeds)
         for seed in seeds:
             self._homes[seed].touched.add(seed)
-        around = sorted({node for seed in seeds for node in self._graph.neighbours(seed)})
-        self._open(around)
-        return list(dict.fromkeys(self._homes[node] for node in (*seeds, *around)))
+        return list(dict.fromkeys([*own, *self.around(seeds)]))
 
     def neighbours(self, cluster: WorkingCluster) -> list[WorkingCluster]:
         examined = cluster.examined()
-        self._graph.load(examined)
-        around: set[Node] = set()
-        around.update(*map(self._graph.neighbours, examined))
-        outside = sorted(node for node in around if node not in cluster.nodes)
-        self._open(outside)
-        return list(dict.fromkeys(self._homes[node] for node in outside))
+        self.graph.load(examined)
+        around = set[Node]().union(*map(self.graph.neighbours, examined))
+        return self.homes(sorted(around.difference(cluster.nodes)))
 
     def movable(self, source: WorkingCluster, target: WorkingCluster) -> list[Node]:
         """The nodes of `source` worth trying in `target`, which is empty for a split."""
@@ -76,83 +108,49 @@ class WorkingClusters:
         examined = source.examined()
         if not target.nodes:
             return examined
-        self._graph.load(examined)
+        self.graph.load(examined)
+        if len(target.nodes) < len(examined):
+            self.graph.load(target.nodes)
+            return sorted(
+                set(examined) & set[Node]().union(*map(self.graph.neighbours, target.nodes))
+            )
         inside = target.nodes.keys()
-        return [node for node in examined if not inside.isdisjoint(self._graph.neighbours(node))]
-
-    def prefetch(self, clusters: Iterable[WorkingCluster]) -> None:
-        """Score in one call what merging or splitting these clusters will ask for."""
-        live = [cluster for cluster in clusters if cluster.nodes]
-        self._graph.load(node for cluster in live for node in cluster.examined())
-        wanted = []
-        for cluster in live:
-            wanted.append((cluster.examined(), cluster.sample))
-            wanted += [(cluster.sample, other.sample) for other in self.neighbours(cluster)]
-        self._score(wanted)
-
-    def pulls(self, nodes: Sequence[Node], cluster: WorkingCluster) -> list[int]:
-        """What each node gains by being in `cluster` rather than alone."""
-        self._score([(nodes, cluster.sample)])
-        sizes = [cluster.nodes[other] for other in cluster.sample]
-        pulls = []
-        for node in nodes:
-            gains, size = self._gains[node], self._homes[node].nodes[node]
-            total = sum(gains[o] * s for o, s in zip(cluster.sample, sizes, strict=True))
-            others = cluster.records - (size if node in cluster.nodes else 0)
-            sampled = sum(sizes) - (size if node in cluster.sample else 0)
-            pulls.append(size * total * others // sampled if sampled else 0)
-        return pulls
-
-    def merge_gain(self, one: WorkingCluster, other: WorkingCluster) -> int:
-        """Positive when the average pair across the two clusters is a match."""
-        return sum(self.pulls(one.sample, other))
+        return [node for node in examined if not inside.isdisjoint(self.graph.neighbours(node))]
 
     def merge(self, one: WorkingCluster, other: WorkingCluster) -> WorkingCluster:
         if len(one.nodes) < len(other.nodes):
             one, other = other, one
-        one.add(other.nodes)
         one.touched.update(other.examined())
         self._homes.update(dict.fromkeys(other.nodes, one))
-        other.nodes = {}
+        one.add(other.remove(list(other.nodes)))
         return one
 
     def move(self, node: Node, source: WorkingCluster, target: WorkingCluster) -> None:
-        target.add({node: source.remove(node)})
+        target.add(source.remove([node]))
         target.touched.add(node)
         self._homes[node] = target
         if len(source.nodes) > SAMPLE_SIZE:
             # Its neighbours may want to follow, and the sample would not show them.
-            source.touched.update(n for n in self._graph.neighbours(node) if n in source.nodes)
+            source.touched.update(n for n in self.graph.neighbours(node) if n in source.nodes)
+
+    def regroup(self, parts: Sequence[Part]) -> list[WorkingCluster]:
+        """Make each part a cluster, and return those that were not one already."""
+        self.homes([node for part in parts for node in part])
+        made = []
+        for part in parts:
+            leaving: dict[WorkingCluster, list[Node]] = {}
+            for node in part:
+                leaving.setdefault(self._homes[node], []).append(node)
+            if len(leaving) > 1 or len(part) < len(self._homes[part[0]].nodes):
+                cluster = WorkingCluster({})
+                for home, nodes in leaving.items():
+                    cluster.add(home.remove(nodes))
+                self._homes.update(dict.fromkeys(part, cluster))
+                made.append((cluster, leaving))
+        # What a part left behind is new as well.
+        changed = (one for cluster, left in made for one in (cluster, *left))
+        return [cluster for cluster in dict.fromkeys(changed) if cluster.nodes]
 
     def changed(self) -> list[Part]:
         clusters = dict.fromkeys(self._homes.values())
         return [sorted(cluster.nodes) for cluster in clusters if cluster.changed]
-
-    def _open(self, nodes: Sequence[Node]) -> None:
-        unseen = [node for node in nodes if node not in self._homes]
-        self._graph.load(unseen)
-        self._graph.load_clusters(filter(None, map(self._graph.cluster_of, unseen)))
-        for node in unseen:
-            if node in self._homes:
-                continue
-            if stored := self._graph.cluster_of(node):
-                sizes = self._graph.nodes_of(stored)
-                cluster = WorkingCluster({n: s for n, s in sizes.items() if n not in self._settled})
-            else:
-                cluster = WorkingCluster({})
-                cluster.add({node: self._graph.size(node)})
-            self._homes.update(dict.fromkeys(cluster.nodes, cluster))
-
-    def _score(self, wanted: Iterable[tuple[Sequence[Node], Sequence[Node]]]) -> None:
-        missing: dict[Pair, None] = {}
-        for nodes, others in wanted:
-            for node in nodes:
-                known = self._gains.setdefault(node, {node: 0})
-                for other in others:
-                    if other not in known:
-                        missing[(node, other) if node < other else (other, node)] = None
-        if missing:
-            for (a, b), weight in zip(missing, self._graph.weights(list(missing)), strict=True):
-                gain = _FORBIDDEN if weight == APART else 2 * weight - CERTAIN
-                self._gains.setdefault(a, {a: 0})[b] = gain
-                self._gains.setdefault(b, {b: 0})[a] = gain

@@ -143,7 +143,8 @@ class StoredGraph:
         return self.vertex(node).edges
 
     def is_clique(self, nodes: Part) -> bool:
-        return all(len(self.vertex(node).edges) == len(nodes) - 1 for node in nodes)
+        inside = set(nodes)
+        return all(len(inside.difference(self.vertex(node).edges)) == 1 for node in nodes)
 
     def size(self, node: Node) -> int:
         return self.vertex(node).size

@@ -92,13 +92,29 @@ def test_any_history_with_decisions_ends_as_a_from_scratch_run(new_store, seed, 
         assert Reader(engine.store).rulings() == Reader(fresh.store).rulings()
 
 
-@pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("exact_limit", [4, 500])
-@pytest.mark.parametrize("algorithm", ["connected", "greedy"])
-def test_decisions_bind_and_events_fold_under_every_algorithm(algorithm, exact_limit, seed):
-    settings = {"clustering__algorithm": algorithm, "clustering__exact_limit": exact_limit}
-    engine = engine_with(letters(), matching__window=3, **settings)
-    assert len(list(history(engine, random.Random(seed), 30))) == 30
+@pytest.mark.parametrize(
+    ("algorithm", "objective"),
+    [
+        *product(
+            ["connected", "monoconnected", "iterative", "greedy"], ["correlation", "db-index"]
+        ),
+        *product(["naive", "cautious", "closure"], ["correlation"]),
+    ],
+)
+def test_decisions_bind_and_events_fold_under_every_algorithm(algorithm, objective, exact_limit):
+    settings = {
+        "matching__window": 3,
+        "clustering__algorithm": algorithm,
+        "clustering__objective": objective,
+        "clustering__exact_limit": exact_limit,
+    }
+    engine = engine_with(letters(), **settings)
+    *_, (changes, decisions) = history(engine, random.Random(repr(settings)), 30)
+    if not engine.setup.config.clustering.depends_on_history(IDS):
+        fresh = engine_with(letters(), **settings)
+        fresh.process(Batch(changes, decisions=decisions))
+        assert partition(stored(engine)) == partition(stored(fresh))
 
 
 def test_withdrawing_and_deleting_everything_leaves_no_marks():

@@ -1,0 +1,53 @@
+import random
+from collections import Counter
+
+import pytest
+
+from streamer.domain.weights import NODE_BYTES
+from streamer.stages import tables
+from streamer.stages.postings import IndexUpdate, hashed_keys
+from streamer.stores.memory import MemoryStore
+
+
+def windows_from_scratch(keys_of, width):
+    postings = {}
+    for node, keys in keys_of.items():
+        for key, order in keys:
+            postings.setdefault(key, []).append((order, node))
+    return Counter(
+        frozenset((node, other))
+        for entries in map(sorted, postings.values())
+        for place, (_, node) in enumerate(entries)
+        for _, other in entries[place + 1 : place + 1 + width]
+    )
+
+
+@pytest.mark.parametrize("width", [1, 2, 5])
+def test_paged_postings_give_the_pairs_that_sorting_everything_gives(width):
+    rng, store, keys_of, support, paged = random.Random(width), MemoryStore(), {}, Counter(), False
+    for step in range(120):
+        update = IndexUpdate(store, width)
+        # Deleting a stretch of neighbours empties whole pages.
+        ordered = sorted(keys_of, key=keys_of.get)
+        start, count = rng.randrange(len(ordered) + 1), rng.choice([0, 1, 3, 30 + step])
+        gone = (
+            ordered[start : start + count] if step % 2 else rng.sample(ordered, len(ordered) // 20)
+        )
+        for node in gone:
+            update.remove(node, keys_of.pop(node))
+        for _ in range(rng.choice([0, 1, 2, 50])):
+            node = rng.randbytes(NODE_BYTES)
+            keys_of[node] = hashed_keys(
+                (key, rng.randbytes(1)) for key in ("all", rng.choice("ab"))
+            )
+            update.add(node, keys_of[node])
+        update.apply()
+        writes = {tables.POSTINGS: update.postings, tables.PAGES: update.pages}
+        store.commit("log", store.head("log"), b"", writes)
+        paged |= any(update.pages.values())
+        nodes, *columns = update.windows.candidates()
+        for a, b, change in zip(*columns, strict=True):
+            support[frozenset((nodes[a], nodes[b]))] += change
+        support = Counter({pair: n for pair, n in support.items() if n and pair.isdisjoint(gone)})
+        assert support == windows_from_scratch(keys_of, width)
+    assert paged
