@@ -64,9 +64,9 @@ def main(folder):
     streamer("run", sample, "--store", folder / "state.db", "--out", out)
     streamer("evaluate", out, folder / "sample-truth.csv")
 
-    print("\n3. Two records arrive that share only a common name. They stay apart.")
+    print("\n3. Two records arrive that share only a first name. They stay apart.")
     before = apply(folder, "1-strangers.csv")
-    expect(before[WEB] != before[SHOP], "a name alone joined two records")
+    expect(before[WEB] != before[SHOP], "a first name alone joined two records")
 
     print("\n4. A later record has the details of both, so their clusters merge.")
     linked = apply(folder, "2-link.csv")
