@@ -1,0 +1,84 @@
+"""Clusters and groups as a replay sees them: sets of records whose ids it must change.
+
+A replay builds under provisional ids, far above any real one, and renames at the end.
+"""
+
+from collections.abc import Iterator, Mapping
+from typing import Protocol
+
+from streamer.clustering.lineage import Lineage
+from streamer.clustering.reconcile import Counters
+from streamer.stages import tables
+from streamer.stages.store import Store, Writes
+from streamer.stages.tables import StoredCluster, Vertex, number_key
+
+PROVISIONAL_IDS = 2**40
+
+
+class Level(Protocol):
+    """Each method returns writes, which the replay commits before it calls another."""
+
+    def partition(self) -> Iterator[tuple[int, list[str]]]:
+        """Every id, with the keys of its records."""
+
+    def rename(self, changes: Mapping[int, tuple[int, Lineage]]) -> Writes:
+        """Give each provisional id its real id and its lineage, which has the same members."""
+
+    def retire(self, successors: Mapping[int, int | None]) -> Writes:
+        """Record retired ids' successors: 0 for none, or None to forget the id."""
+
+    def retired(self) -> Iterator[int]:
+        """Every id that is recorded as retired."""
+
+    def count_from(self, counters: Counters) -> Writes:
+        """Set the last id, `seq` and `batch` given out."""
+
+    def renumber(self, clusters: Mapping[int, int]) -> Writes:
+        """Follow clusters that were renamed, from old number to new."""
+
+
+class ClusterLevel:
+    def __init__(self, store: Store) -> None:
+        self._store = store
+
+    def partition(self) -> Iterator[tuple[int, list[str]]]:
+        for page in self._store.scan(tables.CLUSTERS):
+            yield from ((int(key), StoredCluster.unpack(row).lineage.members) for key, row in page)
+
+    def rename(self, changes: Mapping[int, tuple[int, Lineage]]) -> Writes:
+        return self.regroup(list(changes), dict(changes.values()))
+
+    def regroup(self, old: list[int], new: Mapping[int, Lineage]) -> Writes:
+        """Replace some clusters by others with the same records. No node may be split."""
+        keys = list(map(number_key, old))
+        node_of = {}
+        for stored in map(
+            StoredCluster.unpack, filter(None, self._store.get(tables.CLUSTERS, keys))
+        ):
+            node_of.update(zip(stored.lineage.members, stored.nodes, strict=True))
+        clusters: dict[bytes, bytes | None] = dict.fromkeys(keys)
+        homes = {}
+        for cluster, lineage in new.items():
+            nodes = [node_of[member] for member in lineage.members]
+            clusters[number_key(cluster)] = StoredCluster(lineage, nodes).pack()
+            homes.update(dict.fromkeys(nodes, cluster))
+        vertices = {}
+        rows = filter(None, self._store.get(tables.VERTICES, list(homes)))
+        for node, vertex in zip(homes, map(Vertex.unpack, rows), strict=True):
+            vertex.cluster = homes[node]
+            vertices[node] = vertex.pack()
+        return {tables.CLUSTERS: clusters, tables.VERTICES: vertices}
+
+    def retire(self, successors: Mapping[int, int | None]) -> Writes:
+        rows = {c: None if heir is None else number_key(heir) for c, heir in successors.items()}
+        return {tables.RETIRED: {number_key(cluster): row for cluster, row in rows.items()}}
+
+    def retired(self) -> Iterator[int]:
+        return (int(key) for page in self._store.scan(tables.RETIRED) for key, _ in page)
+
+    def count_from(self, counters: Counters) -> Writes:
+        """The cluster stage's counters are in its log's head, which the replay writes."""
+        return {}
+
+    def renumber(self, clusters: Mapping[int, int]) -> Writes:
+        return {}
