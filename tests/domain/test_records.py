@@ -26,7 +26,7 @@ def test_an_id_is_opaque_text():
 
 @pytest.mark.parametrize("id", [None, "", "  ", True, 1.5, ["a"], {"a": 1}])
 def test_an_unusable_id_is_refused(id):
-    with pytest.raises(InputError, match="the record's id is"):
+    with pytest.raises(InputError, match="id.*; give it text or a whole number"):
         Change.upsert(id, {})
 
 
@@ -50,6 +50,7 @@ def test_an_unusable_version_is_refused(version):
         (float("nan"), {"a": ""}),
         (True, {"a": "true"}),
         ("Zoë".encode(), {"a": "Zoë"}),
+        (b"\xff", {"a": "/w=="}),
         (["x", None, 2], {"a": ["x", "2"]}),
         ({"b": {"c": 1}, "d": None}, {"a.b.c": "1"}),
     ],
@@ -58,7 +59,7 @@ def test_values_become_text(value, fields):
     assert Change.upsert(1, {"a": value}).fields == fields
 
 
-@pytest.mark.parametrize("fields", [{"a": "\ud800"}, {"a": b"\xff"}, {"\ud800": "a"}])
+@pytest.mark.parametrize("fields", [{"a": "\ud800"}, {"\ud800": "a"}])
 def test_text_that_could_not_be_stored_is_refused(fields):
     with pytest.raises(InputError, match="not valid Unicode"):
         Change.upsert(1, fields)
