@@ -26,7 +26,7 @@ def test_an_id_is_opaque_text():
 
 @pytest.mark.parametrize("id", [None, "", "  ", True, 1.5, ["a"], {"a": 1}])
 def test_an_unusable_id_is_refused(id):
-    with pytest.raises(InputError, match="id.*; give it text or a whole number"):
+    with pytest.raises(InputError, match=r"id.*; give it text or a whole number"):
         Change.upsert(id, {})
 
 
