@@ -233,7 +233,7 @@ def _identity(source: object, id: object) -> RecordId:
     if type(source) is not str or not source.isascii():
         source = _identifier("source", source)
     if not id.strip():
-        raise InputError("the record has no id; give it text or a whole number")
+        raise InputError("the record's id is empty or missing; give it text or a whole number")
     if len(id) > limits.ID_LENGTH:
         raise InputError(f"the record's id is over {limits.ID_LENGTH:,} characters, the limit")
     if len(source) > limits.SOURCE_LENGTH:

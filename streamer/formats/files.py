@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -12,13 +13,14 @@ from streamer.domain import limits
 from streamer.domain.config import Config
 from streamer.domain.errors import InputError
 from streamer.domain.records import Change, Fields, RecordId, text_fields
+from streamer.formats.messages import dumped_changes, is_dumped
+from streamer.formats.output import Headers, Role
 from streamer.formats.tables import STANDARD_INPUT, open_tables
 from streamer.formats.tables.alignment import Alignment
 from streamer.formats.tables.table import Table, column_key
+from streamer.formats.wire.source import Source, is_delete
 
 _OPERATION = "_op"
-_DELETES = {"delete", "d"}
-_UPSERTS = {"", "upsert", "insert", "update", "create", "i", "u", "c", "r"}
 _COMPRESSED = {".gz", ".bz2", ".xz"}
 # The columns that an earlier run added, as they are named after any number of runs.
 _RESULT = re.compile(r"(?:input)?(clusterid|groupid|confidence)\d*")
@@ -35,6 +37,13 @@ class _Sheet:
     source_column: str | None
     operation_column: str | None
     fields: dict[str, str]
+    # Reads the rows, if they are messages that were saved from a topic.
+    messages: Source | None = None
+
+    @property
+    def is_log(self) -> bool:
+        """Whether it is meant to change a record more than once."""
+        return bool(self.operation_column or self.messages)
 
 
 class InputFiles:
@@ -57,7 +66,7 @@ class InputFiles:
         for sheet in self._sheets:
             repeats, first = 0, ""
             for number, change in self._changes(sheet):
-                if seen is not None and not sheet.operation_column and change.version is None:
+                if seen is not None and not sheet.is_log:
                     if change.record in seen:
                         repeats += 1
                         first = first or f"{change.record.id!r} on {sheet.table.unit} {number}"
@@ -90,21 +99,14 @@ class InputFiles:
         """The sources whose ids are row numbers."""
         return {sheet.source for sheet in self._sheets if not sheet.id_column and sheet.fields}
 
-    def headers(self) -> dict[str, str]:
-        """The header of each field, in the input's order. Complete once the files have been read.
-
-        The id and the source are under their names in the config.
-        """
-        records = self._config.records
-        headers: dict[str, str] = {}
+    def headers(self) -> Headers:
+        """The input's columns, in its order and spelling. Complete once it has been read."""
+        headers: Headers = {}
         for sheet in self._sheets:
-            roles = sheet.fields | {
-                sheet.id_column: records.id,
-                sheet.source_column: records.source,
-            }
+            roles = {sheet.id_column: Role.ID, sheet.source_column: Role.SOURCE}
             for column in (*sheet.table.columns, *sheet.fields):
-                if column in roles:
-                    headers.setdefault(roles[column], column)
+                if holds := roles.get(column) or sheet.fields.get(column):
+                    headers.setdefault(holds, column)
         return headers
 
     def _note(self, note: str) -> None:
@@ -127,7 +129,8 @@ class InputFiles:
         for name, table in found:
             parts = (name if len(self._paths) > 1 else None, table.sheet)
             sheets.append(self._sheet(table, ":".join(filter(None, parts))))
-        if records.source != "source" and not any(sheet.source_column for sheet in sheets):
+        sourced = any(sheet.source_column or sheet.messages for sheet in sheets)
+        if records.source != "source" and sheets and not sourced:
             raise _no_column(sheets[0].table, records.source, "--source")
         if len(sheets) > 1:
             self._note_sources(sheets)
@@ -135,6 +138,8 @@ class InputFiles:
 
     def _sheet(self, table: Table, source: str) -> _Sheet:
         records = self._config.records
+        if table.typed and any(is_dumped(row) for _, row in islice(table.rows(), 1)):
+            return _Sheet(table, source, None, None, None, {}, Source(self._config))
         id_column = _column(table, records.id) or _column(table, "id")
         # Among several tables, --id need only name the column of those that have no "id".
         excused = id_column and source
@@ -168,23 +173,23 @@ class InputFiles:
     def _changes(self, sheet: _Sheet) -> Iterator[tuple[int, Change]]:
         for count, (number, row) in enumerate(sheet.table.rows(), 1):
             try:
-                change = self._change(sheet, row, count)
+                if sheet.messages:
+                    for change in dumped_changes(sheet.messages, row, sheet.source):
+                        yield number, change
+                else:
+                    yield number, self._change(sheet, row, count)
             except InputError as error:
                 raise sheet.table.error(number, error) from None
-            yield number, change
 
     def _change(self, sheet: _Sheet, row: dict[Any, Any], count: int) -> Change:
         if sheet.table.typed:
             row = self._flat(sheet, row)
         id = row.pop(sheet.id_column, "") if sheet.id_column else count
         source = row.pop(sheet.source_column, sheet.source)
-        operation = str(row.pop(sheet.operation_column, "")).strip().lower()
-        if operation in _DELETES and sheet.id_column:
+        if sheet.operation_column and is_delete(row.pop(sheet.operation_column, "")):
+            if not sheet.id_column:
+                raise InputError("a delete needs an id column; name it with --id")
             return Change.delete(id, source=source)
-        if operation in _DELETES:
-            raise InputError("a delete needs an id column; name it with --id")
-        if operation not in _UPSERTS:
-            raise InputError(f"its _op is {operation[:40]!r}; write upsert or delete")
         return Change.upsert(id, self._renamed(sheet, row), source=source)
 
     def _flat(self, sheet: _Sheet, row: dict[Any, Any]) -> dict[Any, Any]:

@@ -1,15 +1,23 @@
 """Record changes as Kafka messages."""
 
 import json
+from dataclasses import replace
 from typing import Any
-
-import msgpack
 
 from streamer.domain.config import Config
 from streamer.domain.errors import InputError
 from streamer.domain.records import Change, RecordId, Truncate
+from streamer.formats.wire import debezium
+from streamer.formats.wire.framing import MSGPACK_MAPS, unpack_key, unpack_value, unwrapped
+from streamer.formats.wire.registry import FRAME_BYTES, registry_of
+from streamer.formats.wire.source import Source, is_envelope
 
 Headers = list[tuple[str, bytes | None]] | None
+
+# The first byte of a key that may be a struct: JSON, "Struct{…}", msgpack or a registry's frame.
+_STRUCT_STARTS = frozenset([*b"{S", *MSGPACK_MAPS, *FRAME_BYTES])
+# What code that expects one shape of message raises on another.
+MISSHAPEN = (TypeError, ValueError, LookupError, AttributeError, ArithmeticError, RecursionError)
 
 _compact_json = json.JSONEncoder(separators=(",", ":"), ensure_ascii=False).encode
 
@@ -33,9 +41,11 @@ class Decoder:
     """Reads the messages of a data set's input topics."""
 
     def __init__(self, config: Config) -> None:
-        self._records = config.records
+        self._registry = registry_of(config)
+        self._records = Source(config)
+        self._inputs = {one.topic: Source(config, name) for name, one in config.inputs.items()}
         # Users' own topics, which are read beside the records topic.
-        self.topics: list[str] = []
+        self.topics = list(self._inputs)
 
     def decode(
         self, topic: str, key: bytes | None, value: bytes | None, headers: Headers
@@ -44,28 +54,48 @@ class Decoder:
 
         `UnavailableError` means that the message may be fine, and should be tried again.
         """
-        return [self._change(key, value)]
+        key_frame = value_frame = None
+        if headers:
+            named = dict(headers)
+            key_frame, value_frame = named.get("__key_schema_id"), named.get("__value_schema_id")
 
-    def _change(self, key: bytes | None, value: bytes | None) -> Change:
+        def read_key() -> Any:
+            return unpack_key(key, key_frame, self._registry) if key else None
+
+        source = self._inputs.get(topic, self._records)
         try:
-            if value is None:
-                source, id = RecordId.from_key((key or b"").decode())
-                return Change.delete(id, source=source)
-            row = json.loads(value) if value.lstrip()[:1] == b"{" else msgpack.unpackb(value)
-        except (ValueError, TypeError, RecursionError):
-            raise InputError("the message is neither JSON nor msgpack") from None
-        if not isinstance(row, dict):
-            raise InputError("the message is not an object; send a JSON object or a msgpack map")
-        if row.get("op") == "delete":
-            return Change.delete(
-                row.get("id", ""), source=row.get("source", ""), version=row.get("version")
-            )
-        if isinstance(row.get("fields"), dict):
-            return Change.upsert(
-                row.get("id", ""),
-                row["fields"],
-                source=row.get("source", ""),
-                version=row.get("version"),
-            )
-        id, source = row.pop(self._records.id, ""), row.pop(self._records.source, "")
-        return Change.upsert(id, row, source=source)
+            message = None if value is None else unpack_value(value, value_frame, self._registry)
+            struct_key = bool(key_frame or (key and key[0] in _STRUCT_STARTS))
+            return source.changes(message, read_key, struct_key)
+        except MISSHAPEN as error:
+            raise _misshapen(error) from None
+
+
+def is_dumped(row: dict[str, Any]) -> bool:
+    """Whether a file's row is a message, in our envelope or in Debezium's."""
+    return (
+        row.keys() == {"schema", "payload"}
+        or (debezium.is_envelope(row) and row["op"] in debezium.OPERATIONS)
+        or is_envelope(row)
+    )
+
+
+def dumped_changes(reader: Source, row: dict[str, Any], source: str) -> list[Change]:
+    """The changes of a message that was saved without its key. `source` is the file's."""
+    try:
+        decoded = reader.changes(unwrapped(row), lambda: None, False)
+    except MISSHAPEN as error:
+        raise _misshapen(error) from None
+    changes = [change for change in decoded if isinstance(change, Change) and not change.keep]
+    if len(changes) < len(decoded):
+        raise InputError(
+            "a truncate or an unavailable value cannot come from a file; send it through Kafka"
+        )
+    return [replace(c, record=RecordId(c.record.source or source, c.record.id)) for c in changes]
+
+
+def _misshapen(error: Exception) -> InputError:
+    return InputError(
+        f"the message's parts are not of the expected kinds ({type(error).__name__}); compare it "
+        "with the formats in the docs"
+    )

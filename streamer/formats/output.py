@@ -1,27 +1,56 @@
-"""Writes resolved records to a file."""
+"""The columns of a file of resolved records: the input's, then the results."""
 
-import csv
-from collections.abc import Iterable, Sequence
-from pathlib import Path
+from collections.abc import Sequence
+from enum import Enum
+from typing import TypeAlias
 
 from streamer.domain.config import Config
 from streamer.domain.records import Record
-from streamer.formats.atomic import replacing
+from streamer.formats.tables.table import column_key, unused_name
+from streamer.formats.writers import Cell
 
 
-def write_output(
-    path: Path,
-    config: Config,
-    columns: Sequence[str],
-    sourced: bool,
-    rows: Iterable[tuple[Record, str]],
-) -> None:
-    """A row for each record: its identity, its `columns` and its `cluster_id`."""
-    identity = [config.records.id, config.records.source][: 1 + sourced]
-    with replacing(path) as temporary, temporary.open("w", newline="", encoding="utf-8") as file:
-        writer = csv.writer(file)
-        writer.writerow([*identity, *columns, "cluster_id"])
-        for ((source, id), fields), cluster in rows:
-            values = (fields.get(column, "") for column in columns)
-            cells = (v if isinstance(v, str) else ";".join(v) for v in values)
-            writer.writerow([*[id, source][: 1 + sourced], *cells, cluster])
+class Role(Enum):
+    """What a column holds, when that is not a field."""
+
+    ID = "id"
+    SOURCE = "source"
+
+
+# The header of each role and field, in order.
+Headers: TypeAlias = dict[Role | str, str]
+
+
+class Layout:
+    """`fields` are all those in use, and `headers` orders and spells those that files brought."""
+
+    def __init__(
+        self, config: Config, fields: Sequence[str], sourced: bool, headers: Headers | None = None
+    ) -> None:
+        given = headers or {}
+        held = list(dict.fromkeys([*given, *fields]))
+        if Role.ID not in held:
+            held.insert(0, Role.ID)
+        if sourced and Role.SOURCE not in held:
+            held.insert(held.index(Role.ID) + 1, Role.SOURCE)
+        names: Headers = {Role.ID: config.records.id, Role.SOURCE: config.records.source} | given
+        self._headers = {one: names.get(one) or str(one) for one in held}
+
+    def columns(self, results: Sequence[str] = ()) -> list[str]:
+        """The headers, then `results`. A column that would clash gets `input_` in front."""
+        reserved = set(map(column_key, results))
+        identity = {column_key(h) for one, h in self._headers.items() if isinstance(one, Role)}
+        taken, columns = {*self._headers.values(), *results}, dict[str, None]()
+        for one, header in self._headers.items():
+            key = column_key(header)
+            if key in reserved or header in columns or (isinstance(one, str) and key in identity):
+                taken.add(header := unused_name(f"input_{header}", taken))
+            columns[header] = None
+        return [*columns, *results]
+
+    def cells(self, record: Record) -> list[Cell]:
+        (source, id), fields = record
+        return [
+            fields.get(one) if isinstance(one, str) else id if one is Role.ID else source
+            for one in self._headers
+        ]

@@ -1,20 +1,84 @@
-"""Resolves files from start to end."""
+"""Resolves files from start to end. Whatever can be refused is, before a store is changed."""
 
-from collections.abc import Callable, Iterable, Mapping
-from contextlib import ExitStack
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, closing, contextmanager
+from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from streamer.domain.config import Config
-from streamer.domain.errors import InputError
+from streamer.domain.errors import InputError, StreamerError
+from streamer.domain.events import Event
 from streamer.domain.records import Change
-from streamer.formats.atomic import replacing
 from streamer.formats.config_file import read_setup
+from streamer.formats.files import InputFiles, without
 from streamer.formats.messages import to_json
+from streamer.formats.writers import STANDARD_OUTPUT, check_output, flat, output_format, writing
+from streamer.local.export import Shape, export
+from streamer.local.staged import Staged
+from streamer.local.stores import open_with
+from streamer.local.summary import summary
+from streamer.matching.training.learn import learn
 from streamer.stages.engine import Engine
+from streamer.stages.reader import Reader
 from streamer.stages.setup import Setup
 from streamer.stores.open import open_store
+
+Say = Callable[[str], None]
+# Takes a label and a total, and yields the function that is told each amount done.
+Progress = Callable[[str, int], AbstractContextManager[Callable[[int], None]]]
+
+_RECORDS_PER_READ = 5000
+
+
+@dataclass(frozen=True)
+class Run:
+    """What was asked for. `settings` are the model flags, as dotted keys of the config."""
+
+    files: Sequence[Path]
+    out: Path
+    config: Path | None = None
+    store: str | None = None
+    events: Path | None = None
+    batch_size: int = 5000
+    raw_formulas: bool = False
+    settings: Mapping[str, Any] = field(default_factory=dict)
+
+
+def run_files(run: Run, say: Say, progress: Progress) -> None:
+    setup = known_setup(run.config, run.store, run.settings)
+    config = setup.config if setup else Config().changed(run.settings)
+    _check_outputs(run, config)
+    with _existing(run.store, config) as earlier:
+        files = InputFiles(run.files, config, earlier.match_state().columns if earlier else ())
+        try:
+            staged = Staged(files)
+        finally:
+            # Even before an error, which a wrong guess about the file may explain.
+            for note in files.notes:
+                say(note)
+        if earlier:
+            _check_row_numbers(staged, files.numbered_sources(), earlier)
+        if output_format(run.out) == "xlsx":
+            _check_workbook(staged)
+    with closing(staged):
+        setup = setup or _learn(staged, files.results(), config, say)
+        store, setup = open_with(run.store, setup)
+        with closing(store):
+            engine = Engine(store, setup)
+            with progress("Resolving", staged.count) as advance:
+                resolve(engine, staged, run.batch_size, run.events, advance)
+            export(
+                store,
+                setup.config,
+                run.out,
+                shape=Shape(files.headers(), staged.order),
+                raw_formulas=run.raw_formulas,
+                scorer=engine.scorer,
+            )
+            for line in summary(Reader(store), setup.config):
+                say(line)
 
 
 def known_setup(
@@ -24,7 +88,7 @@ def known_setup(
     if config:
         setup = read_setup(config)
         return Setup(setup.config.changed(settings), setup.model)
-    if store is None or ("://" not in store and not Path(store).exists()):
+    if not _exists(store):
         return None
     opened = open_store(store, Config().name)
     stored = Setup.stored(opened)
@@ -47,15 +111,82 @@ def resolve(
     advance: Callable[[int], None],
 ) -> None:
     """Apply `changes` in batches, writing their events as JSON lines if asked."""
-    with ExitStack() as stack:
-        log = (
-            stack.enter_context(stack.enter_context(replacing(events)).open("wb"))
-            if events
-            else None
-        )
+    with _event_log(events) as log:
+        log(engine.drain())
         remaining = iter(changes)
         while batch := list(islice(remaining, batch_size)):
-            caused = engine.apply(batch)
-            if log:
-                log.writelines(to_json(event.to_dict()) + b"\n" for event in caused)
+            log(engine.apply(batch))
             advance(len(batch))
+
+
+@contextmanager
+def _event_log(path: Path | None) -> Iterator[Callable[[list[Event]], None]]:
+    if path is None:
+        yield lambda _: None
+        return
+    interruption = None
+    with writing(path) as file:
+        try:
+            yield lambda events: file.writelines(to_json(e.to_dict()) + b"\n" for e in events)
+        except (KeyboardInterrupt, StreamerError) as error:
+            # A store keeps the batches so far and will not give their events again.
+            if not file.seekable() or not file.tell():
+                raise
+            interruption = error
+    if interruption:
+        raise interruption
+
+
+def _learn(staged: Staged, results: set[str], config: Config, say: Say) -> Setup:
+    if results:
+        say(f"An earlier run's results are kept but not compared: {', '.join(sorted(results))}")
+    learned = learn((without(change, results) for change in staged), config)
+    for warning in learned.warnings:
+        say(f"warning: {warning}")
+    return Setup(learned.config, learned.model)
+
+
+def _exists(store: str | None) -> bool:
+    return store is not None and ("://" in store or Path(store).exists())
+
+
+@contextmanager
+def _existing(store: str | None, config: Config) -> Iterator[Reader | None]:
+    if not _exists(store):
+        yield None
+        return
+    with closing(open_store(store, config.name)) as opened:
+        yield Reader(opened)
+
+
+def _check_outputs(run: Run, config: Config) -> None:
+    spared = {"an input": [path for path in run.files if path != STANDARD_OUTPUT]}
+    if run.config:
+        spared["the config"] = [run.config]
+        spared["the model"] = [run.config.parent / config.model] if config.model else []
+    if run.store:
+        spared["the store"] = [Path(run.store)]
+    check_output(run.out, spared)
+    if run.events == run.out:
+        raise InputError(f"--out and --events both name {run.out}; give each its own file")
+    if run.events:
+        check_output(run.events, spared | {"the output": [run.out]})
+
+
+def _check_row_numbers(staged: Staged, numbered: set[str], earlier: Reader) -> None:
+    """Row 1 of today's file is not row 1 of yesterday's, so it must not replace it."""
+    changes = (change for change in staged if change.record.source in numbered)
+    while numbered and (page := list(islice(changes, _RECORDS_PER_READ))):
+        for change, stored in zip(page, earlier.stored([c.record for c in page]), strict=True):
+            if stored.fields is not None and stored.fields != change.fields:
+                raise InputError(
+                    f"the input has no id column, and its row {change.record.id} would replace a "
+                    "different record in the store; give the rows ids, or use a new store"
+                )
+
+
+def _check_workbook(staged: Staged) -> None:
+    from streamer.formats.workbook_writer import check_fits
+
+    values = (value for change in staged for value in (change.fields or {}).values())
+    check_fits(len(staged.order), max((len(str(flat(value))) for value in values), default=0))

@@ -24,7 +24,8 @@ def summary(reader: Reader, config: Config) -> Iterator[str]:
     )
     if not sizes:
         return
-    columns = [column for column in reader.match_state().columns if column in config.fields]
+    compared = {name for name, field in config.fields.items() if field.type != "ignore"}
+    columns = [column for column in reader.match_state().columns if column in compared]
     yield "Largest clusters:"
     for cluster in heapq.nlargest(_LARGEST, sizes, key=sizes.__getitem__):
         for record in reader.records(reader.members(cluster)[:1]):

@@ -5,20 +5,26 @@ Example:
 """
 
 from argparse import ArgumentParser, Namespace
-from pathlib import Path
+from contextlib import closing
 
-from streamer.cli.connection import add_connection, connected_store
+from streamer.cli.connection import add_connection, config_path, connected_store
 from streamer.cli.console import say
+from streamer.cli.output_flags import add_output_flags
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument("--out", required=True, type=Path, metavar="FILE")
+    add_output_flags(parser)
     add_connection(parser)
 
 
 def run(args: Namespace) -> None:
+    from streamer.formats.writers import check_output
     from streamer.local.export import export
 
     store, setup = connected_store(args)
-    export(store, setup.config, args.out)
+    with closing(store):
+        config, model = config_path(args), setup.config.model
+        models = [config.parent / model] if model else []
+        check_output(args.out, {"the config": [config], "the model": models})
+        export(store, setup.config, args.out, raw_formulas=args.raw_formulas)
     say(f"Wrote {args.out}")

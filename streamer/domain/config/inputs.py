@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from streamer.domain.config.section import Section
 
@@ -19,7 +19,15 @@ class RecordsConfig(Section):
     registry: str | None = None
     """The URL of the Schema Registry. STREAMER_REGISTRY takes precedence."""
     encoding: str | None = None
-    """The encoding of text files, such as "cp1251". By default it is detected."""
+    """The encoding of files that are not Unicode, such as "cp1251". By default it is detected."""
+
+    @field_validator("registry")
+    @classmethod
+    def _without_a_password(cls, url: str | None) -> str | None:
+        # This table is copied into the store.
+        if url and "@" in url:
+            raise ValueError("a URL with a password belongs in STREAMER_REGISTRY; move it there")
+        return url
 
 
 class InputConfig(Section):
@@ -28,7 +36,7 @@ class InputConfig(Section):
     topic: str = Field(pattern=r"^[A-Za-z0-9._-]{1,249}$")
     """The topic."""
     format: Literal["auto", "rows", "debezium"] = "auto"
-    """What a message holds. "rows" never takes one for an envelope, and "debezium" demands one."""
+    """What a message holds. "rows" are never envelopes, and "debezium" rows may hold day counts."""
     id: _Columns | None = None
     """The id's column or columns. By default the key's columns, or else records.id."""
     fields: dict[str, _Columns] = Field(default_factory=dict)

@@ -12,6 +12,9 @@ from streamer.domain.errors import InputError
 # A row by column name, after the number that a person would find it by.
 Row: TypeAlias = tuple[int, dict[str, Any]]
 
+# The sheets of our own output. Only the first holds the records.
+OWN_SHEETS = ("Records", "Deduplicated", "Doubtful pairs")
+
 _NOT_IN_KEY = re.compile(r"[\s_\-.:/'’]+")
 
 

@@ -16,10 +16,8 @@ from streamer.domain.errors import InputError, StreamerError
 from streamer.domain.records import as_text
 from streamer.formats.tables.alignment import meaning
 from streamer.formats.tables.grid import SAMPLE_ROWS, Cells, NoHeaderError, grid_table, names_id
-from streamer.formats.tables.table import Origin, Table
+from streamer.formats.tables.table import OWN_SHEETS, Origin, Table
 
-# The sheets of our own output. Only the first holds the records.
-OWN_SHEETS = ("Records", "Deduplicated", "Doubtful pairs")
 MOST_ROWS = 1_048_576
 
 _MOST_UNPACKED = 100_000_000

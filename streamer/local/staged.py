@@ -1,0 +1,44 @@
+"""A run's input, read and checked to its end before anything is changed."""
+
+import marshal
+import tempfile
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+from streamer.domain.errors import StreamerError
+from streamer.domain.records import Change, RecordId
+
+_PAGE = 2000
+
+
+class Staged:
+    """Changes in a temporary file, which is quicker to reread than the input and cannot change."""
+
+    def __init__(self, changes: Iterable[Change]) -> None:
+        self.count = 0
+        # Each record, in order of first sight.
+        self.order: dict[RecordId, None] = {}
+        self._pages: list[tuple[int, int]] = []
+        remaining = iter(changes)
+        try:
+            self._file = tempfile.TemporaryFile(prefix="streamer-")  # noqa: SIM115
+            while page := list(islice(remaining, _PAGE)):
+                data = marshal.dumps([(*c.record, c.fields, c.version) for c in page])
+                self._pages.append((self._file.tell(), self._file.write(data)))
+                self.order.update((change.record, None) for change in page)
+                self.count += len(page)
+            self._file.flush()
+        except OSError as error:
+            raise StreamerError(
+                f"cannot keep a working copy of the input: {error.strerror}; set TMPDIR to a "
+                "folder with room"
+            ) from None
+
+    def __iter__(self) -> Iterator[Change]:
+        for start, size in self._pages:
+            self._file.seek(start)
+            for source, id, fields, version in marshal.loads(self._file.read(size)):
+                yield Change(RecordId(source, id), fields, version)
+
+    def close(self) -> None:
+        self._file.close()
