@@ -52,18 +52,37 @@ def check_epsilon(epsilon: float) -> None:
 
 
 def draw_ranks(nodes: int, seed: int) -> Nodes:
-    """Each node's place in the permutation."""
-    ranks = np.arange(nodes, dtype=np.int32)
-    np.random.default_rng([seed, 0]).shuffle(ranks)
-    return ranks
+    """Each node's place in the permutation that settles which pivot a node joins."""
+    return _permutation(nodes, np.random.default_rng([seed, 0]))
 
 
-def draw_active(nodes: int, probability: float, random: np.random.Generator) -> Nodes:
-    if probability > _RARE:
-        return np.flatnonzero(random.random(nodes, np.float32) < probability).astype(np.int32)
-    # The same distribution as a coin for each node, at the cost of the active ones alone.
-    chosen = random.choice(nodes, random.binomial(nodes, probability), replace=False, shuffle=False)
-    return np.sort(chosen.astype(np.int32))
+class Activation:
+    """Activates each node independently, at a cost in proportion to the active ones.
+
+    Nodes are first activated in the order of `queue`: a round takes a binomial number from its
+    head. As the queue is random, that is the same as a coin for each. Sequential Pivot follows the
+    same queue, so that with one seed the two differ by the algorithm more than by luck.
+    """
+
+    def __init__(self, nodes: int, seed: int) -> None:
+        self._random = np.random.default_rng([seed, 1])
+        self.queue = _permutation(nodes, self._random)
+        self._woken = 0
+
+    def draw(self, probability: float) -> Nodes:
+        random, woken = self._random, self._woken
+        if probability > _RARE:
+            again = np.flatnonzero(random.random(woken, np.float32) < probability)
+        else:
+            again = random.choice(woken, random.binomial(woken, probability), replace=False)
+        self._woken += random.binomial(len(self.queue) - woken, probability)
+        return np.sort(np.append(self.queue[again], self.queue[woken : self._woken]))
+
+
+def _permutation(nodes: int, random: np.random.Generator) -> Nodes:
+    numbers = np.arange(nodes, dtype=np.int32)
+    random.shuffle(numbers)
+    return numbers
 
 
 def parallel_pivot(
@@ -71,7 +90,7 @@ def parallel_pivot(
 ) -> tuple[Nodes, int]:
     """Each node's cluster, which is its pivot's rank, and the number of rounds."""
     check_epsilon(epsilon)
-    random = np.random.default_rng([seed, 1])
+    activation = Activation(len(ranks), seed)
     labels = ranks.copy()
     rounds = 0
     while True:
@@ -80,6 +99,6 @@ def parallel_pivot(
             return labels, rounds
         rounds += 1
         watch(Round(rounds, edges, max_degree, engine.place))
-        if len(active := draw_active(len(ranks), epsilon / max_degree, random)):
+        if len(active := activation.draw(epsilon / max_degree)):
             removed, pivots = engine.play(active)
             labels[removed] = pivots

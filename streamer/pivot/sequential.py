@@ -9,10 +9,9 @@ from streamer.pivot.adjacency import Adjacency, offsets_of, spans
 from streamer.pivot.edges import Nodes
 
 
-def sequential_pivot(positive: Adjacency, ranks: Nodes) -> Nodes:
-    """Each node's cluster, which is its pivot's rank."""
-    order = np.argsort(ranks).astype(np.int32)
-    labels = np.full(len(ranks), -1, np.int32)
+def sequential_pivot(positive: Adjacency, order: Nodes) -> Nodes:
+    """Each node's cluster, which is its pivot."""
+    labels = np.full(len(order), -1, np.int32)
     for first, last in spans(offsets_of(positive.lengths(order) + 1), positive.spool.block):
         turn = order[first:last]
         turn = turn[labels[turn] < 0]
@@ -24,5 +23,5 @@ def sequential_pivot(positive: Adjacency, ranks: Nodes) -> Nodes:
         for node, start, end in zip(turn, starts, starts + positive.lengths(turn), strict=True):
             if labels[node] < 0:
                 row = entries[start:end]
-                labels[row[labels[row] < 0]] = labels[node] = ranks[node]
+                labels[row[labels[row] < 0]] = labels[node] = node
     return labels

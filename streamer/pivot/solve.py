@@ -10,7 +10,7 @@ from streamer.domain.errors import InputError
 from streamer.pivot.adjacency import Graph
 from streamer.pivot.cost import Disagreements, disagreements
 from streamer.pivot.edges import Nodes
-from streamer.pivot.parallel import Round, check_epsilon, draw_ranks, parallel_pivot
+from streamer.pivot.parallel import Activation, Round, check_epsilon, draw_ranks, parallel_pivot
 from streamer.pivot.refine import default_sweeps, refine
 from streamer.pivot.sequential import sequential_pivot
 from streamer.pivot.spark import require_spark, spark_engine
@@ -78,9 +78,9 @@ def numbered(labels: Nodes) -> Nodes:
 def _pivot(graph: Graph, method: Method, on_round: Callable[[Round], None]) -> tuple[Nodes, int]:
     # A signed graph's negative edges play no part here: heuristic (i) of section 4.4.
     positive = graph.positive()
-    ranks = draw_ranks(positive.nodes, method.seed)
     if method.sequential:
-        return sequential_pivot(positive, ranks), 0
+        return sequential_pivot(positive, Activation(positive.nodes, method.seed).queue), 0
+    ranks = draw_ranks(positive.nodes, method.seed)
     if method.spark:
         with spark_engine(positive, ranks, method.master) as engine:
             return parallel_pivot(engine, ranks, method.epsilon, method.seed, on_round)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from streamer.domain.errors import InputError
-from streamer.pivot.parallel import draw_active, draw_ranks, parallel_pivot
+from streamer.pivot.parallel import Activation, draw_ranks, parallel_pivot
 from streamer.pivot.sequential import sequential_pivot
 from streamer.pivot.solve import Method, solve
 from streamer.pivot.spool import Spool
@@ -44,19 +44,22 @@ def test_rounds_on_disk_follow_the_algorithm(tiny_spool, seed):
 @pytest.mark.parametrize("seed", range(20))
 def test_sequential_pivot_follows_its_permutation(tiny_spool, seed):
     nodes, edges, _ = random_case(seed, signed=False)
-    ranks, neighbours, expected = draw_ranks(nodes, seed), neighbours_of(edges), {}
-    for pivot in np.argsort(ranks):
+    order, neighbours, expected = draw_ranks(nodes, seed), neighbours_of(edges), {}
+    for pivot in order:
         if pivot not in expected:
-            expected = dict.fromkeys({pivot, *neighbours[pivot]}, ranks[pivot]) | expected
-    labels = sequential_pivot(build(tiny_spool, edges, nodes).adjacency, ranks)
+            expected = dict.fromkeys({pivot, *neighbours[pivot]}, pivot) | expected
+    labels = sequential_pivot(build(tiny_spool, edges, nodes).adjacency, order)
     assert dict(enumerate(labels)) == expected
 
 
-@pytest.mark.parametrize("probability", [0.001, 0.25])
-def test_each_node_is_active_with_the_given_probability(probability):
-    active = draw_active(4_000_000, probability, np.random.default_rng(0))
+@pytest.mark.parametrize("probability", [0.01, 0.25])
+def test_each_node_is_active_with_the_given_probability_whatever_came_before(probability):
+    activation = Activation(400_000, seed=0)
+    before = activation.draw(0.5)
+    active = activation.draw(probability)
     assert (np.diff(active) > 0).all()
-    assert np.bincount(active // 2_000_000) == pytest.approx(2e6 * probability, rel=0.08)
+    for halves in (active // 200_000, np.isin(active, before)):
+        assert np.bincount(halves) == pytest.approx(200_000 * probability, rel=0.08)
 
 
 @pytest.mark.parametrize(

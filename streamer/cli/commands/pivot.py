@@ -3,8 +3,9 @@
 EDGES is a TSV, CSV, JSON lines, gzip or Parquet file, - for standard input, or kafka:TOPIC.
 Each edge is two ids and an optional weight. The result has id and cluster_id.
 
-Example:
+Examples:
   streamer pivot edges.tsv.gz --out clusters.csv
+  streamer pivot kafka:customers.edges --out clusters.csv --differences differences.csv
 """
 
 import time
@@ -13,7 +14,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from streamer.cli.connection import add_connection
+from streamer.cli.connection import add_connection, connected_clients
 from streamer.cli.console import progress, say
 
 if TYPE_CHECKING:
@@ -27,6 +28,7 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("edges", metavar="EDGES")
     add = parser.add_argument
     add("--out", metavar="FILE", help="a CSV file or kafka:TOPIC (default: standard output)")
+    add("--differences", type=Path, metavar="FILE", help="list where the stored clusters differ")
     add("--spool", type=Path, metavar="FOLDER", help="where edges wait on disk (default: TMPDIR)")
     add("--verbose", action="store_true", help="show every round and pass")
 
@@ -48,7 +50,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from streamer.formats.edge_file import EdgeFile
+    from streamer.kafka.pivot_job import PivotJob
     from streamer.local.pivot import load_graph
     from streamer.pivot.solve import Method
     from streamer.pivot.spool import Spool
@@ -62,14 +64,17 @@ def run(args: Namespace) -> None:
         refine=args.refine,
         sweeps=args.sweeps,
     )
+    job = PivotJob(args.edges, args.out, args.differences, lambda: connected_clients(args))
     with Spool(args.spool) as spool:
-        source = EdgeFile(Path(args.edges), args.columns, args.header)
+        source = job.source(spool, args.columns, args.header)
         with progress("Edges read") as advance:
             loaded = load_graph(source, spool, args.threshold, args.signed, advance)
         solution = _solve(loaded, method, args.verbose)
-    loaded.write(solution.labels, Path(args.out) if args.out else None)
+    job.write(loaded, solution.labels)
     if args.out:
         say(f"Wrote {args.out}")
+    for line in job.compare(loaded, solution.labels):
+        say(line)
 
 
 def _solve(loaded: "LoadedGraph", method: "Method", verbose: bool) -> "Solution":

@@ -1,0 +1,70 @@
+import itertools
+
+from confluent_kafka.admin import AdminClient, NewTopic
+
+from tests.support.commands import clusters_in, partition, read_rows, streamer
+
+
+def test_the_edges_topic_after_changes_and_deletes(service):
+    people, out, report = (service.folder / f"{name}.csv" for name in ("people", "out", "report"))
+    streamer("generate", "--records", 300, "--changes", 0, "--deletes", 0, "--out", people)
+    service.init(people)
+    service.start()
+    edges, result = (f"kafka:{service.topic(kind)}" for kind in ("edges", "result"))
+    rows = {row["id"]: row for row in read_rows(people)}
+    service.send(rows.items())
+    service.wait()
+    service.run("pivot", edges, "--out", result)
+    assert service.latest("result").keys() == rows.keys()
+
+    # Of 20 clusters, one record is deleted. Of 20 more, one becomes a copy of another's record.
+    shared = sorted(sorted(id for _, id in c) for c in service.exported().values() if len(c) > 1)
+    deleted = [ids[0] for ids in shared[:20]]
+    copies = [(a[0], b[0]) for a, b in zip(shared[20:40], shared[40:60], strict=True)]
+    service.send((id, None) for id in deleted)
+    service.send((id, {**rows[other], "id": id}) for id, other in copies)
+    service.wait()
+    stored, events = service.exported(), service.events()
+
+    said = service.run("pivot", edges, "--out", out, "--differences", report).stderr
+    found = {row["id"]: row["cluster_id"] for row in read_rows(out)}
+    assert found.keys() == rows.keys() - set(deleted)
+    assert all(found[id] == found[other] for id, other in copies)
+    assert f" {slow_cost(service.latest('edges'), found):,} disagreements" in said
+
+    changed = partition(stored) - partition(clusters_in(out))
+    assert len(changed) < len(stored) / 10
+    assert {row["id"] for row in read_rows(report)} == {id for c in changed for _, id in c}
+    assert ("differs from the store" if changed else "same as the stored clusters") in said
+
+    service.run("pivot", edges, "--out", result)
+    assert {id: value["cluster"] for id, value in service.latest("result").items()} == found
+
+    said = service.run("pivot", edges, "--threshold", 1, "--differences", report).stderr
+    assert f"differs from the store for {len(read_rows(report))} records" in said
+    assignments = f"kafka:{service.topic('assignments')}"
+    assert "own topic" in service.run("pivot", edges, "--out", assignments, code=2).stderr
+    assert (service.exported(), service.events()) == (stored, events)
+
+
+def slow_cost(topic, clusters):
+    def positive(a, b):
+        one, other = topic[f"r:{a}"]["node"], topic[f"r:{b}"]["node"]
+        edges = topic[f"n:{one}"]["edges"], topic[f"n:{other}"]["edges"]
+        return one == other or other in edges[0] or one in edges[1]
+
+    pairs = itertools.combinations(clusters, 2)
+    return sum(positive(a, b) != (clusters[a] == clusters[b]) for a, b in pairs)
+
+
+def test_a_users_topic_needs_no_config(service, stack):
+    topic = service.topic("links")
+    options = {"env": {"STREAMER_BROKER": stack.broker}, "cwd": service.folder}
+    assert "has no topic" in streamer("pivot", f"kafka:{topic}", code=2, **options).stderr
+    admin = AdminClient(service.client)
+    admin.create_topics([NewTopic(topic, 2)])[topic].result()
+    service.send(
+        [("1", {"source": "a", "target": "b"}), ("2", b"c\td"), (None, ["d", "c"])], "links"
+    )
+    done = streamer("pivot", f"kafka:{topic}", **options)
+    assert done.stdout == "id,cluster_id\na,1\nb,1\nc,2\nd,2\n"
