@@ -8,26 +8,48 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from streamer.domain.decisions import Decision as Decision
+    from streamer.domain.decisions import Ruling as Ruling
     from streamer.domain.errors import InputError as InputError
     from streamer.domain.errors import StreamerError as StreamerError
     from streamer.domain.errors import UnavailableError as UnavailableError
+    from streamer.domain.events import Cause as Cause
     from streamer.domain.events import Clusters as Clusters
     from streamer.domain.events import Event as Event
     from streamer.domain.records import Change as Change
     from streamer.domain.records import RecordId as RecordId
+    from streamer.kafka.decisions import send_decision as send_decision
+    from streamer.kafka.subscriber import subscribe as subscribe
+    from streamer.local.answers import ClusterExplanation as ClusterExplanation
+    from streamer.local.answers import Lookup as Lookup
+    from streamer.local.answers import Match as Match
+    from streamer.local.answers import PairExplanation as PairExplanation
+    from streamer.local.resolver import Decided as Decided
     from streamer.local.resolver import Resolver as Resolver
+    from streamer.local.verify import Verification as Verification
 
 __version__ = "0.1.0"
 
 _HOMES = {
+    "Cause": "domain.events",
     "Change": "domain.records",
+    "ClusterExplanation": "local.answers",
     "Clusters": "domain.events",
+    "Decided": "local.resolver",
+    "Decision": "domain.decisions",
     "Event": "domain.events",
     "InputError": "domain.errors",
+    "Lookup": "local.answers",
+    "Match": "local.answers",
+    "PairExplanation": "local.answers",
     "RecordId": "domain.records",
     "Resolver": "local.resolver",
+    "Ruling": "domain.decisions",
     "StreamerError": "domain.errors",
     "UnavailableError": "domain.errors",
+    "Verification": "local.verify",
+    "send_decision": "kafka.decisions",
+    "subscribe": "kafka.subscriber",
 }
 __all__ = list(_HOMES)
 

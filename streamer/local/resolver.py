@@ -1,17 +1,25 @@
 """The Python API's front door."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import islice
 from pathlib import Path
-from typing import Self
+from typing import NamedTuple, Self, TypedDict, Unpack, overload
 
 from streamer.domain.config import Config
+from streamer.domain.decisions import Decision, Ruling
 from streamer.domain.errors import InputError
 from streamer.domain.events import Event
 from streamer.domain.records import Change, RecordId
 from streamer.formats.config_file import read_setup
+from streamer.local import deciding
+from streamer.local.answers import ClusterExplanation, Lookup, Match, PairExplanation
+from streamer.local.explain import explain_pair
+from streamer.local.explain_cluster import explain_cluster, lookup
+from streamer.local.match import best_matches
+from streamer.local.references import Reference
 from streamer.local.stores import open_with
+from streamer.local.verify import Verification, snapshot, verify
 from streamer.matching.training.learn import learn
 from streamer.stages.engine import Engine
 from streamer.stages.reader import Reader
@@ -22,8 +30,23 @@ _BATCH_SIZE = 5000
 _Path = str | os.PathLike[str]
 
 
+class _How(TypedDict, total=False):
+    author: str
+    reason: str
+    dry_run: bool
+
+
+class Decided(NamedTuple):
+    """A decision as it was made, and the events that it caused, or would cause."""
+
+    decision: Decision
+    events: list[Event]
+
+
 class Resolver:
     """Resolves records in this process, with the engine that the Kafka service runs.
+
+    A record is named by its id, by `"SOURCE/ID"`, by its JSON key or by a `RecordId`.
 
     >>> people = [
     ...     Change.upsert(1, {"name": "Mara Voss", "dob": "1985-03-14"}),
@@ -57,6 +80,7 @@ class Resolver:
 
     def apply(self, changes: Iterable[Change]) -> list[Event]:
         """Apply changes in order, and return the events that they cause."""
+        self._require_own()
         events, remaining = [], iter(changes)
         while batch := list(islice(remaining, _BATCH_SIZE)):
             events += self._engine.apply(batch)
@@ -73,6 +97,72 @@ class Resolver:
     def clusters(self) -> dict[str, set[RecordId]]:
         """Every cluster's members."""
         return {cluster: set(members) for cluster, members in self._reader.clusters()}
+
+    def lookup(self, name: Reference) -> Lookup:
+        """The live cluster that a record or an id leads to, even a retired id, with its records."""
+        return lookup(self._engine, name)
+
+    @overload
+    def explain(self, a: Reference) -> ClusterExplanation: ...
+    @overload
+    def explain(self, a: Reference, b: Reference) -> PairExplanation: ...
+    def explain(
+        self, a: Reference, b: Reference | None = None
+    ) -> ClusterExplanation | PairExplanation:
+        """Why two records are together or apart, or what holds one cluster together."""
+        return explain_cluster(self._engine, a) if b is None else explain_pair(self._engine, a, b)
+
+    def match(
+        self, fields: Mapping[str, object], *, source: str = "", limit: int = 5
+    ) -> list[Match]:
+        """The best clusters for a record, with reasons. Nothing is stored."""
+        return best_matches(self._engine, fields, source, limit)
+
+    def verify(self) -> Verification:
+        """Resolve the stored records again from scratch, and name any difference."""
+        return verify(self._engine, snapshot(self._engine))
+
+    def link(self, a: Reference, b: Reference, **how: Unpack[_How]) -> Decided:
+        """Decide that two records are the same."""
+        return self._make(deciding.about_pair(self._engine.store, a, b, same=True), **how)
+
+    def unlink(self, a: Reference, b: Reference, **how: Unpack[_How]) -> Decided:
+        """Decide that two records are different."""
+        return self._make(deciding.about_pair(self._engine.store, a, b, same=False), **how)
+
+    def detach(self, *records: Reference, **how: Unpack[_How]) -> Decided:
+        """Part some records from all the others that their cluster has now."""
+        return self._make(deciding.detachment(self._engine, records), **how)
+
+    def ignore_value(self, field: str, value: str, **how: Unpack[_How]) -> Decided:
+        """Declare a value a placeholder, and match its holders again."""
+        return self._make(deciding.ignoring(self._engine, field, value), **how)
+
+    def withdraw(self, id: str, **how: Unpack[_How]) -> Decided:
+        """Cancel the decision that has this id."""
+        return self._make(Decision("withdraw", withdraws=id), **how)
+
+    def decide(self, decision: Decision, *, dry_run: bool = False) -> Decided:
+        """Apply a decision as it is. One that contradicts others raises `InputError`."""
+        if not dry_run:
+            self._require_own()
+        return Decided(decision, deciding.decide(self._engine, decision, dry_run))
+
+    def decisions(self, *, all: bool = False) -> list[Ruling]:
+        """The decisions that stand, oldest first. With `all`, the withdrawn and refused too."""
+        return deciding.listed(self._engine.store, all)
+
+    def _make(
+        self, draft: Decision, author: str | None = None, reason: str = "", dry_run: bool = False
+    ) -> Decided:
+        return self.decide(deciding.signed(draft, author, reason), dry_run=dry_run)
+
+    def _require_own(self) -> None:
+        if self._reader.match_state().positions:
+            raise InputError(
+                "a service feeds this store, and would not publish a direct write; send changes "
+                "to its records topic, and decisions with streamer.send_decision"
+            )
 
     def close(self) -> None:
         self._engine.store.close()

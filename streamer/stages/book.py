@@ -57,7 +57,7 @@ class Book:
     def naming(self, key: str) -> list[Decision]:
         """The active decisions that name a record."""
         self._load([key])
-        return self._decisions([*self._standings[key].links, *self._standings[key].sides])
+        return self.decisions([*self._standings[key].links, *self._standings[key].sides])
 
     def ignored(self) -> dict[str, tuple[str, str]]:
         """The field and value of each active `ignore-value`, by its id."""
@@ -69,7 +69,7 @@ class Book:
     def linking(self, ones: Sequence[str], others: Sequence[str]) -> list[Decision]:
         """A chain of links from one of `ones` to one of `others`, if there is any."""
         group = self._group(ones)
-        return next((self._decisions(_chain(group, key)) for key in others if key in group), [])
+        return next((self.decisions(_chain(group, key)) for key in others if key in group), [])
 
     def parting(self, one: str, other: str) -> list[Decision]:
         """A decision that keeps two records apart, then the links through which it does."""
@@ -79,7 +79,7 @@ class Book:
             for id, side in self._standings[key].sides.items():
                 if (id, -side) in taken:
                     chains = (*_chain(here, taken[id, -side]), *_chain(there, key))
-                    return self._decisions([id, *chains])
+                    return self.decisions([id, *chains])
         return []
 
     def objection(self, decision: Decision) -> str | None:
@@ -204,7 +204,7 @@ class Book:
                 self._standings[key] = _Standing(links, sides)
                 self._marks[key] = Mark(*mark) if row else UNMARKED
 
-    def _decisions(self, ids: Iterable[str]) -> list[Decision]:
+    def decisions(self, ids: Iterable[str]) -> list[Decision]:
         return [ruling.decision for ruling in map(self.ruling, ids) if ruling]
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
-from typing import cast
 
 from streamer.clustering.algorithms import algorithm_for
 from streamer.domain.events import Event
@@ -31,7 +30,7 @@ class Engine:
         config = setup.config
         self.store = store
         self.setup = setup
-        self.scorer = Scorer(store, matcher or cast(Matching, Matcher(config, setup.model)))
+        self.scorer = Scorer(store, matcher or Matcher(config, setup.model))
         self.match = MatchStage(store, self.scorer, config.matching.window, turn)
         self.cluster = ClusterStage(store, self.scorer, algorithm_for(config.clustering))
 

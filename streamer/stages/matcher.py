@@ -5,6 +5,7 @@ from typing import Any, Protocol
 
 from streamer.domain.records import Record
 from streamer.domain.weights import Indexes, Weights
+from streamer.matching.matcher import Evidence
 
 
 class Matching(Protocol):
@@ -27,6 +28,9 @@ class Matching(Protocol):
 
     def canonical(self, field: str, value: str) -> str:
         """A value's cleaned form, which its other spellings share."""
+
+    def explain(self, a: Record, b: Record) -> Sequence[Evidence]:
+        """The reasons for and against a match, with their weights."""
 
     def score(self, prepared: Sequence[Any], left: Indexes, right: Indexes) -> Weights:
         """The weight of each pair `prepared[left[i]]`, `prepared[right[i]]`. It is symmetric.

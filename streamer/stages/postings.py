@@ -121,6 +121,18 @@ class IndexUpdate:
         return bounds
 
 
+def in_one_window(store: Store, key: bytes, one: bytes, other: bytes, width: int) -> bool:
+    """Whether two entries stand within `width` places of each other in a key's posting."""
+    row = store.get(POSTINGS, [key])[0] or b""
+    if len(row) % _ENTRY_BYTES:
+        bounds = _split(row[len(_DIRECTORY) :])
+        page = bisect_right(bounds, min(one, other)) - 1
+        pages = store.get(PAGES, [key + bound for bound in bounds[page : page + 2]])
+        row = b"".join(filter(None, pages))
+    entries = _split(row)
+    return {one, other} <= set(entries) and abs(entries.index(one) - entries.index(other)) <= width
+
+
 def hashed_keys(keys: Iterable[tuple[str, bytes]]) -> list[tuple[bytes, bytes]]:
     """A matcher's keys as the index holds them: hashed, of fixed width, and each once."""
     return [

@@ -4,6 +4,7 @@ import numpy as np
 
 from streamer.domain.config import Config
 from streamer.domain.weights import CERTAIN
+from streamer.matching.matcher import Evidence
 from streamer.matching.model import Model
 from streamer.stages.engine import Engine
 from streamer.stages.setup import Setup
@@ -26,6 +27,10 @@ class FunctionMatcher:
 
     def canonical(self, field, value):
         return value.lower()
+
+    def explain(self, a, b):
+        left, right = self.clean([a, b])
+        return [Evidence("v", left, right, "as dictated", self.similarity(left, right))]
 
     def keys(self, value):
         return [(key, value.encode()) for key in self.blocks(value)]

@@ -43,4 +43,4 @@ class ClusteringConfig(Section):
         """Whether arrival order can change the clusters of a component of so many nodes."""
         if self.algorithm in ("connected", "cautious"):
             return component_size > self.exact_limit
-        return self.algorithm != "closure" and component_size > 1
+        return self.algorithm != "closure"

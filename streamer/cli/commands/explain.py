@@ -1,0 +1,26 @@
+"""Say why two records are together or apart, or what holds a cluster together.
+
+Examples:
+  streamer explain crm/42 billing/7
+  streamer explain c17
+"""
+
+from argparse import ArgumentParser, Namespace
+
+from streamer.cli.questions import RECORD_HELP, add_question_flags, connected_engine, show
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("a", metavar="A", help=f"{RECORD_HELP}; alone, also a cluster's id")
+    parser.add_argument("b", nargs="?", metavar="B", help="the record to compare it with")
+    add_question_flags(parser)
+
+
+def run(args: Namespace) -> None:
+    from streamer.local.explain import explain_pair
+    from streamer.local.explain_cluster import explain_cluster
+
+    with connected_engine(args) as engine:
+        alone = args.b is None
+        answer = explain_cluster(engine, args.a) if alone else explain_pair(engine, args.a, args.b)
+    show(args, answer.to_dict(), answer.lines())

@@ -1,0 +1,66 @@
+"""Sends human decisions to a service, whose workers apply them in the topic's order."""
+
+import json
+import os
+from collections.abc import Iterator
+from contextlib import closing, suppress
+from pathlib import Path
+
+from streamer.domain.config import Config
+from streamer.domain.decisions import Decision
+from streamer.domain.errors import InputError
+from streamer.formats.config_file import read_config
+from streamer.formats.messages import to_json
+from streamer.kafka.clients import Clients
+from streamer.kafka.inputs import Streams
+from streamer.kafka.sender import sending
+from streamer.local.deciding import require_acceptable, signed
+from streamer.local.stores import open_used
+from streamer.stages.reader import Reader
+from streamer.stages.store import Store
+
+# Leaves room for a dead letter's envelope within Kafka's default limit of a megabyte.
+_MOST_BYTES = 700_000
+
+
+def send_decision(
+    decision: Decision,
+    config: str | os.PathLike[str] | None = None,
+    *,
+    broker: str | None = None,
+    store: str | None = None,
+) -> Decision:
+    """Send a decision to a service, and return it as sent. A contradiction raises `InputError`.
+
+    A decision with no `time` is given one, and an id to go with it.
+    """
+    settings = Config() if config is None else read_config(Path(config))
+    settings = settings.changed({"kafka.broker": broker, "store.url": store})
+    if not decision.time:
+        decision = signed(decision, decision.author or None, decision.reason)
+    with closing(open_used(settings.store.url, settings.name)[0]) as opened:
+        submit(Clients(settings), opened, decision)
+    return decision
+
+
+def submit(clients: Clients, store: Store, decision: Decision) -> None:
+    """The workers check again, and dead-letter a decision that loses a race with another."""
+    message = to_json(decision.to_dict())
+    if len(message) > _MOST_BYTES:
+        raise InputError(
+            f"the decision takes {len(message):,} bytes, and a message may have {_MOST_BYTES:,}; "
+            "in so large a cluster, use `ignore-value` or `unlink`"
+        )
+    require_acceptable(store, decision, list(_unapplied(clients, store)))
+    with sending(clients) as send:
+        send(clients.topics["decisions"], decision.id.encode(), message)
+
+
+def _unapplied(clients: Clients, store: Store) -> Iterator[Decision]:
+    topic = clients.topics["decisions"]
+    clients.require(topic)
+    position = Reader(store).match_state().positions.get(Streams(clients, [topic]).names[topic, 0])
+    for message in clients.read(topic, None if position is None else {0: position}):
+        # The workers dead-letter what cannot be read.
+        with suppress(InputError, ValueError, RecursionError):
+            yield Decision.from_dict(json.loads(message.value() or b"null"))

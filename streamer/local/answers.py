@@ -1,0 +1,207 @@
+"""What `explain`, `match` and `lookup` find, as data and as text."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import Any, Literal, TypeAlias
+
+from streamer.domain.decisions import Decision
+from streamer.domain.records import Record, RecordId
+from streamer.matching.matcher import Evidence
+
+Reason: TypeAlias = Literal[
+    "matched",
+    "linked",
+    "held by the cluster",
+    "never compared",
+    "scored too low",
+    "outvoted by the cluster",
+    "overruled",
+]
+
+_VALUE_WIDTH = 28
+_ROWS_SHOWN = 15
+_NAMES_SHOWN = 6
+
+
+class Answer:
+    def to_dict(self) -> dict[str, Any]:
+        """Plain JSON data."""
+        return {field.name: _plain(getattr(self, field.name)) for field in fields(self)}  # type: ignore[arg-type]
+
+    def lines(self) -> Iterator[str]:
+        raise NotImplementedError
+
+    def __str__(self) -> str:
+        return "\n".join(self.lines())
+
+
+@dataclass(frozen=True)
+class PairExplanation(Answer):
+    """Why two records share a cluster, or do not. `probability` is the model's, for the pair."""
+
+    records: tuple[RecordId, RecordId]
+    clusters: tuple[str, str]
+    together: bool
+    reason: Reason
+    detail: str
+    probability: float
+    evidence: Sequence[Evidence]
+    decisions: Sequence[Decision]
+
+    def lines(self) -> Iterator[str]:
+        (a, b), (here, there) = self.records, self.clusters
+        where = f"together, in {here}" if self.together else f"apart, in {here} and {there}"
+        yield f"{a} and {b} are {where}: {self.reason}."
+        yield self.detail
+        yield from _decided(self.decisions)
+        yield ""
+        yield from _table(self.evidence, str(a), str(b))
+        yield f"Match probability: {percent(self.probability)}"
+
+
+@dataclass(frozen=True)
+class Bond(Answer):
+    """A pair that helps to hold a cluster together. `linked` means that a person said so."""
+
+    records: tuple[RecordId, RecordId]
+    probability: float
+    linked: bool
+
+    def lines(self) -> Iterator[str]:
+        strength = "linked" if self.linked else percent(self.probability)
+        yield f"  {strength:>7}  {self.records[0]} and {self.records[1]}"
+
+
+@dataclass(frozen=True)
+class ClusterExplanation(Answer):
+    """What holds a cluster together, and the member that fits it least.
+
+    `bonds` are the strongest pairs that span it, weakest first, and `fields` is each field's mean
+    weight over them. `weakest_fit` is that member's mean probability against the others, and
+    `weakest_evidence` compares it with `weakest_partner`, its best match.
+    """
+
+    cluster: str
+    size: int
+    distinct: int
+    sampled: bool
+    bonds: Sequence[Bond]
+    fields: Mapping[str, float]
+    decisions: Sequence[Decision]
+    weakest: RecordId | None = None
+    weakest_fit: float = 1.0
+    weakest_partner: RecordId | None = None
+    weakest_evidence: Sequence[Evidence] = ()
+
+    def lines(self) -> Iterator[str]:
+        if self.size == 1:
+            yield f"{self.cluster} has one record."
+        else:
+            sampled = " It is judged by a sample." * self.sampled
+            yield f"{self.cluster} has {self.size:,} records, {self.distinct:,} distinct.{sampled}"
+        if self.fields:
+            weights = (f"{name} ({bits:+.1f})" for name, bits in self.fields.items() if bits > 0)
+            yield f"Held together by, in bits: {', '.join(weights) or 'no field'}"
+        yield from _decided(self.decisions)
+        if self.bonds:
+            yield "Bonds, weakest first:"
+            yield from map(str, self.bonds[:_ROWS_SHOWN])
+            yield from _more(len(self.bonds))
+        if self.weakest:
+            yield ""
+            fit = percent(self.weakest_fit)
+            yield f"Weakest member: {self.weakest}, which matches the others {fit} on average."
+            yield from _table(self.weakest_evidence, str(self.weakest), str(self.weakest_partner))
+
+
+@dataclass(frozen=True)
+class Match(Answer):
+    """A cluster that a record resembles, with its most similar `record` and the evidence.
+
+    `joins` says whether the record would end up with that member if it were added.
+    """
+
+    cluster: str
+    size: int
+    joins: bool
+    probability: float
+    record: RecordId
+    evidence: Sequence[Evidence]
+
+    def lines(self) -> Iterator[str]:
+        verdict = "would join" if self.joins else "would not join"
+        size = f"{self.size:,} record{'s' * (self.size > 1)}"
+        yield f"{self.cluster} ({size}): {verdict}; {percent(self.probability)} with {self.record}"
+        yield from _table(self.evidence, "given", str(self.record))
+
+
+@dataclass(frozen=True)
+class Lookup(Answer):
+    """The live cluster that a record or an id leads to. None if its records were all deleted."""
+
+    asked: str
+    retired: bool
+    cluster: str | None
+    records: Sequence[Record]
+
+    def lines(self) -> Iterator[str]:
+        if self.cluster is None:
+            yield f"{self.asked} is retired, and its records were deleted."
+            return
+        size = f"{len(self.records):,} record{'s' * (len(self.records) > 1)}"
+        if self.asked == self.cluster:
+            yield f"{self.cluster} has {size}."
+        else:
+            leads = "is retired. Its successor is" if self.retired else "is in"
+            yield f"{self.asked} {leads} {self.cluster}, which has {size}."
+        for id, values in self.records[:_ROWS_SHOWN]:
+            texts = (v if isinstance(v, str) else "; ".join(v) for v in values.values() if v)
+            yield f"  {id}  {' | '.join(map(_clipped, texts))}"
+        yield from _more(len(self.records))
+
+
+def names(things: Iterable[object]) -> str:
+    distinct = sorted(set(map(str, things)))
+    more = len(distinct) - _NAMES_SHOWN
+    return ", ".join(distinct[:_NAMES_SHOWN]) + f" and {more:,} more" * (more > 0)
+
+
+def percent(probability: float) -> str:
+    return f"{probability:.1%}"
+
+
+def _decided(decisions: Sequence[Decision]) -> Iterator[str]:
+    for decision in decisions[:_ROWS_SHOWN]:
+        yield f"Decision {decision} {decision.time} {decision.reason}".rstrip()
+    yield from _more(len(decisions))
+
+
+def _more(count: int) -> Iterator[str]:
+    if count > _ROWS_SHOWN:
+        yield f"  and {count - _ROWS_SHOWN:,} more; --json has them all"
+
+
+def _table(evidence: Sequence[Evidence], left: str, right: str) -> Iterator[str]:
+    rows = [("field", _clipped(left), _clipped(right), "comparison", "bits")]
+    rows += [
+        (e.field, _clipped(e.left), _clipped(e.right), e.level, f"{e.weight:+.1f}")
+        for e in evidence
+    ]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for *cells, bits in rows:
+        yield "  " + "  ".join([*map(str.ljust, cells, widths), bits.rjust(widths[-1])])
+
+
+def _clipped(text: str) -> str:
+    text = " ".join(text.split())
+    return text if len(text) <= _VALUE_WIDTH else text[: _VALUE_WIDTH - 1] + "…"
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Answer | Decision):
+        return value.to_dict()
+    if isinstance(value, Record):
+        return {**value.id._asdict(), "fields": value.fields}
+    if isinstance(value, RecordId | Evidence):
+        return value._asdict()
+    return list(map(_plain, value)) if isinstance(value, list | tuple) else value

@@ -1,0 +1,103 @@
+"""Makes human decisions from what a person names, tries them, and applies them."""
+
+import getpass
+import os
+from collections.abc import Sequence
+from datetime import UTC, datetime
+
+from streamer.domain.decisions import Decision, Ruling
+from streamer.domain.errors import InputError
+from streamer.domain.events import Event
+from streamer.domain.records import RecordId
+from streamer.local.explain_cluster import lookup
+from streamer.local.references import Reference, identify, live_record
+from streamer.local.scratch import retried, trial
+from streamer.stages.book import Book
+from streamer.stages.engine import Engine
+from streamer.stages.jobs import Batch
+from streamer.stages.reader import Reader
+from streamer.stages.store import Store
+
+
+def signed(decision: Decision, author: str | None, reason: str) -> Decision:
+    """The decision as made now, by `author` or else by whoever runs this process."""
+    time = datetime.now(UTC).isoformat(timespec="microseconds").replace("+00:00", "Z")
+    return decision.signed(_user() if author is None else author, time, reason)
+
+
+def _user() -> str:
+    try:
+        return os.environ.get("STREAMER_AUTHOR") or getpass.getuser()
+    except (KeyError, OSError):
+        # A container's user may have no name.
+        return ""
+
+
+def about_pair(store: Store, a: Reference, b: Reference, same: bool) -> Decision:
+    return Decision("link" if same else "unlink", (identify(store, a), identify(store, b)))
+
+
+def detachment(engine: Engine, references: Sequence[Reference]) -> Decision:
+    """Parts some records from the others that their cluster now has."""
+    if not references:
+        raise InputError("there is nothing to detach; name a record")
+    records = tuple(dict.fromkeys(live_record(engine.store, one) for one in references))
+    found = lookup(engine, records[0])
+    members = {record.id for record in found.records}
+    if strays := [record for record in records if record not in members]:
+        raise InputError(
+            f"{strays[0]} is not in {found.cluster} with {records[0]}; detach each apart"
+        )
+    if not (others := members.difference(records)):
+        raise InputError(f"{found.cluster} has no other record; leave at least one in it")
+    return Decision("detach", records, tuple(sorted(others)))
+
+
+def ignoring(engine: Engine, field: str, value: str) -> Decision:
+    config = engine.setup.config
+    known = [*config.fields, *filter(None, [config.matching.key])]
+    if known and field not in known:
+        raise InputError(f"the field {field!r} is not compared; choose from {', '.join(known)}")
+    return Decision("ignore-value", field=field, value=value)
+
+
+def listed(store: Store, everything: bool) -> list[Ruling]:
+    """The decisions that stand, or with `everything` the whole record of them."""
+    return [
+        ruling
+        for ruling in Reader(store).rulings()
+        if everything or (ruling.status == "active" and ruling.decision.type != "withdraw")
+    ]
+
+
+def absent(store: Store, decision: Decision) -> list[RecordId]:
+    """The records for which a decision would lie dormant."""
+    stored = zip(decision.records, Reader(store).stored(decision.records), strict=True)
+    return [id for id, record in stored if record.fields is None]
+
+
+def require_acceptable(store: Store, decision: Decision, earlier: Sequence[Decision] = ()) -> None:
+    """Raise if the decision would be refused after `earlier` ones, which the store may lack."""
+    book = Book(store)
+    for one in earlier:
+        book.enter(one)
+    if cause := book.objection(decision):
+        raise InputError(cause)
+
+
+def decide(engine: Engine, decision: Decision, dry_run: bool = False) -> list[Event]:
+    """Apply a decision to the store, or only to a scratch layer, and return its events."""
+    require_acceptable(engine.store, decision)
+    batch = Batch(decisions=[decision])
+    if dry_run:
+        return retried(lambda: trial(engine, batch).events)
+    events = engine.process(batch)
+    # Another process may have made a contradicting decision since the check.
+    require_acceptable(engine.store, decision)
+    return events
+
+
+def is_served(store: Store, address: str) -> bool:
+    """Whether a service feeds this store, so that every write must go through Kafka."""
+    state = Reader(store).match_state()
+    return bool(state.positions) or ("://" in address and not state.changes and not state.decisions)
