@@ -3,7 +3,7 @@
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 _SECONDS_BETWEEN_LINES = 5
 
@@ -39,3 +39,20 @@ def progress(label: str, total: int | None = None) -> Iterator[Callable[[int], N
             say(f"{label}: {done:,}" + (f" of {total:,}" if total else ""))
 
     yield advance
+
+
+@contextmanager
+def phases() -> Iterator[Callable[[str, int], None]]:
+    """Like `progress`, for work whose steps each have a label."""
+    with ExitStack() as current:
+        steps: dict[str, Callable[[int], None]] = {}
+
+        def advance(label: str, amount: int) -> None:
+            if label not in steps:
+                current.close()
+                steps.clear()
+                say(f"{label}…")
+                steps[label] = current.enter_context(progress(label))
+            steps[label](amount)
+
+        yield advance

@@ -21,6 +21,7 @@ class Checkpoint:
     mark: str = ""
     model: str = ""
     seq: int = 0
+    records: int = 0
     # The next offset to read in each input stream.
     positions: dict[str, int] = field(default_factory=dict)
     # False while a replay's differences are only partly published.

@@ -27,6 +27,13 @@ from streamer.stores.secrets import secret
 TIMEOUT_SECONDS = 10
 # Longer than an abandoned transaction can hold back a reader.
 _STALL_SECONDS = 90
+_RETRIED = (
+    KafkaError._TRANSPORT,
+    KafkaError._MAX_POLL_EXCEEDED,
+    KafkaError.COORDINATOR_LOAD_IN_PROGRESS,
+    KafkaError.COORDINATOR_NOT_AVAILABLE,
+    KafkaError.NOT_COORDINATOR,
+)
 _REFUSALS = (
     KafkaError._AUTHENTICATION,
     KafkaError.CLUSTER_AUTHORIZATION_FAILED,
@@ -170,25 +177,30 @@ class Clients:
                 time.sleep(0.1)
 
     def read(
-        self, topic: str, starts: Mapping[int, int] | None = None, *, markers: bool = False
+        self,
+        topic: str,
+        starts: Mapping[int, int] | None = None,
+        *,
+        until: str = "end",
+        markers: bool = False,
     ) -> Iterator[Any]:
         """Committed messages up to the end offsets at the start, in order for each partition.
 
-        `starts` picks partitions and their first offsets. With `markers`, the reports that a
-        partition's end was reached are passed on too.
+        `starts` picks partitions and their first offsets, and `until` is as in `offsets`. With
+        `markers`, the reports that a partition's end was reached are passed on too.
         """
         count = self.require(topic).partitions
-        first, last = self.offsets(topic, count, "start"), self.offsets(topic, count)
+        first, last = self.offsets(topic, count, "start"), self.offsets(topic, count, until)
         starts = dict.fromkeys(range(count), OFFSET_BEGINNING) if starts is None else starts
         ends = {p: last[p] for p, start in starts.items() if max(start, first[p]) < last[p]}
         if not ends:
             return
         with self.guard(), closing(self.consumer()) as consumer:
-            consumer.assign([TopicPartition(topic, p, starts[p]) for p in ends])
+            consumer.assign([TopicPartition(topic, p, max(starts[p], first[p])) for p in ends])
             deadline = time.monotonic() + _STALL_SECONDS
             while ends:
                 messages = consumer.consume(1000, 0.02)
-                for message in messages:
+                for message in filter(is_data, messages):
                     partition, reached = message.partition(), next_offset(message)
                     if partition not in ends:
                         continue
@@ -234,6 +246,11 @@ class Clients:
             f"cannot use Kafka at {self.broker} ({error.str()}); start it, or correct --broker or "
             "STREAMER_BROKER"
         )
+
+
+def is_data(message: Any) -> bool:
+    """False for a report of trouble that librdkafka is already retrying."""
+    return not message.error() or message.error().code() not in _RETRIED
 
 
 def next_offset(message: Any) -> int:

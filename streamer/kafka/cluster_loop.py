@@ -8,10 +8,11 @@ from streamer.kafka import metrics
 from streamer.kafka.checkpoints import Checkpoint
 from streamer.kafka.control import is_paused, open_root, sync_pause
 from streamer.kafka.logs import facts, log
-from streamer.kafka.models import model_messages
+from streamer.kafka.models import kept_setup, model_messages
 from streamer.kafka.outbox import Entry
 from streamer.kafka.publisher import Publisher, require_in_step
-from streamer.kafka.roles import SWITCH, WRITER
+from streamer.kafka.replay.replay import Replay
+from streamer.kafka.roles import REPLAY, SWITCH, WRITER
 from streamer.kafka.stage_loop import StageLoop
 from streamer.kafka.writer import Writer
 from streamer.stages.engine import Engine
@@ -89,14 +90,25 @@ class ClusterLoop(StageLoop):
                 extra=facts(store=setup.version, config=self.setup.version),
             )
         if not store.head(CLUSTER_LOG).number:
-            entry = Entry.marked(Checkpoint(commit=1, model=setup.version), model_messages(setup))
+            entry = Entry.after(Checkpoint(), model_messages(setup), commit=1, model=setup.version)
             store.commit(CLUSTER_LOG, Head(), b"", {OUTBOX: {number_key(1): entry.pack()}})
         return setup
 
     def _rebuild(self, root: Store, checkpoint: Checkpoint, cause: str) -> None:
         if not checkpoint.commit:
             raise StaleStoreError(
-                f"{cause}; check --broker and the config's name, or run `streamer replay` to "
-                "discard the store and start from these topics"
+                f"{cause}; check --broker and the config's name, or start from these topics with "
+                "`streamer replay --discard-store`"
             )
-        raise StaleStoreError(f"{cause}; run `streamer replay`, then start the worker again")
+        if not self.setup.config.kafka.rebuild:
+            raise StaleStoreError(f"{cause}; run `streamer replay`, then start the worker again")
+        self.report("rebuilding the store from the topics")
+        if is_held(root, REPLAY):
+            while is_held(root, REPLAY):
+                self.tick(_STANDBY_SECONDS)
+            return
+        log.warning("%s; rebuilding it from the topics", cause)
+        setup = kept_setup(self.clients, checkpoint.model)
+        if Replay(self.clients, setup, lambda *_: self.tick()).recover(checkpoint):
+            metrics.REBUILDS.inc()
+            log.info("rebuilt the store")

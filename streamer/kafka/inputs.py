@@ -1,13 +1,16 @@
 """Turns input messages into batches whose positions make each message count once."""
 
+import json
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
+from streamer.domain.decisions import Decision
 from streamer.domain.errors import InputError
 from streamer.domain.records import Change, RecordId, Truncate
 from streamer.formats.messages import Decoder
 from streamer.kafka.clients import Clients, next_offset
 from streamer.kafka.dead_letters import dead_letter
+from streamer.kafka.receipts import Receipt
 from streamer.stages.jobs import Batch
 from streamer.stages.match import PositionError
 from streamer.stages.store import Store
@@ -57,6 +60,7 @@ class Batcher:
 
     def __init__(self, clients: Clients, streams: Streams, store: Store) -> None:
         self._decoder = Decoder(clients.config)
+        self._decisions_topic = clients.topics["decisions"]
         self._streams = streams.names
         self._store = store
         # Where the store is believed to stand in each stream. A commit fails if it is elsewhere.
@@ -65,7 +69,10 @@ class Batcher:
 
     def _reset(self) -> None:
         self._changes: list[Change] = []
+        self._decisions: list[Decision] = []
         self._letters: list[bytes] = []
+        self._refusals: list[bytes] = []
+        self._since: float | None = None
         self._reached: dict[str, int] = {}
         self._bytes = 0
 
@@ -87,7 +94,12 @@ class Batcher:
 
     def _take(self, message: Any, stream: str) -> Iterator[Batch]:
         self._bytes += len(message)
+        self._since = self._since or max(0, message.timestamp()[1]) / 1000
         try:
+            if message.topic() == self._decisions_topic:
+                self._decisions.append(_decision(message.value()))
+                self._refusals.append(dead_letter(message, ""))
+                return
             parts = (message.key(), message.value(), message.headers())
             changes = self._decoder.decode(message.topic(), *parts)
         except InputError as error:
@@ -116,7 +128,16 @@ class Batcher:
 
     def _batch(self) -> Batch:
         spans = {name: (self.positions.get(name), end) for name, end in self._reached.items()}
-        batch = Batch(changes=self._changes, positions=spans, attachments=self._letters)
+        receipt = Receipt(self._letters, self._refusals, self._since)
+        batch = Batch(self._changes, spans, receipt, self._decisions)
         self.positions.update(self._reached)
         self._reset()
         return batch
+
+
+def _decision(value: bytes | None) -> Decision:
+    try:
+        message = json.loads(value or b"")
+    except (ValueError, RecursionError):
+        raise InputError('a decision must be JSON, such as {"type": "link", ...}') from None
+    return Decision.from_dict(message)

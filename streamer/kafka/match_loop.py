@@ -9,6 +9,7 @@ from confluent_kafka import OFFSET_BEGINNING, KafkaException, TopicPartition
 
 from streamer.domain.errors import StaleStoreError, UnavailableError
 from streamer.kafka import metrics
+from streamer.kafka.clients import is_data
 from streamer.kafka.control import is_paused, open_root
 from streamer.kafka.inputs import Batcher, Streams, input_streams
 from streamer.kafka.logs import facts, log
@@ -97,7 +98,9 @@ class MatchLoop(StageLoop):
                     chores = time.monotonic()
 
     def _poll(self, consumer: Any) -> list[Any]:
-        return list(consumer.consume(self.setup.config.kafka.batch_size, _LINGER_SECONDS))
+        return list(
+            filter(is_data, consumer.consume(self.setup.config.kafka.batch_size, _LINGER_SECONDS))
+        )
 
 
 def _process(engine: Engine, batch: Batch) -> None:

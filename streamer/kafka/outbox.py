@@ -3,7 +3,7 @@
 import secrets
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from streamer.domain.config import Config
 from streamer.domain.config.service import TopicKind
@@ -14,6 +14,7 @@ from streamer.formats.assignments import AssignmentCodec
 from streamer.formats.event_codec import EventCodec
 from streamer.formats.messages import encode_change, to_json
 from streamer.kafka.checkpoints import Checkpoint
+from streamer.kafka.receipts import letters_of
 from streamer.stages.cluster import Outcome
 from streamer.stages.tables import StoredRecord, pack, unpack
 
@@ -25,18 +26,20 @@ class Entry(NamedTuple):
 
     checkpoint: Checkpoint
     messages: Sequence[Message]
+    # The mark of the entry before. An entry is published only straight after that one.
+    follows: str
 
     @classmethod
-    def marked(cls, checkpoint: Checkpoint, messages: Sequence[Message]) -> "Entry":
-        return cls(replace(checkpoint, mark=secrets.token_hex(8)), messages)
+    def after(cls, previous: Checkpoint, messages: Sequence[Message], **changes: Any) -> "Entry":
+        return cls(replace(previous, mark=secrets.token_hex(8), **changes), messages, previous.mark)
 
     def pack(self) -> bytes:
-        return pack((self.checkpoint.encode(), self.messages))
+        return pack((self.checkpoint.encode(), self.messages, self.follows))
 
     @classmethod
     def unpack(cls, row: bytes) -> "Entry":
-        checkpoint, messages = unpack(row)
-        return cls(Checkpoint.decode(checkpoint), messages)
+        checkpoint, messages, follows = unpack(row)
+        return cls(Checkpoint.decode(checkpoint), messages, follows)
 
 
 class Messages:
@@ -48,22 +51,22 @@ class Messages:
 
     def of(self, outcome: Outcome) -> list[Message]:
         messages = [*self.events(outcome.events), *node_messages(outcome.edges)]
+        homes: dict[RecordId, str | None] = {r: None for e in outcome.events for r in e.removed}
+        homes.update((record, e.cluster) for e in outcome.events for record in e.added)
+        messages += map(self.assignment, homes, homes.values())
         for move in outcome.job.moves:
             record = RecordId.from_key(move.record)
             messages.append(current_message(record, StoredRecord.unpack(move.row)))
             if move.old != move.new:
                 messages.append(member_message(record, move.new))
-        messages += (("dead-letters", None, letter) for letter in outcome.job.attachments)
+        messages += (("dead-letters", None, letter) for letter in letters_of(outcome.job))
         return messages
 
     def events(self, events: Sequence[Event]) -> Iterator[Message]:
-        """The events, and the assignments that follow from them."""
-        homes: dict[RecordId, str | None] = {r: None for event in events for r in event.removed}
-        for event in events:
-            homes.update(dict.fromkeys(event.added, event.cluster))
-            yield "cluster-changes", event.cluster.encode(), self._events.encode(event)
-        for record, cluster in homes.items():
-            yield "assignments", *self._assignments.encode(record, cluster)
+        return (("cluster-changes", e.cluster.encode(), self._events.encode(e)) for e in events)
+
+    def assignment(self, record: RecordId, cluster: str | None) -> Message:
+        return "assignments", *self._assignments.encode(record, cluster)
 
 
 def current_message(record: RecordId, stored: StoredRecord) -> Message:

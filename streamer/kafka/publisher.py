@@ -53,7 +53,7 @@ class Publisher:
         self._transact([*messages, ("checkpoints", CHECKPOINT_KEY, checkpoint.encode())])
         self.checkpoint = checkpoint
         for entry in entries:
-            emptied = Entry(entry.checkpoint, ()).pack()
+            emptied = entry._replace(messages=()).pack()
             store.replace(OUTBOX, number_key(entry.checkpoint.commit), emptied)
 
     def _transact(self, messages: Iterable[Message]) -> None:
@@ -73,11 +73,23 @@ class Publisher:
     def drain(self, store: Store) -> None:
         """Publish what an earlier writer committed and did not send."""
         require_in_step(store, self.checkpoint)
-        for commit in range(self.checkpoint.commit + 1, store.head(CLUSTER_LOG).number + 1):
-            (row,) = store.get(OUTBOX, [number_key(commit)])
-            if row is None:
-                raise StaleStoreError("the store holds changes that the topics have never seen")
-            self.publish(store, [Entry.unpack(row)])
+        last = store.head(CLUSTER_LOG).number
+        (first,) = store.get(OUTBOX, [number_key(1)])
+        if last and not self.checkpoint.commit and not (first and Entry.unpack(first).messages):
+            raise StaleStoreError("the store holds changes that these topics have never seen")
+        # The commits in which a replay renamed clusters have no entry.
+        for commit in range(self.checkpoint.commit + 1, last + 1):
+            self.publish_stored(store, commit)
+        if self.checkpoint.commit != last:
+            raise StaleStoreError("the store was changed by something other than the service")
+
+    def publish_stored(self, store: Store, commit: int) -> None:
+        (row,) = store.get(OUTBOX, [number_key(commit)])
+        if row is not None:
+            entry = Entry.unpack(row)
+            if entry.follows != self.checkpoint.mark:
+                raise StaleStoreError("the store and the topics have different histories")
+            self.publish(store, [entry])
 
     def roll_segments(self) -> None:
         """Kafka compacts no open segment, and closes one only when it is written to.

@@ -13,7 +13,9 @@ from streamer.kafka.inputs import input_streams, lag
 from streamer.kafka.publisher import require_in_step
 from streamer.kafka.roles import REPLAY, WRITER
 from streamer.kafka.topics import KINDS
+from streamer.matching.health import model_warnings
 from streamer.stages.reader import Reader
+from streamer.stages.setup import Setup
 from streamer.stages.store import Store
 from streamer.stores.lease import is_held
 from streamer.stores.open import live_space, open_space
@@ -93,6 +95,9 @@ def _add_counts(result: Status, store: Store) -> None:
     state = reader.cluster_state()
     result.records, result.clusters = state.records, state.clusters
     result.dead_letters = state.dead_letters
+    if setup := Setup.stored(store):
+        columns = reader.match_state().columns
+        result.warnings += model_warnings(setup.config, setup.model, state.records, columns)
 
 
 def wait(clients: Clients, timeout: float | None, waiting: Callable[[str], None]) -> None:

@@ -13,7 +13,7 @@ from streamer.domain.config.service import TopicKind
 from streamer.domain.events import Event
 from streamer.formats.config_file import read_config
 from streamer.formats.event_codec import EventCodec
-from streamer.kafka.clients import Clients, next_offset
+from streamer.kafka.clients import Clients, is_data, next_offset
 
 _IDLE_SECONDS = 1.0
 _SECONDS_BETWEEN_CHECKS = 10.0
@@ -53,7 +53,7 @@ def _follow(
         consumer.assign([TopicPartition(topic, *at) for at in enumerate(positions)])
         quiet_since = monotonic()
         while True:
-            for message in consumer.consume(1000, 0.05):
+            for message in filter(is_data, consumer.consume(1000, 0.05)):
                 positions[message.partition()] = next_offset(message)
                 if not message.error():
                     yield codec.decode(message.value())

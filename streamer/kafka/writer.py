@@ -1,12 +1,12 @@
 """Applies jobs and publishes what they change, for as long as this process is the writer."""
 
 import time
-from dataclasses import replace
 
 from streamer.domain.config import Config
 from streamer.kafka import metrics
 from streamer.kafka.outbox import Entry, Messages
 from streamer.kafka.publisher import Publisher
+from streamer.kafka.receipts import Receipt, letters_of
 from streamer.stages.cluster import ClusterState, Outcome, Pending
 from streamer.stages.engine import Engine
 from streamer.stages.store import Writes
@@ -24,6 +24,7 @@ class Writer:
         self._publisher = publisher
         self._messages = Messages(config)
         self._entries: list[Entry] = []
+        self._since: list[float] = []
         self._waiting: tuple[float, Pending] | None = None
         self._published = [int(key) for page in engine.store.scan(OUTBOX) for key, _ in page]
 
@@ -36,7 +37,9 @@ class Writer:
             return False
         self._publisher.publish(self._engine.store, self._entries)
         self._published += (entry.checkpoint.commit for entry in self._entries)
-        self._entries = []
+        for since in self._since:
+            metrics.LATENCY.observe(max(0, time.time() - since))
+        self._entries, self._since = [], []
         return True
 
     def _next(self) -> Pending | None:
@@ -69,9 +72,19 @@ class Writer:
     def _outbox(self, outcome: Outcome) -> Writes:
         last = self._publisher.checkpoint
         commit, state = self._engine.cluster.head.number + 1, outcome.state
-        checkpoint = replace(last, commit=commit, seq=state.seq, positions=state.positions)
-        entry = Entry.marked(checkpoint, self._messages.of(outcome))
+        earlier = ClusterState.of(self._engine.cluster.head).dead_letters
+        state.dead_letters = earlier + len(letters_of(outcome.job))
+        entry = Entry.after(
+            self._entries[-1].checkpoint if self._entries else last,
+            self._messages.of(outcome),
+            commit=commit,
+            seq=state.seq,
+            records=state.records,
+            positions=state.positions,
+        )
         self._entries.append(entry)
+        if since := Receipt(*outcome.job.attachments).since:
+            self._since.append(since)
         done = [number_key(number) for number in self._published if number != last.commit]
         self._published = [last.commit]
         return {OUTBOX: {**dict.fromkeys(done), number_key(commit): entry.pack()}}

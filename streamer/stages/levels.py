@@ -51,7 +51,7 @@ class ClusterLevel:
     def regroup(self, old: list[int], new: Mapping[int, Lineage]) -> Writes:
         """Replace some clusters by others with the same records. No node may be split."""
         keys = list(map(number_key, old))
-        node_of = {}
+        node_of: dict[str, bytes] = {}
         for stored in map(
             StoredCluster.unpack, filter(None, self._store.get(tables.CLUSTERS, keys))
         ):

@@ -11,7 +11,7 @@ from urllib.request import urlopen
 import tomlkit
 from confluent_kafka import Consumer, KafkaError, Producer, TopicPartition
 
-from tests.support.commands import STREAMER, clusters_in, environment, streamer
+from tests.support.commands import STREAMER, clusters_in, environment, partition, streamer
 
 
 def eventually(check, seconds=60):
@@ -25,7 +25,9 @@ def eventually(check, seconds=60):
 
 def fold(events):
     """Events as {cluster: {(source, id), ...}}, holding them to every promise on the way."""
-    assert sorted(event["seq"] for event in events) == list(range(1, len(events) + 1))
+    numbers = {event["seq"] for event in events}
+    assert len(numbers) == len(events), "an event was repeated"
+    assert numbers == set(range(1, len(events) + 1)), "an event is missing"
     clusters = {}
     for event in events:
         members = clusters.setdefault(event["cluster"], set())
@@ -123,6 +125,33 @@ class Service:
             data = value if isinstance(value, bytes | None) else json.dumps(value).encode()
             producer.produce(self.topic(kind), data, key, **options)
         assert producer.flush(60) == 0
+
+    def send_rows(self, rows):
+        """Rows of a generated file, as flat rows and tombstones."""
+        flat = ({k: v for k, v in row.items() if k != "_op"} for row in rows)
+        self.send(
+            (r["id"], None if r.get("_op") == "delete" else f)
+            for r, f in zip(rows, flat, strict=True)
+        )
+
+    def generate(self, records, *flags):
+        """Generate people, learn from them, and return their file."""
+        path = self.folder / "people.csv"
+        streamer("generate", "--records", records, "--out", path, *flags)
+        self.init(path)
+        return path
+
+    def assert_consistent(self, *files):
+        """Events, assignments and the store agree, with each other and with `run` on the files."""
+        self.wait()
+        clusters = self.exported()
+        assert fold(self.events()) == clusters
+        assigned = {
+            (a["source"], a["id"]): a["cluster"] for a in self.latest("assignments").values()
+        }
+        assert assigned == {record: id for id, records in clusters.items() for record in records}
+        assert partition(clusters) == partition(self.resolved_locally(*files))
+        return clusters
 
     def read(self, kind):
         """Every committed message, as (key, value)."""

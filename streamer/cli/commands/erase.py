@@ -1,0 +1,48 @@
+"""Delete every record of a cluster, and list the copies that this cannot reach.
+
+Example:
+  streamer erase c17 --dry-run
+"""
+
+from argparse import ArgumentParser, Namespace
+
+from streamer.cli.connection import add_connection, connected_clients, connected_store
+from streamer.cli.console import printable, say
+from streamer.domain.errors import InputError
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("cluster", metavar="CLUSTER", help="a cluster id, such as c17")
+    parser.add_argument("--dry-run", action="store_true", help="only list the records")
+    add_connection(parser)
+
+
+def run(args: Namespace) -> None:
+    from streamer.domain.records import Change
+    from streamer.kafka.erase import erase, remaining_copies
+    from streamer.stages.engine import Engine
+    from streamer.stages.reader import Reader
+    from streamer.stages.tables import OUTBOX
+
+    store, setup = connected_store(args)
+    records = Reader(store).members(args.cluster)
+    if not records:
+        raise InputError(f"there is no live cluster {args.cluster}; `streamer lookup` finds one")
+    print(*(printable(str(record)) for record in records), sep="\n")
+    if args.dry_run:
+        return
+    # Only a service's store has an outbox.
+    if any(store.scan(OUTBOX)):
+        clients = connected_clients(args)
+        erase(clients, records)
+        say(
+            f"Sent {len(records):,} deletes. `streamer status --wait` returns when they are applied."
+        )
+        copies = remaining_copies(clients)
+    else:
+        Engine(store, setup).apply([Change(record, None) for record in records])
+        say(f"Deleted {len(records):,} records.")
+        copies = ["the model: values that were frequent in training", "input and output files"]
+    store.close()
+    for line in ("Copies remain in:", *(f"  {copy}" for copy in copies)):
+        say(line)

@@ -1,0 +1,145 @@
+"""Fills a new space from the topics. Nothing is published, and every step can be resumed."""
+
+import json
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import asdict
+from itertools import islice, takewhile
+from typing import Any
+
+from streamer.domain.records import RecordId
+from streamer.kafka.checkpoints import Checkpoint
+from streamer.kafka.clients import Clients, next_offset
+from streamer.kafka.dead_letters import origin
+from streamer.kafka.inputs import Batcher, Streams, input_streams
+from streamer.kafka.outbox import Message, current_message
+from streamer.kafka.receipts import letters_of
+from streamer.kafka.replay.published import Progress
+from streamer.stages.cluster import ClusterState, Outcome
+from streamer.stages.engine import Engine
+from streamer.stages.jobs import Batch
+from streamer.stages.levels import PROVISIONAL_IDS
+from streamer.stages.reader import Reader
+from streamer.stages.store import Writes
+from streamer.stages.tables import CLUSTER_LOG, pack
+
+_BATCH_SIZE = 5000
+# Its state is the mark of the checkpoint from which the input is being read.
+_BACKFILL_LOG = "backfill"
+# What the input changed, and so what Kafka is owed at the switch.
+_OWED_RECORDS = "owed-records"
+_OWED_LETTERS = "owed-letters"
+
+
+class Build:
+    def __init__(self, clients: Clients, engine: Engine, progress: Progress) -> None:
+        self._clients = clients
+        self._engine = engine
+        self._progress = progress
+        self.store = engine.store
+        self._reader = Reader(self.store)
+        self._inputs = input_streams(clients)
+        if not self.store.head(CLUSTER_LOG).number:
+            self.commit({}, ClusterState(last_cluster=PROVISIONAL_IDS))
+        self._finish_jobs()
+
+    def commit(self, writes: Writes, state: ClusterState | None = None) -> None:
+        """Write to the cluster stage's tables from outside it."""
+        head = self.store.head(CLUSTER_LOG)
+        self.store.commit(CLUSTER_LOG, head, pack(asdict(state)) if state else head.state, writes)
+
+    def follow_current(self, until: str) -> int:
+        """Take in the records that the live writer has published. Returns how many there were."""
+        topic = self._clients.topics["current"]
+        streams = Streams(self._clients, [topic])
+        return self._apply(streams, self._unread(streams, topic, until), "Reading records", False)
+
+    def follow_decisions(self, checkpoint: Checkpoint) -> None:
+        """Take in the decisions that the live writer has applied."""
+        topic = self._clients.topics["decisions"]
+        end = checkpoint.positions.get(self._inputs.names[topic, 0], 0)
+        applied = takewhile(lambda m: next_offset(m) <= end, self._unread(self._inputs, topic))
+        self._apply(self._inputs, applied, "Reading decisions", False)
+
+    def has_backfilled(self) -> bool:
+        return self.store.head(_BACKFILL_LOG).number > 0
+
+    def rewind(self, checkpoint: Checkpoint) -> None:
+        """Stand where the checkpoint does in the input.
+
+        A resumed build may be further on. It must go back if a writer has worked since, for
+        `current` has then overwritten some of its records with older ones.
+        """
+        head, mark = self.store.head(_BACKFILL_LOG), checkpoint.mark.encode()
+        if head.number and head.state == mark:
+            return
+        stored, decisions = self._reader.match_state().positions, self._clients.topics["decisions"]
+        positions = {
+            stream: (stored.get(stream), checkpoint.positions.get(stream, 0))
+            for (topic, _), stream in self._inputs.names.items()
+            if topic != decisions
+        }
+        self._process(Batch(positions=positions))
+        self.store.commit(_BACKFILL_LOG, head, mark, {})
+
+    def backfill(self) -> int:
+        """Take in the input up to its present end. Returns how many changes there were."""
+        return sum(
+            self._apply(self._inputs, self._unread(self._inputs, topic), "Reading input", True)
+            for topic in self._inputs.topics
+        )
+
+    def _unread(self, streams: Streams, topic: str, until: str = "end") -> Iterator[Any]:
+        stored = self._reader.match_state().positions
+        starts = {p: stored.get(name, 0) for (t, p), name in streams.names.items() if t == topic}
+        return self._clients.read(topic, starts, until=until, markers=True)
+
+    def _apply(self, streams: Streams, messages: Iterable[Any], label: str, owed: bool) -> int:
+        batcher, remaining, count = Batcher(self._clients, streams, self.store), iter(messages), 0
+        batcher.positions = dict(self._reader.match_state().positions)
+        while some := list(islice(remaining, _BATCH_SIZE)):
+            for batch in batcher.batches(some):
+                if owed:
+                    # Noted first, since noting too much costs only a repeated message.
+                    keys = {change.record.key.encode(): b"" for change in batch.changes}
+                    head = self.store.head(_BACKFILL_LOG)
+                    self.store.commit(_BACKFILL_LOG, head, head.state, {_OWED_RECORDS: keys})
+                self._process(batch)
+                count += len(batch.changes)
+                self._progress(label, len(batch.changes) + len(batch.decisions))
+        return count
+
+    def _process(self, batch: Batch) -> None:
+        self._engine.match.index(batch)
+        self._finish_jobs()
+
+    def _finish_jobs(self) -> None:
+        def note_letters(outcome: Outcome) -> Writes:
+            letters = letters_of(outcome.job)
+            return {_OWED_LETTERS: {origin(json.loads(one)).encode(): one for one in letters}}
+
+        stage = self._engine.cluster
+        stage.refresh()
+        while pending := stage.next_job():
+            stage.process(pending, note_letters)
+
+    def owed_records(self) -> Iterator[Message]:
+        for keys in self._take(_OWED_RECORDS):
+            records = [RecordId.from_key(key.decode()) for key in keys]
+            yield from map(current_message, records, self._reader.stored(records))
+
+    def owed_letters(self, published: Mapping[str, int]) -> list[Message]:
+        """Dead letters for the messages past the `published` positions, in order."""
+        owed = []
+        for rows in self._take(_OWED_LETTERS):
+            for row in rows.values():
+                letter = json.loads(row)
+                stream = self._inputs.names.get((letter["topic"], letter["partition"]), "")
+                if letter["offset"] >= published.get(stream, 0):
+                    owed.append((stream, letter["offset"], row))
+        return [("dead-letters", None, row) for *_, row in sorted(owed)]
+
+    def _take(self, table: str) -> Iterator[dict[bytes, bytes]]:
+        for page in map(dict, self.store.scan(table)):
+            yield page
+            head = self.store.head(_BACKFILL_LOG)
+            self.store.commit(_BACKFILL_LOG, head, head.state, {table: dict.fromkeys(page)})

@@ -1,0 +1,195 @@
+"""One replay from start to end.
+
+1. Beside the live workers, read `current` and the decisions into a new space. A kill here loses
+   one batch, and the next replay resumes.
+2. Become the writer, which fences the live one and so freezes the topics. Catch up, then read the
+   input that no writer has published. A kill here still resumes, and a worker takes over again.
+3. Rename the clusters and fill the outbox. After a kill here the next replay builds afresh.
+4. Publish the outbox. Its first transaction is the switch: from then on any writer finishes it.
+"""
+
+import time
+from collections import Counter
+from contextlib import closing
+from dataclasses import dataclass, field, replace
+
+from streamer.domain.errors import ConflictError, InputError, StreamerError
+from streamer.domain.events import Event
+from streamer.kafka.admin import ensure_topics
+from streamer.kafka.checkpoints import Checkpoint, last_checkpoint
+from streamer.kafka.clients import Clients
+from streamer.kafka.control import announce, is_paused, open_root, sync_pause
+from streamer.kafka.inputs import input_streams, lag
+from streamer.kafka.publisher import Publisher
+from streamer.kafka.replay.adopt import adopt_published
+from streamer.kafka.replay.build import Build
+from streamer.kafka.replay.plan import Plan
+from streamer.kafka.replay.published import Progress, PublishedEvents
+from streamer.kafka.replay.settle import Settlement, reconciled
+from streamer.kafka.roles import REPLAY, SWITCH, WRITER
+from streamer.stages.engine import Engine
+from streamer.stages.levels import ClusterLevel
+from streamer.stages.reader import Reader
+from streamer.stages.setup import Setup
+from streamer.stages.store import Store
+from streamer.stores.lease import Lease, is_held
+from streamer.stores.open import free_bytes, live_space, make_live, open_space
+
+# A record's share of a new space and of its outbox, for records of about ten short fields.
+_BYTES_PER_RECORD = 3000
+_CAUGHT_UP = 2000
+_CATCH_UP_ROUNDS = 10
+_EXAMPLES = 10
+# Long enough for workers to notice the switch and leave the old space.
+_GRACE_SECONDS = 0.5
+
+
+@dataclass
+class Report:
+    model: str
+    resumed: bool = False
+    # Input changes that no worker had published.
+    backfilled: int = 0
+    records: int = 0
+    clusters: int = 0
+    events: Counter[str] = field(default_factory=Counter)
+    # A few of a dry run's merges and splits.
+    examples: list[Event] = field(default_factory=list)
+
+
+class Replay:
+    def __init__(self, clients: Clients, setup: Setup, progress: Progress) -> None:
+        self._clients = clients
+        self._setup = setup
+        self._progress = progress
+        self._report = Report(setup.version)
+
+    def run(self, *, dry_run: bool = False, discard_store: bool = False) -> Report:
+        with closing(open_root(self._clients)) as root, Lease(root, REPLAY) as lease:
+            ensure_topics(self._clients)
+            self._await(lease, "Waiting for another replay")
+            self._replay(root, lease, dry_run, discard_store)
+        return self._report
+
+    def recover(self, stale: Checkpoint) -> bool:
+        """Rebuild a store found to be behind `stale`, unless another process does or has."""
+        with closing(open_root(self._clients)) as root, Lease(root, REPLAY) as lease:
+            if not lease.take() or last_checkpoint(self._clients) != stale:
+                return False
+            self._replay(root, lease, False, False)
+        return True
+
+    def _await(self, lease: Lease, label: str) -> None:
+        while not lease.take():
+            self._progress(label, 0)
+            time.sleep(0.05)
+
+    def _open(self, space: str) -> Store:
+        return open_space(self._clients.config.store.url, self._clients.config.name, space)
+
+    def _replay(self, root: Store, lease: Lease, dry_run: bool, discard_store: bool) -> None:
+        clients, plan = self._clients, Plan.load(root)
+        sync_pause(clients, root)
+        space = self._choose_space(root, plan, dry_run or discard_store)
+        with closing(self._open(space)) as store:
+            engine = Engine(store, self._setup.install(store))
+            build = Build(clients, engine, self._progress)
+            published = PublishedEvents(clients, "cluster-changes", self._progress)
+            for _ in range(_CATCH_UP_ROUNDS):
+                if build.follow_current("stable") < _CAUGHT_UP:
+                    break
+            if is_held(root, WRITER):
+                published.fold(last_checkpoint(clients).seq)
+            if dry_run:
+                self._catch_up(root, build, engine, published, last_checkpoint(clients))
+                self._preview(store, published)
+            else:
+                with Lease(root, SWITCH) as switch, Lease(root, WRITER) as writer:
+                    self._await(switch, "Waiting for another replay")
+                    self._await(writer, "Waiting for the writer to give way")
+                    publisher = Publisher(clients)
+                    self._catch_up(root, build, engine, published, publisher.checkpoint)
+                    if not lease.held:
+                        raise ConflictError("another replay has taken over; let it finish")
+                    plan.model = None
+                    plan.litter = [*plan.litter, publisher.checkpoint.space, live_space(root), ""]
+                    plan.save(root)
+                    self._switch(root, space, build, published, publisher)
+                time.sleep(_GRACE_SECONDS)
+            state = Reader(store).cluster_state()
+            self._report.records, self._report.clusters = state.records, state.clusters
+        plan.abandon()
+        plan.sweep(root, clients.config, {live_space(root), last_checkpoint(clients).space})
+
+    def _choose_space(self, root: Store, plan: Plan, may_differ: bool) -> str:
+        checkpoint = last_checkpoint(self._clients)
+        with closing(self._open(live_space(root))) as live:
+            records = Reader(live).cluster_state().records if not checkpoint.commit else 0
+        if records and not may_differ:
+            raise InputError(
+                f"the store holds {records:,} records that these topics have never seen; check "
+                "--broker and the config's name, or give --discard-store"
+            )
+        if plan.space and plan.model == self._setup.version:
+            self._report.resumed = True
+            return plan.space
+        plan.abandon()
+        plan.sweep(root, self._clients.config, {live_space(root), checkpoint.space})
+        self._require_room(checkpoint)
+        return plan.begin(root, self._setup.version)
+
+    def _require_room(self, checkpoint: Checkpoint) -> None:
+        backlog = lag(input_streams(self._clients).spans(), checkpoint.positions)
+        needed = (checkpoint.records + backlog) * _BYTES_PER_RECORD
+        free = free_bytes(self._clients.config.store.url)
+        if free is not None and free < needed:
+            raise StreamerError(
+                f"a replay needs about {needed / 1e6:,.0f} MB in the store, which has "
+                f"{max(free, 0) / 1e6:,.0f} MB free; raise Redis's maxmemory, or free some space"
+            )
+
+    def _catch_up(
+        self,
+        root: Store,
+        build: Build,
+        engine: Engine,
+        published: PublishedEvents,
+        checkpoint: Checkpoint,
+    ) -> None:
+        build.follow_current("end")
+        build.follow_decisions(checkpoint)
+        history = published.fold(checkpoint.seq)
+        unchanged = checkpoint.model == self._setup.version and checkpoint.settled
+        if unchanged and not build.has_backfilled():
+            adopt_published(build, engine, history.lineages)
+        build.rewind(checkpoint)
+        if not is_paused(root):
+            self._report.backfilled = build.backfill()
+
+    def _preview(self, store: Store, published: PublishedEvents) -> None:
+        report = self._report
+        for _, events in reconciled(published.history, dict(ClusterLevel(store).partition())):
+            report.events.update(event.type for event in events)
+            for kind in ("merged", "split"):
+                room = _EXAMPLES // 2 - sum(event.type == kind for event in report.examples)
+                report.examples += [e for e in events if e.type == kind and e.from_][:room]
+
+    def _switch(
+        self,
+        root: Store,
+        space: str,
+        build: Build,
+        published: PublishedEvents,
+        publisher: Publisher,
+    ) -> None:
+        records = Reader(build.store).cluster_state().records
+        start = replace(
+            publisher.checkpoint, space=space, model=self._setup.version, records=records
+        )
+        settlement = Settlement(self._clients, build, self._setup, start, self._progress)
+        for commit in settlement.settle(published.history):
+            publisher.publish_stored(build.store, commit)
+            make_live(root, space)
+            self._progress("Publishing", 1)
+        self._report.events = settlement.events
+        announce(self._clients, "switch", model=self._setup.version)

@@ -1,0 +1,126 @@
+"""Gives a built space its lasting ids, and fills its outbox with the differences.
+
+The outbox is cut into entries such that subscribers hold a valid clustering after each. Only the
+last entry's checkpoint moves the input positions, so if the store is lost before then, the next
+replay reads the same input again.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import islice
+from typing import TypeVar
+
+from streamer.clustering.history import History, overlaps
+from streamer.clustering.reconcile import reconcile
+from streamer.domain.events import Event
+from streamer.kafka.checkpoints import Checkpoint
+from streamer.kafka.clients import Clients
+from streamer.kafka.models import model_messages
+from streamer.kafka.outbox import Entry, Message, Messages
+from streamer.kafka.replay.build import Build
+from streamer.kafka.replay.published import Progress, differences
+from streamer.kafka.replay.snapshot import snapshot
+from streamer.stages.levels import ClusterLevel, Level
+from streamer.stages.reader import Reader
+from streamer.stages.setup import Setup
+from streamer.stages.tables import CLUSTER_LOG, OUTBOX, number_key
+
+_T = TypeVar("_T")
+
+_PER_ENTRY = 5000
+
+
+def reconciled(
+    history: History, built: Mapping[int, Sequence[str]], prefix: str = "c"
+) -> Iterator[tuple[dict[int, int], list[Event]]]:
+    """Advance `history` to `built` in independent steps. Each gives real ids, and its events."""
+
+    def step(olds: list[int], news: list[int]) -> tuple[dict[int, int], list[Event]]:
+        old = {cluster: history.lineages[cluster] for cluster in olds}
+        history.counters.batch += 1
+        ids, transition, events = reconcile(old, [built[c] for c in news], history.counters, prefix)
+        history.counters.batch -= not events
+        history.record(transition)
+        return dict(zip(news, ids, strict=True)), events
+
+    olds: list[int] = []
+    news: list[int] = []
+    for more_olds, more_news in overlaps(dict(history.lineages), built):
+        olds += more_olds
+        news += more_news
+        if len(olds) + len(news) >= _PER_ENTRY:
+            yield step(olds, news)
+            olds, news = [], []
+    yield step(olds, news)
+
+
+class Settlement:
+    def __init__(
+        self, clients: Clients, build: Build, setup: Setup, start: Checkpoint, progress: Progress
+    ) -> None:
+        """`start` is the last checkpoint, renamed for the new space and model."""
+        self._clients = clients
+        self._build = build
+        self._setup = setup
+        self._progress = progress
+        self._checkpoint = replace(start, settled=False)
+        self._messages = Messages(clients.config)
+        self._entries: list[int] = []
+        self.events: Counter[str] = Counter()
+
+    def settle(self, history: History) -> list[int]:
+        """Returns the numbers of the outbox's entries. Publishing the first makes the switch."""
+        build, published = self._build, self._checkpoint.positions
+        self._owe(model_messages(self._setup))
+        self._owe_all(build.owed_records())
+        self._rename(ClusterLevel(build.store), history)
+        counters, reader = history.counters, Reader(build.store)
+        letters = build.owed_letters(published)
+        earlier = sum(1 for _ in self._clients.read(self._clients.topics["dead-letters"]))
+        state = replace(
+            reader.cluster_state(),
+            last_cluster=counters.cluster,
+            seq=counters.seq,
+            batch=counters.batch,
+            dead_letters=earlier + len(letters),
+        )
+        build.commit({}, state)
+        for kind, wanted in snapshot(build.store, self._setup, self._messages).items():
+            self._owe_all(differences(self._clients, kind, wanted))
+        self._checkpoint = replace(self._checkpoint, positions=state.positions, settled=True)
+        self._owe(letters)
+        return self._entries
+
+    def _rename(self, level: Level, history: History) -> None:
+        commit = self._build.commit
+        for provisional in _chunks(list(level.retired())):
+            commit(level.retire(dict.fromkeys(provisional)))
+        for ids, events in reconciled(history, dict(level.partition())):
+            commit(level.rename({old: (new, history.lineages[new]) for old, new in ids.items()}))
+            self._checkpoint = replace(self._checkpoint, seq=history.counters.seq)
+            self.events.update(event.type for event in events)
+            if events:
+                self._owe(list(self._messages.events(events)))
+            self._progress("Comparing clusters", len(ids))
+        for successors in _chunks(history.successors.items()):
+            commit(level.retire(dict(successors)))
+        commit(level.count_from(history.counters))
+
+    def _owe_all(self, messages: Iterable[Message]) -> None:
+        for some in _chunks(messages):
+            self._owe(some)
+            self._progress("Preparing messages", len(some))
+
+    def _owe(self, messages: Sequence[Message]) -> None:
+        commit = self._build.store.head(CLUSTER_LOG).number + 1
+        entry = Entry.after(self._checkpoint, messages, commit=commit)
+        self._checkpoint = entry.checkpoint
+        self._build.commit({OUTBOX: {number_key(commit): entry.pack()}})
+        self._entries.append(commit)
+
+
+def _chunks(items: Iterable[_T]) -> Iterator[list[_T]]:
+    remaining = iter(items)
+    while chunk := list(islice(remaining, _PER_ENTRY)):
+        yield chunk

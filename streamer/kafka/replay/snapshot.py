@@ -1,0 +1,34 @@
+"""What the compacted output topics should hold for a store."""
+
+from collections.abc import Iterator
+
+from streamer.domain.config.service import TopicKind
+from streamer.domain.records import RecordId
+from streamer.kafka.outbox import Message, Messages, member_message, node_messages
+from streamer.stages import tables
+from streamer.stages.setup import Setup
+from streamer.stages.store import Store
+from streamer.stages.stored_graph import age_order
+from streamer.stages.tables import StoredCluster, Vertex
+
+
+def snapshot(store: Store, setup: Setup, messages: Messages) -> dict[TopicKind, Iterator[Message]]:
+    assignments = (messages.assignment(record, f"c{c}") for c, record, _ in _members(store))
+    return {"assignments": assignments, "edges": _edges(store)}
+
+
+def _members(store: Store) -> Iterator[tuple[int, RecordId, bytes]]:
+    for page in store.scan(tables.CLUSTERS):
+        for key, row in page:
+            lineage, nodes = StoredCluster.unpack(row)
+            for member, node in zip(lineage.members, nodes, strict=True):
+                yield int(key), RecordId.from_key(member), node
+
+
+def _edges(store: Store) -> Iterator[Message]:
+    for page in store.scan(tables.VERTICES):
+        for node, row in page:
+            edges, age = Vertex.unpack(row).edges, age_order(node)
+            older = {other: edges[other][0] for other in edges if age_order(other) < age}
+            yield from node_messages({node: older})
+    yield from (member_message(record, node) for _, record, node in _members(store))

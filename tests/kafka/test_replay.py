@@ -1,0 +1,184 @@
+import csv
+import json
+import threading
+import time
+
+import pytest
+import redis
+from confluent_kafka.admin import AdminClient
+
+from streamer.formats.config_file import read_setup
+from streamer.kafka.clients import Clients
+from streamer.kafka.replay import build
+from streamer.kafka.replay.replay import Replay
+from streamer.stages import tables
+from streamer.stores.open import open_store
+from tests.support.commands import partition, read_rows
+from tests.support.service import eventually, fold
+
+
+def lose_store(service):
+    client = redis.Redis.from_url(service.env["STREAMER_STORE"])
+    client.delete(*client.keys(f"streamer:{service.name}:*"))
+
+
+def id_tables(service):
+    store = open_store(service.env["STREAMER_STORE"], service.name)
+    rows = {
+        t: dict(row for page in store.scan(t) for row in page)
+        for t in (tables.CLUSTERS, tables.RETIRED)
+    }
+    lineages = {
+        id: tables.StoredCluster.unpack(row).lineage for id, row in rows[tables.CLUSTERS].items()
+    }
+    return lineages, rows[tables.RETIRED]
+
+
+def write_rows(path, rows):
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.DictWriter(file, list(rows[0]))
+        writer.writeheader()
+        writer.writerows(rows)
+    return path
+
+
+@pytest.mark.parametrize("exact_limit", [500, 2])
+def test_a_lost_store_comes_back_with_its_ids_and_no_event_after_the_input_is_gone(
+    service, exact_limit
+):
+    people = service.generate(
+        1200, "--changes", 0.1, "--deletes", 0.1, "--noise", 3, "--duplicates", 0.7
+    )
+    service.configure("kafka", batch_size=40, rebuild=False)
+    service.configure("clustering", exact_limit=exact_limit)
+    worker = service.start()
+    service.run("publish", people)
+    service.send([(None, {"type": "link", "records": ["1", "2"]})], "decisions")
+    service.wait()
+    events, clusters, ids = service.events(), service.exported(), id_tables(service)
+    assert any(event["type"] == "merged" for event in events)
+    admin = AdminClient(service.client)
+    admin.delete_topics([service.topic("records")])[service.topic("records")].result()
+
+    lose_store(service)
+    assert worker.process.wait(60) == 1
+    assert "streamer replay" in worker.log.read_text()
+    assert json.loads(service.run("status", "--json").stdout)["health"] != "ok"
+    assert "Published 0 events" in service.run("replay").stdout
+    assert len(service.events()) == len(events)
+    assert (service.exported(), id_tables(service)) == (clusters, ids)
+
+    service.start()
+    service.send([("1", None)])
+    assert service.wait()["events"] > len(events)
+    assert fold(service.events()) == service.exported()
+
+
+def test_a_first_load_publishes_only_settled_clusters_and_resumes_after_a_kill(
+    service, monkeypatch
+):
+    people = service.generate(1000, "--changes", 0.1, "--deletes", 0.1)
+    service.run("publish", people)
+    service.send([("bad", b"{")])
+    assert "Would publish" in service.run("replay", "--dry-run").stdout
+    assert service.events() == service.read("current") == []
+
+    setup, done = read_setup(service.config), []
+    addresses = {
+        "kafka.broker": service.env["STREAMER_BROKER"],
+        "store.url": service.env["STREAMER_STORE"],
+    }
+
+    def die_halfway(_, amount):
+        done.append(amount)
+        if sum(done) >= 600:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(build, "_BATCH_SIZE", 100)
+    with pytest.raises(KeyboardInterrupt):
+        Replay(Clients(setup.config.changed(addresses)), setup, die_halfway).run()
+    report = service.run("replay").stdout
+    assert report.startswith("Resumed")
+    assert f"after {len(read_rows(people)) - sum(done)} new" in report
+    clusters = service.assert_consistent(people)
+    assert [event["type"] for event in service.events()] == ["created"] * len(clusters)
+    assert len(service.read("dead-letters")) == 1
+
+    # What the input held is now in `current`, so it can be rebuilt from there.
+    lose_store(service)
+    assert "after 0 new input" in service.run("replay").stdout
+    assert service.exported() == clusters
+
+
+def test_a_new_column_a_new_model_and_a_rollback_under_live_traffic(service):
+    rows = read_rows(service.generate(1500, "--noise", 3, "--changes", 0.1))
+    narrow = [{k: v for k, v in row.items() if k not in ("email", "phone")} for row in rows]
+    service.config.unlink()
+    service.init(write_rows(service.folder / "narrow.csv", narrow))
+    first_config = {path: path.read_bytes() for path in service.folder.glob(f"{service.name}.*")}
+    service.start()
+    service.send_rows(rows[:900])
+    old_model, before = service.wait()["model"], service.exported()
+
+    def replay_during(some, *flags):
+        def trickle():
+            for start in range(0, len(some), 10):
+                service.send_rows(some[start : start + 10])
+                time.sleep(0.2)
+
+        traffic = threading.Thread(target=trickle)
+        traffic.start()
+        service.run("replay", *flags)
+        traffic.join()
+
+    service.run("init", service.folder / "people.csv")
+    assert "merged" in service.run("replay", "--dry-run").stdout
+    assert service.exported() == before
+    replay_during(rows[900:1200])
+    after = service.assert_consistent(write_rows(service.folder / "so-far.csv", rows[:1200]))
+    assert service.wait()["model"] != old_model
+    unchanged = {
+        id: members for id, members in before.items() if frozenset(members) in partition(after)
+    }
+    assert len(unchanged) > 100
+    assert {id: after.get(id) for id in unchanged} == unchanged
+
+    assert len(service.run("models").stdout.splitlines()) == 2
+    replay_during(rows[1200:], "--model", old_model)
+    for path, content in first_config.items():
+        path.write_bytes(content)
+    service.assert_consistent(service.folder / "people.csv")
+    assert service.wait()["model"] == old_model
+    client = redis.Redis.from_url(service.env["STREAMER_STORE"])
+    assert len(client.keys(f"streamer:{service.name}:*:{tables.RECORDS}")) == 1
+
+
+def test_a_worker_rebuilds_an_emptied_store_by_itself(service):
+    people = service.generate(400)
+    worker, rows = service.start(), read_rows(people)
+    service.send_rows(rows[:300])
+    service.wait()
+    lose_store(service)
+    service.send_rows(rows[300:])
+    service.assert_consistent(people)
+    eventually(lambda: worker.metric("streamer_rebuilds_total") == 1)
+
+
+def test_a_store_that_the_topics_never_saw_is_neither_published_nor_discarded(service):
+    people = service.generate(50)
+    out = service.folder / "out.csv"
+    service.run(
+        "run",
+        people,
+        "--config",
+        service.config,
+        "--store",
+        service.env["STREAMER_STORE"],
+        "--out",
+        out,
+    )
+    clusters = service.exported()
+    assert "never seen" in service.run("worker", "--port", 0, code=1).stderr
+    assert "--discard-store" in service.run("replay", code=2).stderr
+    assert service.exported() == clusters
+    assert service.events() == []
