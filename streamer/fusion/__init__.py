@@ -1,0 +1,1 @@
+"""True values from conflicting sources: golden records, and linkage under uniqueness."""

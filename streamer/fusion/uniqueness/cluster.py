@@ -1,0 +1,79 @@
+"""CLUSTER: section 3.2 of the paper. It clusters values under hard uniqueness constraints.
+
+All singletons would score best, so climbing opens no cluster, and a move must strictly improve the
+index. Two departures keep it from gaming the index. A node moves only to a cluster that an edge or
+a similarity ties it to. And it never joins spellings that it is nothing like, or two phones would
+become one value.
+"""
+
+from collections.abc import Iterator
+
+from streamer.fusion.uniqueness.db_index import DbIndex
+from streamer.fusion.uniqueness.distance import Distances
+from streamer.fusion.uniqueness.graph import ValueGraph
+from streamer.fusion.uniqueness.hungarian import heaviest_matching
+
+_TOLERANCE = 1e-9
+# It converges in a few rounds. This bounds the work if it does not.
+_MAX_ROUNDS = 12
+
+
+def cluster(graph: ValueGraph, violations: float) -> list[list[int]]:
+    """Clusters of nodes. In each, the nodes of one attribute are spellings of one value."""
+    start = initial_clusters(graph)
+    if len(start) == 1:
+        return start
+    index = DbIndex(Distances(graph, violations), start, lone=True)
+    climb(graph, index)
+    return sorted(sorted(one.nodes) for one in index.clusters if one.nodes)
+
+
+def initial_clusters(graph: ValueGraph) -> list[list[int]]:
+    """Step 1: similar spellings form values, and identifiers take values one to one."""
+    identifiers, *others = (
+        _similar_spellings(graph, nodes, attribute.threshold)
+        for nodes, attribute in zip(
+            graph.by_attribute(range(len(graph.spelling))), graph.attributes, strict=True
+        )
+    )
+    clusters = {value[0]: list(value) for values in (identifiers, *others) for value in values}
+    for values in others:
+        for identifier, value in heaviest_matching(graph.weights(identifiers, values)):
+            clusters[identifier] += clusters.pop(value)
+    return list(clusters.values())
+
+
+def _similar_spellings(graph: ValueGraph, nodes: list[int], threshold: float) -> list[list[int]]:
+    """Each spelling joins the likest of the better supported ones, so that nothing chains."""
+    values: dict[int, list[int]] = {}
+    for node in sorted(nodes, key=lambda node: -graph.providers[node].bit_count()):
+        similar = graph.similar[node]
+        centre = max((n for n in similar if n in values), key=similar.__getitem__, default=node)
+        values.setdefault(centre if similar.get(centre, 0) >= threshold else node, []).append(node)
+    return sorted(map(sorted, values.values()))
+
+
+def climb(graph: ValueGraph, index: DbIndex) -> list[tuple[int, int, int]]:
+    """Steps 2 and 3. Returns each move's round, node and target cluster."""
+    moves: list[tuple[int, int, int]] = []
+    for turn in range(1, _MAX_ROUNDS + 1):
+        for node in range(len(graph.spelling)):
+            best, best_target = index.value, None
+            for target in _targets(graph, index, node):
+                if (value := index.if_moved(node, target)) < best - _TOLERANCE:
+                    best, best_target = value, target
+            if best_target is not None:
+                index.move(node, best_target)
+                moves.append((turn, node, best_target))
+        if not moves or moves[-1][0] < turn:
+            break
+    return moves
+
+
+def _targets(graph: ValueGraph, index: DbIndex, node: int) -> Iterator[int]:
+    similar = graph.similar[node]
+    tied = {index.home[other] for other in (*graph.edges[node], *similar)}
+    for target in sorted(tied - {index.home[node]}):
+        rivals = index.clusters[target].members[graph.attribute[node]]
+        if not rivals or any(rival in similar for rival in rivals):
+            yield target

@@ -1,0 +1,169 @@
+"""Partitions a component's records by the paper's method: each follows its identifier.
+
+Appendix C lets one spelling stand for several values. So where records with one identifier have
+no unique value in common, and their values are not another entity's, they are separate entities.
+"""
+
+from collections import Counter
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from streamer.clustering.binding import strongest_first
+from streamer.clustering.graph import Graph, Part
+from streamer.domain.weights import CERTAIN, Weights
+from streamer.fusion.uniqueness import similarity
+from streamer.fusion.uniqueness.graph import Attribute, Matrix, Row, ValueGraph
+from streamer.fusion.uniqueness.linkage import Constraints, Linkage, link
+from streamer.fusion.uniqueness.listings import CONSIDERED, Listing
+
+_THRESHOLD = 0.9
+# Copies with no source count as sources of their own, up to this many.
+_MAX_COPIES = 50
+
+
+@dataclass(frozen=True)
+class UniquenessSolver:
+    """Fills `clustering.graph.Solver`. `exact` says which unique columns are like phones."""
+
+    constraints: Constraints
+    exact: Sequence[bool]
+    one_per_source: bool = False
+
+    def __call__(self, graph: Graph, components: Sequence[Part]) -> list[Part]:
+        parts, contested = [], []
+        for nodes in components:
+            listings = graph.profiles(nodes)
+            if len({(one.name, one.details, one.values) for one in listings}) == 1:
+                parts.append(nodes)
+            else:
+                contested.append((nodes, listings))
+        matrices = graph.matrices([nodes for nodes, _ in contested])
+        for (nodes, listings), weights in zip(contested, matrices, strict=True):
+            groups = self._partition(listings, [graph.size(node) for node in nodes], weights)
+            parts += ([nodes[i] for i in group] for group in groups)
+        if self.one_per_source:
+            return [piece for part in parts for piece in _one_per_source(graph, part)]
+        return parts
+
+    def _partition(
+        self, listings: Sequence[Listing], sizes: Sequence[int], weights: Weights
+    ) -> list[list[int]]:
+        identify = partial(_identifiers, listings, weights)
+        columns = (similarity.exact_values if e else similarity.text_values for e in self.exact)
+        attributes = [Attribute(identify, _THRESHOLD), *(Attribute(c, _THRESHOLD) for c in columns)]
+        graph = ValueGraph(rows_of(listings, sizes), attributes)
+        linkage = link(graph, self.constraints)
+        held = [graph.nodes_of(_spellings(listing)) for listing in listings]
+        owners: dict[int, list[int]] = {}
+        for entity, values in linkage.entities.items():
+            for value in (entity, *values):
+                owners.setdefault(value, []).append(entity)
+        followers: dict[int | None, list[int]] = {}
+        for record, nodes in enumerate(held):
+            # A record with no identifier follows most of its values.
+            leading = nodes[:1] if listings[record].name else nodes
+            votes = Counter(e for node in leading for e in owners.get(linkage.value_of[node], ()))
+            followers.setdefault(max(votes, key=votes.__getitem__, default=None), []).append(record)
+        return [
+            group
+            for entity, records in followers.items()
+            for group in _namesakes(graph, linkage, entity, records, held, weights)
+        ]
+
+
+def _spellings(listing: Listing) -> list[Sequence[Hashable]]:
+    return [[(listing.name, listing.details)] if listing.name else [], *listing.values]
+
+
+def rows_of(listings: Sequence[Listing], sizes: Sequence[int]) -> list[Row]:
+    """With one source or none, each record is its own witness."""
+    several = len({listing.source for listing in listings}) > 1
+    return [
+        (source, _spellings(listing))
+        for record, (listing, size) in enumerate(zip(listings, sizes, strict=True))
+        for source in (
+            [listing.source]
+            if several and listing.source
+            else [(record, copy) for copy in range(min(size, _MAX_COPIES))]
+        )
+    ]
+
+
+def _identifiers(
+    listings: Sequence[Listing], weights: Weights, spellings: Sequence[similarity.SuperIdentifier]
+) -> tuple[Matrix, Matrix]:
+    """Identifiers are as similar as they look, or as the learned matcher finds their records."""
+    logical, appearance = similarity.super_identifiers(spellings)
+    place = {spelling: i for i, spelling in enumerate(spellings)}
+    holds = np.zeros((len(spellings), len(listings)))
+    for record, listing in enumerate(listings):
+        if listing.name:
+            holds[place[listing.name, listing.details], record] = 1
+    counts = holds.sum(axis=1)
+    # Sums of whole numbers are exact, so no processor rounds them differently.
+    learned = holds @ np.where(weights > CONSIDERED, weights, 0) @ holds.T
+    learned /= np.outer(counts, counts) * CERTAIN
+    matched = (learned > 0.5) * (_THRESHOLD + (1 - _THRESHOLD) * (2 * learned - 1))
+    return np.maximum(logical, matched), appearance
+
+
+def _namesakes(
+    graph: ValueGraph,
+    linkage: Linkage,
+    entity: int | None,
+    records: list[int],
+    held: Sequence[list[int]],
+    weights: Weights,
+) -> list[list[int]]:
+    """Split the records of one identifier, or of none, into those that have values in common."""
+    unique = {r: [node for node in held[r] if graph.attribute[node]] for r in records}
+    holders: dict[int, list[int]] = {}
+    for record, nodes in unique.items():
+        for node in nodes:
+            holders.setdefault(linkage.value_of[node], []).append(record)
+    ties = [(some[0], record) for some in holders.values() for record in some]
+    matches = np.argwhere(weights[np.ix_(records, records)] > CONSIDERED).tolist()
+    groups = _connected(records, [*ties, *((records[a], records[b]) for a, b in matches)])
+    if entity is None or len(groups) == 1:
+        return groups
+    foreign = {v for other, values in linkage.entities.items() if other != entity for v in values}
+    foreign -= set(linkage.entities[entity])
+
+    def own_columns(group: list[int]) -> set[int]:
+        nodes = (node for record in group for node in unique[record])
+        return {graph.attribute[n] for n in nodes if linkage.value_of[n] not in foreign}
+
+    main, *rest = sorted(groups, key=lambda group: (-len(own_columns(group)), -len(group)))
+    columns, separate = own_columns(main), []
+    for group in rest:
+        # One differing value may be wrong, or an exception. Two make another entity.
+        if len(own_columns(group) & columns) > 1:
+            separate.append(group)
+        else:
+            main += group
+    return [sorted(main), *separate]
+
+
+def _connected(records: list[int], ties: Iterable[tuple[int, int]]) -> list[list[int]]:
+    homes = {record: [record] for record in records}
+    for a, b in ties:
+        if homes[a] is not homes[b]:
+            small, large = sorted((homes[a], homes[b]), key=len)
+            large += small
+            homes.update(dict.fromkeys(small, large))
+    return sorted(sorted(group) for record, group in homes.items() if group[0] == record)
+
+
+def _one_per_source(graph: Graph, part: Part) -> list[Part]:
+    source = {node: one.source for node, one in zip(part, graph.profiles(part), strict=True)}
+    named = list(filter(None, source.values()))
+    if len(set(named)) == len(named):
+        return [part]
+
+    def opposed(small: Part, large: Part) -> bool:
+        return not ({source[node] for node in small} - {""}).isdisjoint(map(source.get, large))
+
+    return strongest_first(graph, part, opposed)

@@ -1,0 +1,1 @@
+"""Reads claims as numbers, times, dates, lists or text, and pools the spellings of a value."""
