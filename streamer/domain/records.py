@@ -1,6 +1,5 @@
 """Records, their identities, and changes to them."""
 
-import base64
 import json
 import math
 from collections.abc import Mapping
@@ -20,6 +19,7 @@ MAX_VERSION = 2**63 - 1
 _EXACT_FLOATS = 2**53
 # JSON spells a character in at most six bytes, so this much text is within every limit on size.
 _SURELY_FITS = 100_000
+_NOT_UNICODE = "a value is not valid Unicode text; send it as UTF-8"
 
 _compact_json = json.JSONEncoder(separators=(",", ":"), ensure_ascii=False).encode
 
@@ -149,7 +149,7 @@ def as_text(value: object, depth: int = 1) -> str:
         try:
             return value if type(value) is str and value.isascii() else value.encode().decode()
         except UnicodeError:
-            raise InputError("a value is not valid Unicode text; send it as UTF-8") from None
+            raise InputError(_NOT_UNICODE) from None
     if isinstance(value, bool):
         return "true" if value else "false"
     if isinstance(value, int):
@@ -168,7 +168,7 @@ def as_text(value: object, depth: int = 1) -> str:
         try:
             return value.decode()
         except UnicodeError:
-            return base64.b64encode(value).decode()
+            raise InputError(_NOT_UNICODE) from None
     if isinstance(value, datetime) and value.tzinfo is None and value.time() == time():
         # Spreadsheets and data frames keep a date as its midnight.
         return value.date().isoformat()

@@ -1,5 +1,6 @@
 """Parquet, a batch of rows at a time."""
 
+import base64
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -15,13 +16,23 @@ def parquet_table(origin: Origin) -> Table:
     def rows() -> Iterator[Row]:
         with _opened(origin) as file:
             batches = file.iter_batches(_BATCH_ROWS, use_threads=False)
-            yield from enumerate((row for batch in batches for row in batch.to_pylist()), 1)
+            binary = [field.name for field in file.schema_arrow if "binary" in str(field.type)]
+            for number, row in enumerate((r for batch in batches for r in batch.to_pylist()), 1):
+                yield number, row | {name: _readable(row[name]) for name in binary}
 
     with _opened(origin) as file:
         columns = [name for field in file.schema_arrow for name in _leaf_names(field)]
     if len(set(columns)) < len(columns):
         raise InputError(f"{origin.name} has two columns of one name; rename one")
     return Table(origin.name, columns, rows, unit="row", typed=True)
+
+
+def _readable(value: object) -> object:
+    """Older writers keep text in binary columns. What is not text becomes base64."""
+    try:
+        return value.decode() if isinstance(value, bytes) else value
+    except UnicodeDecodeError as error:
+        return base64.b64encode(error.object).decode()
 
 
 def _leaf_names(field: Any) -> list[str]:

@@ -84,6 +84,11 @@ def _time_of_day(value: Any, times: int, per: int) -> Any:
     return instant.time() if isinstance(instant, datetime) else instant
 
 
+def _base64(value: Any) -> Any:
+    """Binary columns read the same as in JSON."""
+    return base64.b64encode(value).decode() if isinstance(value, bytes) else value
+
+
 def _iso_date(value: Any) -> Any:
     return value[:-1] if isinstance(value, str) and value[10:] == "Z" else value
 
@@ -137,6 +142,8 @@ def avro_types(schema: Any, named: dict[str, Types]) -> Types:
 
     It refuses the two kinds of schema under which a few bytes can stand for endless data.
     """
+    if schema in ("bytes", "fixed"):
+        return _base64
     if isinstance(schema, str):
         if (found := named.get(schema.rpartition(".")[2])) is _unfinished:
             raise InputError(
