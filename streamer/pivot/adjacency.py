@@ -3,7 +3,7 @@
 Each edge stands once in the row of each of its ends. A negative edge to `v` is written `~v`.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -57,10 +57,21 @@ class Adjacency:
 
     def positive_among(self, kept: Flags) -> "Adjacency":
         """A new spool of the positive edges whose ends are both kept."""
+        rows = self.rows(np.flatnonzero(kept).astype(np.int32))
+        return self._copy(rows, lambda _, others: (others >= 0) & kept.take(others, mode="clip"))
+
+    def within(self, labels: Nodes) -> "Adjacency":
+        """A new spool of the edges whose ends have the same label."""
+        rows = ((block.owners(), block.entries) for block in self.blocks())
+        return self._copy(rows, lambda a, b: labels.take(a) == labels.take(np.maximum(b, ~b)))
+
+    def _copy(
+        self, rows: Iterator[tuple[Nodes, Nodes]], wanted: Callable[[Nodes, Nodes], Flags]
+    ) -> "Adjacency":
         entries = self.spool.file(np.int32)
         offsets = np.zeros(self.nodes + 1, np.int64)
-        for owners, others in self.rows(np.flatnonzero(kept).astype(np.int32)):
-            chosen = np.flatnonzero((others >= 0) & kept.take(others, mode="clip"))
+        for owners, others in rows:
+            chosen = np.flatnonzero(wanted(owners, others))
             entries.append(others.take(chosen))
             count_sorted(owners.take(chosen), offsets[1:])
         return Adjacency(self.spool, np.cumsum(offsets, out=offsets), entries)

@@ -1,9 +1,9 @@
 """Refinement: lowers a clustering's disagreements by passes over the spool. Not in the paper.
 
-A *descent* makes moves and merges that each lower the disagreements, until there is none. That
-alone stops early, because in a graph without weights most moves are ties. So a copy of its result
-is annealed, by sweeps whose choices carry less and less noise, and descends again. The copy is
-kept only if it is better.
+A *descent* makes moves, merges and splits that each lower the disagreements. That alone stops
+early, because in a graph without weights most moves are ties. So a copy of its result is annealed,
+by sweeps whose choices carry less and less noise, and descends again. The copy is kept only if it
+is better.
 """
 
 from collections.abc import Callable
@@ -14,6 +14,7 @@ from streamer.pivot.adjacency import Graph
 from streamer.pivot.edges import Nodes
 from streamer.pivot.merges import merge
 from streamer.pivot.moves import NOISE_LENGTH, UNIT, Mover
+from streamer.pivot.splits import split
 
 # Temperatures, in disagreements.
 _HOT, _COLD = 0.8, 0.1
@@ -46,6 +47,14 @@ def refine(
 
 
 def _descend(graph: Graph, labels: Nodes, cost: int, watch: Callable[[int], None]) -> int:
+    cost = _settle(graph, labels, cost, watch)
+    if gain := split(graph, labels, lambda inner, parts: _settle(inner, parts, 0, lambda _: None)):
+        watch(cost - gain)
+        return _settle(graph, labels, cost - gain, watch)
+    return cost
+
+
+def _settle(graph: Graph, labels: Nodes, cost: int, watch: Callable[[int], None]) -> int:
     while True:
         mover = Mover(graph, labels)
         while gain := mover.sweep():

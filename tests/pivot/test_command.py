@@ -79,3 +79,8 @@ def test_a_full_disk_is_explained_and_leaves_nothing(tmp_path):
     done = streamer("pivot", "-", *flags, input=edges, preexec_fn=limit_files, code=1)
     assert f"cannot write the spool in {tmp_path}" in done.stderr
     assert not list(tmp_path.iterdir())
+
+
+def test_a_full_disk_under_the_result_is_explained():
+    done = streamer("pivot", "-", "--out", "/dev/full", input="1 2\n", code=1)
+    assert "cannot write /dev/full: No space left" in done.stderr

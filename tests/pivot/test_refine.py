@@ -5,7 +5,10 @@ import pytest
 
 from streamer.pivot.cost import disagreements
 from streamer.pivot.merges import merge
+from streamer.pivot.moves import Mover
+from streamer.pivot.refine import refine
 from streamer.pivot.solve import Method, solve
+from streamer.pivot.splits import split
 from tests.pivot.graphs import build, groups, planted, random_case, slow_cost
 
 
@@ -28,12 +31,22 @@ def test_the_cost_is_exact_and_no_move_or_merge_lowers_it(tiny_spool, seed, sign
 
 @pytest.mark.parametrize("signed", [False, True])
 @pytest.mark.parametrize("seed", range(20))
-def test_merges_gain_what_they_claim(tiny_spool, seed, signed):
+def test_merges_and_splits_gain_what_they_claim(tiny_spool, seed, signed):
     nodes, edges, sizes = random_case(seed, signed)
     graph = build(tiny_spool, edges, nodes, signed, sizes)
     labels = np.arange(nodes, dtype=np.int32) // 2
     before = slow_cost(edges, labels, signed, sizes)
-    assert merge(graph, labels) == before - slow_cost(edges, labels, signed, sizes)
+    merged = before - merge(graph, labels)
+    assert merged == slow_cost(edges, labels, signed, sizes)
+    gain = split(graph, labels, lambda inner, parts: Mover(inner, parts).sweep())
+    assert merged - gain == slow_cost(edges, labels, signed, sizes)
+
+
+def test_two_groups_that_a_pivot_joined_are_split(spool):
+    graph = build(spool, planted(2, 40, 1, 0.3, seed=0) + [(n, 80) for n in range(80)])
+    together = np.zeros(81, np.int32)
+    labels = refine(graph, together, disagreements(graph, together).total, 0, 0, lambda _: None)
+    assert groups(labels[:80]) == [list(range(40)), list(range(40, 80))]
 
 
 def test_many_clusters_join_a_hub_in_one_pass(spool):

@@ -8,6 +8,8 @@ Examples:
   streamer pivot kafka:customers.edges --out clusters.csv --differences differences.csv
 """
 
+import signal
+import sys
 import time
 from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
 from collections.abc import Callable
@@ -39,12 +41,12 @@ def configure(parser: ArgumentParser) -> None:
     add("--signed", action="store_true", help="lower weights are negative; missing edges are free")
 
     add = parser.add_argument_group("clustering").add_argument
-    add("--algorithm", choices=["parallel", "sequential"], default="parallel")
+    add("--algorithm", choices=["parallel", "sequential"], default="parallel", help="(parallel)")
     add("--epsilon", type=float, default=0.5, help="between 0 and 1; lower takes more rounds (0.5)")
     add("--seed", type=int, default=0, help="the same seed gives the same result (0)")
     add("--refine", action=BooleanOptionalAction, default=True, help="improve the result (on)")
     add("--sweeps", type=int, metavar="N", help="refinement's effort (20 to 200, by size)")
-    add("--engine", choices=["stream", "spark"], default="stream")
+    add("--engine", choices=["stream", "spark"], default="stream", help="runs the rounds (stream)")
     add("--master", metavar="URL", help="Spark's master (local[*])")
     add_connection(parser)
 
@@ -64,6 +66,8 @@ def run(args: Namespace) -> None:
         refine=args.refine,
         sweeps=args.sweeps,
     )
+    # Unwinding removes a half-written result and Spark's files.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     job = PivotJob(args.edges, args.out, args.differences, lambda: connected_clients(args))
     with Spool(args.spool) as spool:
         source = job.source(spool, args.columns, args.header)
