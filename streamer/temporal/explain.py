@@ -1,0 +1,75 @@
+"""Puts a pair's evidence into words that speak of time."""
+
+import numpy as np
+
+from streamer.temporal.attributes import NAME_TYPES, Attribute
+from streamer.temporal.compare import HIGH, Comparison, Floats
+from streamer.temporal.knowledge import Knowledge
+from streamer.temporal.odds import Odds, decay_at
+
+_DAYS = 365.25
+
+
+def duration(years: float) -> str:
+    """
+    >>> duration(1), duration(4.26), duration(0.25), duration(0.01)
+    ('1 year', '4.3 years', '3 months', '4 days')
+    """
+    if years >= 0.99:
+        count, unit = round(years, 1), "year"
+    elif years >= 0.08:
+        count, unit = round(years * 12), "month"
+    else:
+        count, unit = round(years * _DAYS), "day"
+    return f"{count:g} {unit}{'' if count == 1 else 's'}"
+
+
+def reasons(
+    known: Knowledge, found: Comparison, gaps: Floats, timed: bool, time: str
+) -> list[tuple[list[str], str, float]]:
+    """For one pair: the fields behind each term, what was found, and the bits that it gives."""
+    *terms, for_gap, start = (float(term[0]) for term in Odds(known).terms(found, gaps, gaps))
+    gap = float(gaps.max(initial=0)) if timed else None
+    rows: list[tuple[list[str], str, float]] = []
+    if start:
+        rows.append(([], "two records with no name in common", start))
+    for attribute, similarity, bits in zip(
+        known.attributes, found.similarity[:, 0], terms, strict=False
+    ):
+        fields, level = [attribute.name], _level(attribute, similarity, gap, known.unit)
+        if attribute.kind == "surname":
+            fields = [known.name_fields[kind] for kind in NAME_TYPES if kind in known.name_fields]
+            rarity, slips, given, surname = found.names[:, 0]
+            if given == 0:
+                level = "different given names"
+            elif surname == 1:
+                level = "written differently" if slips else "same"
+                level += f"; 1 name in {2**rarity:,.0f} is this one"
+            elif surname == 0:
+                level = level.replace("different", "different surnames", 1)
+        rows.append((fields, level, bits))
+    apart = (
+        "no time, so no decay" if gap is None else f"{duration(gap)} apart" if gap else "same time"
+    )
+    return [*rows, ([time], apart, for_gap + 0.0)]
+
+
+def _level(attribute: Attribute, similarity: float, gap: float | None, unit: float) -> str:
+    if similarity < 0:
+        return "missing"
+    if attribute.kind == "list":
+        level = "some shared" if similarity else "none shared"
+    elif similarity > HIGH:
+        level = "same" if similarity > 0.999 else "nearly the same"
+    else:
+        level = "partly the same" if similarity else "different"
+    if gap is None or level == "none shared":
+        return level
+    within = f"within {duration(gap)}" if gap else "at one time"
+    if attribute.kind == "list" or similarity > HIGH:
+        shared = decay_at(attribute.agreement, np.array([gap]), unit)[0]
+        return f"{level}; {shared:.1%} of strangers share a value {within}"
+    if attribute.fixed:
+        return f"{level}; it does not change with time"
+    changed = decay_at(attribute.disagreement, np.array([gap]), unit)[0]
+    return f"{level}; a change {within} is {changed:.0%} likely"

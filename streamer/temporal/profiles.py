@@ -1,0 +1,145 @@
+"""Cleans a record into a time, a name, and tokens for each attribute."""
+
+import math
+from array import array
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from hashlib import blake2b
+from typing import Any, NamedTuple
+
+from streamer.domain.records import Fields, Value
+from streamer.matching.fields.people import NAME
+from streamer.matching.text import real_words, words, wordset
+from streamer.temporal.attributes import Attribute
+from streamer.temporal.knowledge import Knowledge
+from streamer.temporal.names import QUARTERS, Name
+from streamer.temporal.times import parse_time
+
+MOST_ATTRIBUTES = 256
+_MOST_TOKENS = 40
+_LONGEST_VALUE = 1000
+_CACHED_VALUES = 30_000
+# Sharing a word that one record in sixteen holds is no evidence.
+_USUAL_WORD = 4 * QUARTERS
+# Words are cut, so that "Technol." meets "Technology" and "networks" meets "network".
+_STEM = 6
+# Too little data cannot show that these are common.
+_FILLERS = wordset("""
+    a an and at by for from in of on the to with de der des du et la und
+    univ univer dept depart inst instit school colleg inc corp corpor co compan ltd limite llc gmbh
+    st street rd road ave avenue
+""")
+
+
+class Profile(NamedTuple):
+    """A record as it is scored. A missing time is NaN."""
+
+    time: float
+    name: Name
+    # Each attribute's tokens, joined by ";".
+    values: tuple[str, ...]
+    # 64 bits for each token: 40 of hash, 8 for the attribute, then 8 for its rarity.
+    tokens: bytes
+    # What the settings that decide alone need.
+    rules: Any = None
+
+
+def time_of(fields: Fields, column: str | None) -> float | None:
+    value = fields.get(column or "", "")
+    times = [time for item in items_of(value) if (time := parse_time(item)) is not None]
+    return min(times, default=None)
+
+
+def items_of(value: Value | None) -> list[str]:
+    return value.split(";") if isinstance(value, str) else list(value or ())
+
+
+def split_name(text: str) -> Name:
+    assert NAME.split
+    return Name(*NAME.split(text[:_LONGEST_VALUE]))
+
+
+class Cleaner:
+    def __init__(
+        self, knowledge: Knowledge, time: str | None, canonical: Callable[[str, str], str]
+    ) -> None:
+        self._time = time
+        self._name_fields = knowledge.name_fields
+        self._attributes = knowledge.attributes[:MOST_ATTRIBUTES]
+        self._canonical = canonical
+        self._value = lru_cache(_CACHED_VALUES)(self._clean_value)
+        self._codes = lru_cache(_CACHED_VALUES)(self._encode)
+        self._split = lru_cache(_CACHED_VALUES)(split_name)
+
+    def clean(self, fields: Fields) -> list[Any]:
+        name = self._name(fields)
+        values = [
+            name.surname
+            if attribute.kind == "surname"
+            else self._value(index, ";".join(items_of(fields.get(attribute.name))))
+            for index, attribute in enumerate(self._attributes)
+        ]
+        own = _person(name)
+        for index, attribute in enumerate(self._attributes):
+            # Some lists of colleagues include the person, which would count the name twice.
+            if attribute.kind == "list" and own and own in values[index]:
+                values[index] = ";".join(item for item in values[index].split(";") if item != own)
+        return [time_of(fields, self._time), name, values]
+
+    def prepare(self, cleaned: Sequence[Any], rules: Any = None) -> Profile:
+        time, name, values = cleaned[:3]
+        tokens = b"".join([self._codes(index, value) for index, value in enumerate(values)])
+        return Profile(
+            math.nan if time is None else time, Name(*name), tuple(values), tokens, rules
+        )
+
+    def _name(self, fields: Fields) -> Name:
+        texts = dict.fromkeys(("name", "given_name", "middle_name", "surname"), "")
+        for kind, field in self._name_fields.items():
+            text = " ".join(items_of(fields.get(field)))
+            texts[kind] = text if text and self._canonical(field, text) else ""
+        whole = self._split(texts["name"])
+        if not (texts["given_name"] or texts["surname"]):
+            return whole._replace(middle=" ".join(words(texts["middle_name"])) or whole.middle)
+        given = words(self._part("given_name", texts)) or whole.given.split()
+        middle = given[1:] + words(texts["middle_name"]) or whole.middle.split()
+        surname = self._part("surname", texts) or whole.surname
+        return Name("".join(given[:1]), " ".join(middle), surname)
+
+    def _part(self, kind: str, texts: dict[str, str]) -> str:
+        return texts[kind] and self._canonical(self._name_fields[kind], texts[kind])
+
+    def _clean_value(self, index: int, text: str) -> str:
+        attribute = self._attributes[index]
+        if attribute.kind == "words":
+            text = text[:_LONGEST_VALUE]
+            found = real_words(text) if self._canonical(attribute.name, text) else []
+            stems = dict.fromkeys(word[:_STEM] for word in found)
+            tokens = [stem for stem in stems if stem not in _FILLERS]
+        elif attribute.type in ("names", "name"):
+            items = text.split(";")[:_MOST_TOKENS]
+            tokens = [_person(self._split(i)) for i in items if self._canonical(attribute.name, i)]
+        else:
+            items = text.split(";")[:_MOST_TOKENS]
+            tokens = [self._canonical(attribute.name, item).replace(";", " ") for item in items]
+        return ";".join(sorted(set(filter(None, tokens[:_MOST_TOKENS]))))
+
+    def _encode(self, index: int, value: str) -> bytes:
+        attribute = self._attributes[index]
+        codes = array("q")
+        for token in value.split(";") if value else ():
+            digest = int.from_bytes(blake2b(token.encode(), digest_size=5).digest())
+            codes.append(digest << 16 | index << 8 | rarity(attribute, token))
+        return codes.tobytes()
+
+
+def rarity(attribute: Attribute, token: str) -> int:
+    """In quarter bits. It is never 0, so that a value is always like itself."""
+    quarters = attribute.common.get(token, attribute.rare)
+    return max(1, quarters - _USUAL_WORD if attribute.kind == "words" else quarters)
+
+
+def _person(name: Name) -> str:
+    """A colleague's name without middle initials, which come and go."""
+    spelled = "".join(word for word in name.middle.split() if len(word) > 1)
+    return f"{name.given}{spelled} {name.surname}".strip()
