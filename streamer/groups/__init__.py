@@ -1,0 +1,1 @@
+"""Group linkage, after Li, Dong, Guo, Maurino and Srivastava, "Robust Group Linkage"."""

@@ -1,0 +1,146 @@
+"""Turns a cluster's records into names, links and traits.
+
+The paper joins two records that have highly similar names and share a dominant value. Comparing
+names would take pairs, so here the value is filed under the name's stem, and a site also under no
+stem at all if it is named after the listing. Either way the holders of a link are a v-clique.
+"""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from streamer.domain.records import Fields
+from streamer.groups import contacts, names
+from streamer.groups.shapes import BREAK, NAME, OTHER, PAGE, PHONE, SITE, Shape
+
+# Bounds the work on a member, whatever its records hold.
+_MOST_VALUES = 32
+_LONGEST_BRAND = 6
+_SEVERAL_PHONES = re.compile(r"(?<=\d{3})\s*(?:,|\s/\s|\bor\b)\s*(?=[+(\d][\d\W]{7})")
+
+
+@dataclass(frozen=True)
+class Roles:
+    """What each column is for."""
+
+    common: Sequence[str] = ()
+    # Each dominant-value column, with the sort of link that it gives.
+    dominant: Mapping[str, str] = field(default_factory=dict)
+    multi: Sequence[str] = ()
+    # Columns such as town and street, whose values may end a branch's name.
+    places: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    generic: frozenset[str] = names.GENERIC
+    # Shared hosts that the user named, and those that were learned.
+    hosts: frozenset[str] = frozenset()
+    likely_hosts: frozenset[str] = frozenset()
+    # Well-known names, with the traits seen under each.
+    brands: Mapping[str, frozenset[str]] = field(default_factory=dict)
+
+
+def values(fields: Fields, column: str) -> list[str]:
+    value = fields.get(column)
+    if not value:
+        return []
+    return (value.split(";") if isinstance(value, str) else value)[:_MOST_VALUES]
+
+
+class Describer:
+    def __init__(self, roles: Roles, vocabulary: Vocabulary) -> None:
+        self.roles = roles
+        self._vocabulary = vocabulary
+        self._hosts = contacts.PAGE_HOSTS | contacts.SUBDOMAIN_HOSTS | vocabulary.hosts
+
+    def describe(self, records: Iterable[Fields]) -> Shape:
+        """A member has the union of its records' values."""
+        found: set[str] = set()
+        links: set[str] = set()
+        traits: set[str] = set()
+        sorts: set[str] = set()
+        for fields in records:
+            own_traits = self._traits(fields)
+            traits.update(own_traits)
+            rest = "".join([BREAK + _plain(fields, column) for column in self.roles.common[1:]])
+            for name, brand in self.brands(fields, own_traits):
+                if brand:
+                    found.add(NAME + "".join(brand) + rest)
+                for sort, value, scope in self._links(fields, name, brand):
+                    sorts.add(sort)
+                    # With no name to go by, a shared value is too little.
+                    if brand or scope is None or not self.roles.common:
+                        links.add(f"{sort}{value}{BREAK}{scope or ''}{rest}")
+        return Shape(_some(found), _some(links), "".join(sorted(sorts)), _some(traits))
+
+    def brands(self, fields: Fields, traits: Sequence[str] = ()) -> list[tuple[str, list[str]]]:
+        """Each of a record's names, with the words of its brand."""
+        given = values(fields, self.roles.common[0]) if self.roles.common else []
+        places = [p for column in self.roles.places if isinstance(p := fields.get(column), str)]
+        found = []
+        for name in given:
+            brand = names.brand_words(name, places)
+            if "".join(brand) not in contacts.BLANKS:
+                found.append((name, self._known(brand, traits)))
+        return found or [("", [])]
+
+    def _known(self, brand: list[str], traits: Sequence[str]) -> list[str]:
+        """Cut "Greggs Station Road" down to a well-known name, if it is in the same trade."""
+        known = self._vocabulary.brands
+        if known:
+            for length in range(min(len(brand), _LONGEST_BRAND), 0, -1):
+                trades = known.get("".join(brand[:length]))
+                if trades is not None and (length == len(brand) or not trades.isdisjoint(traits)):
+                    return brand[:length]
+        return brand
+
+    def _links(
+        self, fields: Fields, name: str, brand: list[str]
+    ) -> Iterable[tuple[str, str, str | None]]:
+        stem = names.stem(brand, self._vocabulary.generic)
+        for column, sort in self.roles.dominant.items():
+            for value in values(fields, column):
+                if sort == SITE:
+                    yield from self._site_links(value, name, brand, stem)
+                elif sort == PHONE:
+                    for number in filter(None, map(contacts.phone, _SEVERAL_PHONES.split(value))):
+                        yield PHONE, number, stem
+                elif (plain := "".join(names.words(value))) not in contacts.BLANKS:
+                    yield OTHER, f"{column}={plain}", stem
+
+    def _site_links(
+        self, value: str, name: str, brand: list[str], stem: str
+    ) -> Iterable[tuple[str, str, str | None]]:
+        address = contacts.parse_address(value)
+        if not address or (address.is_mail and address.site in contacts.MAIL_HOSTS):
+            return
+        site, vocabulary = address.site, self._vocabulary
+        by_stem = len(stem) > 3 and site.startswith(stem)
+        named = by_stem or names.spells(names.words(name), site, vocabulary.generic)
+        hosted = site in self._hosts or (site in vocabulary.likely_hosts and not named)
+        if hosted and site != "".join(brand):
+            if page := contacts.page(address):
+                yield PAGE, page, stem
+            return
+        if named:
+            yield SITE, site, None
+        if not by_stem:
+            yield SITE, site, stem
+
+    def _traits(self, fields: Fields) -> list[str]:
+        return [
+            f"{place}{BREAK}{plain}"
+            for place, column in enumerate(self.roles.multi)
+            for value in values(fields, column)
+            if (plain := value[:100].strip().casefold())
+        ]
+
+
+def _plain(fields: Fields, column: str) -> str:
+    return "".join(names.words(" ".join(values(fields, column))))
+
+
+def _some(found: set[str]) -> tuple[str, ...]:
+    # From the end, so that sites outlast phones in a member that has too many.
+    return tuple(sorted(found)[-_MOST_VALUES:])

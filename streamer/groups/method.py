@@ -1,0 +1,117 @@
+"""Group linkage as `init` and the stages see it: what is learned, and what is built from it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict
+from difflib import get_close_matches
+from typing import Any, TypeAlias
+
+from streamer.domain.config import Config
+from streamer.domain.config.groups import GroupsConfig
+from streamer.domain.errors import InputError
+from streamer.domain.records import Record, RecordId
+from streamer.groups import contacts, learning, names
+from streamer.groups.listings import Describer, Roles, Vocabulary
+from streamer.groups.roles import choose_roles
+from streamer.groups.similarity import Weights
+from streamer.groups.solve import Solver, blocks
+from streamer.matching.model import Model
+
+Learned: TypeAlias = Mapping[str, Any]
+
+_HOSTS_SHOWN = 5
+
+
+def learn(
+    settings: GroupsConfig,
+    config: Config,
+    model: Model,
+    records: Sequence[Record],
+    resolve: Callable[[Any], list[list[Record]]],
+    labels: Mapping[RecordId, str],
+) -> tuple[GroupsConfig, dict[str, Any]]:
+    """Choose the columns' roles, and learn the rest from the cores. Labels are not used."""
+    rows = [record.fields for record in records]
+    roles = choose_roles(settings, _types(config), rows)
+    if rows:
+        _check(roles, sorted({column for fields in rows for column in fields}))
+    chosen = {"common": [*roles.common], "dominant": [*roles.dominant], "multi": [*roles.multi]}
+    settings = settings.model_copy(update=chosen)
+    section: dict[str, Any] = {"roles": asdict(roles)}
+    section["generic"], section["hosts"] = learning.learn_words(
+        describer(settings, section, config), rows
+    )
+
+    describing, solving = describer(settings, section, config), solver(settings, section, config)
+    members = resolve(None) if config.matching.dedupe else [[record] for record in records]
+    _, found = blocks(describing.describe(record.fields for record in some) for some in members)
+    solutions = list(map(solving.solve, found))
+    weights = learning.learn_weights(solutions)
+    section["weights"] = {"distinct": weights.distinct, "non_distinct": weights.non_distinct}
+    section["brands"] = learning.learn_brands(solutions)
+    return settings, section
+
+
+def _check(roles: Roles, columns: Sequence[str]) -> None:
+    for key in ("common", "dominant", "multi"):
+        for column in getattr(roles, key):
+            if column not in columns:
+                close = get_close_matches(column, columns, n=1)
+                fix = f"did you mean {close[0]}?" if close else f"use one of {', '.join(columns)}"
+                raise InputError(f"groups.{key} names {column}, which no record has; {fix}")
+
+
+def describe(settings: GroupsConfig, section: Learned | None) -> list[str]:
+    common, dominant, multi = (
+        ", ".join(columns or ["none"])
+        for columns in (settings.common, settings.dominant, settings.multi)
+    )
+    lines = [f"groups: common value {common}; dominant values {dominant}; multi-value {multi}"]
+    if not settings.dominant:
+        lines.append(
+            "groups: no column holds phones, sites or mail addresses, so nothing will be grouped; "
+            "name the columns that members share in groups.dominant"
+        )
+    if section:
+        weights, hosts = section["weights"], section["hosts"]
+        lines.append(
+            f"groups: a distinct name weighs {weights['distinct']:.2f} and any other "
+            f"{weights['non_distinct']:.2f}; {len(section['brands']):,} names are well known"
+        )
+        if hosts:
+            more = f" and {len(hosts) - _HOSTS_SHOWN:,} more" if hosts[_HOSTS_SHOWN:] else ""
+            lines.append(f"groups: shared hosts found: {', '.join(hosts[:_HOSTS_SHOWN])}{more}")
+    return lines
+
+
+def describer(settings: GroupsConfig, section: Learned | None, config: Config) -> Describer:
+    section = section or {}
+    roles = choose_roles(settings, _types(config))
+    if "roles" in section:
+        # The config may have been edited since, and it has the last word.
+        learned = Roles(**section["roles"])
+        dominant = learned.dominant if settings.dominant is None else roles.dominant
+        roles = Roles(
+            learned.common if settings.common is None else settings.common,
+            {column: learned.dominant.get(column, sort) for column, sort in dominant.items()},
+            learned.multi if settings.multi is None else settings.multi,
+            learned.places,
+        )
+    hosts = filter(None, map(contacts.parse_address, settings.shared_hosts))
+    vocabulary = Vocabulary(
+        names.GENERIC.union(section.get("generic", ())),
+        frozenset(address.site for address in hosts),
+        frozenset(section.get("hosts", ())),
+        {brand: frozenset(traits) for brand, traits in section.get("brands", {}).items()},
+    )
+    return Describer(roles, vocabulary)
+
+
+def solver(settings: GroupsConfig, section: Learned | None, config: Config) -> Solver:
+    weights = Weights(**(section or {}).get("weights", {}))
+    return Solver(
+        weights, settings.robustness, settings.join_by_name, config.clustering.exact_limit
+    )
+
+
+def _types(config: Config) -> dict[str, str]:
+    return {column: field.type for column, field in config.fields.items()}

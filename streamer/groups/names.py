@@ -1,0 +1,101 @@
+"""A listing's name, less whatever names the branch."""
+
+import re
+from collections.abc import Container, Sequence
+
+from anyascii import anyascii
+
+
+def word_set(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+_LONGEST = 200
+_BRANCH = re.compile(r"\s-|-\s|--|[(\[|@#,:]|\s/\s|\s(?:store|shop|unit|branch|no\.?)\s*\d")
+# "Fortis College-Smyrna" has a branch. "Wal-Mart" and "Miller-Motte College" have none.
+_TIGHT_BRANCH = re.compile(r"\S+\s[^-]*\w\w(?=-\w{3})")
+_WORD = re.compile(r"[a-z0-9]+")
+_FILLERS = frozenset(["the", "and"])
+_ENDINGS = word_set("""
+    inc incorporated llc llp ltd limited plc corp corporation co company gmbh ag sa srl bv pty at of
+    in on
+""")
+# Words that say what a business is and not whose. `init` learns more from the data.
+GENERIC = word_set("""
+    a academy al american auto bakery bank bar beauty best big blue burger cafe caffe casa center
+    central centre chez china church city club coffee college de deli der die dr el express family
+    first food golden good grand green grill hair home hotel house inn institute kitchen king la las
+    le les little los market mr my national new north old pharmacy pizza pizzeria pub red restaurant
+    ristorante royal saint salon san santa school shop south st star store super sushi taco thai
+    united university west east
+""")
+
+
+def words(text: str) -> list[str]:
+    text = text[:_LONGEST]
+    text = (text if text.isascii() else anyascii(text)).lower()
+    return [word for word in _WORD.findall(text.replace("'", "")) if word not in _FILLERS]
+
+
+def brand_words(name: str, places: Sequence[str] = ()) -> list[str]:
+    """The words before a branch's suffix. `places` are the listing's own town, street and so on.
+
+    >>> brand_words("The Home Depot #4012"), brand_words("Greggs Leeds", ["Leeds"])
+    (['home', 'depot'], ['greggs'])
+    """
+    text = name[:_LONGEST]
+    text = (text if text.isascii() else anyascii(text)).lower().strip().removeprefix("the ")
+    if cut := _BRANCH.search(text, 2):
+        text = text[: cut.start()]
+    if "-" in text and (head := _TIGHT_BRANCH.match(text)):
+        text = head.group()
+    found = words(text) or words(name)
+    _trim(found)
+    if len(found) > 1:
+        for place in places:
+            # The cheap test comes first: most names end in no place.
+            if found[-1] in place.lower() or not place.isascii():
+                _drop_place(found, words(place))
+    return found
+
+
+def _trim(found: list[str]) -> None:
+    while len(found) > 1 and (found[-1] in _ENDINGS or _is_store_number(found[-1])):
+        found.pop()
+
+
+def _is_store_number(word: str) -> bool:
+    # "Motel 6" and "Forever 21" keep theirs.
+    return len(word) > 2 and word.isdigit()
+
+
+def _drop_place(found: list[str], place: list[str]) -> None:
+    """Drop the whole place, but for its house number, from the end of a name."""
+    place = [word for word in place if not word.isdigit()]
+    if not place or found[-len(place) :] != place:
+        return
+    rest = found[: -len(place)]
+    _trim(rest)
+    # "University of Richmond" and "Hotel Paris" are named for their towns, and are no branches.
+    if not GENERIC.issuperset(rest) or len(rest) > 1:
+        found[:] = rest
+
+
+def stem(brand: Sequence[str], generic: Container[str]) -> str:
+    """What two names must have in common to be joined by a phone: the first word that tells."""
+    if not brand:
+        return ""
+    return "".join(brand[:2]) if brand[0] in generic or len(brand[0]) < 3 else brand[0]
+
+
+def spells(name: Sequence[str], site: str, generic: Container[str]) -> bool:
+    """Whether a site is named after a listing: by a telling word, two words, or its initials."""
+    if len(site) >= 4 and "".join(name).startswith(site):
+        return True
+    for place, word in enumerate(name):
+        if word not in generic and (word == site or (len(word) > 3 and site.startswith(word))):
+            return True
+        if place and len(pair := name[place - 1] + word) > 5 and site.startswith(pair):
+            return True
+    initials = "".join([word[0] for word in name if word not in _ENDINGS])
+    return len(site) >= 3 and initials.startswith(site)

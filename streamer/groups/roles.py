@@ -1,0 +1,83 @@
+"""Chooses the common-value, dominant-value and multi-value columns, by heading and by content."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+from streamer.domain.config.groups import GroupsConfig
+from streamer.domain.records import Fields
+from streamer.groups.listings import Roles, values
+from streamer.groups.shapes import OTHER, PHONE, SITE
+
+_SAMPLE = 2000
+# Best first: a person's employer says more about their group than their name does.
+_NAME_HEADINGS = (
+    {"company", "organisation", "organization", "org", "employer", "affiliation", "institution"},
+    {"business", "store", "shop", "restaurant", "merchant", "venue", "dba", "trading"},
+    {"name", "title", "nom", "nombre", "nome", "naam"},
+    {"brand", "chain"},
+)
+_NOT_A_NAME = {"id", "code", "number", "no", "size", "key", "file", "user", "hours"}
+_PHONE_HEADINGS = {"phone", "phones", "telephone", "tel", "mobile", "fax", "telefon", "telefono"}
+_SITE_HEADINGS = {"url", "urls", "website", "websites", "web", "domain", "homepage", "www", "email"}
+_TRADE_HEADINGS = {"category", "categories", "type", "cuisine", "amenity", "industry", "sector"}
+_TRADE_HEADINGS |= {"kind", "trade", "naics", "sic"}
+_PLACE_HEADINGS = {"city", "town", "locality", "suburb", "street", "address", "addr", "location"}
+_PLACE_HEADINGS |= {"state", "region", "county", "district", "neighbourhood", "neighborhood"}
+_TYPES = {"phone": PHONE, "url": SITE, "website": SITE, "email": SITE, "domain": SITE}
+_SITE = re.compile(r"(https?://|www\.)\S+|[^\s/]+\.[a-z]{2,}(/\S*)?", re.IGNORECASE)
+# Bare digits may be any kind of number, and a date has too few.
+_PHONE = re.compile(r"(?=.*[ ()+-])\+?(?:[ ().-]*\d){10,15}")
+
+
+def choose_roles(
+    settings: GroupsConfig, types: Mapping[str, str], records: Sequence[Fields] = ()
+) -> Roles:
+    """What `settings` says, and the best guess for the rest. `types` are the matcher's."""
+    sample = records[:: len(records) // _SAMPLE + 1]
+    named = [*(settings.common or ()), *(settings.dominant or ()), *(settings.multi or ())]
+    columns = sorted({*types, *named, *(column for fields in sample for column in fields)})
+    seen = {c: [v.strip() for fields in sample for v in values(fields, c)] for c in columns}
+    sorts = {column: _sort(column, types.get(column, ""), seen[column]) for column in columns}
+    free = [column for column in columns if column not in named and (seen[column] or not sample)]
+
+    dominant = settings.dominant
+    if dominant is None:
+        dominant = [column for column in free if sorts[column] != OTHER]
+    free = [column for column in free if sorts[column] == OTHER]
+    places = [column for column in free if _heading(column) & _PLACE_HEADINGS]
+    trades = [column for column in free if _heading(column) & _TRADE_HEADINGS]
+    free = [column for column in free if column not in places and column not in trades]
+    common = _name(free, seen, len(sample)) if settings.common is None else settings.common
+    multi = trades if settings.multi is None else settings.multi
+    return Roles(common, {column: sorts[column] for column in dominant}, multi, places)
+
+
+def _heading(column: str) -> set[str]:
+    return set(re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", column).lower()))
+
+
+def _sort(column: str, kind: str, seen: Sequence[str]) -> str:
+    for sort, headings, pattern in (
+        (SITE, _SITE_HEADINGS, _SITE),
+        (PHONE, _PHONE_HEADINGS, _PHONE),
+    ):
+        fitting = sum(bool(pattern.fullmatch(value[:300])) for value in seen)
+        if _heading(column) & headings or fitting > 0.6 * len(seen):
+            return sort
+    return _TYPES.get(kind, OTHER)
+
+
+def _name(columns: Sequence[str], seen: Mapping[str, list[str]], records: int) -> list[str]:
+    """The best-headed column of varied text that most records fill."""
+
+    def rank(column: str) -> tuple[bool, int, int]:
+        heading, texts = _heading(column), set(seen[column])
+        places = (p for p, headings in enumerate(_NAME_HEADINGS) if heading & headings)
+        fallback = len(_NAME_HEADINGS) + (not column.lower().endswith("name"))
+        return len(seen[column]) < records / 2, next(places, fallback), -len(texts)
+
+    def is_text(column: str) -> bool:
+        return 2 * sum(any(map(str.isalpha, v)) for v in seen[column]) >= len(seen[column])
+
+    fit = [column for column in columns if is_text(column) and not _heading(column) & _NOT_A_NAME]
+    return sorted(fit, key=rank)[:1]

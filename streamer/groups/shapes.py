@@ -1,0 +1,34 @@
+"""What group linkage sees of a member.
+
+A *link* is a name, or a dominant value together with the brand that it was seen under. The holders
+of a dominant link are a v-clique. A link that nobody else holds joins nothing, so a member's
+*shape* leaves it out, and the branches of a chain, each with its own phone, come to a few shapes.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+# A link's first character says what it is made from.
+NAME, SITE, PHONE, PAGE, OTHER = "nspwo"
+# Parts a link's value from its brand, and a trait's column from its value.
+BREAK = "\x1f"
+
+
+class Shape(NamedTuple):
+    names: tuple[str, ...]
+    links: tuple[str, ...]
+    # The sorts of dominant value that the member has, shared or not.
+    sorts: str
+    # Its values in the multi-value attributes.
+    traits: tuple[str, ...]
+
+    def keeping(self, shared: Callable[[str], bool]) -> "Shape | None":
+        """Only the names and links that are `shared`. None if there are none."""
+        names, links = tuple(filter(shared, self.names)), tuple(filter(shared, self.links))
+        return Shape(names, links, self.sorts, self.traits) if names or links else None
+
+
+def spell(link: str) -> str:
+    """A link for people to read."""
+    sort = {NAME: "name", SITE: "site", PHONE: "phone ending", PAGE: "page", OTHER: "value"}
+    return f"{sort[link[0]]} {link[1:].partition(BREAK)[0]}"

@@ -1,0 +1,143 @@
+"""Groups one block: the shapes that names and links connect. A pure function of the block."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from streamer.groups.cores import find_cores
+from streamer.groups.graph import Graph
+from streamer.groups.owners import Party, join_by_name
+from streamer.groups.shapes import SITE, Shape
+from streamer.groups.similarity import Signature, Weights
+from streamer.groups.sv_index import Clustering, Element
+
+# Wrong values grow with a chain, so k grows by one for this many members that could be bridged.
+_MEMBERS_PER_ERROR = 25
+
+
+class Solution(NamedTuple):
+    """The members of a shape that is in no group each stand alone."""
+
+    block: Mapping[Shape, int]
+    groups: list[list[Shape]]
+    cores: list[list[Shape]]
+    # The groups before anything joined by name, and the shapes that were then in none.
+    parties: list[Party]
+    by_name: set[Shape]
+
+
+@dataclass(frozen=True)
+class Solver:
+    weights: Weights
+    robustness: int
+    join_by_name: bool
+    # A block with more cores and satellites than this keeps its initial clustering.
+    limit: int
+
+    def solve(self, block: Mapping[Shape, int]) -> Solution:
+        """`block` gives the number of members that have each shape."""
+        shapes = sorted(block)
+        cores = self._cores(shapes, block)
+        if not cores:
+            return Solution(block, [], [], [], set())
+        in_cores = {shape for core in cores for shape in core}
+        contents = cores + [[shape] for shape in shapes if shape not in in_cores]
+        elements = [
+            Element(Signature([(shape, block[shape]) for shape in some]), place < len(cores))
+            for place, some in enumerate(contents)
+        ]
+        clustering = Clustering(elements, self.weights)
+        clusters = clustering.initial()
+        if sum(bool(e.signature.links) for e in elements) > 1 and len(elements) <= self.limit:
+            clusters = clustering.adjust(clusters)
+
+        members = [
+            [shape for place in cluster for shape in contents[place]] for cluster in clusters
+        ]
+        parties = [
+            Party(
+                clustering.signature(cluster),
+                clustering.has_core(cluster),
+                "".join({shape.sorts for shape in some}),
+            )
+            for cluster, some in zip(clusters, members, strict=True)
+        ]
+        joins = join_by_name(parties, self.weights) if self.join_by_name else {}
+        for place, owner in joins.items():
+            members[owner] += members[place]
+        groups = [
+            members[p] for p, party in enumerate(parties) if party.is_group and p not in joins
+        ]
+        return Solution(
+            block, groups, cores, parties, {s for place in joins for s in members[place]}
+        )
+
+    def _cores(self, shapes: Sequence[Shape], block: Mapping[Shape, int]) -> list[list[Shape]]:
+        twins: dict[tuple[str, ...], list[Shape]] = {}
+        for shape in shapes:
+            if shape.links:
+                twins.setdefault(shape.links, []).append(shape)
+        nodes = list(twins.values())
+        if len(nodes) <= 1:
+            return nodes
+        sizes = {node: sum(map(block.__getitem__, some)) for node, some in enumerate(nodes)}
+        holders: dict[str, list[int]] = {}
+        for node, links in enumerate(twins):
+            for link in links:
+                holders.setdefault(link, []).append(node)
+        graph = Graph.build(holders.values(), sizes)
+        bridged = sorted(map(graph.count, graph.cliques))[-2] if len(graph.cliques) > 1 else 0
+        k = self.robustness + bridged // _MEMBERS_PER_ERROR if self.robustness else 0
+        cores: list[Iterable[int]] = list(find_cores(graph, k))
+        cores += _seeds(holders, graph, {node for core in cores for node in core})
+        return [[shape for node in sorted(core) for shape in nodes[node]] for core in cores]
+
+
+def _seeds(holders: Mapping[str, list[int]], graph: Graph, taken: set[int]) -> list[list[int]]:
+    """V-cliques that have no member in a core, to stand as cores: sites first, then by size.
+
+    CORE can wear a small chain down to nothing, which would leave its satellites nowhere to go.
+    """
+    free = [link for link, nodes in holders.items() if taken.isdisjoint(nodes)]
+    seeds = []
+    for link in sorted(free, key=lambda v: (v[0] != SITE, -graph.count(holders[v]), v)):
+        if taken.isdisjoint(holders[link]):
+            seeds.append(holders[link])
+            taken.update(holders[link])
+    return seeds
+
+
+def blocks(members: Iterable[Shape]) -> tuple[list[Shape | None], list[dict[Shape, int]]]:
+    """From scratch: each member's shape among these members, and the blocks that they form."""
+    members = list(members)
+    holders = Counter(link for member in members for link in (*member.names, *member.links))
+    shared = {link for link, count in holders.items() if count > 1}
+    shapes = [member.keeping(shared.__contains__) for member in members]
+    counts = Counter(filter(None, shapes))
+    index: dict[str, list[Shape]] = {}
+    for shape in counts:
+        for link in (*shape.names, *shape.links):
+            index.setdefault(link, []).append(shape)
+    found = []
+    for start in sorted(counts):
+        block, queue = {}, [start]
+        for shape in queue:
+            if shape in counts:
+                block[shape] = counts.pop(shape)
+                for link in (*shape.names, *shape.links):
+                    queue += index.pop(link, ())
+        if block:
+            found.append(block)
+    return shapes, found
+
+
+def group_all(members: Sequence[Shape], solver: Solver) -> list[list[int]]:
+    """Every group from scratch, lone members too, as places in `members`."""
+    shapes, found = blocks(members)
+    groups = [group for block in found for group in solver.solve(block).groups]
+    label_of = {shape: label for label, group in enumerate(groups) for shape in group}
+    places: dict[int, list[int]] = {}
+    for place, shape in enumerate(shapes):
+        places.setdefault(label_of.get(shape, ~place) if shape else ~place, []).append(place)
+    return list(places.values())
