@@ -1,5 +1,6 @@
 import uuid
 from contextlib import closing
+from functools import partial
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -7,6 +8,7 @@ from hypothesis import HealthCheck, settings
 from streamer.stores.memory import MemoryStore
 from streamer.stores.open import open_space
 from streamer.stores.overlay import OverlayStore
+from tests.support.redis_servers import redis_cluster
 from tests.support.servers import Stack
 from tests.support.service import Service
 
@@ -34,26 +36,39 @@ def service(stack, tmp_path):
         yield made
 
 
-@pytest.fixture(params=["memory", "overlay", "sqlite", "redis"])
-def new_store(request, tmp_path):
-    """Makes empty stores, of each kind in turn."""
+@pytest.fixture(scope="session")
+def cluster_url(stack, tmp_path_factory):
+    """A Redis Cluster of three servers. `stack` makes sure that Redis is installed."""
+    with redis_cluster(tmp_path_factory.mktemp("cluster")) as url:
+        yield url
+
+
+@pytest.fixture
+def stores_of(request, tmp_path):
+    """Given a kind of store, returns a function that makes empty ones."""
     opened = []
 
-    def make():
+    def make(kind):
         name = uuid.uuid4().hex
-        if request.param == "memory":
-            opened.append(MemoryStore())
-        elif request.param == "overlay":
-            opened.append(OverlayStore(MemoryStore()))
-        elif request.param == "sqlite":
-            opened.append(open_space(str(tmp_path / f"{name}.db"), name))
-        else:
-            opened.append(open_space(request.getfixturevalue("stack").store, name))
+        makers = {
+            "memory": MemoryStore,
+            "overlay": lambda: OverlayStore(MemoryStore()),
+            "sqlite": lambda: open_space(str(tmp_path / f"{name}.db"), name),
+            "redis": lambda: open_space(request.getfixturevalue("stack").store, name),
+            "cluster": lambda: open_space(request.getfixturevalue("cluster_url"), name),
+        }
+        opened.append(makers[kind]())
         return opened[-1]
 
-    yield make
+    yield lambda kind: partial(make, kind)
     for store in opened:
         store.close()
+
+
+@pytest.fixture(params=["memory", "overlay", "sqlite", "redis"])
+def new_store(request, stores_of):
+    """Makes empty stores, of each kind in turn."""
+    return stores_of(request.param)
 
 
 def pytest_sessionfinish(session):

@@ -12,7 +12,14 @@ from streamer.domain.errors import ConflictError
 from streamer.stages.store import Head
 
 # An overlay serves one thread and never writes to its base, so it has no rivals to keep out.
-shared_stores = pytest.mark.parametrize("new_store", ["memory", "sqlite", "redis"], indirect=True)
+shared_stores = pytest.mark.parametrize(
+    "new_store", ["memory", "sqlite", "redis", "cluster"], indirect=True
+)
+
+
+@pytest.fixture(params=["memory", "overlay", "sqlite", "redis", "cluster"])
+def new_store(request, stores_of):
+    return stores_of(request.param)
 
 
 @pytest.fixture

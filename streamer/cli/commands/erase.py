@@ -35,9 +35,7 @@ def run(args: Namespace) -> None:
     if any(store.scan(OUTBOX)):
         clients = connected_clients(args)
         erase(clients, records)
-        say(
-            f"Sent {len(records):,} deletes. `streamer status --wait` returns when they are applied."
-        )
+        say(f"Sent {len(records):,} deletes. `streamer status --wait` waits for them.")
         copies = remaining_copies(clients)
     else:
         Engine(store, setup).apply([Change(record, None) for record in records])
