@@ -24,5 +24,5 @@ class Connected:
             return Reclustering(parts)
         clusters = WorkingClusters(graph)
         clusters.regroup(parts)
-        improve(clusters, oversized)
+        improve(clusters, increment, oversized)
         return Reclustering(clusters.changed(), len(oversized))

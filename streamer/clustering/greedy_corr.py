@@ -23,15 +23,26 @@ _NEIGHBOURS_PREFETCHED = 2
 
 def greedy_corr(graph: Graph, increment: Increment) -> Reclustering:
     clusters = WorkingClusters(graph)
-    improve(clusters, increment.touched(), clusters.stored(sorted(increment.shrunk)))
+    improve(clusters, increment, increment.touched(), clusters.stored(sorted(increment.shrunk)))
     return Reclustering(clusters.changed())
 
 
 def improve(
-    clusters: WorkingClusters, seeds: Sequence[Node], also: Sequence[WorkingCluster] = ()
+    clusters: WorkingClusters,
+    increment: Increment,
+    seeds: Sequence[Node],
+    also: Sequence[WorkingCluster] = (),
 ) -> None:
-    """Run GREEDY from the clusters that are directly connected to `seeds`."""
-    start = [*clusters.directly_connected(seeds), *also]
+    """Run GREEDY from the clusters of some touched nodes.
+
+    A pair has its weight whether or not it is an edge. So a node that only lost an edge, or gained
+    one within its cluster, is no more likely to move than the rest of that cluster.
+    """
+    home = clusters.graph.cluster_of
+    crossing = (node for a, b in increment.linked if home(a) != home(b) for node in (a, b))
+    stirred = increment.inserted.union(increment.resized, crossing)
+    start = clusters.directly_connected([node for node in seeds if node in stirred])
+    start += [*clusters.homes(seeds), *also]
     deque(greedy_steps(CorrelationOperators(clusters), start), maxlen=0)
 
 

@@ -48,7 +48,7 @@ class Regions:
 
     def finish(self, oversized: Sequence[Node] = ()) -> Reclustering:
         seeds = sorted(self._oversized.union(oversized))
-        improve(self.clusters, seeds)
+        improve(self.clusters, self._increment, seeds)
         return Reclustering(self.clusters.changed(), len(seeds))
 
 
