@@ -1,18 +1,22 @@
 """A view of the graph in which nodes that people have linked are one node.
 
-No algorithm can part what it sees as one, so links bind under all of them. A pair's weight is the
-average over the records behind it, which leaves the correlation objective as it was.
+No algorithm can part what it sees as one, so links bind under all of them.
+
+A link also says that what matches one of its records matches the others. So the joint node has the
+best weight of any of them, and two nodes that match different ones are *bridged*: they match each
+other as well as the weaker of the two does. Without that, the model's old verdicts would outvote
+the link's meaning, and tear its records out of their clusters instead of joining the clusters.
 """
 
 from collections.abc import Collection, Iterable, Sequence
-from itertools import product
+from itertools import pairwise, product
 from typing import Any, Protocol
 
 import numpy as np
 
 from streamer.clustering.graph import Graph, Increment, Pair, Part
 from streamer.clustering.marks import Mark, is_marked
-from streamer.domain.weights import APART, CERTAIN, Node, Weights
+from streamer.domain.weights import APART, CERTAIN, EVEN, Node, Weights
 
 
 class GraphWithLinks(Graph, Protocol):
@@ -26,6 +30,8 @@ class LinkedGraph:
     def __init__(self, graph: GraphWithLinks) -> None:
         self._graph = graph
         self._groups: dict[Node, Part] = {}
+        # For each node and each link, the linked nodes that it has an edge to, with the weights.
+        self._anchors: dict[Node, dict[Node, dict[Node, int]]] = {}
 
     def contract(self, increment: Increment) -> Increment:
         inserted = self._heads(increment.inserted)
@@ -87,7 +93,7 @@ class LinkedGraph:
         ) - {node}
 
     def is_clique(self, nodes: Part) -> bool:
-        # An edge to one of several linked nodes does not make their average a match.
+        # An edge to one of several linked nodes leaves it open whether another is a rival.
         return not self._find(nodes) and self._graph.is_clique(nodes)
 
     def size(self, node: Node) -> int:
@@ -108,17 +114,40 @@ class LinkedGraph:
         return self._graph.marks(nodes)
 
     def weights(self, pairs: Sequence[Pair]) -> list[int]:
-        if not self._find({node for pair in pairs for node in pair}):
-            return self._graph.weights(pairs)
-        behind = [list(product(self._group(a), self._group(b))) for a, b in pairs]
-        scored = iter(self._graph.weights([pair for inner in behind for pair in inner]))
-        return [self._average(inner, [next(scored) for _ in inner]) for inner in behind]
+        nodes = {node for pair in pairs for node in pair}
+        if self._find(nodes):
+            behind = [list(product(self._group(a), self._group(b))) for a, b in pairs]
+            scored = iter(self._graph.weights([pair for inner in behind for pair in inner]))
+            each = ([next(scored) for _ in inner] for inner in behind)
+            weights = [APART if APART in some else max(some) for some in each]
+        else:
+            weights = self._graph.weights(pairs)
+        self._find_anchors(nodes)
+        return [
+            max(weight, self._bridge(a, b)) if self._anchors[a] and weight != APART else weight
+            for (a, b), weight in zip(pairs, weights, strict=True)
+        ]
 
-    def _average(self, pairs: Sequence[Pair], weights: Sequence[int]) -> int:
-        if len(weights) == 1 or APART in weights:
-            return min(weights)
-        counts = [self._graph.size(a) * self._graph.size(b) for a, b in pairs]
-        return sum(w * count for w, count in zip(weights, counts, strict=True)) // sum(counts)
+    def _find_anchors(self, nodes: Collection[Node]) -> None:
+        unknown = [node for node in nodes if node not in self._anchors]
+        self.load(unknown)
+        for node in unknown:
+            anchors = self._anchors[node] = {}
+            for inner in self._group(node):
+                linked = self._find(self._graph.neighbours(inner))
+                weights = self._graph.weights([(inner, other) for other in linked])
+                for other, weight in zip(linked, weights, strict=True):
+                    matched = anchors.setdefault(self._groups[other][0], {})
+                    matched[other] = max(weight, matched.get(other, 0))
+
+    def _bridge(self, a: Node, b: Node) -> int:
+        here, there = self._anchors[a], self._anchors[b]
+        bridges = (
+            min(max(here[head].values()), max(there[head].values()))
+            for head in here.keys() & there.keys()
+            if here[head].keys().isdisjoint(there[head])
+        )
+        return max(bridges, default=0)
 
     def matrices(self, parts: Sequence[Part]) -> list[Weights]:
         matrices = self._graph.matrices([self._behind(part) for part in parts])
@@ -128,14 +157,19 @@ class LinkedGraph:
         ]
 
     def _contracted(self, part: Part, matrix: Weights) -> Weights:
-        starts = np.cumsum([0, *(len(self._group(node)) for node in part[:-1])])
-        sizes = np.array([self._graph.size(node) for node in self._behind(part)])
-        counts = np.outer(sizes, sizes)
-        total, count, apart = (
-            np.add.reduceat(np.add.reduceat(values, starts), starts, axis=1)
-            for values in (matrix * counts, counts, (matrix == APART).astype(np.int64))
-        )
-        weights: Weights = np.where(apart, APART, total // count)
+        bounds = np.cumsum([0, *(len(self._group(node)) for node in part)])
+        starts = bounds[:-1]
+        best = np.maximum.reduceat(matrix, starts, axis=1)
+        weights: Weights = np.maximum.reduceat(best, starts)
+        for start, end in pairwise(bounds):
+            if end - start > 1:
+                near = np.flatnonzero((best[start:end] > EVEN).any(axis=0))
+                rows, block = best[start:end, near], np.ix_(near, near)
+                strongest, share_one = rows.max(axis=0), (rows > EVEN).T @ (rows > EVEN)
+                bridges = np.where(share_one, 0, np.minimum.outer(strongest, strongest))
+                weights[block] = np.maximum(weights[block], bridges)
+        worst = np.minimum.reduceat(np.minimum.reduceat(matrix, starts, axis=1), starts)
+        weights[worst == APART] = APART
         np.fill_diagonal(weights, CERTAIN)
         return weights
 

@@ -63,11 +63,8 @@ class _Pair:
         detail = (
             f"They do not match each other, but match the cluster {' and '.join(fit)} on average."
         )
-        links = [
-            *self._witness.book.naming(self._a.id.key),
-            *self._witness.book.naming(self._b.id.key),
-        ]
-        return "held by the cluster", detail, [link for link in links if link.type == "link"]
+        decisions = self._witness.deciding(self._witness.members(self._here))
+        return "held by the cluster", detail, [one for one in decisions if one.type == "link"]
 
     def _why_apart(self) -> _Verdict:
         if parting := self._witness.book.parting(self._a.id.key, self._b.id.key):

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from streamer.clustering.marks import is_marked
 from streamer.domain.errors import ConflictError, InputError
 from streamer.domain.records import RecordId
 from streamer.domain.weights import CERTAIN, Node, Weights
@@ -69,9 +68,7 @@ def _follow(store: Store, reference: Reference) -> tuple[str, bool, str | None]:
 def _explain(witness: Witness, cluster: str) -> ClusterExplanation:
     members = witness.members(int(cluster[1:]))
     nodes, size = list(members), sum(map(len, members.values()))
-    keys = [id.key for node in filter(is_marked, nodes) for id in members[node]]
-    witness.book.marks(keys)
-    decisions = list({d.id: d for key in keys for d in witness.book.naming(key)}.values())
+    decisions = witness.deciding(members)
     if size == 1:
         return ClusterExplanation(cluster, 1, 1, False, (), {}, decisions)
     weakest, fit = _weakest(witness, members)

@@ -1,9 +1,10 @@
 """Sets stored records side by side as the matcher sees them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from streamer.clustering.marks import is_marked
 from streamer.domain.decisions import Decision
 from streamer.domain.errors import ConflictError
 from streamer.domain.records import Record, RecordId
@@ -51,6 +52,11 @@ class Witness:
             for id, value in self.book.ignored().items()
             if any(map(Placeholders(self._matcher, [value]).held_by, (r.fields for r in records)))
         )
+
+    def deciding(self, members: Mapping[Node, Sequence[RecordId]]) -> list[Decision]:
+        """The decisions that name any of a cluster's members."""
+        keys = [id.key for node in filter(is_marked, members) for id in members[node]]
+        return self.book.naming(keys)
 
     def weights(self, rows: Sequence[Node], columns: Sequence[Node]) -> Weights:
         """What the model alone makes of each row against each column."""

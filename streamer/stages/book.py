@@ -54,10 +54,11 @@ class Book:
         self._load(keys)
         return [self._marks[key] for key in keys]
 
-    def naming(self, key: str) -> list[Decision]:
-        """The active decisions that name a record."""
-        self._load([key])
-        return self.decisions([*self._standings[key].links, *self._standings[key].sides])
+    def naming(self, keys: Sequence[str]) -> list[Decision]:
+        """The active decisions that name any of some records."""
+        self._load(keys)
+        ids = (id for key in keys for named in self._standings[key] for id in named)
+        return self.decisions(dict.fromkeys(ids))
 
     def ignored(self) -> dict[str, tuple[str, str]]:
         """The field and value of each active `ignore-value`, by its id."""

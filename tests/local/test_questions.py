@@ -78,7 +78,7 @@ def test_explain_names_the_decisions_that_join_or_part(engine):
     joined, parted = explain_pair(engine, "f", "g"), explain_pair(engine, "a", "b")
     assert (joined.reason, joined.decisions) == ("linked", [link])
     assert (parted.reason, parted.decisions, parted.probability) == ("overruled", made[:0:-1], 0.9)
-    through = explain_pair(engine, "c", "b")
+    (through,) = (one for id in "ab" if not (one := explain_pair(engine, "c", id)).together)
     assert (through.reason, through.decisions[0]) == ("overruled", unlink)
 
 

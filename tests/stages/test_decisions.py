@@ -49,7 +49,7 @@ def test_an_unlink_holds_through_a_third_record_until_it_is_withdrawn():
 
 def test_links_chain_through_an_absent_record_and_carry_unlinks_along():
     engine = engine_with(graph_matcher([("c", "d", 0.99)]))
-    assert after(engine, link("ab"), link("bc"), changes=upserts("acd")) == "ac d"
+    assert after(engine, link("ab"), link("bc"), changes=upserts("acd")) == "acd"
     assert after(engine, changes=[Change.delete("a")]) == "cd"
     assert after(engine, unlink("ad")) == "c d"
 
@@ -58,8 +58,27 @@ def test_a_dormant_decision_emits_nothing_and_wakes_with_its_record():
     engine = engine_with(graph_matcher(TRIANGLE))
     engine.apply(upserts("abc"))
     assert engine.process(Batch(decisions=[link("az")])) == []
-    assert after(engine, changes=upserts("z")) == "az bc"
-    assert after(engine, changes=[Change.delete("z")]) == "abc"
+    assert after(engine, changes=upserts("yz")) == "abcz y"
+
+
+@pytest.mark.parametrize("exact_limit", [2, 500])
+@pytest.mark.parametrize("algorithm", ["connected", "iterative", "greedy", "closure"])
+def test_a_link_joins_both_clusters_and_its_withdrawal_parts_them(algorithm, exact_limit):
+    matcher = FunctionMatcher(lambda a, b: 0.95 if a.isupper() == b.isupper() else 0.01)
+    engine = engine_with(
+        matcher, clustering__algorithm=algorithm, clustering__exact_limit=exact_limit
+    )
+    assert after(engine, changes=upserts("ABCDEabcdef")) == "ABCDE abcdef"
+    assert after(engine, link("Aa")) == "ABCDEabcdef"
+    assert after(engine, withdraw("link-Aa")) == "ABCDE abcdef"
+    assert after(engine, link("Bb"), unlink("Cc")) in ("ABCDEabdef c", "ABDEabcdef C")
+
+
+def test_confirming_a_match_does_not_join_everything_that_resembles_it():
+    vague = [(v, other, 0.6) for v in "uv" for other in "abcxyz"] + [("u", "v", 0.9)]
+    tight = [(a, b, 0.99) for a, b in ["ab", "ac", "bc", "xy", "xz", "yz"]]
+    engine = engine_with(graph_matcher(vague + tight))
+    assert after(engine, link("uv"), changes=upserts("abcuvxyz")) in ("abcuv xyz", "abc uvxyz")
 
 
 def test_detaching_one_of_many_copies_leaves_the_rest_costing_as_one():
