@@ -1,6 +1,7 @@
 """The config file, and the model file beside it."""
 
 import json
+import textwrap
 import tomllib
 from collections.abc import MutableMapping
 from pathlib import Path
@@ -12,13 +13,22 @@ from streamer.domain.config import Config
 from streamer.domain.config.section import Section
 from streamer.domain.errors import InputError
 from streamer.formats.atomic import replacing
+from streamer.matching.columns import typed_fields
+from streamer.matching.fields import BUILT_IN, IGNORE
 from streamer.matching.model import Model
 from streamer.stages.setup import Setup
+
+_ABOUT = (
+    "Edit freely, then run `streamer init` again: it keeps your edits and learns the weights anew. "
+    f"A field's type is one of {', '.join(BUILT_IN)} or {IGNORE}."
+)
+_HEADER = textwrap.fill(_ABOUT, 100, initial_indent="# ", subsequent_indent="# ") + "\n\n"
 
 
 def read_config(path: Path) -> Config:
     try:
-        return Config.parse(tomllib.loads(path.read_text(encoding="utf-8-sig")))
+        config = Config.parse(tomllib.loads(path.read_text(encoding="utf-8-sig")))
+        typed_fields(config)
     except FileNotFoundError:
         raise InputError(
             f"there is no config at {path}; name one with --config, or write one with "
@@ -26,6 +36,12 @@ def read_config(path: Path) -> Config:
         ) from None
     except (OSError, ValueError, InputError) as error:
         raise InputError(f"{path}: {error}") from None
+    return config
+
+
+def model_path(path: Path, config: Config) -> Path:
+    """Where the model of the config at `path` is, or will be."""
+    return path.parent / (config.model or f"{path.stem}.model.json")
 
 
 def read_setup(path: Path) -> Setup:
@@ -33,21 +49,21 @@ def read_setup(path: Path) -> Setup:
     config = read_config(path)
     if config.model is None:
         return Setup(config, Model())
-    model_path = path.parent / config.model
+    beside = model_path(path, config)
     try:
-        return Setup(config, Model.from_dict(json.loads(model_path.read_bytes())))
+        return Setup(config, Model.from_dict(json.loads(beside.read_bytes())))
     except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
         raise InputError(
-            f"cannot read the model {model_path} ({error}); keep it beside {path.name}, or learn "
+            f"cannot read the model {beside} ({error}); keep it beside {path.name}, or learn "
             "it again with `streamer init`"
         ) from None
 
 
 def write_setup(path: Path, setup: Setup) -> Path:
     """Write both files, keeping an existing config's comments. Returns the model's path."""
-    name = setup.config.model or f"{path.stem}.model.json"
+    name = setup.config.model or model_path(path, setup.config).name
     config = setup.config.changed({"format": 1, "name": setup.config.name, "model": name})
-    document = tomlkit.parse(path.read_text(encoding="utf-8-sig") if path.exists() else "")
+    document = tomlkit.parse(path.read_text(encoding="utf-8-sig") if path.exists() else _HEADER)
     _fill(document, config, commented=True)
     with replacing(path.parent / name) as temporary:
         temporary.write_text(json.dumps(setup.model.to_dict(), sort_keys=True), encoding="utf-8")

@@ -158,15 +158,35 @@ def swappable(columns: Sequence[Column], model: Model) -> list[tuple[int, int]]:
 def _name_columns(left: dict[str, Field]) -> list[Column]:
     """Given name, middle names and surname: from their own fields, or else from a full name."""
     wholes = [left.pop(name) for name in list(left) if left[name].type is NAME]
+    owners = [[left.pop(n) for n in list(left) if left[n].type is kind] for _, kind in NAME.parts]
+    own_reads = [_first_of([field.read for field in own]) for own in owners]
     columns = []
-    for index, (part, kind) in enumerate(NAME.parts):
-        own = [left.pop(name) for name in list(left) if left[name].type is kind]
+    for index, ((part, kind), own) in enumerate(zip(NAME.parts, owners, strict=True)):
+        if wholes and any(owners):
+            read = _completed(index, own_reads, wholes)
+        else:
+            read = (
+                _first_of([whole.part(index) for whole in wholes]) if wholes else own_reads[index]
+            )
         if own or wholes:
-            reads = [field.read for field in own] + [whole.part(index) for whole in wholes]
-            name = own[0].name if own else f"{wholes[0].name} ({part})"
-            sources = tuple(field.name for field in own + wholes)
-            columns.append(Column(name, kind, sources, _first_of(reads)))
+            name = own[0].name if own else f"{wholes[-1].name} ({part})"
+            columns.append(Column(name, kind, tuple(field.name for field in own + wholes), read))
     return columns
+
+
+def _completed(index: int, own_reads: Sequence[Read], wholes: Sequence[Field]) -> Read:
+    """A name's part from its own field, or else what a full name adds to the parts given."""
+    from_whole = _first_of([whole.part(index) for whole in wholes])
+
+    def read(fields: Fields) -> str:
+        if value := own_reads[index](fields):
+            return value
+        if value := from_whole(fields):
+            given = "|".join([each(fields) for each in own_reads])
+            return " ".join([w for w in value.split() if len(w) == 1 or w not in given])
+        return ""
+
+    return read
 
 
 def _first_of(reads: Sequence[Read]) -> Read:
@@ -176,7 +196,7 @@ def _first_of(reads: Sequence[Read]) -> Read:
                 return value
         return ""
 
-    return read if len(reads) > 1 else reads[0]
+    return reads[0] if len(reads) == 1 else read
 
 
 def _joined(

@@ -13,12 +13,14 @@ from streamer.domain.weights import CERTAIN, Weights
 from streamer.matching.columns import Column
 from streamer.matching.comparer import BIT, Comparison
 from streamer.matching.fields.base import Floats, Ints
+from streamer.matching.fields.people import MIDDLE_NAME
 from streamer.matching.lookalikes import Lookalike, lookalikes
 from streamer.matching.model import Chances, Model
 
 _LOWEST, _HIGHEST = -21 * BIT, 200 * BIT
 # Past this many bits the doubt shrinks slowly, so that millionths still rank two rivals.
 _SURE = 7
+_VOUCHES = 8
 
 
 def _probability(bits: float) -> float:
@@ -73,6 +75,16 @@ class Scales:
             (known or kind).per_match for kind, known in zip(self.kinds, learned, strict=True)
         ]
         self.priors = np.array([round(BIT * model.prior), *_bits(1 / np.array(counts))], np.int32)
+        self.priors += round(BIT * model.bias)
+        roles = [column.type.role for column in columns]
+        self.home = [i for i, role in enumerate(roles) if role in ("door", "area", "phone")]
+        self._personal = [
+            i
+            for i, c in enumerate(columns)
+            if c.type.role in ("birth", "own") and c.type is not MIDDLE_NAME
+        ]
+        self._can_move = "given" in roles and len(self.home) > 1 and bool(self._personal)
+        self._moved = round(BIT * math.log2(model.moved))
         width = max((len(column.levels) for column in columns), default=0)
         self._offsets = width * np.arange(len(columns))[:, None]
         self._last = np.array([len(column.type.levels) for column in columns])[:, None]
@@ -109,10 +121,21 @@ class Scales:
         near = (slope > 0) & (found.levels <= self._last)
         return np.where(near, np.minimum(evidence, exact), evidence)
 
-    def alternatives(self, found: Comparison) -> Ints:
+    def relocation(self, evidence: Ints) -> Ints:
+        """What is given back when a person may have moved: one event, not many wrong fields.
+
+        Only something of the person's own, such as a birth date, can show that it is still them.
+        """
+        if not self._can_move:
+            return np.zeros(evidence.shape[1], np.int32)
+        moved = self._moved - evidence[self.home].sum(axis=0, dtype=np.int32)
+        relief = np.maximum(moved, 0) + _EITHER.take(np.abs(moved), mode="clip")
+        vouched = evidence[self._personal].max(axis=0) > _VOUCHES * BIT
+        return np.where(vouched, relief, 0)
+
+    def alternatives(self, found: Comparison, evidence: Ints) -> Ints:
         """The log odds of a match against unrelated records, then against each lookalike."""
-        evidence = self.columns(found)
-        odds = np.repeat(self.priors[:, None], evidence.shape[1], axis=1)
+        odds = self.priors[:, None] + self.relocation(evidence)
         odds[0] += evidence.sum(axis=0, dtype=np.int32)
         for index, levels in enumerate(found.levels if self.kinds else ()):
             odds[1:] += self._own[index].take(levels, axis=1)
@@ -123,7 +146,7 @@ class Scales:
 
     def odds(self, found: Comparison) -> Ints:
         """The log odds of a match against all alternatives together."""
-        unrelated, *others = self.alternatives(found)
+        unrelated, *others = self.alternatives(found, self.columns(found))
         odds = unrelated
         for other in others:
             odds = np.minimum(odds, other) - _EITHER.take(np.abs(odds - other), mode="clip")

@@ -17,7 +17,7 @@ ANY = "*"
 WORD_COUNTS = {"word": 1, "3 words": 3, "8 words": 8}
 NAMES = "names"
 
-_MOST_KEYS_PER_RULE = 9
+MOST_KEYS_PER_RULE = 9
 _SELECTIVE = 1e-3
 _NAMING = ("family", "given", "company", "title", "door", "birth")
 
@@ -113,5 +113,5 @@ class Blocker:
                 texts = [f"{a}|{b}" for a in texts for b in found[parts[1]]]
             if texts:
                 place = (values[order[0]][:4] + values[order[-1]][:6]).encode()
-                keys += [(prefix + text, place) for text in texts[:_MOST_KEYS_PER_RULE]]
+                keys += [(prefix + text, place) for text in texts[:MOST_KEYS_PER_RULE]]
         return keys

@@ -31,6 +31,9 @@ def lookalikes(columns: Sequence[Column]) -> list[Lookalike]:
     def having(*roles: str) -> frozenset[int]:
         return frozenset(i for i, column in enumerate(columns) if column.type.role in roles)
 
+    def typed(*names: str) -> frozenset[int]:
+        return frozenset(i for i, column in enumerate(columns) if column.type.name in names)
+
     def but(these: frozenset[int]) -> frozenset[int]:
         return frozenset(range(len(columns))) - these
 
@@ -45,10 +48,16 @@ def lookalikes(columns: Sequence[Column]) -> list[Lookalike]:
             kinds.append(Lookalike("twins", twins, but(twins), 0.02, capped=True))
             kinds.append(Lookalike("parent and child", elder, but(elder), 0.02, capped=True))
         own |= having("family")
+        called = having("given", "family") | typed("middle_name", "gender")
+        if but(called):
+            kinds.append(Lookalike("namesakes", but(called), called, 0.2, by_chance=True))
     elif having("title"):
         name = own = having("title")
         if but(name):
             kinds.append(Lookalike("one author or maker", own, but(own | having("own")), 0.5))
+        work = name | typed("names")
+        if but(work):
+            kinds.append(Lookalike("another edition", but(work), work, 0.1))
     elif having("company"):
         name, own = having("company"), having("company", "own", "phone")
         site = having("door", "area")

@@ -113,7 +113,8 @@ class Matcher:
         if not self.columns:
             return rows
         found = self.comparer.compare([one, other], np.array([0]), np.array([1]))
-        weights = self.scales.columns(found)[:, 0].tolist()
+        evidence = self.scales.columns(found)
+        weights = evidence[:, 0].tolist()
         for index, column in enumerate(self.columns):
             left, right = (
                 as_text(record.fields.get(column.name)) or prepared.texts[index]
@@ -122,7 +123,9 @@ class Matcher:
             level = column.levels[found.levels[index, 0]].name
             if left or right or column.name in column.fields:
                 rows.append(Evidence(column.name, left, right, level, weights[index] / BIT))
-        unrelated, *others = self.scales.alternatives(found)[:, 0].tolist()
+        if relief := int(self.scales.relocation(evidence)[0]):
+            rows.append(Evidence("correction", "", "", "could have moved", relief / BIT))
+        unrelated, *others = self.scales.alternatives(found, evidence)[:, 0].tolist()
         if correction := int(self.scales.odds(found)[0]) - unrelated:
             likeliest = self.scales.kinds[others.index(min(others))].name
             rows.append(Evidence("correction", "", "", f"could be {likeliest}", correction / BIT))

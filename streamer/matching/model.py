@@ -46,6 +46,10 @@ class Model:
     matches: int = 0
     # The log2 odds that two records drawn at random match.
     prior: float = -12.0
+    # Bits added to every pair's odds: what labels show, or that no rival took either record.
+    bias: float = 0.0
+    # The share of people's matches in which the whole address has changed.
+    moved: float = 0.05
     columns: Mapping[str, ColumnModel] = field(default_factory=dict)
     lookalikes: Mapping[str, LookalikeModel] = field(default_factory=dict)
     # The weight of each common word, from 1 up to that of a rare one.

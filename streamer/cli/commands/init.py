@@ -1,33 +1,55 @@
-"""Learn a model from files, and write it beside a config.
+"""Learn a model, and write it beside a config.
+
+Learns from files, from kafka:TOPIC or from the live store. With only --fields, it writes the
+default weights, so that a service can start on an empty topic. Run again, it keeps your edits.
 
 Example:
-  streamer init customers.csv --config streamer.toml --name customers
+  streamer init customers.csv --config streamer.toml --name customers --report model.html
 """
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from streamer.cli.arguments import positive
 from streamer.cli.connection import add_connection, config_path
-from streamer.cli.console import say
+from streamer.cli.console import printable, progress, say
 from streamer.cli.model_flags import add_model_flags, model_settings
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument("files", nargs="+", type=Path, metavar="FILE")
-    parser.add_argument("--name", help="names the data set's topics (default: streamer)")
+    add = parser.add_argument
+    add("inputs", nargs="*", metavar="FILE", help="a file of records, or kafka:TOPIC")
+    add("--from-store", action="store_true", help="learn from the store's records and decisions")
+    add("--fields", metavar="NAME[:TYPE],...", help="fields to expect, with their types if wanted")
+    add("--name", help="names the data set's topics (default: streamer)")
+    add("--labels", type=Path, metavar="TRUTH.csv", help="the true clusters of some records")
+    add("--grow-to", type=positive, metavar="N", help="the number of records to plan for")
+    add("--report", type=Path, metavar="FILE.html", help="also write charts of what was learned")
+    add("--encoding", metavar="NAME", help="the files' text encoding (default: detected)")
     add_model_flags(parser)
     add_connection(parser)
 
 
 def run(args: Namespace) -> None:
-    from streamer.domain.config import Config
-    from streamer.formats.config_file import read_config, write_setup
-    from streamer.formats.files import InputFiles
-    from streamer.matching.training.learn import learn
-    from streamer.stages.setup import Setup
+    from streamer.formats.model_report import report_lines
+    from streamer.kafka.sample import topic_changes
+    from streamer.local.init import Init, init_config
 
-    path = config_path(args)
-    config = read_config(path) if path.exists() else Config()
-    config = config.changed({"name": args.name, **model_settings(args)})
-    learned = learn(InputFiles(args.files, config), config)
-    say(f"Wrote {path} and {write_setup(path, Setup(learned.config, learned.model))}")
+    asked = Init(
+        config_path(args),
+        args.inputs,
+        from_store=args.from_store,
+        fields=args.fields.split(",") if args.fields else (),
+        labels=args.labels,
+        grow_to=args.grow_to,
+        report=args.report,
+        settings=model_settings(args) | {"name": args.name, "records.encoding": args.encoding},
+        addresses={"kafka.broker": args.broker, "store.url": args.store},
+    )
+    with progress("Reading") as advance:
+        learned, written = init_config(asked, topic_changes, say, advance)
+    for line in report_lines(learned):
+        print(printable(line))
+    for warning in learned.warnings:
+        say(f"warning: {warning}")
+    say(f"Wrote {', '.join(map(str, written))}")

@@ -1,6 +1,7 @@
 """Phones, emails, URLs and identifiers."""
 
 import re
+import string
 import unicodedata
 
 from rapidfuzz.distance import Postfix
@@ -59,8 +60,12 @@ def _compare_email(left: Texts, right: Texts) -> Ints:
     ones[:], others[:] = list(map(_mailbox, left)), list(map(_mailbox, right))
     apart, least = edits(left, right), shorter(ones, others)
     same = ones == others
+    typo = (apart <= 2) & (same | ((apart == 1) & (least > 4)))
+    # ann1@ and ann2@ are two mailboxes.
+    for pair in (typo & ~same).nonzero()[0]:
+        typo[pair] = ones[pair].rstrip(string.digits) != others[pair].rstrip(string.digits)
     return first_true(
-        (apart <= 2) & (same | (least > 4 * apart)),
+        typo,
         same & (least > 5),
         edits(ones, others) * 3 < least.clip(max=12),
     )
@@ -97,7 +102,7 @@ PHONE = FieldType(
     (
         Level("exact", 0.74, 1e-5, 1),
         Level("same but for a prefix", 0.05, 2e-6, 0.7),
-        Level("one typo", 0.04, 2e-4, 0.3),
+        Level("one typo", 0.04, 1e-3, 0.3),
         Level("different", 0.17, 0.999),
     ),
     _compare_phone,
@@ -112,7 +117,7 @@ EMAIL = FieldType(
         Level("exact", 0.74, 2e-6, 1),
         Level("a typo", 0.05, 2e-5, 0.3),
         Level("same mailbox", 0.04, 1e-4, 0.1),
-        Level("similar mailbox", 0.02, 1e-3),
+        Level("similar mailbox", 0.02, 5e-3),
         Level("different", 0.15, 0.999),
     ),
     _compare_email,

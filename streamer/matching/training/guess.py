@@ -70,6 +70,11 @@ def guess_types(fields: Mapping[str, Values], chosen: Mapping[str, str]) -> dict
             if hinted:
                 named.add(name)
     free = [name for name in fields if name not in chosen]
+    if not {"postcode", "place", "house_number"} & set(types.values()):
+        for name in free:
+            values = fields[name]
+            if types[name] == "address" and values.count >= _ENOUGH and _streets(values) < 0.2:
+                types[name] = "address" if values.like(r".*\d.*") > 0.3 else "text"
     _settle_names(types, fields, free, named)
     _settle_dates(types, fields, free, named)
     return {name: types[name] for name in fields}
@@ -130,7 +135,7 @@ def _from_values(values: Values) -> str:
         return _from_integers(values)
     if values.like(_NUMERIC) > 0.8:
         return "quantity"
-    if values.are_few(60) and values.mean_words < 3:
+    if values.are_few(60) and values.mean_words < 8:
         return "category"
     if values.like(r"(?=.*\d)\S{5,40}") > 0.8 and values.distinct > values.count / 4:
         return "identifier"
@@ -146,10 +151,13 @@ def _from_integers(values: Values) -> str:
     return "postcode" if values.like(r"\d{4,5}") > 0.9 else "number"
 
 
+def _streets(values: Values) -> float:
+    return values.having(lambda words: STREET_KINDS.keys() & words)
+
+
 def _from_words(values: Values) -> str:
     given = nicknames()
-    streets = values.having(lambda words: len(words) > 1 and STREET_KINDS.keys() & words[1:])
-    if streets > 0.4 and values.mean_words < 10:
+    if _streets(values) > 0.4 and values.mean_words < 10:
         return "address"
     if values.having(_TRADES.intersection) > 0.3 and values.mean_words < 8:
         return "company"
@@ -184,6 +192,11 @@ def _settle_names(
         found = [name for name in free if types[name] in kinds]
         return sorted(found, key=lambda name: (name not in named, -fields[name].count, name))
 
+    for name in of("given_name", "surname"):
+        # "first_and_surname" is a full name: it holds a part, and more.
+        values, others = fields[name], [fields[other] for other in of("given_name", "surname")]
+        if any(o.within(values) > 0.8 and values.mean_words > o.mean_words + 0.6 for o in others):
+            types[name] = "name"
     for name in of("name"):
         values = fields[name]
         if name in named:

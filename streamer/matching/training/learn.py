@@ -1,12 +1,32 @@
 """Works out a config's fields and a model from records."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+
+import numpy as np
 
 from streamer.domain.config import Config
-from streamer.domain.records import Change, RecordId
+from streamer.domain.errors import InputError
+from streamer.domain.records import Change, Record, RecordId
+from streamer.matching.columns import plan_columns
+from streamer.matching.lookalikes import lookalikes
 from streamer.matching.model import Model
+from streamer.matching.training import structure
+from streamer.matching.training.blocking import Blocking, Budget, choose_rules
+from streamer.matching.training.candidates import Pairs
+from streamer.matching.training.doubts import doubts
 from streamer.matching.training.guess import guess_types, survey
+from streamer.matching.training.sample import Sample
+from streamer.matching.training.trainer import Labels, Trainer
+
+_FIRST_SAMPLE = 20_000
+# A sample holds few of the matching pairs. With fewer than this, a larger one is taken.
+_AMPLE_MATCHES = 300
+# With fewer matches than these, the default weights, or the default keys, are kept.
+_FEWEST_FOR_WEIGHTS = 10
+_FEWEST_FOR_KEYS = 200
+SCORE_BINS = range(-30, 42, 2)
 
 
 @dataclass(frozen=True)
@@ -16,6 +36,11 @@ class Learned:
     config: Config
     model: Model
     warnings: list[str] = field(default_factory=list)
+    # How many records were learned from.
+    sampled: int = 0
+    blocking: Blocking | None = None
+    # How many of the compared pairs have log2 odds in each of `SCORE_BINS`.
+    scores: Sequence[int] = ()
 
 
 def learn(
@@ -24,11 +49,70 @@ def learn(
     labels: Mapping[RecordId, str] | None = None,
     pairs: Sequence[tuple[RecordId, RecordId, bool]] = (),
     grow_to: int | None = None,
+    expected: Sequence[str] = (),
 ) -> Learned:
-    """Learn from the records that are live after `changes`, which is read once."""
-    live = {change.record: change.fields for change in changes}
-    rows = [fields for _, fields in sorted(live.items()) if fields is not None]
-    names = sorted({name for fields in rows for name in fields})
-    types = guess_types(survey(rows, names), {n: f.type for n, f in config.fields.items()})
-    fields = {name: {"type": kind} for name, kind in types.items()} | config.fields
-    return Learned(config.changed({"fields": fields}), Model(len(rows)))
+    """Learn from the records that are live after `changes`, which is read once.
+
+    `labels` gives some records' entities, `pairs` says whether some pairs match, and `grow_to` is
+    the number of records that the model should suit. Fields that `config` has keep their types.
+    `expected` names fields that the records may not have yet.
+    """
+    known = Labels(labels or {}, sorted(pairs))
+    sample = Sample(changes, known.records())
+    records = sample.first(_FIRST_SAMPLE)
+    config, model = _survey(config, records, sorted({*sample.fields, *expected}))
+    model = replace(model, records=sample.live, capacity=max(sample.live, grow_to or 0))
+    if len(records) < 2 or not config.matching.dedupe or not plan_columns(config, model):
+        model = replace(model, prior=min(model.prior, -math.log2(model.capacity + 1)))
+        return Learned(config, model, doubts(config, model, records, None), len(records))
+
+    trainer = Trainer(config, model, records, sample.wanted_beyond(len(records)), known)
+    trainer.train()
+    if (trainer.chances > 0.5).sum() < _AMPLE_MATCHES and len(sample) > len(records):
+        records = sample.first(3 * _FIRST_SAMPLE)
+        trainer = Trainer(config, model, records, sample.wanted_beyond(len(records)), known)
+        trainer.train()
+    model, blocking = _finished(config, trainer)
+    scores = np.histogram(trainer.odds().clip(SCORE_BINS[0], SCORE_BINS[-1]), [*SCORE_BINS, np.inf])
+    warnings = doubts(config, model, records, trainer, blocking, known)
+    return Learned(config, model, warnings, len(records), blocking, scores[0].tolist())
+
+
+def _survey(config: Config, records: Sequence[Record], names: list[str]) -> tuple[Config, Model]:
+    """The config with a type for every field, and a model of how the fields relate."""
+    key = config.matching.key
+    if key and records and key not in (*names, config.records.id):
+        raise InputError(f"the key {key!r} is not a field; the fields are {', '.join(names)}")
+    values = survey([record.fields for record in records], sorted({*names, *config.fields}))
+    types = guess_types(values, {name: field.type for name, field in config.fields.items()})
+    fields = config.model_dump(exclude_unset=True).get("fields", {})
+    fields |= {name: {"type": kind} for name, kind in types.items() if name not in fields}
+    model = Model(repeats=structure.repeats(values, types), coded=structure.coded(values, types))
+    return config.changed({"fields": fields}), model
+
+
+def _finished(config: Config, trainer: Trainer) -> tuple[Model, Blocking | None]:
+    """The trained model with its keys, fitted to the size that the data will have."""
+    model, blocking = trainer.model, None
+    matches = int((trainer.chances > 0.5).sum())
+    if matches >= _FEWEST_FOR_WEIGHTS:
+        model = replace(model, matches=matches)
+    else:
+        columns = {name: replace(column, m={}) for name, column in model.columns.items()}
+        model = replace(model, columns=columns, lookalikes={})
+    if matches >= _FEWEST_FOR_KEYS:
+        likely = trainer.chances > 0.2
+        budget = Budget(config.matching.candidates, config.matching.window, model.capacity)
+        pairs = Pairs(*(side[likely] for side in trainer.pairs))
+        blocking = choose_rules(trainer.fragments, pairs, trainer.chances[likely], budget)
+        model = replace(model, rules=blocking.rules)
+    # As data grows, a record's duplicates stay as many, while chance pairs multiply.
+    growth = model.capacity / max(model.records, 1)
+    by_chance = {kind.name for kind in lookalikes(trainer.columns) if kind.by_chance}
+    kinds = {
+        name: replace(kind, per_match=kind.per_match * growth) if name in by_chance else kind
+        for name, kind in model.lookalikes.items()
+    }
+    return replace(
+        model, prior=round(model.prior - math.log2(growth), 3), lookalikes=kinds
+    ), blocking

@@ -1,0 +1,130 @@
+"""Finds the pairs to learn from, before anything is known about which fields matter."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from streamer.domain.weights import Indexes
+from streamer.matching.comparer import Comparer, Prepared
+from streamer.matching.fields.base import Floats, Ints
+from streamer.matching.keys import fragments
+
+_PAIRS_TRIED = 3_000_000
+_PAIRS_KEPT = 120_000
+_BEST_OF_EACH = 2
+_WIDEST = 8
+
+Part = tuple[str, str]
+
+
+class Pairs(NamedTuple):
+    left: Indexes
+    right: Indexes
+
+
+def encoded(left: Ints, right: Ints, count: int) -> Ints:
+    """Each pair as one number."""
+    codes: Ints = np.minimum(left, right).astype(np.int64) * count + np.maximum(left, right)
+    return codes
+
+
+def decoded(codes: Ints, count: int) -> Pairs:
+    return Pairs(*np.divmod(codes, count))
+
+
+def distinct(codes: Ints) -> Ints:
+    codes = np.sort(codes)
+    return codes[np.diff(codes, prepend=-1) > 0]
+
+
+def numbered_fragments(comparer: Comparer, prepared: Sequence[Prepared]) -> dict[Part, Ints]:
+    """Each fragment's values as numbers: a row for each record, padded with -1."""
+    found = {}
+    for part, fragment in fragments(comparer).items():
+        lists = list(map(fragment, prepared))
+        numbers: dict[str, int] = {}
+        flat = [numbers.setdefault(text, len(numbers)) for texts in lists for text in texts]
+        if len(flat) > len(numbers):
+            lengths = np.fromiter(map(len, lists), np.intp, len(lists))
+            table = np.full((len(lists), lengths.max()), -1, np.int32)
+            table[np.arange(table.shape[1]) < lengths[:, None]] = flat
+            found[part] = table[:, :_WIDEST]
+    return found
+
+
+def likely_pairs(tables: dict[Part, Ints], sources: Ints) -> Ints:
+    """The pairs that share the most, and the rarest, fragments. Equal sources are never paired."""
+    count = len(sources)
+    # Fewer words are the first of the eight, so they would only repeat its votes.
+    voters = [t for (_, view), t in tables.items() if view not in ("word", "3 words")]
+    if not voters:
+        return np.zeros(0, np.int64)
+    sorters = sorted(voters, key=lambda table: -int(table[:, 0].max()))
+    found = []
+    for number, table in enumerate(voters):
+        by = sorters[number % min(len(sorters), 7)]
+        found.append(_neighbours(table, by[:, 0], sources, _PAIRS_TRIED // len(voters)))
+    codes, votes = (np.concatenate(each) for each in zip(*found, strict=True))
+    codes, inverse = np.unique(codes, return_inverse=True)
+    if len(codes) <= _PAIRS_KEPT:
+        return codes
+    codes = codes[np.argsort(-np.bincount(inverse, votes), kind="stable")]
+    keep = np.arange(len(codes)) < _PAIRS_KEPT
+    left, right = decoded(codes, count)
+    for _ in range(_BEST_OF_EACH):
+        rest = np.flatnonzero(~keep)
+        best = np.full(count, len(codes))
+        np.minimum.at(best, left[rest], rest)
+        np.minimum.at(best, right[rest], rest)
+        keep[best[best < len(codes)]] = True
+    return np.sort(codes[keep])
+
+
+def _neighbours(table: Ints, by: Ints, sources: Ints, budget: int) -> tuple[Ints, Floats]:
+    """Pairs that share a value, nearest in order first, each with the value's rarity as a vote."""
+    rows, places = np.nonzero(table >= 0)
+    values = table[rows, places]
+    order = np.lexsort((by[rows], values))
+    rows, values = rows[order], values[order]
+    sizes = np.bincount(values)
+    # The widest window that the budget allows. Huge blocks say so little that theirs is 1.
+    spare = np.cumsum(np.bincount(sizes)[::-1])[::-1]
+    reach = np.cumsum(np.cumsum(spare[::-1])[::-1][2:])
+    window = max(int(np.searchsorted(reach, budget)), 1)
+    ahead = np.minimum(np.cumsum(sizes)[values] - np.arange(len(rows)) - 1, window)
+    one = np.repeat(np.arange(len(rows)), ahead)
+    other = one + 1 + np.arange(len(one)) - np.repeat(np.cumsum(ahead) - ahead, ahead)
+    apart = sources[rows[one]] != sources[rows[other]]
+    one, other = one[apart], other[apart]
+    votes = np.round(np.log2(len(table) / sizes.clip(1)) / np.sqrt(table.shape[1]) * 16)
+    return encoded(rows[one], rows[other], len(table)), votes[values[one]]
+
+
+def random_pairs(sources: Ints, most: int) -> Ints:
+    """All pairs from different sources if they are few, and otherwise a fair sample."""
+    count = len(sources)
+    if count * (count - 1) // 2 <= most:
+        left, right = np.triu_indices(count, 1)
+    else:
+        # Records are in the order of a hash, so fixed offsets give random pairs.
+        turn = np.arange(most)
+        left = turn % count
+        right = (left + 1 + turn // count) % count
+    apart = sources[left] != sources[right]
+    return distinct(encoded(left[apart], right[apart], count))
+
+
+def rough_entities(matches: Pairs, count: int) -> Ints:
+    """A label for each record: it follows its best-connected match, so chains do not form."""
+    ends, others = np.concatenate(matches), np.concatenate(matches[::-1])
+    standing = np.bincount(ends, minlength=count) * count + np.arange(count)
+    best = standing.copy()
+    np.maximum.at(best, ends, standing[others])
+    leaders: Ints = (best % count)[best % count]
+    return leaders
+
+
+def pairs_within(labels: Ints, sources: Ints, most: int) -> Ints:
+    """Pairs that share a label, which is not negative."""
+    return _neighbours(labels[:, None], np.zeros_like(labels), sources, most)[0]

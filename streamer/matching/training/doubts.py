@@ -1,0 +1,53 @@
+"""What looks wrong with the data or with what was learned from it."""
+
+from collections.abc import Sequence
+
+from streamer.domain.config import Config
+from streamer.domain.records import Record
+from streamer.matching.model import Model
+from streamer.matching.training.blocking import Blocking
+from streamer.matching.training.trainer import Labels, Trainer
+
+_LEAST_RECALL = 0.9
+_MOST_DOUBTFUL = 0.35
+
+
+def doubts(
+    config: Config,
+    model: Model,
+    records: Sequence[Record],
+    trainer: Trainer | None,
+    blocking: Blocking | None = None,
+    labels: Labels | None = None,
+) -> list[str]:
+    found = []
+    if config.matching.one_per_source and len({record.id.source for record in records}) == 1:
+        effect = "nothing can match" if records[0].id.source else "it has no effect"
+        found.append(
+            f"one record per source is asked for, but there is only one source, so {effect}; "
+            "name the source column with --source, or give a file for each source"
+        )
+    if not config.matching.dedupe or config.matching.key:
+        return found
+    if records and all(field.type == "ignore" for field in config.fields.values()):
+        found.append("no field is compared, so nothing can match; give types under [fields]")
+    elif not model.matches:
+        found.append(
+            "there are too few duplicates to learn from, so the default weights are kept; "
+            "learn again when there is more data"
+        )
+    if labels and labels.entities and trainer and (trainer.seen.labels < 0).all():
+        found.append("no two labelled records are in the data; check the labels' ids and sources")
+    if blocking and blocking.recall < _LEAST_RECALL:
+        found.append(
+            f"the blocking keys find only {blocking.recall:.0%} of the likely matches; "
+            "raise matching.candidates, or add a field that duplicates share"
+        )
+    if trainer and model.matches:
+        unsure = ((trainer.chances > 0.5) & (trainer.chances < 0.9)).sum()
+        if unsure > _MOST_DOUBTFUL * model.matches:
+            found.append(
+                f"{unsure / model.matches:.0%} of the matches are doubtful, since the fields "
+                "barely tell entities apart; add a field, or give some --labels"
+            )
+    return found

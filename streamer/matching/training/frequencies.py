@@ -1,0 +1,71 @@
+"""How common words and values are, and which values only stand in for a missing one."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from streamer.matching.columns import Column
+from streamer.matching.signatures import RARE_WORD
+
+_MOST_WORDS = 20_000
+_MOST_VALUES = 5000
+# A few records say little about frequencies, so this many others are imagined beside them.
+_IMAGINED = 20
+_UNIQUE_TYPES = ("phone", "email", "identifier", "birth_date")
+
+
+def word_weights(columns: Iterable[Sequence[str]], records: int) -> dict[str, int]:
+    """Inverse document frequencies, as whole numbers."""
+    counts: Counter[str] = Counter()
+    for texts in columns:
+        # Copies of a text count as their square root: a duplicate should add little.
+        for text, copies in Counter(texts).items():
+            for word in set(text.split()):
+                counts[word] += math.isqrt(copies)
+    total = records + _IMAGINED
+    common = sorted((-count, word) for word, count in counts.items() if count > 2)
+    return {
+        word: max(round(RARE_WORD * math.log(total / -count) / math.log(total / 2)), 1)
+        for count, word in common[:_MOST_WORDS]
+    }
+
+
+def rarities(
+    column: Column, values: Sequence[str], entities: Sequence[int]
+) -> tuple[dict[str, float], float | None]:
+    """The rarity of each common value, and of any other. An entity counts once for a value.
+
+    What matters is the chance that a *second* entity holds the value, so one holder is left out.
+    For values seen once, that is Good and Turing's estimate, from how many were seen twice.
+    """
+    held = {(entity, value) for entity, value in zip(entities, values, strict=True) if value}
+    if not held:
+        return {}, None
+    counts = Counter(value for _, value in held)
+    total = len({entity for entity, _ in held})
+    seen = Counter(counts.values())
+    rare = (2 * seen[2] + 1) / (seen[1] * total + 1 / column.type.levels[0].u)
+    rare = min(rare, max(1 / (total + _IMAGINED), column.type.levels[0].u))
+    common = sorted((-count, value) for value, count in counts.items() if count > 1)
+    twice = min((3 * seen[3] + 1) / (seen[2] + 1), 0.7)
+    shares = {
+        value: (twice if count == -2 else -count - 1.3) / (total + _IMAGINED)
+        for count, value in common[:_MOST_VALUES]
+    }
+    return {v: _bits(share) for v, share in shares.items() if share > rare}, _bits(rare)
+
+
+def _bits(share: float) -> float:
+    return round(-math.log2(share), 2)
+
+
+def placeholders(column: Column, values: Sequence[str], entities: Sequence[int]) -> list[str]:
+    """Values that many entities share in a column whose values are otherwise their own."""
+    if column.type.name not in _UNIQUE_TYPES:
+        return []
+    counts = Counter(value for _, value in set(zip(entities, values, strict=True)) if value)
+    ranked = sorted(counts.values(), reverse=True)
+    if len(ranked) < _IMAGINED:
+        return []
+    limit = max(8 * ranked[9], 0.02 * counts.total())
+    return sorted(value for value, count in counts.items() if count >= limit)

@@ -1,0 +1,73 @@
+"""A bounded sample of the live records that does not depend on their order."""
+
+from collections.abc import Collection, Iterable
+from hashlib import blake2b
+
+import msgpack
+
+from streamer.domain.records import Change, Record, RecordId
+
+MOST_RECORDS = 100_000
+_MOST_BYTES = 200_000_000
+_HASHES = 2**64
+
+
+class Sample:
+    """The records whose ids have the lowest hashes, so each first part of it is a sample too.
+
+    Every change to an id in the sample is seen, so deletes, versions and repeats are honoured.
+    """
+
+    def __init__(
+        self, changes: Iterable[Change], wanted: Collection[RecordId] = (), most: int = MOST_RECORDS
+    ) -> None:
+        self.fields: dict[str, None] = {}
+        self._most, self._limit, self._bytes = most, _HASHES, 0
+        self._rows: dict[RecordId, tuple[int, int | None, bytes | None]] = {}
+        self._wanted = set(sorted(wanted, key=_hash)[: most // 20])
+        for change in changes:
+            if (rank := _hash(change.record)) < self._limit or change.record in self._wanted:
+                self._apply(change, rank)
+            if change.fields and not change.fields.keys() <= self.fields.keys():
+                self.fields.update(dict.fromkeys(change.fields))
+        live = sorted((rank, id) for id, (rank, _, row) in self._rows.items() if row is not None)
+        self._ids = [id for rank, id in live if rank < self._limit]
+        # How many records are live: exact if all were kept, and otherwise estimated.
+        self.live = len(self._ids) * _HASHES // self._limit
+
+    def __len__(self) -> int:
+        return len(self._ids)
+
+    def first(self, count: int) -> list[Record]:
+        return self._records(self._ids[:count])
+
+    def wanted_beyond(self, count: int) -> list[Record]:
+        """The live records that were asked for and are not among the first `count`."""
+        return self._records(sorted(self._wanted.difference(self._ids[:count]) & self._rows.keys()))
+
+    def _records(self, ids: Iterable[RecordId]) -> list[Record]:
+        return [Record(id, msgpack.unpackb(row)) for id in ids if (row := self._rows[id][2])]
+
+    def _apply(self, change: Change, rank: int) -> None:
+        _, version, old = self._rows.get(change.record, (rank, None, None))
+        if version is not None and change.version is not None and change.version < version:
+            return
+        fields = change.fields
+        if fields is not None and change.keep and old:
+            fields = {k: v for k, v in msgpack.unpackb(old).items() if k in change.keep} | fields
+        row = None if fields is None else msgpack.packb(fields)
+        self._rows[change.record] = rank, version if change.version is None else change.version, row
+        self._bytes += len(row or b"") - len(old or b"")
+        while len(self._rows) > self._most or (self._bytes > _MOST_BYTES and self._limit > 2**40):
+            self._thin()
+
+    def _thin(self) -> None:
+        self._limit = self._limit * 3 // 4
+        self._rows = {
+            id: row for id, row in self._rows.items() if row[0] < self._limit or id in self._wanted
+        }
+        self._bytes = sum(len(row or b"") for _, _, row in self._rows.values())
+
+
+def _hash(id: RecordId) -> int:
+    return int.from_bytes(blake2b(f"{id.source}\0{id.id}".encode(), digest_size=8).digest())
