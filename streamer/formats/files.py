@@ -218,8 +218,10 @@ class InputFiles:
                     raise InputError(
                         f"the file has over {limits.FIELDS:,} columns, the limit; leave some out"
                     )
-                fields[column] = self._alignment.late_field(column, fields.values())
-        return {fields[column]: value for column, value in row.items()}
+                fields[column] = self._alignment.late_field(column)
+        renamed = {fields[column]: value for column, value in row.items()}
+        # A row that has two spellings of one name keeps both.
+        return renamed if len(renamed) == len(row) else row
 
 
 def without(change: Change, names: set[str]) -> Change:

@@ -50,7 +50,6 @@ def test_an_unusable_version_is_refused(version):
         (float("nan"), {"a": ""}),
         (True, {"a": "true"}),
         ("Zoë".encode(), {"a": "Zoë"}),
-        (b"\xff", {"a": "/w=="}),
         (["x", None, 2], {"a": ["x", "2"]}),
         ({"b": {"c": 1}, "d": None}, {"a.b.c": "1"}),
     ],

@@ -55,13 +55,13 @@ class Alignment:
         self._earlier.append((table, fields))
         return fields
 
-    def late_field(self, column: str, taken: Iterable[str]) -> str:
+    def late_field(self, column: str) -> str:
         """The field of a column that first shows far into a table."""
         key = column_key(column)
         alike = (field for field in self._fields if column_key(field) == key)
         field = column if column in self._fields else next(alike, column)
         self._fields[field] = None
-        return column if field in taken else field
+        return field
 
     def _free(self, found: dict[str, str]) -> list[str]:
         taken = set(found.values())

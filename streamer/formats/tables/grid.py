@@ -48,6 +48,11 @@ def grid_table(
         )
     if len(header) > limits.FIELDS and any(header[limits.FIELDS :]):
         raise InputError(f"{name} has over {limits.FIELDS:,} columns, the limit; leave some out")
+    if max(map(len, header)) > limits.NAME_LENGTH:
+        raise InputError(
+            f"{name}, {unit} {number}: a header is over {limits.NAME_LENGTH:,} characters long, "
+            "the limit; check that the file is a table"
+        )
     if place:
         origin.note(f"{name}: the header is {unit} {number}, and what is above it was skipped")
     first = place + 1

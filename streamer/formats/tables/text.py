@@ -11,7 +11,7 @@ from streamer.formats.tables.code_pages import likeliest_code_page
 from streamer.formats.tables.table import Origin
 
 _CHUNK = 1 << 20
-_SAMPLE_BYTES = 1 << 16
+_SAMPLE_BYTES = 1 << 15
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -107,7 +107,7 @@ class Text:
             if not _is_utf8(chunk):
                 sample += b"".join(ln for ln in chunk.splitlines(True) if not _is_utf8(ln))
                 if len(sample) > _SAMPLE_BYTES:
-                    return sample[: sample.rfind(b"\n", 0, _SAMPLE_BYTES) + 1 or None]
+                    return sample[:_SAMPLE_BYTES].rstrip(_HIGH_BYTES) or sample[:_SAMPLE_BYTES]
         return sample
 
     def _has_utf8_lines(self) -> bool:

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, TypeAlias
 
+from streamer.domain import limits
 from streamer.domain.config import Config
 from streamer.domain.config.inputs import InputConfig
 from streamer.domain.errors import InputError
@@ -48,13 +49,15 @@ class Source:
             return [Change.delete(id, source=source)]
         if type(message) is not dict:
             raise InputError("the message is not an object; send a JSON object or a msgpack map")
+        if len(message) > 2 * limits.FIELDS:
+            raise InputError(f"the message has over {limits.FIELDS:,} fields, the limit")
         if self._input.format != "rows" and ("op" in message or "fields" in message):
             if debezium.is_envelope(message):
                 return self._debezium(message, self._key(key))
             if is_envelope(message) or (self._name is None and "op" in message):
                 return [self._envelope(message, key)]
         if from_connect or self._name is not None or "__deleted" in message:
-            columns = self._key(key)
+            columns = self._optional_key(key, message)
             if isinstance(columns, dict) or self._name is not None or "__deleted" in message:
                 return [self._connect_row(message, columns)]
         return [self._plain_row(message, key)]
@@ -134,6 +137,15 @@ class Source:
         except InputError:
             return []
         return [old] if old.record != change.record else []
+
+    def _optional_key(self, key: Key, row: Row) -> Any:
+        """A row that has its own id may have a key of any kind, such as a binary number."""
+        try:
+            return self._key(key)
+        except InputError:
+            if any(lookup(row, path) is ABSENT for path in self._id or [self._records.id]):
+                raise
+            return None
 
     def _key(self, key: Key) -> Any:
         found = key()

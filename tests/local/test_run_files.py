@@ -1,0 +1,145 @@
+"""`run` and `export` give the input back with its clusters, and refuse before they do harm."""
+
+import json
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+from streamer.cli.main import main
+from streamer.domain.records import Change
+from streamer.local.confidence import Placements
+from streamer.local.export import export
+from streamer.local.run import resolve
+from streamer.local.stores import open_used
+from streamer.stages.engine import Engine
+from tests.support.commands import read_rows, streamer
+from tests.support.matchers import engine_with, graph_matcher
+
+PEOPLE = """\
+Full Name,ID,dob,email,tags
+Mara Voss,9,1985-03-14,mara@example.org,a; b
+Ilya Brandt,007,1962-07-01,ilya@example.org,
+Mara Vos,3,1985-03-14,mara@example.org,\x1b[31m
+"""
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("STREAMER_CONFIG", raising=False)
+    Path("people.csv").write_text(PEOPLE)
+
+
+@pytest.fixture
+def call(capsys):
+    def call(line, code=0):
+        assert main(line.split()) == code, capsys.readouterr().err
+        return capsys.readouterr().err
+
+    return call
+
+
+def test_the_output_is_the_input_with_two_more_columns(call):
+    said = call("run people.csv --out out.csv")
+    lines = [line.rsplit(",", 2) for line in Path("out.csv").read_text().splitlines()]
+    assert [line[0] for line in lines] == PEOPLE.splitlines()
+    assert lines[0][1:] == ["cluster_id", "confidence"]
+    assert lines[1][1] == lines[3][1] != lines[2][1]
+    assert all(0.5 < float(line[2]) <= 1 for line in lines[1:])
+    assert "\x1b" not in said
+
+
+def test_standard_input_to_standard_output():
+    lines = streamer("run", "-", "--out", "-", input=PEOPLE).stdout.splitlines()
+    assert [line.rsplit(",", 2)[0] for line in lines] == PEOPLE.splitlines()
+
+
+def test_an_earlier_result_is_kept_and_is_no_evidence(call):
+    call("run people.csv --out once.xlsx")
+    call("run once.xlsx --out twice.csv")
+    call("run twice.csv --out thrice.csv --store s.db")
+    assert ",".join(read_rows("thrice.csv")[0]) == (
+        "Full Name,ID,dob,email,tags,input_cluster_id,input_confidence,"
+        "input_cluster_id_2,input_confidence_2,cluster_id,confidence"
+    )
+    engine = Engine(*open_used("s.db", "streamer"))
+    assert set(engine.setup.config.fields) == {"Full Name", "dob", "email", "tags"}
+    engine.store.close()
+
+
+def test_a_store_continues_and_exports_the_same_rows(call):
+    call("run people.csv --out out.csv --store s.db")
+    Path("more.csv").write_text("id,full_name,_op\n5,Noor Haddad,\n007,,delete\n")
+    call("run more.csv --out out.jsonl --store s.db")
+    call("export --out exported.jsonl --store s.db")
+    ran, exported = (
+        [list(json.loads(line).values()) for line in Path(name).read_text().splitlines()]
+        for name in ("out.jsonl", "exported.jsonl")
+    )
+    assert [row[:2] for row in ran] == [["3", "Mara Vos"], ["9", "Mara Voss"], ["5", "Noor Haddad"]]
+    assert exported == ran
+
+
+@pytest.mark.parametrize(
+    ("content", "flags", "cause"),
+    [
+        ("id,dob\n5,x\n,y\n", "--out out.csv --batch-size 1", "line 3"),
+        ("id,dob\n5,x\n", "--out more.csv", "is also an input"),
+        ("id,dob\n5,x\n", "--out link.csv", "is also an input"),
+        ("id,dob\n5,x\n", "--out out.csv --events more.csv", "is also an input"),
+        ("id,dob\n5,x\n", "--out new.csv --events ./new.csv", "both name"),
+        ("id,dob\n5,x\n", "--out state", "is also the store"),
+        ("id,dob\n5,x\n", "--out .", "is a folder"),
+        ("id,dob\n5,x\n", "--out people.csv/out.csv", "cannot write"),
+        ("id,dob\n5,x\n", "--out out.xls", "end its name in"),
+        (f"id,dob\n5,{'x' * 40_000}\n", "--out out.xlsx", "32,767"),
+        ("dob\nx\ny\nz\n", "--out out.csv", "row 3 would replace a different record"),
+    ],
+    ids=lambda value: value[:30],
+)
+def test_a_refused_run_changes_nothing(call, content, flags, cause):
+    call("run people.csv --out out.csv --store state")
+    Path("more.csv").write_text(content)
+    Path("link.csv").symlink_to("more.csv")
+    before = {path: path.read_bytes() for path in Path().iterdir()}
+    assert cause in call(f"run more.csv --store state {flags}", code=2)
+    assert {path: path.read_bytes() for path in Path().iterdir()} == before
+
+
+@pytest.fixture
+def engine():
+    """a, b and c are a cluster, and d is drawn to c but not to the others."""
+    edges = [("a", "b", 1), ("a", "c", 0.9), ("b", "c", 0.8), ("c", "d", 0.6)]
+    engine = engine_with(graph_matcher(edges))
+    engine.apply([Change.upsert(name, {"v": name[0]}) for name in ("a", "a2", "b", "c", "d", "e")])
+    return engine
+
+
+def test_confidence_is_the_mean_probability_with_the_rest_of_the_cluster(engine):
+    placed = [one for members in Placements(engine.store, engine.scorer) for one in members]
+    assert {one.record.id.id: one.confidence for one in placed} == pytest.approx(
+        {"a": 2.9 / 3, "a2": 2.9 / 3, "b": 2.8 / 3, "c": 2.6 / 3, "d": 0.4, "e": 1}, abs=0.001
+    )
+
+
+def test_a_workbook_adds_one_row_an_entity_and_the_doubtful_pairs(engine):
+    extra = {"group_id": lambda page: [f"g-{one.record.id.id}" for one in page]}
+    export(engine.store, engine.setup.config, Path("o.xlsx"), extra=extra, scorer=engine.scorer)
+    records, entities, pairs = (list(s.values) for s in openpyxl.load_workbook("o.xlsx"))
+    assert records[0] == ("id", "v", "cluster_id", "group_id", "confidence")
+    assert [row[3] for row in records[1:]] == [f"g-{row[0]}" for row in records[1:]]
+    assert sorted((row[1], row[3]) for row in entities[1:]) == [("a", 4), ("d", 1), ("e", 1)]
+    assert [(*row[:2], set(row[4:6])) for row in pairs[1:]] == [
+        (0.6, "kept apart", {"c", "d"}),
+        (0.8, "merged", {"b", "c"}),
+    ]
+
+
+def test_an_interrupted_run_keeps_the_events_of_what_it_committed(engine):
+    def interrupt(_):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        resolve(engine, [Change.delete("e"), Change.delete("d")], 1, Path("e.jsonl"), interrupt)
+    assert json.loads(Path("e.jsonl").read_text())["removed"] == [{"source": "", "id": "e"}]

@@ -1,0 +1,29 @@
+"""Messages shaped as Debezium's PostgreSQL connector and JsonConverter write them."""
+
+import json
+from datetime import date
+
+
+def days(text):
+    return (date.fromisoformat(text) - date(1970, 1, 1)).days
+
+
+def envelope(op, row=None, lsn=None, before=None):
+    source = {"connector": "postgresql", "table": "people", "snapshot": "false", "lsn": lsn}
+    return {"before": before, "after": row, "source": source, "op": op, "ts_ms": 1}
+
+
+def struct(**columns):
+    """Each column's logical type: None, a name, or a whole schema."""
+    schemas = {
+        c: s if isinstance(s, dict) else {"name": s} if s else {} for c, s in columns.items()
+    }
+    return {"type": "struct", "fields": [{"field": c, **s} for c, s in schemas.items()]}
+
+
+def wrapped(payload, schema):
+    return {"schema": schema, "payload": payload}
+
+
+def encoded(message):
+    return message if isinstance(message, bytes | None) else json.dumps(message).encode()
