@@ -41,7 +41,9 @@ def test_every_order_gives_one_partition(name, runs, tmp_path):
         with open(shuffled, "w", newline="", encoding="utf-8") as file:
             writer = csv.DictWriter(file, [*rows[0], "_op"], restval="upsert")
             writer.writeheader()
-            writer.writerows(with_passers_by(rows, rng) if passers_by else rng.sample(rows, len(rows)))
+            writer.writerows(
+                with_passers_by(rows, rng) if passers_by else rng.sample(rows, len(rows))
+            )
         options = ("--config", config, "--batch-size", batch_size, "--out", out)
         streamer("run", shuffled, *options, env={"PYTHONHASHSEED": str(seed + 1)})
         found.append(partition(clusters_in(out)))

@@ -1,9 +1,11 @@
 """CLUSTER: section 3.2 of the paper. It clusters values under hard uniqueness constraints.
 
 All singletons would score best, so climbing opens no cluster, and a move must strictly improve the
-index. Two departures keep it from gaming the index. A node moves only to a cluster that an edge or
-a similarity ties it to. And it never joins spellings that it is nothing like, or two phones would
-become one value.
+index. Three departures keep it from gaming the index:
+
+- A node moves only to a cluster that an edge or a similarity ties it to.
+- It never joins spellings that it is nothing like, or two phones would become one value.
+- It does not leave for a stray value's cluster, which would be opening an entity after all.
 """
 
 from collections.abc import Iterator
@@ -74,6 +76,7 @@ def _targets(graph: ValueGraph, index: DbIndex, node: int) -> Iterator[int]:
     similar = graph.similar[node]
     tied = {index.home[other] for other in (*graph.edges[node], *similar)}
     for target in sorted(tied - {index.home[node]}):
-        rivals = index.clusters[target].members[graph.attribute[node]]
-        if not rivals or any(rival in similar for rival in rivals):
+        members = index.clusters[target].members
+        rivals = members[graph.attribute[node]]
+        if any(rival in similar for rival in rivals) if rivals else members[0]:
             yield target

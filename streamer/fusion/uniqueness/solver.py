@@ -1,11 +1,7 @@
-"""Partitions a component's records by the paper's method: each follows its identifier.
-
-Appendix C lets one spelling stand for several values. So where records with one identifier have
-no unique value in common, and their values are not another entity's, they are separate entities.
-"""
+"""Partitions a component's records by the paper's method: each follows its identifier."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -16,8 +12,9 @@ from streamer.clustering.graph import Graph, Part
 from streamer.domain.weights import CERTAIN, Weights
 from streamer.fusion.uniqueness import similarity
 from streamer.fusion.uniqueness.graph import Attribute, Matrix, Row, ValueGraph
-from streamer.fusion.uniqueness.linkage import Constraints, Linkage, link
+from streamer.fusion.uniqueness.linkage import Constraints, link
 from streamer.fusion.uniqueness.listings import CONSIDERED, Listing
+from streamer.fusion.uniqueness.namesakes import Namesakes
 
 _THRESHOLD = 0.9
 # Copies with no source count as sources of their own, up to this many.
@@ -67,10 +64,11 @@ class UniquenessSolver:
             leading = nodes[:1] if listings[record].name else nodes
             votes = Counter(e for node in leading for e in owners.get(linkage.value_of[node], ()))
             followers.setdefault(max(votes, key=votes.__getitem__, default=None), []).append(record)
+        namesakes = Namesakes(graph, linkage, listings, held, weights)
         return [
             group
             for entity, records in followers.items()
-            for group in _namesakes(graph, linkage, entity, records, held, weights)
+            for group in namesakes.split(entity, records)
         ]
 
 
@@ -108,53 +106,6 @@ def _identifiers(
     learned /= np.outer(counts, counts) * CERTAIN
     matched = (learned > 0.5) * (_THRESHOLD + (1 - _THRESHOLD) * (2 * learned - 1))
     return np.maximum(logical, matched), appearance
-
-
-def _namesakes(
-    graph: ValueGraph,
-    linkage: Linkage,
-    entity: int | None,
-    records: list[int],
-    held: Sequence[list[int]],
-    weights: Weights,
-) -> list[list[int]]:
-    """Split the records of one identifier, or of none, into those that have values in common."""
-    unique = {r: [node for node in held[r] if graph.attribute[node]] for r in records}
-    holders: dict[int, list[int]] = {}
-    for record, nodes in unique.items():
-        for node in nodes:
-            holders.setdefault(linkage.value_of[node], []).append(record)
-    ties = [(some[0], record) for some in holders.values() for record in some]
-    matches = np.argwhere(weights[np.ix_(records, records)] > CONSIDERED).tolist()
-    groups = _connected(records, [*ties, *((records[a], records[b]) for a, b in matches)])
-    if entity is None or len(groups) == 1:
-        return groups
-    foreign = {v for other, values in linkage.entities.items() if other != entity for v in values}
-    foreign -= set(linkage.entities[entity])
-
-    def own_columns(group: list[int]) -> set[int]:
-        nodes = (node for record in group for node in unique[record])
-        return {graph.attribute[n] for n in nodes if linkage.value_of[n] not in foreign}
-
-    main, *rest = sorted(groups, key=lambda group: (-len(own_columns(group)), -len(group)))
-    columns, separate = own_columns(main), []
-    for group in rest:
-        # One differing value may be wrong, or an exception. Two make another entity.
-        if len(own_columns(group) & columns) > 1:
-            separate.append(group)
-        else:
-            main += group
-    return [sorted(main), *separate]
-
-
-def _connected(records: list[int], ties: Iterable[tuple[int, int]]) -> list[list[int]]:
-    homes = {record: [record] for record in records}
-    for a, b in ties:
-        if homes[a] is not homes[b]:
-            small, large = sorted((homes[a], homes[b]), key=len)
-            large += small
-            homes.update(dict.fromkeys(small, large))
-    return sorted(sorted(group) for record, group in homes.items() if group[0] == record)
 
 
 def _one_per_source(graph: Graph, part: Part) -> list[Part]:
