@@ -13,7 +13,7 @@ from streamer.formats.messages import Decoder, encode_change
 from tests.support.debezium import encoded, envelope, struct, wrapped
 
 UNAVAILABLE = "__debezium_unavailable_value"
-FIELDS = {"name": {"type": "name"}, "dob": {"type": "date"}}
+FIELDS = {"name": {"type": "name"}, "dob": {"type": "birth_date"}}
 DECIMAL = {"name": "org.apache.kafka.connect.data.Decimal", "parameters": {"scale": "2"}}
 MARA = {"name": "Mara", "dob": "1985-03-14"}
 

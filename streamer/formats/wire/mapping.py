@@ -28,7 +28,7 @@ class FieldMapping:
         self._dates = {
             field
             for field, compared in config.fields.items()
-            if compared.type == "date" and "year" not in field.lower()
+            if compared.type in ("date", "birth_date")
         }
         self._spellings = {column_key(field): field for field in config.fields}
         # The names that are known to need no respelling.

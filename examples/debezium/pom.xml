@@ -1,0 +1,53 @@
+<!-- Debezium's PostgreSQL source and JDBC sink, fetched into one Kafka Connect plugin folder. -->
+<project>
+  <modelVersion>4.0.0</modelVersion>
+  <groupId>local</groupId>
+  <artifactId>connectors</artifactId>
+  <version>1</version>
+  <dependencies>
+    <dependency>
+      <groupId>io.debezium</groupId>
+      <artifactId>debezium-connector-postgres</artifactId>
+      <version>3.4.3.Final</version>
+    </dependency>
+    <dependency>
+      <groupId>io.debezium</groupId>
+      <artifactId>debezium-connector-jdbc</artifactId>
+      <version>3.4.3.Final</version>
+    </dependency>
+    <!-- The sink's base library, pinned to the release that this example is tested with. -->
+    <dependency>
+      <groupId>io.debezium</groupId>
+      <artifactId>debezium-sink</artifactId>
+      <version>3.4.1.Final</version>
+    </dependency>
+    <!-- Kafka Connect brings Jackson, and a second copy of it breaks the sink. -->
+    <dependency>
+      <groupId>com.fasterxml.jackson.core</groupId>
+      <artifactId>jackson-annotations</artifactId>
+      <version>2.19.0</version>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
+      <groupId>com.fasterxml.jackson.core</groupId>
+      <artifactId>jackson-core</artifactId>
+      <version>2.19.0</version>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
+      <groupId>com.fasterxml.jackson.core</groupId>
+      <artifactId>jackson-databind</artifactId>
+      <version>2.19.0</version>
+      <scope>provided</scope>
+    </dependency>
+  </dependencies>
+  <!-- Debezium's own POM adds this repository. Nothing here needs it. -->
+  <repositories>
+    <repository>
+      <id>confluent</id>
+      <url>file:///dev/null</url>
+      <releases><enabled>false</enabled></releases>
+      <snapshots><enabled>false</enabled></snapshots>
+    </repository>
+  </repositories>
+</project>
