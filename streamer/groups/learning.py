@@ -14,7 +14,7 @@ from streamer.groups.solve import Solution
 # A word is generic once this many unrelated sites use it, and at least this share of all sites.
 _GENERIC_SITES, _GENERIC_SHARE = 8, 0.002
 _HOST_TENANTS = 5
-_WELL_KNOWN = 5
+_WELL_KNOWN = 4
 _MOST_BRANDS = 5000
 # The defaults count as this many observations, so that a few cores cannot swing a weight.
 _PRIOR = 30
@@ -50,10 +50,11 @@ def learn_words(describer: Describer, records: Sequence[Fields]) -> tuple[list[s
     for name, brand, site in listed:
         named = names.spells(names.words(name), site, generic)
         tenants[site]["" if named else names.stem(brand, generic)] += 1
+    # A hotel group's site has several brands too, but each of them many times.
     hosts = {
         site
         for site, stems in tenants.items()
-        if len(stems) >= _HOST_TENANTS and 3 * max(stems.values()) < stems.total()
+        if len(stems) >= max(_HOST_TENANTS, stems.total() / 2)
     }
     known = contacts.PAGE_HOSTS | contacts.SUBDOMAIN_HOSTS | contacts.MAIL_HOSTS
     return sorted(generic - names.GENERIC), sorted(hosts - known)

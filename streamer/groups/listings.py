@@ -8,6 +8,7 @@ stem at all if it is named after the listing. Either way the holders of a link a
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import TypeAlias
 
 from streamer.domain.records import Fields
 from streamer.groups import contacts, names
@@ -16,7 +17,12 @@ from streamer.groups.shapes import BREAK, NAME, OTHER, PAGE, PHONE, SITE, Shape
 # Bounds the work on a member, whatever its records hold.
 _MOST_VALUES = 32
 _LONGEST_BRAND = 6
+# Where no trade can confirm it, only a brand of this many letters is looked for in a longer name.
+_UNMISTAKABLE = 7
 _SEVERAL_PHONES = re.compile(r"(?<=\d{3})\s*(?:,|\s/\s|\bor\b)\s*(?=[+(\d][\d\W]{7})")
+
+# A dominant value: its sort, itself, and the stem that it is filed under.
+_Held: TypeAlias = tuple[str, str, str]
 
 
 @dataclass(frozen=True)
@@ -64,40 +70,39 @@ class Describer:
             own_traits = self._traits(fields)
             traits.update(own_traits)
             rest = "".join([BREAK + _plain(fields, column) for column in self.roles.common[1:]])
-            for name, brand in self.brands(fields, own_traits):
-                if brand:
+            for name, brand in self.brands(fields):
+                held = list(self._links(fields, name, brand))
+                own_sorts = {sort for sort, _, _ in held}
+                sorts |= own_sorts
+                # With no name to go by, a shared value is too little.
+                if brand or not self.roles.common:
+                    links.update([f"{sort}{v}{BREAK}{scope}{rest}" for sort, v, scope in held])
+                if SITE not in own_sorts:
+                    brand = self._known(brand, own_traits)
+                if brand and not _names_a_trade(brand, own_traits):
                     found.add(NAME + "".join(brand) + rest)
-                for sort, value, scope in self._links(fields, name, brand):
-                    sorts.add(sort)
-                    # With no name to go by, a shared value is too little.
-                    if brand or scope is None or not self.roles.common:
-                        links.add(f"{sort}{value}{BREAK}{scope or ''}{rest}")
         return Shape(_some(found), _some(links), "".join(sorted(sorts)), _some(traits))
 
-    def brands(self, fields: Fields, traits: Sequence[str] = ()) -> list[tuple[str, list[str]]]:
+    def brands(self, fields: Fields) -> list[tuple[str, list[str]]]:
         """Each of a record's names, with the words of its brand."""
         given = values(fields, self.roles.common[0]) if self.roles.common else []
         places = [p for column in self.roles.places if isinstance(p := fields.get(column), str)]
-        found = []
-        for name in given:
-            brand = names.brand_words(name, places)
-            if "".join(brand) not in contacts.BLANKS:
-                found.append((name, self._known(brand, traits)))
-        return found or [("", [])]
+        found = [(name, names.brand_words(name, places)) for name in given]
+        return [pair for pair in found if "".join(pair[1]) not in contacts.BLANKS] or [("", [])]
 
     def _known(self, brand: list[str], traits: Sequence[str]) -> list[str]:
         """Cut "Greggs Station Road" down to a well-known name, if it is in the same trade."""
-        known = self._vocabulary.brands
-        if known:
-            for length in range(min(len(brand), _LONGEST_BRAND), 0, -1):
-                trades = known.get("".join(brand[:length]))
-                if trades is not None and (length == len(brand) or not trades.isdisjoint(traits)):
-                    return brand[:length]
+        for length in range(min(len(brand), _LONGEST_BRAND), 0, -1):
+            start = "".join(brand[:length])
+            if (trades := self._vocabulary.brands.get(start)) is None:
+                continue
+            if length == len(brand) or not trades.isdisjoint(traits):
+                return brand[:length]
+            if not (trades and traits) and len(start) >= _UNMISTAKABLE:
+                return brand[:length]
         return brand
 
-    def _links(
-        self, fields: Fields, name: str, brand: list[str]
-    ) -> Iterable[tuple[str, str, str | None]]:
+    def _links(self, fields: Fields, name: str, brand: list[str]) -> Iterable[_Held]:
         stem = names.stem(brand, self._vocabulary.generic)
         for column, sort in self.roles.dominant.items():
             for value in values(fields, column):
@@ -109,9 +114,7 @@ class Describer:
                 elif (plain := "".join(names.words(value))) not in contacts.BLANKS:
                     yield OTHER, f"{column}={plain}", stem
 
-    def _site_links(
-        self, value: str, name: str, brand: list[str], stem: str
-    ) -> Iterable[tuple[str, str, str | None]]:
+    def _site_links(self, value: str, name: str, brand: list[str], stem: str) -> Iterable[_Held]:
         address = contacts.parse_address(value)
         if not address or (address.is_mail and address.site in contacts.MAIL_HOSTS):
             return
@@ -124,9 +127,12 @@ class Describer:
                 yield PAGE, page, stem
             return
         if named:
-            yield SITE, site, None
+            yield SITE, site, ""
         if not by_stem:
             yield SITE, site, stem
+        if 1 < len(site) <= len(brand) and site == names.initials(brand):
+            # bk.com and burgerking.com are one site to a Burger King.
+            yield SITE, "".join(brand), ""
 
     def _traits(self, fields: Fields) -> list[str]:
         return [
@@ -135,6 +141,13 @@ class Describer:
             for value in values(fields, column)
             if (plain := value[:100].strip().casefold())
         ]
+
+
+def _names_a_trade(brand: Sequence[str], traits: Sequence[str]) -> bool:
+    """A listing called "Pharmacy" says nothing of whose it is."""
+    return len(brand) == 1 and (
+        brand[0] in names.GENERIC or any(trait.endswith(BREAK + brand[0]) for trait in traits)
+    )
 
 
 def _plain(fields: Fields, column: str) -> str:

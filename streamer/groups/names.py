@@ -46,9 +46,15 @@ def brand_words(name: str, places: Sequence[str] = ()) -> list[str]:
     text = name[:_LONGEST]
     text = (text if text.isascii() else anyascii(text)).lower().strip().removeprefix("the ")
     if cut := _BRANCH.search(text, 2):
-        text = text[: cut.start()]
-    if "-" in text and (head := _TIGHT_BRANCH.match(text)):
-        text = head.group()
+        head, tail = text[: cut.start()], text[cut.end() :]
+        first = words(head)
+        if any(head.strip() == place.lower() for place in places) and words(tail):
+            return brand_words(tail)
+        # "Cafe - Rouge" is no branch of "Cafe".
+        if len(first) > 1 or not GENERIC.issuperset(first):
+            text = head
+    if "-" in text and (tight := _TIGHT_BRANCH.match(text)):
+        text = tight.group()
     found = words(text) or words(name)
     _trim(found)
     if len(found) > 1:
@@ -97,5 +103,8 @@ def spells(name: Sequence[str], site: str, generic: Container[str]) -> bool:
             return True
         if place and len(pair := name[place - 1] + word) > 5 and site.startswith(pair):
             return True
-    initials = "".join([word[0] for word in name if word not in _ENDINGS])
-    return len(site) >= 3 and initials.startswith(site)
+    return len(site) >= 3 and initials(name).startswith(site)
+
+
+def initials(name: Sequence[str]) -> str:
+    return "".join([word[0] for word in name if word not in _ENDINGS])

@@ -15,6 +15,8 @@ from streamer.groups.similarity import Signature, Weights, similarity
 # Other groups may hold this much of a name, relative to its owner.
 _STRAYS = 0.1
 _MAJORITY = 0.6
+# Counted against every claim, so that a few bearers must be unanimous.
+_DOUBT = 0.5
 # A name this well established outweighs a site of the listing's own, such as a franchisee's.
 _FAMOUS, _FAMOUS_SHARE = 20, 0.8
 # Two listings with one phone are often one shop. Beside a group this large, they are no rival.
@@ -41,7 +43,7 @@ class Claim(NamedTuple):
 
     @property
     def share(self) -> float:
-        return self.held / (self.held + self.rivals + self.doubters + 1)
+        return self.held / (self.held + self.rivals + self.doubters + _DOUBT)
 
     @property
     def is_distinct(self) -> bool:
@@ -83,7 +85,10 @@ def join_by_name(parties: Sequence[Party], weights: Weights) -> dict[int, int]:
         claim = max(offers)
         if _fits(party, parties[claim.party], main_sorts[claim.party], claim, weights):
             joins[place] = claim.party
-    # A group that owns a name never joins another, so no join leads to a second.
+    # A minor group may own a name too. It only joins a larger group, so there is no cycle.
+    for place in joins:
+        while joins[place] in joins:
+            joins[place] = joins[joins[place]]
     return joins
 
 
@@ -119,6 +124,6 @@ def _differs(party: Party, group: Party, main_sort: str) -> bool:
 def _is_minor(group: Party, held: int) -> bool:
     """Whether a group is too slight to be a chain of its own beside `held` namesakes."""
     size = group.signature.size
-    if any(link[0] == SITE and count > 1 for link, count in group.signature.links.items()):
-        return size == 2 and held >= _FAMOUS
+    if _main_sort(group) == SITE:
+        return False
     return size <= _STRAYS * held or (size == 2 and held >= _OUTWEIGHS_A_PAIR)

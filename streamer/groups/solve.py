@@ -12,8 +12,9 @@ from streamer.groups.shapes import SITE, Shape
 from streamer.groups.similarity import Signature, Weights
 from streamer.groups.sv_index import Clustering, Element
 
-# Wrong values grow with a chain, so k grows by one for this many members that could be bridged.
-_MEMBERS_PER_ERROR = 25
+# Wrong values grow with a chain, so k grows by this share of the largest v-clique. It stays under a
+# share of the second largest, which could otherwise never overlap enough.
+_ERROR_SHARE, _OVERLAP_SHARE = 0.04, 0.1
 
 
 class Solution(NamedTuple):
@@ -87,11 +88,14 @@ class Solver:
             for link in links:
                 holders.setdefault(link, []).append(node)
         graph = Graph.build(holders.values(), sizes)
-        bridged = sorted(map(graph.count, graph.cliques))[-2] if len(graph.cliques) > 1 else 0
-        k = self.robustness + bridged // _MEMBERS_PER_ERROR if self.robustness else 0
-        cores: list[Iterable[int]] = list(find_cores(graph, k))
+        cores: list[Iterable[int]] = list(find_cores(graph, self._k(graph)))
         cores += _seeds(holders, graph, {node for core in cores for node in core})
         return [[shape for node in sorted(core) for shape in nodes[node]] for core in cores]
+
+    def _k(self, graph: Graph) -> int:
+        *_, second, largest = sorted([0, 0, *map(graph.count, graph.cliques)])
+        more = int(min(_ERROR_SHARE * largest, _OVERLAP_SHARE * second))
+        return self.robustness and self.robustness + more
 
 
 def _seeds(holders: Mapping[str, list[int]], graph: Graph, taken: set[int]) -> list[list[int]]:
@@ -135,8 +139,14 @@ def blocks(members: Iterable[Shape]) -> tuple[list[Shape | None], list[dict[Shap
 def group_all(members: Sequence[Shape], solver: Solver) -> list[list[int]]:
     """Every group from scratch, lone members too, as places in `members`."""
     shapes, found = blocks(members)
-    groups = [group for block in found for group in solver.solve(block).groups]
-    label_of = {shape: label for label, group in enumerate(groups) for shape in group}
+    return places_by_set(shapes, [group for block in found for group in solver.solve(block).groups])
+
+
+def places_by_set(
+    shapes: Sequence[Shape | None], sets: Iterable[Iterable[Shape]]
+) -> list[list[int]]:
+    """The places of the members in each set of shapes, and of each other member alone."""
+    label_of = {shape: label for label, some in enumerate(sets) for shape in some}
     places: dict[int, list[int]] = {}
     for place, shape in enumerate(shapes):
         places.setdefault(label_of.get(shape, ~place) if shape else ~place, []).append(place)

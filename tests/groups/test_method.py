@@ -1,0 +1,219 @@
+"""Groups from raw listings, with nothing set."""
+
+import json
+from collections import Counter
+from random import Random
+
+import pytest
+
+from streamer.domain.errors import InputError
+from streamer.groups import baselines, method
+from streamer.local.synthetic.chains import Directory
+from tests.support.groups import (
+    CONFIG,
+    PAPER,
+    PAPER_GROUPS,
+    SETTINGS,
+    from_scratch,
+    grouped,
+    learned,
+    listing,
+    pairwise_f1,
+    span,
+)
+
+
+def branches(prefix, count, name, url="", phone=None, category="food"):
+    """Each has a phone of its own unless one is given. "{}" in the url is the branch's id."""
+    ids = [f"{prefix}{number}" for number in range(count)]
+    own = {id: str(Random(id).randrange(10**9, 10**10)) for id in ids}
+    return {id: listing(name, phone or own[id], url.format(id), category) for id in ids}
+
+
+def joins(rows, fields, **settings):
+    """Whom one more listing is grouped with."""
+    return next(g for g in grouped({**rows, "new": fields}, **settings) if "new" in g) - {"new"}
+
+
+GREGGS = branches("g", 6, "Greggs", "https://www.greggs.co.uk/shops/{}")
+
+
+def test_the_papers_listings_give_its_roles_and_five_groups():
+    assert learned(PAPER)[0] == SETTINGS
+    assert grouped(PAPER) == PAPER_GROUPS
+
+
+def test_each_baseline_errs_on_the_papers_listings_as_the_paper_says():
+    describer, solver = (f(SETTINGS, None, CONFIG) for f in (method.describer, method.solver))
+    members = [describer.describe([fields]) for fields in PAPER.values()]
+
+    def groups(baseline):
+        return {frozenset(f"r{place + 1}" for place in g) for g in baseline(members, solver)}
+
+    assert span(11, 20) in groups(baselines.same_name)
+    assert span(11, 18) in groups(baselines.connected_graph)
+    assert span(11, 18) in groups(baselines.partition)
+    assert {span(14, 15), span(16, 18)} <= groups(baselines.cores_only)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "GREGGS",
+        "Greggs - Leeds",
+        "Greggs (Airport)",
+        "Greggs #12",
+        "Gregg's Ltd",
+        "Greggs Mill Lane",
+    ],
+)
+@pytest.mark.parametrize("url", ["", "greggs.com", "https://facebook.com/greggs-mill-lane"])
+def test_a_branch_joins_however_its_name_ends(name, url):
+    assert joins(GREGGS, listing(name, "0113 496 0000", url, "food")) == GREGGS.keys()
+
+
+def test_a_branch_that_starts_with_its_place_joins_by_a_site_named_after_it():
+    assert joins(GREGGS, listing("Airport Greggs", url="greggs.co.uk")) == GREGGS.keys()
+
+
+@pytest.mark.parametrize(
+    "stranger",
+    [
+        listing("Greggs Motor Repairs", category="garage"),
+        listing("Greggs", "0113 496 0000", category="garage"),
+        listing("Greggs", url="greggsofmaine.com", category="food"),
+        listing("Hilltop Dental", url="greggs.co.uk"),
+    ],
+)
+def test_a_stranger_with_a_like_name_or_a_wrong_site_stays_out(stranger):
+    assert joins(GREGGS, stranger) == set()
+
+
+def test_a_bare_name_joins_only_while_exactly_one_group_bears_it():
+    bare = listing("Greggs")
+    assert joins(GREGGS, bare) == GREGGS.keys()
+    assert joins(GREGGS, bare, join_by_name=False) == set()
+    assert joins({**GREGGS, **branches("o", 3, "Greggs", "greggsofmaine.com")}, bare) == set()
+    assert joins({**GREGGS, **branches("o", 3, "Greggs", phone="555 0100")}, bare) == set()
+    assert joins(branches("o", 6, "Greggs"), bare) == set()
+
+
+def test_a_name_that_many_independents_bear_is_not_one_small_groups():
+    rows = {
+        **branches("a", 2, "Red Lion", "lionpubs.com"),
+        **branches("b", 5, "Red Lion", "{}.pub"),
+    }
+    assert joins(rows, listing("Red Lion")) == set()
+    rows = {**branches("a", 2, "Red Lion", phone="555 0100"), **branches("b", 5, "Red Lion")}
+    assert joins(rows, listing("Red Lion")) == set()
+
+
+def test_a_trade_is_nobodys_name():
+    assert joins(branches("a", 4, "Pharmacy", "tesco.com"), listing("Pharmacy")) == set()
+
+
+def test_a_famous_name_outweighs_a_franchisees_site_and_a_shared_phone():
+    rows = branches("s", 40, "Subway", "subway.com") | branches("f", 3, "Subway", phone="555 0100")
+    assert joins(rows, listing("Subway", url="smithfoods.com", category="food")) == rows.keys()
+
+
+def test_a_chains_initials_and_its_name_are_one_site():
+    rows = branches("a", 5, "Burger King", "bk.com") | branches(
+        "b", 5, "Burger King", "burgerking.de"
+    )
+    assert grouped(rows) == {frozenset(rows)}
+
+
+def test_two_sites_are_one_chain_if_enough_branches_list_both():
+    rows = branches("a", 60, "Allstate", "allstate.com") | branches(
+        "b", 30, "Allstate", "agents.com"
+    )
+    assert len(grouped(rows | branches("c", 2, "Allstate", "allstate.com;agents.com"))) == 2
+    assert len(grouped(rows | branches("c", 8, "Allstate", "allstate.com;agents.com"))) == 1
+
+
+@pytest.mark.parametrize(
+    "url", ["https://m.facebook.com/{}", "facebook.com", "{}.wixsite.com/home", "yelp.de/biz/{}"]
+)
+def test_a_shared_host_links_nothing(url):
+    assert len(grouped(branches("a", 5, "Joe's Pizza", url))) == 5
+
+
+def test_one_page_on_a_shared_host_does_link():
+    assert len(grouped(branches("a", 3, "Zed", "facebook.com/zedcafes/?ref={}"))) == 1
+
+
+def test_a_shared_host_is_learned_or_named_but_a_hotel_groups_site_is_not_one():
+    namesakes = branches("a", 2, "China Garden", "orderup.com/{}")
+    tenants = {
+        n: listing(n, url=f"orderup.com/{n}") for n in ("Ash", "Birch", "Cedar", "Dune", "Elm")
+    }
+    assert len(grouped(namesakes)) == 1
+    assert len(grouped(namesakes, shared_hosts=["orderup.com"])) == 2
+    assert len(grouped(namesakes | tenants)) == 7
+    hotels = {id: row for n in tenants for id, row in branches(n, 4, n, "ihg.com/{}").items()}
+    assert len(grouped(hotels)) == 5
+
+
+def test_people_are_grouped_by_employer_and_mail_domain():
+    people = [
+        ("Ada Voss", "Initech Inc", "ada@initech.com"),
+        ("Bo Lind", "INITECH", "bo@mail.initech.com"),
+        ("Cy Marsh", "Initech", "cy@gmail.com"),
+        ("Di Okafor", "Hooli", "di@gmail.com"),
+        ("Ed Roth", "Hooli", "ed@gmail.com"),
+    ]
+    rows = {
+        p[0][:2]: dict(zip(("full_name", "company", "contact"), p, strict=True)) for p in people
+    }
+    assert grouped(rows) == {frozenset(["Ad", "Bo", "Cy"]), frozenset(["Di"]), frozenset(["Ed"])}
+
+
+def test_the_config_overrules_the_roles_even_after_learning():
+    settings, section = learned(PAPER, dominant=["phone"], multi=["location"])
+    assert (settings.dominant, settings.multi) == (["phone"], ["location"])
+    assert span(16, 18) not in grouped(PAPER, dominant=["phone"])
+    edited = settings.model_copy(update={"dominant": ["phone", "url"]})
+    assert from_scratch([{id: row} for id, row in PAPER.items()], edited, section) == PAPER_GROUPS
+
+
+def test_a_misspelt_column_is_named_and_missing_contacts_are_reported():
+    with pytest.raises(InputError, match=r"groups.dominant names phnoe.*did you mean phone"):
+        learned(PAPER, dominant=["phnoe"])
+    assert "nothing will be grouped" in method.describe(*learned({"a": {"name": "Zed"}}))[1]
+    assert grouped({}) == set()
+
+
+def test_what_is_learned_is_plain_data_that_ignores_row_order():
+    rows = [(one.id, one.fields) for one in Directory(1500, wrong=0.02)]
+    _, section = learned(dict(rows))
+    assert section == json.loads(json.dumps(learned(dict(reversed(rows)))[1]))
+    assert "eatnearby" in section["hosts"]
+    assert section["weights"]["distinct"] > 0.9 > 0.6 > section["weights"]["non_distinct"]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_two_percent_of_wrong_values_cost_little(seed):
+    listings = list(Directory(3000, seed=seed, wrong=0.02, in_chains=0.6))
+    groups = grouped({one.id: one.fields for one in listings})
+    assert pairwise_f1(groups, {one.id: one.group for one in listings}) > 0.95
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_one_wrong_phone_or_url_never_merges_two_chains(seed):
+    """Two chains of one name: any listing of one gets any value of the other, or gains it."""
+    random, directory = Random(seed), Directory(1, seed=seed, largest=1)
+    ours = directory.chains[0]._replace(with_phone=random.choice([0, 0.5, 1]), with_site=1)
+    theirs = ours._replace(label="other", site="elsewhere", phone="(800) 999-1234")
+    one, other = (
+        [directory.branch(c) for _ in range(random.randint(2, 7))] for c in (ours, theirs)
+    )
+    rows = {branch.id: branch.fields for branch in one + other}
+    truth = {branch.id: branch.group for branch in one + other}
+    for victim in one:
+        for column in ("phone", "url"):
+            for wrong in {branch.fields[column] for branch in other} - {""}:
+                for value in (wrong, f"{victim.fields[column]};{wrong}"):
+                    spoiled = {**rows, victim.id: {**victim.fields, column: value}}
+                    for group in from_scratch([{id: row} for id, row in spoiled.items()]):
+                        assert len(Counter(map(truth.get, group - {victim.id}))) <= 1
