@@ -3,6 +3,11 @@
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
+
+def _columns(text: str) -> list[str]:
+    return [column.strip() for column in text.split(",") if column.strip()]
+
+
 _FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
     "--id": ("records.id", {"metavar": "COL", "help": "the id column (default: id)"}),
     "--source": (
@@ -20,6 +25,22 @@ _FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
     "--no-dedupe": (
         "matching.dedupe",
         {"action": "store_const", "const": False, "help": "make each record its own entity"},
+    ),
+    "--time": (
+        "temporal.time",
+        {"metavar": "COL", "help": "when each record was true: follow entities as they change"},
+    ),
+    "--unique": (
+        "fusion.unique",
+        {
+            "metavar": "COL,COL",
+            "type": _columns,
+            "help": "columns whose values are one entity's own",
+        },
+    ),
+    "--groups": (
+        "groups.enabled",
+        {"action": "store_const", "const": True, "help": "also find chains and organisations"},
     ),
     "--algorithm": (
         "clustering.algorithm",

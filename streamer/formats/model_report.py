@@ -57,7 +57,8 @@ def report_lines(learned: Learned) -> Iterator[str]:
             yield from (f"  {line}" for line in lines)
 
 
-def write_report(path: Path, learned: Learned) -> None:
+def write_report(path: Path, learned: Learned, charts: Sequence[tuple[str, str]] = ()) -> None:
+    """`charts` are more to show, each a title and an SVG."""
     summary = summarise(learned.config, learned.model)
     title = f"The model of {escape(learned.config.name)}"
     page = [
@@ -74,6 +75,7 @@ def write_report(path: Path, learned: Learned) -> None:
         *map(_weights, summary.columns),
         "</table>",
         _list(_keys_line(learned), summary.keys),
+        *(f"<h2>{escape(heading)}</h2>{svg}" for heading, svg in charts),
     ]
     with replacing(path) as temporary:
         temporary.write_text("\n".join(page), encoding="utf-8")

@@ -69,6 +69,17 @@ def check_output(path: Path, others: Mapping[str, Iterable[Path]] | None = None)
         ) from None
 
 
+def check_outputs(outputs: Mapping[str, Path | None], others: Mapping[str, Iterable[Path]]) -> None:
+    """`check_output` for the file of each flag, which must also differ from the other flags'."""
+    flags: dict[Path, str] = {}
+    for flag, path in outputs.items():
+        if path in flags:
+            raise InputError(f"{flags[path]} and {flag} both name {path}; give each its own file")
+        if path:
+            check_output(path, {**others, "the output": list(flags)})
+            flags[path] = flag
+
+
 def write_table(
     path: Path,
     table: Sheet,

@@ -3,7 +3,7 @@
 import logging
 import time
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import closing, contextmanager
+from contextlib import contextmanager, suppress
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -131,6 +131,17 @@ class Clients:
         with self.guard():
             return Consumer({**self._settings(), **own, **(settings or {})})
 
+    @contextmanager
+    def consuming(self, settings: Mapping[str, Any] | None = None) -> Iterator[Any]:
+        consumer = self.consumer(settings)
+        try:
+            with self.guard():
+                yield consumer
+        finally:
+            # Closing runs pending callbacks, which can fail. It commits nothing, so none matters.
+            with suppress(Exception):
+                consumer.close()
+
     def describe(self, topics: Iterable[str]) -> dict[str, TopicInfo]:
         """Those of `topics` that exist."""
         found = {}
@@ -195,7 +206,7 @@ class Clients:
         ends = {p: last[p] for p, start in starts.items() if max(start, first[p]) < last[p]}
         if not ends:
             return
-        with self.guard(), closing(self.consumer()) as consumer:
+        with self.consuming() as consumer:
             consumer.assign([TopicPartition(topic, p, max(starts[p], first[p])) for p in ends])
             deadline = time.monotonic() + _STALL_SECONDS
             while ends:

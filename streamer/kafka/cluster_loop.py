@@ -5,7 +5,7 @@ from contextlib import closing
 
 from streamer.domain.errors import ConflictError, StaleStoreError
 from streamer.kafka import metrics
-from streamer.kafka.checkpoints import Checkpoint
+from streamer.kafka.checkpoints import Checkpoint, last_checkpoint
 from streamer.kafka.control import is_paused, open_root, sync_pause
 from streamer.kafka.logs import facts, log
 from streamer.kafka.models import kept_setup, model_messages
@@ -20,7 +20,7 @@ from streamer.stages.setup import Setup
 from streamer.stages.store import Head, Store
 from streamer.stages.tables import CLUSTER_LOG, OUTBOX, number_key
 from streamer.stores.lease import Lease, is_held
-from streamer.stores.open import make_live, open_space
+from streamer.stores.open import live_space, make_live, open_space
 
 _STANDBY_SECONDS = 0.25
 _BUSY_POLL_SECONDS = 0.004
@@ -72,7 +72,9 @@ class ClusterLoop(StageLoop):
                     busy = time.monotonic() - worked < 1
                     self.tick(_BUSY_POLL_SECONDS if busy else _IDLE_POLL_SECONDS)
                 if time.monotonic() - checked > _SECONDS_BETWEEN_CHECKS:
-                    if is_held(root, SWITCH) or store.head(CLUSTER_LOG) != engine.cluster.head:
+                    if is_held(root, SWITCH) or live_space(root) != space:
+                        return
+                    if store.head(CLUSTER_LOG) != engine.cluster.head:
                         return
                     checked, paused = time.monotonic(), is_paused(root)
                     overdue = checked - rolled > self.clients.topics.erasure_step_seconds
@@ -95,6 +97,8 @@ class ClusterLoop(StageLoop):
         return setup
 
     def _rebuild(self, root: Store, checkpoint: Checkpoint, cause: str) -> None:
+        if last_checkpoint(self.clients) != checkpoint:
+            return  # This process was replaced, and it is its view that is stale.
         if not checkpoint.commit:
             raise StaleStoreError(
                 f"{cause}; check --broker and the config's name, or start from these topics with "

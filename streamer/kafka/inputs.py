@@ -61,6 +61,7 @@ class Batcher:
     def __init__(self, clients: Clients, streams: Streams, store: Store) -> None:
         self._decoder = Decoder(clients.config)
         self._decisions_topic = clients.topics["decisions"]
+        self._own_topic, self._current_topic = clients.topics["records"], clients.topics["current"]
         self._streams = streams.names
         self._store = store
         # Where the store is believed to stand in each stream. A commit fails if it is elsewhere.
@@ -69,6 +70,7 @@ class Batcher:
 
     def _reset(self) -> None:
         self._changes: list[Change] = []
+        self._lanes: list[int | None] = []
         self._decisions: list[Decision] = []
         self._letters: list[bytes] = []
         self._refusals: list[bytes] = []
@@ -110,6 +112,15 @@ class Batcher:
                 yield from self._truncate(change, stream, message.offset())
             else:
                 self._changes.append(change)
+                self._lanes.append(self._lane(message, change))
+
+    def _lane(self, message: Any, change: Change) -> int | None:
+        """Its partition, unless no order is expected of it: `erase` may delete from any topic."""
+        ordered = message.key() is not None and message.topic() != self._current_topic
+        foreign = (
+            change.fields is None and self._decoder.topics and message.topic() == self._own_topic
+        )
+        return int(message.partition()) if ordered and not foreign else None
 
     def _truncate(self, truncate: Truncate, stream: str, offset: int) -> Iterator[Batch]:
         """Delete a page at a time. The position stays before the message until all are gone."""
@@ -129,7 +140,7 @@ class Batcher:
     def _batch(self) -> Batch:
         spans = {name: (self.positions.get(name), end) for name, end in self._reached.items()}
         receipt = Receipt(self._letters, self._refusals, self._since)
-        batch = Batch(self._changes, spans, receipt, self._decisions)
+        batch = Batch(self._changes, spans, receipt, self._decisions, self._lanes)
         self.positions.update(self._reached)
         self._reset()
         return batch

@@ -76,7 +76,7 @@ class MatchLoop(StageLoop):
                 "matching", extra=facts(partitions=len(partitions), model=engine.setup.version)
             )
 
-        with self.clients.guard(), closing(self.clients.consumer(_GROUP_SETTINGS)) as consumer:
+        with self.clients.consuming(_GROUP_SETTINGS) as consumer:
             consumer.subscribe(list(streams.topics) or streams.wanted, on_assign=assign)
             self.report(None)
             chores = time.monotonic()
@@ -105,9 +105,17 @@ class MatchLoop(StageLoop):
 
 def _process(engine: Engine, batch: Batch) -> None:
     with metrics.BATCH_SECONDS.labels("match").time():
-        job, _ = engine.match.process(batch)
-    metrics.CHANGES.inc(len(batch.changes))
-    metrics.CANDIDATES.inc(len(job.candidates.left))
+        engine.match.process(batch)
+    before, after = engine.match.counted
+    metrics.CHANGES.inc(after.changes - before.changes)
+    metrics.CANDIDATES.inc(after.candidates - before.candidates)
+    metrics.OVERFULL.inc(after.overfull - before.overfull)
+    metrics.STALE.inc(after.stale - before.stale)
+    if strays := after.strays - before.strays:
+        metrics.STRAYS.inc(strays)
+        # At each doubling, so that one wrong producer cannot flood the log.
+        if after.strays.bit_length() > before.strays.bit_length():
+            log.warning("a record came on two partitions", extra=facts(so_far=after.strays))
 
 
 def _rewound(reader: Reader, batcher: Batcher) -> bool:

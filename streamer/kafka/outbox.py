@@ -16,6 +16,9 @@ from streamer.formats.messages import encode_change, to_json
 from streamer.kafka.checkpoints import Checkpoint
 from streamer.kafka.receipts import letters_of
 from streamer.stages.cluster import Outcome
+from streamer.stages.contents import Contents
+from streamer.stages.methods import fuser_for
+from streamer.stages.setup import Setup
 from streamer.stages.tables import StoredRecord, pack, unpack
 
 Message: TypeAlias = tuple[TopicKind, bytes | None, bytes | None]
@@ -45,12 +48,19 @@ class Entry(NamedTuple):
 class Messages:
     """Writes what changed as messages."""
 
-    def __init__(self, config: Config) -> None:
+    def __init__(self, config: Config, setup: Setup) -> None:
+        """`config` says how to write them, and `setup` is the store's."""
+        self._fuser = fuser_for(setup)
         self._events = EventCodec(config)
         self._assignments = AssignmentCodec(config)
 
     def of(self, outcome: Outcome) -> list[Message]:
-        messages = [*self.events(outcome.events), *node_messages(outcome.edges)]
+        messages = [
+            *self.events("cluster-changes", outcome.events),
+            *self.events("group-changes", outcome.group_events),
+            *self.entities(outcome.contents()),
+            *node_messages(outcome.edges),
+        ]
         homes: dict[RecordId, str | None] = {r: None for e in outcome.events for r in e.removed}
         homes.update((record, e.cluster) for e in outcome.events for record in e.added)
         messages += map(self.assignment, homes, homes.values())
@@ -62,8 +72,17 @@ class Messages:
         messages += (("dead-letters", None, letter) for letter in letters_of(outcome.job))
         return messages
 
-    def events(self, events: Sequence[Event]) -> Iterator[Message]:
-        return (("cluster-changes", e.cluster.encode(), self._events.encode(e)) for e in events)
+    def entities(self, clusters: Contents) -> Iterator[Message]:
+        # A cluster whose records a later job has all deleted gets its tombstone from that job.
+        live = {cluster: records for cluster, records in clusters.items() if records}
+        for cluster, entity in zip(live, self._fuser.fuse(list(live.values())), strict=True):
+            yield "entities", b"c%d" % cluster, to_json(entity.to_dict())
+        yield from (
+            ("entities", b"c%d" % c, None) for c, found in clusters.items() if found is None
+        )
+
+    def events(self, kind: TopicKind, events: Sequence[Event]) -> Iterator[Message]:
+        return ((kind, e.cluster.encode(), self._events.encode(e)) for e in events)
 
     def assignment(self, record: RecordId, cluster: str | None) -> Message:
         return "assignments", *self._assignments.encode(record, cluster)

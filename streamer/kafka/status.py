@@ -94,10 +94,15 @@ def _add_counts(result: Status, store: Store) -> None:
     reader = Reader(store)
     state = reader.cluster_state()
     result.records, result.clusters = state.records, state.clusters
-    result.dead_letters = state.dead_letters
+    result.dead_letters, matched = state.dead_letters, reader.match_state()
     if setup := Setup.stored(store):
-        columns = reader.match_state().columns
-        result.warnings += model_warnings(setup.config, setup.model, state.records, columns)
+        result.warnings += model_warnings(setup.config, setup.model, state.records, matched.columns)
+    if matched.strays:
+        result.warnings.append(
+            f"{matched.strays:,} changes came on another partition than their record's last, most "
+            f"recently for {matched.stray}, so they may be out of order; give all producers the "
+            "same keys and partitioner (murmur2_random), or send versions"
+        )
 
 
 def wait(clients: Clients, timeout: float | None, waiting: Callable[[str], None]) -> None:

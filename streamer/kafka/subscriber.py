@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import closing
 from pathlib import Path
 from time import monotonic
 
@@ -49,7 +48,7 @@ def _follow(
     clients: Clients, topic: str, positions: list[int], until_idle: bool
 ) -> Iterator[Event]:
     codec = EventCodec(clients.config)
-    with clients.guard(), closing(clients.consumer()) as consumer:
+    with clients.consuming() as consumer:
         consumer.assign([TopicPartition(topic, *at) for at in enumerate(positions)])
         quiet_since = monotonic()
         while True:

@@ -22,7 +22,7 @@ class Writer:
         """The publisher must have drained the store's outbox."""
         self._engine = engine
         self._publisher = publisher
-        self._messages = Messages(config)
+        self._messages = Messages(config, engine.setup)
         self._entries: list[Entry] = []
         self._since: list[float] = []
         self._waiting: tuple[float, Pending] | None = None
@@ -72,8 +72,7 @@ class Writer:
     def _outbox(self, outcome: Outcome) -> Writes:
         last = self._publisher.checkpoint
         commit, state = self._engine.cluster.head.number + 1, outcome.state
-        earlier = ClusterState.of(self._engine.cluster.head).dead_letters
-        state.dead_letters = earlier + len(letters_of(outcome.job))
+        state.dead_letters += len(letters_of(outcome.job))
         entry = Entry.after(
             self._entries[-1].checkpoint if self._entries else last,
             self._messages.of(outcome),

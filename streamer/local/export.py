@@ -14,6 +14,7 @@ from streamer.formats.tables.table import OWN_SHEETS
 from streamer.formats.writers import Cell, Sheet, output_format, write_table
 from streamer.local.confidence import Placed, Placements
 from streamer.stages.engine import Engine
+from streamer.stages.group_reader import GroupReader
 from streamer.stages.reader import Reader
 from streamer.stages.scorer import Scorer
 from streamer.stages.setup import Setup
@@ -41,15 +42,24 @@ def export(
     *,
     shape: Shape | None = None,
     extra: Mapping[str, ExtraColumn] | None = None,
+    entities: Path | None = None,
     raw_formulas: bool = False,
     scorer: Scorer | None = None,
 ) -> None:
     """A row for each record: its columns, `cluster_id`, any `extra` columns and `confidence`."""
-    reader, shape, extra = Reader(store), shape or Shape(), extra or {}
+    reader, shape, extra = Reader(store), shape or Shape(), dict(extra or {})
+    if config.groups.enabled:
+        extra["group_id"] = lambda page: GroupReader(store).groups_of([p.cluster for p in page])
+    if entities:
+        from streamer.local.entities_file import write_entities
+
+        write_entities(store, _setup(store), entities, raw_formulas)
     sourced = any(member.source for _, members in reader.clusters() for member in members)
     layout = Layout(config, reader.match_state().columns, sourced, shape.headers)
     is_workbook = output_format(out) == "xlsx"
-    placements = Placements(store, scorer or _scorer(store), find_doubts=is_workbook)
+    placements = Placements(
+        store, scorer or Engine(store, _setup(store)).scorer, find_doubts=is_workbook
+    )
     # Only a workbook, which has a limit on its rows, keeps one for each cluster in memory.
     best: list[tuple[Placed, int]] = []
 
@@ -81,11 +91,11 @@ def export(
     )
 
 
-def _scorer(store: Store) -> Scorer:
+def _setup(store: Store) -> Setup:
     setup = Setup.stored(store)
     if setup is None:
         raise InputError("the store holds no data set; check --store")
-    return Engine(store, setup).scorer
+    return setup
 
 
 def _completeness(placed: Placed) -> tuple[int, float]:

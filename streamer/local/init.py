@@ -14,8 +14,9 @@ from streamer.formats.config_file import model_path, read_config, write_setup
 from streamer.formats.files import InputFiles
 from streamer.formats.model_report import write_report
 from streamer.local.evaluate import read_labels
+from streamer.local.learning import describe_methods, learn_all, method_charts
 from streamer.local.stores import open_used
-from streamer.matching.training.learn import Learned, learn
+from streamer.matching.training.learn import Learned
 from streamer.stages.reader import Reader
 from streamer.stages.setup import Setup
 
@@ -73,12 +74,17 @@ def init_config(
         ids = config.records
         labels = read_labels(asked.labels, id=ids.id, source=ids.source) if asked.labels else None
         changes = _counted(chain(*sources), advance)
-        learned = learn(changes, config, labels, decided, asked.grow_to, expected)
+        learned = learn_all(
+            changes, config, labels, pairs=decided, grow_to=asked.grow_to, expected=expected
+        )
     if not learned.config.fields and not config.matching.key:
         raise InputError("there are no fields to learn from; name those to expect with --fields")
-    written = [asked.config, write_setup(asked.config, Setup(learned.config, learned.model))]
+    setup = Setup(learned.config, learned.model)
+    written = [asked.config, write_setup(asked.config, setup)]
+    for line in describe_methods(setup):
+        say(line)
     if asked.report:
-        write_report(asked.report, learned)
+        write_report(asked.report, learned, method_charts(setup))
         written.append(asked.report)
     return learned, written
 

@@ -16,11 +16,11 @@ from streamer.local import deciding
 from streamer.local.answers import ClusterExplanation, Lookup, Match, PairExplanation
 from streamer.local.explain import explain_pair
 from streamer.local.explain_cluster import explain_cluster, lookup
+from streamer.local.learning import learn_all
 from streamer.local.match import best_matches
 from streamer.local.references import Reference
 from streamer.local.stores import open_with
 from streamer.local.verify import Verification, snapshot, verify
-from streamer.matching.training.learn import learn
 from streamer.stages.engine import Engine
 from streamer.stages.reader import Reader
 from streamer.stages.setup import Setup
@@ -69,7 +69,7 @@ class Resolver:
     @classmethod
     def learn(cls, changes: Iterable[Change], *, store: _Path | None = None) -> Self:
         """A resolver with a model learned from `changes`, which are not applied."""
-        learned = learn(changes, Config())
+        learned = learn_all(changes, Config())
         resolver = cls.__new__(cls)
         resolver._open(Setup(learned.config, learned.model), store)
         return resolver

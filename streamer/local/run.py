@@ -14,12 +14,12 @@ from streamer.domain.records import Change
 from streamer.formats.config_file import read_setup
 from streamer.formats.files import InputFiles, without
 from streamer.formats.messages import to_json
-from streamer.formats.writers import STANDARD_OUTPUT, check_output, flat, output_format, writing
+from streamer.formats.writers import STANDARD_OUTPUT, check_outputs, flat, output_format, writing
 from streamer.local.export import Shape, export
+from streamer.local.learning import describe_methods, learn_all
 from streamer.local.staged import Staged
 from streamer.local.stores import open_with
 from streamer.local.summary import summary
-from streamer.matching.training.learn import learn
 from streamer.stages.engine import Engine
 from streamer.stages.reader import Reader
 from streamer.stages.setup import Setup
@@ -41,6 +41,7 @@ class Run:
     config: Path | None = None
     store: str | None = None
     events: Path | None = None
+    entities: Path | None = None
     batch_size: int = 5000
     raw_formulas: bool = False
     settings: Mapping[str, Any] = field(default_factory=dict)
@@ -63,7 +64,9 @@ def run_files(run: Run, say: Say, progress: Progress) -> None:
         if output_format(run.out) == "xlsx":
             _check_workbook(staged)
     with closing(staged):
-        setup = setup or _learn(staged, files.results(), config, say)
+        setup = setup or _learn(
+            staged, files.results(), config, bool(run.entities or run.store), say
+        )
         store, setup = open_with(run.store, setup)
         with closing(store):
             engine = Engine(store, setup)
@@ -76,6 +79,7 @@ def run_files(run: Run, say: Say, progress: Progress) -> None:
                 shape=Shape(files.headers(), staged.order),
                 raw_formulas=run.raw_formulas,
                 scorer=engine.scorer,
+                entities=run.entities,
             )
             for line in summary(Reader(store), setup.config):
                 say(line)
@@ -137,13 +141,16 @@ def _event_log(path: Path | None) -> Iterator[Callable[[list[Event]], None]]:
         raise interruption
 
 
-def _learn(staged: Staged, results: set[str], config: Config, say: Say) -> Setup:
+def _learn(staged: Staged, results: set[str], config: Config, fusing: bool, say: Say) -> Setup:
     if results:
         say(f"An earlier run's results are kept but not compared: {', '.join(sorted(results))}")
-    learned = learn((without(change, results) for change in staged), config)
+    learned = learn_all((without(change, results) for change in staged), config, fusing=fusing)
     for warning in learned.warnings:
         say(f"warning: {warning}")
-    return Setup(learned.config, learned.model)
+    setup = Setup(learned.config, learned.model)
+    for line in describe_methods(setup):
+        say(line)
+    return setup
 
 
 def _exists(store: str | None) -> bool:
@@ -166,11 +173,7 @@ def _check_outputs(run: Run, config: Config) -> None:
         spared["the model"] = [run.config.parent / config.model] if config.model else []
     if run.store:
         spared["the store"] = [Path(run.store)]
-    check_output(run.out, spared)
-    if run.events == run.out:
-        raise InputError(f"--out and --events both name {run.out}; give each its own file")
-    if run.events:
-        check_output(run.events, spared | {"the output": [run.out]})
+    check_outputs({"--out": run.out, "--events": run.events, "--entities": run.entities}, spared)
 
 
 def _check_row_numbers(staged: Staged, numbered: set[str], earlier: Reader) -> None:

@@ -6,7 +6,8 @@ crash loses either all of a job's effects or none, and the job stays until they 
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
-from functools import cache
+from functools import cache, partial
+from typing import Protocol
 
 from streamer.clustering.binding import bound
 from streamer.clustering.causes import Causes
@@ -17,6 +18,7 @@ from streamer.domain.events import Event
 from streamer.domain.weights import DIGEST_BYTES, NODE_BYTES, Node
 from streamer.stages import tables
 from streamer.stages.cache import Cache
+from streamer.stages.contents import Contents, contents
 from streamer.stages.jobs import Edge, Job, Move, scores_key
 from streamer.stages.matrices import Matrices
 from streamer.stages.scorer import Scorer
@@ -42,6 +44,7 @@ class ClusterState:
     clusters: int = 0
     merges: int = 0
     oversized: int = 0
+    # Counted by the publisher.
     dead_letters: int = 0
     # Live nodes that are under a decision.
     marked: int = 0
@@ -60,6 +63,13 @@ class Outcome:
     events: list[Event]
     # Each node's edges to older nodes, where they changed. None for a node that is gone.
     edges: dict[Node, dict[Node, int] | None]
+    group_events: list[Event]
+    # Reads the records of each cluster whose members or their fields changed.
+    contents: Callable[[], Contents]
+
+
+class Grouping(Protocol):
+    def update(self, clusters: Contents) -> tuple[Writes, list[Event]]: ...
 
 
 @dataclass
@@ -72,7 +82,10 @@ class Pending:
 
 
 class ClusterStage:
-    def __init__(self, store: Store, scorer: Scorer, algorithm: Algorithm) -> None:
+    def __init__(
+        self, store: Store, scorer: Scorer, algorithm: Algorithm, groups: Grouping | None = None
+    ) -> None:
+        self.groups = groups
         self._store = store
         self._scorer = scorer
         self._algorithm = algorithm
@@ -118,11 +131,13 @@ class ClusterStage:
             result = bound(self._algorithm, graph, increment)
         else:
             result = self._algorithm(graph, increment)
-        events, writes = _settle(graph, job, result.parts, state)
+        events, writes, settled = _settle(graph, job, result.parts, state)
+        changed = cache(partial(contents, self._store, graph, job.moves, settled))
+        group_writes, group_events = self.groups.update(changed()) if self.groups else ({}, [])
+        writes.update(group_writes)
 
         state.job, state.positions = job.number, job.positions
         state.oversized += result.oversized
-        state.dead_letters += len(job.attachments) + len(job.refused)
         writes[tables.VERTICES] = {
             node: None if node in graph.dead else graph.vertices[node].pack()
             for node in graph.dirty
@@ -136,7 +151,8 @@ class ClusterStage:
         writes[tables.JOBS] = {number_key(job.number): None}
         writes[tables.SCORES] = {pending.scores_key: None}
         if outbox:
-            writes.update(outbox(Outcome(job, state, events, _changed_edges(graph))))
+            outcome = Outcome(job, state, events, _changed_edges(graph), group_events, changed)
+            writes.update(outbox(outcome))
         self.head = self._store.commit(tables.CLUSTER_LOG, self.head, pack(asdict(state)), writes)
         for node in graph.dead:
             self._vertices.discard(node)
@@ -145,8 +161,8 @@ class ClusterStage:
 
 def _settle(
     graph: StoredGraph, job: Job, parts: list[Part], state: ClusterState
-) -> tuple[list[Event], dict[str, Mapping[bytes, bytes | None]]]:
-    """Turn parts of nodes into clusters of records, with ids, events and rows."""
+) -> tuple[list[Event], dict[str, Mapping[bytes, bytes | None]], dict[int, list[str] | None]]:
+    """Turn parts of nodes into clusters of records: events, rows, and changed clusters' members."""
     moves = [move for move in job.moves if move.old != move.new]
     moved = [node for move in moves for node in (move.old, move.new) if node]
     # Only a large part has nodes that were never read, and its cluster was read instead.
@@ -176,10 +192,12 @@ def _settle(
 
     rows: dict[bytes, bytes | None] = dict.fromkeys(map(number_key, transition.retired))
     changed_records = {move.record for move in moves}
+    settled: dict[int, list[str] | None] = dict.fromkeys(transition.retired)
     relabelled = {}
     for cluster, records in zip(ids, members.values(), strict=True):
         if cluster in transition.changed or not changed_records.isdisjoint(records):
             lineage = transition.changed.get(cluster) or old[cluster]
+            settled[cluster] = lineage.members
             nodes = [node_of[record] for record in lineage.members]
             rows[number_key(cluster)] = StoredCluster(lineage, nodes).pack()
             relabelled.update({node: cluster for node in nodes if was_in.get(node) != cluster})
@@ -194,7 +212,7 @@ def _settle(
     state.merges += sum(map(bool, transition.retired.values()))
     retired: dict[bytes, bytes | None] = dict.fromkeys(map(number_key, transition.revived))
     retired.update((number_key(c), number_key(heir)) for c, heir in transition.retired.items())
-    return events, {tables.CLUSTERS: rows, tables.RETIRED: retired}
+    return events, {tables.CLUSTERS: rows, tables.RETIRED: retired}, settled
 
 
 def _causes(

@@ -6,11 +6,11 @@ from contextlib import AbstractContextManager, nullcontext
 from streamer.clustering.algorithms import algorithm_for
 from streamer.domain.events import Event
 from streamer.domain.records import Change
-from streamer.matching.matcher import Matcher
 from streamer.stages.cluster import ClusterStage, ClusterState, Pending
 from streamer.stages.jobs import Batch
 from streamer.stages.match import MatchStage
 from streamer.stages.matcher import Matching
+from streamer.stages.methods import groups_for, matcher_for, solver_for
 from streamer.stages.scorer import Scorer
 from streamer.stages.setup import Setup
 from streamer.stages.store import Store
@@ -30,9 +30,10 @@ class Engine:
         config = setup.config
         self.store = store
         self.setup = setup
-        self.scorer = Scorer(store, matcher or Matcher(config, setup.model))
+        self.scorer = Scorer(store, matcher or matcher_for(setup))
         self.match = MatchStage(store, self.scorer, config.matching.window, turn)
-        self.cluster = ClusterStage(store, self.scorer, algorithm_for(config.clustering))
+        algorithm = algorithm_for(config.clustering, solver_for(setup, self.scorer.matcher))
+        self.cluster = ClusterStage(store, self.scorer, algorithm, groups_for(setup, store))
 
     def apply(self, changes: Sequence[Change]) -> list[Event]:
         return self.process(Batch(changes))

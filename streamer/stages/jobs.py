@@ -28,6 +28,8 @@ class Batch:
     # Handed on untouched, so that dead letters are published exactly once too.
     attachments: Sequence[Any] = ()
     decisions: Sequence[Decision] = ()
+    # The lane of each change, if known. Changes keep their order only within a lane.
+    lanes: Sequence[int | None] = ()
 
 
 class Move(NamedTuple):

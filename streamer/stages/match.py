@@ -9,10 +9,11 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import asdict, dataclass, field
+from itertools import zip_longest
 
 from streamer.clustering.marks import UNMARKED
 from streamer.domain.errors import ConflictError, StreamerError
-from streamer.domain.records import Change, Fields, Record, RecordId
+from streamer.domain.records import Fields, Record, RecordId
 from streamer.domain.weights import DIGEST_BYTES, NODE_BYTES, Node
 from streamer.stages import tables
 from streamer.stages.book import Book
@@ -41,6 +42,9 @@ class MatchState:
     changes: int = 0
     # Changes ignored because the stored version was newer.
     stale: int = 0
+    # Changes that came by another lane than their record's last, and the latest such record.
+    strays: int = 0
+    stray: str = ""
     candidates: int = 0
     overfull: int = 0
     decisions: int = 0
@@ -63,6 +67,8 @@ class MatchStage:
         self._scorer = scorer
         self._window = window
         self._turn = turn
+        # The totals before and after this stage's last commit.
+        self.counted = MatchState(), MatchState()
         # As of this stage's last commit. Each commit checks them.
         self._placeholders = Placeholders(scorer.matcher)
 
@@ -106,7 +112,7 @@ class MatchStage:
             self._placeholders = Placeholders(self._scorer.matcher, ignored)
             drafts.clear()
         prompted = self._prompted(book)
-        accepted = self._accept(batch.changes, state, prompted)
+        accepted = self._accept(batch, state, prompted)
         chosen = self._drafts_for(accepted, drafts, book)
 
         index = IndexUpdate(self._store, self._window)
@@ -119,7 +125,7 @@ class MatchStage:
             node = nodes[chosen[id].digest] if id in chosen else None
             if old == new and node == old.node:
                 continue
-            move = Move(id.key, old.node, node, pack((new.fields, new.version, node)))
+            move = Move(id.key, old.node, node, pack((new.fields, new.version, node, new.lane)))
             moves.append(move)
             records[move.record.encode()] = move.row if node or new.version is not None else None
         candidates = index.windows.candidates()
@@ -147,6 +153,7 @@ class MatchStage:
             tables.SCORES: {key: b""},
         }
         self._store.commit(tables.MATCH_LOG, head, pack(asdict(state)), writes)
+        self.counted = MatchState.of(head), state
         return job, key
 
     def _prompted(self, book: Book) -> dict[str, str]:
@@ -160,17 +167,20 @@ class MatchStage:
         return prompted
 
     def _accept(
-        self, changes: Sequence[Change], state: MatchState, prompted: Mapping[str, str]
+        self, batch: Batch, state: MatchState, prompted: Mapping[str, str]
     ) -> dict[RecordId, tuple[StoredRecord, StoredRecord]]:
         """Each record that the changes alter or a decision may move, as it was and will be."""
+        changes = batch.changes
         again = dict.fromkeys(map(RecordId.from_key, sorted(prompted)))
         ids = list(dict.fromkeys(change.record for change in changes) | again)
         rows = self._store.get(tables.RECORDS, [id.key.encode() for id in ids])
         before = dict(zip(ids, map(StoredRecord.unpack, rows), strict=True))
         after = dict(before)
         columns = dict.fromkeys(state.columns)
-        for change in changes:
+        for change, lane in zip_longest(changes, batch.lanes):
             stored, fields, version = after[change.record], change.fields, change.version
+            if lane != stored.lane and lane is not None and stored.lane is not None:
+                state.strays, state.stray = state.strays + 1, change.record.key
             if version is None:
                 version = stored.version
             elif stored.version is not None and version < stored.version:
@@ -181,7 +191,9 @@ class MatchStage:
                     fields = fields | {name: held[name] for name in change.keep if name in held}
                 if not fields.keys() <= columns.keys() and len(columns) < _MAX_COLUMNS:
                     columns.update(dict.fromkeys(fields))
-            after[change.record] = StoredRecord(fields, version, stored.node)
+            after[change.record] = StoredRecord(
+                fields, version, stored.node, None if fields is None else lane
+            )
         state.columns = list(columns)
         state.changes += len(changes)
         return {id: (before[id], after[id]) for id in ids if before[id] != after[id] or id in again}

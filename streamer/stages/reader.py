@@ -1,7 +1,8 @@
 """Questions about what a store holds."""
 
 from collections.abc import Iterator, Sequence
-from itertools import product
+from itertools import groupby, product
+from operator import itemgetter
 
 from streamer.domain.decisions import Ruling
 from streamer.domain.records import Record, RecordId
@@ -84,6 +85,11 @@ class Reader:
             numbers = range(start, min(start + _RECORDS_PER_READ, last + 1))
             rows = self._store.get(tables.CLUSTERS, list(map(tables.number_key, numbers)))
             yield from ((f"c{n}", _members(r)) for n, r in zip(numbers, rows, strict=True) if r)
+
+    def contents(self) -> Iterator[tuple[str, list[Record]]]:
+        """Every cluster with its live records."""
+        for cluster, rows in groupby(self.assigned(), itemgetter(1)):
+            yield cluster, [record for record, _ in rows]
 
     def assigned(self) -> Iterator[tuple[Record, str]]:
         """Every live record with its cluster, a cluster at a time."""

@@ -56,6 +56,7 @@ class StoredRecord(NamedTuple):
     fields: Fields | None = None
     version: int | None = None
     node: Node | None = None
+    lane: int | None = None
 
     @classmethod
     def unpack(cls, row: bytes | None) -> "StoredRecord":

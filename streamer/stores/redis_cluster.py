@@ -6,6 +6,7 @@ committer or by whoever next reads the head. A shard remembers the last commit t
 it applies each once, and one that lost writes in a failover is noticed.
 """
 
+import time
 from collections.abc import Iterator, Sequence
 from typing import Any
 from zlib import crc32
@@ -18,6 +19,8 @@ from streamer.stores.redis import hash_commands, scan_hash
 from streamer.stores.redis_client import LEASE, REPLACE, Connection
 
 SHARDS = 32
+# A commit checks every shard. This is for a reader that makes none.
+_SECONDS_BETWEEN_CHECKS = 1.0
 
 _SWAP = """
 if (redis.call('HGET', KEYS[1], 'token') or '') ~= ARGV[1] then return 0 end
@@ -49,7 +52,7 @@ class RedisClusterStore:
         self._redis: Any = connection.client
         self._prefix = prefix
         self._shards = [f"{prefix}{{{prefix}{shard}}}:" for shard in range(shards)]
-        self._checked: set[str] = set()
+        self._next_check: dict[str, float] = {}
 
     def _shard_of(self, key: bytes) -> str:
         return self._shards[crc32(key) % len(self._shards)]
@@ -77,11 +80,22 @@ class RedisClusterStore:
             head = unpack_head(row)
             if journal:
                 self._apply(log, head, *unpack(journal))
-            elif log not in self._checked:
-                # Applying the head again changes nothing, and fails on a shard that lacks it.
-                self._apply(log, head, head.token, {})
-                self._checked.add(log)
+            elif time.monotonic() > self._next_check.get(log, 0):
+                self._check(log, head)
+                self._next_check[log] = time.monotonic() + _SECONDS_BETWEEN_CHECKS
         return head
+
+    def _check(self, log: str, head: Head) -> None:
+        pipeline = self._redis.pipeline()
+        for shard in self._shards:
+            pipeline.get(f"{shard}applied:{log}")
+        if any((token or b"") != head.token for token in pipeline.execute()):
+            self._require_superseded(log, head)
+
+    def _require_superseded(self, log: str, head: Head) -> None:
+        """A shard may differ from a head only because another process has made the next commit."""
+        if (self._redis.hget(self._head_key(log), "token") or b"") == head.token:
+            raise StaleStoreError(f"a server of Redis at {self._connection.address} lost writes")
 
     def commit(self, log: str, parent: Head, state: bytes, writes: Writes) -> Head:
         require_parent(log, self.head(log), parent)
@@ -105,11 +119,8 @@ class RedisClusterStore:
                     keys.append(name)
                     arguments += [command, len(rest), *rest]  # type: ignore[list-item]
             if not self._redis.eval(_APPLY, len(keys), *keys, *arguments):
-                if (self._redis.hget(self._head_key(log), "token") or b"") != head.token:
-                    return  # Another process finished this commit, and has made the next.
-                raise StaleStoreError(
-                    f"a server of Redis at {self._connection.address} lost writes"
-                )
+                self._require_superseded(log, head)
+                return
         self._redis.eval(_FINISH, 1, self._head_key(log), head.token)
 
     def _head_key(self, log: str) -> str:

@@ -96,7 +96,7 @@ def test_an_older_version_loses_and_a_key_on_two_partitions_is_reported(small):
     small.send([("1", {"op": "upsert", "id": "1", "version": 4, "fields": ILYA})], partition=1)
     warnings = small.wait()["warnings"]
     assert small.latest("current")["1"]["fields"] == MARA
-    assert any("partition" in warning for warning in warnings)
+    assert any("another partition" in warning for warning in warnings)
     assert worker.metric("streamer_stray_keys_total") == 1
     assert worker.metric("streamer_stale_changes_total") == 1
 

@@ -18,13 +18,16 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from streamer.formats.writers import check_output
+    from streamer.formats.writers import check_outputs
     from streamer.local.export import export
 
     store, setup = connected_store(args)
     with closing(store):
         config, model = config_path(args), setup.config.model
         models = [config.parent / model] if model else []
-        check_output(args.out, {"the config": [config], "the model": models})
-        export(store, setup.config, args.out, raw_formulas=args.raw_formulas)
+        outputs = {"--out": args.out, "--entities": args.entities}
+        check_outputs(outputs, {"the config": [config], "the model": models})
+        export(
+            store, setup.config, args.out, entities=args.entities, raw_formulas=args.raw_formulas
+        )
     say(f"Wrote {args.out}")

@@ -43,6 +43,7 @@ def run(args: Namespace) -> None:
         config=args.config,
         store=args.store,
         events=args.events,
+        entities=args.entities,
         batch_size=args.batch_size,
         raw_formulas=args.raw_formulas,
         settings=settings,

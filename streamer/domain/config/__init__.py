@@ -8,10 +8,13 @@ from pydantic import Field, ValidationError, field_validator
 from pydantic_core import ErrorDetails
 
 from streamer.domain.config.clustering import ClusteringConfig
+from streamer.domain.config.fusion import FusionConfig
+from streamer.domain.config.groups import GroupsConfig
 from streamer.domain.config.inputs import EventsConfig, InputConfig, RecordsConfig
 from streamer.domain.config.matching import FieldConfig, MatchingConfig
 from streamer.domain.config.section import Section
 from streamer.domain.config.service import KafkaConfig, StoreConfig
+from streamer.domain.config.temporal import TemporalConfig
 from streamer.domain.errors import InputError
 
 # Tables that say where data travels. All the others decide which records share a cluster.
@@ -35,6 +38,9 @@ class Config(Section):
     inputs: dict[str, InputConfig] = Field(default_factory=dict)
     """Your own topics, by source name. They are read beside the records topic."""
     events: EventsConfig = EventsConfig()
+    temporal: TemporalConfig = TemporalConfig()
+    fusion: FusionConfig = FusionConfig()
+    groups: GroupsConfig = GroupsConfig()
     kafka: KafkaConfig = KafkaConfig()
     store: StoreConfig = StoreConfig()
 

@@ -38,7 +38,12 @@ def adopt_published(build: Build, engine: Engine, published: Mapping[int, Lineag
         regrouped = {state.last_cluster + n: Lineage(part) for n, part in enumerate(wanted, 1)}
         count = state.clusters + len(wanted) - len(news)
         after = replace(state, last_cluster=max(regrouped), clusters=count)
-        build.commit(level.regroup(news, regrouped), after)
+        writes = dict(level.regroup(news, regrouped))
+        if groups := engine.cluster.groups:
+            ids = {c: list(map(RecordId.from_key, part.members)) for c, part in regrouped.items()}
+            contents = {cluster: reader.records(members) for cluster, members in ids.items()}
+            writes.update(groups.update({**dict.fromkeys(news), **contents})[0])
+        build.commit(writes, after)
 
 
 def _depends_on_history(engine: Engine, nodes: list[bytes]) -> bool:

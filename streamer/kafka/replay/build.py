@@ -6,6 +6,7 @@ from dataclasses import asdict
 from itertools import islice, takewhile
 from typing import Any
 
+from streamer.clustering.reconcile import Counters
 from streamer.domain.records import RecordId
 from streamer.kafka.checkpoints import Checkpoint
 from streamer.kafka.clients import Clients, next_offset
@@ -16,6 +17,7 @@ from streamer.kafka.receipts import letters_of
 from streamer.kafka.replay.published import Progress
 from streamer.stages.cluster import ClusterState, Outcome
 from streamer.stages.engine import Engine
+from streamer.stages.group_level import GroupLevel
 from streamer.stages.jobs import Batch
 from streamer.stages.levels import PROVISIONAL_IDS
 from streamer.stages.reader import Reader
@@ -39,7 +41,8 @@ class Build:
         self._reader = Reader(self.store)
         self._inputs = input_streams(clients)
         if not self.store.head(CLUSTER_LOG).number:
-            self.commit({}, ClusterState(last_cluster=PROVISIONAL_IDS))
+            counted = GroupLevel(self.store).count_from(Counters(PROVISIONAL_IDS))
+            self.commit(counted, ClusterState(last_cluster=PROVISIONAL_IDS))
         self._finish_jobs()
 
     def commit(self, writes: Writes, state: ClusterState | None = None) -> None:

@@ -124,7 +124,7 @@ class Replay:
     def _choose_space(self, root: Store, plan: Plan, may_differ: bool) -> str:
         checkpoint = last_checkpoint(self._clients)
         with closing(self._open(live_space(root))) as live:
-            records = Reader(live).cluster_state().records if not checkpoint.commit else 0
+            records = 0 if checkpoint.commit else Reader(live).cluster_state().records
         if records and not may_differ:
             raise InputError(
                 f"the store holds {records:,} records that these topics have never seen; check "
@@ -187,7 +187,8 @@ class Replay:
             publisher.checkpoint, space=space, model=self._setup.version, records=records
         )
         settlement = Settlement(self._clients, build, self._setup, start, self._progress)
-        for commit in settlement.settle(published.history):
+        groups = PublishedEvents(self._clients, "group-changes", self._progress).fold(None)
+        for commit in settlement.settle(published.history, groups):
             publisher.publish_stored(build.store, commit)
             make_live(root, space)
             self._progress("Publishing", 1)

@@ -13,6 +13,7 @@ from typing import TypeVar
 
 from streamer.clustering.history import History, overlaps
 from streamer.clustering.reconcile import reconcile
+from streamer.domain.config.service import TopicKind
 from streamer.domain.events import Event
 from streamer.kafka.checkpoints import Checkpoint
 from streamer.kafka.clients import Clients
@@ -21,6 +22,7 @@ from streamer.kafka.outbox import Entry, Message, Messages
 from streamer.kafka.replay.build import Build
 from streamer.kafka.replay.published import Progress, differences
 from streamer.kafka.replay.snapshot import snapshot
+from streamer.stages.group_level import GroupLevel
 from streamer.stages.levels import ClusterLevel, Level
 from streamer.stages.reader import Reader
 from streamer.stages.setup import Setup
@@ -65,16 +67,23 @@ class Settlement:
         self._setup = setup
         self._progress = progress
         self._checkpoint = replace(start, settled=False)
-        self._messages = Messages(clients.config)
+        self._messages = Messages(clients.config, setup)
         self._entries: list[int] = []
         self.events: Counter[str] = Counter()
 
-    def settle(self, history: History) -> list[int]:
+    def settle(self, history: History, group_history: History) -> list[int]:
         """Returns the numbers of the outbox's entries. Publishing the first makes the switch."""
         build, published = self._build, self._checkpoint.positions
         self._owe(model_messages(self._setup))
         self._owe_all(build.owed_records())
-        self._rename(ClusterLevel(build.store), history)
+        # A model with no groups has none, so those that were published retire.
+        groups = GroupLevel(build.store)
+        for ids, events in self._rename(ClusterLevel(build.store), history, "c"):
+            build.commit(groups.renumber(ids))
+            self._checkpoint = replace(self._checkpoint, seq=history.counters.seq)
+            self._owe_events("cluster-changes", events)
+        for _, events in self._rename(groups, group_history, "g"):
+            self._owe_events("group-changes", events)
         counters, reader = history.counters, Reader(build.store)
         letters = build.owed_letters(published)
         earlier = sum(1 for _ in self._clients.read(self._clients.topics["dead-letters"]))
@@ -86,26 +95,30 @@ class Settlement:
             dead_letters=earlier + len(letters),
         )
         build.commit({}, state)
-        for kind, wanted in snapshot(build.store, self._setup, self._messages).items():
+        for kind, wanted in snapshot(build.store, self._messages).items():
             self._owe_all(differences(self._clients, kind, wanted))
         self._checkpoint = replace(self._checkpoint, positions=state.positions, settled=True)
         self._owe(letters)
         return self._entries
 
-    def _rename(self, level: Level, history: History) -> None:
+    def _rename(
+        self, level: Level, history: History, prefix: str
+    ) -> Iterator[tuple[dict[int, int], list[Event]]]:
         commit = self._build.commit
         for provisional in _chunks(list(level.retired())):
             commit(level.retire(dict.fromkeys(provisional)))
-        for ids, events in reconciled(history, dict(level.partition())):
+        for ids, events in reconciled(history, dict(level.partition()), prefix):
             commit(level.rename({old: (new, history.lineages[new]) for old, new in ids.items()}))
-            self._checkpoint = replace(self._checkpoint, seq=history.counters.seq)
-            self.events.update(event.type for event in events)
-            if events:
-                self._owe(list(self._messages.events(events)))
+            yield ids, events
             self._progress("Comparing clusters", len(ids))
         for successors in _chunks(history.successors.items()):
             commit(level.retire(dict(successors)))
         commit(level.count_from(history.counters))
+
+    def _owe_events(self, kind: TopicKind, events: list[Event]) -> None:
+        if events:
+            self.events.update(event.type for event in events)
+            self._owe(list(self._messages.events(kind, events)))
 
     def _owe_all(self, messages: Iterable[Message]) -> None:
         for some in _chunks(messages):

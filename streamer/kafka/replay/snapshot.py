@@ -6,15 +6,20 @@ from streamer.domain.config.service import TopicKind
 from streamer.domain.records import RecordId
 from streamer.kafka.outbox import Message, Messages, member_message, node_messages
 from streamer.stages import tables
-from streamer.stages.setup import Setup
+from streamer.stages.reader import Reader
 from streamer.stages.store import Store
 from streamer.stages.stored_graph import age_order
 from streamer.stages.tables import StoredCluster, Vertex
 
 
-def snapshot(store: Store, setup: Setup, messages: Messages) -> dict[TopicKind, Iterator[Message]]:
+def snapshot(store: Store, messages: Messages) -> dict[TopicKind, Iterator[Message]]:
     assignments = (messages.assignment(record, f"c{c}") for c, record, _ in _members(store))
-    return {"assignments": assignments, "edges": _edges(store)}
+    entities = (
+        message
+        for cluster, records in Reader(store).contents()
+        for message in messages.entities({int(cluster[1:]): records})
+    )
+    return {"assignments": assignments, "entities": entities, "edges": _edges(store)}
 
 
 def _members(store: Store) -> Iterator[tuple[int, RecordId, bytes]]:

@@ -41,6 +41,8 @@ class Learned:
     blocking: Blocking | None = None
     # How many of the compared pairs have log2 odds in each of `SCORE_BINS`.
     scores: Sequence[int] = ()
+    # The live records, for other learners.
+    sample: Sample = field(default_factory=lambda: Sample(()), compare=False)
 
 
 def learn(
@@ -64,7 +66,9 @@ def learn(
     model = replace(model, records=sample.live, capacity=max(sample.live, grow_to or 0))
     if len(records) < 2 or not config.matching.dedupe or not plan_columns(config, model):
         model = replace(model, prior=min(model.prior, -math.log2(model.capacity + 1)))
-        return Learned(config, model, doubts(config, model, records, None), len(records))
+        return Learned(
+            config, model, doubts(config, model, records, None), len(records), sample=sample
+        )
 
     trainer = Trainer(config, model, records, sample.wanted_beyond(len(records)), known)
     trainer.train()
@@ -75,7 +79,7 @@ def learn(
     model, blocking = _finished(config, trainer)
     scores = np.histogram(trainer.odds().clip(SCORE_BINS[0], SCORE_BINS[-1]), [*SCORE_BINS, np.inf])
     warnings = doubts(config, model, records, trainer, blocking, known)
-    return Learned(config, model, warnings, len(records), blocking, scores[0].tolist())
+    return Learned(config, model, warnings, len(records), blocking, scores[0].tolist(), sample)
 
 
 def _survey(config: Config, records: Sequence[Record], names: list[str]) -> tuple[Config, Model]:

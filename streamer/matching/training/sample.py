@@ -38,6 +38,9 @@ class Sample:
     def __len__(self) -> int:
         return len(self._ids)
 
+    def is_sourced(self) -> bool:
+        return any(id.source for id in self._ids)
+
     def first(self, count: int) -> list[Record]:
         return self._records(self._ids[:count])
 

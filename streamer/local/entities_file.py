@@ -1,0 +1,26 @@
+"""Writes each cluster's golden record to a file."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from streamer.formats.tables.table import unused_name
+from streamer.formats.writers import Cell, Sheet, write_table
+from streamer.fusion.entity import EVIDENCE_COLUMNS
+from streamer.stages.methods import fuser_for
+from streamer.stages.reader import Reader
+from streamer.stages.setup import Setup
+from streamer.stages.store import Store
+
+
+def write_entities(store: Store, setup: Setup, out: Path, raw_formulas: bool = False) -> None:
+    reader, fuser = Reader(store), fuser_for(setup)
+    columns = list(dict.fromkeys([*reader.match_state().columns, *EVIDENCE_COLUMNS]))
+
+    def rows() -> Iterator[list[Cell]]:
+        for cluster, records in reader.contents():
+            row = fuser.fuse([records])[0].row()
+            yield [cluster, *map(row.get, columns)]
+
+    clashing = {"cluster_id": unused_name("input_cluster_id", set(columns))}
+    headers = ["cluster_id", *(clashing.get(column, column) for column in columns)]
+    write_table(out, Sheet(headers, rows()), raw_formulas=raw_formulas, title="Entities")

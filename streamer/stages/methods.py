@@ -1,0 +1,66 @@
+"""Builds the matcher, solver, group stage and fuser that a setup asks for.
+
+Each optional method is imported only when it is used.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+from streamer.clustering.graph import Solver
+from streamer.domain.errors import InputError
+from streamer.matching.matcher import Matcher
+from streamer.stages.matcher import Matching
+from streamer.stages.setup import Setup
+from streamer.stages.store import Store
+
+if TYPE_CHECKING:
+    from streamer.fusion.fuser import Fuser
+    from streamer.stages.group import GroupStage
+
+
+def _linkage(setup: Setup) -> tuple[Any, Any, Any] | None:
+    """The method that replaces plain matching, with its settings and what it has learned."""
+    config, sections = setup.config, setup.model.sections
+    if config.temporal.time and config.fusion.unique:
+        raise InputError("--time and --unique each decide the clusters; drop one of them")
+    if config.temporal.time:
+        from streamer.temporal import method as temporal
+
+        return temporal, config.temporal, sections.get("temporal")
+    if config.fusion.unique:
+        from streamer.fusion import method as fusion
+
+        return fusion, config.fusion, sections.get("fusion")
+    return None
+
+
+def matcher_for(setup: Setup) -> Matching:
+    if found := _linkage(setup):
+        method, settings, section = found
+        matcher: Matching = method.matcher(settings, section, setup.config, setup.model)
+        return matcher
+    return Matcher(setup.config, setup.model)
+
+
+def solver_for(setup: Setup, matcher: Matching) -> Solver | None:
+    """None means the objective's own."""
+    if found := _linkage(setup):
+        method, settings, section = found
+        solver: Solver = method.solver(settings, section, matcher)
+        return solver
+    return None
+
+
+def groups_for(setup: Setup, store: Store) -> "GroupStage | None":
+    config, model = setup.config, setup.model
+    if not config.groups.enabled:
+        return None
+    from streamer.stages.group import GroupStage
+
+    return GroupStage(store, config.groups, model.sections.get("groups"), config, model)
+
+
+def fuser_for(setup: Setup) -> "Fuser":
+    from streamer.fusion.fuser import Fuser
+
+    config, model = setup.config, setup.model
+    return Fuser(config.fusion, model.sections.get("fusion"), config, model, config.temporal.time)
