@@ -58,6 +58,7 @@ class InputFiles:
         key = [config.matching.key] if config.matching.key else []
         self._alignment = Alignment([*config.fields, *key, *known])
         self._checked_for_repeats = False
+        self._numbered: set[str] = set()
         # For the user, and complete once the files have been read through.
         self.notes: list[str] = []
 
@@ -96,8 +97,8 @@ class InputFiles:
         return set(found) if "clusterid" in found.values() else set()
 
     def numbered_sources(self) -> set[str]:
-        """The sources whose ids are row numbers."""
-        return {sheet.source for sheet in self._sheets if not sheet.id_column and sheet.fields}
+        """The sources whose ids are row numbers. Complete once the files have been read."""
+        return self._numbered
 
     def headers(self) -> Headers:
         """The input's columns, in its order and spelling. Complete once it has been read."""
@@ -129,9 +130,10 @@ class InputFiles:
         for name, table in found:
             parts = (name if len(self._paths) > 1 else None, table.sheet)
             sheets.append(self._sheet(table, ":".join(filter(None, parts))))
-        sourced = any(sheet.source_column or sheet.messages for sheet in sheets)
-        if records.source != "source" and sheets and not sourced:
-            raise _no_column(sheets[0].table, records.source, "--source")
+        tables = [sheet.table for sheet in sheets if sheet.table.columns and not sheet.messages]
+        for role, name in (("id", records.id), ("source", records.source)):
+            if name != role and tables and not any(_column(table, name) for table in tables):
+                raise _no_column(tables[0], name, f"--{role}")
         if len(sheets) > 1:
             self._note_sources(sheets)
         return sheets
@@ -140,12 +142,11 @@ class InputFiles:
         records = self._config.records
         if table.typed and any(is_dumped(row) for _, row in islice(table.rows(), 1)):
             return _Sheet(table, source, None, None, None, {}, Source(self._config))
-        id_column = _column(table, records.id) or _column(table, "id")
         # Among several tables, --id need only name the column of those that have no "id".
-        excused = id_column and source
-        if table.columns and records.id != "id" and not (_column(table, records.id) or excused):
-            raise _no_column(table, records.id, "--id")
+        id_column = _column(table, records.id) or _column(table, "id")
         if table.columns and not id_column:
+            if records.id != "id":
+                raise _no_column(table, records.id, "--id")
             self._note(
                 f"{table.name} has no column {records.id!r}, so its rows are numbered from 1; "
                 "to use a column as the id, name it with --id"
@@ -186,6 +187,8 @@ class InputFiles:
             row = self._flat(sheet, row)
         id = row.pop(sheet.id_column, "") if sheet.id_column else count
         source = row.pop(sheet.source_column, sheet.source)
+        if not sheet.id_column:
+            self._numbered.add(str(source))
         if sheet.operation_column and is_delete(row.pop(sheet.operation_column, "")):
             if not sheet.id_column:
                 raise InputError("a delete needs an id column; name it with --id")

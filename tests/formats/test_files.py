@@ -234,7 +234,7 @@ def test_two_stray_quotes_that_swallow_rows_are_reported(read):
 def test_a_named_column_must_exist(read):
     for setting in ("records.id", "records.source"):
         with pytest.raises(InputError, match=r"no column 'ref'.*one of: id, name"):
-            read(PLAIN, {setting: "ref"})
+            read(settings={setting: "ref"}, one=PLAIN, two=PLAIN)
 
 
 def test_rows_with_no_id_column_are_numbered(read):

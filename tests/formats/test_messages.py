@@ -36,6 +36,7 @@ def decode(key, value, **input):
         (b"\xff\xfe", {"id": "007", **MARA}, Change.upsert("007", MARA)),
         (b"\0\0\0\7", {"id": 7, **MARA}, Change.upsert(7, MARA)),
         (b'["a","7"]', {"id": 7, **MARA}, Change.upsert(7, MARA, source="a")),
+        ({"tenant": "a"}, {"id": 7, **MARA}, Change.upsert(7, MARA)),
         (b"Smith", MARA, Change.upsert("Smith", MARA)),
         (None, {"ID": 7.0, "NAME": "Mara", "Dob": "1985-03-14"}, Change.upsert(7, MARA)),
         (None, {"id": 7, "_op": "delete"}, Change.delete(7)),
@@ -77,7 +78,7 @@ def test_an_encoded_change_comes_back_the_same(change):
 )
 def test_a_tombstone_deletes_the_record_that_its_key_made(key, record):
     assert decode(key, None) == [Change(RecordId(*record), None)]
-    assert decode(key, envelope("c", MARA)) == [Change(RecordId(*record), MARA)]
+    assert decode(key, envelope("u", MARA, before=MARA)) == [Change(RecordId(*record), MARA)]
     assert decode(key, envelope("d")) == [Change(RecordId(*record), None)]
     assert decode(key, MARA) == [Change(RecordId(*record), MARA)]
 

@@ -139,13 +139,17 @@ class Source:
         return [old] if old.record != change.record else []
 
     def _optional_key(self, key: Key, row: Row) -> Any:
-        """A row that has its own id may have a key of any kind, such as a binary number."""
-        try:
+        """A row with its own id may be keyed by anything, such as a binary number or a tenant."""
+        paths = self._id or [self._records.id]
+        unwrapped = self._input.format == "debezium" or "__deleted" in row
+        if unwrapped or any(lookup(row, path) is ABSENT for path in paths):
             return self._key(key)
+        try:
+            found = self._key(key)
         except InputError:
-            if any(lookup(row, path) is ABSENT for path in self._id or [self._records.id]):
-                raise
             return None
+        unrelated = isinstance(found, dict) and not self._id and lookup(found, paths[0]) is ABSENT
+        return None if unrelated else found
 
     def _key(self, key: Key) -> Any:
         found = key()
@@ -161,17 +165,18 @@ class Source:
 
     def _identity(self, key: Any, row: Row) -> tuple[Any, Any]:
         """The source and the id. Their columns leave `row`, unless the id has several."""
-        source, holder = self._name, key if isinstance(key, dict) and key else row
+        keyed = isinstance(key, dict) and bool(key)
+        source, holder = self._name, dict(key) if keyed else row
         if self._name is None:
             column = spelling(holder, self._records.source)
             source = holder.get(column, ABSENT)
             if source is not ABSENT:
                 row.pop(column, None)
                 holder.pop(column, None)
-        paths = self._id or (list(key) if holder is key else [spelling(row, self._records.id)])
+        paths = self._id or (list(holder) if keyed else [spelling(row, self._records.id)])
         parts = [lookup(holder, path) for path in paths]
         parts = [lookup(row, p) if v is ABSENT else v for p, v in zip(paths, parts, strict=True)]
-        if ABSENT in parts and (len(paths) > 1 or holder is key):
+        if ABSENT in parts and (len(paths) > 1 or keyed):
             raise InputError(
                 f"the message has no {paths[parts.index(ABSENT)]!r} for its id; make that part "
                 "of the key, which is all that a delete carries"
@@ -179,7 +184,7 @@ class Source:
         if len(paths) == 1 and not self._input.fields:
             row.pop(paths[0], None)
         id = None if not parts or ABSENT in parts else composite_id(parts)
-        return self._completed(source, id, lambda: None if holder is key else key)
+        return self._completed(source, id, lambda: None if keyed else key)
 
     def _completed(self, source: Any, id: Any, key: Key) -> tuple[Any, Any]:
         """What the value leaves out of the identity, the key may give."""
