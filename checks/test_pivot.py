@@ -69,6 +69,7 @@ def matched_edges(records, folder):
 
 
 # A few large clusters make single runs on cora_1879 vary by over a third.
+@pytest.mark.timeout(900)
 @pytest.mark.parametrize(("name", "runs"), [("ca-grqc", 100), ("cora_1879", 1200)])
 def test_unrefined_it_is_within_5_percent_of_sequential_pivot(tmp_path, spool, name, runs):
     path = SHARED / "data" / name / "edges.tsv.gz"
