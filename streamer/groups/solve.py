@@ -99,11 +99,18 @@ class Solver:
 
 
 def _seeds(holders: Mapping[str, list[int]], graph: Graph, taken: set[int]) -> list[list[int]]:
-    """V-cliques that have no member in a core, to stand as cores: sites first, then by size.
+    """V-cliques whose members mostly share nothing with a core, to stand as cores themselves.
 
     CORE can wear a small chain down to nothing, which would leave its satellites nowhere to go.
+    Sites come first, and then the largest.
     """
-    free = [link for link, nodes in holders.items() if taken.isdisjoint(nodes)]
+    cored = {link for link, nodes in holders.items() if not taken.isdisjoint(nodes)}
+    drawn = {node for link in cored for node in holders[link]}
+    free = [
+        link
+        for link, nodes in holders.items()
+        if 2 * graph.count(drawn.intersection(nodes)) <= graph.count(nodes)
+    ]
     seeds = []
     for link in sorted(free, key=lambda v: (v[0] != SITE, -graph.count(holders[v]), v)):
         if taken.isdisjoint(holders[link]):

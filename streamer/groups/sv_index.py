@@ -9,7 +9,6 @@ Departures from the paper:
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import combinations
 from typing import NamedTuple, TypeAlias
 
 from streamer.groups.similarity import Signature, Weights, similarity
@@ -17,7 +16,7 @@ from streamer.groups.similarity import Signature, Weights, similarity
 ALPHA, BETA = 0.01, 0.02
 _TOLERANCE = 1e-9
 _ROUNDS = 3
-# Adjusting stops once it has computed this many similarities, at the same point in every run.
+# Adjusting stops once it has looked at this many similarities, at the same point in every run.
 _BUDGET = 5000
 
 # The places of a cluster's elements, in rising order.
@@ -41,23 +40,35 @@ def benefit(border_scores: Iterable[float]) -> float:
     return sum(1 - score for score in border_scores)
 
 
+class _Facts:
+    """What is known of one cluster."""
+
+    def __init__(self, cluster: Cluster, elements: Sequence[Element]) -> None:
+        self.places = frozenset(cluster)
+        parts = [elements[place].signature for place in cluster]
+        self.signature = parts[0] if len(parts) == 1 else Signature.total(parts)
+        self.has_core = any(elements[place].is_core for place in cluster)
+        self.similarities: dict[int, float] = {}
+
+
 class Clustering:
     def __init__(self, elements: Sequence[Element], weights: Weights) -> None:
         self._elements = elements
         self._weights = weights
-        self._signatures: dict[Cluster, Signature] = {}
-        self._similarities: dict[tuple[int, Cluster], float] = {}
+        self._known: dict[Cluster, _Facts] = {}
+        self._spent = 0
+
+    def _facts(self, cluster: Cluster) -> _Facts:
+        facts = self._known.get(cluster)
+        if facts is None:
+            facts = self._known[cluster] = _Facts(cluster, self._elements)
+        return facts
 
     def signature(self, cluster: Cluster) -> Signature:
-        if len(cluster) == 1:
-            return self._elements[cluster[0]].signature
-        if cluster not in self._signatures:
-            parts = (self._elements[place].signature for place in cluster)
-            self._signatures[cluster] = Signature.total(parts)
-        return self._signatures[cluster]
+        return self._facts(cluster).signature
 
     def has_core(self, cluster: Cluster) -> bool:
-        return any(self._elements[place].is_core for place in cluster)
+        return self._facts(cluster).has_core
 
     def initial(self) -> list[Cluster]:
         """A cluster for each core, with the satellites that clearly belong to it."""
@@ -87,45 +98,66 @@ class Clustering:
 
     def adjust(self, clusters: list[Cluster]) -> list[Cluster]:
         """Take the best plan for a pair of clusters, for as long as one raises the index."""
-        while len(self._similarities) < _BUDGET and (better := self._improve(clusters)):
+        while better := self._improve(clusters):
             clusters = better
         return clusters
 
     def _improve(self, clusters: list[Cluster]) -> list[Cluster] | None:
         candidates = []
         for a, b in self._in_touch(clusters):
-            if len(self._similarities) >= _BUDGET:
-                break
+            if self._spent >= _BUDGET:
+                return None
             if self._may_merge(a, b) or self._may_move(a, b) or self._may_move(b, a):
                 border = self.border(a, b) | self.border(b, a)
                 if border:
                     candidates.append((-benefit(border.values()), a, b, border))
+        current = self.index(clusters) if candidates else 0.0
         for _, a, b, border in sorted(candidates, key=lambda candidate: candidate[:3]):
-            if len(self._similarities) >= _BUDGET:
-                break
             rest = [cluster for cluster in clusters if cluster not in (a, b)]
             plans = [[*rest, *plan] for plan in self._plans(a, b, set(border))]
-            best = max(plans, key=self.index, default=None)
-            if best and self.index(best) > self.index(clusters) + _TOLERANCE:
+            score, best = max(((self.index(plan), plan) for plan in plans), default=(current, []))
+            if score > current + _TOLERANCE:
                 return best
+            if self._spent >= _BUDGET:
+                break
         return None
 
     def index(self, clusters: Sequence[Cluster]) -> float:
-        """The SV-index: the mean silhouette of the elements."""
-        scores = [
-            silhouette(
-                self._similarity(place, own),
-                max((self._similarity(place, c) for c in clusters if c is not own), default=0.0),
-            )
-            for own in clusters
-            for place in own
-        ]
-        return sum(scores) / len(scores)
+        """The SV-index: the mean silhouette of the elements.
+
+        Clusters that share only a name with an element are alike to it, so two stand for them all.
+        """
+        everyone = sorted(map(self._facts, clusters), key=lambda facts: -facts.signature.size)
+        near: dict[str, list[_Facts]] = {}
+        for facts in everyone:
+            for link in facts.signature.links:
+                near.setdefault(link, []).append(facts)
+            for name in facts.signature.names:
+                near[name] = [*near.get(name, ()), facts][:2]
+        total = 0.0
+        for own in everyone:
+            for place in sorted(own.places):
+                signature = self._elements[place].signature
+                rivals = {f for value in (*signature.names, *signature.links) for f in near[value]}
+                rival = max([self._similarity(place, f) for f in rivals - {own}], default=0.0)
+                total += silhouette(self._similarity(place, own), rival)
+        return total / len(self._elements)
 
     def border(self, own: Cluster, rival: Cluster) -> dict[int, float]:
         """The elements of `own` that are nearly as close to `rival`, with their silhouettes."""
-        scores = {p: silhouette(self._similarity(p, own), self._similarity(p, rival)) for p in own}
-        return {p: score for p, score in scores.items() if on_border(score, self._weights.border)}
+        return {
+            place: score
+            for place, ours, theirs in self._torn(own, rival)
+            if on_border(score := silhouette(ours, theirs), self._weights.border)
+        }
+
+    def _torn(self, own: Cluster, rival: Cluster) -> Iterator[tuple[int, float, float]]:
+        """The elements that share a dominant value with `rival`, and their similarity to each."""
+        ours, theirs = self._facts(own), self._facts(rival)
+        links = theirs.signature.links.keys()
+        for place in own:
+            if not links.isdisjoint(self._elements[place].signature.links):
+                yield place, self._similarity(place, ours), self._similarity(place, theirs)
 
     def _plans(self, a: Cluster, b: Cluster, border: set[int]) -> Iterator[list[Cluster]]:
         """Merge the two, or move the border's satellites either way. Alone they have no core."""
@@ -147,19 +179,19 @@ class Clustering:
         return similarity(small, large, self._weights) >= 1 - self._weights.border - _TOLERANCE
 
     def _may_move(self, own: Cluster, rival: Cluster) -> bool:
-        links = self.signature(rival).links.keys()
         return self.has_core(rival) and any(
-            not self._elements[place].is_core
-            and not links.isdisjoint(self._elements[place].signature.links)
-            and self._similarity(place, rival) > self._similarity(place, own)
-            for place in own
+            theirs > ours and not self._elements[place].is_core
+            for place, ours, theirs in self._torn(own, rival)
         )
 
     def _in_touch(self, clusters: list[Cluster]) -> list[tuple[Cluster, Cluster]]:
-        """The pairs that share a dominant value. No other pair can be similar enough."""
-        holders = self._holders(sorted(clusters)).values()
-        pairs = {pair for some in holders for pair in combinations(some, 2)}
-        return sorted(pair for pair in pairs if self.has_core(pair[0]) or self.has_core(pair[1]))
+        """Each dominant value's chief holder among the cores' clusters, with each other holder."""
+        pairs = set()
+        for link, holders in self._holders(clusters).items():
+            if len(holders) > 1 and (cored := list(filter(self.has_core, holders))):
+                _, first = max((self.signature(c).links[link], c) for c in cored)
+                pairs.update((first, other) for other in holders if other is not first)
+        return sorted({(min(pair), max(pair)) for pair in pairs})
 
     def _holders(self, clusters: list[Cluster]) -> dict[str, list[Cluster]]:
         holders: dict[str, list[Cluster]] = {}
@@ -168,13 +200,14 @@ class Clustering:
                 holders.setdefault(link, []).append(cluster)
         return holders
 
-    def _similarity(self, place: int, cluster: Cluster) -> float:
-        key = (place, cluster)
-        if key not in self._similarities:
-            element, whole = self._elements[place].signature, self.signature(cluster)
-            inside = place in cluster
-            self._similarities[key] = similarity(element, whole, self._weights, inside=inside)
-        return self._similarities[key]
+    def _similarity(self, place: int, cluster: _Facts) -> float:
+        self._spent += 1
+        score = cluster.similarities.get(place)
+        if score is None:
+            element, inside = self._elements[place].signature, place in cluster.places
+            score = similarity(element, cluster.signature, self._weights, inside=inside)
+            cluster.similarities[place] = score
+        return score
 
 
 def _joined(cluster: Cluster, more: Iterable[int]) -> Cluster:
