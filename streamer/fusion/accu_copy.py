@@ -1,143 +1,44 @@
 """Learns source accuracy and copying with no labels.
 
 This is ACCU with copy detection, from Dong, Berti-Equille and Srivastava, "Integrating Conflicting
-Data: The Role of Source Dependence". Truth, accuracy and copying are estimated in turn. Three
-departures keep that from settling on whichever bloc of copiers is largest:
+Data: The Role of Source Dependence". Truth, accuracy and copying are estimated in turn. As
+published it crowns whichever bloc wins the first vote, so it departs in four ways:
 
-- The first rounds discount sources whose claims, gaps included, are nearly the same. That needs no
-  guess at the truth. Afterwards only sharing false values counts as copying.
+- The first rounds discount clones: sources whose claims, gaps included, are nearly the same. That
+  needs no guess at the truth. Afterwards it is shared false values that show copying.
+- A second start discounts all sources that mostly agree, which finds looser copiers. Accurate
+  sources agree too, so its outcome is taken only if it explains the claims clearly better.
 - Accuracy is learned over all fields before it is refined for each.
 - Copiers share a vote equally, since which of them is the original is seldom knowable.
 """
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from streamer.domain.records import Record
-from streamer.domain.weights import Indexes
-from streamer.fusion.claims import claims_of, counted
+from streamer.fusion.claim_table import ClaimTable, Floats
+from streamer.fusion.copying import COPY_RATE, SourcePairs
 from streamer.fusion.trust import DEFAULT_ACCURACY, FALSE_VALUES, LEAST_WEIGHT
-from streamer.fusion.values.pools import UNTYPED, Reading, pool
+from streamer.fusion.values.pools import Reading
 
-Floats = NDArray[np.float64]
-
-_CLONE_ROUNDS, _OVERALL_ROUNDS, _ROUNDS = 6, 12, 16
-# The share of its values that a copier copies, and the prior log odds that a pair copies.
-_COPY_RATE, _COPY_PRIOR = 0.8, -2.0
-# Sources begin to look like clones when this share of their claims is common to both.
-_CLONE_OVERLAP = 0.8
-# Below 1, so that two sources still outvote one.
-_FULL_COPY = 0.97
+_STARTING_ROUNDS, _OVERALL_ROUNDS, _ROUNDS = 6, 12, 16
 # An estimate starts as if this many claims had agreed with the broader one.
 _OVERALL_PRIOR, _FIELD_PRIOR = 4, 10
+# What the second start must gain in log likelihood a claim, and may lose in mean accuracy.
+_CLEARLY_BETTER, _MUCH_LESS_ACCURATE = 0.01, 0.08
 _MAX_SOURCES = 2_000
-_MAX_CLAIMS = 400_000
-_MAX_PAIRS = 5_000_000
 _MAX_COPYING = 20_000
 
 
-class _Table:
-    """Claims as arrays. An *item* is one field of one entity, and has several values."""
-
-    def __init__(
-        self,
-        clusters: Iterable[Sequence[Record]],
-        sources: Mapping[str, int],
-        readings: Mapping[str, Reading],
-        skipped: frozenset[str],
-    ) -> None:
-        fields: dict[str, int] = {}
-        self.seen: dict[str, set[str]] = {}
-        claims: list[tuple[int, int, int, float]] = []
-        support: list[tuple[int, int, float]] = []
-        items: list[int] = []
-        pairs = 0
-        for records in clusters:
-            known = (record for record in records if record.id.source in sources)
-            for name, said in sorted(claims_of(known).items()):
-                if name in skipped:
-                    continue
-                pools = pool(counted(said), readings.get(name, UNTYPED))
-                votes = Counter(
-                    (value, sources[id.source])
-                    for value, spellings in enumerate(pools.spellings, len(items))
-                    for text in spellings
-                    for id in said[text]
-                )
-                totals = Counter(source for _, source in votes.elements())
-                if len(totals) < 2:
-                    continue
-                field, first = fields.setdefault(name, len(fields)), len(items)
-                claims += [(v, s, field, n / totals[s]) for (v, s), n in sorted(votes.items())]
-                support += [(first + i, first + j, share) for i, j, share in pools.support]
-                items += [items[-1] + 1 if items else 0] * len(pools.spellings)
-                self.seen.setdefault(name, set()).update(p[0] for p in pools.spellings)
-                pairs += len(votes) ** 2 // 2
-            if len(claims) > _MAX_CLAIMS or pairs > _MAX_PAIRS:
-                break
-        self.fields = list(fields)
-        self.item = np.array(items, dtype=np.intp)
-        rows, lent = np.array(claims).reshape(-1, 4), np.array(support).reshape(-1, 3)
-        self.value, self.source, self.field = rows[:, :3].T.astype(np.intp)
-        self.lender, self.taker = lent[:, :2].T.astype(np.intp)
-        self.share, self.lent = rows[:, 3], lent[:, 2]
-
-    def beliefs(self, votes: Floats) -> Floats:
-        """For each claim, the chance that it is true."""
-        scores = np.bincount(self.value, votes * self.share)
-        scores = scores + np.bincount(self.taker, scores[self.lender] * self.lent, len(scores))
-        starts = np.flatnonzero(np.diff(self.item, prepend=-1))
-        odds = np.exp(scores - np.maximum.reduceat(scores, starts)[self.item])
-        chances: Floats = (odds / np.bincount(self.item, odds)[self.item])[self.value]
-        return chances
-
-
-class _Pairs:
-    """Pairs of sources, and the pairs of claims in which they agree."""
-
-    def __init__(self, table: _Table, sources: int) -> None:
-        left, right = _pairs_within(table.item[table.value])
-        ones, others = table.source[left], table.source[right]
-        codes = np.minimum(ones, others) * sources + np.maximum(ones, others)
-        shares = table.share[left] * table.share[right]
-        agree = (table.value[left] == table.value[right]) & (ones != others)
-        found, self.pair = np.unique(codes[agree], return_inverse=True)
-        self.left, self.right, self.share = left[agree], right[agree], shares[agree]
-        self.one, self.other = np.divmod(found, sources)
-        self.disagreements = np.bincount(codes, shares * ~agree, sources**2)[found]
-        shared, made = np.bincount(self.pair, self.share), np.bincount(table.source, table.share)
-        overlap = shared / (made[self.one] + made[self.other] - shared + 1)
-        self.cloning = np.clip((overlap - _CLONE_OVERLAP) / (1 - _CLONE_OVERLAP), 0, _FULL_COPY)
-
-    def copying(self, true: Floats, accuracy: Floats, false_values: Floats) -> Floats:
-        """The chance that each pair copies, from each claim's truth and its source's accuracy."""
-        one, other, rate = accuracy[self.left], accuracy[self.right], _COPY_RATE
-        mean, true = (one + other) / 2, true[self.left]
-        both_right = mean / (one * other)
-        both_wrong = (1 - mean) * false_values[self.left] / ((1 - one) * (1 - other))
-        evidence = true * np.log(1 - rate + rate * both_right)
-        evidence += (1 - true) * np.log(1 - rate + rate * both_wrong)
-        odds = np.bincount(self.pair, evidence * self.share) + self.disagreements * np.log(1 - rate)
-        chances: Floats = 1 / (1 + np.exp(-np.clip(odds + _COPY_PRIOR, -30, 30)))
-        return chances
-
-    def independence(self, rates: Floats, claims: int) -> Floats:
-        each = rates[self.pair]
-        return 1 / (
-            1 + np.bincount(self.left, each, claims) + np.bincount(self.right, each, claims)
-        )
-
-
-def _pairs_within(runs: Indexes) -> tuple[Indexes, Indexes]:
-    """Every pair of positions that hold the same number, in a sorted array."""
-    places = np.arange(len(runs))
-    later = np.searchsorted(runs, runs, side="right") - places - 1
-    left = np.repeat(places, later)
-    return left, left + 1 + np.arange(len(left)) - np.repeat(np.cumsum(later) - later, later)
+class _Outcome(NamedTuple):
+    overall: Floats
+    by_field: Floats
+    rates: Floats
+    # The share of claims that are true, counting clones once.
+    mean: float
 
 
 def learn_trust(
@@ -149,41 +50,57 @@ def learn_trust(
     activity = Counter(source for _, sources in sourced for source in sources)
     names = sorted(sorted(activity, key=lambda s: (-activity[s], s))[:_MAX_SOURCES])
     numbers = {name: number for number, name in enumerate(names)}
-    table = _Table((records for records, _ in sourced), numbers, readings, skipped)
-    if len(set(table.value.tolist())) == len(table.value):
+    table = ClaimTable((records for records, _ in sourced), numbers, readings, skipped)
+    if len(table.item) == len(table.value):
+        # No two sources ever agree.
         return {}
-    false_values = {name: min(FALSE_VALUES, len(table.seen[name])) for name in table.fields}
-    choices = np.array(list(false_values.values()), dtype=np.float64)[table.field]
-    pairs = _Pairs(table, len(names))
-    cells, shape = table.source * len(table.fields) + table.field, (len(names), len(table.fields))
-
-    def summed(amounts: Floats) -> Floats:
-        return np.bincount(cells, amounts, shape[0] * shape[1]).reshape(shape).astype(np.float64)
-
-    made, rates = summed(table.share), pairs.cloning
-    accuracy = np.full(len(cells), DEFAULT_ACCURACY)
-    for turn in range(_ROUNDS):
-        weights = np.maximum(np.log(choices * accuracy / (1 - accuracy)), LEAST_WEIGHT)
-        true = table.beliefs(weights * pairs.independence(rates, len(cells)))
-        right = summed(true * table.share)
-        overall = _estimate(right.sum(1), made.sum(1), DEFAULT_ACCURACY, _OVERALL_PRIOR)
-        by_field = _estimate(right, made, overall[:, None], _FIELD_PRIOR)
-        accuracy = overall[table.source] if turn < _OVERALL_ROUNDS else by_field.ravel()[cells]
-        if turn >= _CLONE_ROUNDS:
-            chances = pairs.copying(true, accuracy, choices)
-            rates = chances * np.maximum(pairs.cloning, _COPY_RATE)
-    likeliest = np.argsort(-rates, kind="stable")[: min(_MAX_COPYING, int((chances > 0.5).sum()))]
+    pairs = SourcePairs(table)
+    best, second = (_iterate(table, pairs, start) for start in (pairs.cloning(), pairs.echoing()))
+    if (
+        second.mean > best.mean - _MUCH_LESS_ACCURATE
+        and pairs.fit(second.overall) > pairs.fit(best.overall) + _CLEARLY_BETTER
+    ):
+        best = second
+    made = _summed(table, table.share)
+    copying = min(_MAX_COPYING, int((best.rates > COPY_RATE / 2).sum()))
     return {
-        "accuracy": _named(names, overall, made.sum(1)),
+        "accuracy": _named(names, best.overall, made.sum(1)),
         "field_accuracy": {
-            name: _named(names, by_field[:, f], made[:, f]) for f, name in enumerate(table.fields)
+            name: _named(names, best.by_field[:, field], made[:, field])
+            for field, name in enumerate(table.fields)
         },
-        "false_values": {name: n for name, n in false_values.items() if n != FALSE_VALUES},
+        "false_values": {name: n for name, n in table.false_values.items() if n != FALSE_VALUES},
         "copying": [
-            [names[pairs.one[p]], names[pairs.other[p]], round(float(rates[p]), 2)]
-            for p in sorted(likeliest.tolist())
+            [names[pairs.one[p]], names[pairs.other[p]], round(float(best.rates[p]), 2)]
+            for p in sorted(np.argsort(-best.rates, kind="stable")[:copying].tolist())
         ],
     }
+
+
+def _iterate(table: ClaimTable, pairs: SourcePairs, rates: Floats) -> _Outcome:
+    choices = np.array(list(table.false_values.values()))[table.field]
+    made, cloning, kept = _summed(table, table.share), pairs.cloning(), pairs.independence(rates)
+    accuracy = np.full(len(choices), DEFAULT_ACCURACY)
+    for turn in range(_ROUNDS):
+        weights = np.maximum(np.log(choices * accuracy / (1 - accuracy)), LEAST_WEIGHT)
+        true = table.beliefs(weights * kept)
+        right = _summed(table, true * table.share)
+        overall = _estimate(right.sum(1), made.sum(1), DEFAULT_ACCURACY, _OVERALL_PRIOR)
+        by_field = _estimate(right, made, overall[:, None], _FIELD_PRIOR)
+        refined = turn >= _OVERALL_ROUNDS
+        accuracy = by_field[table.source, table.field] if refined else overall[table.source]
+        if turn >= _STARTING_ROUNDS:
+            rates = pairs.chances(true, accuracy, rates) * np.maximum(cloning, COPY_RATE)
+            kept = pairs.independence(rates)
+    mean = np.average(true, weights=pairs.independence(cloning) * table.share)
+    return _Outcome(overall, by_field, rates, float(mean))
+
+
+def _summed(table: ClaimTable, amounts: Floats) -> Floats:
+    """An amount for each claim, summed by source and field."""
+    fields = len(table.fields)
+    sums = np.bincount(table.source * fields + table.field, amounts, table.sources * fields)
+    return sums.reshape(table.sources, fields).astype(np.float64)
 
 
 def _estimate(right: Floats, made: Floats, prior: Floats | float, strength: int) -> Floats:

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Sequence
 from streamer.domain.records import RecordId
 from streamer.fusion.claims import Claims
 from streamer.fusion.entity import Candidate, Verdict
-from streamer.fusion.trust import Trust
+from streamer.fusion.trust import Trust, overcounting
 from streamer.fusion.values.pools import Pools
 
 _SPELLINGS_KEPT = 20
@@ -82,8 +82,11 @@ class Ballot:
 
     def _chances(self, chosen: Sequence[int]) -> list[float]:
         """The chance that each value is true. Chosen values are no rivals of each other."""
-        top = self.scores[self.ranking[0]]
-        odds = [math.exp(max(score - top, -500)) for score in self.scores]
+        cast, kept = map(sum, zip(*self._own, strict=True))
+        voters = len(self._totals) + max(0, self._totals[""] - 1)
+        excess = overcounting(voters * kept / cast)
+        top = self.scores[self.ranking[0]] / excess
+        odds = [math.exp(score / excess - top) for score in self.scores]
         # The truth may be a value that nobody gave.
         unclaimed = max(1, self._trust.false_values(self._field) + 1 - len(odds)) * math.exp(-top)
         picked = set(chosen)

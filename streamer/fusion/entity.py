@@ -2,16 +2,20 @@
 
 import json
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal, NamedTuple, TypeAlias
 
-from streamer.domain.records import RecordId, Value
+from streamer.domain.records import Record, RecordId, Value
+from streamer.fusion.claims import as_text
+from streamer.fusion.trust import Trust
 
 # `Entity.row` adds these after the fields.
 EVIDENCE_COLUMNS = ("_confidence", "_sources", "_rejected")
 MESSAGE_BYTES = 890_000
 # A message lists this many of a value's sources or records, and of a field's wrong values.
 _LISTED = 100
+# So many characters stay within the limit, however JSON spells them.
+_SURELY_FITS = 50_000
 
 # "unused" is a value that is not judged false: a rounding, or one that a rule passed over.
 Verdict: TypeAlias = Literal["chosen", "wrong", "unused"]
@@ -46,12 +50,11 @@ class Choice(NamedTuple):
         return (candidate for candidate in self.candidates if candidate.verdict == verdict)
 
 
-@dataclass(frozen=True, slots=True)
 class Entity:
     """A golden record."""
 
-    size: int
-    choices: dict[str, Choice]
+    def __init__(self, size: int, choices: dict[str, Choice]) -> None:
+        self.size, self.choices = size, choices
 
     @property
     def fields(self) -> dict[str, Value]:
@@ -67,13 +70,7 @@ class Entity:
             ]
             if len(choice.candidates) > 1 and (wrong := _wrong(choice)):
                 rejected[name] = wrong
-        message = {
-            "v": 1,
-            "size": self.size,
-            "fields": self.fields,
-            "evidence": evidence,
-            "rejected": rejected,
-        }
+        message = _message(self.size, self.fields, evidence, rejected)
         return message if _bytes(message) <= MESSAGE_BYTES else _shortened(message)
 
     def row(self) -> dict[str, str]:
@@ -89,6 +86,47 @@ class Entity:
                 rejected[name] = wrong
         cells = (_json(part) if part else "" for part in (confidence, sources, rejected))
         return row | dict(zip(EVIDENCE_COLUMNS, cells, strict=True))
+
+
+class LoneEntity(Entity):
+    """The entity of one record. Most are, so its message is made without `choices`."""
+
+    def __init__(self, record: Record, trust: Trust) -> None:
+        self.size, self._record, self._trust = 1, record, trust
+
+    @cached_property
+    def choices(self) -> dict[str, Choice]:  # type: ignore[override]
+        id, alone = self._record.id, self._trust.alone
+        return {
+            name: Choice(
+                value,
+                [Candidate(as_text(value), "chosen", alone(id.source, name), [id])],
+                "there is one record",
+            )
+            for name, value in self.fields.items()
+        }
+
+    @property
+    def fields(self) -> dict[str, Value]:
+        return {
+            name: text if isinstance(value, str) else value
+            for name, value in sorted(self._record.fields.items())
+            if (text := as_text(value))
+        }
+
+    def to_dict(self) -> dict[str, Any]:
+        fields, source, alone = self.fields, self._record.id.source, self._trust.alone
+        if len(fields) * len(source) + len(str(fields)) > _SURELY_FITS:
+            return super().to_dict()
+        sources = [source] if source else []
+        evidence = {
+            name: [{"confidence": alone(source, name), "sources": sources}] for name in fields
+        }
+        return _message(1, fields, evidence, {})
+
+
+def _message(size: int, fields: object, evidence: object, rejected: object) -> dict[str, Any]:
+    return {"v": 1, "size": size, "fields": fields, "evidence": evidence, "rejected": rejected}
 
 
 def _wrong(choice: Choice) -> list[dict[str, Any]]:

@@ -10,7 +10,7 @@ from streamer.domain.errors import InputError
 from streamer.domain.records import Record, RecordId, Value
 from streamer.fusion.ballot import Ballot
 from streamer.fusion.claims import Claims, as_text, claims_of, counted, itemised, readings_of
-from streamer.fusion.entity import Candidate, Choice, Entity
+from streamer.fusion.entity import Candidate, Choice, Entity, LoneEntity
 from streamer.fusion.trust import Trust
 from streamer.fusion.uniqueness.learning import completed
 from streamer.fusion.uniqueness.match import kept_values
@@ -39,7 +39,7 @@ class Fuser:
                     f"fusion.fields.{name} takes the newest value, but nothing dates a record; "
                     'add by = "COLUMN" to it'
                 )
-        self.trust = Trust(section)
+        self._trust = Trust(section)
         self._settings, self._time = settings, time
         self._default = _NEWEST if time else _VOTE
         self._readings = readings_of(config, model)
@@ -54,11 +54,13 @@ class Fuser:
         return list(map(self._entity, clusters))
 
     def _entity(self, records: Sequence[Record]) -> Entity:
+        if len(records) == 1 and not self._listed:
+            return LoneEntity(records[0], self._trust)
         records = sorted(records, key=itemgetter(0))
         lists = {n for _, fields in records for n, value in fields.items() if type(value) is list}
         choices = {}
         for name, claims in sorted(claims_of(records).items()):
-            if len(claims) == 1 and name not in self._listed:
+            if len(claims) == 1 and not self._is_list(name, next(iter(claims))):
                 choice = self._unanimous(name, *next(iter(claims.items())))
             else:
                 choice = self._contested(name, claims, records)
@@ -67,8 +69,11 @@ class Fuser:
             choices[name] = choice
         return Entity(len(records), choices)
 
+    def _is_list(self, name: str, text: str) -> bool:
+        return name in self._listed and (";" in text or name in self._settings.fields)
+
     def _unanimous(self, name: str, text: str, ids: list[RecordId]) -> Choice:
-        confidence = self.trust.unopposed([source for source, _ in ids], name)
+        confidence = self._trust.unopposed([source for source, _ in ids], name)
         return Choice(text, (Candidate(text, "chosen", confidence, ids),), "no record disagrees")
 
     def _contested(self, name: str, claims: Claims, records: Sequence[Record]) -> Choice:
@@ -80,7 +85,7 @@ class Fuser:
         if name in self._names and rule is _VOTE:
             # The solver made these one value: see uniqueness/solver.py.
             pools = Pools([[text for group in pools.spellings for text in group]])
-        ballot = Ballot(name, claims, pools, self.trust, several)
+        ballot = Ballot(name, claims, pools, self._trust, several)
         chosen, reason = self._decide(name, rule, ballot, records)
         candidates = ballot.candidates(chosen, judge=rule.rule == "vote")
         if rule.rule == "longest":

@@ -61,9 +61,11 @@ def learn(
     if sourced:
         # What made the clusters agrees within them, which says nothing about a source.
         decisive = (config.matching.key or "", *section.get("identifier", ()))
-        # Nor is one of several true values a mistake.
-        listed = (name for name, rule in settings.fields.items() if rule.rule == "all")
-        skipped = frozenset((*decisive, *listed))
+        # Nor is a record's own date, an outdated value or one of several a mistake.
+        rules = settings.fields.items()
+        unvoted = (name for name, rule in rules if rule.rule in ("all", "newest"))
+        dates = (config.temporal.time or "", *(rule.by or "" for _, rule in rules))
+        skipped = frozenset((*decisive, *unvoted, *dates))
         section |= learn_trust(clusters, readings_of(config, model), skipped)
     return settings, section
 

@@ -11,6 +11,8 @@ DEFAULT_ACCURACY = 0.8
 FALSE_VALUES = 10
 # Even the worst source's claim counts for its value, not against.
 LEAST_WEIGHT = 0.05
+# Sources that do not copy still err together. This tempers confidence, and changes no winner.
+_CORRELATION = 0.2
 
 
 class Trust:
@@ -18,18 +20,19 @@ class Trust:
 
     def __init__(self, section: Mapping[str, Any] | None) -> None:
         section = section or {}
-        self.overall: Mapping[str, float] = section.get("accuracy", {})
+        self._overall: Mapping[str, float] = section.get("accuracy", {})
         self._by_field: Mapping[str, Mapping[str, float]] = section.get("field_accuracy", {})
         self._false_values: Mapping[str, int] = section.get("false_values", {})
         self._copies: dict[str, dict[str, float]] = {}
         self.weight = lru_cache(50_000)(self._weight)
+        self.alone = lru_cache(50_000)(self._alone)
         for one, other, rate in section.get("copying", ()):
             self._copies.setdefault(one, {})[other] = rate
             self._copies.setdefault(other, {})[one] = rate
 
     def accuracy(self, source: str, field: str) -> float:
         learned = self._by_field.get(field)
-        return (learned and learned.get(source)) or self.overall.get(source, DEFAULT_ACCURACY)
+        return (learned and learned.get(source)) or self._overall.get(source, DEFAULT_ACCURACY)
 
     def false_values(self, field: str) -> int:
         return self._false_values.get(field, FALSE_VALUES)
@@ -46,16 +49,28 @@ class Trust:
             return 1.0
         return 1 / (1 + sum(rate for other, rate in copies.items() if other in agreeing))
 
-    def unopposed(self, sources: Sequence[str], field: str) -> float:
-        """The chance that a value is true when every claim is for it."""
-        if len(sources) == 1:
-            votes = self.weight(sources[0], field)
-        else:
-            named = dict.fromkeys(filter(None, sources))
-            votes = sources.count("") * self.weight("", field)
-            votes += sum(self.weight(s, field) * self.independence(s, named) for s in named)
-        return round(1 / (1 + self.false_values(field) * math.exp(-votes)), 3)
+    def _alone(self, source: str, field: str) -> float:
+        """The chance that a value is true, on the word of one record."""
+        return _against(self.false_values(field), self.weight(source, field))
 
-    def copies(self, source: str) -> Collection[str]:
-        """The sources that this one copies or is copied by."""
-        return self._copies.get(source, {})
+    def unopposed(self, sources: Sequence[str], field: str) -> float:
+        """The chance that a value is true when every record that has one gives it."""
+        if len(sources) == 1:
+            return self.alone(sources[0], field)
+        named = dict.fromkeys(filter(None, sources))
+        voters = float(sources.count(""))
+        votes = voters * self.weight("", field)
+        for source in named:
+            kept = self.independence(source, named)
+            voters += kept
+            votes += kept * self.weight(source, field)
+        return _against(self.false_values(field), votes / overcounting(voters))
+
+
+def overcounting(voters: float) -> float:
+    """How many times over these votes overstate the evidence: the design effect of a survey."""
+    return 1 + _CORRELATION * max(0.0, voters - 1)
+
+
+def _against(rivals: int, votes: float) -> float:
+    return round(1 / (1 + rivals * math.exp(-votes)), 3)

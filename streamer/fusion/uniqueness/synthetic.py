@@ -66,7 +66,7 @@ def generate(settings: Settings, seed: int) -> Sample:
         truth[entity][attribute].add(value)
         return value
 
-    listings = [
+    listings: list[Listing] = [
         (source, (claim(entity, N, entity), claim(entity, P, phone), claim(entity, A, entity)))
         for source in range(settings.sources)
         for entity in range(count)

@@ -35,7 +35,13 @@ _TIME = re.compile(
     r"(?P<zone>[-+]\d\d:?\d\d$)?"
 )
 _REMARK = re.compile(r"\(.*?\)")
-# Words that may stand beside a time or a date. With more, it is text that mentions one.
+_WORD = re.compile("[a-z]+")
+# With other words before it, a time is part of some text, such as "Luke 5:13".
+_CALENDAR_WORD = re.compile(
+    rf"{_MONTH}|(mon|tue|wed|thu|fri|sat|sun)((s|nes|rs?|ur)?(day)?)"
+    "|st|nd|rd|th|at|on|t|z|utc|gmt|[ecmp][sd]?t|today|yesterday"
+)
+# A few words of status may follow a time.
 _MAX_WORDS = 4
 
 
@@ -60,6 +66,8 @@ def _parse(text: str) -> tuple[Amount | None, tuple[Amount, ...]]:
     text = {"noon": "12:00", "midnight": "0:00"}.get(text, text)
     clock, zone = None, 0
     if found := _TIME.search(text):
+        if not _is_calendar(text[: found.start()]):
+            return None, ()
         hour, minute = int(found["h"]), int(found["m"] or found["dotted"] or 0)
         if found["half"] and hour <= 12:
             hour = hour % 12 + 12 * (found["half"] == "p")
@@ -71,12 +79,17 @@ def _parse(text: str) -> tuple[Amount | None, tuple[Amount, ...]]:
     day = next(filter(None, (pattern.search(text) for pattern in _DATES)), None)
     rest = text.replace(day[0], "") if day else text
     # A second time makes it a range, such as opening hours.
-    if _TIME.search(rest) or len(re.findall("[a-z]{2,}", rest)) > _MAX_WORDS:
+    if _TIME.search(rest) or len(_WORD.findall(rest)) > _MAX_WORDS:
         return None, ()
-    dates = _spans(day.groupdict()) if day and not re.search(r"\d", rest) else []
+    bare = not re.search(r"\d", rest) and (clock or _is_calendar(rest))
+    dates = _spans(day.groupdict()) if day and bare else []
     if clock:
         dates = [Amount(d.size - d.slack + clock.size - zone, clock.slack, "date") for d in dates]
     return clock, tuple(dates)
+
+
+def _is_calendar(text: str) -> bool:
+    return all(map(_CALENDAR_WORD.fullmatch, _WORD.findall(text)))
 
 
 def _spans(parts: dict[str, str | None]) -> list[Amount]:

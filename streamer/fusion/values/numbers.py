@@ -76,7 +76,8 @@ def read_numbers(claims: Mapping[str, int]) -> dict[str, Amount]:
     for text, (size, slack, unit) in written.items():
         if unit in _MULTIPLES and not (unit in _UNITS and _UNITS[unit].measures in measured):
             written[text] = size * _MULTIPLES[unit], slack * _MULTIPLES[unit], ""
-        elif unit:
+        # A lone letter may be part of the value: flat 4 is not flat 4a.
+        elif len(unit) > 1 or unit in _UNITS:
             usage[unit] += claims[text]
     usual = min(usage, key=lambda unit: (-usage[unit], unit), default="")
     amounts = {}
@@ -89,7 +90,9 @@ def read_numbers(claims: Mapping[str, int]) -> dict[str, Amount]:
 
 @lru_cache(50_000)
 def _parse(text: str) -> tuple[float, float, str] | None:
-    found = _NUMBER.fullmatch(" ".join(text.lower().replace("−", "-").split()))
+    plain = " ".join(text.lower().replace("−", "-").split())
+    # A remark may follow, as in "45°F (7°C)".
+    found = _NUMBER.fullmatch(plain) or _NUMBER.fullmatch(plain.partition(" (")[0])
     if not found:
         return None
     whole, _, decimals = _with_decimal_point(found["digits"]).partition(".")

@@ -7,7 +7,7 @@ the claims at hand, so it needs no learning and fits a field first seen on the s
 
 import math
 import re
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import combinations
 from typing import NamedTuple, TypeVar
@@ -85,7 +85,7 @@ def _grouped(claims: Mapping[str, int], keys: Mapping[str, Key]) -> dict[Key, li
 
 
 def _amounts(claims: Mapping[str, int]) -> dict[str, Amount]:
-    """The claims as numbers, dates or times: whichever reads most of them, if that is half."""
+    """The claims as numbers, dates or times, whichever reads most of those with digits."""
     short = {text: count for text, count in claims.items() if len(text) <= _LONGEST_AMOUNT}
     if not any(map(_DIGIT.search, short)):
         return {}
@@ -93,28 +93,23 @@ def _amounts(claims: Mapping[str, int]) -> dict[str, Amount]:
     if len(numbers) == len(claims):
         return numbers
 
-    def share(amounts: Mapping[str, Amount]) -> float:
-        return sum(map(claims.__getitem__, amounts)) / sum(claims.values())
+    def share(some: Iterable[str]) -> float:
+        return sum(map(claims.__getitem__, some)) / sum(claims.values())
 
     dates, clocks = read_dates(short), read_clocks(short)
     best = max(numbers, dates, clocks, key=share)
     # A few sources that give only a time do not make the dates of the rest irrelevant.
-    if best is clocks and share(dates) > 0.75:
+    if best is clocks and share(dates) > 0.75 * share(clocks):
         best = dates
-    # Words among amounts, such as "Contact airline", then say nothing. Among few, they do.
-    wordless = {text: Amount(0, 0) for text in claims if _DIGIT.search(text)} | best
-    return best if share(best) > 0.5 or share(best) >= max(share(wordless), 0.3) else {}
+    return best if 2 * share(best) >= share(filter(_DIGIT.search, claims)) else {}
 
 
 def _pool_amounts(claims: Mapping[str, int], amounts: Mapping[str, Amount]) -> Pools:
-    # What has digits and is unreadable is still a claim, on a scale of its own.
-    unread = {t: Amount(0, 0, t) for t in claims if t not in amounts and _DIGIT.search(t)}
-    keys = {text: (amount.size, amount.scale) for text, amount in {**amounts, **unread}.items()}
+    # The rest, such as "Calm" among wind speeds, are claims too, each on a scale of its own.
+    amounts = {text: amounts.get(text) or Amount(0, 0, text.casefold()) for text in claims}
+    keys = {text: (amount.size, amount.scale) for text, amount in amounts.items()}
     pools = Pools(list(_grouped(claims, keys).values()))
-    points = [
-        min(amounts.get(text) or unread[text] for text in spellings)
-        for spellings in pools.spellings[:_COMPARED]
-    ]
+    points = [min(amounts[text] for text in spellings) for spellings in pools.spellings[:_COMPARED]]
     gaps = {
         (i, j): _gap(a, b)
         for (i, a), (j, b) in combinations(enumerate(points), 2)

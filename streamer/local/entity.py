@@ -1,0 +1,42 @@
+"""A cluster's golden record, and why each value won."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from streamer.domain.errors import InputError
+from streamer.fusion.entity import Entity
+from streamer.fusion.explain import explain
+from streamer.local.answers import Answer
+from streamer.local.explain_cluster import lookup
+from streamer.local.references import Reference
+from streamer.stages.engine import Engine
+from streamer.stages.methods import fuser_for
+
+
+@dataclass(frozen=True)
+class GoldenRecord(Answer):
+    """A cluster's fused values, with the evidence for each."""
+
+    cluster: str
+    entity: Entity
+
+    def to_dict(self) -> dict[str, Any]:
+        """The message on the entities topic, with the cluster and each field's reason."""
+        reasons = {name: choice.reason for name, choice in self.entity.choices.items()}
+        return {"cluster": self.cluster, **self.entity.to_dict(), "reasons": reasons}
+
+    def lines(self) -> Iterator[str]:
+        size = self.entity.size
+        yield f"{self.cluster} has {size:,} record{'s' * (size > 1)}."
+        yield from explain(self.entity)
+
+
+def golden_record(engine: Engine, reference: Reference) -> GoldenRecord:
+    """`reference` is a cluster's id, live or retired, or one of its records."""
+    found = lookup(engine, reference)
+    if found.cluster is None:
+        raise InputError(
+            f"{found.asked} is retired and its records were deleted; name a live cluster"
+        )
+    return GoldenRecord(found.cluster, fuser_for(engine.setup).fuse([found.records])[0])
