@@ -50,7 +50,7 @@ class Average:
     def __call__(self, found: Comparison, since_last: Floats, since_first: Floats) -> Floats:
         similarity = found.similarity.copy()
         if self._known.name_fields:
-            _, slips, given, surname = found.names
+            _, slips, given, surname, _ = found.names
             whole = ((given != 0) + (surname != 0) * 1.0) / 2
             similarity[0] = np.where(surname < 0, -1, whole * np.where(slips < 0, _NEAR_NAME, 1))
         agreement, disagreement = np.zeros((2, *similarity.shape))

@@ -16,12 +16,12 @@ from streamer.temporal.attributes import Weighing
 from streamer.temporal.compare import Comparison, Floats
 from streamer.temporal.knowledge import Knowledge
 from streamer.temporal.matcher import TemporalMatcher
-from streamer.temporal.odds import USUAL_NAME_BITS, Odds, probability
+from streamer.temporal.odds import Odds, probability
 from streamer.temporal.profiles import Profile
 
 _PARTNERS = 3
 # How many pairs it takes to move a weight well away from its default.
-PULL = 100.0
+_PULL = 100.0
 _NEWTON_STEPS = 12
 
 
@@ -30,6 +30,7 @@ def calibrate(
     matcher: TemporalMatcher,
     profiles: Sequence[Profile],
     labels: Sequence[int],
+    trusted: Sequence[int],
 ) -> None:
     """Sets the weights of `knowledge`, whose present ones are the defaults."""
     random = Random(0)
@@ -38,7 +39,7 @@ def calibrate(
     odds = Odds(matcher.knowledge)
 
     def compared(groups: Sequence[Hashable]) -> tuple[Comparison, Floats, np.ndarray]:
-        left, right = _partners(groups, random)
+        left, right = partners(groups, random)
         return *matcher.compared(profiles, left, right), label[left] == label[right]
 
     def table(found: Comparison, gaps: Floats) -> Floats:
@@ -50,7 +51,10 @@ def calibrate(
         return np.array([*columns, -odds.gap(gaps)]).T
 
     weighed = [i for i, a in enumerate(knowledge.attributes) if a.kind != "surname"]
-    matches = table(*compared(labels)[:2])
+    ends = (
+        np.array(trusted, dtype=np.intp)[end] for end in partners(label[trusted].tolist(), random)
+    )
+    matches = table(*matcher.compared(profiles, *ends))
     apart = []
     for groups in ([name.surname for name in names], [name.given for name in names]):
         found, gaps, same = compared(groups)
@@ -62,21 +66,14 @@ def calibrate(
     default = [w for i in weighed for w in knowledge.attributes[i].weighing] + [knowledge.per_year]
     rows = np.vstack((matches, strangers))
     truth = np.arange(len(rows)) < len(matches)
-    fitted = _fit(rows, truth, np.zeros(len(rows)), np.array(default), 0.0, 0.0)[1:]
+    intercept, *fitted = _fit(rows, truth, np.array(default))
     for place, index in enumerate(weighed):
         knowledge.attributes[index].weighing = Weighing(*fitted[4 * place : 4 * place + 4])
     knowledge.per_year = fitted[-1]
-    if not knowledge.name_fields:
-        return
-    found, gaps, same = compared([(name.given, name.surname) for name in names])
-    context = table(found, gaps) @ np.array(fitted) + found.names[1]
-    rarity = found.names[0][:, None] - USUAL_NAME_BITS
-    knowledge.namesake, knowledge.per_bit = _fit(
-        rarity, same, context, np.array([knowledge.per_bit]), knowledge.namesake, PULL
-    )
+    knowledge.baseline = round(intercept - math.log2(len(matches) / len(strangers)), 3)
 
 
-def _partners(groups: Sequence[Hashable], random: Random) -> tuple[np.ndarray, np.ndarray]:
+def partners(groups: Sequence[Hashable], random: Random) -> tuple[np.ndarray, np.ndarray]:
     """A few partners from its own group for each record, so that large groups do not dominate."""
     members = defaultdict(list)
     for record, group in enumerate(groups):
@@ -92,21 +89,19 @@ def _partners(groups: Sequence[Hashable], random: Random) -> tuple[np.ndarray, n
     return left, right
 
 
-def _fit(
-    rows: Floats, truth: np.ndarray, offset: Floats, default: Floats, intercept: float, hold: float
-) -> list[float]:
+def _fit(rows: Floats, truth: np.ndarray, default: Floats) -> list[float]:
     """The intercept, then a weight for each column, none below 0, all in bits."""
     rows = np.column_stack((np.ones(len(rows)), rows))
-    start = np.array([intercept, *default])
-    pull = np.array([hold + 1, *[PULL] * len(default)]) * 0.25
+    start = np.array([0, *default])
+    pull = np.array([1, *[_PULL] * len(default)]) * 0.25
     weights = start.copy()
 
     def loss(weights: Floats) -> float:
-        bits = np.where(truth, -1, 1) * (rows @ weights + offset)
+        bits = np.where(truth, -1, 1) * (rows @ weights)
         return float(np.logaddexp2(0, bits).sum() + pull @ (weights - start) ** 2 / 2)
 
     for _ in range(_NEWTON_STEPS):
-        chance = probability(rows @ weights + offset)
+        chance = probability(rows @ weights)
         slope = rows.T @ (chance - truth) + pull * (weights - start)
         free = (weights > 0) | (slope < 0)
         free[0] = True

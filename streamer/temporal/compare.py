@@ -10,7 +10,7 @@ from rapidfuzz.distance import OSA
 
 from streamer.domain.weights import Indexes
 from streamer.temporal.knowledge import Knowledge
-from streamer.temporal.names import QUARTERS, Name, Names
+from streamer.temporal.names import QUARTERS, Name, NameMatch, Names
 from streamer.temporal.profiles import MOST_ATTRIBUTES, Profile
 
 Floats: TypeAlias = NDArray[np.float64]
@@ -38,7 +38,7 @@ class Comparer:
     def __init__(self, knowledge: Knowledge) -> None:
         self._attributes = knowledge.attributes[:MOST_ATTRIBUTES]
         self._named = bool(knowledge.name_fields)
-        self._names = Names(knowledge.given_names, knowledge.surnames, knowledge.rare_name)
+        self._names = Names(knowledge)
 
     def __call__(self, profiles: Sequence[Profile], left: Indexes, right: Indexes) -> Comparison:
         tokens = _Tokens(profiles, len(self._attributes))
@@ -84,7 +84,7 @@ class Comparer:
         found = [
             compare(names[pair // len(names)], names[pair % len(names)]) for pair in pairs.tolist()
         ]
-        return np.array(found, dtype=np.float64).reshape(-1, 4).T[:, which]
+        return np.array(found, dtype=np.float64).reshape(-1, len(NameMatch._fields)).T[:, which]
 
 
 class _Tokens:

@@ -60,8 +60,7 @@ class Signatures:
         shared = np.zeros_like(similarity)
         np.maximum.at(similarity, (rows, self.labels[earlier]), found.similarity[rows, earlier])
         np.maximum.at(shared, (rows, self.labels[earlier]), found.shared[rows, earlier])
-        last = np.minimum(self._last_record[: self.clusters], record - 1)
-        names = found.names[:, last] if record else np.zeros((4, self.clusters))
+        names = found.names[:, self._last_record[: self.clusters]] if record else found.names
         return Comparison(similarity, shared, names)
 
 

@@ -39,7 +39,7 @@ def reasons(
         fields, level = [attribute.name], _level(attribute, similarity, gap, known.unit)
         if attribute.kind == "surname":
             fields = [known.name_fields[kind] for kind in NAME_TYPES if kind in known.name_fields]
-            rarity, slips, given, surname = found.names[:, 0]
+            rarity, slips, given, surname, _ = found.names[:, 0]
             if given == 0:
                 level = "different given names"
             elif surname == 1:

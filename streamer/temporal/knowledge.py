@@ -24,6 +24,10 @@ class Knowledge:
     # further bit of rarity.
     namesake: float = -1.5
     per_bit: float = 0.6
+    # For names with enough records to tell: how many quarter bits the odds above are out by.
+    corrections: dict[str, int] = field(default_factory=dict)
+    # The bits for two records whose other fields are all missing, against the average pair.
+    baseline: float = 0.0
     # The log2 odds that two records match when names say nothing.
     stranger: float = -10.0
     # The bits lost for each year between two records.

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from copy import deepcopy
 from itertools import pairwise
 from zlib import crc32
@@ -15,19 +15,21 @@ from streamer.domain.records import Record, RecordId
 from streamer.domain.weights import EVEN
 from streamer.matching.model import Model
 from streamer.temporal import decay
+from streamer.temporal.ambiguity import weigh_names
 from streamer.temporal.calibrate import calibrate
 from streamer.temporal.compare import LOW
 from streamer.temporal.knowledge import Knowledge
 from streamer.temporal.matcher import TemporalMatcher
+from streamer.temporal.names import QUARTERS
 from streamer.temporal.profiles import Profile, time_of
 from streamer.temporal.rarity import count_rarities
 from streamer.temporal.solver import Binder
 
-ROUNDS = 2
+_RARE_MARGIN = 6
 _SAMPLE = 10_000
 _LARGEST_BLOCK = 500
 _NEIGHBOURS = 8
-_LEAST_LABELLED_PAIRS = 100
+_LEAST_PAIRS = 100
 # A default curve counts for this many life spans, and no sharing for this many pairs of entities.
 _TRUST, _AGREEMENT_TRUST = 20.0, 200.0
 # Agreement decay looks at all pairs of entities.
@@ -55,27 +57,61 @@ def learn_knowledge(
 
     labelled = [n for n, record in enumerate(records) if record.id in labels]
     distinct = len({labels[records[n].id] for n in labelled})
-    presumed.labelled = len(labelled) - distinct >= _LEAST_LABELLED_PAIRS or (
+    presumed.labelled = len(labelled) - distinct >= _LEAST_PAIRS or (
         bool(labelled) and len(labelled) == len(records)
     )
     chosen = _sample(everyone, labelled if presumed.labelled else range(len(records)))
     matcher = TemporalMatcher(own, presumed, config, model)
-    profiles = matcher.prepare([cleaned[n] for n in chosen])
-    known = presumed
-    for _ in range(0 if not profiles else 1 if presumed.labelled else ROUNDS):
-        if presumed.labelled:
-            entities = np.unique([labels[records[n].id] for n in chosen], return_inverse=True)[
-                1
-            ].tolist()
-        else:
-            entities = _clusters(Binder(own, matcher), matcher, profiles)
-        known = deepcopy(presumed)
-        if settings.decay != "none":
-            _learn_curves(known, settings.decay, matcher, profiles, entities)
-        calibrate(known, TemporalMatcher(own, known, config, model), profiles, entities)
-        known.entities = sum(size > 1 for size in Counter(entities).values())
-        matcher = TemporalMatcher(own, known, config, model)
+    everyone = matcher.prepare(cleaned)
+    profiles = [everyone[n] for n in chosen]
+    if not profiles:
+        return presumed
+    if presumed.labelled:
+        named = [labels[records[n].id] for n in chosen]
+        entities = np.unique(named, return_inverse=True)[1].tolist()
+        trusted = list(range(len(chosen)))
+    else:
+        clusters = _clusters(Binder(own, matcher), matcher, profiles)
+        entities, trusted = _confident(matcher, profiles, clusters)
+    known = deepcopy(presumed)
+    sure, labels_of_sure = [profiles[n] for n in trusted], [entities[n] for n in trusted]
+    if settings.decay != "none":
+        _learn_curves(known, settings.decay, matcher, sure, labels_of_sure)
+    calibrate(known, TemporalMatcher(own, known, config, model), profiles, entities, trusted)
+    weigh_names(known, TemporalMatcher(own, known, config, model), everyone)
+    known.entities = sum(size > 1 for size in Counter(labels_of_sure).values())
     return known
+
+
+def _confident(
+    matcher: TemporalMatcher, profiles: Sequence[Profile], clusters: list[int]
+) -> tuple[list[int], list[int]]:
+    """Each record's entity, and the records whose entities are fit to learn from.
+
+    Clusters break where someone changed everything at once, so they would teach that nobody does.
+    A rare name holds such a life together, whatever else changed.
+    """
+    each = np.arange(len(profiles))
+    rarity = matcher.compare(profiles, each, each).names[0]
+    rare = np.flatnonzero(rarity >= matcher.knowledge.rare_name / QUARTERS + _RARE_MARGIN)
+    periods: dict[str, dict[int, list[float]]] = defaultdict(lambda: defaultdict(list))
+    for n in rare.tolist():
+        if not math.isnan(profiles[n].time):
+            periods[profiles[n].name.brief][clusters[n]].append(profiles[n].time)
+    moves = [move for times in periods.values() for move in _successions(times)]
+    entities = np.arange(len(profiles))
+    for members in _components(len(profiles), *np.array([*enumerate(clusters), *moves]).T):
+        entities[members] = members[0]
+    trusted = np.flatnonzero(np.isin(entities, entities[rare]))
+    enough = len(trusted) - len(np.unique(entities[trusted])) >= _LEAST_PAIRS
+    return entities.tolist(), (trusted if enough else each).tolist()
+
+
+def _successions(times: Mapping[int, Sequence[float]]) -> Iterator[tuple[int, int]]:
+    """Pairs of one name's clusters, if no two of them ran side by side."""
+    periods = sorted((min(seen), max(seen), cluster) for cluster, seen in times.items())
+    if all(before[1] <= after[0] for before, after in pairwise(periods)):
+        yield from ((before[2], after[2]) for before, after in pairwise(periods))
 
 
 def _unit(times: Sequence[float | None]) -> float:

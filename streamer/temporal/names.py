@@ -7,6 +7,7 @@ from typing import NamedTuple
 from rapidfuzz.distance import OSA
 
 from streamer.matching.fields.people import nicknames
+from streamer.temporal.knowledge import Knowledge
 
 QUARTERS = 4
 # Bits against a match for each way in which one person's name may be written differently.
@@ -21,6 +22,10 @@ class Name(NamedTuple):
     middle: str
     surname: str
 
+    @property
+    def brief(self) -> str:
+        return f"{self.given} {self.middle[:1]} {self.surname}"
+
 
 class NameMatch(NamedTuple):
     """How two names compare."""
@@ -31,6 +36,8 @@ class NameMatch(NamedTuple):
     # Each is 1 if the parts can be the same, 0 if they cannot, and -1 if one is missing.
     given: int
     surname: int
+    # The bits by which the data shows this name to be less ambiguous than its rarity suggests.
+    correction: float
 
     @property
     def clashes(self) -> bool:
@@ -39,8 +46,9 @@ class NameMatch(NamedTuple):
 
 
 class Names:
-    def __init__(self, given: Mapping[str, int], surnames: Mapping[str, int], rare: int) -> None:
-        self._given, self._surnames, self._rare = given, surnames, rare
+    def __init__(self, known: Knowledge) -> None:
+        self._given, self._surnames, self._rare = known.given_names, known.surnames, known.rare_name
+        self._corrections = known.corrections
         self.compare = lru_cache(_CACHED_PAIRS)(self._compare)
 
     def _compare(self, a: Name, b: Name) -> NameMatch:
@@ -50,7 +58,10 @@ class Names:
             return turned._replace(slips=turned.slips + _SWAP)
         given, given_bits, given_slips = self._given_names(a, b)
         surname, surname_bits, surname_slips = self._family_names(a.surname, b.surname)
-        return NameMatch(given_bits + surname_bits, given_slips + surname_slips, given, surname)
+        correction = min(self._corrections.get(name.brief, 0) for name in (a, b)) / QUARTERS
+        return NameMatch(
+            given_bits + surname_bits, given_slips + surname_slips, given, surname, correction
+        )
 
     def _bits(self, table: Mapping[str, int], *words: str) -> float:
         return min(table.get(word, self._rare) for word in words) / QUARTERS

@@ -38,6 +38,11 @@ def probability(bits: Floats) -> Floats:
     return chance
 
 
+def namesake_odds(usual: float, per_bit: float, rarity: Floats) -> Floats:
+    """The log2 odds that two records with one name are one person, from its rarity."""
+    return np.clip(usual + per_bit * (rarity - USUAL_NAME_BITS), _LEAST_FOR_NAME, _MOST_FOR_NAME)
+
+
 class Odds:
     """Gaps are in years, with a row for each attribute: a signature's values differ in age."""
 
@@ -70,7 +75,7 @@ class Odds:
 
     def anchored(self, found: Comparison) -> Mask:
         """Where the two names can be one, or the records have no field for a name."""
-        _, _, given, surname = found.names
+        given, surname = found.names[2:4]
         agreed: Mask = (given != 0) & (surname == 1)
         return agreed | (not self._known.name_fields)
 
@@ -95,13 +100,12 @@ class Odds:
 
     def _name(self, found: Comparison, gaps: Floats) -> Floats:
         known = self._known
-        rarity, slips, _, surname = found.names
-        bits = known.namesake + known.per_bit * (rarity - USUAL_NAME_BITS)
+        rarity, slips, _, surname, correction = found.names
         changed = decay_at(known.attributes[0].disagreement, gaps, known.unit)
         renamed = np.where(surname == 0, np.log2(_SURNAME_MISTAKES + changed), 0)
         bits = slips + np.where(
             self.anchored(found),
-            np.clip(bits, _LEAST_FOR_NAME, _MOST_FOR_NAME),
+            namesake_odds(known.namesake, known.per_bit, rarity) + correction + known.baseline,
             _GIVEN_ALONE * rarity + renamed,
         )
         return np.asarray(bits)

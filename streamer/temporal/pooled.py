@@ -2,12 +2,13 @@
 
 The paper compares a record with its neighbours in time, and moves one record at a time. But the
 next paper of a prolific author often shares nothing with the last, and one stray neighbour can
-outvote a career. So consistency here *pools* the decayed odds of all pairs, and whole clusters can
-merge. Continuity is in those odds already, which fall as the gap grows.
+outvote a career. So here a cluster's records are pooled, and whole clusters can merge.
 
-The odds that two groups are one are a power mean of their pairs' odds, which one strong pair can
-lift but not decide, raised by the groups' sizes: a namesake with many records is the likelier
-author of one more. Differences that time does not explain count against.
+- *Consistency* is the mean decayed odds of all pairs between two groups, raised by their number:
+  a namesake with many records is the likelier author of one more. Differences that time does not
+  explain count against.
+- *Continuity*: two groups that follow each other may be one life, with a move between them. Two
+  that run side by side had every chance to share more, and the larger both are the more that tells.
 """
 
 import numpy as np
@@ -16,13 +17,14 @@ from streamer.domain.weights import CERTAIN, Indexes
 from streamer.temporal.compare import Floats, Mask
 from streamer.temporal.timeline import Timeline
 
-POWER = 0.5
-GROWTH = 0.4
-SURE = 10.0
-BAR = 1.5
+# Bits gained for each doubling of the pairs, and lost for each doubling of a concurrent group.
+_GROWTH, _CONCURRENT = 0.35, 0.75
+# The best of many candidates looks better than it is, so even odds are not enough.
+_BAR = 0.5
+_SURE_BITS = 10.0
 _CLASH_BITS = 16.0
 _FORBIDDEN = 1e15
-_MOST_ROUNDS = 3
+_MOST_ROUNDS = 2
 
 
 def pooled(timeline: Timeline) -> Indexes:
@@ -33,23 +35,39 @@ def pooled(timeline: Timeline) -> Indexes:
     np.fill_diagonal(against, 0)
     sizes = timeline.sizes.astype(np.float64)
     copies = np.outer(sizes, sizes)
-    pairs = [odds**POWER * copies, *([against * copies] if against.any() else [])]
-    labels = _sure_pairs(odds, against > 0)
+    pairs = [odds * copies, *([against * copies] if against.any() else [])]
+    timed = sizes * ~np.isnan(timeline.times)
+    steps = np.nan_to_num(timeline.times - timeline.times[0]) / timeline.unit
+    moments = np.column_stack((sizes, timed, timed * steps, timed * steps**2))
+    labels = _merge(pairs, moments, _sure_pairs(odds, against > 0))
     for _ in range(_MOST_ROUNDS):
-        merged = _merge(pairs, sizes, labels)
-        labels = _move(pairs, sizes, merged)
-        if np.array_equal(labels, merged):
+        moved = _move(pairs, sizes, labels)
+        if np.array_equal(moved, labels):
             break
+        labels = _merge(pairs, moments, moved)
     return labels
 
 
-def _bits(sums: list[Floats], pairs: Floats) -> Floats:
+def _consistency(sums: list[Floats], pairs: Floats) -> Floats:
     """The log odds that two groups are one, from the sums over their pairs and the count."""
     with np.errstate(divide="ignore"):
-        bits: Floats = (
-            np.log2(np.maximum(sums[0], 0) / pairs) / POWER + GROWTH * np.log2(pairs) - BAR
-        )
+        bits: Floats = np.log2(sums[0]) - (1 - _GROWTH) * np.log2(pairs) - _BAR
     return bits - _CLASH_BITS * sums[1] / pairs if sums[1:] else bits
+
+
+def _continuity(ones: Floats, others: Floats) -> Floats:
+    """The bits against, from each group's `_outline`."""
+    (size, centre, spread), (sizes, centres, spreads) = ones, others
+    overlap = np.exp(-((centre - centres) ** 2) / (2 * (spread + spreads) + 1))
+    bits: Floats = -_CONCURRENT * overlap * np.minimum(size, sizes)
+    return bits
+
+
+def _outline(moments: Floats) -> Floats:
+    """The log of how many records have a time, and the mean and variance of those times."""
+    timed = np.maximum(moments[..., 1], 1)
+    centre = moments[..., 2] / timed
+    return np.array([np.log2(timed), centre, moments[..., 3] / timed - centre**2])
 
 
 def _sure_pairs(odds: Floats, clashing: Mask) -> Indexes:
@@ -58,7 +76,7 @@ def _sure_pairs(odds: Floats, clashing: Mask) -> Indexes:
     best = earlier.argmax(axis=1)
     labels = np.arange(len(odds))
     careful = clashing.sum(axis=1) > 0
-    for record in np.flatnonzero(earlier[labels, best] > 2**SURE).tolist():
+    for record in np.flatnonzero(earlier[labels, best] > 2**_SURE_BITS).tolist():
         cluster = labels[best[record]]
         if not (careful[record] and clashing[record, labels == cluster].any()):
             labels[record] = cluster
@@ -68,29 +86,31 @@ def _sure_pairs(odds: Floats, clashing: Mask) -> Indexes:
 def _by_cluster(table: Floats, labels: Indexes) -> Floats:
     """The rows summed by label. Labels run from 0 with no gap."""
     order = np.argsort(labels, kind="stable")
-    return np.add.reduceat(
-        table[order], np.searchsorted(labels[order], np.arange(labels.max() + 1))
-    )
+    starts = np.searchsorted(labels[order], np.arange(labels.max() + 1))
+    return np.add.reduceat(table[order], starts)
 
 
-def _merge(pairs: list[Floats], sizes: Floats, labels: Indexes) -> Indexes:
+def _merge(pairs: list[Floats], moments: Floats, labels: Indexes) -> Indexes:
     """Merges the likeliest two clusters for as long as any are likelier one than two."""
     labels = np.unique(labels, return_inverse=True)[1]
     sums = [_by_cluster(_by_cluster(table, labels).T, labels) for table in pairs]
-    totals = _by_cluster(sizes, labels)
-    bits = _bits(sums, np.outer(totals, totals))
+    moments = _by_cluster(moments, labels)
+    sizes, outline = moments[:, 0], _outline(moments)
+    bits = _consistency(sums, sizes[:, None] * sizes) + _continuity(outline[..., None], outline)
     np.fill_diagonal(bits, -np.inf)
-    into = np.arange(len(totals))
+    into = np.arange(len(sizes))
     while True:
         kept, gone = divmod(int(bits.argmax()), len(bits))
         if bits[kept, gone] <= 0:
             return np.unique(into[labels], return_inverse=True)[1]
         into[into == gone] = kept
-        totals[kept] += totals[gone]
+        moments[kept] += moments[gone]
+        outline[:, kept] = _outline(moments[kept])
         for table in sums:
             table[kept] = table[:, kept] = table[kept] + table[gone]
         sums[0][gone] = sums[0][:, gone] = sums[0][kept, kept] = 0
-        bits[kept] = bits[:, kept] = _bits([table[kept] for table in sums], totals * totals[kept])
+        row = _consistency([table[kept] for table in sums], sizes * sizes[kept])
+        bits[kept] = bits[:, kept] = row + _continuity(outline[:, kept], outline)
         bits[gone] = bits[:, gone] = -np.inf
 
 
@@ -99,7 +119,8 @@ def _move(pairs: list[Floats], sizes: Floats, labels: Indexes) -> Indexes:
     records = np.arange(len(labels))
     others = np.repeat(_by_cluster(sizes, labels)[:, None], len(labels), axis=1)
     others[labels, records] -= sizes
-    bits = _bits([_by_cluster(table, labels) for table in pairs], np.maximum(others, 1) * sizes)
+    sums = [_by_cluster(table, labels) for table in pairs]
+    bits = _consistency(sums, np.maximum(others, 1) * sizes)
     best, own = bits.max(axis=0), bits[labels, records]
     moved = np.where(best > own, bits.argmax(axis=0), labels)
     alone = (best <= 0) & (others[labels, records] > 0)

@@ -1,9 +1,11 @@
 """Invent labelled people or businesses, with duplicates, typos, gaps, changes and deletes.
 
 The same flags give the same rows. With --out sample.csv, the true clusters go to sample-truth.csv.
+Residents and inventors change over the years: resolve them with --time date.
 
-Example:
+Examples:
   streamer generate --records 10000 --out sample.csv
+  streamer generate --kind inventors --duplicates 0.8 --out patents.csv
 """
 
 import sys
@@ -14,6 +16,7 @@ from streamer.cli.arguments import positive
 from streamer.cli.console import progress, say
 from streamer.domain.errors import InputError
 
+_KINDS = ["people", "businesses", "residents", "inventors"]
 _KNOBS = {
     "duplicates": ("SHARE", "records that repeat an entity (default: 0.4)"),
     "noise": ("TIMES", "scales typos, gaps and variants, from 0 to 5 (default: 1)"),
@@ -25,7 +28,7 @@ _KNOBS = {
 def configure(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("--records", "-n", type=positive, metavar="N", help="records to insert (default: 1000)")
-    add("--kind", choices=["people", "businesses"], help="what they describe (default: people)")
+    add("--kind", choices=_KINDS, help="what they describe (default: people)")
     add("--out", type=Path, metavar="FILE.csv", help="the rows (default: standard output)")
     add("--truth", type=Path, metavar="FILE.csv", help="the labels (default: beside --out)")
     add("--seed", type=int, metavar="N", help="picks another sample (default: 0)")

@@ -34,5 +34,5 @@ def reword_place(fields: dict[str, str], random: Random, noise: float) -> None:
         fields["street"] = " ".join(_SHORT.get(word, word) for word in fields["street"].split())
     if random.random() < 0.2 * noise:
         fields["street"] = fields["street"].replace("Apt ", "#")
-    if random.random() < 0.04 * noise:
+    if random.random() < 0.04 * noise and "postcode" in fields:
         fields["postcode"] += f"-{random.randrange(10_000):04}"

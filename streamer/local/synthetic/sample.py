@@ -10,10 +10,12 @@ from typing import TextIO
 
 from streamer.domain.errors import InputError
 from streamer.domain.records import Change, Fields, RecordId
-from streamer.local.synthetic import businesses, people
+from streamer.local.synthetic import businesses, inventors, people, residents
 from streamer.local.synthetic.slips import spoil
 
-KINDS = {"people": people, "businesses": businesses}
+# Each record of these kinds shows its entity at another time.
+_CHANGING = {"residents": residents, "inventors": inventors}
+KINDS = {"people": people, "businesses": businesses, **_CHANGING}
 MAX_NOISE = 5
 
 _DELETED = -1
@@ -102,7 +104,10 @@ class Sample:
 
     def _written(self, entity: int, moved: bool, random: Random) -> Fields:
         kind = KINDS[self.kind]
-        fields = kind.entity(self.seed, entity, moved)
+        if self.kind in _CHANGING:
+            fields = kind.sighting(self.seed, entity, random)
+        else:
+            fields = kind.entity(self.seed, entity, moved)
         kind.reword(fields, random, self.noise)
         spoil(fields, random, self.noise)
         return dict(fields)

@@ -14,7 +14,7 @@ _GAP_RATES = {"email": 0.15, "phone": 0.12, "website": 0.2, "dob": 0.06}
 _USUAL_GAP_RATE = 0.03
 _TYPO_RATE = 0.04
 # Chosen from a list, not typed.
-_NEVER_MISTYPED = {"gender", "state", "category"}
+_NEVER_MISTYPED = {"gender", "state", "category", "date"}
 _FIXED_FROM = {"email": "@", "website": ".example"}
 
 
@@ -23,7 +23,7 @@ def spoil(fields: dict[str, str], random: Random, noise: float) -> None:
         chance = random.random()
         if chance < _GAP_RATES.get(column, _USUAL_GAP_RATE) * noise:
             fields[column] = ""
-        elif chance > 1 - _TYPO_RATE * noise and column not in _NEVER_MISTYPED:
+        elif value and chance > 1 - _TYPO_RATE * noise and column not in _NEVER_MISTYPED:
             fields[column] = _mistyped(column, value, random)
     if random.random() < 0.05 * noise:
         fields.update((column, anyascii(value).upper()) for column, value in fields.items())
