@@ -6,7 +6,9 @@ import gzip
 import io
 import json
 import lzma
+import re
 import tracemalloc
+import zipfile
 from datetime import date, datetime
 
 import openpyxl
@@ -177,6 +179,13 @@ def test_files_of_two_encodings_joined_keep_both_right(read):
         ("name;sum\nA;1,5\nB;2,5\n", [{"name": "A", "sum": "1,5"}, {"name": "B", "sum": "2,5"}]),
         (",name,state\n0,Bob,ID\n", [{"column_1": "0", "name": "Bob", "state": "ID"}]),
         ("name,2019,2020\nA,1,2\n", [{"name": "A", "2019": "1", "2020": "2"}]),
+        ("name\nAcme, Inc.\nFoo, Ltd\n", [{"name": "Acme, Inc."}, {"name": "Foo, Ltd"}]),
+        ("Exported by,Jane\na,b,c\nx,y,1\n", [{"a": "x", "b": "y", "c": "1"}]),
+        ("Source,CRM\n\nid,name\n1,B\n", [{"id": "1", "name": "B"}]),
+        (
+            "state,name\nID,Al\nOR,Bo\n",
+            [{"state": "ID", "name": "Al"}, {"state": "OR", "name": "Bo"}],
+        ),
         ("#,name\n1,Bob\n", [{"#": "1", "name": "Bob"}]),
         ("id,tel,tel\n1,2,3\n", [{"id": "1", "tel": "2", "tel_2": "3"}]),
         ("id,name,n\n5,Total,7\n", [{"id": "5", "name": "Total", "n": "7"}]),
@@ -229,6 +238,15 @@ def test_a_bad_file_is_refused_with_its_cause(read, content, cause):
 def test_two_stray_quotes_that_swallow_rows_are_reported(read):
     _, notes = read('id,name,zip\n1,"Al,1\n2,Bo,2\n3,Cy",3\n')
     assert "line 2: one quoted value runs over 3 lines" in notes
+
+
+def test_lines_that_are_quoted_whole_are_reported(read):
+    assert "is read as one column" in read('"id,name"\n"1,Mara"\n')[1]
+
+
+def test_nanoseconds_in_parquet_are_dropped(read):
+    table = pyarrow.table({"at": pyarrow.array([10**9 + 1], pyarrow.timestamp("ns"))})
+    assert read(parquet(table))[0][0].fields == {"at": "1970-01-01 00:00:01"}
 
 
 def test_a_named_column_must_exist(read):
@@ -300,6 +318,19 @@ def test_a_workbooks_cells_are_read_as_shown(read):
     fields = {"dob": "1985-03-14", "zip": "01234", "sum": "12.5", "vip": "true", "calc": "=1+1"}
     assert changes == [Change.upsert("7", fields)]
     assert "never calculated" in notes
+
+
+def test_a_formula_gives_its_last_result(read):
+    book = workbook(data=[["id", "name"], [1, "plain"], [], ["=A2+1", "second"]])
+    calculated = io.BytesIO()
+    with (
+        zipfile.ZipFile(io.BytesIO(saved(book))) as parts,
+        zipfile.ZipFile(calculated, "w") as copy,
+    ):
+        for name in parts.namelist():
+            copy.writestr(name, re.sub(rb"<v ?/>|<v></v>", b"<v>2</v>", parts.read(name)))
+    changes, notes = read(calculated.getvalue())
+    assert (changes[1], notes) == (Change.upsert(2, {"name": "second"}), "")
 
 
 def test_parquet_types_become_text(read):

@@ -97,6 +97,18 @@ def test_debezium_in_avro(producer):
     assert producer.decode(key, None) == [Change.delete(7)]
 
 
+def test_an_avro_schema_that_refers_to_another(registry):
+    value = Producer(registry).avro(ENVELOPE, CREATE)
+    outer = ENVELOPE | {"fields": [{"name": "before", "type": ["null", "Value"]}]}
+    outer["fields"] += ENVELOPE["fields"][1:]
+    reference = {"name": "Value", "subject": "row", "version": 2}
+    registry.schemas[:] = [
+        {"schema": json.dumps(outer), "references": [reference]},
+        {"schema": json.dumps(ROW)},
+    ]
+    assert Producer(registry).decode(None, value) == [Change.upsert(7, FIELDS, version=9)]
+
+
 def test_json_schema(producer):
     born = {"oneOf": [{"type": "null"}, {"type": "integer", "title": "io.debezium.time.Date"}]}
     schema = json.dumps({"title": "Row", "type": "object", "properties": {"born": born}})

@@ -35,6 +35,11 @@ def delimited_table(text: Text) -> Table:
     separator = declared[1] if declared else _separator(sample, origin.id_column)
     rows = _split(sample, separator)
     header = rows[header_place(rows, origin.id_column)] if rows else []
+    if len(header) == 1 and any(mark in header[0] for mark in _SEPARATORS):
+        origin.note(
+            f"warning: {origin.name} is read as one column; if it has more, remove the quotes "
+            "around each whole line"
+        )
     # Spaces are part of a value, unless the header shows that each separator has one.
     padded = len(header) > 1 and all(cell[:1] in ("", " ") for cell in header[1:])
     parser = _Parser(text, separator, padded and separator != " " and any(header[1:]), len(header))
@@ -54,7 +59,10 @@ def _separator(lines: list[str], id_column: str) -> str:
             width = len(rows[place])
             agreeing = Counter(map(len, rows[place:]))[width]
             has_id = names_id(rows[place], id_column)
-            if width > 1 and (has_id or not place or agreeing * 2 > len(rows) - place > 1):
+            # "name" above "Acme, Inc." is one column, not a title above two.
+            is_prose = rows[place][-1].startswith(" ")
+            is_table = agreeing * 2 > len(rows) - place > 1 and not is_prose
+            if width > 1 and (has_id or not place or is_table):
                 scores[separator] = (has_id, agreeing, width)
     return max(scores, key=scores.__getitem__, default=_NO_SEPARATOR)
 

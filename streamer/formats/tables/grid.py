@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator
-from itertools import islice
+from itertools import islice, pairwise
 from typing import TypeAlias
 
 from streamer.domain import limits
@@ -66,6 +66,8 @@ def grid_table(
 
 def header_place(rows: list[Cells], id_column: str) -> int:
     """The first row of labels that spans the table. Titles and group names leave gaps."""
+    if (place := _over_ids(rows, id_column)) is not None:
+        return place
     filled = [sum(1 for cell in cells if cell.strip()) for cells in rows]
     width = max(filled)
     wide_enough = [
@@ -82,8 +84,18 @@ def header_place(rows: list[Cells], id_column: str) -> int:
         elif filled[place] == width - 1:
             # One unnamed column is a data frame's index, unless the true header comes next.
             below = rows[place + 1] if place + 1 < len(rows) else []
-            return place + (_are_labels(below) and names_id(below[:1], id_column))
+            is_title = filled[place] <= 2 and bool(rows[place][0].strip()) and len(below) == width
+            return place + (_are_labels(below) and (is_title or names_id(below[:1], id_column)))
     return wide_enough[0] if wide_enough else 0
+
+
+def _over_ids(rows: list[Cells], id_column: str) -> int | None:
+    """The first row that names the id, if an id is under it. "ID" alone may be Idaho."""
+    for place, (cells, below) in enumerate(pairwise(rows[:_MOST_TITLE_ROWS])):
+        if names_id(cells, id_column):
+            at = list(map(column_key, cells)).index(column_key(id_column))
+            return place if at < len(below) and any(map(str.isdigit, below[at])) else None
+    return None
 
 
 def names_id(cells: Cells, id_column: str) -> bool:

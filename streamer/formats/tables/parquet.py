@@ -17,7 +17,9 @@ def parquet_table(origin: Origin) -> Table:
         with _opened(origin) as file:
             batches = file.iter_batches(_BATCH_ROWS, use_threads=False)
             binary = [field.name for field in file.schema_arrow if "binary" in str(field.type)]
-            for number, row in enumerate((r for batch in batches for r in batch.to_pylist()), 1):
+            for number, row in enumerate(
+                (r for batch in batches for r in _to_microseconds(batch).to_pylist()), 1
+            ):
                 yield number, row | {name: _readable(row[name]) for name in binary}
 
     with _opened(origin) as file:
@@ -25,6 +27,18 @@ def parquet_table(origin: Origin) -> Table:
     if len(set(columns)) < len(columns):
         raise InputError(f"{origin.name} has two columns of one name; rename one")
     return Table(origin.name, columns, rows, unit="row", typed=True)
+
+
+def _to_microseconds(batch: Any) -> Any:
+    """Data frames keep nanoseconds, which Python's datetime cannot hold."""
+    arrow = require("pyarrow", "parquet")
+    columns = [
+        column.cast(arrow.timestamp("us", column.type.tz), safe=False)
+        if arrow.types.is_timestamp(column.type) and column.type.unit == "ns"
+        else column
+        for column in batch.columns
+    ]
+    return arrow.record_batch(columns, names=batch.schema.names)
 
 
 def _readable(value: object) -> object:
