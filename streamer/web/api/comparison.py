@@ -1,0 +1,120 @@
+"""Our cluster beside transitive closure and beside the user's reference.
+
+As in CHRONOS, each rival is its cluster that holds the most of our members.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+from pydantic import BaseModel, Field
+
+from streamer.domain.records import RecordId
+from streamer.domain.weights import Node
+from streamer.web.api.reading import by_node, ids_of, in_order, live_cluster
+from streamer.web.api.shapes import Member, OneCluster, Page, Paged
+from streamer.web.dataset import View
+from streamer.web.entries import stored_clusters, vertices
+from streamer.web.site import Call, Reference
+
+_MOST_NODES = 10_000
+_NODES_PER_READ = 500
+
+
+class ComparisonPage(Paged, OneCluster):
+    limit: int = Field(default=50, ge=1, le=1000)
+
+
+class Row(Member):
+    ours: bool
+    closure: bool
+    reference: bool | None = Field(description="Null if the reference does not label the record.")
+
+
+class Sizes(BaseModel):
+    ours: int
+    closure: int
+    reference: int | None = Field(description="Null if no reference labels any of our members.")
+
+
+class Comparison(Page):
+    cluster: str
+    sizes: Sizes
+    has_reference: bool
+    complete: bool = Field(description="False if the closure was too large to follow to its end.")
+    total: int
+    differences: int
+    records: list[Row] = Field(description="By time, with differences first if there are pages.")
+
+
+def comparison(call: Call, ask: ComparisonPage) -> Comparison:
+    """Compare a cluster with the transitive closure of all matches, and with the reference."""
+    view, reference = call.view, call.site.reference
+    stored = live_cluster(view, ask.cluster)
+    members, ours = by_node(stored), set(ids_of(stored))
+    component: dict[Node, int] = {}
+    seen: set[Node] = set()
+    for node in members:
+        if node not in seen and len(seen) < _MOST_NODES:
+            seen.update(reached := dict(connected(view, [node], _MOST_NODES)))
+            component = max(
+                component, reached, key=lambda c: sum(len(members.get(n, ())) for n in c)
+            )
+    closure = set(records_of(view, component))
+    theirs = _best_of(call, reference, ours) if reference else set()
+
+    def row(id: RecordId) -> tuple[bool, bool, bool | None]:
+        labelled = bool(theirs and reference and reference.label(id))
+        return id in ours, id in closure, id in theirs if labelled else None
+
+    records = in_order(view, view.reader.records(sorted(ours | closure | theirs)))
+    differing = {record.id for record in records if False in row(record.id)}
+    if len(records) > ask.limit:
+        records.sort(key=lambda record: record.id not in differing)
+    page = ask.cut(records)
+    homes = view.reader.clusters_of([record.id for record in page])
+    return Comparison(
+        cluster=ask.cluster,
+        sizes=Sizes(ours=len(ours), closure=len(closure), reference=len(theirs) or None),
+        has_reference=reference is not None,
+        complete=len(seen) < _MOST_NODES,
+        total=len(records),
+        differences=len(differing),
+        records=[
+            Row(**dict(Member.of(record, home)), ours=a, closure=b, reference=c)
+            for record, home in zip(page, homes, strict=True)
+            for a, b, c in [row(record.id)]
+            if home
+        ],
+        next=ask.next(len(records)),
+    )
+
+
+def connected(view: View, starts: Iterable[Node], limit: int) -> Iterator[tuple[Node, int]]:
+    """Up to `limit` nodes that edges join to `starts`, nearest first, each with its cluster."""
+    queue = list(dict.fromkeys(starts))
+    seen, done = set(queue), 0
+    while page := queue[done : min(done + _NODES_PER_READ, limit)]:
+        done += len(page)
+        for node, vertex in vertices(view, page).items():
+            yield node, vertex.cluster
+            queue += (fresh := sorted(vertex.edges.keys() - seen))
+            seen.update(fresh)
+
+
+def records_of(view: View, homes: dict[Node, int]) -> list[RecordId]:
+    """The records of some nodes, in the nodes' order."""
+    members: dict[Node, list[RecordId]] = {}
+    for stored in stored_clusters(view, list(set(homes.values()))).values():
+        members |= by_node(stored)
+    return [id for node in homes for id in members.get(node, ())]
+
+
+def _best_of(call: Call, reference: Reference, ours: set[RecordId]) -> set[RecordId]:
+    votes = Counter(filter(None, map(reference.label, sorted(ours))))
+    if not votes:
+        return set()
+    named = reference.members[votes.most_common(1)[0][0]][:_MOST_NODES]
+    if not reference.sourced:
+        sources = call.site.indexer.index.totals().sources
+        named = [RecordId(source, record.id) for source in sources for record in named]
+    return {record.id for record in call.view.reader.records(named)}

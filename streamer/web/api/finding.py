@@ -1,0 +1,108 @@
+"""Ways to a cluster: by words, by a record's id, or by a record's values."""
+
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from streamer.local.match import best_matches
+from streamer.local.references import is_cluster_id
+from streamer.web import search as searching
+from streamer.web.api.reading import placed, summaries
+from streamer.web.api.shapes import Body, Member, Name, Page, Paged, Summary, Weight
+from streamer.web.site import Call
+
+
+class Query(Paged):
+    q: str = Field(default="", max_length=500, examples=["xin dong 2004-2007"])
+
+
+class Result(Summary):
+    exact: bool = Field(description="False if a word had to be corrected or completed.")
+
+
+class Results(Page):
+    results: list[Result]
+    total: int
+    capped: bool = Field(description="Whether more clusters fit than `total`, which are ranked.")
+    indexed: float = Field(description="Below 1 while the index is first being built.")
+
+
+def search(call: Call, ask: Query) -> Results:
+    """Find clusters by any field, a year or a period, forgiving typos.
+
+    Every word must be in some record of the cluster. An empty query lists the largest clusters.
+    """
+    indexer, text = call.site.indexer, ask.q.strip()
+    hits = dict(searching.search(indexer.index, text))
+    if is_cluster_id(call.view.store, text) and (named := call.view.reader.successor(text)):
+        hits = {int(named[1:]): True} | hits
+    return Results(
+        results=[
+            Result(**dict(summary), exact=hits[int(summary.cluster[1:])])
+            for summary in summaries(call, ask.cut(list(hits)))
+        ],
+        total=len(hits),
+        capped=len(hits) >= searching.MOST_HITS,
+        indexed=indexer.progress,
+        next=ask.next(len(hits)),
+    )
+
+
+class OneRecord(Name):
+    model_config = ConfigDict(extra="ignore")
+
+
+def record(call: Call, ask: OneRecord) -> Member:
+    """Get a record and its cluster."""
+    return Member.of(*placed(call.view, [ask.record])[0])
+
+
+class Names(Body):
+    records: list[Name] = Field(max_length=10_000)
+
+
+class Assignment(BaseModel):
+    source: str
+    id: str
+    cluster: str | None = Field(description="Null if there is no such record.")
+
+
+class Assignments(BaseModel):
+    records: list[Assignment]
+
+
+def lookup(call: Call, ask: Names) -> Assignments:
+    """Get the clusters of many records, in the order given."""
+    reader, ids = call.view.reader, [name.record for name in ask.records]
+    clusters = dict(zip(ids, reader.clusters_of(ids), strict=True))
+    # A record that a worker has just changed has no cluster for a moment, but is not absent.
+    in_flight = reader.records([id for id, cluster in clusters.items() if cluster is None])
+    clusters.update((r.id, home) for r, home in placed(call.view, [r.id for r in in_flight]))
+    return Assignments(records=[Assignment(**id._asdict(), cluster=clusters[id]) for id in ids])
+
+
+class Candidate(BaseModel):
+    """A record that is not stored. Other keys of a change, such as `id`, are ignored."""
+
+    fields: dict[str, Any] = Field(examples=[{"name": "Xin Dong"}])
+    source: str = ""
+    limit: int = Field(default=5, ge=1, le=50)
+
+
+class Match(BaseModel):
+    cluster: str
+    size: int
+    joins: bool = Field(description="Whether the record would join this cluster if it were added.")
+    probability: float
+    record: Name = Field(description="The most similar member.")
+    evidence: list[Weight]
+
+
+class Matches(BaseModel):
+    matches: list[Match]
+
+
+def match(call: Call, ask: Candidate) -> Matches:
+    """Find the best clusters for a record, with reasons, storing nothing."""
+    found = best_matches(call.view.engine, ask.fields, ask.source, ask.limit)
+    return Matches(matches=[Match.model_validate(one.to_dict()) for one in found])

@@ -1,0 +1,84 @@
+"""Reads what a question names, or says why it is not there."""
+
+import re
+from collections.abc import Sequence
+
+from streamer.domain.errors import ConflictError
+from streamer.domain.records import Record, RecordId
+from streamer.domain.weights import Node
+from streamer.local.references import is_cluster_id
+from streamer.stages.tables import StoredCluster
+from streamer.web.api.shapes import Name, Summary
+from streamer.web.dataset import View
+from streamer.web.entries import stored_clusters
+from streamer.web.errors import RefusedError, RetiredError
+from streamer.web.site import Call
+
+_FUSED_IN_BRIEF = 25
+_NAMED_IN_BRIEF = 10
+
+
+def live_cluster(view: View, cluster: str) -> StoredCluster:
+    if re.fullmatch(r"c[1-9][0-9]{0,17}", cluster):
+        for stored in stored_clusters(view, [int(cluster[1:])]).values():
+            return stored
+    if not is_cluster_id(view.store, cluster):
+        raise RefusedError(404, f"there is no cluster {cluster}; find one with /api/search")
+    if successor := view.reader.successor(cluster):
+        raise RetiredError(successor)
+    raise RefusedError(410, f"{cluster} is retired, and its records were deleted")
+
+
+def ids_of(stored: StoredCluster) -> list[RecordId]:
+    return list(map(RecordId.from_key, stored.lineage.members))
+
+
+def by_node(stored: StoredCluster) -> dict[Node, list[RecordId]]:
+    members: dict[Node, list[RecordId]] = {}
+    for node, id in zip(stored.nodes, ids_of(stored), strict=True):
+        members.setdefault(node, []).append(id)
+    return members
+
+
+def placed(view: View, ids: Sequence[RecordId]) -> list[tuple[Record, str]]:
+    """Each record with its cluster. All must be live."""
+    records = view.reader.records(ids)
+    if missing := set(ids).difference(record.id for record in records):
+        raise RefusedError(404, f"there is no record {min(missing)}; check its source and its id")
+    clusters = list(filter(None, view.reader.clusters_of(ids)))
+    if len(clusters) < len(ids):
+        raise ConflictError("a record is still on its way to a cluster")
+    return list(zip(records, clusters, strict=True))
+
+
+def in_order(view: View, records: Sequence[Record]) -> list[Record]:
+    """By time. Records with none come last, and ties stay as they are."""
+    return sorted(records, key=lambda record: view.time_of(record.fields) or float("inf"))
+
+
+def summaries(call: Call, numbers: Sequence[int]) -> list[Summary]:
+    """Those of the clusters that are live."""
+    view = call.view
+    clusters = stored_clusters(view, numbers)
+    latest = {
+        number: list(map(RecordId.from_key, stored.lineage.members[-_FUSED_IN_BRIEF:]))
+        for number, stored in clusters.items()
+    }
+    read = {r.id: r for r in view.reader.records([id for ids in latest.values() for id in ids])}
+    entries = call.site.indexer.index.entries(clusters)
+    columns = {name: at for at, name in enumerate(view.reader.match_state().columns)}
+    found = []
+    for number, ids in latest.items():
+        if records := [read[id] for id in ids if id in read]:
+            fields = view.entity(records).fields
+            years = entries[number].years if number in entries else {}
+            summary = Summary(
+                cluster=f"c{number}",
+                title=view.title(fields),
+                size=len(clusters[number].nodes),
+                fields={n: fields[n] for n in sorted(fields, key=lambda n: columns.get(n, 0))},
+                years=(min(years), max(years)) if years else None,
+                records=[Name.of(record.id) for record in records[:_NAMED_IN_BRIEF]],
+            )
+            found.append(summary)
+    return found

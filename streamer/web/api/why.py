@@ -1,0 +1,102 @@
+"""Says in a sentence why a record is in a cluster, or is not."""
+
+from collections.abc import Sequence
+
+from pydantic import BaseModel, Field
+
+from streamer.domain.records import Record
+from streamer.local.answers import PairExplanation, percent
+from streamer.local.explain import explain_pair
+from streamer.local.witness import Witness
+from streamer.matching.matcher import Evidence
+from streamer.web.api.finding import OneRecord
+from streamer.web.api.reading import by_node, live_cluster, placed
+from streamer.web.api.shapes import Name, OneCluster, Weight
+from streamer.web.dataset import View, items
+from streamer.web.entries import vertices
+from streamer.web.site import Call
+
+_PARTNERS_TRIED = 200
+# Less evidence than this, in bits, is not worth a mention.
+_TELLING = 0.25
+_QUOTED_LENGTH = 60
+
+
+class Placing(OneRecord, OneCluster):
+    pass
+
+
+class Why(BaseModel):
+    inside: bool
+    sentence: str
+    partner: Name | None = Field(default=None, description="The member that it is most like.")
+    probability: float | None = None
+    evidence: list[Weight] = Field(default=[], description="With the chances of decay, if any.")
+
+
+def why(call: Call, ask: Placing) -> Why:
+    """Explain why a record is in a cluster or out of it."""
+    view = call.view
+    members = by_node(live_cluster(view, ask.cluster))
+    ((record, home),) = placed(view, [ask.record])
+    witness = Witness(view.engine)
+    _, node = witness.stored(record.id)
+    others = {n: rest for n, ids in members.items() if (rest := [i for i in ids if i != record.id])}
+    if not others:
+        return Why(inside=True, sentence=f"{record.id} is the only record of {ask.cluster}.")
+    near = vertices(view, [node])[node].edges
+    tried = sorted(others, key=lambda other: -near.get(other, (0, 0))[0])[:_PARTNERS_TRIED]
+    partner = others[tried[int(witness.weights([node], tried).argmax())]][0]
+    # A person's decision is the reason, whichever member is the most similar.
+    inside = {id for ids in others.values() for id in ids}
+    for decision in witness.book.naming(record.id.key):
+        opposite = decision.sides[record.id in decision.sides[0]]
+        if (decision.type == "link") == (home == ask.cluster):
+            partner = min(inside.intersection(opposite), default=partner)
+    pair = explain_pair(view.engine, record.id, partner)
+    return Why(
+        inside=pair.together,
+        sentence=_sentence(view, pair, record, witness.stored(partner)[0]),
+        partner=Name.of(partner),
+        probability=pair.probability,
+        evidence=Weight.all(pair.evidence),
+    )
+
+
+def _sentence(view: View, pair: PairExplanation, record: Record, partner: Record) -> str:
+    start = f"{record.id} is {'in' if pair.together else 'not in'} {pair.clusters[1]}"
+    chance = percent(pair.probability)
+    rows = [row for row in pair.evidence if row.left and row.right and row.field != view.time]
+    rows.sort(key=lambda row: -abs(row.weight))
+    shared = _and([row.field for row in rows if row.weight > _TELLING][:3])
+    against = [row for row in rows if row.weight < 0 and row.left != row.right]
+    contrast = _contrast(view, against[0], record, partner) if against else ""
+    if pair.reason == "matched":
+        reason = f", agreeing on {shared}" if shared else ""
+        though = f", though {contrast}" if contrast else ""
+        return f"{start}: it matches {partner.id} at {chance}{reason}{though}."
+    if pair.reason == "scored too low" or (pair.reason == "never compared" and contrast):
+        lacking = f"agreeing on {shared} is not enough" if shared else "they share too little"
+        closest = f"its closest member, {partner.id}, matches at {chance}"
+        if pair.probability <= 0.5:
+            return f"{start}: {closest}, as {contrast + ' and ' if contrast else ''}{lacking}."
+    return f"{start}: compared with {partner.id}, {pair.detail[0].lower()}{pair.detail[1:]}"
+
+
+def _contrast(view: View, row: Evidence, record: Record, partner: Record) -> str:
+    sides = [(view.time_of(r.fields), r, v) for r, v in ((record, row.left), (partner, row.right))]
+    if not view.config.temporal.time or any(time is None for time, _, _ in sides):
+        return f"its {row.field} is {_quoted(row.left)} against {_quoted(row.right)}"
+    sides.sort(key=lambda side: side[0] or 0)
+    before, after = (f"{_quoted(v)} in {items(r.fields[view.time or ''])[0]}" for _, r, v in sides)
+    if sides[0][0] == sides[1][0]:
+        return f"{row.field} is both {before} and {after}"
+    return f"{row.field} goes from {before} to {after}"
+
+
+def _quoted(text: str) -> str:
+    return f"“{text if len(text) <= _QUOTED_LENGTH else text[: _QUOTED_LENGTH - 1] + '…'}”"
+
+
+def _and(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

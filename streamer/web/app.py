@@ -1,0 +1,141 @@
+"""HTTP: checks each request, runs its handler in a thread, and turns errors into JSON."""
+
+import asyncio
+import logging
+from collections.abc import AsyncIterator, Awaitable, Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from importlib.resources import files
+from pathlib import PurePath
+
+from aiohttp import web
+from pydantic import BaseModel, ValidationError
+
+from streamer.domain.errors import InputError, StreamerError
+from streamer.local.scratch import retried
+from streamer.web.errors import RefusedError, RetiredError
+from streamer.web.guard import Guard
+from streamer.web.openapi import document
+from streamer.web.routes import ROUTES, Route
+from streamer.web.site import Call, Site
+
+BODY_BYTES = 1_000_000
+_QUICK_THREADS = 3
+_FAULTS_NAMED = 3
+_TYPES = {
+    ".html": "text/html",
+    ".css": "text/css",
+    ".js": "text/javascript",
+    ".svg": "image/svg+xml",
+}
+_HEADERS = {
+    # Trusted types make the browser refuse to parse any text as markup.
+    "Content-Security-Policy": (
+        "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
+        "object-src 'none'; require-trusted-types-for 'script'"
+    ),
+    "Cache-Control": "no-store",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "X-Content-Type-Options": "nosniff",
+}
+
+_Handler = Callable[[web.Request], Awaitable[web.StreamResponse]]
+_log = logging.getLogger("streamer.web")
+
+
+def application(site: Site, guard: Guard) -> web.Application:
+    quick, slow = ThreadPoolExecutor(_QUICK_THREADS), ThreadPoolExecutor(1)
+    specification = document(ROUTES)
+
+    @web.middleware
+    async def guarded(request: web.Request, handler: _Handler) -> web.StreamResponse:
+        try:
+            guard.check_host(request.headers)
+            response = await handler(request)
+        except Exception as error:
+            response = _failure(request, error)
+        response.headers.update(_HEADERS)
+        return response
+
+    async def call(route: Route, request: web.Request) -> web.Response:
+        may_write = guard.admit(request.headers)
+        if route.writes and not may_write:
+            raise RefusedError(403, "this access is read-only; ask for a token that may write")
+        work = partial(_answer, site, route, await _question(route, request), may_write)
+        loop = asyncio.get_running_loop()
+        return web.json_response(
+            text=await loop.run_in_executor(slow if route.slow else quick, work)
+        )
+
+    async def openapi(request: web.Request) -> web.Response:
+        guard.admit(request.headers)
+        return web.json_response(specification)
+
+    async def threads(_: web.Application) -> AsyncIterator[None]:
+        yield
+        for pool in (quick, slow):
+            pool.shutdown(cancel_futures=True)
+
+    app = web.Application(middlewares=[guarded], client_max_size=BODY_BYTES)
+    app.cleanup_ctx.append(threads)
+    app.router.add_get("/openapi.json", openapi)
+    for route in ROUTES:
+        app.router.add_route(route.method, route.path, partial(call, route))
+    for file in files("streamer.web").joinpath("static").iterdir():
+        if kind := _TYPES.get(PurePath(file.name).suffix):
+            path = "/" if file.name == "index.html" else f"/static/{file.name}"
+            app.router.add_get(path, partial(_static, file.read_bytes(), kind))
+    return app
+
+
+async def _static(body: bytes, kind: str, _: web.Request) -> web.Response:
+    return web.Response(body=body, content_type=kind, charset="utf-8")
+
+
+async def _question(route: Route, request: web.Request) -> BaseModel:
+    try:
+        if route.method != "POST":
+            return route.question.model_validate({**request.query, **request.match_info})
+        # No other site's form can send this type.
+        if route.writes and request.content_type != "application/json":
+            raise RefusedError(415, "the body must be JSON; send `Content-Type: application/json`")
+        return route.question.model_validate_json(await request.read())
+    except ValidationError as error:
+        faults = (
+            f"{'.'.join(map(str, fault['loc']))[:100] or 'the body'}: {fault['msg']}"
+            for fault in error.errors()[:_FAULTS_NAMED]
+        )
+        raise InputError(f"{'; '.join(faults)}; see /openapi.json") from None
+    except (web.RequestPayloadError, ConnectionError):
+        raise InputError("the body cannot be read; check its length and its encoding") from None
+
+
+def _answer(site: Site, route: Route, ask: BaseModel, may_write: bool) -> str:
+    def attempt() -> BaseModel:
+        return route.handler(Call(site, site.dataset.view(), may_write), ask)
+
+    return (attempt() if route.writes else retried(attempt)).model_dump_json()
+
+
+def _failure(request: web.Request, error: Exception) -> web.Response:
+    message, headers = str(error), {}
+    if isinstance(error, RetiredError):
+        # Not a permanent redirect: undoing a merge brings the id back.
+        url = request.match_info.route.url_for(**dict.fromkeys(request.match_info, error.successor))
+        status, headers = 307, {"Location": str(url.with_query(request.query))}
+    elif isinstance(error, RefusedError):
+        status, headers = (
+            error.status,
+            {"WWW-Authenticate": "Bearer"} if error.status == 401 else {},
+        )
+    elif isinstance(error, StreamerError):
+        status = 400 if isinstance(error, InputError) else 503
+    elif isinstance(error, web.HTTPRequestEntityTooLarge):
+        status, message = 413, f"the body has over {BODY_BYTES:,} bytes; send less at a time"
+    elif isinstance(error, web.HTTPException):
+        status, message = error.status, f"{error.reason.lower()}; /openapi.json lists the routes"
+        headers = {name: value for name, value in error.headers.items() if name == "Allow"}
+    else:
+        _log.error("%s %s failed", request.method, request.rel_url.raw_path, exc_info=error)
+        status, message = 500, "the server failed; its log has the cause"
+    return web.json_response({"error": message}, status=status, headers=headers)

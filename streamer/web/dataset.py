@@ -1,0 +1,107 @@
+"""The data set that a server shows, followed through replays."""
+
+import threading
+from collections.abc import Sequence
+from functools import cached_property
+
+from streamer.domain.errors import UnavailableError
+from streamer.domain.records import Fields, Record, Value
+from streamer.fusion.method import Entity, Fuser
+from streamer.stages.engine import Engine
+from streamer.stages.reader import Reader
+from streamer.stages.setup import Setup
+from streamer.stages.store import Store
+from streamer.stores.open import ROOT, live_space, open_space
+from streamer.temporal.times import parse_time
+
+# The field types that name an entity, best first. Those in one tuple are read together.
+_NAMING = (("name",), ("given_name", "middle_name", "surname"), ("company",), ("title",))
+
+
+def items(value: Value | None) -> list[str]:
+    return [value] if isinstance(value, str) and value else list(value or ())
+
+
+class View:
+    """One space of the store, with the setup that it was built with. For one thread."""
+
+    def __init__(self, store: Store, setup: Setup) -> None:
+        self.store = store
+        self.setup = setup
+        self.config = config = setup.config
+        self.reader = Reader(store)
+        self.types = {name: field.type for name, field in config.fields.items()}
+        dated = (name for name, kind in self.types.items() if kind in ("date", "year"))
+        self.time = config.temporal.time or next(dated, None)
+
+    @cached_property
+    def engine(self) -> Engine:
+        return Engine(self.store, self.setup)
+
+    @cached_property
+    def _fuser(self) -> Fuser:
+        config, model = self.config, self.setup.model
+        section = model.sections.get("fusion")
+        return Fuser(config.fusion, section, config, model, config.temporal.time)
+
+    def entity(self, records: Sequence[Record]) -> Entity:
+        return self._fuser.fuse([records])[0]
+
+    def time_of(self, fields: Fields) -> float | None:
+        values = items(fields.get(self.time)) if self.time else []
+        return parse_time(values[0]) if values else None
+
+    def listed(self, field: str, value: Value | None) -> list[str]:
+        """A field's values. Files write a list as text with `;` between its items."""
+        if isinstance(value, str) and self.types.get(field) == "names":
+            return [item.strip() for item in value.split(";") if item.strip()]
+        return items(value)
+
+    def naming(self, fields: Fields) -> list[str]:
+        """The fields that make a record's title."""
+        for kinds in _NAMING:
+            found = [
+                next((name for name in self.types if self.types[name] == kind), "")
+                for kind in kinds
+            ]
+            if found := [name for name in found if fields.get(name)]:
+                return found
+        return [name for name in (*self.types, *fields) if fields.get(name)][:1]
+
+    def title(self, fields: Fields) -> str:
+        return " ".join(items(fields[name])[0] for name in self.naming(fields))
+
+
+class Dataset:
+    def __init__(self, address: str, name: str) -> None:
+        self.address = address
+        self._name = name
+        self._root = open_space(address, name, ROOT)
+        self._lock = threading.Lock()
+        self._live: tuple[str, Store, Setup] | None = None
+        self._threads = threading.local()
+
+    def view(self) -> View:
+        """This thread's view of the space that is live now."""
+        store, setup = self._opened()
+        view: View | None = getattr(self._threads, "view", None)
+        if view is None or view.store is not store:
+            view = self._threads.view = View(store, setup)
+        return view
+
+    def _opened(self) -> tuple[Store, Setup]:
+        with self._lock:
+            space = live_space(self._root)
+            if self._live is None or self._live[0] != space:
+                store = open_space(self.address, self._name, space)
+                if (setup := Setup.stored(store)) is None:
+                    store.close()
+                    raise UnavailableError("the store is empty; run `streamer replay` to fill it")
+                # Requests may still be reading the old space, which closes when they drop it.
+                self._live = space, store, setup
+            return self._live[1:]
+
+    def close(self) -> None:
+        self._root.close()
+        if self._live:
+            self._live[1].close()

@@ -1,0 +1,83 @@
+"""Reads clusters from the store into index entries."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from itertools import islice
+
+from streamer.domain.records import Fields, RecordId
+from streamer.domain.weights import CERTAIN, Node
+from streamer.matching.text import words
+from streamer.stages import tables
+from streamer.stages.tables import StoredCluster, StoredRecord, Vertex, number_key
+from streamer.web.dataset import View, items
+from streamer.web.index import Doubt, Entry
+
+# Only this much of a value is searchable.
+_VALUE_LENGTH = 2000
+# A larger cluster's doubts come from this many of its distinct records.
+_NODES_WEIGHED = 100
+_SPACED_NUMBER = re.compile(r"[0-9 ]{7,}")
+
+
+def stored_clusters(view: View, numbers: Sequence[int]) -> dict[int, StoredCluster]:
+    rows = view.store.get(tables.CLUSTERS, list(map(number_key, numbers)))
+    return {n: StoredCluster.unpack(row) for n, row in zip(numbers, rows, strict=True) if row}
+
+
+def vertices(view: View, nodes: Sequence[Node]) -> dict[Node, Vertex]:
+    rows = view.store.get(tables.VERTICES, nodes)
+    return {node: Vertex.unpack(row) for node, row in zip(nodes, rows, strict=True) if row}
+
+
+def read_entries(view: View, numbers: Sequence[int]) -> dict[int, Entry | None]:
+    """None for a cluster that is retired, or whose records have all just been deleted."""
+    clusters = stored_clusters(view, numbers)
+    keys = [key.encode() for stored in clusters.values() for key in stored.lineage.members]
+    rows = map(StoredRecord.unpack, view.store.get(tables.RECORDS, keys))
+    weighed = {n: sorted(set(stored.nodes))[:_NODES_WEIGHED] for n, stored in clusters.items()}
+    graph = vertices(view, [node for nodes in weighed.values() for node in nodes])
+    entries: dict[int, Entry | None] = dict.fromkeys(numbers)
+    for number, stored in clusters.items():
+        members = zip(stored.lineage.members, islice(rows, len(stored.nodes)), strict=True)
+        live = {RecordId.from_key(k): row.fields for k, row in members if row.fields is not None}
+        if live:
+            near = {node: graph[node] for node in weighed[number] if node in graph}
+            entries[number] = _entry(view, live, _doubts(near, set(stored.nodes)))
+    return entries
+
+
+def _entry(view: View, records: Mapping[RecordId, Fields], doubts: list[Doubt]) -> Entry:
+    times = map(view.time_of, records.values()) if view.time else ()
+    years = Counter(int(time) for time in times if time is not None)
+    values = [item for fields in records.values() for v in fields.values() for item in items(v)]
+    values += [part for id in records for part in id if part]
+    texts = [" ".join(words(value[:_VALUE_LENGTH])) for value in dict.fromkeys(values)]
+    # So that a phone number is found however it is spaced.
+    texts += [text.replace(" ", "") for text in texts if _SPACED_NUMBER.fullmatch(text)]
+    text = " ".join(dict.fromkeys(filter(None, [*texts, *map(str, years)])))
+    return Entry(len(records), f" {text} ", Counter(id.source for id in records), years, doubts)
+
+
+def _doubts(graph: Mapping[Node, Vertex], members: set[Node]) -> list[Doubt]:
+    """The weakest bond that the cluster needs to hold together, and its best match outside."""
+    inside, outside = [], []
+    for node, vertex in graph.items():
+        for other, (weight, _) in vertex.edges.items():
+            if other not in members:
+                outside.append((weight, node, other))
+            elif node < other or other not in graph:
+                inside.append((weight, node, other))
+    parents: dict[Node, Node] = {}
+
+    def root(node: Node) -> Node:
+        while node in parents:
+            parents[node] = node = parents.get(parents[node], parents[node])
+        return node
+
+    needed = None
+    for edge in sorted(inside, reverse=True):
+        if (one := root(edge[1])) != (other := root(edge[2])):
+            parents[one], needed = other, edge
+    found = (needed, max(outside, default=None))
+    return [Doubt(*edge) for edge in found if edge and edge[0] < CERTAIN]

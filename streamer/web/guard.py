@@ -1,0 +1,83 @@
+"""Who may ask, and who may write.
+
+A token travels in a header and never in a cookie, so another site's page cannot make a browser
+send it. With no token the server is on loopback, where such a page could still reach it in two
+ways: by sending a request across origins, or by pointing its own name at this machine. The checks
+of `Origin` and of `Host` stop one each.
+"""
+
+import hmac
+import ipaddress
+from collections.abc import Mapping
+from dataclasses import dataclass
+from urllib.parse import urlsplit
+
+from streamer.domain.errors import InputError
+from streamer.web.errors import RefusedError
+
+_SHORTEST_TOKEN = 16
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+@dataclass(frozen=True)
+class Guard:
+    token: str | None = None
+    read_token: str | None = None
+    read_only: bool = False
+    # Names by which the server is reached through a proxy.
+    hosts: frozenset[str] = frozenset()
+
+    @property
+    def _tokens(self) -> list[str]:
+        return [token for token in (self.token, self.read_token) if token]
+
+    def require_safe(self, host: str) -> None:
+        """Raise unless it is safe to listen on `host`."""
+        make = "`openssl rand -hex 24` makes one"
+        for token in self._tokens:
+            if len(token) < _SHORTEST_TOKEN or not (token.isascii() and token.isprintable()):
+                raise InputError(
+                    f"a token needs {_SHORTEST_TOKEN} ASCII characters or more; {make}"
+                )
+        if self.token and self.token == self.read_token:
+            raise InputError("STREAMER_TOKEN and STREAMER_READ_TOKEN are the same; change one")
+        if not self._tokens and not is_loopback(host):
+            raise InputError(
+                f"other machines could reach {host or 'every address'}, so it needs a token; set "
+                f"STREAMER_TOKEN, or STREAMER_READ_TOKEN for reading only ({make})"
+            )
+
+    def check_host(self, headers: Mapping[str, str]) -> None:
+        name = _hostname("//" + headers.get("Host", "localhost"))
+        if not (self._tokens or is_loopback(name) or name in self.hosts):
+            raise RefusedError(
+                403, "the Host header is not this server's; use localhost, or add --allow-host NAME"
+            )
+
+    def admit(self, headers: Mapping[str, str]) -> bool:
+        """Raise unless the caller may use the API. Returns whether it may also write."""
+        if (origin := headers.get("Origin")) is not None:
+            own = origin.partition("://")[2] == headers.get("Host")
+            if not own and _hostname(origin) not in self.hosts:
+                raise RefusedError(403, "the request comes from another site's page; call directly")
+        if not self._tokens:
+            return not self.read_only
+        scheme, _, given = headers.get("Authorization", "").partition(" ")
+        offered = given.strip().encode(errors="replace") if scheme.lower() == "bearer" else b""
+        for token, may_write in ((self.token, not self.read_only), (self.read_token, False)):
+            if token and hmac.compare_digest(offered, token.encode()):
+                return may_write
+        raise RefusedError(401, "the token is missing or wrong; send `Authorization: Bearer TOKEN`")
+
+
+def _hostname(url: str) -> str:
+    try:
+        return urlsplit(url).hostname or ""
+    except ValueError:
+        return ""

@@ -1,0 +1,68 @@
+"""Every route. A handler's annotations and docstring are its entry in the OpenAPI document."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, get_type_hints
+
+from pydantic import BaseModel
+
+from streamer.web.api import (
+    comparison,
+    entity,
+    finding,
+    graph,
+    history,
+    overview,
+    review,
+    what_if,
+    why,
+)
+from streamer.web.site import Call
+
+
+@dataclass(frozen=True)
+class Route:
+    method: str
+    path: str
+    handler: Callable[[Call, Any], BaseModel]
+    writes: bool = False
+    # Slow routes take turns, so that they cannot crowd out the quick ones.
+    slow: bool = False
+
+    @cached_property
+    def question(self) -> type[BaseModel]:
+        model: type[BaseModel] = get_type_hints(self.handler)["ask"]
+        return model
+
+    @cached_property
+    def answer(self) -> type[BaseModel]:
+        model: type[BaseModel] = get_type_hints(self.handler)["return"]
+        return model
+
+    @property
+    def path_names(self) -> list[str]:
+        return re.findall(r"{(\w+)}", self.path)
+
+
+ROUTES = (
+    Route("GET", "/api/about", overview.about),
+    Route("GET", "/api/overview", overview.overview),
+    Route("GET", "/api/changes", overview.changes),
+    Route("GET", "/api/search", finding.search),
+    Route("GET", "/api/records", finding.record),
+    Route("POST", "/api/lookup", finding.lookup),
+    Route("POST", "/api/match", finding.match),
+    Route("GET", "/api/clusters/{cluster}", entity.cluster),
+    Route("GET", "/api/clusters/{cluster}/graph", graph.graph),
+    Route("GET", "/api/clusters/{cluster}/history", history.history),
+    Route("GET", "/api/clusters/{cluster}/comparison", comparison.comparison, slow=True),
+    Route("GET", "/api/clusters/{cluster}/why", why.why),
+    Route("GET", "/api/groups/{group}", entity.group),
+    Route("POST", "/api/what-if", what_if.what_if, slow=True),
+    Route("GET", "/api/review", review.review),
+    Route("GET", "/api/decisions", review.decisions),
+    Route("POST", "/api/decisions", review.decide, writes=True),
+    Route("DELETE", "/api/decisions/{decision}", review.withdraw, writes=True),
+)

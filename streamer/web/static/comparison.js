@@ -1,0 +1,62 @@
+import { get } from "./api.js";
+import { clipped, h, identity, nameOf, number, plural, show } from "./dom.js";
+import { brief, card, clusterLink, evidenceTable, paged, problem } from "./parts.js";
+
+export async function comparisonTab({ cluster }) {
+  const fetchPage = (offset) => get(`clusters/${cluster}/comparison`, { offset });
+  const first = await fetchPage(0);
+  const { sizes, differences, complete, has_reference } = first;
+  const sides = [["ours", "Ours"], ["closure", "Closure"], ["reference", "Reference"]].filter(([side]) => sizes[side]);
+  const heading = ([side, name]) => h("span.side", {}, name, h("span.quiet", {}, number(sizes[side])));
+  const rows = (page) =>
+    h("div.comparison", {},
+      h("div.row.head", {}, h("span.record", {}, "Record"), sides.map(heading)),
+      page.records.map((record) => row(record, cluster, sides)),
+    );
+  return card("Comparison",
+    differences ? `They differ on ${plural(differences, "record")}` : "They agree on every record",
+    h("p.quiet.lead", {},
+      "Closure joins every chain of matches. ",
+      !complete && "It is too large to follow to its end. ",
+      !has_reference && "To see a clustering of your own too, serve with --reference FILE.csv. ",
+      has_reference && !sizes.reference && "The reference has none of these records. ",
+      "Click a record to see why it is in or out.",
+    ),
+    paged(first, first.total, fetchPage, rows),
+  );
+}
+
+function row(record, cluster, sides) {
+  const cell = ([side]) => {
+    if (record[side] === null) return h("span.side.quiet", { title: "The reference does not label it" }, "?");
+    const differs = record[side] !== record.ours;
+    const kind = differs ? (record[side] ? "extra" : "lacking") : record[side] ? "in" : "out";
+    return h("span.side", {}, h(`span.tag.${kind}`, { "data-side": side }, record[side] ? "in" : "out"));
+  };
+  const answer = h("div.why", { "aria-live": "polite" });
+  // The first click gives a sentence, the second its figures, and the third closes both.
+  let clicks = 0;
+  let asked;
+  async function advance() {
+    clicks = (clicks + 1) % 3;
+    button.ariaExpanded = clicks > 0;
+    try {
+      const why = await (asked ??= get(`clusters/${cluster}/why`, identity(record)));
+      show(answer, clicks > 0 && [
+        h("p", {}, why.sentence, " ",
+          !why.inside && ["It is in ", clusterLink(record.cluster), ". "],
+          clicks === 1 && why.partner && h("button.link", { onclick: advance }, "Details")),
+        clicks === 2 && why.partner && evidenceTable(why.evidence, nameOf(record), nameOf(why.partner)),
+      ]);
+    } catch (error) {
+      asked = undefined;
+      show(answer, problem(error));
+    }
+  }
+  const differs = sides.some(([side]) => record[side] === false);
+  const button = h("button.row", { class: differs && "differs", onclick: advance, "aria-expanded": "false" },
+    h("span.record", {}, h("bdi.id", {}, clipped(nameOf(record), 60)), h("span.values", {}, brief(record.fields))),
+    sides.map(cell),
+  );
+  return [button, answer];
+}

@@ -1,0 +1,139 @@
+import { get, MOST_PICKED, picks } from "./api.js";
+import { comparisonTab } from "./comparison.js";
+import { clipped, h, nameOf, number, own, percent, plural, textOf } from "./dom.js";
+import { graphPicture } from "./graph.js";
+import { historyTab } from "./history.js";
+import { card, empty, paged, summaryRow, table, value } from "./parts.js";
+
+const MEMBERS_PER_PAGE = 25;
+const TABS = new Map([
+  ["", ["Records", recordsTab]],
+  ["history", ["History", historyTab]],
+  ["comparison", ["Comparison", comparisonTab]],
+]);
+
+/** The server has followed a retired id, so the address follows too. */
+function redirected(asked, found, signal) {
+  if (asked === found || signal.aborted) return null;
+  history.replaceState(null, "", location.hash.replace(asked, found));
+  return h("p.notice", {}, `${asked} is retired. Its records are now in ${found}.`);
+}
+
+export async function entityPage({ about, parts: [asked = "", tab = ""], signal }) {
+  const entity = await get(`clusters/${encodeURIComponent(asked)}`, { limit: MEMBERS_PER_PAGE });
+  const { cluster, title, size, group } = entity;
+  async function whatIf() {
+    picks.set((await get(`clusters/${cluster}`, { limit: MOST_PICKED })).records);
+    location.hash = "#/what-if";
+  }
+  const link = ([path, [name]]) =>
+    h("a", { href: `#/clusters/${cluster}/${path}`, "aria-current": path === tab && "page" }, name);
+  return [
+    redirected(asked, cluster, signal),
+    h("div.heading", {},
+      h("div", {},
+        h("h1", {}, h("bdi", {}, clipped(title, 120) || "Untitled")),
+        h("p.quiet.lead", {}, `${cluster} · ${plural(size, "record")}`,
+          group && [" · group ", h("a.id", { href: `#/groups/${group}` }, group)]),
+      ),
+      h("button", { onclick: whatIf }, "What if…"),
+    ),
+    h("nav.tabs", { "aria-label": "Views" }, [...TABS].map(link)),
+    await (TABS.get(tab) ?? TABS.get(""))[1](entity, about),
+  ];
+}
+
+async function recordsTab(entity, about) {
+  const { cluster, size } = entity;
+  const [graph, group] = await Promise.all([
+    get(`clusters/${cluster}/graph`),
+    entity.group && get(`groups/${entity.group}`, { limit: 6 }),
+  ]);
+  const shown = graph.nodes.filter((node) => node.cluster === cluster).length;
+  const fetchPage = (offset) => get(`clusters/${cluster}`, { offset, limit: MEMBERS_PER_PAGE });
+  const alone = size === 1 ? "This record matches no other." : "These records are the same once cleaned, and match no other.";
+  return [
+    h("div.grid.lopsided", {},
+      card("Golden record", "", golden(entity)),
+      card("Similarity graph",
+        shown < graph.distinct && `${shown} of ${number(graph.distinct)} distinct records`,
+        graph.nodes.length > 1 ? graphPicture(graph, cluster) : empty(alone)),
+    ),
+    card("Members", size > 1 && [h("mark", {}, "Marked"), " words are not in the golden record"],
+      paged(entity, size, fetchPage, members)),
+    group && groupCard(group, cluster, about),
+  ];
+}
+
+function givers({ sources, records, count }) {
+  const names = sources.length ? sources : records.map(nameOf);
+  const more = sources.length ? sources.length > 3 : count > 3;
+  if (!sources.length && more) return plural(count, "record");
+  return names.slice(0, 3).map((name) => clipped(name, 30)).join(", ") + (more ? " and others" : "");
+}
+
+function golden({ columns, fields, evidence }) {
+  const rows = columns.filter((name) => own(evidence, name)).map((name) => {
+    const { reason, claims, values } = evidence[name];
+    const chosen = claims.filter((claim) => claim.verdict === "chosen");
+    const others = claims.filter((claim) => claim.verdict !== "chosen").slice(0, 3);
+    const hidden = values - chosen.length - others.length;
+    const sure = Math.min(...chosen.map((claim) => claim.confidence));
+    return h("tr", {},
+      h("th", { scope: "row" }, name),
+      h("td", {},
+        h("div.claim.chosen", {}, value(fields[name]),
+          chosen.length > 0 && h("span.quiet", { title: `${reason}; confidence ${percent(sure)}` }, givers(chosen[0]))),
+        others.map((claim) =>
+          h(`div.claim.${claim.verdict}`, {}, value(claim.value),
+            h("span.quiet", {}, `${claim.verdict === "wrong" ? "rejected" : "not used"} · ${givers(claim)}`))),
+        hidden > 0 && h("div.claim.quiet", {}, `and ${plural(hidden, "more value")}`),
+      ),
+    );
+  });
+  return rows.length ? h("table.golden", {}, h("tbody", {}, rows)) : empty("Its records have no values.");
+}
+
+/** The words of `text` that `wanted` lacks are marked. If it has them all, the whole is. */
+function marked(text, wanted) {
+  const pieces = (whole) => whole.split(/([\s;,]+)/);
+  const known = new Set(pieces(wanted));
+  const unlike = (piece, at) => at % 2 === 0 && piece && !known.has(piece);
+  if (text.length > 300 || !pieces(text).some(unlike)) return h("span.unlike", {}, value(text));
+  return h("bdi", {}, pieces(text).map((piece, at) => (unlike(piece, at) ? h("mark", {}, piece) : piece)));
+}
+
+function members({ columns, fields, records }) {
+  const rows = records.map((record) => {
+    const toggle = ({ target }) => (target.checked ? picks.add([record]) : picks.drop(record));
+    const box = h("input", { type: "checkbox", checked: picks.has(record), onchange: toggle, title: "Pick for the what-if" });
+    return h("tr", {},
+      h("th", { scope: "row" }, h("label", {}, box, h("bdi.id", {}, clipped(nameOf(record), 60)))),
+      columns.map((name) => {
+        const held = own(record.fields, name);
+        return h("td", {}, record.differs.includes(name) ? marked(textOf(held), textOf(own(fields, name))) : value(held));
+      }),
+    );
+  });
+  return table(["Record", ...columns], rows);
+}
+
+function groupCard({ group, total, clusters }, cluster, about) {
+  const others = clusters.filter((one) => one.cluster !== cluster);
+  return card("Group", h("a", { href: `#/groups/${group}` }, `${group} has ${plural(total, "cluster")}`),
+    others.length
+      ? h("ul.list", {}, others.map((one) => summaryRow(one, about)))
+      : empty("No other entity is in its group."));
+}
+
+export async function groupPage({ about, parts: [asked = ""], signal }) {
+  const first = await get(`groups/${encodeURIComponent(asked)}`);
+  const { group, size, total } = first;
+  return [
+    redirected(asked, group, signal),
+    h("h1", {}, `Group ${group}`),
+    h("p.quiet.lead", {}, `${plural(total, "cluster")} · ${plural(size, "record")}`),
+    h("section.card", {}, paged(first, total, (offset) => get(`groups/${group}`, { offset }), (page) =>
+      h("ul.list", {}, page.clusters.map((one) => summaryRow(one, about))))),
+  ];
+}

@@ -1,0 +1,80 @@
+import { get } from "./api.js";
+import { bars, columns } from "./charts.js";
+import { clipped, h, number, percent, plural, show } from "./dom.js";
+import { card, changeText, clock, clusterLink, empty, problem, summaryRow } from "./parts.js";
+
+const POLL_MILLISECONDS = 1000;
+const STREAMS = { live: "live", "no broker": "no broker", none: "not a stream" };
+
+export async function overviewPage({ about, signal }) {
+  const [tiles, trouble, charts, feed, largest] = ["div.tiles", "div", "div.grid", "div", "div"].map((s) => h(s));
+  const drawn = new Map();
+  // Redrawing what has not changed would drop the reader's selection and focus.
+  function update(element, data, render) {
+    if (drawn.get(element) !== JSON.stringify(data)) show(element, render());
+    drawn.set(element, JSON.stringify(data));
+  }
+  async function refresh() {
+    const [all, { changes }] = await Promise.all([get("overview"), get("changes", { limit: 10 })]);
+    update(tiles, all, () => tilesOf(all));
+    update(charts, [all.sizes, all.sources, all.years], () => chartsOf(all, about));
+    update(feed, changes, () => feedOf(changes));
+    update(largest, all.largest, () =>
+      all.largest.length
+        ? h("ul.list", {}, all.largest.map((one) => summaryRow(one, about)))
+        : empty("There are no records yet."),
+    );
+    const indexing = all.indexed < 1 ? [`Indexing: ${percent(all.indexed)} done.`] : [];
+    show(trouble, [...indexing, ...all.warnings].map((text) => h("p.notice", {}, text)));
+  }
+  async function poll() {
+    if (signal.aborted) return;
+    if (!document.hidden) await refresh().catch((error) => show(trouble, problem(error)));
+    setTimeout(poll, POLL_MILLISECONDS);
+  }
+  await refresh();
+  setTimeout(poll, POLL_MILLISECONDS);
+  return [
+    h("h1", {}, "Overview", about.name !== "streamer" && h("span.quiet", {}, ` of ${about.name}`)),
+    trouble,
+    tiles,
+    charts,
+    h("div.grid", {}, card("Largest clusters", "", largest), card("Latest changes", "", feed)),
+  ];
+}
+
+function tilesOf({ records, clusters, lag, dead_letters, stream, health }) {
+  const tile = (label, figure, note) =>
+    h("div.card.tile", { role: "group", "aria-label": label },
+      h("span.quiet", {}, label), h("b", {}, figure === null ? "–" : number(figure)), h("span.quiet", {}, note),
+    );
+  return [
+    tile("Records", records, `${number(records - clusters)} are duplicates`),
+    tile("Entities", clusters, clusters ? `${(records / clusters).toFixed(2)} records each` : "none yet"),
+    tile("Lag", lag, health && health !== "ok" ? health : STREAMS[stream]),
+    tile("Dead letters", stream === "none" ? null : dead_letters, stream === "none" ? STREAMS.none : "rejected messages"),
+  ];
+}
+
+function chartsOf({ sizes, sources, other_sources, years }, about) {
+  const named = sources.map(({ label, count }) => ({ label: label || "no source", count }));
+  return [
+    sizes.length > 0 && card("Cluster sizes", "clusters, by their records", bars(sizes)),
+    sources.some(({ label }) => label) &&
+      card("Sources", other_sources ? `and ${number(other_sources)} more` : "records", bars(named)),
+    Object.keys(years).length > 0 && card("Records over time", `by ${about.time}`, columns(years, "record")),
+  ];
+}
+
+function feedOf(changes) {
+  if (!changes.length) return empty("Changes appear here as they happen.");
+  return h("ul.list.feed", {}, changes.map((change) =>
+    h("li", {},
+      h("time.quiet", {}, clock(change.time)),
+      clusterLink(change.cluster),
+      change.title && h("bdi", {}, clipped(change.title, 40)),
+      changeText(change),
+      change.size > 0 && h("span.quiet", {}, plural(change.size, "record")),
+    ),
+  ));
+}

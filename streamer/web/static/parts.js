@@ -1,0 +1,105 @@
+// Pieces that several pages use.
+
+import { clipped, h, number, period, plural, show, textOf } from "./dom.js";
+
+const LONG = 300;
+
+export const clusterLink = (cluster) => h("a.id", { href: `#/clusters/${cluster}` }, cluster);
+export const empty = (...text) => h("p.empty", {}, text);
+export const tag = (kind, text) => h(`span.tag.${kind}`, {}, text);
+
+export function problem(error) {
+  return h("p.problem", { role: "alert" }, error.message.replace(/^./, (c) => c.toUpperCase()));
+}
+
+export function card(title, note, ...content) {
+  const heading = h("header", {}, h("h2", {}, title), note && h("span.quiet", {}, note));
+  return h("section.card", { "aria-label": title }, heading, content);
+}
+
+/** A field's value, isolated so that right-to-left text cannot reorder what is around it. */
+export function value(content) {
+  const text = textOf(content);
+  if (!text) return h("span.blank", {}, "–");
+  const element = h("bdi", {}, clipped(text, LONG));
+  const more = h("button.link", { onclick: () => show(element, text) }, "more");
+  if (text.length > LONG) element.append(" ", more);
+  return element;
+}
+
+export function table(headings, rows) {
+  const head = h("thead", {}, h("tr", {}, headings.map((name) => h("th", { scope: "col" }, name))));
+  return h("div.scroll", {}, h("table", {}, head, h("tbody", {}, rows)));
+}
+
+/** A record's values on one line. */
+export function brief(fields, skipped = []) {
+  const values = Object.entries(fields).filter(([name]) => !skipped.includes(name));
+  return values.slice(0, 8).map(([name, text], at) => [
+    at > 0 && h("span.quiet", {}, " · "),
+    h("bdi", { title: name }, clipped(textOf(text), 60)),
+  ]);
+}
+
+export function summaryRow(summary, about, ...extras) {
+  const { cluster, title, size, fields, years } = summary;
+  const named = Object.keys(fields).filter((name) => ` ${title} `.includes(` ${textOf(fields[name])} `));
+  return h("li.summary", {},
+    h("div", {},
+      h("a.title", { href: `#/clusters/${cluster}` }, h("bdi", {}, clipped(title, 120) || "Untitled")),
+      h("span.quiet", {}, [cluster, plural(size, "record"), years && period(years)].filter(Boolean).join(" · ")),
+      h("div.values", {}, brief(fields, [about.time, ...named])),
+    ),
+    extras,
+  );
+}
+
+/** Shows `first`, and fetches other pages in place. */
+export function paged(first, total, fetchPage, render) {
+  const element = h("div");
+  const size = first.next;
+  function draw(page, offset) {
+    const go = (to) => () =>
+      fetchPage(to).then((next) => draw(next, to), (error) => show(element, problem(error)));
+    const range = `${number(offset + 1)}–${number(page.next ?? total)} of ${number(total)}`;
+    const pager = h("div.pager", {},
+      h("span.quiet", {}, range),
+      h("button", { disabled: !offset, onclick: go(offset - size) }, "Previous"),
+      h("button", { disabled: page.next === null, onclick: go(page.next) }, "Next"),
+    );
+    return show(element, render(page), size !== null && pager);
+  }
+  return draw(first, 0);
+}
+
+/** Each field's weight, as a bar to the left for "different" and to the right for "same". */
+export function evidenceTable(evidence, left, right) {
+  const most = Math.max(1, ...evidence.map((row) => Math.abs(row.weight)));
+  const rows = evidence.map((row) => {
+    const side = row.weight < 0 ? "against" : "for";
+    const bar = h(`i.${side}`, { style: { width: `${(50 * Math.abs(row.weight)) / most}%` } });
+    const bits = `${row.weight < 0 ? "−" : "+"}${Math.abs(row.weight).toFixed(1)}`;
+    return h("tr", { class: !row.left && !row.right && "general" },
+      h("th", { scope: "row" }, row.field),
+      h("td", {}, value(row.left)),
+      h("td", {}, value(row.right)),
+      h("td.quiet", {}, row.level),
+      h("td.bits", {}, h("span.weight", {}, bar), bits),
+    );
+  });
+  return h("div.evidence", {}, table(["Field", left, right, "Comparison", "Bits"], rows));
+}
+
+export function changeText({ type, origins, destinations }) {
+  const some = (clusters) => [
+    clusters.slice(0, 5).map((cluster, at) => [at > 0 && ", ", clusterLink(cluster)]),
+    clusters.length > 5 && ` and ${number(clusters.length - 5)} more`,
+  ];
+  return [
+    tag(type, type),
+    origins.length > 0 && h("span", {}, "from ", some(origins)),
+    destinations.length > 0 && h("span", {}, "into ", some(destinations)),
+  ];
+}
+
+export const clock = (seconds) => new Date(seconds * 1000).toLocaleTimeString("en-GB");

@@ -1,0 +1,110 @@
+import { get, picks, send } from "./api.js";
+import { clipped, h, identity, keyOf, nameOf, number, own, plural, show, textOf } from "./dom.js";
+import { brief, card, clusterLink, empty, problem, table, tag } from "./parts.js";
+
+export async function whatIfPage({ about }) {
+  const gone = (error) => (error.status === 404 ? null : Promise.reject(error));
+  const records = (await Promise.all(picks.all().map((one) => get("records", one).catch(gone)))).filter(Boolean);
+  picks.set(records);
+  const heading = [
+    h("h1", {}, "What if"),
+    h("p.quiet.lead", {}, "Edit values or times, leave records out, or change the method. Nothing is stored."),
+  ];
+  const nothing = h("section.card", {},
+    empty("No records are picked. Use Pick in a ", h("a", { href: "#/search" }, "search"), ", or tick members on an entity's page."));
+  if (!records.length) return [heading, nothing];
+
+  const columns = about.columns.filter((name) => records.some((record) => own(record.fields, name)));
+  const editors = records.map((record) => editor(record, columns));
+  const choice = (label, options, now) => {
+    const select = h("select", {}, options.map((name) => h("option", { selected: name === now }, name)));
+    return { select, label: h("label", {}, label, select) };
+  };
+  const algorithm = choice("Algorithm", about.algorithms, about.algorithm);
+  const binding = about.binding && choice("Binding", about.bindings, about.binding);
+  const decay = h("input", { type: "checkbox", checked: true });
+  const outcome = h("div", { "aria-live": "polite" });
+
+  async function run(event) {
+    event.preventDefault();
+    outcome.ariaBusy = "true";
+    const body = {
+      records: editors.map((one) => one.pick()),
+      decay: decay.checked,
+      algorithm: algorithm.select.value,
+      binding: binding?.select.value,
+    };
+    show(outcome, await send("POST", "what-if", body).then(sideBySide, problem)).ariaBusy = "false";
+    outcome.scrollIntoView({ block: "nearest" });
+  }
+  function clear() {
+    picks.set([]);
+    show(page, nothing);
+  }
+  const page = h("div", {},
+    h("form", { onsubmit: run },
+      card("Records", `${number(records.length)} picked`,
+        h("div.editor", {}, table(["Record", ...columns], editors.map((one) => one.row))),
+        h("div.controls", {},
+          about.decay && h("label", {}, decay, "Time decay"),
+          algorithm.label,
+          binding?.label,
+          h("span.actions", {},
+            h("button", { type: "button", onclick: clear }, "Clear"),
+            h("button.primary", {}, "Try it")),
+        ),
+      ),
+    ),
+    outcome,
+  );
+  return [heading, page];
+}
+
+function editor(record, columns) {
+  const kept = h("input", { type: "checkbox", checked: true, title: "Untick to leave it out" });
+  const cells = columns.map((name) => {
+    const text = textOf(own(record.fields, name));
+    const input = h("input", { value: text, size: Math.min(28, Math.max(5, text.length)), "aria-label": `${name} of ${nameOf(record)}` });
+    // An input drops line breaks, so its first value is what counts as unchanged.
+    const first = input.value;
+    input.addEventListener("input", () => input.classList.toggle("edited", input.value !== first));
+    return { name, input, first };
+  });
+  const typed = ({ name, input }) =>
+    Array.isArray(own(record.fields, name)) ? input.value.split(";").map((item) => item.trim()) : input.value;
+  const edits = () => cells.filter(({ input, first }) => input.value !== first).map((cell) => [cell.name, typed(cell)]);
+  return {
+    row: h("tr", {},
+      h("th", { scope: "row" }, h("label", {}, kept, h("bdi.id", {}, clipped(nameOf(record), 60)))),
+      cells.map(({ input }) => h("td", {}, input))),
+    pick: () => ({ ...identity(record), remove: !kept.checked, fields: Object.fromEntries(edits()) }),
+  };
+}
+
+function sideBySide({ scope, tried, changed, today, result }) {
+  const staying = new Set(result.flatMap(({ records }) => records.map(keyOf)));
+  const line = (record) =>
+    h("li", { class: record.moved && "moved" },
+      h("bdi.id", {}, clipped(nameOf(record), 60)),
+      h("span.values", {}, brief(record.fields)),
+      !staying.has(keyOf(record)) ? tag("retired", "left out") : record.moved && tag("split", "moves"),
+      record.edited.length > 0 && tag("updated", "edited"),
+    );
+  const block = ({ cluster, size, records }) =>
+    h("div.outcome", {},
+      h("h3", {}, cluster ? clusterLink(cluster) : "A new cluster", h("span.quiet", {}, ` · ${plural(size, "record")}`)),
+      h("ul", {}, records.map(line),
+        size > records.length && h("li.quiet", {}, `and ${number(size - records.length)} not picked`)),
+    );
+  return [
+    h("p.notice", {},
+      changed ? "The clusters would change. " : "The clusters would stay as they are. ",
+      scope === "data set"
+        ? "This was tried against the whole data set."
+        : `This was tried on ${plural(tried, "record")}: those picked, and those that matches join to them.`),
+    h("div.grid", {},
+      card("Today", "", today.map(block)),
+      card("What if", "", result.length ? result.map(block) : empty("No picked record is left.")),
+    ),
+  ];
+}
