@@ -70,6 +70,8 @@ def _sentence(view: View, pair: PairExplanation, record: Record, partner: Record
     rows.sort(key=lambda row: -abs(row.weight))
     shared = _and([row.field for row in rows if row.weight > _TELLING][:3])
     against = [row for row in rows if row.weight < 0 and row.left != row.right]
+    # Lists, such as co-authors, differ even within an entity, so they say the least.
+    against.sort(key=lambda row: ";" in row.left + row.right)
     contrast = _contrast(view, against[0], record, partner) if against else ""
     if pair.reason == "matched":
         reason = f", agreeing on {shared}" if shared else ""
@@ -79,7 +81,7 @@ def _sentence(view: View, pair: PairExplanation, record: Record, partner: Record
         lacking = f"agreeing on {shared} is not enough" if shared else "they share too little"
         closest = f"its closest member, {partner.id}, matches at {chance}"
         if pair.probability <= 0.5:
-            return f"{start}: {closest}, as {contrast + ' and ' if contrast else ''}{lacking}."
+            return f"{start}: {closest}, as {contrast + ', and ' if contrast else ''}{lacking}."
     return f"{start}: compared with {partner.id}, {pair.detail[0].lower()}{pair.detail[1:]}"
 
 
