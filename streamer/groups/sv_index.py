@@ -16,8 +16,9 @@ from streamer.groups.similarity import Signature, Weights, similarity
 ALPHA, BETA = 0.01, 0.02
 _TOLERANCE = 1e-9
 _ROUNDS = 3
+_RIVALS = 3
 # Adjusting stops once it has looked at this many similarities, at the same point in every run.
-_BUDGET = 5000
+_BUDGET = 3000
 
 # The places of a cluster's elements, in rising order.
 Cluster: TypeAlias = tuple[int, ...]
@@ -125,15 +126,17 @@ class Clustering:
     def index(self, clusters: Sequence[Cluster]) -> float:
         """The SV-index: the mean silhouette of the elements.
 
-        Clusters that share only a name with an element are alike to it, so two stand for them all.
+        An element's rival is sought among the few clusters in which each of its values weighs most.
         """
-        everyone = sorted(map(self._facts, clusters), key=lambda facts: -facts.signature.size)
-        near: dict[str, list[_Facts]] = {}
-        for facts in everyone:
-            for link in facts.signature.links:
-                near.setdefault(link, []).append(facts)
-            for name in facts.signature.names:
-                near[name] = [*near.get(name, ()), facts][:2]
+        everyone = list(map(self._facts, clusters))
+        weighed: dict[str, list[tuple[float, int]]] = {}
+        for at, facts in enumerate(everyone):
+            for value, count in (facts.signature.names | facts.signature.links).items():
+                weighed.setdefault(value, []).append((-count / facts.signature.size, at))
+        near = {
+            value: [everyone[at] for _, at in sorted(holders)[:_RIVALS]]
+            for value, holders in weighed.items()
+        }
         total = 0.0
         for own in everyone:
             for place in sorted(own.places):
