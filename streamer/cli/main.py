@@ -1,6 +1,7 @@
 """Finds the command, runs it, and turns errors into one line and an exit code."""
 
 import argparse
+import gc
 import os
 import pkgutil
 import sys
@@ -44,6 +45,8 @@ def build_parser() -> argparse.ArgumentParser:
 def main(arguments: Sequence[str] | None = None) -> int:
     # Arrays here are small, and idle BLAS threads would spin on the other cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Batches make many short-lived objects and few cycles. Frequent collection costs a quarter.
+    gc.set_threshold(50_000, 20, 100)
     args = build_parser().parse_args(arguments)
     try:
         return int(args.command(args) or 0)

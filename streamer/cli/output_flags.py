@@ -1,13 +1,14 @@
 """The flags that `run` and `export` share."""
 
-from argparse import ArgumentParser
+from argparse import ArgumentParser, Namespace
 from pathlib import Path
+
+from streamer.domain.errors import InputError
 
 
 def add_output_flags(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--out",
-        required=True,
         type=Path,
         metavar="FILE",
         help="the records with their cluster_id: .csv, .jsonl, .parquet, .xlsx, or - to print CSV",
@@ -20,3 +21,10 @@ def add_output_flags(parser: ArgumentParser) -> None:
         action="store_true",
         help="do not neutralise cells that a spreadsheet would run as formulas",
     )
+
+
+def outputs(args: Namespace) -> str:
+    """The files to be written, of which there must be one."""
+    if not (args.out or args.entities):
+        raise InputError("give --out FILE for the records, or --entities FILE, or both")
+    return " and ".join(str(path) for path in (args.out, args.entities) if path)

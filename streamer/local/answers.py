@@ -47,6 +47,8 @@ class PairExplanation(Answer):
     probability: float
     evidence: Sequence[Evidence]
     decisions: Sequence[Decision]
+    # With groups on: why the two share a group, or do not.
+    groups: Sequence[str] = ()
 
     def lines(self) -> Iterator[str]:
         (a, b), (here, there) = self.records, self.clusters
@@ -57,6 +59,8 @@ class PairExplanation(Answer):
         yield ""
         yield from _table(self.evidence, str(a), str(b))
         yield f"Match probability: {percent(self.probability)}"
+        if self.groups:
+            yield from ("", *self.groups)
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from streamer.local.scratch import caught_up, retried
 from streamer.local.witness import Witness, probability
 from streamer.stages.drafts import blocking
 from streamer.stages.engine import Engine
+from streamer.stages.group_explain import explain_group
 from streamer.stages.postings import in_one_window
 
 _VOTERS = 200
@@ -52,7 +53,16 @@ class _Pair:
             probability(self._weight),
             self._witness.evidence(self._a, self._b),
             [*decisions, *self._witness.ignoring([self._a, self._b])],
+            self._groups(),
         )
+
+    def _groups(self) -> list[str]:
+        engine = self._witness.engine
+        config, model = engine.setup.config, engine.setup.model
+        if not config.groups.enabled:
+            return []
+        learned, records = model.sections.get("groups"), (self._a.id, self._b.id)
+        return explain_group(engine.store, config.groups, learned, config, model, *records)
 
     def _why_together(self) -> _Verdict:
         if links := self._witness.book.linking([self._a.id.key], [self._b.id.key]):

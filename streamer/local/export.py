@@ -38,7 +38,7 @@ class Shape:
 def export(
     store: Store,
     config: Config,
-    out: Path,
+    out: Path | None,
     *,
     shape: Shape | None = None,
     extra: Mapping[str, ExtraColumn] | None = None,
@@ -54,6 +54,8 @@ def export(
         from streamer.local.entities_file import write_entities
 
         write_entities(store, _setup(store), entities, raw_formulas)
+    if out is None:
+        return
     sourced = any(member.source for _, members in reader.clusters() for member in members)
     layout = Layout(config, reader.match_state().columns, sourced, shape.headers)
     is_workbook = output_format(out) == "xlsx"

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Mapping
 from itertools import islice
 from pathlib import Path
-from typing import NamedTuple, Self, TypedDict, Unpack, overload
+from typing import Any, NamedTuple, Self, TypedDict, Unpack, overload
 
 from streamer.domain.config import Config
 from streamer.domain.decisions import Decision, Ruling
@@ -14,14 +14,16 @@ from streamer.domain.records import Change, RecordId
 from streamer.formats.config_file import read_setup
 from streamer.local import deciding
 from streamer.local.answers import ClusterExplanation, Lookup, Match, PairExplanation
+from streamer.local.entity import golden_record
 from streamer.local.explain import explain_pair
 from streamer.local.explain_cluster import explain_cluster, lookup
 from streamer.local.learning import learn_all
 from streamer.local.match import best_matches
 from streamer.local.references import Reference
-from streamer.local.stores import open_with
+from streamer.local.stores import open_with, require_own
 from streamer.local.verify import Verification, snapshot, verify
 from streamer.stages.engine import Engine
+from streamer.stages.group_reader import GroupReader
 from streamer.stages.reader import Reader
 from streamer.stages.setup import Setup
 
@@ -80,7 +82,7 @@ class Resolver:
 
     def apply(self, changes: Iterable[Change]) -> list[Event]:
         """Apply changes in order, and return the events that they cause."""
-        self._require_own()
+        require_own(self._reader)
         events, remaining = [], iter(changes)
         while batch := list(islice(remaining, _BATCH_SIZE)):
             events += self._engine.apply(batch)
@@ -97,6 +99,16 @@ class Resolver:
     def clusters(self) -> dict[str, set[RecordId]]:
         """Every cluster's members."""
         return {cluster: set(members) for cluster, members in self._reader.clusters()}
+
+    def entity(self, name: Reference) -> dict[str, Any]:
+        """A cluster's golden record as on the `entities` topic, with the reason for each value."""
+        return golden_record(self._engine, name).to_dict()
+
+    def group_of(self, id: str | int, *, source: str = "") -> str | None:
+        """The id of a record's group, or None if there is no such record or groups are off."""
+        return GroupReader(self._engine.store).groups_of(
+            [self.cluster_of(id, source=source) or ""]
+        )[0]
 
     def lookup(self, name: Reference) -> Lookup:
         """The live cluster that a record or an id leads to, even a retired id, with its records."""
@@ -145,7 +157,7 @@ class Resolver:
     def decide(self, decision: Decision, *, dry_run: bool = False) -> Decided:
         """Apply a decision as it is. One that contradicts others raises `InputError`."""
         if not dry_run:
-            self._require_own()
+            require_own(self._reader)
         return Decided(decision, deciding.decide(self._engine, decision, dry_run))
 
     def decisions(self, *, all: bool = False) -> list[Ruling]:
@@ -156,13 +168,6 @@ class Resolver:
         self, draft: Decision, author: str | None = None, reason: str = "", dry_run: bool = False
     ) -> Decided:
         return self.decide(deciding.signed(draft, author, reason), dry_run=dry_run)
-
-    def _require_own(self) -> None:
-        if self._reader.match_state().positions:
-            raise InputError(
-                "a service feeds this store, and would not publish a direct write; send changes "
-                "to its records topic, and decisions with streamer.send_decision"
-            )
 
     def close(self) -> None:
         self._engine.store.close()

@@ -18,9 +18,10 @@ from streamer.formats.writers import STANDARD_OUTPUT, check_outputs, flat, outpu
 from streamer.local.export import Shape, export
 from streamer.local.learning import describe_methods, learn_all
 from streamer.local.staged import Staged
-from streamer.local.stores import open_with
+from streamer.local.stores import open_with, require_own
 from streamer.local.summary import summary
 from streamer.stages.engine import Engine
+from streamer.stages.methods import fuser_for
 from streamer.stages.reader import Reader
 from streamer.stages.setup import Setup
 from streamer.stores.open import open_store
@@ -37,7 +38,7 @@ class Run:
     """What was asked for. `settings` are the model flags, as dotted keys of the config."""
 
     files: Sequence[Path]
-    out: Path
+    out: Path | None
     config: Path | None = None
     store: str | None = None
     events: Path | None = None
@@ -52,6 +53,8 @@ def run_files(run: Run, say: Say, progress: Progress) -> None:
     config = setup.config if setup else Config().changed(run.settings)
     _check_outputs(run, config)
     with _existing(run.store, config) as earlier:
+        if earlier:
+            require_own(earlier)
         files = InputFiles(run.files, config, earlier.match_state().columns if earlier else ())
         try:
             staged = Staged(files)
@@ -61,12 +64,15 @@ def run_files(run: Run, say: Say, progress: Progress) -> None:
                 say(note)
         if earlier:
             _check_row_numbers(staged, files.numbered_sources(), earlier)
-        if output_format(run.out) == "xlsx":
+        if run.out and output_format(run.out) == "xlsx":
             _check_workbook(staged)
     with closing(staged):
         setup = setup or _learn(
             staged, files.results(), config, bool(run.entities or run.store), say
         )
+        if run.entities:
+            # Its settings may be refused.
+            fuser_for(setup)
         store, setup = open_with(run.store, setup)
         with closing(store):
             engine = Engine(store, setup)

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from streamer.domain.config import Config
 from streamer.domain.errors import InputError
+from streamer.stages.reader import Reader
 from streamer.stages.setup import Setup
 from streamer.stages.store import Store
 from streamer.stores.open import open_store
@@ -34,3 +35,11 @@ def open_used(address: str | None, name: str) -> tuple[Store, Setup]:
     raise InputError(
         f"the store holds no data set named {name!r}; check --config and --store, or start a worker"
     )
+
+
+def require_own(reader: Reader) -> None:
+    if reader.match_state().positions:
+        raise InputError(
+            "a service feeds this store, and would not publish a direct write; send changes "
+            "to its records topic, and decisions with streamer.send_decision"
+        )

@@ -187,8 +187,7 @@ class MatchStage:
                 state.stale += 1
                 continue
             if fields is not None:
-                if change.keep and (held := stored.fields):
-                    fields = fields | {name: held[name] for name in change.keep if name in held}
+                fields = change.fields_over(stored.fields) or fields
                 if not fields.keys() <= columns.keys() and len(columns) < _MAX_COLUMNS:
                     columns.update(dict.fromkeys(fields))
             after[change.record] = StoredRecord(

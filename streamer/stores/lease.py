@@ -18,7 +18,8 @@ _TURN_RETRY_SECONDS = 0.002
 class Lease:
     """Once taken, a thread renews it until the `with` block ends or this process stops running."""
 
-    def __init__(self, store: Store, name: str) -> None:
+    def __init__(self, store: Store, name: str, seconds: float = _LEASE_SECONDS) -> None:
+        self._seconds = seconds
         self._store = store
         self._name = name
         self._holder = secrets.token_hex(8)
@@ -27,15 +28,15 @@ class Lease:
         self.held = False
 
     def take(self) -> bool:
-        if self._store.lease(self._name, self._holder, _LEASE_SECONDS):
+        if self._store.lease(self._name, self._holder, self._seconds):
             self.held = True
             self._renewer.start()
         return self.held
 
     def _renew(self) -> None:
-        while self.held and not self._released.wait(_LEASE_SECONDS / 5):
+        while self.held and not self._released.wait(self._seconds / 5):
             with suppress(StreamerError):
-                self.held = self._store.lease(self._name, self._holder, _LEASE_SECONDS)
+                self.held = self._store.lease(self._name, self._holder, self._seconds)
 
     def __enter__(self) -> Self:
         return self
@@ -56,11 +57,7 @@ def is_held(store: Store, name: str) -> bool:
 @contextmanager
 def turn(store: Store, name: str) -> Iterator[None]:
     """Wait for a short lease, and hold it for the block."""
-    holder = secrets.token_hex(8)
-    while not store.lease(name, holder, _TURN_SECONDS):
-        time.sleep(_TURN_RETRY_SECONDS)
-    try:
+    with Lease(store, name, _TURN_SECONDS) as lease:
+        while not lease.take():
+            time.sleep(_TURN_RETRY_SECONDS)
         yield
-    finally:
-        with suppress(StreamerError):
-            store.lease(name, holder, 0)

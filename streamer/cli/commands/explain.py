@@ -17,10 +17,15 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
+    from streamer.local.entity import golden_record
     from streamer.local.explain import explain_pair
     from streamer.local.explain_cluster import explain_cluster
 
     with connected_engine(args) as engine:
-        alone = args.b is None
-        answer = explain_cluster(engine, args.a) if alone else explain_pair(engine, args.a, args.b)
-    show(args, answer.to_dict(), answer.lines())
+        if args.b is not None:
+            pair = explain_pair(engine, args.a, args.b)
+            return show(args, pair.to_dict(), pair.lines())
+        cluster = explain_cluster(engine, args.a)
+        golden = golden_record(engine, cluster.cluster)
+    lines = [*cluster.lines(), "", "Its golden record:", *list(golden.lines())[1:]]
+    return show(args, cluster.to_dict() | {"entity": golden.to_dict()}, lines)

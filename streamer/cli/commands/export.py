@@ -9,7 +9,7 @@ from contextlib import closing
 
 from streamer.cli.connection import add_connection, config_path, connected_store
 from streamer.cli.console import say
-from streamer.cli.output_flags import add_output_flags
+from streamer.cli.output_flags import add_output_flags, outputs
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -21,13 +21,14 @@ def run(args: Namespace) -> None:
     from streamer.formats.writers import check_outputs
     from streamer.local.export import export
 
+    written = outputs(args)
     store, setup = connected_store(args)
     with closing(store):
         config, model = config_path(args), setup.config.model
         models = [config.parent / model] if model else []
-        outputs = {"--out": args.out, "--entities": args.entities}
-        check_outputs(outputs, {"the config": [config], "the model": models})
+        flags = {"--out": args.out, "--entities": args.entities}
+        check_outputs(flags, {"the config": [config], "the model": models})
         export(
             store, setup.config, args.out, entities=args.entities, raw_formulas=args.raw_formulas
         )
-    say(f"Wrote {args.out}")
+    say(f"Wrote {written}")

@@ -5,6 +5,7 @@ Example:
 """
 
 from argparse import ArgumentParser, Namespace
+from contextlib import closing
 from pathlib import Path
 
 from streamer.cli.connection import add_connection, connected_clients
@@ -13,18 +14,23 @@ from streamer.cli.console import progress, say
 
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("files", nargs="+", type=Path, metavar="FILE")
+    parser.add_argument("--encoding", metavar="NAME", help="of files that are not Unicode")
     add_connection(parser)
 
 
 def run(args: Namespace) -> None:
     from streamer.formats.files import InputFiles
     from streamer.kafka.sender import publish
+    from streamer.local.staged import Staged
 
     clients = connected_clients(args)
-    files = InputFiles(args.files, clients.config)
-    # Read through once, so that a bad row stops the command before anything is sent.
-    total = sum(1 for _ in files)
-    with progress("Publishing", total) as advance:
-        publish(clients, files, advance)
-    for note in (*files.notes, f"Sent {total:,} changes to {clients.topics['records']}"):
-        say(note)
+    files = InputFiles(args.files, clients.config.changed({"records.encoding": args.encoding}))
+    try:
+        # Read to the end first, so that a bad row stops the command before anything is sent.
+        staged = Staged(files)
+    finally:
+        for note in files.notes:
+            say(note)
+    with closing(staged), progress("Publishing", staged.count) as advance:
+        publish(clients, staged, advance)
+    say(f"Sent {staged.count:,} changes to {clients.topics['records']}")

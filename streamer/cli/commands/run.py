@@ -12,7 +12,7 @@ from pathlib import Path
 from streamer.cli.arguments import positive
 from streamer.cli.console import progress, say
 from streamer.cli.model_flags import add_model_flags, model_settings
-from streamer.cli.output_flags import add_output_flags
+from streamer.cli.output_flags import add_output_flags, outputs
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -36,6 +36,7 @@ def configure(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     from streamer.local.run import Run, run_files
 
+    written = outputs(args)
     settings = model_settings(args) | {"records.encoding": args.encoding}
     asked = Run(
         args.files,
@@ -49,4 +50,4 @@ def run(args: Namespace) -> None:
         settings=settings,
     )
     run_files(asked, say, progress)
-    say(f"Wrote {args.out}")
+    say(f"Wrote {written}")
