@@ -98,7 +98,11 @@ def main():
     parser.add_argument("--cluster", type=int, default=5000)
     parser.add_argument("--store", choices=["memory", "sqlite"], default="memory")
     args = parser.parse_args()
-    learned = learn(Sample(min(args.records, LEARNED_FROM), changes=0, deletes=0), Config())
+    learned = learn(
+        Sample(min(args.records, LEARNED_FROM), changes=0, deletes=0),
+        Config(),
+        grow_to=args.records,
+    )
     with tempfile.TemporaryDirectory() as folder:
         address = str(Path(folder, "store.db")) if args.store == "sqlite" else None
         engine = Engine(open_store(address, "bench"), Setup(learned.config, learned.model))

@@ -19,7 +19,7 @@ class ClusteringConfig(Section):
     of arrival order."""
     objective: Literal["correlation", "db-index"] = "correlation"
     """What a good clustering minimises."""
-    exact_limit: int = Field(default=500, ge=1)
+    exact_limit: int = Field(default=1000, ge=1)
     """Components with more distinct records than this are maintained by GREEDY."""
 
     @field_validator("algorithm", "objective", mode="before")
