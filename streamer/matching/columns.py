@@ -14,7 +14,7 @@ from streamer.domain.records import Fields, Value
 from streamer.matching.fields import IGNORE, field_type
 from streamer.matching.fields.base import FieldType, Level
 from streamer.matching.fields.dates import BIRTH_DATE, DATE
-from streamer.matching.fields.people import NAME
+from streamer.matching.fields.people import NAME, STAND_INS
 from streamer.matching.fields.places import COORDINATES
 from streamer.matching.fields.prose import CODES
 from streamer.matching.model import ColumnModel, Model
@@ -168,6 +168,8 @@ def _name_columns(left: dict[str, Field]) -> list[Column]:
             read = (
                 _first_of([whole.part(index) for whole in wholes]) if wholes else own_reads[index]
             )
+        if own and owners[0] and owners[-1]:
+            read = _unless_stand_in(read, own_reads)
         if own or wholes:
             name = own[0].name if own else f"{wholes[-1].name} ({part})"
             columns.append(Column(name, kind, tuple(field.name for field in own + wholes), read))
@@ -185,6 +187,18 @@ def _completed(index: int, own_reads: Sequence[Read], wholes: Sequence[Field]) -
             given = "|".join([each(fields) for each in own_reads])
             return " ".join([w for w in value.split() if len(w) == 1 or w not in given])
         return ""
+
+    return read
+
+
+def _unless_stand_in(part: Read, own_reads: Sequence[Read]) -> Read:
+    suspects = {word for pair in STAND_INS for word in pair}
+
+    def read(fields: Fields) -> str:
+        value = part(fields)
+        if value in suspects and (own_reads[0](fields), own_reads[-1](fields)) in STAND_INS:
+            return ""
+        return value
 
     return read
 

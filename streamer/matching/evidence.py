@@ -65,6 +65,16 @@ def _bits(ratios: Floats) -> Ints:
     return np.array([round(BIT * math.log2(ratio)) for ratio in ratios.tolist()], np.int32)
 
 
+def _typical_rarity(column: Column, model: Model) -> float:
+    """The rarity at which a value's weight needs no adjustment: that of a chance agreement."""
+    known = column.learned(model)
+    if known.rarity is None:
+        return -math.log2(column.type.levels[0].u)
+    shares = [2**-bits for bits in known.common.values()]
+    rest = max(1 - math.fsum(shares), 0) * 2**-known.rarity
+    return -math.log2(math.fsum(share * share for share in shares) + rest)
+
+
 class Scales:
     """A model's weights, as tables."""
 
@@ -99,7 +109,8 @@ class Scales:
             closeness = np.array([level.closeness for level in column.levels])
             self._base[index, : len(m)] = _bits(m / u)
             self._slope[index, : len(m)] = np.rint(16 * closeness)
-            self._typical[index] = _bits(1 / u[1:2])
+            self._typical[index] = round(BIT * _typical_rarity(column, model))
+            self._base[index, 1] = _bits(m[1:2])[0] + self._typical[index, 0]
             for place, (kind, known) in enumerate(zip(self.kinds, learned, strict=True)):
                 given = (
                     known.chances.get(column.name, {}) if known and column.learned(model).m else {}
@@ -150,6 +161,6 @@ class Scales:
         odds = unrelated
         for other in others:
             odds = np.minimum(odds, other) - _EITHER.take(np.abs(odds - other), mode="clip")
-        # Among matches, evidence that a lookalike would share too still breaks ties.
-        ranked: Ints = odds + np.minimum((unrelated - odds) >> 3, np.maximum(odds, 0))
+        # Among clear matches, evidence that a lookalike would share too still breaks ties.
+        ranked: Ints = odds + np.minimum((unrelated - odds) >> 3, np.maximum(odds - 4 * BIT, 0))
         return ranked

@@ -26,7 +26,11 @@ _GENERATIONS = wordset("jr sr ii iii iv junior senior")
 _PARTICLES = wordset("van von de der den del della di da dos du la le el al bin ibn mc mac st ter")
 # Real surnames. Written as a name is, they are kept; as "NULL" or "na", they are not.
 _LOOKS_BLANK = wordset("Null Na Nan Nil Blank Test")
-_STAND_INS = {("john", "doe"), ("jane", "doe"), ("first", "last")}
+# Given names and surnames that are no one's when they come together.
+STAND_INS = {
+    tuple(pair.split())
+    for pair in ("john doe", "jane doe", "first last", "no name", "not known", "not provided")
+}
 _UNSPACED = re.compile(r"[\u3040-\u9fff\uac00-\ud7af]{2,}")
 _GENDERS = {
     **dict.fromkeys(wordset("m male man masculine masculin masculino homme mannlich"), "m"),
@@ -68,7 +72,7 @@ def _name_words(value: str) -> list[str]:
         found = [word for word in found if word not in _GENERATIONS]
     if not value.isascii() and _UNSPACED.fullmatch(joined := "".join(found)):
         return [joined[1:], joined[0]]
-    return [] if tuple(found) in _STAND_INS else [word for word in found if word != "unknown"]
+    return [] if tuple(found) in STAND_INS else [word for word in found if word != "unknown"]
 
 
 def _split_name(value: str) -> tuple[str, str, str]:

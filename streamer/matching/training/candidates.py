@@ -10,8 +10,9 @@ from streamer.matching.comparer import Comparer, Prepared
 from streamer.matching.fields.base import Floats, Ints
 from streamer.matching.keys import fragments
 
-_PAIRS_TRIED = 3_000_000
-_PAIRS_KEPT = 120_000
+_MOST_PAIRS = 120_000
+_PAIRS_PER_RECORD = 20
+_TRIED_PER_KEPT = 20
 _BEST_OF_EACH = 2
 _WIDEST = 8
 
@@ -61,16 +62,17 @@ def likely_pairs(tables: dict[Part, Ints], sources: Ints) -> Ints:
     if not voters:
         return np.zeros(0, np.int64)
     sorters = sorted(voters, key=lambda table: -int(table[:, 0].max()))
+    kept = min(_MOST_PAIRS, _PAIRS_PER_RECORD * count)
     found = []
     for number, table in enumerate(voters):
         by = sorters[number % min(len(sorters), 7)]
-        found.append(_neighbours(table, by[:, 0], sources, _PAIRS_TRIED // len(voters)))
+        found.append(_neighbours(table, by[:, 0], sources, kept * _TRIED_PER_KEPT // len(voters)))
     codes, votes = (np.concatenate(each) for each in zip(*found, strict=True))
     codes, inverse = np.unique(codes, return_inverse=True)
-    if len(codes) <= _PAIRS_KEPT:
+    if len(codes) <= kept:
         return codes
     codes = codes[np.argsort(-np.bincount(inverse, votes), kind="stable")]
-    keep = np.arange(len(codes)) < _PAIRS_KEPT
+    keep = np.arange(len(codes)) < kept
     left, right = decoded(codes, count)
     for _ in range(_BEST_OF_EACH):
         rest = np.flatnonzero(~keep)

@@ -44,15 +44,16 @@ def rarities(
     counts = Counter(value for _, value in held)
     total = len({entity for entity, _ in held})
     seen = Counter(counts.values())
-    rare = (2 * seen[2] + 1) / (seen[1] * total + 1 / column.type.levels[0].u)
-    rare = min(rare, max(1 / (total + _IMAGINED), column.type.levels[0].u))
-    common = sorted((-count, value) for value, count in counts.items() if count > 1)
+    usual = column.type.levels[0].u
+
+    def share(holders: float) -> float:
+        return (holders + _IMAGINED * usual) / (total + _IMAGINED)
+
+    rare = min((2 * seen[2] + 1) / (seen[1] * total + 1 / usual), share(0.5))
     twice = min((3 * seen[3] + 1) / (seen[2] + 1), 0.7)
-    shares = {
-        value: (twice if count == -2 else -count - 1.3) / (total + _IMAGINED)
-        for count, value in common[:_MOST_VALUES]
-    }
-    return {v: _bits(share) for v, share in shares.items() if share > rare}, _bits(rare)
+    common = sorted((-count, value) for value, count in counts.items() if count > 1)
+    shares = {v: share(twice if n == -2 else -n - 1.3) for n, v in common[:_MOST_VALUES]}
+    return {v: _bits(part) for v, part in shares.items() if part > rare}, _bits(rare)
 
 
 def _bits(share: float) -> float:

@@ -1,6 +1,7 @@
 """Works out what each field holds: from its header if its values bear that out, else from them."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 
 from streamer.domain.records import Fields
@@ -38,7 +39,8 @@ class Values:
         self.texts = [texts[i] for i in self.by_row]
         self.words = list(self.by_row.values())
         self.count = len(self.texts)
-        self.distinct = len(set(map(tuple, self.words)))
+        self._counts = sorted(Counter(map(tuple, self.words)).values(), reverse=True)
+        self.distinct = len(self._counts)
         self.mean_words = sum(map(len, self.words)) / max(self.count, 1)
 
     def like(self, pattern: str) -> float:
@@ -48,7 +50,9 @@ class Values:
         return sum(map(bool, map(test, self.words))) / max(self.count, 1)
 
     def are_few(self, most: int) -> bool:
-        return self.count >= _ENOUGH and self.distinct <= min(most, self.count / 5)
+        """Whether a few values fill the field, typos and strays aside."""
+        commonest = self._counts[: min(most, self.count // 8)]
+        return self.count >= _ENOUGH and sum(commonest) >= 0.85 * self.count
 
     def within(self, other: "Values") -> float:
         """The share of rows with both fields in which `other` has all of this one's words."""
@@ -95,7 +99,7 @@ def _fits(kind: str, values: Values) -> bool:
         "postcode": lambda: values.like(r"(?=.*\d).{2,12}") > 0.5,
         "identifier": lambda: values.mean_words < 6 and not values.are_few(50),
         "address": lambda: values.like(r"\d+") < 0.5 and not values.are_few(5),
-        "gender": lambda: values.distinct < 12,
+        "gender": lambda: values.distinct < 12 or values.are_few(4),
         "category": lambda: values.mean_words < 4,
         "month": lambda: values.having(lambda w: len(w) == 1) > 0.8 and values.distinct < 40,
         "day": lambda: values.like(r"[0-3]?\d(\.0)?") > 0.8,
@@ -151,17 +155,20 @@ def _from_integers(values: Values) -> str:
     return "postcode" if values.like(r"\d{4,5}") > 0.9 else "number"
 
 
+def _given_names(values: Values) -> float:
+    return values.having(lambda words: words[0] in nicknames() or words[-1] in nicknames())
+
+
 def _streets(values: Values) -> float:
     return values.having(lambda words: STREET_KINDS.keys() & words)
 
 
 def _from_words(values: Values) -> str:
-    given = nicknames()
     if _streets(values) > 0.4 and values.mean_words < 10:
         return "address"
     if values.having(_TRADES.intersection) > 0.3 and values.mean_words < 8:
         return "company"
-    known = values.having(lambda words: words[0] in given or words[-1] in given)
+    known = _given_names(values)
     if values.mean_words < 1.4:
         return "given_name" if known > 0.35 else "text"
     if known > 0.3 and values.mean_words < 3.6:
@@ -172,15 +179,15 @@ def _from_words(values: Values) -> str:
 
 def _kind_of_name(values: Values, types: Mapping[str, str]) -> str:
     """Whether a field headed only "name" names a person, a business or a thing."""
-    given, others = nicknames(), set(types.values())
+    others = set(types.values())
     trades = values.having(_TRADES.intersection)
     if trades < 0.15 and values.mean_words < 4.5:
-        known = values.having(lambda words: words[0] in given or words[-1] in given)
+        known = _given_names(values)
         plain = values.like(r"[^\d&\s]+( [^\d&\s]+){1,2}|[\u3040-\ud7af ]{2,5}")
         if others & _PERSONAL or known > 0.3 or plain > 0.85 or not values.count:
             return "name"
     located = others & {"address", "phone", "postcode", "url"}
-    return "company" if located or trades >= 0.15 else "title"
+    return "company" if located or (trades >= 0.15 and values.mean_words < 6) else "title"
 
 
 def _settle_names(
@@ -205,10 +212,9 @@ def _settle_names(
             # Beside one part of a name, as "nom" is beside "prénom", it is the other part.
             parts = {"given_name", "surname"} - set(types.values())
             types[name] = parts.pop() if len(parts) == 1 else "name"
-    fullest = max((values.count for values in fields.values()), default=0)
     headed = [name for name in of("company", "title") if name in named]
     for name in of("name", "given_name"):
-        sparse = fields[name].count < fullest / 3
+        sparse = any(fields[name].count < 0.6 * fields[other].count for other in headed)
         if headed and (name not in named or sparse or "contact" in name.lower()):
             types[name] = "names"
     for kind, lesser in (("given_name", "middle_name"), ("surname", "names"), ("name", "names")):
@@ -219,9 +225,14 @@ def _settle_names(
                 types[name] = lesser
     unnamed = [name for name in of("text") if name not in named and fields[name].count]
     varied = sorted(unnamed, key=lambda name: -fields[name].distinct)
+    single = [name for name in varied if fields[name].mean_words < 1.25]
+    if len(single) > 1 and not {"name", "given_name", "company", "title"} & set(types.values()):
+        likeliest = max(single, key=lambda name: _given_names(fields[name]))
+        if _given_names(fields[likeliest]) > 0.08:
+            types[likeliest] = "given_name"
+            single.remove(likeliest)
     kinds = set(types.values())
     if "given_name" in kinds and "surname" not in kinds:
-        single = [name for name in varied if fields[name].mean_words < 1.25]
         types.update(dict.fromkeys(single[:1], "surname"))
     elif varied and not kinds & {"name", "given_name", "company", "title"}:
         types[varied[0]] = _kind_of_name(fields[varied[0]], types)

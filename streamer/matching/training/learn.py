@@ -64,7 +64,7 @@ def learn(
     records = sample.first(_FIRST_SAMPLE)
     config, model = _survey(config, records, sorted({*sample.fields, *expected}))
     model = replace(model, records=sample.live, capacity=max(sample.live, grow_to or 0))
-    if len(records) < 2 or not config.matching.dedupe or not plan_columns(config, model):
+    if not plan_columns(config, model) or len(records) < 2 or not config.matching.dedupe:
         model = replace(model, prior=min(model.prior, -math.log2(model.capacity + 1)))
         return Learned(
             config, model, doubts(config, model, records, None), len(records), sample=sample

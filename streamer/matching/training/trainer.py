@@ -22,6 +22,7 @@ _MOST_COPIES = 3
 _RANDOM_PAIRS = 40_000
 _PAIRS_WITHIN = 100_000
 _SURE = 0.9
+_FIRST_ROUNDS, _LAST_ROUNDS = 6, 14
 
 
 class Labels(NamedTuple):
@@ -86,7 +87,7 @@ class Trainer:
                 (candidates.likely_pairs(self.fragments, self._sources), *self._labelled())
             )
         )
-        self._fit(comparer, prepared, likely, 8)
+        self._fit(comparer, prepared, likely, _FIRST_ROUNDS)
 
         sure = Pairs(*(side[self.chances > _SURE] for side in self.pairs))
         entities = candidates.rough_entities(sure, self._count)
@@ -94,7 +95,7 @@ class Trainer:
         self._blank_placeholders(entities)
         comparer, prepared = self._count_values(entities)
         implied = candidates.pairs_within(entities, self._sources, _PAIRS_WITHIN)
-        self._fit(comparer, prepared, distinct(np.concatenate((likely, implied))), 20)
+        self._fit(comparer, prepared, distinct(np.concatenate((likely, implied))), _LAST_ROUNDS)
         self._calibrate()
 
     def _calibrate(self) -> None:
