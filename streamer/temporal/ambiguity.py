@@ -37,7 +37,8 @@ def weigh_names(known: Knowledge, matcher: TemporalMatcher, profiles: Sequence[P
     left, right = partners(name_of.tolist(), Random(0))
     if not len(left):
         return
-    fits, rarity = np.zeros((len(names), len(_ODDS))), np.zeros(len(names))
+    fits: Floats = np.zeros((len(names), len(_ODDS)))
+    rarity: Floats = np.zeros(len(names))
     chance, odds = probability(_ODDS), Odds(known)
     order = np.argsort(name_of[left], kind="stable")
     for chunk in np.array_split(order, 1 + len(order) // _PAIRS_AT_ONCE):
@@ -49,7 +50,8 @@ def weigh_names(known: Knowledge, matcher: TemporalMatcher, profiles: Sequence[P
         np.add.at(fits, which, _WORTH * np.log(1 + chance * (ratio[:, None] - 1)))
         np.maximum.at(rarity, which, found.names[0])
     pairs = np.bincount(name_of[left], minlength=len(names))
-    names, fits, rarity, pairs = (column[pairs > 0] for column in (names, fits, rarity, pairs))
+    seen = pairs > 0
+    names, fits, rarity, pairs = names[seen], fits[seen], rarity[seen], pairs[seen]
     likelihood = np.exp(fits - fits.max(axis=1, keepdims=True))
     rarities, which = np.unique(rarity, return_inverse=True)
 

@@ -26,6 +26,7 @@ from streamer.temporal.rarity import count_rarities
 from streamer.temporal.solver import Binder
 
 _RARE_MARGIN = 6
+_UNSEEN_RECORDS = 100
 _SAMPLE = 10_000
 _LARGEST_BLOCK = 500
 _NEIGHBOURS = 8
@@ -54,6 +55,8 @@ def learn_knowledge(
     cleaned = matcher.clean(records)
     everyone = matcher.prepare(cleaned)
     count_rarities(presumed, everyone)
+    if not presumed.name_fields:
+        presumed.stranger = round(-math.log2(len(records) + _UNSEEN_RECORDS) + 1, 3)
 
     labelled = [n for n, record in enumerate(records) if record.id in labels]
     distinct = len({labels[records[n].id] for n in labelled})
@@ -78,6 +81,8 @@ def learn_knowledge(
     if settings.decay != "none":
         _learn_curves(known, settings.decay, matcher, sure, labels_of_sure)
     calibrate(known, TemporalMatcher(own, known, config, model), profiles, entities, trusted)
+    if not known.name_fields:
+        known.stranger += known.baseline
     weigh_names(known, TemporalMatcher(own, known, config, model), everyone)
     known.entities = sum(size > 1 for size in Counter(labels_of_sure).values())
     return known

@@ -54,6 +54,11 @@ def items_of(value: Value | None) -> list[str]:
     return value.split(";") if isinstance(value, str) else list(value or ())
 
 
+def stems(text: str) -> list[str]:
+    found = dict.fromkeys(word[:_STEM] for word in real_words(text))
+    return [stem for stem in found if stem not in _FILLERS]
+
+
 def split_name(text: str) -> Name:
     assert NAME.split
     return Name(*NAME.split(text[:_LONGEST_VALUE]))
@@ -113,9 +118,7 @@ class Cleaner:
         attribute = self._attributes[index]
         if attribute.kind == "words":
             text = text[:_LONGEST_VALUE]
-            found = real_words(text) if self._canonical(attribute.name, text) else []
-            stems = dict.fromkeys(word[:_STEM] for word in found)
-            tokens = [stem for stem in stems if stem not in _FILLERS]
+            tokens = stems(text) if self._canonical(attribute.name, text) else []
         elif attribute.type in ("names", "name"):
             items = text.split(";")[:_MOST_TOKENS]
             tokens = [_person(self._split(i)) for i in items if self._canonical(attribute.name, i)]

@@ -58,8 +58,6 @@ class Binder:
 
     def bind(self, profiles: Sequence[Profile], weights: Weights, sizes: Weights) -> Indexes:
         """A cluster label for each profile, given the weights of all pairs."""
-        if self._settings.binding == "none":
-            return partition(weights, sizes)
         timeline = Timeline(self._matcher, profiles, weights, sizes)
         labels = np.empty(len(profiles), dtype=np.intp)
         labels[timeline.order] = _obeying(timeline, self._binding(timeline))
@@ -67,6 +65,8 @@ class Binder:
 
     def _binding(self, timeline: Timeline) -> Indexes:
         settings = self._settings
+        if settings.binding == "none":
+            return partition(timeline.weights, timeline.sizes)
         if settings.binding == "pooled":
             return pooled(timeline)
         if settings.binding == "early" or (settings.binding, settings.start) == (

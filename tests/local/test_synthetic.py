@@ -58,13 +58,24 @@ def test_duplicates_sets_the_number_of_entities(duplicates, entities):
     assert len(by_entity(Sample(1000, duplicates=duplicates, **SETTLED))) == entities
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", ["people", "businesses"])
 def test_noise_sets_how_much_duplicates_differ(kind):
     def differences(noise):
         entities = by_entity(Sample(1000, kind, noise=noise, **SETTLED))
         return sum(len(rows[0].items() - rows[-1].items()) for rows in entities)
 
     assert 0 == differences(0) < differences(1) < differences(3)
+
+
+@pytest.mark.parametrize("kind", ["residents", "inventors"])
+def test_changing_kinds_differ_more_the_further_apart_in_time(kind):
+    changed = defaultdict(list)
+    for first, *others in by_entity(Sample(2000, kind, noise=0, duplicates=0.7, **SETTLED)):
+        for row in others:
+            gap = abs(int(row["date"][:4]) - int(first["date"][:4]))
+            changed[min(gap // 4, 2)].append(row["employer"] != first["employer"])
+    soon, later, latest = (sum(changed[step]) / len(changed[step]) for step in range(3))
+    assert 0 < soon < 0.3 < later < latest
 
 
 def test_surnames_are_skewed_and_their_tail_keeps_growing():
@@ -81,7 +92,7 @@ def test_clusters_vary_in_size_and_households_share_an_address_and_phone():
 
 
 def test_no_email_website_or_phone_is_real_even_when_mistyped():
-    people, businesses = (Sample(3000, kind, noise=5) for kind in KINDS)
+    people, businesses = (Sample(3000, kind, noise=5) for kind in ("people", "businesses"))
     reserved = re.compile(r"(@example\.(com|org|net)|\.example(/contact)?)$", re.IGNORECASE)
     for address in filter(None, values(people, "email") + values(businesses, "website")):
         assert reserved.search(address), address
