@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Sequence
 from streamer.domain.records import RecordId
 from streamer.fusion.claims import Claims
 from streamer.fusion.entity import Candidate, Verdict
-from streamer.fusion.trust import Trust, overcounting
+from streamer.fusion.trust import Trust
 from streamer.fusion.values.pools import Pools
 
 _SPELLINGS_KEPT = 20
@@ -70,8 +70,9 @@ class Ballot:
 
     def candidates(self, chosen: Sequence[int], judge: bool) -> list[Candidate]:
         """Every value, the chosen first. Only with `judge` are the others called wrong."""
-        picked, chances = set(chosen), self._chances(chosen)
+        picked = set(chosen)
         compatible = self._compatible(picked)
+        chances = self._chances(compatible)
         others = [value for value in self.ranking if value not in picked]
         return [self._candidate(value, "chosen", chances[value]) for value in chosen] + [
             self._candidate(
@@ -80,19 +81,15 @@ class Ballot:
             for value in others
         ]
 
-    def _chances(self, chosen: Sequence[int]) -> list[float]:
-        """The chance that each value is true. Chosen values are no rivals of each other."""
-        cast, kept = map(sum, zip(*self._own, strict=True))
-        voters = len(self._totals) + max(0, self._totals[""] - 1)
-        excess = overcounting(voters * kept / cast)
-        top = self.scores[self.ranking[0]] / excess
-        odds = [math.exp(score / excess - top) for score in self.scores]
+    def _chances(self, allies: Collection[int]) -> list[float]:
+        """The chance that each value is true. `allies` can all be true at once."""
+        top = self.scores[self.ranking[0]]
+        odds = [math.exp(max(score - top, -500)) for score in self.scores]
         # The truth may be a value that nobody gave.
         unclaimed = max(1, self._trust.false_values(self._field) + 1 - len(odds)) * math.exp(-top)
-        picked = set(chosen)
-        rivals = unclaimed + sum(one for value, one in enumerate(odds) if value not in picked)
+        rivals = unclaimed + sum(one for value, one in enumerate(odds) if value not in allies)
         total = unclaimed + sum(odds)
-        return [one / (one + rivals if v in picked else total) for v, one in enumerate(odds)]
+        return [one / (one + rivals if v in allies else total) for v, one in enumerate(odds)]
 
     def _candidate(self, value: int, verdict: Verdict, chance: float) -> Candidate:
         spellings = self.pools.spellings[value]
@@ -108,7 +105,7 @@ class Ballot:
             (cast, kept, self.scores[value] - kept),
         )
 
-    def _spelling_order(self, text: str) -> tuple[float, bool, int, str]:
-        """The most votes, then mixed case before shouting, then the fullest."""
+    def _spelling_order(self, text: str) -> tuple[float, int, bool, str]:
+        """The most votes, then the fullest, then mixed case."""
         votes = self._votes(self._claims[text])[0]
-        return -round(votes, 9), text.isupper() or text.islower(), -len(text), text
+        return -round(votes, 9), -len(text), text.isupper() or text.islower(), text

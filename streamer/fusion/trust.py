@@ -11,8 +11,6 @@ DEFAULT_ACCURACY = 0.8
 FALSE_VALUES = 10
 # Even the worst source's claim counts for its value, not against.
 LEAST_WEIGHT = 0.05
-# Sources that do not copy still err together. This tempers confidence, and changes no winner.
-_CORRELATION = 0.2
 
 
 class Trust:
@@ -58,18 +56,9 @@ class Trust:
         if len(sources) == 1:
             return self.alone(sources[0], field)
         named = dict.fromkeys(filter(None, sources))
-        voters = float(sources.count(""))
-        votes = voters * self.weight("", field)
-        for source in named:
-            kept = self.independence(source, named)
-            voters += kept
-            votes += kept * self.weight(source, field)
-        return _against(self.false_values(field), votes / overcounting(voters))
-
-
-def overcounting(voters: float) -> float:
-    """How many times over these votes overstate the evidence: the design effect of a survey."""
-    return 1 + _CORRELATION * max(0.0, voters - 1)
+        votes = sources.count("") * self.weight("", field)
+        votes += sum(self.weight(one, field) * self.independence(one, named) for one in named)
+        return _against(self.false_values(field), votes)
 
 
 def _against(rivals: int, votes: float) -> float:

@@ -8,7 +8,7 @@ index. Three departures keep it from gaming the index:
 - It does not leave for a stray value's cluster, which would be opening an entity after all.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from streamer.fusion.uniqueness.db_index import DbIndex
 from streamer.fusion.uniqueness.distance import Distances
@@ -55,11 +55,13 @@ def _similar_spellings(graph: ValueGraph, nodes: list[int], threshold: float) ->
     return sorted(map(sorted, values.values()))
 
 
-def climb(graph: ValueGraph, index: DbIndex) -> list[tuple[int, int, int]]:
+def climb(
+    graph: ValueGraph, index: DbIndex, order: Sequence[int] = ()
+) -> list[tuple[int, int, int]]:
     """Steps 2 and 3. Returns each move's round, node and target cluster."""
     moves: list[tuple[int, int, int]] = []
     for turn in range(1, _MAX_ROUNDS + 1):
-        for node in range(len(graph.spelling)):
+        for node in order or range(len(graph.spelling)):
             best, best_target = index.value, None
             for target in _targets(graph, index, node):
                 if (value := index.if_moved(node, target)) < best - _TOLERANCE:

@@ -32,7 +32,7 @@ _TIME = re.compile(
     r"(?<![\d:+.])(?P<h>\d\d?)(?::(?P<m>[0-5]\d)(?::(?P<s>[0-5]\d)(?:\.\d+)?)?(?![\d:])"
     r"|(?:\.(?P<dotted>[0-5]\d))?(?= ?[ap]\.?m\b))"
     rf" ?(?:(?P<half>[ap])(?:\.? ?m|(?![a-z])|(?={_MONTHS.replace(' ', '|')})))?"
-    r"(?P<zone>[-+]\d\d:?\d\d$)?"
+    r"(?P<zone>(?:\+|(?<=:\d\d:\d\d)-|(?<=\.\d{3})-)\d\d:?\d\d$)?"
 )
 _REMARK = re.compile(r"\(.*?\)")
 _WORD = re.compile("[a-z]+")

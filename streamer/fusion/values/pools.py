@@ -81,7 +81,11 @@ def _grouped(claims: Mapping[str, int], keys: Mapping[str, Key]) -> dict[Key, li
     groups: dict[Key, list[str]] = {}
     for text, key in keys.items():
         groups.setdefault(key, []).append(text)
-    return dict(sorted(groups.items(), key=lambda group: -sum(map(claims.__getitem__, group[1]))))
+
+    def order(key: Key) -> tuple[int, int]:
+        return -sum(map(claims.__getitem__, groups[key])), -max(map(len, groups[key]))
+
+    return {key: groups[key] for key in sorted(groups, key=order)}
 
 
 def _amounts(claims: Mapping[str, int]) -> dict[str, Amount]:
