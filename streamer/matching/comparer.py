@@ -50,7 +50,7 @@ class Comparison(NamedTuple):
     nudges: Ints
 
 
-class _Table(NamedTuple):
+class Table(NamedTuple):
     """Records' values by column."""
 
     values: Texts
@@ -86,9 +86,8 @@ class Comparer:
             ";" in "".join(values),
         )
 
-    def compare(self, prepared: Sequence[Prepared], left: Indexes, right: Indexes) -> Comparison:
-        table = self._table(prepared)
-        rarities = np.minimum(table.rarities[:, left], table.rarities[:, right])
+    def compare(self, table: Table, left: Indexes, right: Indexes) -> Comparison:
+        rarities = np.minimum(table.rarities.take(left, 1), table.rarities.take(right, 1))
         found = Comparison((rarities > 0).astype(np.int8), rarities, np.zeros_like(rarities))
         if np.array_equal(left, right):
             return found
@@ -114,21 +113,21 @@ class Comparer:
             self._find_swaps(columns, table, left, right, found)
         return found
 
-    def _table(self, prepared: Sequence[Prepared]) -> _Table:
+    def table(self, prepared: Sequence[Prepared]) -> Table:
         _, _, _, values, rarities, signed, has_lists = zip(*prepared, strict=True)
         count = len(prepared)
         words = np.frombuffer(b"".join(signed), np.uint64)
         words = words.reshape(count, len(self.worded), signatures.BITS // 64)
-        return _Table(
+        return Table(
             np.array(values, dtype=object).T,
-            np.frombuffer(b"".join(rarities), np.int16).reshape(count, len(self.columns)).T,
+            np.frombuffer(b"".join(rarities), np.int16).reshape(count, len(self.columns)).T.copy(),
             words,
             np.bitwise_or.reduce(words, axis=1),
             np.array(has_lists),
         )
 
     def _by_words(
-        self, index: int, table: _Table, left: Indexes, right: Indexes
+        self, index: int, table: Table, left: Indexes, right: Indexes
     ) -> tuple[Ints, Ints]:
         words = table.signatures[:, self.worded.index(index)]
         records = (table.all_words[left], table.all_words[right]) if len(self.worded) > 1 else None
@@ -139,7 +138,7 @@ class Comparer:
         return _EXACT + 1 + rank + different, nudges.astype(np.int16)
 
     def _find_misplaced_words(
-        self, table: _Table, left: Indexes, right: Indexes, found: Comparison
+        self, table: Table, left: Indexes, right: Indexes, found: Comparison
     ) -> None:
         """Where one record lacks a value, look for the other's among all its words."""
         for place, index in enumerate(self.worded):
@@ -159,7 +158,7 @@ class Comparer:
     def _find_swaps(
         self,
         columns: tuple[int, int],
-        table: _Table,
+        table: Table,
         left: Indexes,
         right: Indexes,
         found: Comparison,

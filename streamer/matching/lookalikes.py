@@ -52,7 +52,8 @@ def lookalikes(columns: Sequence[Column]) -> list[Lookalike]:
         if but(called):
             kinds.append(Lookalike("namesakes", but(called), called, 0.2, by_chance=True))
     elif having("title"):
-        name = own = having("title")
+        name = having("title")
+        own = name | typed("number", "duration")
         if but(name):
             kinds.append(Lookalike("one author or maker", own, but(own | having("own")), 0.5))
         work = name | typed("names")

@@ -19,7 +19,7 @@ from streamer.matching.text import is_filler, plain, squeezed
 # What `explain` shows for a setting that decides alone.
 DECISIVE = 1000.0
 # Arrays of this many pairs stay in the processor's cache.
-_PAIRS_AT_ONCE = 50_000
+_PAIRS_AT_ONCE = 20_000
 
 
 class Evidence(NamedTuple):
@@ -83,9 +83,12 @@ class Matcher:
             weights[rivals] = APART
             undecided &= ~rivals
         pairs = np.flatnonzero(undecided)
-        for start in range(0, len(pairs) if self.columns else 0, _PAIRS_AT_ONCE):
+        if not (self.columns and len(pairs)):
+            return weights
+        table = self.comparer.table(prepared)
+        for start in range(0, len(pairs), _PAIRS_AT_ONCE):
             chunk = pairs[start : start + _PAIRS_AT_ONCE]
-            found = self.comparer.compare(prepared, left[chunk], right[chunk])
+            found = self.comparer.compare(table, left[chunk], right[chunk])
             weights[chunk] = as_weights(self.scales.odds(found))
         return weights
 
@@ -112,7 +115,9 @@ class Matcher:
         ]
         if not self.columns:
             return rows
-        found = self.comparer.compare([one, other], np.array([0]), np.array([1]))
+        found = self.comparer.compare(
+            self.comparer.table([one, other]), np.array([0]), np.array([1])
+        )
         evidence = self.scales.columns(found)
         weights = evidence[:, 0].tolist()
         for index, column in enumerate(self.columns):

@@ -11,8 +11,10 @@ from streamer.matching.fields.base import Floats, Ints
 from streamer.matching.keys import fragments
 
 _MOST_PAIRS = 120_000
-_PAIRS_PER_RECORD = 20
-_TRIED_PER_KEPT = 20
+_PAIRS_PER_RECORD = 60
+# Wide records cost more to compare, so fewer of their pairs are kept.
+_MOST_CELLS = 1_500_000
+_TRIED_PER_KEPT = 16
 _BEST_OF_EACH = 2
 _WIDEST = 8
 
@@ -54,7 +56,7 @@ def numbered_fragments(comparer: Comparer, prepared: Sequence[Prepared]) -> dict
     return found
 
 
-def likely_pairs(tables: dict[Part, Ints], sources: Ints) -> Ints:
+def likely_pairs(tables: dict[Part, Ints], sources: Ints, columns: int) -> Ints:
     """The pairs that share the most, and the rarest, fragments. Equal sources are never paired."""
     count = len(sources)
     # Fewer words are the first of the eight, so they would only repeat its votes.
@@ -62,7 +64,7 @@ def likely_pairs(tables: dict[Part, Ints], sources: Ints) -> Ints:
     if not voters:
         return np.zeros(0, np.int64)
     sorters = sorted(voters, key=lambda table: -int(table[:, 0].max()))
-    kept = min(_MOST_PAIRS, _PAIRS_PER_RECORD * count)
+    kept = min(_MOST_PAIRS, _PAIRS_PER_RECORD * count, _MOST_CELLS // columns)
     found = []
     for number, table in enumerate(voters):
         by = sorters[number % min(len(sorters), 7)]

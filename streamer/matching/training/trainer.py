@@ -84,7 +84,10 @@ class Trainer:
         self.fragments = candidates.numbered_fragments(comparer, prepared)
         likely = distinct(
             np.concatenate(
-                (candidates.likely_pairs(self.fragments, self._sources), *self._labelled())
+                (
+                    candidates.likely_pairs(self.fragments, self._sources, len(self.columns)),
+                    *self._labelled(),
+                )
             )
         )
         self._fit(comparer, prepared, likely, _FIRST_ROUNDS)
@@ -164,10 +167,11 @@ class Trainer:
             labels[both] = (known[left] == known[right])[both]
         decided = self._decided()
         labels[np.searchsorted(likely, list(decided))] = list(decided.values())
+        table = comparer.table(prepared)
         self.seen = em.Observed(
             self.pairs,
-            comparer.compare(prepared, left, right),
-            comparer.compare(prepared, *decoded(others, self._count)),
+            comparer.compare(table, left, right),
+            comparer.compare(table, *decoded(others, self._count)),
             (self._sampled**2 - int((np.bincount(sources) ** 2).sum())) // 2,
             labels,
             right < self._sampled,
