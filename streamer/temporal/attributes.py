@@ -11,6 +11,12 @@ from streamer.domain.records import Record
 Kind: TypeAlias = Literal["value", "words", "list", "surname"]
 
 NAME_TYPES = ("name", "given_name", "middle_name", "surname")
+_PART_SIGNS = {
+    "given_name": ("first", "given", "forename"),
+    "middle_name": ("middle",),
+    "surname": ("last", "family", "surname"),
+}
+_NAME_HEADERS = ("name", "person", "author", "inventor")
 _DEFAULT_YEARS = 40
 _LISTED_SHARE = 0.15
 
@@ -87,12 +93,28 @@ def name_fields(config: Config, time: str | None, records: Sequence[Record]) -> 
     found: dict[str, str] = {}
     # Of two fields of one type, "name" is a better guess than "agent_name".
     for name in sorted(
-        config.fields, key=lambda name: ("name" not in name.lower(), len(name), name)
+        config.fields,
+        key=lambda n: (config.fields[n].type == "names", "name" not in n.lower(), len(n), n),
     ):
-        kind = config.fields[name].type
-        if kind in NAME_TYPES and name != time and not _is_listed(name, records):
-            found.setdefault(kind, name)
+        part = _name_part(name, config.fields[name].type, bool(records))
+        if part and name != time and not _is_listed(name, records):
+            found.setdefault(part, name)
+    if "surname" in found and "name" in found and config.fields[found["name"]].type != "name":
+        del found["name"]
     return found if found.keys() & {"name", "surname"} else {}
+
+
+def _name_part(header: str, type: str, sampled: bool) -> str | None:
+    """Everything rests on the name, so a header that says "name" outweighs a loose type."""
+    header = header.lower()
+    if type in ("name", "names", "text") and "name" in header:
+        for part, signs in _PART_SIGNS.items():
+            if any(sign in header for sign in signs):
+                return part
+    # Records can show that a field for several names holds only one.
+    if (type == "names" and sampled) or (type == "text" and header in _NAME_HEADERS):
+        return "name"
+    return type if type in NAME_TYPES else None
 
 
 def plan(

@@ -66,8 +66,11 @@ class Comparer:
     def clashes(self, profiles: Sequence[Profile]) -> Floats:
         """For all pairs, how many things differ that time does not change."""
         names, number = _numbered([profile.name for profile in profiles])
-        clash = np.array([[self._names.compare(a, b).clashes for a in names] for b in names])
-        found = clash[np.ix_(number, number)].astype(np.float64)
+        clash = np.zeros((len(names), len(names)), dtype=np.bool_)
+        for place, name in enumerate(names):
+            row = [self._names.compare(other, name).clashes for other in names[:place]]
+            clash[place, :place] = clash[:place, place] = row
+        found = clash[number][:, number].astype(np.float64)
         for index, attribute in enumerate(self._attributes):
             if attribute.fixed:
                 values = [profile.values[index] for profile in profiles]

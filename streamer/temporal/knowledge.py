@@ -16,6 +16,8 @@ class Knowledge:
     attributes: list[Attribute]
     # The years in one step of a decay curve.
     unit: float = 1.0
+    # The types that the name's fields had in the config.
+    name_types: dict[str, str] = field(default_factory=dict)
     # The rarity of common given names and surnames, and that of all others, in quarter bits.
     given_names: dict[str, int] = field(default_factory=dict)
     surnames: dict[str, int] = field(default_factory=dict)
@@ -41,7 +43,9 @@ class Knowledge:
     def presumed(
         cls, config: Config, time: str | None, records: Sequence[Record] = (), unit: float = 1.0
     ) -> "Knowledge":
-        return cls(name_fields(config, time, records), plan(config, time, records, unit), unit)
+        named = name_fields(config, time, records)
+        types = {name: config.fields[name].type for name in sorted(named.values())}
+        return cls(named, plan(config, time, records, unit), unit, types)
 
     @classmethod
     def from_section(cls, section: Mapping[str, Any]) -> "Knowledge":
@@ -55,7 +59,7 @@ class Knowledge:
             return presumed
         known = cls.from_section(section)
         types = {name: settings.type for name, settings in config.fields.items()}
-        if any(types.get(name) != kind for kind, name in known.name_fields.items()):
+        if any(types.get(name) != kind for name, kind in known.name_types.items()):
             return presumed
         kept = [a for a in known.attributes if a.kind == "surname" or types.get(a.name) == a.type]
         covered = {*known.name_fields.values(), *(a.name for a in kept)}

@@ -22,6 +22,9 @@ from streamer.temporal.solver import Binder
 
 Section: TypeAlias = Mapping[str, Any] | None
 
+# GREEDY sees only pairs, so it shatters a long career. Binding is worth its cost far longer.
+EXACT_LIMIT = 3000
+
 _DESCRIBED_STEPS = (1, 5, 20)
 _EXAMPLES = 3
 
@@ -83,6 +86,8 @@ def describe(settings: TemporalConfig, section: Section) -> list[str]:
         if attribute.kind != "list" and not attribute.fixed:
             chances = decay_at(attribute.disagreement, gaps, known.unit)
             lines.append(f"  {attribute.name}: {', '.join(f'{c:.0%}' for c in chances)}")
+    if not known.name_fields:
+        lines.append('No field holds a person\'s name. If one does, set its type to "name".')
     return lines + known.warnings
 
 

@@ -28,18 +28,22 @@ _MOST_ROUNDS = 2
 
 
 def pooled(timeline: Timeline) -> Indexes:
-    weights = np.clip(timeline.weights, 1, CERTAIN - 1)
-    odds = weights / (CERTAIN - weights)
+    odds = np.clip(timeline.weights, 1.0, CERTAIN - 1.0)
+    odds /= CERTAIN - odds
     np.fill_diagonal(odds, 0)
-    against = timeline.matcher.compare.clashes(timeline.profiles) + _FORBIDDEN * timeline.apart
+    against = timeline.matcher.compare.clashes(timeline.profiles)
+    against[timeline.apart] = _FORBIDDEN
     np.fill_diagonal(against, 0)
     sizes = timeline.sizes.astype(np.float64)
-    copies = np.outer(sizes, sizes)
-    pairs = [odds * copies, *([against * copies] if against.any() else [])]
+    sure = _sure_pairs(odds, against > 0)
+    pairs = [odds, against] if against.any() else [odds]
+    for table in pairs:
+        table *= sizes
+        table *= sizes[:, None]
     timed = sizes * ~np.isnan(timeline.times)
     steps = np.nan_to_num(timeline.times - timeline.times[0]) / timeline.unit
     moments = np.column_stack((sizes, timed, timed * steps, timed * steps**2))
-    labels = _merge(pairs, moments, _sure_pairs(odds, against > 0))
+    labels = _merge(pairs, moments, sure)
     for _ in range(_MOST_ROUNDS):
         moved = _move(pairs, sizes, labels)
         if np.array_equal(moved, labels):
@@ -98,9 +102,10 @@ def _merge(pairs: list[Floats], moments: Floats, labels: Indexes) -> Indexes:
     sizes, outline = moments[:, 0], _outline(moments)
     bits = _consistency(sums, sizes[:, None] * sizes) + _continuity(outline[..., None], outline)
     np.fill_diagonal(bits, -np.inf)
-    into = np.arange(len(sizes))
+    into, rows, partner = np.arange(len(sizes)), np.arange(len(sizes)), bits.argmax(axis=1)
     while True:
-        kept, gone = divmod(int(bits.argmax()), len(bits))
+        kept = int(bits[rows, partner].argmax())
+        gone = partner[kept]
         if bits[kept, gone] <= 0:
             return np.unique(into[labels], return_inverse=True)[1]
         into[into == gone] = kept
@@ -112,6 +117,10 @@ def _merge(pairs: list[Floats], moments: Floats, labels: Indexes) -> Indexes:
         row = _consistency([table[kept] for table in sums], sizes * sizes[kept])
         bits[kept] = bits[:, kept] = row + _continuity(outline[:, kept], outline)
         bits[gone] = bits[:, gone] = -np.inf
+        # Only a row that lost its best partner is searched again. The merged row finds the rest.
+        stale = np.flatnonzero((partner == kept) | (partner == gone))
+        stale = stale[into[stale] == stale]
+        partner[stale] = bits[stale].argmax(axis=1)
 
 
 def _move(pairs: list[Floats], sizes: Floats, labels: Indexes) -> Indexes:

@@ -8,7 +8,7 @@ from hashlib import blake2b
 from typing import Any, NamedTuple
 
 from streamer.domain.records import Fields, Value
-from streamer.matching.fields.people import NAME
+from streamer.matching.fields.people import GIVEN_NAME, NAME, SURNAME
 from streamer.matching.text import real_words, words, wordset
 from streamer.temporal.attributes import Attribute
 from streamer.temporal.knowledge import Knowledge
@@ -84,11 +84,11 @@ class Cleaner:
             else self._value(index, ";".join(items_of(fields.get(attribute.name))))
             for index, attribute in enumerate(self._attributes)
         ]
-        own = _person(name)
+        own = {_person(name), name.given, name.surname}
         for index, attribute in enumerate(self._attributes):
             # Some lists of colleagues include the person, which would count the name twice.
-            if attribute.kind == "list" and own and own in values[index]:
-                values[index] = ";".join(item for item in values[index].split(";") if item != own)
+            if attribute.kind == "list":
+                values[index] = ";".join([v for v in values[index].split(";") if v not in own])
         return [time_of(fields, self._time), name, values]
 
     def prepare(self, cleaned: Sequence[Any], rules: Any = None) -> Profile:
@@ -101,18 +101,15 @@ class Cleaner:
     def _name(self, fields: Fields) -> Name:
         texts = dict.fromkeys(("name", "given_name", "middle_name", "surname"), "")
         for kind, field in self._name_fields.items():
-            text = " ".join(items_of(fields.get(field)))
+            text = " ".join(items_of(fields.get(field)))[:_LONGEST_VALUE]
             texts[kind] = text if text and self._canonical(field, text) else ""
         whole = self._split(texts["name"])
         if not (texts["given_name"] or texts["surname"]):
             return whole._replace(middle=" ".join(words(texts["middle_name"])) or whole.middle)
-        given = words(self._part("given_name", texts)) or whole.given.split()
+        given = GIVEN_NAME.clean(texts["given_name"]).split() or whole.given.split()
         middle = given[1:] + words(texts["middle_name"]) or whole.middle.split()
-        surname = self._part("surname", texts) or whole.surname
+        surname = SURNAME.clean(texts["surname"]) or whole.surname
         return Name("".join(given[:1]), " ".join(middle), surname)
-
-    def _part(self, kind: str, texts: dict[str, str]) -> str:
-        return texts[kind] and self._canonical(self._name_fields[kind], texts[kind])
 
     def _clean_value(self, index: int, text: str) -> str:
         attribute = self._attributes[index]

@@ -12,6 +12,7 @@ from streamer.domain.errors import InputError
 from streamer.domain.records import Change, Record, RecordId
 from streamer.local import deciding
 from streamer.local.synthetic.sample import Sample
+from streamer.matching.model import Model
 from streamer.stages.reader import Reader
 from streamer.temporal import adjusted, decay, late, method
 from streamer.temporal.pooled import pooled
@@ -247,3 +248,27 @@ def test_each_attribute_has_a_chart():
         for title, svg in charts.items()
     }
     assert lines == {"Decay of name": 2, "Decay of affiliation": 2, "Decay of coauthors": 1}
+
+
+@pytest.mark.parametrize(
+    "types", [{"author": "names"}, {"author": "text"}, {"name_first": "name", "name_last": "text"}]
+)
+def test_a_name_is_found_under_a_loose_type(types):
+    records = []
+    for id, fields in AUTHORS:
+        first, _, last = fields["name"].rpartition(" ")
+        records.append(
+            Record(id, fields | {"author": fields["name"], "name_first": first, "name_last": last})
+        )
+    setup = setup_for(records, types | {"affiliation": "text", "coauthors": "names"})
+    assert set(setup.model.sections["temporal"]["name_fields"].values()) == set(types)
+    assert clusters(resolved(setup, records)) == PEOPLE
+
+
+def test_a_field_edited_after_learning_takes_its_new_types_defaults():
+    setup = setup_for(AUTHORS)
+    config = setup.config.changed(
+        {"fields.affiliation.type": "ignore", "fields.town.type": "place"}
+    )
+    matcher = method.matcher(config.temporal, setup.model.sections["temporal"], config, Model())
+    assert [a.name for a in matcher.knowledge.attributes] == ["name", "coauthors", "town"]
