@@ -116,7 +116,9 @@ def _differs(party: Party, group: Party, main_sort: str) -> bool:
     """Whether a party has a site, or the group's main sort of value, and yet not the group's."""
     return any(
         sort in party.sorts
-        and not any(v[0] == sort and v in group.signature.links for v in party.signature.links)
+        and not any(
+            v[0] == sort and group.signature.links.get(v, 0) > 1 for v in party.signature.links
+        )
         for sort in (main_sort, SITE)
     )
 

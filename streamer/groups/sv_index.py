@@ -6,9 +6,10 @@ Departures from the paper:
 - An element with no rival has a perfect silhouette, so the index alone would merge the last two
   clusters of any block. Two clusters must therefore be similar as wholes, and two with cores must
   share a value that several members on each side hold: one wrong value never merges them.
+- Only clusters that share a dominant value are adjusted, and the work on a block is capped.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence, Set
 from typing import NamedTuple, TypeAlias
 
 from streamer.groups.similarity import Signature, Weights, similarity
@@ -45,6 +46,7 @@ class _Facts:
     """What is known of one cluster."""
 
     def __init__(self, cluster: Cluster, elements: Sequence[Element]) -> None:
+        self.cluster = cluster
         self.places = frozenset(cluster)
         parts = [elements[place].signature for place in cluster]
         self.signature = parts[0] if len(parts) == 1 else Signature.total(parts)
@@ -78,7 +80,7 @@ class Clustering:
         for _ in range(_ROUNDS):
             if not any(self._elements[place].signature.links for place in waiting):
                 break
-            holders = self._holders(clusters)
+            holders = self._chief_holders(clusters)
             joining: dict[Cluster | None, list[int]] = {}
             for place in waiting:
                 joining.setdefault(self._best(place, holders), []).append(place)
@@ -88,10 +90,12 @@ class Clustering:
             clusters = [_joined(cluster, joining.get(cluster, ())) for cluster in clusters]
         return clusters + [(place,) for place in waiting]
 
-    def _best(self, place: int, holders: dict[str, list[Cluster]]) -> Cluster | None:
+    def _best(self, place: int, holders: dict[str, list[_Facts]]) -> Cluster | None:
         signature = self._elements[place].signature
-        near = {cluster for link in signature.links for cluster in holders.get(link, ())}
-        scores = sorted((similarity(signature, self.signature(c), self._weights), c) for c in near)
+        near = {facts for link in signature.links for facts in holders.get(link, ())}
+        scores = sorted(
+            (similarity(signature, f.signature, self._weights), f.cluster) for f in near
+        )
         if not scores or scores[-1][0] < self._weights.initial - _TOLERANCE:
             return None
         tied = len(scores) > 1 and scores[-1][0] - scores[-2][0] < _TOLERANCE
@@ -124,22 +128,11 @@ class Clustering:
         return None
 
     def index(self, clusters: Sequence[Cluster]) -> float:
-        """The SV-index: the mean silhouette of the elements.
-
-        An element's rival is sought among the few clusters in which each of its values weighs most.
-        """
-        everyone = list(map(self._facts, clusters))
-        weighed: dict[str, list[tuple[float, int]]] = {}
-        for at, facts in enumerate(everyone):
-            for value, count in (facts.signature.names | facts.signature.links).items():
-                weighed.setdefault(value, []).append((-count / facts.signature.size, at))
-        near = {
-            value: [everyone[at] for _, at in sorted(holders)[:_RIVALS]]
-            for value, holders in weighed.items()
-        }
+        """The SV-index: the mean silhouette of the elements."""
+        near = self._chief_holders(clusters)
         total = 0.0
-        for own in everyone:
-            for place in sorted(own.places):
+        for own in map(self._facts, clusters):
+            for place in own.cluster:
                 signature = self._elements[place].signature
                 rivals = {f for value in (*signature.names, *signature.links) for f in near[value]}
                 rival = max([self._similarity(place, f) for f in rivals - {own}], default=0.0)
@@ -150,15 +143,16 @@ class Clustering:
         """The elements of `own` that are nearly as close to `rival`, with their silhouettes."""
         return {
             place: score
-            for place, ours, theirs in self._torn(own, rival)
+            for place, ours, theirs in self._torn(own, rival, self.signature(rival).links.keys())
             if on_border(score := silhouette(ours, theirs), self._weights.border)
         }
 
-    def _torn(self, own: Cluster, rival: Cluster) -> Iterator[tuple[int, float, float]]:
-        """The elements that share a dominant value with `rival`, and their similarity to each."""
+    def _torn(
+        self, own: Cluster, rival: Cluster, links: Set[str]
+    ) -> Iterator[tuple[int, float, float]]:
+        """The elements of `own` that hold any of `links`, with their similarity to each cluster."""
         ours, theirs = self._facts(own), self._facts(rival)
-        links = theirs.signature.links.keys()
-        for place in own:
+        for place in own if links else ():
             if not links.isdisjoint(self._elements[place].signature.links):
                 yield place, self._similarity(place, ours), self._similarity(place, theirs)
 
@@ -182,26 +176,39 @@ class Clustering:
         return similarity(small, large, self._weights) >= 1 - self._weights.border - _TOLERANCE
 
     def _may_move(self, own: Cluster, rival: Cluster) -> bool:
+        """Whether a satellite of `own` has a value that weighs more in `rival`, and fits there."""
+        ours, theirs = self.signature(own), self.signature(rival)
+        shared = ours.links.keys() & theirs.links.keys()
+        heavier = {link for link in shared if theirs.weight(link) > ours.weight(link)}
         return self.has_core(rival) and any(
-            theirs > ours and not self._elements[place].is_core
-            for place, ours, theirs in self._torn(own, rival)
+            there > here and not self._elements[place].is_core
+            for place, here, there in self._torn(own, rival, heavier)
         )
 
     def _in_touch(self, clusters: list[Cluster]) -> list[tuple[Cluster, Cluster]]:
-        """Each dominant value's chief holder among the cores' clusters, with each other holder."""
-        pairs = set()
-        for link, holders in self._holders(clusters).items():
-            if len(holders) > 1 and (cored := list(filter(self.has_core, holders))):
-                _, first = max((self.signature(c).links[link], c) for c in cored)
-                pairs.update((first, other) for other in holders if other is not first)
-        return sorted({(min(pair), max(pair)) for pair in pairs})
+        """Each cluster, with each cluster with a core that most holds one of its dominant values."""
+        chiefs = self._chief_holders(list(filter(self.has_core, clusters)))
+        pairs = {
+            (min(cluster, chief), max(cluster, chief))
+            for cluster in clusters
+            for chief in {
+                chiefs[v][0].cluster for v in self.signature(cluster).links if v in chiefs
+            }
+            if chief != cluster
+        }
+        return sorted(pairs)
 
-    def _holders(self, clusters: list[Cluster]) -> dict[str, list[Cluster]]:
-        holders: dict[str, list[Cluster]] = {}
-        for cluster in clusters:
-            for link in self.signature(cluster).links:
-                holders.setdefault(link, []).append(cluster)
-        return holders
+    def _chief_holders(self, clusters: Sequence[Cluster]) -> dict[str, list[_Facts]]:
+        """For each value, the few clusters that hold it most. Only they are scored for it."""
+        everyone = list(map(self._facts, clusters))
+        holders: dict[str, list[tuple[int, int, int]]] = {}
+        for at, facts in enumerate(everyone):
+            for value, count in (facts.signature.names | facts.signature.links).items():
+                holders.setdefault(value, []).append((-count, facts.signature.size, at))
+        return {
+            value: [everyone[at] for _, _, at in sorted(some)[:_RIVALS]]
+            for value, some in holders.items()
+        }
 
     def _similarity(self, place: int, cluster: _Facts) -> float:
         self._spent += 1
