@@ -35,7 +35,7 @@ METHODS = {
     "connected graph": baselines.connected_graph,
     "partition": baselines.partition,
 }
-SAMPLE = 100_000
+SAMPLE, PEER_SAMPLE = 100_000, 20_000
 
 
 def learn(rows):
@@ -89,12 +89,16 @@ def load(engine, listings, batch_size):
 
 
 def milliseconds(engine, changes):
-    times = []
+    wall, cpu = [], []
     for change in changes:
-        started = time.perf_counter()
+        started = time.perf_counter(), time.process_time()
         engine.apply([change])
-        times.append(1000 * (time.perf_counter() - started))
-    return f"median {statistics.median(times):.1f} ms, worst {max(times):.1f} ms of {len(times)}"
+        wall.append(1000 * (time.perf_counter() - started[0]))
+        cpu.append(1000 * (time.process_time() - started[1]))
+    return "; ".join(
+        f"median {statistics.median(times):.0f} and worst {max(times):.0f} {unit}"
+        for times, unit in ((wall, "ms"), (cpu, "CPU ms"))
+    )
 
 
 def speed(options):
@@ -111,17 +115,18 @@ def speed(options):
     print(f"learning from {len(sample):,}: {time.process_time() - started:.1f} CPU seconds")
 
     peer = engine_for(CONFIG)
-    _, peer_cpu, _ = load(peer, islice(directory(), len(sample)), options.batch_size)
+    peer_size = min(PEER_SAMPLE, options.listings)
+    _, peer_cpu, _ = load(peer, islice(directory(), peer_size), options.batch_size)
     peer.store.clear()
     engine, source = engine_for(CONFIG.changed({"groups": settings.model_dump()})), directory()
     wall, cpu, truth = load(engine, iter(source), options.batch_size)
     print(
         f"{options.listings:,} listings: {options.listings / wall:,.0f} a second, "
         f"{options.listings / cpu:,.0f} a CPU second, "
-        f"{cpu / options.listings / (peer_cpu / len(sample)):.1f} times the cost without groups"
+        f"{cpu / options.listings / (peer_cpu / peer_size):.1f} times the cost without groups"
     )
 
-    branches = [source.branch(source.chains[0]) for _ in range(100)]
+    branches = [source.branch(source.chains[0]) for _ in range(40)]
     added = milliseconds(engine, [Change.upsert(one.id, one.fields) for one in branches])
     groups = GroupReader(engine.store)
     clusters = Reader(engine.store).clusters_of([RecordId("", one.id) for one in branches])

@@ -77,10 +77,13 @@ class Describer:
                 # With no name to go by, a shared value is too little.
                 if brand or not self.roles.common:
                     links.update([f"{sort}{v}{BREAK}{scope}{rest}" for sort, v, scope in held])
-                if SITE not in own_sorts:
-                    brand = self._known(brand, own_traits)
-                if brand and not _names_a_trade(brand, own_traits):
-                    found.add(NAME + "".join(brand) + rest)
+                if SITE in own_sorts:
+                    borne = [brand, *_cut_at_site(brand, held)]
+                else:
+                    borne = [self._known(brand, own_traits)]
+                for words in borne:
+                    if words and not _names_a_trade(words, own_traits):
+                        found.add(NAME + "".join(words) + rest)
         return Shape(_some(found), _some(links), "".join(sorted(sorts)), _some(traits))
 
     def brands(self, fields: Fields) -> list[tuple[str, list[str]]]:
@@ -141,6 +144,12 @@ class Describer:
             for value in values(fields, column)
             if (plain := value[:100].strip().casefold())
         ]
+
+
+def _cut_at_site(brand: list[str], held: Sequence[_Held]) -> list[list[str]]:
+    """At greggs.co.uk, "Greggs Kirkgate" bears the name "Greggs" too."""
+    sites = {value for sort, value, _ in held if sort == SITE}
+    return [brand[:n] for n in range(1, len(brand)) if "".join(brand[:n]) in sites]
 
 
 def _names_a_trade(brand: Sequence[str], traits: Sequence[str]) -> bool:

@@ -1,6 +1,7 @@
 """Chooses the common-value, dominant-value and multi-value columns, by heading and by content."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from streamer.domain.config.groups import GroupsConfig
@@ -12,10 +13,11 @@ _SAMPLE = 2000
 # Best first: a person's employer says more about their group than their name does.
 _NAME_HEADINGS = (
     {"company", "organisation", "organization", "org", "employer", "affiliation", "institution"},
-    {"business", "store", "shop", "restaurant", "merchant", "venue", "dba", "trading"},
     {"name", "title", "nom", "nombre", "nome", "naam"},
-    {"brand", "chain"},
+    {"business", "store", "shop", "restaurant", "merchant", "venue", "brand", "chain"},
 )
+_PERSON_HEADINGS = {"first", "last", "given", "owner", "contact", "manager"}
+_UNRELATED_NAMES = 20
 _NOT_A_NAME = {"id", "code", "number", "no", "size", "key", "file", "user", "hours"}
 _PHONE_HEADINGS = {"phone", "phones", "telephone", "tel", "mobile", "fax", "telefon", "telefono"}
 _SITE_HEADINGS = {"url", "urls", "website", "websites", "web", "domain", "homepage", "www", "email"}
@@ -23,10 +25,11 @@ _TRADE_HEADINGS = {"category", "categories", "type", "cuisine", "amenity", "indu
 _TRADE_HEADINGS |= {"kind", "trade", "naics", "sic"}
 _PLACE_HEADINGS = {"city", "town", "locality", "suburb", "street", "address", "addr", "location"}
 _PLACE_HEADINGS |= {"state", "region", "county", "district", "neighbourhood", "neighborhood"}
+_LOCATION_NAME = {"location", "name"}
 _TYPES = {"phone": PHONE, "url": SITE, "website": SITE, "email": SITE, "domain": SITE}
 _SITE = re.compile(r"(https?://|www\.)\S+|[^\s/]+\.[a-z]{2,}(/\S*)?", re.IGNORECASE)
-# Bare digits may be any kind of number, and a date has too few.
-_PHONE = re.compile(r"(?=.*[ ()+-])\+?(?:[ ().-]*\d){10,15}")
+# Bare digits may be any kind of number, a date has too few, and a longitude is a decimal.
+_PHONE = re.compile(r"(?!-?\d+\.\d+$)(?=.*[ ()+-])\+?(?:[ ().-]*\d){10,15}")
 
 
 def choose_roles(
@@ -40,14 +43,17 @@ def choose_roles(
     sorts = {column: _sort(column, types.get(column, ""), seen[column]) for column in columns}
     free = [column for column in columns if column not in named and (seen[column] or not sample)]
 
-    dominant = settings.dominant
-    if dominant is None:
-        dominant = [column for column in free if sorts[column] != OTHER]
+    contacts = [column for column in free if sorts[column] != OTHER]
     free = [column for column in free if sorts[column] == OTHER]
-    places = [column for column in free if _heading(column) & _PLACE_HEADINGS]
     trades = [column for column in free if _heading(column) & _TRADE_HEADINGS]
+    places = [c for c in free if _heading(c) & _PLACE_HEADINGS and _heading(c) != _LOCATION_NAME]
     free = [column for column in free if column not in places and column not in trades]
     common = _name(free, seen, len(sample)) if settings.common is None else settings.common
+    # Beside a name, OpenStreetMap's "shop" is a trade.
+    trades += [column for column in free if column == "shop" and column not in common]
+    dominant = settings.dominant
+    if dominant is None:
+        dominant = [c for c in contacts if not (common and _is_boilerplate(c, common[0], sample))]
     multi = trades if settings.multi is None else settings.multi
     return Roles(common, {column: sorts[column] for column in dominant}, multi, places)
 
@@ -67,14 +73,25 @@ def _sort(column: str, kind: str, seen: Sequence[str]) -> str:
     return _TYPES.get(kind, OTHER)
 
 
+def _is_boilerplate(column: str, name: str, sample: Sequence[Fields]) -> bool:
+    """Whether most records have one value under unrelated names, as with a publisher's address."""
+    counts = Counter(value for fields in sample for value in values(fields, column))
+    usual = {value for value, count in counts.items() if 2 * count > len(sample)}
+    holders = (fields for fields in sample if not usual.isdisjoint(values(fields, column)))
+    return (
+        len({text[:4] for fields in holders for text in values(fields, name)}) >= _UNRELATED_NAMES
+    )
+
+
 def _name(columns: Sequence[str], seen: Mapping[str, list[str]], records: int) -> list[str]:
     """The best-headed column of varied text that most records fill."""
 
-    def rank(column: str) -> tuple[bool, int, int]:
+    def rank(column: str) -> tuple[bool, int, bool, int]:
         heading, texts = _heading(column), set(seen[column])
         places = (p for p, headings in enumerate(_NAME_HEADINGS) if heading & headings)
         fallback = len(_NAME_HEADINGS) + (not column.lower().endswith("name"))
-        return len(seen[column]) < records / 2, next(places, fallback), -len(texts)
+        sparse, personal = len(seen[column]) < records / 2, bool(heading & _PERSON_HEADINGS)
+        return sparse, next(places, fallback), personal, -len(texts)
 
     def is_text(column: str) -> bool:
         return 2 * sum(any(map(str.isalpha, v)) for v in seen[column]) >= len(seen[column])

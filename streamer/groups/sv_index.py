@@ -186,7 +186,7 @@ class Clustering:
         )
 
     def _in_touch(self, clusters: list[Cluster]) -> list[tuple[Cluster, Cluster]]:
-        """Each cluster, with each cluster with a core that most holds one of its dominant values."""
+        """Each cluster, with the chief holder among cored clusters of each of its values."""
         chiefs = self._chief_holders(list(filter(self.has_core, clusters)))
         pairs = {
             (min(cluster, chief), max(cluster, chief))

@@ -169,6 +169,30 @@ def test_people_are_grouped_by_employer_and_mail_domain():
     assert grouped(rows) == {frozenset(["Ad", "Bo", "Cy"]), frozenset(["Di"]), frozenset(["Ed"])}
 
 
+def test_a_name_that_only_the_site_spells_out_is_borne_too():
+    rows = {n: listing(f"Greggs {n}", url="greggs.co.uk") for n in ("Kirkgate", "Briggate")}
+    assert joins(rows, listing("Greggs")) == rows.keys()
+
+
+@pytest.mark.parametrize("name", ["name", "location_name", "BusinessName", "Store"])
+def test_roles_are_found_among_misleading_columns(name):
+    rows = {
+        one.id: {
+            name: one.fields["name"],
+            "contact:a": one.fields["phone"],
+            "link": one.fields["url"],
+            "shop": one.fields["category"],
+            "addr:city": one.fields["city"],
+            "lon": f"-1.{number:010}",
+            "source_url": "https://data.example.org/shops.csv",
+        }
+        for number, one in enumerate(Directory(200))
+    }
+    settings, _ = learned(rows)
+    assert (settings.common, settings.multi) == ([name], ["shop"])
+    assert settings.dominant == ["contact:a", "link"]
+
+
 def test_the_config_overrules_the_roles_even_after_learning():
     settings, section = learned(PAPER, dominant=["phone"], multi=["location"])
     assert (settings.dominant, settings.multi) == (["phone"], ["location"])

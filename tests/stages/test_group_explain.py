@@ -34,7 +34,7 @@ def explain(a, b):
         ("r1", "r7", ["share group g", "r1 is in a core of 10", "phone ending 808 (7 of 10)"]),
         ("r11", "r14", ["share group g", "r11 is a satellite", "site tacocasa (3 of 5)"]),
         ("r13", "r16", ["r13 is in group g", "tacocasatexas, held by 1 of 5 and 3 of 3"]),
-        ("r1", "bare", ["share group g", "bare joined by name: name homedepot is borne by 10"]),
+        ("r1", "bare", ["share group g", "bare joined by name: name homedepot is borne by 9"]),
         ("r1", "other", ["other is alone", "its own phone, site or trade differs"]),
         ("r19", "r14", ["r19 is alone", "not distinct", "5 in one group, 3 in other groups"]),
         ("zed1", "zed2", ["Both have name zed", "no two of them share a phone or site"]),
