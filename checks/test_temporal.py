@@ -1,8 +1,10 @@
 """Temporal linkage on the paper's records and on AMiner, locally and through Kafka and Redis."""
 
 import json
+import random
+from contextlib import closing
 
-from tests.support.commands import clusters_in, partition, streamer
+from tests.support.commands import clusters_in, partition, read_rows, streamer
 from tests.support.servers import ROOT, Stack
 from tests.support.service import Service
 

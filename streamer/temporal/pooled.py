@@ -28,7 +28,7 @@ _MOST_ROUNDS = 2
 
 
 def pooled(timeline: Timeline) -> Indexes:
-    odds = np.clip(timeline.weights, 1.0, CERTAIN - 1.0)
+    odds = np.clip(timeline.weights, 1, CERTAIN - 1).astype(np.float64)
     odds /= CERTAIN - odds
     np.fill_diagonal(odds, 0)
     against = timeline.matcher.compare.clashes(timeline.profiles)
