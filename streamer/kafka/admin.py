@@ -11,6 +11,7 @@ from streamer.kafka.clients import TIMEOUT_SECONDS, Clients
 from streamer.kafka.topics import KINDS
 
 _USUAL_REPLICAS = 3
+_LARGEST_MESSAGE = 1_000_000
 
 
 def ensure_topics(clients: Clients) -> None:
@@ -66,6 +67,9 @@ def topic_problems(clients: Clients) -> Iterator[str]:
             continue
         if kind == "decisions" and existing[name].partitions != 1:
             yield f"{name} has {existing[name].partitions} partitions; it needs 1"
+        limit = settings[name].get("max.message.bytes")
+        if limit and int(limit.value) < _LARGEST_MESSAGE:
+            yield f"{name} has max.message.bytes={limit.value}; it needs {_LARGEST_MESSAGE}"
         for key, wanted in topics.settings(kind).items():
             actual = settings[name][key].value if key in settings[name] else wanted
             enough = key == "max.compaction.lag.ms" and int(actual) <= int(wanted)

@@ -251,12 +251,25 @@ class Clients:
             )
         if error.code() == KafkaError._INVALID_ARG:
             return InputError(f"{error.str()}; correct the config's [kafka] table")
+        if error.code() == KafkaError.MSG_SIZE_TOO_LARGE or "too large" in error.str():
+            return UnavailableError(
+                f"Kafka at {self.broker} refused a message as too large ({error.str()}); "
+                "`streamer topics --check` names the topic whose max.message.bytes is too low"
+            )
         if error.code() == KafkaError._FENCED:
             return UnavailableError("another process has taken over as the writer")
         return UnavailableError(
             f"cannot use Kafka at {self.broker} ({error.str()}); start it, or correct --broker or "
             "STREAMER_BROKER"
         )
+
+
+def headers_of(message: Any) -> list[tuple[str, bytes | None]] | None:
+    """None if a header's name is not UTF-8, which confluent-kafka cannot hand over."""
+    try:
+        return list(message.headers() or ())
+    except (SystemError, UnicodeError):
+        return None
 
 
 def is_data(message: Any) -> bool:

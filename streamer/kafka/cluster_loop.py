@@ -10,7 +10,9 @@ from streamer.kafka.control import is_paused, open_root, sync_pause
 from streamer.kafka.logs import facts, log
 from streamer.kafka.models import kept_setup, model_messages
 from streamer.kafka.outbox import Entry
+from streamer.kafka.pairing import require_paired
 from streamer.kafka.publisher import Publisher, require_in_step
+from streamer.kafka.replay.plan import tidy
 from streamer.kafka.replay.replay import Replay
 from streamer.kafka.roles import REPLAY, SWITCH, WRITER
 from streamer.kafka.stage_loop import StageLoop
@@ -37,6 +39,7 @@ class ClusterLoop(StageLoop):
                 while is_held(root, SWITCH) or not lease.take():
                     self.report(None)
                     self.tick(_STANDBY_SECONDS)
+                require_paired(self.clients, root)
                 publisher = Publisher(self.clients)
                 try:
                     metrics.WRITER.set(1)
@@ -56,6 +59,7 @@ class ClusterLoop(StageLoop):
             # A replay may have been killed between its switch in Kafka and the one in the store.
             make_live(root, space)
             publisher.drain(store)
+            tidy(root, config)
             engine = Engine(store, setup)
             if engine.cluster.head.number != publisher.checkpoint.commit:
                 raise ConflictError("an earlier writer has just made one more commit")

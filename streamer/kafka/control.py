@@ -37,7 +37,7 @@ def sync_pause(clients: Clients, root: Store) -> None:
         head = root.head(_LOG)
         state = head.state
         for message in clients.read(clients.topics["control"]):
-            with suppress(ValueError, LookupError, TypeError):
+            with suppress(ValueError, LookupError, TypeError, RecursionError):
                 state = {"pause": _PAUSED, "resume": b""}[json.loads(message.value())["type"]]
         with suppress(ConflictError):
             if state != head.state:

@@ -7,7 +7,7 @@ from typing import Any
 
 from streamer.domain.errors import InputError
 from streamer.formats.messages import to_json
-from streamer.kafka.clients import Clients
+from streamer.kafka.clients import Clients, headers_of
 from streamer.kafka.sender import sending
 
 # JSON may spend six bytes on one, and the letter must fit in a message.
@@ -18,7 +18,7 @@ _KEPT_HEADERS = 100
 
 def dead_letter(message: Any, cause: str) -> bytes:
     """Text is kept as text and anything else as base64. A huge message is cut short."""
-    key, value, headers = message.key(), message.value(), message.headers() or []
+    key, value, headers = message.key(), message.value(), headers_of(message) or []
     beside = len(key or b"") + sum(len(name) + len(data or b"") for name, data in headers)
     small = beside <= _KEPT_BYTES // 4 and len(headers) <= _KEPT_HEADERS
     letter = {
@@ -80,4 +80,4 @@ def _original(clients: Clients, letter: dict[str, Any]) -> tuple[Any, Any, Any]:
             f"the letter from {origin(letter)} was cut short, and its topic no longer holds the "
             "message; send it again from its source, and name the other letters one by one"
         )
-    return message.key(), message.value(), message.headers() or []
+    return message.key(), message.value(), headers_of(message) or []

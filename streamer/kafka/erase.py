@@ -22,6 +22,7 @@ def remaining_copies(clients: Clients) -> list[str]:
         f"{topics['cluster-changes']}, {topics['group-changes']}: ids, but no values, for ever",
         f"{topics['decisions']}: ids, reasons and ignored values that people entered, for ever",
         f"{topics['models']} and the model's file: values that were frequent in training",
+        "the copy of an unfinished replay, if `streamer status` reports one",
         "Redis's append-only file until it is rewritten, and every backup",
         "the systems that sent the records, subscribers' copies, and exported files",
     ]

@@ -8,7 +8,7 @@ from streamer.domain.decisions import Decision
 from streamer.domain.errors import InputError
 from streamer.domain.records import Change, RecordId, Truncate
 from streamer.formats.messages import Decoder
-from streamer.kafka.clients import Clients, next_offset
+from streamer.kafka.clients import Clients, headers_of, next_offset
 from streamer.kafka.dead_letters import dead_letter
 from streamer.kafka.receipts import Receipt
 from streamer.stages.jobs import Batch
@@ -48,6 +48,17 @@ class Streams:
 
 def lag(spans: Mapping[str, range], positions: Mapping[str, int]) -> int:
     return sum(max(0, s.stop - max(s.start, positions.get(name, 0))) for name, s in spans.items())
+
+
+def expired(spans: Mapping[str, range], positions: Mapping[str, int]) -> Iterator[str]:
+    """A line for each stream whose retention has overtaken its reader."""
+    for name, span in spans.items():
+        if 0 < positions.get(name, 0) < span.start:
+            topic, _, partition = name.split(":")
+            yield (
+                f"offsets {positions[name]} to {span.start - 1} of {topic}:{partition} expired "
+                "before they were read; send those records again, and raise the topic's retention"
+            )
 
 
 def input_streams(clients: Clients) -> Streams:
@@ -102,7 +113,7 @@ class Batcher:
                 self._decisions.append(_decision(message.value()))
                 self._refusals.append(dead_letter(message, ""))
                 return
-            parts = (message.key(), message.value(), message.headers())
+            parts = (message.key(), message.value(), headers_of(message))
             changes = self._decoder.decode(message.topic(), *parts)
         except InputError as error:
             self._letters.append(dead_letter(message, str(error)))

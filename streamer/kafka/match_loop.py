@@ -11,8 +11,9 @@ from streamer.domain.errors import StaleStoreError, UnavailableError
 from streamer.kafka import metrics
 from streamer.kafka.clients import is_data
 from streamer.kafka.control import is_paused, open_root
-from streamer.kafka.inputs import Batcher, Streams, input_streams
+from streamer.kafka.inputs import Batcher, Streams, expired, input_streams
 from streamer.kafka.logs import facts, log
+from streamer.kafka.pairing import require_paired
 from streamer.kafka.stage_loop import StageLoop
 from streamer.stages.engine import Engine
 from streamer.stages.jobs import Batch
@@ -43,6 +44,10 @@ class MatchLoop(StageLoop):
     def session(self) -> None:
         config = self.setup.config
         with closing(open_root(self.clients)) as root:
+            require_paired(self.clients, root)
+            while is_paused(root):
+                self.report(None)
+                self.tick(0.1)
             space = live_space(root)
             with closing(open_space(config.store.url, config.name, space)) as store:
                 try:
@@ -59,6 +64,8 @@ class MatchLoop(StageLoop):
         streams, reader = input_streams(self.clients), Reader(engine.store)
         if missing := [topic for topic in streams.wanted if topic not in streams.topics]:
             log.warning("waiting for input topics to be created", extra=facts(topics=missing))
+        for loss in expired(streams.spans(), reader.match_state().positions):
+            log.error(loss)
         batcher = Batcher(self.clients, streams, engine.store)
 
         def assign(consumer: Any, partitions: list[Any]) -> None:
@@ -80,12 +87,8 @@ class MatchLoop(StageLoop):
             consumer.subscribe(list(streams.topics) or streams.wanted, on_assign=assign)
             self.report(None)
             chores = time.monotonic()
-            while live_space(root) == space:
-                if is_paused(root):
-                    self.tick(0.1)
-                elif (
-                    engine.store.head(MATCH_LOG).number - reader.cluster_state().job >= _JOBS_AHEAD
-                ):
+            while live_space(root) == space and not is_paused(root):
+                if engine.store.head(MATCH_LOG).number - reader.cluster_state().job >= _JOBS_AHEAD:
                     self.tick(0.01)
                 else:
                     for batch in batcher.batches(self._poll(consumer)):

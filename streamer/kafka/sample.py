@@ -7,7 +7,7 @@ from streamer.domain.config import Config
 from streamer.domain.errors import InputError
 from streamer.domain.records import Change
 from streamer.formats.messages import Decoder
-from streamer.kafka.clients import Clients
+from streamer.kafka.clients import Clients, headers_of
 
 
 def topic_changes(config: Config, topic: str) -> Iterator[Change]:
@@ -15,5 +15,5 @@ def topic_changes(config: Config, topic: str) -> Iterator[Change]:
     decoder = Decoder(config)
     for message in Clients(config).read(topic):
         with suppress(InputError):
-            decoded = decoder.decode(topic, message.key(), message.value(), message.headers())
+            decoded = decoder.decode(topic, message.key(), message.value(), headers_of(message))
             yield from (change for change in decoded if isinstance(change, Change))

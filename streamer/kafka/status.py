@@ -9,8 +9,9 @@ from streamer.domain.errors import StaleStoreError, StreamerError, UnavailableEr
 from streamer.kafka.checkpoints import Checkpoint, last_checkpoint
 from streamer.kafka.clients import Clients
 from streamer.kafka.control import is_paused, open_root
-from streamer.kafka.inputs import input_streams, lag
+from streamer.kafka.inputs import expired, input_streams, lag
 from streamer.kafka.publisher import require_in_step
+from streamer.kafka.replay.plan import Plan
 from streamer.kafka.roles import REPLAY, WRITER
 from streamer.kafka.topics import KINDS
 from streamer.matching.health import model_warnings
@@ -75,6 +76,12 @@ def status(clients: Clients) -> Status:
             for topic in streams.wanted
             if topic not in streams.topics
         ]
+        result.warnings += expired(spans, checkpoint.positions)
+        if Plan.load(root).space and not is_held(root, REPLAY):
+            result.warnings.append(
+                "an unfinished replay keeps a copy of the records, which deletes do not reach; "
+                "finish it with `streamer replay`, or drop it with `streamer replay --abandon`"
+            )
         conditions = {
             "replaying": is_held(root, REPLAY),
             "store behind": not in_step,

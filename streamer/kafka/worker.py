@@ -27,6 +27,7 @@ from streamer.kafka.control import is_paused, open_root, sync_pause
 from streamer.kafka.inputs import input_streams, lag
 from streamer.kafka.logs import log, start_logging
 from streamer.kafka.match_loop import MatchLoop
+from streamer.kafka.pairing import require_paired
 from streamer.kafka.stage_loop import StageLoop
 from streamer.stages.reader import Reader
 from streamer.stages.setup import Setup
@@ -53,6 +54,7 @@ def run_worker(
     clients = Clients(setup.config)
     with closing(open_root(clients)) as root:
         ensure_topics(clients)
+        require_paired(clients, root)
         sync_pause(clients, root)
     start_logging()
     with suppress(InputError):

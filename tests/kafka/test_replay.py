@@ -11,6 +11,7 @@ from streamer.formats.config_file import read_setup
 from streamer.kafka.clients import Clients
 from streamer.kafka.replay import build
 from streamer.kafka.replay.replay import Replay
+from streamer.kafka.topics import KINDS
 from streamer.stages import tables
 from streamer.stores.open import open_store
 from tests.support.commands import partition, read_rows
@@ -20,6 +21,12 @@ from tests.support.service import eventually, fold
 def lose_store(service):
     client = redis.Redis.from_url(service.env["STREAMER_STORE"])
     client.delete(*client.keys(f"streamer:{service.name}:*"))
+
+
+def replay_of(service, progress):
+    setup, env = read_setup(service.config), service.env
+    addresses = {"kafka.broker": env["STREAMER_BROKER"], "store.url": env["STREAMER_STORE"]}
+    return Replay(Clients(setup.config.changed(addresses)), setup, progress)
 
 
 def id_tables(service):
@@ -83,11 +90,7 @@ def test_a_first_load_publishes_only_settled_clusters_and_resumes_after_a_kill(
     assert "Would publish" in service.run("replay", "--dry-run").stdout
     assert service.events() == service.read("current") == []
 
-    setup, done = read_setup(service.config), []
-    addresses = {
-        "kafka.broker": service.env["STREAMER_BROKER"],
-        "store.url": service.env["STREAMER_STORE"],
-    }
+    done = []
 
     def die_halfway(_, amount):
         done.append(amount)
@@ -96,7 +99,8 @@ def test_a_first_load_publishes_only_settled_clusters_and_resumes_after_a_kill(
 
     monkeypatch.setattr(build, "_BATCH_SIZE", 100)
     with pytest.raises(KeyboardInterrupt):
-        Replay(Clients(setup.config.changed(addresses)), setup, die_halfway).run()
+        replay_of(service, die_halfway).run()
+    assert "unfinished replay" in service.run("status").stderr
     report = service.run("replay").stdout
     assert report.startswith("Resumed")
     assert f"after {len(read_rows(people)) - sum(done)} new" in report
@@ -182,3 +186,30 @@ def test_a_store_that_the_topics_never_saw_is_neither_published_nor_discarded(se
     assert "--discard-store" in service.run("replay", code=2).stderr
     assert service.exported() == clusters
     assert service.events() == []
+
+
+def test_other_topics_can_neither_feed_a_store_nor_replace_it_unasked(service):
+    service.run("publish", service.generate(50))
+    service.run("replay")
+    clusters = service.exported()
+    service.configure("kafka", topics={kind: f"{service.name}.other.{kind}" for kind in KINDS})
+    assert "never seen" in service.run("worker", "--role", "match", "--port", 0, code=1).stderr
+    assert "--discard-store" in service.run("replay", code=1).stderr
+    assert service.exported() == clusters
+    assert "0 clusters" in service.run("replay", "--discard-store").stdout
+
+
+@pytest.mark.parametrize("dry_run", [True, False])
+def test_an_interrupted_replay_leaves_no_copy_once_abandoned(service, dry_run):
+    service.run("publish", service.generate(50))
+    client = redis.Redis.from_url(service.env["STREAMER_STORE"])
+
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        replay_of(service, interrupt).run(dry_run=dry_run)
+    if not dry_run:
+        assert client.keys(f"streamer:{service.name}:*:{tables.RECORDS}")
+        service.run("replay", "--abandon")
+    assert client.keys(f"streamer:{service.name}:*:{tables.RECORDS}") == []

@@ -6,6 +6,7 @@ import msgpack
 import pytest
 import redis
 from confluent_kafka import Consumer, TopicPartition
+from confluent_kafka.admin import AdminClient
 
 from tests.support.commands import read_rows, streamer
 from tests.support.servers import kafka_jars
@@ -75,6 +76,29 @@ def test_every_message_is_applied_or_dead_lettered_and_can_be_resent(small):
     assert records[9:] == [records[offset] for offset in (0, 1, 7, 8)]
     assert small.wait()["dead_letters"] == 8
     assert "Mara" not in worker.log.read_text()
+
+
+def test_no_header_or_control_message_stops_a_worker(small):
+    small.run("publish", small.folder / "two.csv")
+    small.send([("3", {"id": 3, **MARA}), ("4", b"{")], headers=[(b"caf\xe9", b"")])
+    small.send([(None, b"[" * 100_000), (None, None), (None, {"type": []})], "control")
+    small.start()
+    assert members(small) == [[("", "1"), ("", "3")], [("", "2")]]
+    assert len(small.read("dead-letters")) == 1
+
+
+def test_input_that_expired_unread_is_reported(small):
+    worker = small.start()
+    small.send([("1", {"id": 1, **MARA})], partition=0)
+    small.wait()
+    small.run("pause")
+    small.send([("2", {"id": 2, **ILYA})] * 2, partition=0)
+    admin = AdminClient(small.client)
+    for future in admin.delete_records([TopicPartition(small.topic("records"), 0, 3)]).values():
+        future.result()
+    assert "offsets 1 to 2" in small.run("status").stderr
+    small.run("resume")
+    eventually(lambda: "offsets 1 to 2" in worker.log.read_text())
 
 
 def test_pause_holds_input_even_for_a_worker_that_starts_later(small):

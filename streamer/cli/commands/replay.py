@@ -18,14 +18,18 @@ def configure(parser: ArgumentParser) -> None:
     add("--dry-run", action="store_true", help="report what would merge and split; change nothing")
     add("--model", metavar="VERSION", help="use a model that `streamer models` lists")
     add("--discard-store", action="store_true", help="replace a store that the topics never saw")
+    add("--abandon", action="store_true", help="delete the copy of an unfinished replay, and stop")
     add_connection(parser)
 
 
 def run(args: Namespace) -> None:
     from streamer.kafka.models import kept_setup
-    from streamer.kafka.replay.replay import Replay
+    from streamer.kafka.replay.replay import Replay, abandon
 
     clients = connected_clients(args)
+    if args.abandon:
+        abandon(clients)
+        return
     setup = kept_setup(clients, args.model) if args.model else connected_setup(args)
     with phases() as progress:
         replay = Replay(clients, setup, progress)

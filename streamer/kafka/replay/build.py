@@ -21,7 +21,7 @@ from streamer.stages.group_level import GroupLevel
 from streamer.stages.jobs import Batch
 from streamer.stages.levels import PROVISIONAL_IDS
 from streamer.stages.reader import Reader
-from streamer.stages.store import Writes
+from streamer.stages.store import Store, Writes
 from streamer.stages.tables import CLUSTER_LOG, pack
 
 _BATCH_SIZE = 5000
@@ -30,6 +30,12 @@ _BACKFILL_LOG = "backfill"
 # What the input changed, and so what Kafka is owed at the switch.
 _OWED_RECORDS = "owed-records"
 _OWED_LETTERS = "owed-letters"
+
+
+def backfilled_from(store: Store) -> str | None:
+    """The mark of the checkpoint from which a build has begun to read input, if it has."""
+    head = store.head(_BACKFILL_LOG)
+    return head.state.decode() if head.number else None
 
 
 class Build:
@@ -62,9 +68,6 @@ class Build:
         end = checkpoint.positions.get(self._inputs.names[topic, 0], 0)
         applied = takewhile(lambda m: next_offset(m) <= end, self._unread(self._inputs, topic))
         self._apply(self._inputs, applied, "Reading decisions", False)
-
-    def has_backfilled(self) -> bool:
-        return self.store.head(_BACKFILL_LOG).number > 0
 
     def rewind(self, checkpoint: Checkpoint) -> None:
         """Stand where the checkpoint does in the input.

@@ -1,13 +1,16 @@
 """What a replay is building, kept in the root space so that the next one can resume it."""
 
 import secrets
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import asdict, dataclass, field
 
 from streamer.domain.config import Config
+from streamer.domain.errors import UnavailableError
+from streamer.kafka.roles import REPLAY
 from streamer.stages.store import Store
 from streamer.stages.tables import pack, unpack
-from streamer.stores.open import open_space
+from streamer.stores.lease import Lease
+from streamer.stores.open import live_space, open_space
 
 _LOG = "replay"
 
@@ -40,9 +43,23 @@ class Plan:
         self.space = self.model = None
 
     def sweep(self, root: Store, config: Config, live: set[str]) -> None:
-        self.save(root)
+        # A full store takes no write until this has made room.
+        with suppress(UnavailableError):
+            self.save(root)
         for space in set(self.litter) - live:
             with closing(open_space(config.store.url, config.name, space)) as store:
                 store.clear()
         self.litter = [space for space in self.litter if space in live]
         self.save(root)
+
+
+def tidy(root: Store, config: Config) -> None:
+    """Delete what a killed replay left and cannot resume from. Only the writer may call this."""
+    plan, live = Plan.load(root), live_space(root)
+    if set(plan.litter) - {live} or (plan.space and not plan.model):
+        with Lease(root, REPLAY) as lease:
+            if lease.take():
+                plan = Plan.load(root)
+                if not plan.model:
+                    plan.abandon()
+                plan.sweep(root, config, {live})

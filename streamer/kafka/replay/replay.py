@@ -20,9 +20,10 @@ from streamer.kafka.checkpoints import Checkpoint, last_checkpoint
 from streamer.kafka.clients import Clients
 from streamer.kafka.control import announce, is_paused, open_root, sync_pause
 from streamer.kafka.inputs import input_streams, lag
+from streamer.kafka.pairing import require_paired
 from streamer.kafka.publisher import Publisher
 from streamer.kafka.replay.adopt import adopt_published
-from streamer.kafka.replay.build import Build
+from streamer.kafka.replay.build import Build, backfilled_from
 from streamer.kafka.replay.plan import Plan
 from streamer.kafka.replay.published import Progress, PublishedEvents
 from streamer.kafka.replay.settle import Settlement, reconciled
@@ -68,7 +69,12 @@ class Replay:
         with closing(open_root(self._clients)) as root, Lease(root, REPLAY) as lease:
             ensure_topics(self._clients)
             self._await(lease, "Waiting for another replay")
-            self._replay(root, lease, dry_run, discard_store)
+            require_paired(self._clients, root, anew=discard_store and not dry_run)
+            try:
+                self._replay(root, lease, dry_run, discard_store)
+            finally:
+                if dry_run:
+                    _drop_unfinished(self._clients, root)
         return self._report
 
     def recover(self, stale: Checkpoint) -> bool:
@@ -76,6 +82,9 @@ class Replay:
         with closing(open_root(self._clients)) as root, Lease(root, REPLAY) as lease:
             if not lease.take() or last_checkpoint(self._clients) != stale:
                 return False
+            if self._shortfall(stale):
+                with closing(self._open(stale.space)) as useless:
+                    useless.clear()
             self._replay(root, lease, False, False)
         return True
 
@@ -118,8 +127,7 @@ class Replay:
                 time.sleep(_GRACE_SECONDS)
             state = Reader(store).cluster_state()
             self._report.records, self._report.clusters = state.records, state.clusters
-        plan.abandon()
-        plan.sweep(root, clients.config, {live_space(root), last_checkpoint(clients).space})
+        _drop_unfinished(clients, root)
 
     def _choose_space(self, root: Store, plan: Plan, may_differ: bool) -> str:
         checkpoint = last_checkpoint(self._clients)
@@ -130,23 +138,31 @@ class Replay:
                 f"the store holds {records:,} records that these topics have never seen; check "
                 "--broker and the config's name, or give --discard-store"
             )
-        if plan.space and plan.model == self._setup.version:
+        if plan.space and plan.model == self._setup.version and self._fits(plan.space, checkpoint):
             self._report.resumed = True
             return plan.space
         plan.abandon()
         plan.sweep(root, self._clients.config, {live_space(root), checkpoint.space})
-        self._require_room(checkpoint)
+        if shortfall := self._shortfall(checkpoint):
+            raise StreamerError(shortfall)
         return plan.begin(root, self._setup.version)
 
-    def _require_room(self, checkpoint: Checkpoint) -> None:
+    def _fits(self, space: str, checkpoint: Checkpoint) -> bool:
+        """Whether a build can be resumed. One that has read input cannot adopt newer clusters."""
+        with closing(self._open(space)) as store:
+            unmoved = backfilled_from(store) in (None, checkpoint.mark)
+        return unmoved or checkpoint.model != self._setup.version
+
+    def _shortfall(self, checkpoint: Checkpoint) -> str | None:
         backlog = lag(input_streams(self._clients).spans(), checkpoint.positions)
         needed = (checkpoint.records + backlog) * _BYTES_PER_RECORD
         free = free_bytes(self._clients.config.store.url)
-        if free is not None and free < needed:
-            raise StreamerError(
-                f"a replay needs about {needed / 1e6:,.0f} MB in the store, which has "
-                f"{max(free, 0) / 1e6:,.0f} MB free; raise Redis's maxmemory, or free some space"
-            )
+        if free is None or free >= needed:
+            return None
+        return (
+            f"a replay needs about {needed / 1e6:,.0f} MB in the store, which has "
+            f"{max(free, 0) / 1e6:,.0f} MB free; raise Redis's maxmemory, or free some space"
+        )
 
     def _catch_up(
         self,
@@ -160,7 +176,7 @@ class Replay:
         build.follow_decisions(checkpoint)
         history = published.fold(checkpoint.seq)
         unchanged = checkpoint.model == self._setup.version and checkpoint.settled
-        if unchanged and not build.has_backfilled():
+        if unchanged and backfilled_from(build.store) is None:
             adopt_published(build, engine, history.lineages)
         build.rewind(checkpoint)
         if not is_paused(root):
@@ -194,3 +210,18 @@ class Replay:
             self._progress("Publishing", 1)
         self._report.events = settlement.events
         announce(self._clients, "switch", model=self._setup.version)
+
+
+def abandon(clients: Clients) -> None:
+    """Delete the copy of an unfinished replay. It takes no lease: a full store would refuse one."""
+    with closing(open_root(clients)) as root:
+        require_paired(clients, root)
+        if is_held(root, REPLAY):
+            raise StreamerError("a replay is running; stop it first")
+        _drop_unfinished(clients, root)
+
+
+def _drop_unfinished(clients: Clients, root: Store) -> None:
+    plan = Plan.load(root)
+    plan.abandon()
+    plan.sweep(root, clients.config, {live_space(root), last_checkpoint(clients).space})
