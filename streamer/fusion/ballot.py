@@ -4,13 +4,17 @@ import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 
+from rapidfuzz.distance import OSA
+
 from streamer.domain.records import RecordId
 from streamer.fusion.claims import Claims
 from streamer.fusion.entity import Candidate, Verdict
 from streamer.fusion.trust import Trust
 from streamer.fusion.values.pools import Pools
+from streamer.fusion.values.texts import words_of
 
 _SPELLINGS_KEPT = 20
+_COMPARED = 24
 
 
 class Ballot:
@@ -62,6 +66,21 @@ class Ballot:
         """How many sources give a value. In a cluster from one source, how many records do."""
         ids = self.records[value]
         return len(ids) if len(self._totals) == 1 else len({id.source or id for id in ids})
+
+    def without_slips(self, values: Sequence[int]) -> list[int]:
+        """Drop a value that one source gives instead of an earlier one that it looks like."""
+        kept: list[int] = []
+        for value in values:
+            if self.voters(value) > 1 or not any(self._is_slip(value, v) for v in kept[:_COMPARED]):
+                kept.append(value)
+        return kept
+
+    def _is_slip(self, value: int, meant: int) -> bool:
+        a, b = ("".join(words_of(self.pools.spellings[v][0])) for v in (value, meant))
+        # A prefix, such as a country code, may be left off.
+        ending = min(len(a), len(b))
+        alike = OSA.distance(a[-ending:], b[-ending:], score_cutoff=1) <= 1
+        return alike and set(self.records[value]).isdisjoint(self.records[meant])
 
     def _compatible(self, values: Collection[int]) -> set[int]:
         """These values, and those that differ from one of them only by rounding."""

@@ -127,8 +127,8 @@ class Fuser:
         if name in self._listed and self._settings.several_values:
             backed = sorted(ranking, key=ballot.voters, reverse=True)
             count = kept_values(list(map(ballot.voters, backed)), self._smoothing.get(name))
-            if count > 1:
-                return backed[:count], "about as many sources give each, so it has several"
+            if len(kept := ballot.without_slips(backed[:count])) > 1:
+                return kept, "about as many sources give each, so it has several"
         best, second = (ballot.scores[value] for value in ranking[:2])
         if best - second < 1e-9:
             return ranking[:1], "the vote is tied, and it is the commoner or fuller value"

@@ -12,7 +12,7 @@ from tests.support.fusion import EXAMPLE, write_rows
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("microsoft")
     write_rows(folder / "in.csv", EXAMPLE["records"])
-    flags = "--unique phone,address --entities e.csv --out out.csv --store s.db"
+    flags = "--unique phone,address --entities e.csv --store s.db"
     streamer("run", "in.csv", *flags.split(), cwd=folder)
     return folder
 
@@ -61,8 +61,10 @@ def test_the_entities_topic_equals_the_file_after_changes_and_deletes(service):
         service.run("publish", file)
         service.wait()
     clusters = service.assert_consistent(path, later)
-    files = ["--out", service.folder / "o.csv", "--entities", service.folder / "e.csv"]
-    service.run("run", path, later, *files)
+    entities = service.folder / "e.csv"
+    service.run(
+        "run", path, later, "--config", service.config, "--entities", entities, "--raw-formulas"
+    )
 
     def of_row(row):
         fields = {k: v for k, v in row.items() if v and k not in ("cluster_id", *EVIDENCE_COLUMNS)}
@@ -82,5 +84,5 @@ def test_the_entities_topic_equals_the_file_after_changes_and_deletes(service):
     assert published.keys() == clusters.keys()
     assert any(message["rejected"] for message in published.values())
     assert any(value is None for _, value in service.read("entities"))
-    expected = in_order(map(of_row, read_rows(service.folder / "e.csv")))
+    expected = in_order(map(of_row, read_rows(entities)))
     assert in_order(map(of_message, published.values())) == expected

@@ -145,3 +145,16 @@ def test_a_message_that_would_be_too_large_loses_its_longest_fields_and_says_so(
     assert 700_000 < len(to_json(message)) < 900_000
     assert (message["truncated"], message["fields"]["name"]) == (True, "Acme")
     assert all(f"f{n}" in entity.row() for n in range(8))
+
+
+@pytest.mark.parametrize(
+    ("claims", "kept"),
+    [
+        (["312-555-0141", "773-201-8890"], ["312-555-0141", "773-201-8890"]),
+        (["+1 312 555 0141", "312-555-0741"], "+1 312 555 0141"),
+        (["312-555-0141;312-555-0142"], ["312-555-0141", "312-555-0142"]),
+    ],
+)
+def test_a_unique_field_keeps_equally_backed_values_but_not_a_slip(claims, kept):
+    tables = {"fields": {"x": {"type": "phone"}}, "fusion": {"unique": ["x"]}}
+    assert fused(claiming(*claims), **tables).fields["x"] == kept

@@ -3,12 +3,12 @@
 All singletons would score best, so climbing opens no cluster, and a move must strictly improve the
 index. Three departures keep it from gaming the index:
 
-- A node moves only to a cluster that an edge or a similarity ties it to.
+- A node moves only to one of the few clusters that edges and similarity tie it to most.
 - It never joins spellings that it is nothing like, or two phones would become one value.
 - It does not leave for a stray value's cluster, which would be opening an entity after all.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from streamer.fusion.uniqueness.db_index import DbIndex
 from streamer.fusion.uniqueness.distance import Distances
@@ -16,8 +16,9 @@ from streamer.fusion.uniqueness.graph import ValueGraph
 from streamer.fusion.uniqueness.hungarian import heaviest_matching
 
 _TOLERANCE = 1e-9
-# It converges in a few rounds. This bounds the work if it does not.
-_MAX_ROUNDS = 12
+_TARGETS = 3
+# It converges in a few rounds. These bound the work on a large tangle, by counts and not by time.
+_MAX_ROUNDS, _MAX_DISTANCES = 12, 100_000
 
 
 def cluster(graph: ValueGraph, violations: float) -> list[list[int]]:
@@ -62,6 +63,8 @@ def climb(
     moves: list[tuple[int, int, int]] = []
     for turn in range(1, _MAX_ROUNDS + 1):
         for node in order or range(len(graph.spelling)):
+            if index.distances_computed > _MAX_DISTANCES:
+                return moves
             best, best_target = index.value, None
             for target in _targets(graph, index, node):
                 if (value := index.if_moved(node, target)) < best - _TOLERANCE:
@@ -74,11 +77,19 @@ def climb(
     return moves
 
 
-def _targets(graph: ValueGraph, index: DbIndex, node: int) -> Iterator[int]:
-    similar = graph.similar[node]
-    tied = {index.home[other] for other in (*graph.edges[node], *similar)}
-    for target in sorted(tied - {index.home[node]}):
+def _targets(graph: ValueGraph, index: DbIndex, node: int) -> list[int]:
+    """The clusters that `node` may join and is most strongly tied to."""
+    similar, sources = graph.similar[node], graph.providers[node].bit_count()
+    ties: dict[int, float] = {}
+    for other, alike in similar.items():
+        ties[index.home[other]] = max(alike, ties.get(index.home[other], 0))
+    kin = set(ties)
+    for other, supporters in graph.edges[node].items():
+        ties[index.home[other]] = ties.get(index.home[other], 0) + supporters.bit_count() / sources
+
+    def is_open(target: int) -> bool:
         members = index.clusters[target].members
-        rivals = members[graph.attribute[node]]
-        if any(rival in similar for rival in rivals) if rivals else members[0]:
-            yield target
+        return target in kin if members[graph.attribute[node]] else bool(members[0])
+
+    allowed = filter(is_open, sorted(ties.keys() - {index.home[node]}))
+    return sorted(sorted(allowed, key=lambda target: -ties[target])[:_TARGETS])

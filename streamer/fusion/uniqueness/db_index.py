@@ -44,6 +44,10 @@ class DbIndex:
         np.fill_diagonal(self._ratios, 0)
         self._settle()
 
+    @property
+    def distances_computed(self) -> int:
+        return len(self._known)
+
     def _settle(self) -> None:
         self._rival = self._ratios.argmax(axis=1)
         self.worst = self._ratios.max(axis=1)
