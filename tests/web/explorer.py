@@ -24,10 +24,8 @@ r10,Dong Xin,Univ of Illinois,Ling;He,2009
 r11,Dong Xin,Microsoft Research,Chaudhuri;Ganti,2009
 r12,Dong Xin,Microsoft Research,Ganti,2010
 """
-# Another system's answer: it goes by the name alone.
-BY_NAME = "id,cluster\n" + "".join(
-    f"{','.join(r.split(',')[:2])}\n" for r in XIN_DONG.splitlines()[1:]
-)
+# Another system's answer: it takes the 1991 author for her, and misses her move to AT&T.
+REFERENCE = "id,cluster\n" + "".join(f"r{n},{label}\n" for n, label in enumerate("aaaabbcccccc", 1))
 
 _QUIET = "quic background-networking component-update sync gpu"
 

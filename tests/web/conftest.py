@@ -1,0 +1,47 @@
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.web.explorer import REFERENCE, XIN_DONG, Explorer, launch
+
+_PATIENCE_MS = 60_000
+
+
+@pytest.fixture(scope="package")
+def xin_dong(tmp_path_factory):
+    """From the file to the server in one command. A test that decides undoes it."""
+    folder = tmp_path_factory.mktemp("xin-dong")
+    (folder / "records.csv").write_text(XIN_DONG)
+    (folder / "reference.csv").write_text(REFERENCE)
+    flags = (
+        "--time",
+        "year",
+        "--reference",
+        folder / "reference.csv",
+        "--allow-host",
+        "proxy.test",
+    )
+    with Explorer(folder, folder / "records.csv", *flags) as explorer:
+        yield explorer
+
+
+@pytest.fixture(scope="package")
+def browser():
+    expect.set_options(timeout=_PATIENCE_MS)
+    with sync_playwright() as playwright:
+        yield launch(playwright)
+
+
+@pytest.fixture
+def page(browser):
+    """Fails its test on a script error, a dialog, a blocked action or a request to another host."""
+    page, faults = browser.new_page(), []
+    page.set_default_timeout(_PATIENCE_MS)
+    page.on("pageerror", faults.append)
+    page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
+    page.on("console", lambda line: "status of 4" in line.text or faults.append(line.text))
+    page.on("request", lambda r: r.url.startswith("http://127.0.0.1:") or faults.append(r.url))
+    yield page
+    seen = list(faults)
+    page.close()
+    # A page that polls outlives a server that its test has stopped.
+    assert [fault for fault in seen if "net::ERR_" not in str(fault)] == []
