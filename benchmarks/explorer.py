@@ -77,7 +77,7 @@ def requests(client: Client, clusters: int, count: int) -> Iterator[tuple[str, s
 
     def search(kind: str, words) -> tuple[str, str, object, str]:
         record = member()
-        values = [value for value in record["fields"].values() if isinstance(value, str)]
+        values = [value for value in record["fields"].values() if value]
         return kind, f"search?{urlencode({'q': words(values)})}", None, record["cluster"]
 
     for _ in range(count):
@@ -89,7 +89,7 @@ def requests(client: Client, clusters: int, count: int) -> Iterator[tuple[str, s
         # An id that has not been asked for yet, so that nothing of it is cached.
         yield "entity", f"clusters/c{dice.randint(1, clusters)}", None, ""
         record = member()
-        fields = dict(record["fields"])
+        fields = {name: value for name, value in record["fields"].items() if value}
         name = next(iter(fields))
         fields[name] = misspelt(fields[name], dice)
         yield "match", "match", {"fields": fields}, record["cluster"]

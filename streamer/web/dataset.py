@@ -1,5 +1,6 @@
 """The data set that a server shows, followed through replays."""
 
+import re
 import threading
 from collections.abc import Sequence
 from functools import cached_property
@@ -16,6 +17,8 @@ from streamer.temporal.times import parse_time
 
 # The field types that name an entity, best first. Those in one tuple are read together.
 _NAMING = (("name",), ("given_name", "middle_name", "surname"), ("company",), ("title",))
+# Columns that say when a row was written are not compared, so their type does not tell.
+_STAMP = re.compile("date|time|year|created|modified", re.IGNORECASE)
 
 
 def items(value: Value | None) -> list[str]:
@@ -31,8 +34,9 @@ class View:
         self.config = config = setup.config
         self.reader = Reader(store)
         self.types = {name: field.type for name, field in config.fields.items()}
-        dated = (name for name, kind in self.types.items() if kind in ("date", "year"))
-        self.time = config.temporal.time or next(dated, None)
+        dated = [name for name, kind in self.types.items() if kind in ("date", "year")]
+        dated += [n for n, kind in self.types.items() if kind == "ignore" and _STAMP.search(n)]
+        self.time = config.temporal.time or next(iter(dated), None)
 
     @cached_property
     def engine(self) -> Engine:
@@ -66,7 +70,8 @@ class View:
             ]
             if found := [name for name in found if fields.get(name)]:
                 return found
-        return [name for name in (*self.types, *fields) if fields.get(name)][:1]
+        named = (name for name in fields if name.lower() in ("name", "title"))
+        return [name for name in (*named, *self.types, *fields) if fields.get(name)][:1]
 
     def title(self, fields: Fields) -> str:
         return " ".join(items(fields[name])[0] for name in self.naming(fields))

@@ -76,13 +76,15 @@ def _ranked(index: Index, terms: list[_Term], limit: int) -> list[int]:
     # Folded words hold no quote, so nothing here is read as FTS5 syntax.
     either = (" OR ".join(f'"{spelling}"' for spelling in term) for term in terms)
     rows = index.matching(" AND ".join(f"({part})" for part in either), limit)
-    corrected = [term for term in terms if any(term.values())]
+    corrected = any(cost for term in terms for cost in term.values())
 
-    def edits(text: str) -> float:
-        return sum(
-            min((cost for word, cost in term.items() if f" {word} " in text), default=0)
-            for term in corrected
-        )
+    def edits(text: str) -> tuple[float, bool]:
+        """The edits that the text needs, and whether its words stand in another order."""
+        if not corrected:
+            return 0, False
+        held = (((c, word) for word, c in term.items() if f" {word} " in text) for term in terms)
+        best = [min(spellings, default=(0, "")) for spellings in held]
+        return sum(cost for cost, _ in best), " ".join(word for _, word in best) not in text
 
     return [number for *_, number in sorted((edits(text), -size, n) for n, size, text in rows)]
 

@@ -36,7 +36,7 @@ def test_a_user_finds_an_author_and_traces_her_history(page, xin_dong):
 
     expect(card(page, "Golden record").locator(".chosen").nth(1)).to_contain_text("AT&T")
     expect(card(page, "Members").locator("tbody tr").first.locator("mark").first).to_have_text(
-        "Univ"
+        "Univ of Washington"
     )
     expect(card(page, "Similarity graph").locator("circle.member")).to_have_count(5)
     page.get_by_role("link", name="History").click()

@@ -21,7 +21,7 @@ _NODES_PER_READ = 500
 
 
 class ComparisonPage(Paged, OneCluster):
-    limit: int = Field(default=50, ge=1, le=1000)
+    limit: int = Field(default=25, ge=1, le=1000)
 
 
 class Row(Member):

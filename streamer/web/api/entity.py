@@ -29,7 +29,8 @@ class Claim(BaseModel):
     value: str
     verdict: Verdict
     confidence: float
-    count: int
+    count: int = Field(description="How many records give it. The first are in `records`.")
+    source_count: int
     sources: list[str]
     records: list[Name]
 
@@ -89,6 +90,7 @@ def _settled(choice: Choice) -> Settled:
             verdict=one.verdict,
             confidence=one.confidence,
             count=len(one.records),
+            source_count=len(one.sources),
             sources=one.sources[:_LISTED],
             records=list(map(Name.of, one.records[:_LISTED])),
         )

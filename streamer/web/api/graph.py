@@ -10,7 +10,7 @@ from streamer.web.api.shapes import Name, OneCluster
 from streamer.web.entries import stored_clusters, vertices
 from streamer.web.site import Call
 
-_INSIDE = 30
+_INSIDE = 24
 _OUTSIDE = 10
 
 
@@ -38,7 +38,12 @@ def graph(call: Call, ask: OneCluster) -> Graph:
     view = call.view
     members = by_node(live_cluster(view, ask.cluster))
     distinct = len(members)
-    shown = vertices(view, sorted(members, key=lambda node: -len(members[node]))[:_INSIDE])
+    ranked = sorted(members, key=lambda node: -len(members[node]))
+    if distinct > _INSIDE:
+        # A sample at random would look like records that do not match.
+        near = vertices(view, ranked[:1])[ranked[0]].edges
+        ranked[1:] = sorted(ranked[1:], key=lambda node: node not in near)
+    shown = vertices(view, sorted(ranked[:_INSIDE], key=members.__getitem__))
     best: dict[Node, int] = {}
     for vertex in shown.values():
         for other, (weight, _) in vertex.edges.items():

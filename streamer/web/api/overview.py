@@ -12,7 +12,7 @@ from streamer.web.api.shapes import Count, Nothing, Summary
 from streamer.web.site import Call
 
 _SIZE_STEPS = (1, 2, 3, 4, 5, 6, 11, 21, 101, 1001)
-_SOURCES = 12
+_SOURCES = 8
 _LARGEST = 6
 
 
@@ -86,9 +86,8 @@ def overview(call: Call, ask: Nothing) -> Overview:
 def _binned(sizes: Counter[int]) -> list[Count]:
     bins = []
     for low, end in zip(_SIZE_STEPS, (*_SIZE_STEPS[1:], None), strict=True):
-        if low <= max(sizes, default=0):
+        if count := sum(n for size, n in sizes.items() if low <= size < (end or size + 1)):
             label = f"{low:,}+" if not end else f"{low}" if end == low + 1 else f"{low}–{end - 1:,}"
-            count = sum(n for size, n in sizes.items() if low <= size < (end or size + 1))
             bins.append(Count(label=label, count=count))
     return bins
 

@@ -23,7 +23,7 @@ def live_cluster(view: View, cluster: str) -> StoredCluster:
         for stored in stored_clusters(view, [int(cluster[1:])]).values():
             return stored
     if not is_cluster_id(view.store, cluster):
-        raise RefusedError(404, f"there is no cluster {cluster}; find one with /api/search")
+        raise RefusedError(404, f"there is no cluster {cluster}; search for one of its records")
     if successor := view.reader.successor(cluster):
         raise RetiredError(successor)
     raise RefusedError(410, f"{cluster} is retired, and its records were deleted")

@@ -18,7 +18,7 @@ export async function comparisonTab({ cluster }) {
     h("p.quiet.lead", {},
       "Closure joins every chain of matches. ",
       !complete && "It is too large to follow to its end. ",
-      !has_reference && "To see a clustering of your own too, serve with --reference FILE.csv. ",
+      !has_reference && ["To see a clustering of your own too, serve with ", h("code", {}, "--reference FILE.csv"), ". "],
       has_reference && !sizes.reference && "The reference has none of these records. ",
       "Click a record to see why it is in or out.",
     ),

@@ -1,6 +1,6 @@
 import { get, MOST_PICKED, picks } from "./api.js";
 import { comparisonTab } from "./comparison.js";
-import { clipped, h, nameOf, number, own, percent, plural, textOf } from "./dom.js";
+import { clipped, h, nameOf, number, own, percent, plural, show, textOf } from "./dom.js";
 import { graphPicture } from "./graph.js";
 import { historyTab } from "./history.js";
 import { card, empty, paged, summaryRow, table, value } from "./parts.js";
@@ -54,30 +54,30 @@ async function recordsTab(entity, about) {
   const alone = size === 1 ? "This record matches no other." : "These records are the same once cleaned, and match no other.";
   return [
     h("div.grid.lopsided", {},
-      card("Golden record", "", golden(entity)),
+      card("Golden record", "", golden(entity, about)),
       card("Similarity graph",
         shown < graph.distinct && `${shown} of ${number(graph.distinct)} distinct records`,
         graph.nodes.length > 1 ? graphPicture(graph, cluster) : empty(alone)),
     ),
-    card("Members", size > 1 && [h("mark", {}, "Marked"), " words are not in the golden record"],
+    card("Members", size > 1 && [h("mark", {}, "Marked"), " where unlike the golden record"],
       paged(entity, size, fetchPage, members)),
     group && groupCard(group, cluster, about),
   ];
 }
 
-function givers({ sources, records, count }) {
-  const names = sources.length ? sources : records.map(nameOf);
-  const more = sources.length ? sources.length > 3 : count > 3;
-  if (!sources.length && more) return plural(count, "record");
-  return names.slice(0, 3).map((name) => clipped(name, 30)).join(", ") + (more ? " and others" : "");
+function givers({ sources, source_count, records, count }) {
+  const [names, total] = sources.length ? [sources, source_count] : [records.map(nameOf), count];
+  const shown = names.slice(0, total > 4 ? 2 : 4).map((name) => clipped(name, 30));
+  return shown.join(", ") + (total > 4 ? ` +${number(total - 2)}` : "");
 }
 
-function golden({ columns, fields, evidence }) {
+function golden({ columns, fields, evidence }, about) {
   const rows = columns.filter((name) => own(evidence, name)).map((name) => {
     const { reason, claims, values } = evidence[name];
     const chosen = claims.filter((claim) => claim.verdict === "chosen");
-    const others = claims.filter((claim) => claim.verdict !== "chosen").slice(0, 3);
-    const hidden = values - chosen.length - others.length;
+    // Records are of different times, and none of those times is wrong.
+    const others = name === about.time ? [] : claims.filter((claim) => claim.verdict !== "chosen").slice(0, 3);
+    const hidden = others.length && values - chosen.length - others.length;
     const sure = Math.min(...chosen.map((claim) => claim.confidence));
     return h("tr", {},
       h("th", { scope: "row" }, name),
@@ -94,12 +94,16 @@ function golden({ columns, fields, evidence }) {
   return rows.length ? h("table.golden", {}, h("tbody", {}, rows)) : empty("Its records have no values.");
 }
 
-/** The words of `text` that `wanted` lacks are marked. If it has them all, the whole is. */
+/** The words of `text` that `wanted` lacks are marked. If that is all or none of them, the whole is. */
 function marked(text, wanted) {
   const pieces = (whole) => whole.split(/([\s;,]+)/);
   const known = new Set(pieces(wanted));
   const unlike = (piece, at) => at % 2 === 0 && piece && !known.has(piece);
-  if (text.length > 300 || !pieces(text).some(unlike)) return h("span.unlike", {}, value(text));
+  const count = pieces(text).filter(unlike).length;
+  if (text.length > 300 || !count || 2 * count > pieces(text).length) {
+    const whole = value(text);
+    return show(whole, h("mark", {}, [...whole.childNodes]));
+  }
   return h("bdi", {}, pieces(text).map((piece, at) => (unlike(piece, at) ? h("mark", {}, piece) : piece)));
 }
 

@@ -14,7 +14,7 @@ export async function historyTab({ cluster }) {
       ? overTime(past)
       : h("p.notice", {}, past.time
           ? `None of these records has a readable ${past.time}, so there is no timeline.`
-          : "No field dates these records. For a timeline, build the data set with --time COL."),
+          : ["No field dates these records. For a timeline, build the data set with ", h("code", {}, "--time COL"), "."]),
     clouds.length > 0 && card("Words", "", h("div.clouds", {}, clouds.map(({ years, words }) =>
       h("div", {}, years && h("h3", {}, period(years)), cloud(words))))),
     h("div.grid", {},

@@ -50,7 +50,7 @@ function tilesOf({ records, clusters, lag, dead_letters, stream, health }) {
     );
   return [
     tile("Records", records, `${number(records - clusters)} are duplicates`),
-    tile("Entities", clusters, clusters ? `${(records / clusters).toFixed(2)} records each` : "none yet"),
+    tile("Entities", clusters, clusters ? `${number(Math.round((10 * records) / clusters) / 10)} records each` : "none yet"),
     tile("Lag", lag, health && health !== "ok" ? health : STREAMS[stream]),
     tile("Dead letters", stream === "none" ? null : dead_letters, stream === "none" ? STREAMS.none : "rejected messages"),
   ];

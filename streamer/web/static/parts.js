@@ -33,11 +33,12 @@ export function table(headings, rows) {
 }
 
 /** A record's values on one line. */
-export function brief(fields, skipped = []) {
-  const values = Object.entries(fields).filter(([name]) => !skipped.includes(name));
+export function brief(fields, skipped = [], marked = []) {
+  const values = Object.entries(fields).filter(([name, text]) => textOf(text) && !skipped.includes(name));
+  values.sort(([a], [b]) => marked.includes(b) - marked.includes(a));
   return values.slice(0, 8).map(([name, text], at) => [
     at > 0 && h("span.quiet", {}, " · "),
-    h("bdi", { title: name }, clipped(textOf(text), 60)),
+    h(marked.includes(name) ? "bdi.edited" : "bdi", { title: name }, clipped(textOf(text), 60)),
   ]);
 }
 
@@ -84,7 +85,7 @@ export function evidenceTable(evidence, left, right) {
       h("td", {}, value(row.left)),
       h("td", {}, value(row.right)),
       h("td.quiet", {}, row.level),
-      h("td.bits", {}, h("span.weight", {}, bar), bits),
+      h("td.bits", {}, h("span.weight", {}, row.weight !== 0 && bar), h("span.figure", {}, bits)),
     );
   });
   return h("div.evidence", {}, table(["Field", left, right, "Comparison", "Bits"], rows));

@@ -20,7 +20,7 @@ export async function reviewPage({ about, signal }) {
     pair = pairs[0];
     show(current, pair ? pairCard() : card("Nothing to review", "",
       empty(place ? "That was the last uncertain pair." : "The model is unsure of no pair that is still undecided."),
-      h("div.controls", {}, buttons(["Back", "Undo"]))));
+      (place > 0 || made.length > 0) && h("div.controls", {}, buttons(["Back", "Undo"]))));
     show(standing, listed.total > 0 && card("Decisions", `${listed.total} standing`, h("ul.list.feed", {}, listed.decisions.map(decisionRow))));
   }
   // Keys that are pressed during a request are dropped, since they were meant for an unseen pair.
@@ -58,15 +58,15 @@ export async function reviewPage({ about, signal }) {
 
   function pairCard() {
     const { records: [a, b], together, probability, evidence } = pair;
-    const compared = new Set(evidence.flatMap((row) => row.field.split(" + ")));
+    const compared = new Set(evidence.flatMap((row) => [row.field, ...row.field.replace(/ \(.*\)$/, "").split(" + ")]));
     const rest = about.columns.filter((name) => !compared.has(name) && (own(a.fields, name) || own(b.fields, name)));
     const weights = evidenceTable(evidence, nameOf(a), nameOf(b));
     weights.querySelector("tbody").append(...rest.map((name) =>
       h("tr", {}, h("th", { scope: "row" }, name), [a, b].map((one) => h("td", {}, value(own(one.fields, name)))),
-        h("td.quiet", {}, "not compared"), h("td"))));
+        h("td.quiet", {}, "not compared"), h("td.bits"))));
     const where = together ? ["together in ", clusterLink(a.cluster)] : ["apart, in ", clusterLink(a.cluster), " and ", clusterLink(b.cluster)];
     return card("Are these the same?", [`${percent(probability)} likely · now `, where],
-      weights, h("div.controls", {}, buttons()));
+      weights, h("div.controls.answers", {}, buttons()));
   }
   const subject = ({ records, field, value: text }) => records.slice(0, 3).map(nameOf).join(" and ") || `${field} “${text}”`;
   const decisionRow = (decision) =>

@@ -86,14 +86,13 @@ function sideBySide({ scope, tried, changed, today, result }) {
   const line = (record) =>
     h("li", { class: record.moved && "moved" },
       h("bdi.id", {}, clipped(nameOf(record), 60)),
-      h("span.values", {}, brief(record.fields)),
+      h("span.values", {}, brief(record.fields, [], record.edited)),
       !staying.has(keyOf(record)) ? tag("retired", "left out") : record.moved && tag("split", "moves"),
-      record.edited.length > 0 && tag("updated", "edited"),
     );
   const block = ({ cluster, size, records }) =>
     h("div.outcome", {},
       h("h3", {}, cluster ? clusterLink(cluster) : "A new cluster", h("span.quiet", {}, ` · ${plural(size, "record")}`)),
-      h("ul", {}, records.map(line),
+      h("ul", {}, (records.length > 15 ? records.toSorted((a, b) => b.moved - a.moved) : records).map(line),
         size > records.length && h("li.quiet", {}, `and ${number(size - records.length)} not picked`)),
     );
   return [
