@@ -3,12 +3,13 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+APT = $(if $(filter 0,$(shell id -u)),,sudo -n) env DEBIAN_FRONTEND=noninteractive apt-get -qq
 
-.PHONY: help demo test lint check-deploy
+.PHONY: help demo test browser lint check-deploy
 
 help:
 	@echo "make demo          resolve a generated sample, then merge and split a cluster; no servers"
-	@echo "make test          run the tests, on real Kafka and Redis; ARGS go to pytest"
+	@echo "make test          run the tests, on real Kafka, Redis and Chromium; ARGS go to pytest"
 	@echo "make lint          check format, style and types"
 	@echo "make check-deploy  validate the compose file, manifests, alert rules and dashboard"
 
@@ -16,9 +17,17 @@ demo: $(VENV)/.core
 	@$(BIN)/python examples/demo.py demo
 
 # Kafka is fetched first, so that a slow download does not count against a test's time limit.
-test: $(VENV)/.dev
+test: $(VENV)/.dev browser
 	$(BIN)/python deploy/local-stack jars
 	$(BIN)/python -m pytest $(ARGS)
+
+# The explorer's tests use a Chromium on PATH, or else Debian's, or else Playwright's own.
+browser: $(VENV)/.dev
+	@command -v chromium >/dev/null || command -v chromium-browser >/dev/null \
+		|| command -v google-chrome >/dev/null \
+		|| { grep -qsx ID=debian /etc/os-release && $(APT) update \
+			&& $(APT) install --no-install-recommends chromium fonts-dejavu-core >/dev/null; } \
+		|| $(BIN)/python -m playwright install chromium
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff format --check .
