@@ -44,7 +44,7 @@ _log = logging.getLogger("streamer.web")
 
 
 def application(site: Site, guard: Guard) -> web.Application:
-    quick, slow = ThreadPoolExecutor(_QUICK_THREADS), ThreadPoolExecutor(1)
+    quick, slow, writing = map(ThreadPoolExecutor, (_QUICK_THREADS, 1, 1))
     specification = document(ROUTES)
 
     @web.middleware
@@ -62,10 +62,8 @@ def application(site: Site, guard: Guard) -> web.Application:
         if route.writes and not may_write:
             raise RefusedError(403, "this access is read-only; ask for a token that may write")
         work = partial(_answer, site, route, await _question(route, request), may_write)
-        loop = asyncio.get_running_loop()
-        return web.json_response(
-            text=await loop.run_in_executor(slow if route.slow else quick, work)
-        )
+        pool = writing if route.writes else slow if route.slow else quick
+        return web.json_response(text=await asyncio.wrap_future(pool.submit(work)))
 
     async def openapi(request: web.Request) -> web.Response:
         guard.admit(request.headers)
@@ -73,7 +71,7 @@ def application(site: Site, guard: Guard) -> web.Application:
 
     async def threads(_: web.Application) -> AsyncIterator[None]:
         yield
-        for pool in (quick, slow):
+        for pool in (quick, slow, writing):
             pool.shutdown(cancel_futures=True)
 
     app = web.Application(middlewares=[guarded], client_max_size=BODY_BYTES)

@@ -65,7 +65,10 @@ class Guard:
         if (origin := headers.get("Origin")) is not None:
             own = origin.partition("://")[2] == headers.get("Host")
             if not own and _hostname(origin) not in self.hosts:
-                raise RefusedError(403, "the request comes from another site's page; call directly")
+                raise RefusedError(
+                    403,
+                    "the Origin header is another site's; for a proxy, add --allow-host NAME",
+                )
         if not self._tokens:
             return not self.read_only
         scheme, _, given = headers.get("Authorization", "").partition(" ")

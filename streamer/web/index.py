@@ -15,6 +15,7 @@ from streamer.domain.weights import EVEN, Node
 from streamer.stages.tables import pack, unpack
 
 _SCHEMA = """
+PRAGMA temp_store = MEMORY;
 CREATE TABLE clusters (number INTEGER PRIMARY KEY, size INTEGER, text TEXT, tally BLOB);
 CREATE INDEX largest ON clusters (size DESC, number);
 CREATE VIRTUAL TABLE words USING fts5(text, content='', columnsize=0, tokenize=ascii);

@@ -35,6 +35,8 @@ class Indexer:
         # Where the last sweep began, and which of the listener's connections has covered since.
         self._swept: tuple[Store, Head] | None = None
         self._connection = 0
+        # Held from this process's own commit to `follow_own`, so that it does not start a sweep.
+        self.writing = threading.Lock()
 
     def run(self, stop: threading.Event, say: Callable[[str], None]) -> None:
         if self._listener:
@@ -56,12 +58,14 @@ class Indexer:
         listener = self._listener
         connection = listener.connections if listener and listener.connected.is_set() else 0
         view = self._dataset.view()
-        now = view.store, view.store.head(CLUSTER_LOG)
         same_space = self._swept is not None and self._swept[0] is view.store
         covered = same_space and connection > 0 and connection == self._connection
-        if sweeping := not covered and now != self._swept:
+        with self.writing:
+            now = view.store, view.store.head(CLUSTER_LOG)
+            if sweeping := not covered and now != self._swept:
+                self._swept = now
+        if sweeping:
             self._sweep(view, stop, announce=self.ready.is_set() and not connection)
-            self._swept = now
         self._connection = connection
         if listener:
             clusters, records = listener.take()

@@ -82,7 +82,7 @@ class Listener:
                 continue
             self._read[message.partition()] = message.offset() + 1
             # `streamer verify` reports a message that is not an event.
-            with suppress(InputError):
+            with suppress(InputError, ValueError):
                 notice = Notice.of(codec.decode(message.value()))
                 if message.offset() < ends[events][message.partition()]:
                     self._feed.remember([notice])

@@ -1,6 +1,7 @@
 """Runs the explorer until it is told to stop."""
 
 import asyncio
+import logging
 import os
 import signal
 import socket
@@ -8,6 +9,7 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 
 from aiohttp import web
+from aiohttp.http_exceptions import HttpProcessingError
 
 from streamer.domain.config import Config
 from streamer.domain.errors import InputError
@@ -56,6 +58,7 @@ async def _run(app: web.Application, listening: socket.socket) -> None:
             asyncio.get_running_loop().add_signal_handler(number, stop.set)
     # A request's line holds what was searched for, which does not belong in a log.
     runner = web.AppRunner(app, access_log=None, shutdown_timeout=5)
+    logging.getLogger("aiohttp.server").addFilter(_is_our_fault)
     await runner.setup()
     try:
         await web.SockSite(runner, listening).start()
@@ -64,3 +67,8 @@ async def _run(app: web.Application, listening: socket.socket) -> None:
         await stop.wait()
     finally:
         await runner.cleanup()
+
+
+def _is_our_fault(entry: logging.LogRecord) -> bool:
+    """Malformed HTTP gets its 400. Logging it would quote the request, and perhaps a token."""
+    return not (entry.exc_info and isinstance(entry.exc_info[1], HttpProcessingError))

@@ -4,7 +4,7 @@ import threading
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from streamer.domain.config import Config
@@ -44,7 +44,6 @@ class Site:
     # None unless a service feeds the store.
     listener: Listener | None
     reference: Reference | None
-    deciding: threading.Lock = field(default_factory=threading.Lock)
 
 
 class Call(NamedTuple):

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
@@ -7,8 +9,8 @@ _PATIENCE_MS = 60_000
 
 
 @pytest.fixture(scope="package")
-def xin_dong(tmp_path_factory):
-    """From the file to the server in one command. A test that decides undoes it."""
+def shared_explorer(tmp_path_factory):
+    """From the file to the server in one command."""
     folder = tmp_path_factory.mktemp("xin-dong")
     (folder / "records.csv").write_text(XIN_DONG)
     (folder / "reference.csv").write_text(REFERENCE)
@@ -22,6 +24,13 @@ def xin_dong(tmp_path_factory):
     )
     with Explorer(folder, folder / "records.csv", *flags) as explorer:
         yield explorer
+
+
+@pytest.fixture
+def xin_dong(shared_explorer):
+    yield shared_explorer
+    for decision in shared_explorer.get("decisions")["decisions"]:
+        shared_explorer.undo({"decision": decision})
 
 
 @pytest.fixture(scope="package")
@@ -38,10 +47,12 @@ def page(browser):
     page.set_default_timeout(_PATIENCE_MS)
     page.on("pageerror", faults.append)
     page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
-    page.on("console", lambda line: "status of 4" in line.text or faults.append(line.text))
+    page.on("console", lambda line: line.type == "error" and faults.append(line.text))
     page.on("request", lambda r: r.url.startswith("http://127.0.0.1:") or faults.append(r.url))
     yield page
     seen = list(faults)
     page.close()
-    # A page that polls outlives a server that its test has stopped.
-    assert [fault for fault in seen if "net::ERR_" not in str(fault)] == []
+    # Some answers are meant to be 4xx, and a page that polls outlives its test's server.
+    assert [
+        fault for fault in seen if not re.search("status of 4|net::ERR_CONN|ERR_EMPTY", str(fault))
+    ] == []

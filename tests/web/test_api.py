@@ -103,9 +103,8 @@ def test_a_confirmed_pair_leaves_the_queue(xin_dong):
         return [[r["id"] for r in pair["records"]] for pair in xin_dong.get("review")["pairs"]]
 
     first = queue()[0]
-    receipt = xin_dong.decide("link", *first)
+    xin_dong.decide("link", *first)
     assert sorted(first) not in map(sorted, queue())
-    xin_dong.undo(receipt)
 
 
 @pytest.mark.parametrize(

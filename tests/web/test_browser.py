@@ -35,8 +35,8 @@ def test_a_user_finds_an_author_and_traces_her_history(page, xin_dong):
     search(page, "xin dong at&t").get_by_role("link").click()
 
     expect(card(page, "Golden record").locator(".chosen").nth(1)).to_contain_text("AT&T")
-    expect(card(page, "Members").locator("tbody tr").first.locator("mark").first).to_have_text(
-        "Univ of Washington"
+    expect(card(page, "Members").locator("tbody tr").first.locator("mark")).to_have_text(
+        ["Xin Dong", "Univ of Washington", "Halevy;Tatarinov"]
     )
     expect(card(page, "Similarity graph").locator("circle.member")).to_have_count(5)
     page.get_by_role("link", name="History").click()
@@ -106,12 +106,11 @@ def test_a_key_press_splits_a_cluster_and_another_undoes_it(page, xin_dong):
 
 def test_a_retired_id_leads_to_its_successor(page, xin_dong):
     homes = {xin_dong.home("r1"), xin_dong.home("r2")}
-    receipt = xin_dong.decide("link", "r1", "r2")
+    xin_dong.decide("link", "r1", "r2")
     (retired,) = homes - {kept := xin_dong.home("r1")}
     page.goto(f"{xin_dong.url}/#/clusters/{retired}")
     expect(page.locator(".notice")).to_contain_text(f"{retired} is retired")
     expect(page).to_have_url(f"{xin_dong.url}/#/clusters/{kept}")
-    xin_dong.undo(receipt)
 
 
 def test_a_record_published_to_kafka_appears_without_a_reload(page, service, tmp_path):

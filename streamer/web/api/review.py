@@ -148,22 +148,22 @@ def _make(call: Call, draft: domain.Decision, by: Signature, about: domain.Decis
     def homes() -> list[str | None]:
         return view.reader.clusters_of(about.records)
 
-    with site.deciding:
-        head, applied = view.store.head(CLUSTER_LOG), True
-        if site.listener:
-            if not site.listener.connected.is_set():
-                raise UnavailableError("a decision needs the service's broker; check --broker")
-            submit(site.listener.clients, view.store, decision)
-        elif deciding.is_served(view.store, site.dataset.address):
-            raise UnavailableError("a service now feeds this store; restart `streamer serve`")
-        else:
+    applied = True
+    if site.listener:
+        if not site.listener.connected.is_set():
+            raise UnavailableError("a decision needs the service's broker; check --broker")
+        submit(site.listener.clients, view.store, decision)
+        applied = _await_workers(view, decision)
+        site.indexer.refresh(view, [int(cluster[1:]) for cluster in homes() if cluster])
+    elif deciding.is_served(view.store, site.dataset.address):
+        raise UnavailableError("a service now feeds this store; restart `streamer serve`")
+    else:
+        with site.indexer.writing:
+            head = view.store.head(CLUSTER_LOG)
             events = deciding.decide(view.engine, decision)
             site.feed.announce(map(Notice.of, events))
             touched = {*filter(None, homes()), *(event.cluster for event in events)}
             site.indexer.follow_own(view, head, [int(cluster[1:]) for cluster in touched])
-    if site.listener:
-        applied = _await_workers(view, decision)
-        site.indexer.refresh(view, [int(cluster[1:]) for cluster in homes() if cluster])
     return Receipt(
         status="applied" if applied else "sent",
         decision=Decision.model_validate(decision.to_dict()),

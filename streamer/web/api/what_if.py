@@ -77,9 +77,9 @@ def what_if(call: Call, ask: Supposition) -> WhatIf:
     config = view.config.changed(_settings(view, ask))
     whole = config.rules() == view.config.rules()
     if whole:
-        after, left_out = trial(view.engine, Batch(changes)).after, False
+        after = trial(view.engine, Batch(changes)).after
     else:
-        after, left_out = _apart(view, Setup(config, view.setup.model), changes), True
+        after = _apart(view, Setup(config, view.setup.model), changes)
     reader = Reader(after.store)
     kept = reader.records(list(picks))
     homes = dict(zip(picks, reader.clusters_of(list(picks)), strict=True))
@@ -100,11 +100,10 @@ def what_if(call: Call, ask: Supposition) -> WhatIf:
         ]
         return Outcome(cluster=label, size=size, records=rows)
 
-    taking_part = set().union(*new.values())
+    # Records that were not picked can come or go too. Those that took no part say nothing.
     same = all(
-        new[home]
-        == (old.get(heirs.get(home, ""), set()) & (taking_part if left_out else new[home]))
-        for home in new
+        members == {record.id for record in reader.records(list(old.get(heirs.get(home, ""), ())))}
+        for home, members in new.items()
     )
     return WhatIf(
         scope="data set" if whole else "neighbourhood",
@@ -124,14 +123,11 @@ def what_if(call: Call, ask: Supposition) -> WhatIf:
 def _settings(view: View, ask: Supposition) -> dict[str, Any]:
     settings = {"clustering.algorithm": ask.algorithm}
     if view.config.temporal.time:
-        return settings | {"temporal.binding": ask.binding, "temporal.decay": _decay(ask)}
+        decay = None if ask.decay else "none"
+        return settings | {"temporal.binding": ask.binding, "temporal.decay": decay}
     if ask.binding:
         raise InputError("a binding needs temporal linkage; build the data set with --time COL")
     return settings
-
-
-def _decay(ask: Supposition) -> str | None:
-    return None if ask.decay else "none"
 
 
 def _edited(record: Record, pick: Pick) -> Change:

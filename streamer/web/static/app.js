@@ -47,7 +47,7 @@ async function route() {
 }
 
 function signIn() {
-  const input = h("input", { type: "password", "aria-label": "Token", pattern: "[ -~]+", required: true });
+  const input = h("input", { type: "password", autocomplete: "current-password", "aria-label": "Token", pattern: "[ -~]+", required: true });
   const submit = (event) => {
     event.preventDefault();
     token.set(input.value.trim());
