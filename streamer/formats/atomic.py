@@ -13,18 +13,20 @@ def replacing(path: Path) -> Iterator[Path]:
     """Yield a temporary path, which takes `path`'s place if the block succeeds."""
     if path.is_dir():
         raise InputError(f"{path} is a folder; name a file to write")
-    if path.exists() and not path.is_file():
-        # A device or a pipe, such as /dev/stdout, cannot be replaced.
-        yield path
-        return
     target = path.resolve()
     temporary = target.with_name(f".{target.name}.{os.getpid()}.tmp")
     try:
+        if path.exists() and not path.is_file():
+            # A device or a pipe, such as /dev/stdout, cannot be replaced.
+            yield path
+            return
         target.parent.mkdir(parents=True, exist_ok=True)
         yield temporary
         if target.exists():
             temporary.chmod(target.stat().st_mode)
         temporary.replace(target)
+    except BrokenPipeError:
+        raise
     except OSError as error:
         raise StreamerError(
             f"cannot write {path}: {error.strerror}; check its folder, rights and space"

@@ -18,9 +18,18 @@ _USUAL_ENDS = (
     "left/right l/r u/v 1/2 a/b start/end head/tail first/second i/j x/y"
 )
 _ENDS = [pair.split("/") for pair in _USUAL_ENDS.split()]
+_SIDES = [
+    (re.compile(r"(?<=[a-z]{2}[a-z_ ])1$"), "2"),
+    *(
+        (re.compile(rf"^{first}(?=[_ ].)|(?<=.[_ ]){first}$"), second)
+        for first, second in (("a", "b"), ("l", "r"), ("left", "right"), ("from", "to"))
+    ),
+]
 # `id1`, `from_node_id` and `unique_id_l` come down to `1`, `from` and `l`.
 _FILLER = re.compile(r"node|vertex|record|unique|entity|user|item|id|[\W_]")
-_WEIGHTS = re.compile(r"w|p|sim|prob|sign|value|rating|.*(weight|score|probability|similarity)")
+_WEIGHTS = re.compile(
+    r"w|p|sim|prob|sign|value|rating|strength|.*(weight|score|probability|similarity|confidence)"
+)
 _SIGNS = {"+": 1.0, "-": -1.0, "true": 1.0, "false": -1.0}
 
 
@@ -45,6 +54,16 @@ def named_ends(names: Sequence[str]) -> tuple[int, int] | None:
     return next(found, None)
 
 
+def paired_ends(names: Sequence[str]) -> tuple[int, int] | None:
+    """The places of two names such as `author1` and `author2`, or `left_url` and `right_url`."""
+    plain = [name.lower() for name in names]
+    for place, name in enumerate(plain):
+        for first, second in _SIDES:
+            if (other := first.sub(second, name)) != name and other in plain:
+                return place, plain.index(other)
+    return None
+
+
 def named_weight(names: Sequence[str]) -> int | None:
     found = [place for place, name in enumerate(names) if _WEIGHTS.fullmatch(name.lower())]
     # Splink writes a match_weight, which is a logarithm, before its match_probability.
@@ -62,7 +81,9 @@ def choose_columns(names: Sequence[str], wanted: Sequence[str] | None) -> Column
         return Columns(left, right, weight[0] if weight else None)
     if len(names) < 2:
         raise InputError("there is only one column; an edge needs two ids")
-    ends = named_ends(names) or (0, 1)
+    # A first column with no name is a data frame's index.
+    start = int(len(names) > 2 and not names[0])
+    ends = named_ends(names) or paired_ends(names) or (start, start + 1)
     others = ["" if place in ends else name for place, name in enumerate(names)]
     return Columns(*ends, named_weight(others))
 

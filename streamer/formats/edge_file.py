@@ -1,25 +1,34 @@
 """Reads an edge list: delimited text or JSON lines, gzipped or not, or Parquet."""
 
 import gzip
+import re
 import sys
 import zlib
 from codecs import BOM_UTF8
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from io import BufferedIOBase
-from itertools import chain, islice
+from itertools import islice
 from pathlib import Path
 
 from streamer.domain.errors import InputError
-from streamer.formats.edge_fields import Edge, choose_columns, json_edge, named_ends, named_weight
+from streamer.formats.edge_fields import (
+    Edge,
+    choose_columns,
+    json_edge,
+    named_ends,
+    named_weight,
+    paired_ends,
+)
 from streamer.formats.edge_lines import Layout, delimiter_of, is_blank, split
 from streamer.formats.edge_parquet import parquet_edges
 from streamer.pivot.edges import EdgeBatch
 
 _CHUNK = 1 << 20
 _LONGEST_LINE = 1 << 20
-# So many lines of numbers under a line of words show it to be a header.
-_LINES_OF_NUMBERS = 5
+# So many lines that are unlike the first show it to be a header.
+_LINES_UNLIKE = 5
+_DIGITS = re.compile(r"\d+")
 
 
 class EdgeFile:
@@ -120,14 +129,20 @@ class EdgeFile:
             return not all(name.isdecimal() for name in self._wanted)
         if any(map(_is_number, names)):
             return False
-        # Names of one letter, such as a and b, are as likely to be nodes.
-        if named_ends(names) and (max(map(len, names)) > 1 or names[:2] == ["u", "v"]):
-            return True
         if named_weight(names[2:]) is not None:
             return True
         sample = list(islice((line for line in later if not is_blank(line)), 100))
-        ids = chain.from_iterable(line.replace(delimiter, " ").split()[:2] for line in sample)
-        return len(sample) >= _LINES_OF_NUMBERS and all(map(_is_number, ids))
+        cells = (line.split(None if delimiter == " " else delimiter)[:2] for line in sample)
+        ids = {cell.strip('" \r') for two in cells for cell in two}
+        # "node1 node2" is an edge if nodes such as node7 follow.
+        alike = {_DIGITS.sub("0", id) for id in ids - set(names)}
+        if any(_DIGITS.sub("0", name) in alike for name in names[:2]):
+            return False
+        # Names of one letter, such as a and b, are as likely to be nodes.
+        if named_ends(names) and (max(map(len, names)) > 1 or names[:2] == ["u", "v"]):
+            return True
+        is_paired = bool(paired_ends(names)) and ids.isdisjoint(names)
+        return len(sample) >= _LINES_UNLIKE and (is_paired or all(map(_is_number, ids)))
 
     def _error(self, line: int, problem: str) -> InputError:
         return InputError(f"{self._path}, line {line}: {problem}")

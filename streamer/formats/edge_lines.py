@@ -5,6 +5,7 @@ and gives up on any that need care: comments, escapes, padding or mistakes.
 """
 
 import csv
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -17,6 +18,9 @@ from streamer.pivot.edges import WORD, EdgeBatch, Tokens
 COMMENTS = "#%"
 _PADDING = " \t\r"
 _LONGEST_WEIGHT = 32
+# How NetworkX ends a line: with the edge's attributes as a Python dict.
+_ATTRIBUTES = re.compile(r"[ \t,;|]\{(?:'[^{}]*)?\}\s*$")
+_WEIGHT_ATTRIBUTE = re.compile(r"'weight': (?:np\.\w+\()?([^,)}]+)")
 _NEEDS_CARE = np.zeros(256, np.bool_)
 _NEEDS_CARE[list(_PADDING.encode())] = True
 
@@ -28,11 +32,14 @@ def is_blank(line: str) -> bool:
 
 def delimiter_of(line: str) -> str:
     """A space stands for any run of spaces and tabs."""
-    unquoted = "".join(line.strip(_PADDING).split('"')[::2])
+    unquoted = "".join(_ATTRIBUTES.sub("", line).strip(_PADDING).split('"')[::2])
     return next((mark for mark in "\t,;" if mark in unquoted), " " if " " in unquoted else "|")
 
 
 def split(line: str, delimiter: str) -> list[str]:
+    if "{" in line and (attributes := _ATTRIBUTES.search(line)):
+        weight = _WEIGHT_ATTRIBUTE.findall(attributes[0])
+        return split(line[: attributes.start()], delimiter) + weight
     line = line.strip(_PADDING).replace("\t", " ") if delimiter == " " else line.rstrip("\r")
     if '"' in line:
         try:
@@ -87,6 +94,8 @@ class Layout(NamedTuple):
         if b"\r" in text:
             text = text.replace(b"\r\n", b"\n")
         if b"\0" in text or (self.delimiter == " " and b"\t" in text):
+            return None
+        if b"{" in text and (b"{}" in text or b"{'" in text):
             return None
         data = np.frombuffer(text, np.uint8)
         newlines = data == ord("\n")

@@ -13,7 +13,7 @@ from streamer.domain import limits
 from streamer.domain.config import Config
 from streamer.domain.errors import InputError
 from streamer.domain.records import Change, Fields, RecordId, text_fields
-from streamer.formats.messages import dumped_changes, is_dumped
+from streamer.formats.messages import are_dumped, dumped_changes
 from streamer.formats.output import Headers, Role
 from streamer.formats.tables import STANDARD_INPUT, open_tables
 from streamer.formats.tables.alignment import Alignment
@@ -25,6 +25,7 @@ _COMPRESSED = {".gz", ".bz2", ".xz"}
 # The columns that an earlier run added, as they are named after any number of runs.
 _RESULT = re.compile(r"(?:input)?(clusterid|groupid|confidence)\d*")
 _MOST_NOTES = 200
+_SAMPLE_ROWS = 1000
 
 
 @dataclass
@@ -140,7 +141,7 @@ class InputFiles:
 
     def _sheet(self, table: Table, source: str) -> _Sheet:
         records = self._config.records
-        if table.typed and any(is_dumped(row) for _, row in islice(table.rows(), 1)):
+        if table.typed and are_dumped(row for _, row in islice(table.rows(), _SAMPLE_ROWS)):
             return _Sheet(table, source, None, None, None, {}, Source(self._config))
         # Among several tables, --id need only name the column of those that have no "id".
         id_column = _column(table, records.id) or _column(table, "id")
@@ -165,6 +166,12 @@ class InputFiles:
         for sheet in sheets:
             if not sheet.source_column:
                 self._note(f"{sheet.table.name} is the source {sheet.source!r}")
+                if sheet.operation_column:
+                    self._note(
+                        f"warning: the changes in {sheet.table.name} touch no other file's "
+                        "records; for that, give each a source column, or run them one after "
+                        "the other with --store"
+                    )
             if alone := [repr(c) for c, field in sheet.fields.items() if holders[field] == 1]:
                 self._note(
                     f"{sheet.table.name} alone has {', '.join(alone)}; to compare a column "

@@ -1,6 +1,7 @@
 """Record changes as Kafka messages."""
 
 import json
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -10,7 +11,7 @@ from streamer.domain.records import Change, RecordId, Truncate
 from streamer.formats.wire import debezium
 from streamer.formats.wire.framing import MSGPACK_MAPS, unpack_key, unpack_value, unwrapped
 from streamer.formats.wire.registry import FRAME_BYTES, registry_of
-from streamer.formats.wire.source import Source, is_envelope
+from streamer.formats.wire.source import ENVELOPE_KEYS, Source, is_envelope
 
 Headers = list[tuple[str, bytes | None]] | None
 
@@ -71,13 +72,15 @@ class Decoder:
             raise _misshapen(error) from None
 
 
-def is_dumped(row: dict[str, Any]) -> bool:
-    """Whether a file's row is a message, in our envelope or in Debezium's."""
-    return (
-        row.keys() == {"schema", "payload"}
-        or (debezium.is_envelope(row) and row["op"] in debezium.OPERATIONS)
-        or is_envelope(row)
-    )
+def are_dumped(rows: Iterable[dict[str, Any]]) -> bool:
+    """Whether a file's rows are messages. Flat rows may come before the first envelope."""
+    for count, row in enumerate(rows):
+        wrapped = row.keys() == {"schema", "payload"}
+        if wrapped or (debezium.is_envelope(row) and row["op"] in debezium.OPERATIONS):
+            return True
+        if is_envelope(row) and (not count or row.keys() <= ENVELOPE_KEYS):
+            return True
+    return False
 
 
 def dumped_changes(reader: Source, row: dict[str, Any], source: str) -> list[Change]:

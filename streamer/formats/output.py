@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 from streamer.domain.config import Config
 from streamer.domain.records import Record
+from streamer.formats.formulas import Id
 from streamer.formats.tables.table import column_key, unused_name
 from streamer.formats.writers import Cell
 
@@ -51,6 +52,6 @@ class Layout:
     def cells(self, record: Record) -> list[Cell]:
         (source, id), fields = record
         return [
-            fields.get(one) if isinstance(one, str) else id if one is Role.ID else source
+            fields.get(one) if isinstance(one, str) else Id(id if one is Role.ID else source)
             for one in self._headers
         ]

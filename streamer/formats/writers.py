@@ -24,7 +24,10 @@ STANDARD_OUTPUT = Path("-")
 _BY_SUFFIX = {".tsv": "tsv", ".jsonl": "jsonl", ".ndjson": "jsonl", ".json": "json"}
 _BINARY = {".parquet": "parquet", ".xlsx": "xlsx"}
 # Names that promise a format which is not written. Any other name gets CSV.
-_MISLEADING = {".xls", ".xlsm", ".ods", ".db", ".sqlite", ".toml", ".zip", ".xml", ".avro", ".pdf"}
+_MISLEADING = {
+    *(".xls", ".xlsm", ".ods", ".db", ".sqlite", ".toml", ".xml", ".avro", ".pdf"),
+    *(".zip", ".bz2", ".xz", ".zst"),
+}
 _PARQUET_ROWS = 50_000
 
 
@@ -140,9 +143,9 @@ def _write_delimited(file: IO[bytes], table: Sheet, separator: str, raw_formulas
     writer = csv.writer(text, delimiter=separator)
     try:
         for row in chain([table.columns], table.rows):
-            cells = [cell if type(cell) is str else flat(cell) for cell in row]
+            cells = [flat(cell) if type(cell) is list else cell for cell in row]
             if not raw_formulas:
-                cells = [neutralised(cell) if type(cell) is str else cell for cell in cells]
+                cells = [neutralised(cell) if isinstance(cell, str) else cell for cell in cells]
             writer.writerow(cells)
     finally:
         text.detach()

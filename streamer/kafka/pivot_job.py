@@ -9,6 +9,7 @@ from pathlib import Path
 from streamer.domain.errors import InputError, StreamerError
 from streamer.formats.edge_file import EdgeFile
 from streamer.formats.edge_messages import TopicEdges
+from streamer.formats.writers import STANDARD_OUTPUT, check_outputs
 from streamer.kafka.clients import Clients
 from streamer.kafka.edge_stream import edge_messages, prepare_result_topic, publish_result
 from streamer.local.pivot import EdgeSource, LoadedGraph
@@ -23,21 +24,26 @@ class PivotJob:
     """Checks its places when made, since reading may take long. Files need no `connect`."""
 
     def __init__(
-        self, edges: str, out: str | None, report: Path | None, connect: Callable[[], Clients]
+        self,
+        edges: str,
+        out: str | None,
+        report: Path | None,
+        connect: Callable[[], Clients],
+        raw_formulas: bool = False,
     ) -> None:
-        self._edges, self._out, self._report = edges, out, report
+        self._edges, self._out, self._report = edges, Path(out or STANDARD_OUTPUT), report
         self._connect = connect
+        self._raw_formulas = raw_formulas
         self._from_topic, self._to_topic = _topic_of(edges), _topic_of(out or "")
         self._live = bool(self._from_topic) and self._from_topic == self._clients.topics["edges"]
         if report and not self._live:
             raise InputError(
                 "--differences needs a data set's own edges; give kafka:NAME.edges and its --config"
             )
-        for target in filter(None, [None if self._to_topic else out, report]):
-            if Path(target).is_dir():
-                raise InputError(f"{target} is a folder; name a file to write")
-            if Path(target).is_file() and Path(edges).is_file() and Path(target).samefile(edges):
-                raise InputError(f"{target} is the edge list itself; name another file to write")
+        check_outputs(
+            {"--out": None if self._to_topic else self._out, "--differences": report},
+            {"the edge list": [] if self._from_topic else [Path(edges)]},
+        )
         if self._to_topic:
             prepare_result_topic(self._clients, self._to_topic, self._from_topic)
 
@@ -56,7 +62,7 @@ class PivotJob:
         if self._to_topic:
             publish_result(self._clients, self._to_topic, loaded.assigned(labels))
         else:
-            loaded.write(labels, Path(self._out) if self._out else None)
+            loaded.write(labels, self._out, self._raw_formulas)
 
     def compare(self, loaded: LoadedGraph, labels: Nodes) -> Iterator[str]:
         """For a live data set, say where the result differs from the stored clusters."""
@@ -75,7 +81,7 @@ class PivotJob:
             return
         yield from describe(differing)
         if self._report:
-            write_differences(self._report, differing)
+            write_differences(self._report, differing, self._raw_formulas)
 
 
 def _topic_of(place: str) -> str | None:

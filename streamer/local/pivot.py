@@ -11,7 +11,8 @@ import numpy as np
 
 from streamer.domain.errors import InputError
 from streamer.domain.records import RecordId
-from streamer.formats.edge_results import write_rows
+from streamer.formats.formulas import Id
+from streamer.formats.writers import Sheet, write_table
 from streamer.pivot.adjacency import Graph
 from streamer.pivot.build import Builder
 from streamer.pivot.edges import EdgeBatch, Nodes
@@ -46,13 +47,18 @@ class LoadedGraph:
             for record in sorted(self.records[name]) if self.records else [RecordId("", name)]:
                 yield record, label
 
-    def write(self, labels: Nodes, path: Path | None) -> None:
+    def write(self, labels: Nodes, path: Path, raw_formulas: bool) -> None:
+        write_table(path, self._sheet(labels), raw_formulas=raw_formulas, title="Clusters")
+
+    def _sheet(self, labels: Nodes) -> Sheet:
         if self.records is None:
-            write_rows(path, ["id", "cluster_id"], self._labelled(labels))
-            return
+            return Sheet(["id", "cluster_id"], ((Id(id), c) for id, c in self._labelled(labels)))
         sourced = any(record.source for record in chain.from_iterable(self.records.values()))
-        rows = ([*[id, source][: 1 + sourced], c] for (source, id), c in self.assigned(labels))
-        write_rows(path, [*["id", "source"][: 1 + sourced], "cluster_id"], rows)
+        assigned = self.assigned(labels)
+        if sourced:
+            rows = ((Id(id), Id(source), c) for (source, id), c in assigned)
+            return Sheet(["id", "source", "cluster_id"], rows)
+        return Sheet(["id", "cluster_id"], ((Id(record.id), c) for record, c in assigned))
 
     def _labelled(self, labels: Nodes) -> Iterator[tuple[str, int]]:
         pieces = (labels[at : at + _PIECE].tolist() for at in range(0, len(labels), _PIECE))

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from streamer.domain.records import RecordId
-from streamer.formats.edge_results import write_rows
+from streamer.formats.formulas import Id
+from streamer.formats.writers import Sheet, write_table
 from streamer.stages.reader import Reader
 
 
@@ -29,9 +30,10 @@ def differences(reader: Reader, assigned: Iterable[tuple[RecordId, int]]) -> lis
     return differing + [Difference(record, None, label) for record, label in found.items()]
 
 
-def write_differences(path: Path, differing: Iterable[Difference]) -> None:
-    rows = ([id, source, stored, found] for (source, id), stored, found in differing)
-    write_rows(path, ["id", "source", "stored_cluster_id", "cluster_id"], rows)
+def write_differences(path: Path, differing: Iterable[Difference], raw_formulas: bool) -> None:
+    rows = ((Id(id), Id(source), stored, found) for (source, id), stored, found in differing)
+    sheet = Sheet(["id", "source", "stored_cluster_id", "cluster_id"], rows)
+    write_table(path, sheet, raw_formulas=raw_formulas)
 
 
 def describe(differing: list[Difference], shown: int = 5) -> list[str]:

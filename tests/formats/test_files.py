@@ -92,6 +92,8 @@ SAME = {
     "unicode text": delimited(delimiter="\t").encode("utf-16"),
     "utf-16 unmarked": PLAIN.encode("utf-16-be"),
     "utf-32": PLAIN.encode("utf-32"),
+    "utf-32 unmarked": PLAIN.encode("utf-32-le"),
+    "utf-32 unmarked, big-endian": PLAIN.encode("utf-32-be"),
     "windows": PLAIN.encode("cp1252"),
     "old mac": PLAIN.encode("mac_roman"),
     "title": "Customers, 2024; all of them\n\n" + PLAIN,
@@ -104,12 +106,15 @@ SAME = {
     "trailing separator in rows": delimited([HEADER, *([*row, ""] for row in ROWS)]),
     "joined files": delimited([HEADER, ROWS[0], HEADER, *ROWS[1:]]),
     "total": PLAIN + "Total,,,3,\n",
+    "count": PLAIN + "Total records: 3,,,,\n",
+    "zero padding": PLAIN + "\0" * 9,
     "psql footer": PLAIN + "(3 rows)\n",
     "fence": f"```csv\n{PLAIN}```\n",
     "spaced": delimited(quoting=csv.QUOTE_ALL).replace('","', '", "'),
     "id in capitals": " ID " + PLAIN[2:],
     "gzip": gzip.compress(PLAIN.encode()),
     "bzip2": bz2.compress(PLAIN.encode()),
+    "bzip2, fast": bz2.compress(PLAIN.encode(), 1),
     "xz": lzma.compress(LINES.encode()),
     "json lines": LINES,
     "json lines, windows": LINES.replace("\n", "\r\n\r\n").encode("utf-16"),
@@ -188,6 +193,8 @@ def test_files_of_two_encodings_joined_keep_both_right(read):
         ),
         ("#,name\n1,Bob\n", [{"#": "1", "name": "Bob"}]),
         ("id,tel,tel\n1,2,3\n", [{"id": "1", "tel": "2", "tel_2": "3"}]),
+        ("name,tel\nTotal,020 7946\n", [{"name": "Total", "tel": "020 7946"}]),
+        ("By,Jo\na,b,c\n" + "x,y,\n" * 4, [{"a": "x", "b": "y", "c": ""}] * 4),
         ("id,name,n\n5,Total,7\n", [{"id": "5", "name": "Total", "n": "7"}]),
         ("id,name\n1, padded \n", [{"id": "1", "name": " padded "}]),
         ('id\tname\n1\t"Big" Joe\n', [{"id": "1", "name": '"Big" Joe'}]),
@@ -218,6 +225,10 @@ def test_awkward_tables_are_read_as_meant(tmp_path, content, rows):
         ('{"id": 1.5}', "id is a float"),
         ("[1, 2]", "must be an object"),
         ('{"a": [{"id": 1}], "b": [{"id": 2}]}', "both 'a' and 'b' hold objects"),
+        ('{"id": {"0": 1, "1": 2}, "name": {"0": "Al", "1": "Bo"}}', "no array of records"),
+        ('{"columns": ["id"], "index": [0], "data": [[1]]}', "no array of records"),
+        ('{"1": {"name": "Al"}, "2": {"name": "Bo"}}', "no array of records"),
+        ('{"took": 1, "hits": {"hits": [{"id": 1}, {"id": 2}]}}', "no array of records"),
         ("<html><table>", "HTML or XML"),
         (b"\xd0\xcf\x11\xe0" + bytes(99), "old .xls workbook"),
         (gzip.compress(PLAIN.encode())[:-12], "cut short"),
@@ -238,6 +249,22 @@ def test_a_bad_file_is_refused_with_its_cause(read, content, cause):
 def test_two_stray_quotes_that_swallow_rows_are_reported(read):
     _, notes = read('id,name,zip\n1,"Al,1\n2,Bo,2\n3,Cy",3\n')
     assert "line 2: one quoted value runs over 3 lines" in notes
+
+
+def test_remarks_beside_a_row_do_not_make_it_the_header(read):
+    rows = [["name", "city"], ["Al", "York"], ["Bo", "Hull", "moved", "ask"], ["Cy", "Bath"]]
+    changes, _ = read(saved(workbook(data=rows)))
+    assert [change.fields["name"] for change in changes] == ["Al", "Bo", "Cy"]
+
+
+def test_an_array_inside_the_only_record_is_reported(read):
+    changes, notes = read('{"ID": "export", "people": [{"id": 1}, {"id": 2}]}')
+    assert [change.record.id for change in changes] == ["export"]
+    assert "those in 'people'" in notes
+
+
+def test_changes_that_cannot_reach_the_other_file_are_reported(read):
+    assert "touch no other file's" in read(base=PLAIN, later="id,_op\n1,delete\n")[1]
 
 
 def test_lines_that_are_quoted_whole_are_reported(read):
@@ -273,6 +300,11 @@ def test_json_rows_may_bring_keys_late(read):
     changes, _ = read(json.dumps(lines))
     assert changes[-2] == Change.upsert("x", {"name": "b", "new": 1}, source="crm")
     assert changes[-1] == Change.delete(0)
+
+
+def test_envelopes_may_follow_flat_rows(read):
+    changes, _ = read('{"id": 1, "a": "x"}\n{"op": "delete", "id": 1}')
+    assert changes == [Change.upsert(1, {"a": "x"}), Change.delete(1)]
 
 
 def test_several_files_are_sources_with_aligned_headers(read):

@@ -7,8 +7,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from streamer.domain.config import Config
 from streamer.domain.errors import InputError
+from streamer.domain.records import Record, RecordId
 from streamer.formats.formulas import is_formula, neutralised, restored
+from streamer.formats.output import Layout
 from streamer.formats.tables import read_rows
 from streamer.formats.writers import Sheet, write_table
 
@@ -37,6 +40,25 @@ def test_formulas_are_neutralised_unless_asked_not_to(tmp_path, raw):
     write(tmp_path / "out.xlsx", raw_formulas=raw)
     column = openpyxl.load_workbook(tmp_path / "out.xlsx").active["B"]
     assert [cell.value for cell in column if cell.data_type != "s"] == (["=1+1"] if raw else [])
+
+
+@pytest.mark.parametrize("suffix", ["csv", "jsonl", "parquet", "xlsx"])
+def test_ids_are_fit_to_join_on_unless_they_could_call_something(tmp_path, suffix):
+    inert = ["007", "-5", "=1", "+44", "@mara", "-Nx3_aB", "+A1"]
+    guarded = ["=SUM(1)", "'=1", "-2+cmd|x!A0"]
+    layout, path = Layout(Config(), ["a"], sourced=True), tmp_path / f"out.{suffix}"
+    rows = (layout.cells(Record(RecordId(id, id), {"a": "=1"})) for id in inert + guarded)
+    write_table(path, Sheet(layout.columns(), rows))
+    assert list(read_rows(path)) == [{"id": id, "source": id, "a": "=1"} for id in inert + guarded]
+    if suffix == "csv":
+        cells = inert + [f"'{id}" for id in guarded]
+        assert path.read_text().splitlines()[1:] == [f"{id},{id},'=1" for id in cells]
+
+
+@pytest.mark.parametrize("name", ["out.xls", "out.csv.bz2", "out.csv.xz", "out.parquet.gz"])
+def test_a_name_that_promises_another_format_is_refused(tmp_path, name):
+    with pytest.raises(InputError, match="end its name in"):
+        write(tmp_path / name)
 
 
 @given(st.text("'=+-@ \t1A("))

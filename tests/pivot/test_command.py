@@ -1,4 +1,5 @@
 import gzip
+import json
 import re
 import resource
 
@@ -28,10 +29,30 @@ def test_it_writes_every_node_and_reports_the_exact_disagreements(tmp_path):
     assert re.search(rf"Round 1: {len(edges)} edges left in memory, maximum degree \d+", said)
 
 
-@pytest.mark.parametrize("flags", [[], ["--algorithm", "sequential"], ["--no-refine"]])
+@pytest.mark.parametrize(
+    "flags", [[], ["--algorithm", "sequential"], ["--no-refine", "--out", "-"]]
+)
 def test_it_works_in_a_pipe(flags):
     done = streamer("pivot", "-", *flags, input='b,a\n"c, d",e\nf,f\n')
     assert done.stdout == 'id,cluster_id\na,1\nb,1\ne,2\nf,3\n"c, d",2\n'
+
+
+def test_the_result_is_written_as_other_tables_are(tmp_path):
+    edges, out = "=1 007\n-5 =A(1)\n", tmp_path / "out.jsonl.gz"
+    printed = streamer("pivot", "-", "--no-refine", input=edges).stdout
+    assert printed == "id,cluster_id\n-5,1\n=1,2\n007,2\n'=A(1),1\n"
+    assert streamer("pivot", "-", "--raw-formulas", input=edges).stdout == printed.replace("'", "")
+    streamer("pivot", "-", "--no-refine", "--out", out, input=edges)
+    last = gzip.decompress(out.read_bytes()).splitlines()[-1]
+    assert json.loads(last) == {"id": "=A(1)", "cluster_id": 1}
+
+
+def test_a_result_that_cannot_be_written_is_refused_before_the_work(tmp_path):
+    edges = write_edges(tmp_path / "edges", [(1, 2)])
+    for out, problem in [(edges, "also the edge list"), (edges / "out.csv", "cannot write")]:
+        said = streamer("pivot", edges, "--out", out, code=2).stderr
+        assert problem in said
+        assert "nodes" not in said
 
 
 def test_no_edges_give_no_rows():

@@ -57,6 +57,9 @@ def read(request, tmp_path, monkeypatch):
         (gzip.compress(b"1 2\n") + gzip.compress(b"2 3\n"), PLAIN),
         ('[1, "2"]\n{"from": 2, "to": 3}\n', PLAIN),
         ("1 2 .9 1700000000\n2 3 - 1700000001\n", WEIGHTED),
+        ("1 2 {}\n2 3 {'color': 'red', 'size': 2}\n", PLAIN),
+        ("1 2 {'at': 5, 'weight': 0.9}\n2 3 {'weight': np.float64(-1.0)}\n", WEIGHTED),
+        (",cat,dog,confidence\n0,1,2,.9\n1,2,3,-1\n", WEIGHTED),
         ("cat,dog,score\n1,2,9e-1\n2,3,-1\n", WEIGHTED),
         ("match_weight,match_probability,unique_id_l,unique_id_r\n3,.9,1,2\n0,-1,2,3", WEIGHTED),
         ('{"a": 1, "b": 2, "weight": 0.9}\n[2, 3, -1]', WEIGHTED),
@@ -86,6 +89,25 @@ def test_words_over_numbers_are_a_header(tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("first", "prefix", "is_header"),
+    [
+        ("node1,node2", "node", False),
+        ("user_1,user_2", "user_", False),
+        ("rec1,rec2", "rec", False),
+        ("node1,node2", "n", True),
+        ("author1,author2", "n", True),
+        ("left_url,right_url", "n", True),
+        ("person_a,person_b", "n", True),
+    ],
+)
+def test_a_first_line_is_a_header_only_if_unlike_the_rest(tmp_path, first, prefix, is_header):
+    rest = [f"{prefix}{n},{prefix}{n + 1}" for n in range(3, 9)]
+    (tmp_path / "edges").write_text("\n".join([first, *rest]))
+    found = [f"{a},{b}" for a, b, _ in edges_in(EdgeFile(tmp_path / "edges"))]
+    assert found == (rest if is_header else [first, *rest])
+
+
+@pytest.mark.parametrize(
     ("line", "problem"),
     [
         (b"7", "1 field;"),
@@ -109,7 +131,9 @@ def test_a_cut_gzip_file_is_refused(read):
         read(gzip.compress(b"1 2\n" * 100)[:-9])
 
 
-CELLS = st.sampled_from(["1", "2.5", "é", '"3"', '"', "", " 4", "5 ", "#", "a b", "6\r", "nan"])
+CELLS = st.sampled_from(
+    ["1", "2.5", "é", '"3"', '"', "", " 4", "5 ", "#", "a b", "6\r", "nan", "{}"]
+)
 
 
 @examples(max_examples=400)

@@ -29,9 +29,10 @@ _SECONDS_BETWEEN_LINES = 2
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("edges", metavar="EDGES")
     add = parser.add_argument
-    add("--out", metavar="FILE", help="a CSV file or kafka:TOPIC (default: standard output)")
+    add("--out", metavar="FILE", help="a file or kafka:TOPIC (default: standard output)")
     add("--differences", type=Path, metavar="FILE", help="list where the stored clusters differ")
     add("--spool", type=Path, metavar="FOLDER", help="where edges wait on disk (default: TMPDIR)")
+    add("--raw-formulas", action="store_true", help="write ids that look like formulas as they are")
     add("--verbose", action="store_true", help="show every round and pass")
 
     add = parser.add_argument_group("edges").add_argument
@@ -68,14 +69,16 @@ def run(args: Namespace) -> None:
     )
     # Unwinding removes a half-written result and Spark's files.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    job = PivotJob(args.edges, args.out, args.differences, lambda: connected_clients(args))
+    job = PivotJob(
+        args.edges, args.out, args.differences, lambda: connected_clients(args), args.raw_formulas
+    )
     with Spool(args.spool) as spool:
         source = job.source(spool, args.columns, args.header)
         with progress("Edges read") as advance:
             loaded = load_graph(source, spool, args.threshold, args.signed, advance)
         solution = _solve(loaded, method, args.verbose)
     job.write(loaded, solution.labels)
-    if args.out:
+    if args.out not in (None, "-"):
         say(f"Wrote {args.out}")
     for line in job.compare(loaded, solution.labels):
         say(line)

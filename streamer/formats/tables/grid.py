@@ -22,7 +22,11 @@ _KINDS = {
     "number": re.compile(r"[-+($€£]*+\d[\d\s.,()%/-]*"),
 }
 _TOTAL = re.compile(r"(?i)(?:(?:grand )?totals?|sum|summe|gesamt|totaal|totale|итого|合计|合計):?")
-_FOOTER = re.compile(r"(?i)```|\x1a|\(\d+ rows?(?: affected)?\)|\d+ rows? selected\.?")
+_FOOTER = re.compile(r"(?i)```|[\0\x1a]+|\(\d+ rows?(?: affected)?\)|\d+ rows? selected\.?")
+_COUNT = re.compile(
+    r"(?i)(?:grand )?total(?: (?:rows|records|count))?: ?\d[\d,.]*|\d[\d,.]* (?:rows|records)"
+)
+_PHONE = re.compile(r"\+\d\d? |\(?0\d|\(\d{3}\) ?\d|\d{3}-\d{3}")
 _UNIT = re.compile(r"[(\[][^\d]{1,20}[)\]]|[$€£¥%]|[kmc]?[gm]|°[CF]|USD|EUR|GBP|years|days")
 _RULE = re.compile(r"[-+: ]*---[-+: ]*")
 
@@ -70,6 +74,8 @@ def header_place(rows: list[Cells], id_column: str) -> int:
         return place
     filled = [sum(1 for cell in cells if cell.strip()) for cells in rows]
     width = max(filled)
+    if _spans_most(rows):
+        return 0
     wide_enough = [
         place
         for place, count in enumerate(filled[:_MOST_TITLE_ROWS])
@@ -87,6 +93,18 @@ def header_place(rows: list[Cells], id_column: str) -> int:
             is_title = filled[place] <= 2 and bool(rows[place][0].strip()) and len(below) == width
             return place + (_are_labels(below) and (is_title or names_id(below[:1], id_column)))
     return wide_enough[0] if wide_enough else 0
+
+
+def _spans_most(rows: list[Cells]) -> bool:
+    """Whether the first row names all that most rows hold. A few may have stray cells beside."""
+    first, *below = ({at for at, cell in enumerate(cells) if cell.strip()} for cells in rows)
+    if len(first) < 2 or not below or not _are_labels(rows[0]):
+        return False
+    # A wider row of labels that comes at once may be the true header, over sparse rows.
+    if _are_labels(rows[1]) and below[0] > first:
+        return False
+    fits = (row <= first and len(c) <= len(rows[0]) for row, c in zip(below, rows[1:], strict=True))
+    return sum(fits) * 3 >= len(below) * 2
 
 
 def _over_ids(rows: list[Cells], id_column: str) -> int | None:
@@ -134,10 +152,11 @@ def _is_decoration(cells: Cells) -> bool:
 def _is_footer(cells: Cells) -> bool:
     filled = [cell.strip() for cell in cells if cell.strip()]
     if len(filled) == 1:
-        return bool(_FOOTER.fullmatch(filled[0]))
+        return bool(_FOOTER.fullmatch(filled[0]) or _COUNT.fullmatch(filled[0]))
     words = [cell for cell in filled if _kind(cell) != "number" and not cell.startswith("=")]
-    # A firm may be called Total, but then its id comes before that or more words come after.
-    return words == filled[:1] and bool(_TOTAL.fullmatch(filled[0]))
+    # A firm may be called Total, but then its id comes first, or words or a phone number follow.
+    is_total = words == filled[:1] and bool(_TOTAL.fullmatch(filled[0]))
+    return is_total and not any(map(_PHONE.match, filled))
 
 
 class _Rows:

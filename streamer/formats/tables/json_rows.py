@@ -8,7 +8,7 @@ from typing import Any
 
 from streamer.domain import limits
 from streamer.domain.errors import InputError
-from streamer.formats.tables.table import Row, Table
+from streamer.formats.tables.table import Row, Table, column_key
 from streamer.formats.tables.text import Text
 
 _CHUNK = 1 << 16
@@ -55,9 +55,33 @@ def _is_wrapped(text: Text) -> bool:
         only = scanner.value()
     except _TooLongError:
         return True
-    if scanner.peek() or text.origin.id_column in only or "op" in only:
+    if scanner.peek() or "op" in only or only.keys() == {"schema", "payload"}:
         return False
-    return any(isinstance(v, list) and v and isinstance(v[0], dict) for v in only.values())
+    origin = text.origin
+    key = column_key(origin.id_column)
+    has_id = any(column_key(k) == key and not isinstance(v, dict | list) for k, v in only.items())
+    arrays = [name for name, value in only.items() if _are_objects(value)]
+    if has_id and arrays:
+        origin.note(
+            f"warning: {origin.name} is read as one record, since it has an id; if the records "
+            f"are those in {arrays[0]!r}, keep only that array"
+        )
+    if not has_id and not arrays and _holds_a_table(only):
+        raise InputError(
+            f"{origin.name} is one object, with no array of records at its top; save an object "
+            'for each record (in pandas, orient="records")'
+        )
+    return bool(arrays) and not has_id
+
+
+def _are_objects(value: object) -> bool:
+    return isinstance(value, list) and bool(value) and isinstance(value[0], dict)
+
+
+def _holds_a_table(only: Mapping[str, Any]) -> bool:
+    """Whether an object holds columns, records by key, or records further down."""
+    inner = (v for value in only.values() if isinstance(value, dict) for v in value.values())
+    return all(isinstance(v, dict | list) for v in only.values()) or any(map(_are_objects, inner))
 
 
 class _TooLongError(InputError):

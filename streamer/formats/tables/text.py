@@ -145,6 +145,8 @@ def _wide_encoding(start: bytes) -> str | None:
     for mark, encoding in _MARKS.items():
         if start.startswith(mark):
             return encoding
+    if start[1:4] == bytes(3) or start[:3] == bytes(3):
+        return "utf-32-le" if start[0] else "utf-32-be"
     even, odd = start[0:64:2].count(0), start[1:64:2].count(0)
     if max(even, odd) * 6 > len(start[:64]) and min(even, odd) * 4 < max(even, odd):
         return "utf-16-le" if odd > even else "utf-16-be"

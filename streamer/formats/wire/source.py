@@ -20,14 +20,14 @@ from streamer.formats.wire.mapping import FieldMapping, Row, listed
 # Reads the message's key, which most messages never need.
 Key: TypeAlias = Callable[[], Any]
 
-_ENVELOPE_KEYS = {"v", "op", "source", "id", "version", "fields"}
+ENVELOPE_KEYS = {"v", "op", "source", "id", "version", "fields"}
 
 
 def is_envelope(message: Row) -> bool:
     """Whether a message is plainly our envelope."""
     if "fields" in message:
         return "op" in message or (
-            type(message["fields"]) is dict and message.keys() <= _ENVELOPE_KEYS
+            type(message["fields"]) is dict and message.keys() <= ENVELOPE_KEYS
         )
     return message.get("op") == "delete"
 
