@@ -43,6 +43,7 @@ class Matcher:
         self._id_column = config.records.id
         self._fields = typed_fields(config)
         self.columns = plan_columns(config, model)
+        self._learned = {column.name: column.learned(model) for column in self.columns}
         self.comparer = Comparer(self.columns, model)
         self.scales = Scales(self.columns, model)
         self.blocker = Blocker(self.comparer, model.rules)
@@ -95,7 +96,9 @@ class Matcher:
     def canonical(self, field: str, value: str) -> str:
         """The form in which two spellings of a value are equal. "" is a blank or a placeholder."""
         typed = self._fields.get(field)
-        return typed.canonical(value) if typed else plain(value)
+        cleaned = typed.canonical(value) if typed else plain(value)
+        learned = self._learned.get(field)
+        return "" if learned and cleaned in learned.placeholders else cleaned
 
     def explain(self, a: Record, b: Record) -> list[Evidence]:
         """The prior, each column's evidence, and any correction."""

@@ -7,6 +7,7 @@ import pytest
 
 from streamer.domain.config import Config
 from streamer.domain.records import Change, RecordId
+from streamer.matching.matcher import Matcher
 from streamer.matching.training.learn import learn
 from streamer.matching.training.sample import Sample
 from tests.matching.resolving import changes_of, config_of, people, resolve, word
@@ -73,8 +74,9 @@ def test_a_placeholder_of_the_datas_own_is_found():
         | ({"phone": "2025550199"} if n % 5 == 0 else {})
         for n in range(300)
     ]
-    model = learn([Change.upsert(n, row) for n, row in enumerate(rows)], Config()).model
-    assert model.columns["phone"].placeholders == ["2025550199"]
+    learned = learn([Change.upsert(n, row) for n, row in enumerate(rows)], Config())
+    assert learned.model.columns["phone"].placeholders == ["2025550199"]
+    assert Matcher(learned.config, learned.model).canonical("phone", "(202) 555-0199") == ""
 
 
 def test_labels_teach_what_the_data_alone_cannot():
