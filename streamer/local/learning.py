@@ -35,6 +35,10 @@ def learn_all(
 def _learn_methods(
     setup: Setup, sample: Sample, labels: Mapping[RecordId, str] | None, fusing: bool
 ) -> Setup:
+    if setup.config.temporal.time and "exact_limit" not in setup.config.clustering.model_fields_set:
+        # GREEDY, which knows nothing of time, would shatter a person with many records.
+        limit = {"clustering.exact_limit": _method("temporal").EXACT_LIMIT}
+        setup = Setup(setup.config.changed(limit), setup.model)
     fusing = fusing and sample.is_sourced()
     records = cache(lambda: sorted(sample.first(len(sample)), key=lambda record: record.id))
     for name in _in_use(setup.config, fusing):

@@ -104,6 +104,12 @@ class Resolver:
         """A cluster's golden record as on the `entities` topic, with the reason for each value."""
         return golden_record(self._engine, name).to_dict()
 
+    def history(self, name: Reference, field: str | None = None) -> dict[str, Any]:
+        """Which values an entity had, from when to when. The data set needs a time column."""
+        from streamer.local.history import entity_history
+
+        return entity_history(self._engine, name, field).to_dict()
+
     def group_of(self, id: str | int, *, source: str = "") -> str | None:
         """The id of a record's group, or None if there is no such record or groups are off."""
         return GroupReader(self._engine.store).groups_of(

@@ -10,7 +10,7 @@ from typing import Any
 from streamer.domain.config import Config
 from streamer.domain.errors import InputError, StreamerError
 from streamer.domain.events import Event
-from streamer.domain.records import Change
+from streamer.domain.records import Change, Record
 from streamer.formats.config_file import read_setup
 from streamer.formats.files import InputFiles, without
 from streamer.formats.messages import to_json
@@ -67,6 +67,8 @@ def run_files(run: Run, say: Say, progress: Progress) -> None:
         if run.out and output_format(run.out) == "xlsx":
             _check_workbook(staged)
     with closing(staged):
+        if setup and config.temporal.time:
+            _report_times(staged, config, say)
         setup = setup or _learn(
             staged, files.results(), config, bool(run.entities or run.store), say
         )
@@ -157,6 +159,16 @@ def _learn(staged: Staged, results: set[str], config: Config, fusing: bool, say:
     for line in describe_methods(setup):
         say(line)
     return setup
+
+
+def _report_times(staged: Staged, config: Config, say: Say) -> None:
+    """Learning reports unreadable times, but a run with a model does not learn."""
+    from streamer.temporal.method import time_warnings
+
+    column = config.temporal.time or ""
+    times = [Record(c.record, {column: c.fields.get(column, "")}) for c in staged if c.fields]
+    for warning in time_warnings(config.temporal, times):
+        say(f"warning: {warning}")
 
 
 def _exists(store: str | None) -> bool:
