@@ -1,6 +1,6 @@
 """Temporal linkage: what decay and each binding add, and how time grows with size.
 
-python benchmarks/temporal.py accuracy [--kind inventors|residents] [--size 4000]
+python benchmarks/temporal.py accuracy [--kind inventors|residents] [--size 2000]
 python benchmarks/temporal.py accuracy --records FILE.csv --truth TRUTH.csv --time COL
 python benchmarks/temporal.py speed [--records FILE.csv --time COL] [--copies 10]
 """
@@ -144,7 +144,7 @@ def main():
     parser.add_argument("--truth", type=Path)
     parser.add_argument("--time", default="date")
     parser.add_argument("--kind", default="inventors", choices=["inventors", "residents"])
-    parser.add_argument("--size", type=int, default=4000, help="how many records to generate")
+    parser.add_argument("--size", type=int, default=2000, help="how many records to generate")
     parser.add_argument("--more", action="store_true", help="compare the other settings instead")
     parser.add_argument("--copies", type=int, default=10)
     args = parser.parse_args()

@@ -4,6 +4,8 @@ import json
 import random
 from contextlib import closing
 
+import pytest
+
 from tests.support.commands import clusters_in, partition, read_rows, streamer
 from tests.support.servers import ROOT, Stack
 from tests.support.service import Service
@@ -28,6 +30,7 @@ def test_aminer_is_resolved_without_labels(tmp_path):
     assert scores["b_cubed"]["f1"] > 0.88
 
 
+@pytest.mark.timeout(900)
 def test_aminer_shuffled_through_kafka_and_redis_gives_the_same_clusters(tmp_path):
     records = AMINER / "records.csv"
     rows = read_rows(records)

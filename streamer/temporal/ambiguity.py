@@ -39,7 +39,7 @@ def weigh_names(known: Knowledge, matcher: TemporalMatcher, profiles: Sequence[P
         return
     fits: Floats = np.zeros((len(names), len(_ODDS)))
     rarity: Floats = np.zeros(len(names))
-    chance, odds = probability(_ODDS), Odds(known)
+    chance, odds = probability(_ODDS), Odds(matcher.knowledge)
     order = np.argsort(name_of[left], kind="stable")
     for chunk in np.array_split(order, 1 + len(order) // _PAIRS_AT_ONCE):
         used, ends = np.unique((left[chunk], right[chunk]), return_inverse=True)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, TypeAlias
 
 from streamer.domain.config import Config
+from streamer.domain.errors import InputError
 from streamer.domain.records import Record
 
 # A whole value, a bag of words, several values at once, or a surname.
@@ -17,6 +18,8 @@ _PART_SIGNS = {
     "surname": ("last", "family", "surname"),
 }
 _NAME_HEADERS = ("name", "person", "author", "inventor")
+# A token has eight bits to say which attribute it belongs to.
+_MOST_ATTRIBUTES = 255
 _DEFAULT_YEARS = 40
 _LISTED_SHARE = 0.15
 
@@ -133,6 +136,11 @@ def plan(
             elif presumed is _EMPLOYER and not named:
                 presumed = _FIRM
             attributes.append(_attribute(name, settings.type, presumed, unit))
+    if len(attributes) > _MOST_ATTRIBUTES:
+        raise InputError(
+            f"--time compares at most {_MOST_ATTRIBUTES} fields, and there are {len(attributes)}; "
+            'set the type of the others to "ignore"'
+        )
     return attributes
 
 

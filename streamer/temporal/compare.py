@@ -11,7 +11,7 @@ from rapidfuzz.distance import OSA
 from streamer.domain.weights import Indexes
 from streamer.temporal.knowledge import Knowledge
 from streamer.temporal.names import QUARTERS, Name, NameMatch, Names
-from streamer.temporal.profiles import MOST_ATTRIBUTES, Profile
+from streamer.temporal.profiles import Profile
 
 Floats: TypeAlias = NDArray[np.float64]
 Mask: TypeAlias = NDArray[np.bool_]
@@ -36,7 +36,7 @@ class Comparison(NamedTuple):
 
 class Comparer:
     def __init__(self, knowledge: Knowledge) -> None:
-        self._attributes = knowledge.attributes[:MOST_ATTRIBUTES]
+        self._attributes = knowledge.attributes
         self._named = bool(knowledge.name_fields)
         self._names = Names(knowledge)
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from itertools import pairwise
 from zlib import crc32
@@ -12,25 +12,20 @@ import numpy as np
 from streamer.domain.config import Config
 from streamer.domain.config.temporal import TemporalConfig
 from streamer.domain.records import Record, RecordId
-from streamer.domain.weights import EVEN
 from streamer.matching.model import Model
 from streamer.temporal import decay
 from streamer.temporal.ambiguity import weigh_names
 from streamer.temporal.calibrate import calibrate
 from streamer.temporal.compare import LOW
+from streamer.temporal.confident import LEAST_PAIRS, confident_entities
 from streamer.temporal.knowledge import Knowledge
 from streamer.temporal.matcher import TemporalMatcher
-from streamer.temporal.names import QUARTERS
 from streamer.temporal.profiles import Profile, time_of
 from streamer.temporal.rarity import count_rarities
 from streamer.temporal.solver import Binder
 
-_RARE_MARGIN = 6
 _UNSEEN_RECORDS = 100
 _SAMPLE = 10_000
-_LARGEST_BLOCK = 500
-_NEIGHBOURS = 8
-_LEAST_PAIRS = 100
 # A default curve counts for this many life spans, and no sharing for this many pairs of entities.
 _TRUST, _AGREEMENT_TRUST = 20.0, 200.0
 # Agreement decay looks at all pairs of entities.
@@ -60,7 +55,7 @@ def learn_knowledge(
 
     labelled = [n for n, record in enumerate(records) if record.id in labels]
     distinct = len({labels[records[n].id] for n in labelled})
-    presumed.labelled = len(labelled) - distinct >= _LEAST_PAIRS or (
+    presumed.labelled = len(labelled) - distinct >= LEAST_PAIRS or (
         bool(labelled) and len(labelled) == len(records)
     )
     chosen = _sample(everyone, labelled if presumed.labelled else range(len(records)))
@@ -74,8 +69,7 @@ def learn_knowledge(
         entities = np.unique(named, return_inverse=True)[1].tolist()
         trusted = list(range(len(chosen)))
     else:
-        clusters = _clusters(Binder(own, matcher), matcher, profiles)
-        entities, trusted = _confident(matcher, profiles, clusters)
+        entities, trusted = confident_entities(matcher, profiles, Binder(own, matcher))
     known = deepcopy(presumed)
     sure, labels_of_sure = [profiles[n] for n in trusted], [entities[n] for n in trusted]
     if settings.decay != "none":
@@ -86,37 +80,6 @@ def learn_knowledge(
     weigh_names(known, TemporalMatcher(own, known, config, model), everyone)
     known.entities = sum(size > 1 for size in Counter(labels_of_sure).values())
     return known
-
-
-def _confident(
-    matcher: TemporalMatcher, profiles: Sequence[Profile], clusters: list[int]
-) -> tuple[list[int], list[int]]:
-    """Each record's entity, and the records whose entities are fit to learn from.
-
-    Clusters break where someone changed everything at once, so they would teach that nobody does.
-    A rare name holds such a life together, whatever else changed.
-    """
-    each = np.arange(len(profiles))
-    rarity = matcher.compare(profiles, each, each).names[0]
-    rare = np.flatnonzero(rarity >= matcher.knowledge.rare_name / QUARTERS + _RARE_MARGIN)
-    periods: dict[str, dict[int, list[float]]] = defaultdict(lambda: defaultdict(list))
-    for n in rare.tolist():
-        if not math.isnan(profiles[n].time):
-            periods[profiles[n].name.brief][clusters[n]].append(profiles[n].time)
-    moves = [move for times in periods.values() for move in _successions(times)]
-    entities = np.arange(len(profiles))
-    for members in _components(len(profiles), *np.array([*enumerate(clusters), *moves]).T):
-        entities[members] = members[0]
-    trusted = np.flatnonzero(np.isin(entities, entities[rare]))
-    enough = len(trusted) - len(np.unique(entities[trusted])) >= _LEAST_PAIRS
-    return entities.tolist(), (trusted if enough else each).tolist()
-
-
-def _successions(times: Mapping[int, Sequence[float]]) -> Iterator[tuple[int, int]]:
-    """Pairs of one name's clusters, if no two of them ran side by side."""
-    periods = sorted((min(seen), max(seen), cluster) for cluster, seen in times.items())
-    if all(before[1] <= after[0] for before, after in pairwise(periods)):
-        yield from ((before[2], after[2]) for before, after in pairwise(periods))
 
 
 def _unit(times: Sequence[float | None]) -> float:
@@ -140,55 +103,6 @@ def _sample(profiles: Sequence[Profile], among: Sequence[int]) -> list[int]:
         if len(chosen) < _SAMPLE:
             chosen += sorted(members, key=lambda n: profiles[n].name.surname)[: _SAMPLE // 5]
     return chosen
-
-
-def _clusters(binder: Binder, matcher: TemporalMatcher, profiles: Sequence[Profile]) -> list[int]:
-    """The engine in small: narrow windows, and large components cut into periods."""
-    postings = defaultdict(list)
-    for record, profile in enumerate(profiles):
-        for key, order in matcher.keys(profile):
-            postings[key].append((order, record))
-    runs = [sorted(posting) for posting in postings.values() if len(posting) > 1]
-    entries = np.array([record for run in runs for _, record in run], dtype=np.intp)
-    run = np.repeat(np.arange(len(runs)), list(map(len, runs)))
-    codes = [
-        (entries[:-step] * len(profiles) + entries[step:])[run[:-step] == run[step:]]
-        for step in range(1, _NEIGHBOURS + 1)
-    ]
-    left, right = np.divmod(np.unique(np.concatenate(codes)), len(profiles))
-    edges = matcher.score(profiles, left, right) > EVEN
-    blocks = []
-    for members in _components(len(profiles), left[edges], right[edges]):
-        members.sort(key=lambda record: np.nan_to_num(profiles[record].time))
-        blocks += np.array_split(np.array(members), math.ceil(len(members) / _LARGEST_BLOCK))
-    upper = [np.triu_indices(len(block), 1) for block in blocks]
-    left, right = (
-        np.concatenate([block[pairs[side]] for block, pairs in zip(blocks, upper, strict=True)])
-        for side in (0, 1)
-    )
-    scored = np.split(matcher.score(profiles, left, right), np.cumsum([len(p[0]) for p in upper]))
-    entities = np.arange(len(profiles))
-    for block, pairs, weights in zip(blocks, upper, scored, strict=False):
-        if len(block) > 1:
-            matrix = np.zeros((len(block), len(block)), dtype=np.int64)
-            matrix[pairs] = matrix[pairs[::-1]] = weights
-            found = binder.bind([profiles[n] for n in block], matrix, np.ones(len(block), np.int64))
-            _, first, which = np.unique(found, return_index=True, return_inverse=True)
-            entities[block] = block[first[which]]
-    return list(entities.tolist())
-
-
-def _components(count: int, left: np.ndarray, right: np.ndarray) -> list[list[int]]:
-    root = np.arange(count)
-    while (root[left] != root[right]).any():
-        ends = root[left], root[right]
-        np.minimum.at(root, np.maximum(*ends), np.minimum(*ends))
-        while (root[root] != root).any():
-            root = root[root]
-    members = defaultdict(list)
-    for record, component in enumerate(root.tolist()):
-        members[component].append(record)
-    return list(members.values())
 
 
 def _learn_curves(

@@ -15,7 +15,6 @@ from streamer.temporal.knowledge import Knowledge
 from streamer.temporal.names import QUARTERS, Name
 from streamer.temporal.times import parse_time
 
-MOST_ATTRIBUTES = 256
 _MOST_TOKENS = 40
 _LONGEST_VALUE = 1000
 _CACHED_VALUES = 30_000
@@ -70,7 +69,7 @@ class Cleaner:
     ) -> None:
         self._time = time
         self._name_fields = knowledge.name_fields
-        self._attributes = knowledge.attributes[:MOST_ATTRIBUTES]
+        self._attributes = knowledge.attributes
         self._canonical = canonical
         self._value = lru_cache(_CACHED_VALUES)(self._clean_value)
         self._codes = lru_cache(_CACHED_VALUES)(self._encode)

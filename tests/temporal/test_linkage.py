@@ -240,6 +240,15 @@ def test_any_fields_and_any_number_of_records_can_be_learned_from(types, count):
     assert any({"r2", "r3"} <= ids for ids in found) == bool(types)
 
 
+def test_without_decay_namesakes_are_still_told_apart():
+    records, truth = sample("inventors", 1000)
+    setup = setup_for(records, TYPES["inventors"], "date", decay="none")
+    engine = resolved(setup, records)
+    assert f1(engine, truth) > 0.85
+    rows = engine.scorer.matcher.explain(*records[2:4])
+    assert [row.weight for row in rows if row.field == "date"] == [0]
+
+
 def test_each_attribute_has_a_chart():
     setup = setup_for(AUTHORS)
     charts = dict(method.charts(setup.config.temporal, setup.model.sections["temporal"]))
