@@ -14,8 +14,9 @@ from streamer.web.entries import stored_clusters
 from streamer.web.errors import RefusedError, RetiredError
 from streamer.web.site import Call
 
-_FUSED_IN_BRIEF = 25
-_NAMED_IN_BRIEF = 10
+# Fusing is most of a search's cost, so a summary rests on a cluster's latest records.
+_READ_IN_BRIEF = 20
+_FUSED_IN_BRIEF = 5
 
 
 def live_cluster(view: View, cluster: str) -> StoredCluster:
@@ -61,7 +62,7 @@ def summaries(call: Call, numbers: Sequence[int]) -> list[Summary]:
     view = call.view
     clusters = stored_clusters(view, numbers)
     latest = {
-        number: list(map(RecordId.from_key, stored.lineage.members[-_FUSED_IN_BRIEF:]))
+        number: list(map(RecordId.from_key, stored.lineage.members[-_READ_IN_BRIEF:]))
         for number, stored in clusters.items()
     }
     read = {r.id: r for r in view.reader.records([id for ids in latest.values() for id in ids])}
@@ -70,7 +71,8 @@ def summaries(call: Call, numbers: Sequence[int]) -> list[Summary]:
     found = []
     for number, ids in latest.items():
         if records := [read[id] for id in ids if id in read]:
-            fields = view.entity(records).fields
+            records.sort(key=lambda record: view.time_of(record.fields) or 0)
+            fields = view.entity(records[-_FUSED_IN_BRIEF:]).fields
             years = entries[number].years if number in entries else {}
             summary = Summary(
                 cluster=f"c{number}",
@@ -78,7 +80,7 @@ def summaries(call: Call, numbers: Sequence[int]) -> list[Summary]:
                 size=len(clusters[number].nodes),
                 fields={n: fields[n] for n in sorted(fields, key=lambda n: columns.get(n, 0))},
                 years=(min(years), max(years)) if years else None,
-                records=[Name.of(record.id) for record in records[:_NAMED_IN_BRIEF]],
+                records=[Name.of(record.id) for record in records],
             )
             found.append(summary)
     return found

@@ -99,11 +99,11 @@ class Count(BaseModel):
 
 
 class Summary(BaseModel):
-    """A cluster in brief. `fields` are fused from its latest members."""
+    """A cluster in brief. `fields` are fused from its five latest members."""
 
     cluster: str
     title: str
     size: int
     fields: Fields
     years: tuple[int, int] | None = Field(description="The first and the last year of its records.")
-    records: list[Name] = Field(description="A few of its members.")
+    records: list[Name] = Field(description="Up to 20 of its members.")
