@@ -1,8 +1,8 @@
 """Turns each cluster's records into a golden record."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from operator import itemgetter
-from typing import Any
+from typing import Any, TypeAlias
 
 from streamer.domain.config import Config
 from streamer.domain.config.fusion import FieldRule, FusionConfig
@@ -18,6 +18,9 @@ from streamer.fusion.values.pools import UNTYPED, Pools, pool
 from streamer.matching.model import Model
 from streamer.temporal.times import parse_time
 
+# How highly a rule ranks a spelling, and the reason to give if that is the highest.
+_Rank: TypeAlias = Callable[[str], tuple[float, str]]
+_UNRANKED = (float("-inf"), "")
 _VOTE = FieldRule()
 _NEWEST = FieldRule(rule="newest")
 
@@ -86,44 +89,50 @@ class Fuser:
             # The solver made these one value: see uniqueness/solver.py.
             pools = Pools([[text for group in pools.spellings for text in group]])
         ballot = Ballot(name, claims, pools, self._trust, several)
-        chosen, reason = self._decide(name, rule, ballot, records)
+        rank = self._ranker(rule, claims, records)
+        chosen, reason = self._decide(name, rule, ballot, rank)
         candidates = ballot.candidates(chosen, judge=rule.rule == "vote")
-        if rule.rule == "longest":
-            longest = max(pools.spellings[chosen[0]], key=len)
+        if rank:
+            # A rule picks the spelling too.
             first = candidates[0]
-            others = [text for text in (first.value, *first.spellings) if text != longest]
-            candidates[0] = first._replace(value=longest, spellings=others)
+            spellings = [first.value, *first.spellings]
+            text = max((*spellings, *pools.spellings[chosen[0]]), key=lambda text: rank(text)[0])
+            candidates[0] = first._replace(
+                value=text, spellings=[s for s in spellings if s != text]
+            )
         values = [candidate.value for candidate in candidates[: len(chosen)]]
         listed = len(values) > 1 or rule.rule == "all"
         return Choice(values if listed else values[0], candidates, reason)
 
+    def _ranker(self, rule: FieldRule, claims: Claims, records: Sequence[Record]) -> _Rank | None:
+        if rule.rule == "longest":
+            return lambda text: (len(text), "the config takes the longest value")
+        if rule.rule == "sources":
+            ranks = {
+                source: (-place, f"{source} is the first listed source that has a value")
+                for place, source in reversed(list(enumerate(rule.sources)))
+            }
+            return lambda text: max(ranks.get(id.source, _UNRANKED) for id in claims[text])
+        if rule.rule == "newest":
+            column = rule.by or self._time or ""
+            times = {id: _dated(column, fields.get(column, "")) for id, fields in records}
+            return lambda text: max(map(times.__getitem__, claims[text]))
+        return None
+
     def _decide(
-        self, name: str, rule: FieldRule, ballot: Ballot, records: Sequence[Record]
+        self, name: str, rule: FieldRule, ballot: Ballot, rank: _Rank | None
     ) -> tuple[list[int], str]:
         """The chosen values and why. Where a rule leaves several level, the vote decides."""
         ranking = ballot.ranking
         if rule.rule == "all":
             return ranking, "the config keeps all values"
+        if rank:
+            ranks = [max(map(rank, spellings)) for spellings in ballot.pools.spellings]
+            top, reason = max(ranks)
+            if reason:
+                return [next(value for value in ranking if ranks[value][0] == top)], reason
         if len(ranking) == 1:
             return ranking, "every record gives a spelling of it"
-        if rule.rule == "longest":
-            spellings = ballot.pools.spellings
-            longest = max(ranking, key=lambda value: max(map(len, spellings[value])))
-            return [longest], "the config takes the longest value"
-        if rule.rule == "sources":
-            for source in rule.sources:
-                for value in ranking:
-                    if any(id.source == source for id in ballot.records[value]):
-                        return [value], f"{source} is the first listed source that has a value"
-        if rule.rule == "newest":
-            column = rule.by or self._time or ""
-            times = {id: _time_of(fields.get(column, "")) for id, fields in records}
-            latest = [max(map(times.__getitem__, ids)) for ids in ballot.records]
-            newest, when = max(latest)
-            if when:
-                ranking = [value for value in ranking if latest[value][0] == newest]
-                if len(ranking) == 1 or name not in self._listed:
-                    return ranking[:1], f"it is the newest, with {column} {when}"
         if name in self._listed and self._settings.several_values:
             backed = sorted(ranking, key=ballot.voters, reverse=True)
             count = kept_values(list(map(ballot.voters, backed)), self._smoothing.get(name))
@@ -135,11 +144,10 @@ class Fuser:
         return ranking[:1], "it has the most votes"
 
 
-def _time_of(value: Value) -> tuple[float, str]:
-    """Undated records are the oldest."""
+def _dated(column: str, value: Value) -> tuple[float, str]:
     text = as_text(value)
     time = parse_time(text)
-    return (float("-inf"), "") if time is None else (time, text)
+    return _UNRANKED if time is None else (time, f"it is the newest, with {column} {text}")
 
 
 def _as_sent(name: str, choice: Choice, records: Sequence[Record]) -> Choice:

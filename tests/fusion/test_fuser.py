@@ -158,3 +158,12 @@ def test_a_message_that_would_be_too_large_loses_its_longest_fields_and_says_so(
 def test_a_unique_field_keeps_equally_backed_values_but_not_a_slip(claims, kept):
     tables = {"fields": {"x": {"type": "phone"}}, "fusion": {"unique": ["x"]}}
     assert fused(claiming(*claims), **tables).fields["x"] == kept
+
+
+@pytest.mark.parametrize(
+    "rule", [{"rule": "newest", "by": "seen"}, {"rule": "sources", "sources": ["c"]}]
+)
+def test_a_rule_picks_the_spelling_as_well_as_the_value(rule):
+    rows = [(source, {"x": "Kristen", "seen": "2019"}) for source in "ab"]
+    rows.append(("c", {"x": "Kristin", "seen": "2024"}))
+    assert fused(cluster(*rows), fusion={"fields": {"x": rule}}).fields["x"] == "Kristin"
