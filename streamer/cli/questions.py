@@ -59,7 +59,7 @@ def make_decision(args: Namespace, draft: Callable[["Engine"], "Decision"]) -> N
         if args.dry_run or not is_served(engine.store, connected_config(args).store.url):
             events = decide(engine, decision, args.dry_run)
             status = "dry run" if args.dry_run else "applied"
-            lines = list(map(_describe, events)) or ["No cluster changes."]
+            lines = list(map(describe_event, events)) or ["No cluster changes."]
         else:
             from streamer.kafka.decisions import submit
 
@@ -82,7 +82,7 @@ def decide_pair(args: Namespace, same: bool) -> None:
     make_decision(args, lambda engine: about_pair(engine.store, args.a, args.b, same))
 
 
-def _describe(event: "Event") -> str:
+def describe_event(event: "Event") -> str:
     from streamer.local.answers import names
 
     sides = (

@@ -1,11 +1,11 @@
 """Which new cluster gets which old id.
 
 1. Undoing a merge comes first. If the two sides of a remembered merge part, the side that absorbed
-   the other keeps its id, however small it is.
+   the other keeps its id, however small it is, and the side that leaves is given the id it lost.
 2. Otherwise an id goes to the new cluster that holds most of its members. A tie goes to the one
    with its longest-standing member.
 3. A cluster given several ids keeps the oldest, and the others retire.
-4. A cluster given none gets back the id that it lost in a merge, or else a fresh one.
+4. A cluster given none gets a fresh one.
 
 Ids are serial numbers, so the oldest is the lowest.
 """
@@ -21,25 +21,20 @@ def inherit_ids(old: Mapping[int, Lineage], parts: Sequence[Sequence[str]]) -> d
     """Map the index of each part that inherits an id to that id."""
     part_of = {member: index for index, part in enumerate(parts) for member in part}
     ids: dict[int, int] = {}
-    returning: list[tuple[int, int]] = []
-    for cluster in sorted(old):
+    for cluster in old:
         destinations = [part_of.get(member) for member in old[cluster].members]
         distinct = [part for part in dict.fromkeys(destinations) if part is not None]
         if len(distinct) > 1:
-            heir, claims = _divide(destinations, old[cluster].merges)
-            ids.setdefault(heir, cluster)
-            returning += claims
-        elif distinct:
-            ids.setdefault(distinct[0], cluster)
-    for part, lost in returning:
-        ids.setdefault(part, lost)
+            given = _divide(cluster, destinations, old[cluster].merges)
+        else:
+            given = dict.fromkeys(distinct, cluster)
+        for part, id in given.items():
+            ids[part] = min(id, ids.get(part, id))
     return ids
 
 
-def _divide(
-    destinations: list[int | None], merges: list[Merge]
-) -> tuple[int, list[tuple[int, int]]]:
-    """The part that keeps a split cluster's id, and the parts that may take back a lost one."""
+def _divide(cluster: int, destinations: list[int | None], merges: list[Merge]) -> dict[int, int]:
+    """The id that a split cluster gives each part: its own, or one that was lost to it."""
     votes = _Votes(destinations)
     heir = votes.winner(0, len(destinations))
     assert heir is not None
@@ -54,7 +49,7 @@ def _divide(
         claims.append((leaver, merge))
     # Of the ids that a part once had, it gets the one that most of it had, then the oldest.
     ranked = sorted(claims, key=lambda c: (-votes.count(c[0], c[1].start, c[1].end), c[1].lost))
-    return heir, [(part, merge.lost) for part, merge in ranked]
+    return {part: merge.lost for part, merge in reversed(ranked)} | {heir: cluster}
 
 
 class _Votes:

@@ -52,6 +52,16 @@ class Lineage:
         self.members += other.members
         self.merges += [*_shifted(other.merges, start), Merge(lost, 0, start, len(self.members))]
 
+    def adopt(self, other: "Lineage") -> None:
+        """Append members that came from a cluster that goes on, with the merges that they bring."""
+        merges, edge = [], len(self.members) + len(other.members)
+        for merge in reversed(_shifted(other.merges, len(self.members))):
+            outermost = merge.end <= edge
+            merges.append(merge._replace(host=0) if outermost else merge)
+            edge = merge.start if outermost else edge
+        self.members += other.members
+        self.merges += reversed(merges)
+
 
 def _shifted(merges: Iterable[Merge], by: int) -> list[Merge]:
     return [Merge(lost, host + by, start + by, end + by) for lost, host, start, end in merges]

@@ -32,6 +32,8 @@ class Transition:
     # Each retired id's successor, or 0 if all its members were deleted.
     retired: dict[int, int] = field(default_factory=dict)
     revived: set[int] = field(default_factory=set)
+    # Retired ids whose members may have moved on since, each with the cluster that has them now.
+    redirected: dict[int, int] = field(default_factory=dict)
 
 
 def reconcile(
@@ -69,6 +71,8 @@ def advance(old: Mapping[int, Lineage], new: Mapping[int, Sequence[str]]) -> Tra
             absorbed.setdefault(successor, []).append(cluster)
     hosts = {m.lost: lineage for lineage in old.values() for m in lineage.merges if m.lost in new}
     transition.revived = set(hosts)
+    origins = {member: id for id, one in old.items() if one.merges for member in one.members}
+    adopted = False
     for cluster, members in new.items():
         before = hosts[cluster].within(cluster) if cluster in hosts else old.get(cluster)
         if before is None and cluster not in absorbed:
@@ -85,17 +89,23 @@ def advance(old: Mapping[int, Lineage], new: Mapping[int, Sequence[str]]) -> Tra
             if (other := old[lost].keeping(kept, hosts)).members:
                 lineage.absorb(lost, other)
                 kept.difference_update(other.members)
+        for origin in sorted({origins[member] for member in kept if member in origins}):
+            if (other := old[origin].keeping(kept, hosts)).merges:
+                lineage.adopt(other)
+                kept.difference_update(other.members)
+                adopted = True
         lineage.members += sorted(kept)
         transition.changed[cluster] = lineage
-    if hosts:
-        _remember_once(transition.changed)
+    if hosts or adopted:
+        transition.redirected = _remember_once(transition.changed)
     return transition
 
 
-def _remember_once(lineages: Mapping[int, Lineage]) -> None:
-    """A revived cluster takes its own merges along, and its host may keep part of one.
+def _remember_once(lineages: Mapping[int, Lineage]) -> dict[int, int]:
+    """Members that leave take their merges along, and their old cluster may keep part of one.
 
     Both could then hand out the same lost id, so only the one with more of its members remembers.
+    Returns the cluster that remembers each lost id.
     """
     claims = sorted(
         (merge.end - merge.start, -cluster, merge.lost)
@@ -105,6 +115,7 @@ def _remember_once(lineages: Mapping[int, Lineage]) -> None:
     keepers = {lost: -negated for _, negated, lost in claims}
     for cluster, lineage in lineages.items():
         lineage.merges = [merge for merge in lineage.merges if keepers[merge.lost] == cluster]
+    return keepers
 
 
 def _events(

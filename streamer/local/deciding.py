@@ -1,6 +1,7 @@
 """Makes human decisions from what a person names, tries them, and applies them."""
 
 import getpass
+import json
 import os
 from collections.abc import Sequence
 from datetime import UTC, datetime
@@ -10,7 +11,7 @@ from streamer.domain.errors import InputError
 from streamer.domain.events import Event
 from streamer.domain.records import RecordId
 from streamer.local.explain_cluster import lookup
-from streamer.local.references import Reference, identify, live_record
+from streamer.local.references import Reference, identify, is_cluster_id, live_record
 from streamer.local.scratch import retried, trial
 from streamer.stages.book import Book
 from streamer.stages.engine import Engine
@@ -34,7 +35,18 @@ def _user() -> str:
 
 
 def about_pair(store: Store, a: Reference, b: Reference, same: bool) -> Decision:
-    return Decision("link" if same else "unlink", (identify(store, a), identify(store, b)))
+    return Decision("link" if same else "unlink", (_subject(store, a), _subject(store, b)))
+
+
+def _subject(store: Store, reference: Reference) -> RecordId:
+    """A cluster's id would pass for an absent record, and the decision would never wake."""
+    record = identify(store, reference)
+    if is_cluster_id(store, reference) and not Reader(store).records([record]):
+        raise InputError(
+            f"{reference} is a cluster, and decisions are about records; name one of those that "
+            f"`streamer lookup {reference}` lists"
+        )
+    return record
 
 
 def detachment(engine: Engine, references: Sequence[Reference]) -> Decision:
@@ -68,6 +80,32 @@ def listed(store: Store, everything: bool) -> list[Ruling]:
         for ruling in Reader(store).rulings()
         if everything or (ruling.status == "active" and ruling.decision.type != "withdraw")
     ]
+
+
+def parse_listing(text: bytes) -> list[Decision]:
+    """The decisions that stand in what `decisions list --json` printed."""
+    try:
+        items = json.loads(text)
+    except (ValueError, RecursionError):
+        items = None
+    if not isinstance(items, list):
+        raise InputError("that is not a JSON list; give what `streamer decisions --json` prints")
+    return [
+        decision
+        for item, decision in zip(items, map(Decision.from_dict, items), strict=True)
+        if item.get("status", "active") == "active" and decision.type != "withdraw"
+    ]
+
+
+def unseen(store: Store, decisions: Sequence[Decision]) -> list[Decision]:
+    """Those that the store lacks. Raises if it would refuse any."""
+    book, new = Book(store), []
+    for decision in decisions:
+        if not book.ruling(decision.id):
+            new.append(decision)
+        if cause := book.enter(decision):
+            raise InputError(f"{decision} is refused, so nothing is imported: {cause}")
+    return new
 
 
 def absent(store: Store, decision: Decision) -> list[RecordId]:

@@ -1,6 +1,7 @@
 """Why two records share a cluster, or do not."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from streamer.clustering.components import components
 from streamer.clustering.marks import is_marked
 from streamer.domain.decisions import Decision
 from streamer.domain.errors import InputError
-from streamer.domain.records import RecordId
+from streamer.domain.records import Record, RecordId
 from streamer.domain.weights import APART, EVEN, Node
 from streamer.local.answers import PairExplanation, Reason, percent
 from streamer.local.references import Reference, live_record
@@ -74,13 +75,17 @@ class _Pair:
             f"They do not match each other, but match the cluster {' and '.join(fit)} on average."
         )
         decisions = self._witness.deciding(self._witness.members(self._here))
-        return "held by the cluster", detail, [one for one in decisions if one.type == "link"]
+        if links := [one for one in decisions if one.type == "link"]:
+            detail += " What matches one of two linked records counts as matching the other."
+        return "held by the cluster", detail, links
 
     def _why_apart(self) -> _Verdict:
         if parting := self._witness.book.parting(self._a.id.key, self._b.id.key):
             return "overruled", "A person decided that they are different.", parting
         if self._weight == APART:
             return "overruled", "A setting keeps them apart, whatever else they share.", ()
+        if not self._witness.engine.setup.config.matching.dedupe:
+            return "never compared", "Under --no-dedupe, only a link joins records.", ()
         if missed := self._why_not_compared():
             would = "would match" if self._weight > EVEN else "would not match anyway"
             return "never compared", f"{missed} Compared now, they {would}.", ()
@@ -88,12 +93,11 @@ class _Pair:
             return "scored too low", "A match needs a probability above 50%.", ()
         if parting := self._parting_clusters():
             return "overruled", "They match, but a decision keeps their clusters apart.", parting
+        if rivals := self._rivals():
+            return "overruled", f"They match, but a setting keeps {rivals} apart.", ()
         fits = (
             f"{record.id} matches c{cluster} {self._fit(node, cluster)}"
-            for record, node, cluster in (
-                (self._a, self._node_a, self._there),
-                (self._b, self._node_b, self._here),
-            )
+            for record, node, cluster in self._crosswise()
         )
         return "outvoted by the cluster", f"They match, but on average {' and '.join(fits)}.", ()
 
@@ -125,6 +129,19 @@ class _Pair:
         ones, others = (dict(zip(book.marks(keys), keys, strict=True)) for keys in (here, there))
         opposed = ((ones[a], others[b]) for a in ones for b in others if a.opposes(b))
         return next((book.parting(*keys) for keys in opposed), [])
+
+    def _rivals(self) -> str:
+        """One of the pair, and a member of the other's cluster that it may never join."""
+        for record, node, cluster in self._crosswise():
+            members = self._witness.members(cluster)
+            weights = self._witness.weights([node], list(members))[0]
+            for ids in compress(members.values(), weights == APART):
+                return f"{record.id} and c{cluster}'s {ids[0]}"
+        return ""
+
+    def _crosswise(self) -> list[tuple[Record, Node, int]]:
+        """Each of the pair, with its node and the other's cluster."""
+        return [(self._a, self._node_a, self._there), (self._b, self._node_b, self._here)]
 
     def _fit(self, node: Node, cluster: int) -> str:
         """The node's mean probability against a cluster's other records."""

@@ -54,6 +54,45 @@ def test_a_decision_about_an_absent_record_warns_and_lies_dormant(run):
     assert run("decisions").startswith("dormant")
 
 
+def test_decisions_are_carried_to_a_store_with_a_new_model(run, tmp_path, capsys):
+    run("link", "1", "2", "--author", "Ana")
+    run("decisions", "withdraw", run("link", "3", "4", "--json")["decision"]["id"])
+    standing = run("decisions", "--json")
+    (tmp_path / "all.json").write_text(json.dumps(run("decisions", "--all", "--json")))
+    with Resolver.learn(mara_among_others()[:20], store="new.db") as resolver:
+        resolver.apply(mara_among_others())
+
+    def on_new(*words):
+        assert main([*words, "--json", "--store", "new.db"]) == 0
+        return json.loads(capsys.readouterr().out)
+
+    tried = on_new("decisions", "import", "all.json", "--dry-run")
+    assert tried["events"] and on_new("decisions") == []
+    assert on_new("decisions", "import", "all.json")["events"] == tried["events"]
+    assert on_new("decisions", "import", "all.json")["decisions"] == []
+    assert on_new("decisions") == standing
+    assert on_new("explain", "1", "2")["reason"] == "linked"
+
+
+@pytest.mark.parametrize(
+    ("listing", "cause"),
+    [
+        ([{"type": kind, "records": ["1", "2"]} for kind in ("link", "unlink")], "contradicts"),
+        ([{"type": "link", "records": ["1", "2"]}, 7], "must be an object"),
+        ({"type": "link"}, "not a JSON list"),
+    ],
+)
+def test_an_import_with_a_fault_applies_nothing(run, tmp_path, listing, cause):
+    (tmp_path / "bad.json").write_text(json.dumps(listing))
+    assert cause in run("decisions", "import", "bad.json", code=2)
+    assert run("decisions", "--all", "--json") == []
+
+
+def test_a_cluster_id_is_not_taken_for_an_absent_record(run):
+    assert "c1 is a cluster" in run("link", "c1", "c2", code=2)
+    assert "dormant" in run("link", '["","c1"]', "1")
+
+
 def test_match_finds_the_cluster_and_says_when_there_is_none(run):
     best, *_ = run("match", json.dumps({"fields": MARA}), "--json")["matches"]
     assert (best["size"], best["joins"]) == (3, True)

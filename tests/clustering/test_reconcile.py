@@ -28,7 +28,10 @@ class Ledger:
         for cluster in transition.revived:
             del self.successors[cluster]
         self.lineages.update(transition.changed)
-        self.successors.update(transition.retired)
+        self.successors.update(transition.retired | transition.redirected)
+
+    def follow(self, cluster):
+        return self.follow(self.successors[cluster]) if cluster in self.successors else cluster
 
     def members(self):
         return {cluster: set(lineage.members) for cluster, lineage in self.lineages.items()}
@@ -45,6 +48,10 @@ class Ledger:
         pytest.param(["a b c", "a bc", "abc", "a b c"], [1, 2, 3], id="nested merges at once"),
         pytest.param(["a b c", "a bc", "abc", "a bc", "a b c"], [1, 2, 3], id="or in turn"),
         pytest.param(["a b c", "ab c", "abc", "ac b"], [1, 2], id="or out of turn"),
+        pytest.param(["a b c", "abc", "a bc", "a b c"], [1, 2, 3], id="or regrouped on the way"),
+        pytest.param(["a bcd", "abc d", "a bcd"], [1, 2], id="a merge that left some behind"),
+        pytest.param(["a b c", "ab c", "a bc"], [1, 2], id="leaving for a younger cluster"),
+        pytest.param(["a b c", "a bc", "ac b", "a b c"], [1, 2, 3], id="or for an older one"),
         pytest.param(["a b", "ab", "a", "a b"], [1, 3], id="a deleted entity's id is not reused"),
         pytest.param(["a b", "ab", "abc", "ab c"], [1, 3], id="a stranger gets no lost id"),
     ],
@@ -52,6 +59,21 @@ class Ledger:
 def test_ids_follow_the_rules(story, ids):
     ledger = Ledger()
     assert [ledger.become(*step.split()) for step in story][-1] == ids
+
+
+@pytest.mark.parametrize(
+    ("story", "successor"),
+    [
+        (["a b c", "abc", "a bc"], 2),
+        (["a b c", "a bc", "ac b"], 1),
+        (["a b c", "a bc", "abc", "ac b"], 1),
+    ],
+)
+def test_a_retired_id_follows_its_members_when_they_move_on(story, successor):
+    ledger = Ledger()
+    for step in story:
+        ledger.become(*step.split())
+    assert ledger.follow(3) == successor
 
 
 def test_events_say_what_happened():
@@ -110,6 +132,10 @@ def test_any_history_keeps_ids_with_their_records_and_can_be_rebuilt_from_events
         assert set(range(1, ledger.counters.cluster + 1)) == after.keys() ^ ledger.successors.keys()
         remembered = Counter(m.lost for one in ledger.lineages.values() for m in one.merges)
         assert all(count == 1 and id in ledger.successors for id, count in remembered.items())
+        for id, lineage in ledger.lineages.items():
+            for lost, _, start, end in lineage.merges:
+                assert ledger.follow(lost) == id
+                assert set(lineage.members[start:end]) <= last_held[lost]
 
         folded.apply(ledger.events)
         assert all(len(folded.get(event.cluster, ())) == event.size for event in ledger.events)

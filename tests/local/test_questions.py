@@ -82,6 +82,20 @@ def test_explain_names_the_decisions_that_join_or_part(engine):
     assert (through.reason, through.decisions[0]) == ("overruled", unlink)
 
 
+def test_explain_names_a_rival_that_a_setting_keeps_out_of_the_other_cluster():
+    engine = engine_with(graph_matcher([("a", "b", 0.99), ("b", "c", 0.9), ("a", "c", -1)]))
+    engine.apply(upserts("abc"))
+    for pair in ("bc", "cb"):
+        found = explain_pair(engine, *pair)
+        assert found.reason == "overruled" and "keeps c and c1's a apart" in found.detail
+
+
+def test_explain_says_when_matching_is_off():
+    engine = engine_with(FunctionMatcher(lambda a, b: 0), matching__dedupe=False)
+    engine.apply(upserts("ab"))
+    assert "--no-dedupe" in explain_pair(engine, "a", "b").detail
+
+
 def test_explain_knows_which_pairs_a_window_left_out():
     engine = engine_with(FunctionMatcher(lambda a, b: 0.9 if a == b else 0.1), matching__window=2)
     engine.apply(upserts(f"{i:02}" for i in range(40)))

@@ -1,21 +1,32 @@
-"""List human decisions, or withdraw one.
+"""List human decisions, withdraw one, or import a list of them.
 
 Examples:
   streamer decisions list --all
   streamer decisions withdraw d3f09a1c77e2b40 --reason "wrong record"
+  streamer decisions --json --store old.db | streamer decisions import - --store new.db
 """
 
+import sys
 from argparse import ArgumentParser, Namespace
+from pathlib import Path
 
+from streamer.cli.connection import connected_clients, connected_config
 from streamer.cli.console import say
-from streamer.cli.questions import add_decision_flags, connected_engine, make_decision, show
+from streamer.cli.questions import (
+    add_decision_flags,
+    connected_engine,
+    describe_event,
+    make_decision,
+    show,
+)
 from streamer.domain.errors import InputError
 
 
 def configure(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("action", nargs="?", choices=["list", "withdraw"], default="list", help="default: list")
-    add("id", nargs="?", metavar="ID", help="the decision to withdraw")
+    actions = ["list", "withdraw", "import"]
+    add("action", nargs="?", choices=actions, default="list", help="default: list")
+    add("subject", nargs="?", metavar="ID|FILE", help="what to withdraw or import; - is stdin")
     add("--all", action="store_true", help="also list withdrawals, and what no longer stands")
     add_decision_flags(parser)
 
@@ -23,12 +34,44 @@ def configure(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     from streamer.domain.decisions import Decision
 
-    if (args.action == "withdraw") != bool(args.id):
-        raise InputError("say `decisions list`, or `decisions withdraw ID` with an id from it")
-    if args.id:
-        make_decision(args, lambda _: Decision("withdraw", withdraws=args.id))
+    if (args.action == "list") == bool(args.subject):
+        raise InputError("say `decisions list`, `decisions withdraw ID` or `decisions import FILE`")
+    if args.action == "withdraw":
+        make_decision(args, lambda _: Decision("withdraw", withdraws=args.subject))
+    elif args.action == "import":
+        _import(args)
     else:
         _list(args)
+
+
+def _import(args: Namespace) -> None:
+    from streamer.local.deciding import is_served, parse_listing, unseen
+    from streamer.local.scratch import retried, trial
+    from streamer.stages.jobs import Batch
+
+    try:
+        text = sys.stdin.buffer.read() if args.subject == "-" else Path(args.subject).read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot read {args.subject}: {error.strerror}; check the path") from None
+    with connected_engine(args) as engine:
+        batch = Batch(decisions=unseen(engine.store, parse_listing(text)))
+        if args.dry_run:
+            status, events = "dry run", retried(lambda: trial(engine, batch).events)
+        elif is_served(engine.store, connected_config(args).store.url):
+            from streamer.kafka.decisions import submit
+
+            status, events, clients = "sent", [], connected_clients(args)
+            for decision in batch.decisions:
+                submit(clients, engine.store, decision)
+        else:
+            status, events = "applied", engine.process(batch)
+    data = {
+        "status": status,
+        "decisions": [decision.to_dict() for decision in batch.decisions],
+        "events": [event.to_dict() for event in events],
+    }
+    lines = [f"{status.capitalize()}: {decision}" for decision in batch.decisions]
+    show(args, data, [*lines, *map(describe_event, events)] or ["No decision is new."])
 
 
 def _list(args: Namespace) -> None:
