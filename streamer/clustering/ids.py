@@ -21,7 +21,8 @@ def inherit_ids(old: Mapping[int, Lineage], parts: Sequence[Sequence[str]]) -> d
     """Map the index of each part that inherits an id to that id."""
     part_of = {member: index for index, part in enumerate(parts) for member in part}
     ids: dict[int, int] = {}
-    for cluster in old:
+    ages: dict[int, int] = {}
+    for cluster in sorted(old):
         destinations = [part_of.get(member) for member in old[cluster].members]
         distinct = [part for part in dict.fromkeys(destinations) if part is not None]
         if len(distinct) > 1:
@@ -29,7 +30,10 @@ def inherit_ids(old: Mapping[int, Lineage], parts: Sequence[Sequence[str]]) -> d
         else:
             given = dict.fromkeys(distinct, cluster)
         for part, id in given.items():
-            ids[part] = min(id, ids.get(part, id))
+            # A returning id counts as no older than the cluster that it leaves. So a cluster that
+            # takes members only from younger ones keeps its id, which the group stage relies on.
+            if part not in ages or max(id, cluster) < ages[part]:
+                ids[part], ages[part] = id, max(id, cluster)
     return ids
 
 

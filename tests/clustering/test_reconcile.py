@@ -130,6 +130,10 @@ def test_any_history_keeps_ids_with_their_records_and_can_be_rebuilt_from_events
         assert after == dict(zip(ids, map(set, parts), strict=True))
         assert all(after[id] & last_held[id] for id in after if id in last_held)
         assert set(range(1, ledger.counters.cluster + 1)) == after.keys() ^ ledger.successors.keys()
+        for id, members in before.items():
+            for part in filter(members.issubset, parts):
+                if all(other >= id for other in before if before[other].intersection(part)):
+                    assert after[id] == set(part)
         remembered = Counter(m.lost for one in ledger.lineages.values() for m in one.merges)
         assert all(count == 1 and id in ledger.successors for id, count in remembered.items())
         for id, lineage in ledger.lineages.items():
