@@ -5,6 +5,7 @@ import resource
 
 import pytest
 
+from streamer.pivot import moves
 from tests.pivot.graphs import planted, slow_cost, write_edges
 from tests.support.commands import read_rows, streamer
 from tests.support.servers import ROOT
@@ -62,6 +63,8 @@ def test_no_edges_give_no_rows():
 @pytest.mark.parametrize("flags", [[], ["--signed"]])
 def test_the_base_install_finds_the_same_clusters(tmp_path, base_install, flags):
     edges = [(a, b, 1 if (a + b) % 5 else -1) for a, b in planted(40, 15, 0.7, 0.01, seed=0)]
+    assert sum(sign > 0 for *_, sign in edges) > moves._WORTH_COMPILING
+    assert moves.compiled()
     path = tmp_path / "edges.gz"
     path.write_bytes(gzip.compress(write_edges(path, edges).read_bytes()))
     fast = streamer("pivot", path, "--sweeps", 30, *flags)
