@@ -23,6 +23,9 @@ from streamer.matching.training.trainer import Labels, Trainer
 _FIRST_SAMPLE = 20_000
 # A sample holds few of the matching pairs. With fewer than this, a larger one is taken.
 _AMPLE_MATCHES = 300
+_LARGER_SAMPLE = 50_000
+# Beyond this many records, the first sample would seldom hold enough.
+_MANY_RECORDS = 500_000
 # With fewer matches than these, the default weights, or the default keys, are kept.
 _FEWEST_FOR_WEIGHTS = 10
 _FEWEST_FOR_KEYS = 200
@@ -61,7 +64,7 @@ def learn(
     """
     known = Labels(labels or {}, sorted(pairs))
     sample = Sample(changes, known.records())
-    records = sample.first(_FIRST_SAMPLE)
+    records = sample.first(_LARGER_SAMPLE if sample.live > _MANY_RECORDS else _FIRST_SAMPLE)
     config, model = _survey(config, records, sorted({*sample.fields, *expected}))
     model = replace(model, records=sample.live, capacity=max(sample.live, grow_to or 0))
     if not plan_columns(config, model) or len(records) < 2 or not config.matching.dedupe:
@@ -72,8 +75,10 @@ def learn(
 
     trainer = Trainer(config, model, records, sample.wanted_beyond(len(records)), known)
     trainer.train()
-    if (trainer.chances > 0.5).sum() < _AMPLE_MATCHES and len(sample) > len(records):
-        records = sample.first(3 * _FIRST_SAMPLE)
+    if (trainer.chances > 0.5).sum() < _AMPLE_MATCHES and len(records) < min(
+        len(sample), _LARGER_SAMPLE
+    ):
+        records = sample.first(_LARGER_SAMPLE)
         trainer = Trainer(config, model, records, sample.wanted_beyond(len(records)), known)
         trainer.train()
     model, blocking = _finished(config, trainer)
