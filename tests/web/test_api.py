@@ -82,6 +82,15 @@ def test_an_edit_is_tried_against_records_that_were_not_picked(people):
     assert (outcome["cluster"], outcome["size"]) == (second["cluster"], second["size"] + 1)
 
 
+@pytest.mark.parametrize("settings", [{}, {"decay": False}])
+def test_a_record_that_would_leave_does_not_take_the_id_along(xin_dong, settings):
+    stranger = {"name": "Ada Quill", "affiliation": "CERN", "coauthors": None}
+    tried = xin_dong.post("what-if", {"records": [{"id": "r2", "fields": stranger}], **settings})
+    (outcome,) = tried["result"]
+    assert (outcome["cluster"], outcome["size"], outcome["records"][0]["moved"]) == (None, 1, True)
+    assert not xin_dong.post("what-if", {"records": [{"id": "r2"}]})["changed"]
+
+
 def test_closure_keeps_what_an_unlink_parts_and_the_sentence_says_why(xin_dong):
     receipt = xin_dong.decide("unlink", "r2", "r6")
     home = xin_dong.home("r2")

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pydantic import BaseModel, Field
 
 from streamer.domain.records import Fields
+from streamer.matching.text import plain
 from streamer.stages.tables import StoredCluster
 from streamer.web.api.overview import Change
 from streamer.web.api.reading import ids_of, live_cluster
@@ -79,10 +80,12 @@ def history(call: Call, ask: OneCluster) -> History:
 
 def _track(view: View, field: str, by_year: Mapping[int, Sequence[Fields]]) -> Track:
     held: defaultdict[str, Counter[int]] = defaultdict(Counter)
+    # A change of case or punctuation is no change, so a value goes by its first spelling.
+    spellings: dict[str, str] = {}
     for year, rows in by_year.items():
         for fields in rows:
             for value in view.listed(field, fields.get(field)):
-                held[value][year] += 1
+                held[spellings.setdefault(plain(value) or value, value)][year] += 1
     commonest = sorted(held, key=lambda value: -held[value].total())[:_VALUES_PER_FIELD]
     commonest.sort(key=lambda value: (min(held[value]), max(held[value])))
     return Track(
