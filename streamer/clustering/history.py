@@ -40,7 +40,7 @@ class History:
 
     def record(self, transition: Transition) -> None:
         self.lineages.update(transition.changed)
-        self.successors.update(transition.retired)
+        self.successors.update(transition.retired | transition.redirected)
         for cluster in transition.retired:
             del self.lineages[cluster]
         for cluster in transition.revived:

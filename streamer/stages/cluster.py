@@ -211,7 +211,8 @@ def _settle(
     state.clusters += len(ids) - len(old)
     state.merges += sum(map(bool, transition.retired.values()))
     retired: dict[bytes, bytes | None] = dict.fromkeys(map(number_key, transition.revived))
-    retired.update((number_key(c), number_key(heir)) for c, heir in transition.retired.items())
+    heirs = transition.retired | transition.redirected
+    retired.update((number_key(c), number_key(heir)) for c, heir in heirs.items())
     return events, {tables.CLUSTERS: rows, tables.RETIRED: retired}, settled
 
 

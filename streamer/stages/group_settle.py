@@ -126,8 +126,9 @@ class Settlement:
     def _store(self, ids: Mapping[int, int], transition: Transition, whole: set[int]) -> None:
         index, roster = self._index, self._roster
         self._retired.update(dict.fromkeys(map(number_key, transition.revived)))
-        for group, successor in transition.retired.items():
+        for group in transition.retired:
             roster.remove(group)
+        for group, successor in (transition.retired | transition.redirected).items():
             self._retired[number_key(group)] = number_key(successor)
         for group, lineage in transition.changed.items():
             if group in whole:

@@ -165,6 +165,15 @@ def test_a_retired_id_leads_to_its_successor_and_comes_back_with_an_undone_merge
         lookup(engine, "c9")
 
 
+def test_a_retired_id_follows_its_records_out_of_the_cluster_that_absorbed_them():
+    engine = engine_with(graph_matcher([("a", "b", 0.9), ("a", "c", 0.9), ("b", "c", 0.9)]))
+    for name in "abc":
+        engine.apply([Change.upsert(name, {"v": name.upper()})])
+    engine.apply(upserts("abc"))
+    decide(engine, detachment(engine, ["a"]))
+    assert [lookup(engine, id).cluster for id in ("a", "c", "c3")] == ["c1", "c2", "c2"]
+
+
 def test_a_record_is_found_by_id_by_source_and_id_or_by_key():
     engine = engine_with(graph_matcher([]))
     known = [
