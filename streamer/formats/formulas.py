@@ -10,9 +10,9 @@ import re
 
 _STARTS = frozenset("=+-@＝＋－＠")
 _FORMULA = re.compile(r"'*+\s*+[=+\-@＝＋－＠]")
-# Numbers, phone numbers and dashes can call no function and name no cell.
+# Numbers, phone numbers, lists of them and dashes can call no function and name no cell.
 _HARMLESS = re.compile(
-    r"'*+\s*+[+-][\d\s().,/%+\-]*+(?:(?<=\d)[eE][+-]?\d+|(?<=[\d\s])(?i:x|ext\.?) ?\d+)?"
+    r"'*+\s*+[+-][\d\s().,/%+\-;]*+(?:(?<=\d)[eE][+-]?\d+|(?<=[\d\s])(?i:x|ext\.?) ?\d+)?"
 )
 # A function needs a bracket, a program a bar, and another workbook an exclamation mark.
 _CALL = re.compile(r"[(|!（｜！]")

@@ -1,9 +1,10 @@
 """Record changes as Kafka messages."""
 
-import json
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
+
+import orjson
 
 from streamer.domain.config import Config
 from streamer.domain.errors import InputError
@@ -20,11 +21,9 @@ _STRUCT_STARTS = frozenset([*b"{S", *MSGPACK_MAPS, *FRAME_BYTES])
 # What code that expects one shape of message raises on another.
 MISSHAPEN = (TypeError, ValueError, LookupError, AttributeError, ArithmeticError, RecursionError)
 
-_compact_json = json.JSONEncoder(separators=(",", ":"), ensure_ascii=False).encode
-
 
 def to_json(message: object) -> bytes:
-    return _compact_json(message).encode()
+    return orjson.dumps(message, option=orjson.OPT_SERIALIZE_NUMPY)
 
 
 def encode_change(change: Change) -> bytes:

@@ -1,8 +1,8 @@
 """Weighs the claims about one field of one entity."""
 
 import math
-from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
+from itertools import chain
 
 from rapidfuzz.distance import OSA
 
@@ -32,7 +32,9 @@ class Ballot:
             claims[group[0]] if len(group) == 1 else sorted({i for t in group for i in claims[t]})
             for group in pools.spellings
         ]
-        self._totals = Counter(id.source for ids in self.records for id in ids)
+        self._totals: dict[str, int] = {}
+        for source, _ in chain.from_iterable(self.records):
+            self._totals[source] = self._totals.get(source, 0) + 1
         self._weights = {source: trust.weight(source, field) for source in self._totals}
         self._own = [self._votes(ids) for ids in self.records]
         self.scores = [kept for _, kept in self._own]
@@ -49,8 +51,10 @@ class Ballot:
             ),
         )
 
-    def _votes(self, ids: Iterable[RecordId]) -> tuple[float, float]:
+    def _votes(self, ids: Sequence[RecordId]) -> tuple[float, float]:
         """The votes of these records, before and after the discount for copying."""
+        if len(self._totals) == 1 and "" in self._totals:
+            return (self._weights[""] * len(ids),) * 2
         counts: dict[str, int] = {}
         for source, _ in ids:
             counts[source] = counts.get(source, 0) + 1

@@ -1,7 +1,7 @@
 """Gathers what a cluster's records say about each field."""
 
 from collections.abc import Iterable, Mapping
-from functools import partial
+from functools import lru_cache, partial
 from typing import TypeAlias
 
 from streamer.domain.config import Config
@@ -13,6 +13,9 @@ from streamer.matching.model import Model
 
 # Each spelling, with the records that give it.
 Claims: TypeAlias = dict[str, list[RecordId]]
+
+# A cluster is fused again at each change, so most of its values were read a moment ago.
+_REMEMBERED = 10_000
 
 EXACT_TYPES = frozenset({"phone", "email", "url", "postcode", "gender"})
 # Other types' cleaned forms drop what matters here, such as a sign or the date beside a time.
@@ -28,8 +31,13 @@ def claims_of(records: Iterable[Record]) -> dict[str, Claims]:
     fields: dict[str, Claims] = {}
     for id, values in records:
         for name, value in values.items():
-            if text := as_text(value):
-                fields.setdefault(name, {}).setdefault(text, []).append(id)
+            if text := value.strip() if type(value) is str else as_text(value):
+                if name not in fields:
+                    fields[name] = {text: [id]}
+                elif text in fields[name]:
+                    fields[name][text].append(id)
+                else:
+                    fields[name][text] = [id]
     return fields
 
 
@@ -51,7 +59,9 @@ def readings_of(config: Config, model: Model) -> dict[str, Reading]:
     canonical = Matcher(config, model).canonical
     return {
         name: Reading(
-            partial(canonical, name) if field.type in _CLEANED_TYPES else None,
+            lru_cache(_REMEMBERED)(partial(canonical, name))
+            if field.type in _CLEANED_TYPES
+            else None,
             field.type in EXACT_TYPES,
             frozenset(map(words_of, field.placeholders)),
         )

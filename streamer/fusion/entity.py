@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any, Literal, NamedTuple, TypeAlias
 
+import orjson
+
 from streamer.domain.records import Record, RecordId, Value
 from streamer.fusion.claims import as_text
 from streamer.fusion.trust import Trust
@@ -62,13 +64,14 @@ class Entity:
 
     def to_dict(self) -> dict[str, Any]:
         """The message on the entities topic. One too large loses evidence, then long fields."""
-        evidence, rejected = {}, {}
+        evidence: dict[str, list[Any]] = {}
+        rejected = {}
         for name, choice in self.choices.items():
-            evidence[name] = [
-                {"confidence": one.confidence, "sources": one.sources[:_LISTED]}
-                for one in choice.having("chosen")
-            ]
-            if len(choice.candidates) > 1 and (wrong := _wrong(choice)):
+            chosen = evidence[name] = []
+            for one in choice.candidates:
+                if one.verdict == "chosen":
+                    chosen.append({"confidence": one.confidence, "sources": one.sources[:_LISTED]})
+            if len(choice.candidates) > len(chosen) and (wrong := _wrong(choice)):
                 rejected[name] = wrong
         message = _message(self.size, self.fields, evidence, rejected)
         return message if _bytes(message) <= MESSAGE_BYTES else _shortened(message)
@@ -140,7 +143,7 @@ def _wrong(choice: Choice) -> list[dict[str, Any]]:
 
 
 def _bytes(data: object) -> int:
-    return len(_json(data).encode())
+    return len(orjson.dumps(data))
 
 
 def _shortened(message: dict[str, Any]) -> dict[str, Any]:

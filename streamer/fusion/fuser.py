@@ -21,6 +21,7 @@ from streamer.temporal.times import parse_time
 # How highly a rule ranks a spelling, and the reason to give if that is the highest.
 _Rank: TypeAlias = Callable[[str], tuple[float, str]]
 _UNRANKED = (float("-inf"), "")
+_SOURCE = itemgetter(0)
 _VOTE = FieldRule()
 _NEWEST = FieldRule(rule="newest")
 
@@ -76,7 +77,7 @@ class Fuser:
         return name in self._listed and (";" in text or name in self._settings.fields)
 
     def _unanimous(self, name: str, text: str, ids: list[RecordId]) -> Choice:
-        confidence = self._trust.unopposed([source for source, _ in ids], name)
+        confidence = self._trust.unopposed(tuple(map(_SOURCE, ids)), name)
         return Choice(text, (Candidate(text, "chosen", confidence, ids),), "no record disagrees")
 
     def _contested(self, name: str, claims: Claims, records: Sequence[Record]) -> Choice:

@@ -1,7 +1,7 @@
 """What is known of the sources: how often each is right, and which copy each other."""
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from functools import lru_cache
 from typing import Any
 
@@ -23,6 +23,7 @@ class Trust:
         self._false_values: Mapping[str, int] = section.get("false_values", {})
         self._copies: dict[str, dict[str, float]] = {}
         self.weight = lru_cache(50_000)(self._weight)
+        self.unopposed = lru_cache(10_000)(self._unopposed)
         self.alone = lru_cache(50_000)(self._alone)
         for one, other, rate in section.get("copying", ()):
             self._copies.setdefault(one, {})[other] = rate
@@ -51,7 +52,7 @@ class Trust:
         """The chance that a value is true, on the word of one record."""
         return _against(self.false_values(field), self.weight(source, field))
 
-    def unopposed(self, sources: Sequence[str], field: str) -> float:
+    def _unopposed(self, sources: tuple[str, ...], field: str) -> float:
         """The chance that a value is true when every record that has one gives it."""
         if len(sources) == 1:
             return self.alone(sources[0], field)

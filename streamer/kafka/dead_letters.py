@@ -23,7 +23,7 @@ def dead_letter(message: Any, cause: str) -> bytes:
     small = beside <= _KEPT_BYTES // 4 and len(headers) <= _KEPT_HEADERS
     letter = {
         "v": 1,
-        "cause": cause[:_KEPT_CAUSE],
+        "cause": cause[:_KEPT_CAUSE].encode(errors="replace").decode(),
         "topic": message.topic(),
         "partition": message.partition(),
         "offset": message.offset(),

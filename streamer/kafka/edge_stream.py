@@ -9,7 +9,7 @@ from streamer.domain.errors import InputError
 from streamer.domain.records import RecordId
 from streamer.formats.assignments import AssignmentCodec
 from streamer.formats.edge_messages import EdgeMessage
-from streamer.kafka.clients import TIMEOUT_SECONDS, Clients
+from streamer.kafka.clients import TIMEOUT_SECONDS, Clients, headers_of
 from streamer.kafka.sender import sending
 from streamer.kafka.topics import KINDS
 
@@ -45,7 +45,7 @@ def publish_result(clients: Clients, topic: str, assigned: Iterable[tuple[Record
     """Send each cluster as an assignment, and a tombstone for what only an earlier result had."""
     earlier = set()
     for message in clients.read(topic):
-        if _MARK in (message.headers() or ()):
+        if _MARK in (headers_of(message) or ()):
             earlier.add(message.key())
         else:
             earlier.discard(message.key())

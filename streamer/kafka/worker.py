@@ -151,6 +151,11 @@ async def _serve(
     log.info("stopped")
 
 
+class _App(faust.App):
+    def _create_directories(self) -> None:
+        """It has no tables, so it needs no folder in the working directory."""
+
+
 def _app(clients: Clients, host: str, port: int) -> Any:
     kafka = clients.config.kafka
     context = None
@@ -167,7 +172,7 @@ def _app(clients: Clients, host: str, port: int) -> Any:
             ssl_context=context,
             mechanism=kafka.sasl_mechanism,
         )
-    app: Any = faust.App(
+    app: Any = _App(
         clients.topics.control_group,
         broker=[f"kafka://{server.strip()}" for server in clients.broker.split(",")],
         broker_credentials=credentials,

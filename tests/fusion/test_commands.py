@@ -62,9 +62,7 @@ def test_the_entities_topic_equals_the_file_after_changes_and_deletes(service):
         service.wait()
     clusters = service.assert_consistent(path, later)
     entities = service.folder / "e.csv"
-    service.run(
-        "run", path, later, "--config", service.config, "--entities", entities, "--raw-formulas"
-    )
+    service.run("run", path, later, "--config", service.config, "--entities", entities)
 
     def of_row(row):
         fields = {k: v for k, v in row.items() if v and k not in ("cluster_id", *EVIDENCE_COLUMNS)}

@@ -35,9 +35,14 @@ def _words(text: str) -> Words:
 _remembered_words = lru_cache(50_000)(_words)
 
 
+@lru_cache(50_000)
+def _says_nothing(text: str) -> bool:
+    return " ".join(_words(text)) in _BLANKS
+
+
 def is_blank(text: str) -> bool:
     """Whether a source is only saying that it does not know."""
-    return len(text) < 20 and " ".join(words_of(text)) in _BLANKS
+    return len(text) < 20 and _says_nothing(text)
 
 
 def run_together(words: Words) -> str:
