@@ -6,6 +6,7 @@ python benchmarks/groups.py speed [--listings 1000000] [--chain 22000] [--store 
 
 import argparse
 import csv
+import gc
 import resource
 import statistics
 import time
@@ -102,6 +103,9 @@ def milliseconds(engine, changes):
 
 
 def speed(options):
+    # As the console command sets it.
+    gc.set_threshold(50_000, 20, 100)
+
     def directory():
         return Directory(options.listings, wrong=options.wrong, largest=options.chain)
 
