@@ -15,6 +15,7 @@ from streamer.fusion.values.texts import words_of
 
 _SPELLINGS_KEPT = 20
 _COMPARED = 24
+_LONGEST_ENDING = 1_000
 
 
 class Ballot:
@@ -82,7 +83,7 @@ class Ballot:
     def _is_slip(self, value: int, meant: int) -> bool:
         a, b = ("".join(words_of(self.pools.spellings[v][0])) for v in (value, meant))
         # A prefix, such as a country code, may be left off.
-        ending = min(len(a), len(b))
+        ending = min(len(a), len(b), _LONGEST_ENDING)
         alike = OSA.distance(a[-ending:], b[-ending:], score_cutoff=1) <= 1
         return alike and set(self.records[value]).isdisjoint(self.records[meant])
 
@@ -130,5 +131,5 @@ class Ballot:
 
     def _spelling_order(self, text: str) -> tuple[float, int, bool, str]:
         """The most votes, then the fullest, then mixed case."""
-        votes = self._votes(self._claims[text])[0]
+        votes = self._votes(self._claims[text])[1]
         return -round(votes, 9), -len(text), text.isupper() or text.islower(), text

@@ -11,7 +11,7 @@ from streamer.domain.records import Record, RecordId, Value
 from streamer.fusion.claims import as_text
 from streamer.fusion.trust import Trust
 
-# `Entity.row` adds these after the fields.
+# The entities file has these after the fields.
 EVIDENCE_COLUMNS = ("_confidence", "_sources", "_rejected")
 MESSAGE_BYTES = 890_000
 # A message lists this many of a value's sources or records, and of a field's wrong values.
@@ -77,18 +77,20 @@ class Entity:
         return message if _bytes(message) <= MESSAGE_BYTES else _shortened(message)
 
     def row(self) -> dict[str, str]:
-        """The row of the entities file: the fields, then the evidence as JSON."""
-        row, confidence, sources, rejected = {}, {}, {}, {}
+        """The fields as cells of the entities file."""
+        return {n: v if isinstance(v, str) else ";".join(v) for n, v in self.fields.items()}
+
+    def evidence_cells(self) -> list[str]:
+        """The cells of `EVIDENCE_COLUMNS`, as JSON."""
+        confidence, sources, rejected = {}, {}, {}
         for name, choice in self.choices.items():
-            row[name] = choice.value if isinstance(choice.value, str) else ";".join(choice.value)
             chosen = list(choice.having("chosen"))
             confidence[name] = min(one.confidence for one in chosen)
             if named := sorted({source for one in chosen for source in one.sources}):
                 sources[name] = named[:_LISTED]
             if len(choice.candidates) > 1 and (wrong := _wrong(choice)):
                 rejected[name] = wrong
-        cells = (_json(part) if part else "" for part in (confidence, sources, rejected))
-        return row | dict(zip(EVIDENCE_COLUMNS, cells, strict=True))
+        return [_json(part) if part else "" for part in (confidence, sources, rejected)]
 
 
 class LoneEntity(Entity):

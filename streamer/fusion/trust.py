@@ -11,6 +11,8 @@ DEFAULT_ACCURACY = 0.8
 FALSE_VALUES = 10
 # Even the worst source's claim counts for its value, not against.
 LEAST_WEIGHT = 0.05
+# Remembering each state of a large, growing cluster would take gigabytes.
+_FEW = 16
 
 
 class Trust:
@@ -23,7 +25,7 @@ class Trust:
         self._false_values: Mapping[str, int] = section.get("false_values", {})
         self._copies: dict[str, dict[str, float]] = {}
         self.weight = lru_cache(50_000)(self._weight)
-        self.unopposed = lru_cache(10_000)(self._unopposed)
+        self._remembered = lru_cache(10_000)(self._unopposed)
         self.alone = lru_cache(50_000)(self._alone)
         for one, other, rate in section.get("copying", ()):
             self._copies.setdefault(one, {})[other] = rate
@@ -52,8 +54,11 @@ class Trust:
         """The chance that a value is true, on the word of one record."""
         return _against(self.false_values(field), self.weight(source, field))
 
-    def _unopposed(self, sources: tuple[str, ...], field: str) -> float:
+    def unopposed(self, sources: tuple[str, ...], field: str) -> float:
         """The chance that a value is true when every record that has one gives it."""
+        return (self._remembered if len(sources) <= _FEW else self._unopposed)(sources, field)
+
+    def _unopposed(self, sources: tuple[str, ...], field: str) -> float:
         if len(sources) == 1:
             return self.alone(sources[0], field)
         named = dict.fromkeys(filter(None, sources))

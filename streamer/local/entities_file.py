@@ -14,13 +14,20 @@ from streamer.stages.store import Store
 
 def write_entities(store: Store, setup: Setup, out: Path, raw_formulas: bool = False) -> None:
     reader, fuser = Reader(store), fuser_for(setup)
-    columns = list(dict.fromkeys([*reader.match_state().columns, *EVIDENCE_COLUMNS]))
+    columns = reader.match_state().columns
 
     def rows() -> Iterator[list[Cell]]:
         for cluster, records in reader.contents():
-            row = fuser.fuse([records])[0].row()
-            yield [cluster, *map(row.get, columns)]
+            entity = fuser.fuse([records])[0]
+            yield [cluster, *map(entity.row().get, columns), *entity.evidence_cells()]
 
-    clashing = {"cluster_id": unused_name("input_cluster_id", set(columns))}
-    headers = ["cluster_id", *(clashing.get(column, column) for column in columns)]
+    clashing = {
+        name: unused_name(f"input_{name.lstrip('_')}", columns)
+        for name in ("cluster_id", *EVIDENCE_COLUMNS)
+    }
+    headers = [
+        "cluster_id",
+        *(clashing.get(column, column) for column in columns),
+        *EVIDENCE_COLUMNS,
+    ]
     write_table(out, Sheet(headers, rows()), raw_formulas=raw_formulas, title="Entities")

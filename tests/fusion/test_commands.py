@@ -44,6 +44,14 @@ def test_entity_says_why_each_value_won(folder):
     assert "r99" in streamer("entity", "r99", "--store", "s.db", cwd=folder, code=2).stderr
 
 
+def test_an_input_column_named_like_one_of_the_files_own_is_kept(tmp_path):
+    write_rows(tmp_path / "in.csv", [{"id": n, "sku": "a", "_confidence": "high"} for n in "12"])
+    streamer("run", "in.csv", "--key", "sku", "--entities", "e.csv", cwd=tmp_path)
+    [row] = read_rows(tmp_path / "e.csv")
+    assert row["input_confidence"] == "high"
+    assert "sku" in json.loads(row["_confidence"])
+
+
 def test_the_entities_topic_equals_the_file_after_changes_and_deletes(service):
     path, random = service.folder / "listings.csv", Random(0)
     flags = "--kind businesses --records 400 --duplicates 0.7 --changes 0.15 --deletes 0.15"

@@ -37,6 +37,11 @@ def test_copiers_share_a_vote():
     assert "for copying" in explain(entity)[2]
 
 
+def test_copiers_share_a_vote_on_the_spelling_too():
+    section = {"copying": [["s0", "s1", 0.9], ["s0", "s2", 0.9], ["s1", "s2", 0.9]]}
+    assert fused(claiming(*["Iceland"] * 3, *["Ireland"] * 2), section).fields == {"x": "Ireland"}
+
+
 def test_a_source_has_one_vote_however_many_records_it_has():
     rows = [*[("a", {"x": "red"})] * 5, ("b", {"x": "blue"}), ("c", {"x": "blue"})]
     assert fused(cluster(*rows)).fields == {"x": "blue"}
@@ -129,7 +134,7 @@ def test_one_records_quick_message_is_the_usual_one(source):
     entity = fused(cluster((source, {"b": " x ", "a": ["1", "2"], "c": "", "d": []})))
     assert entity.fields == {"a": ["1", "2"], "b": "x"}
     assert entity.to_dict() == Entity(1, entity.choices).to_dict()
-    assert json.loads(entity.row()["_confidence"]) == {"a": 0.8, "b": 0.8}
+    assert json.loads(entity.evidence_cells()[0]) == {"a": 0.8, "b": 0.8}
 
 
 def test_a_huge_cluster_gives_a_small_message():

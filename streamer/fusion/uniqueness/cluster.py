@@ -18,7 +18,7 @@ from streamer.fusion.uniqueness.hungarian import heaviest_matching
 _TOLERANCE = 1e-9
 _TARGETS = 3
 # It converges in a few rounds. These bound the work on a large tangle, by counts and not by time.
-_MAX_ROUNDS, _MAX_DISTANCES = 12, 100_000
+_MAX_ROUNDS, _MAX_DISTANCES, _MAX_COMPARISONS = 12, 100_000, 10_000_000
 
 
 def cluster(graph: ValueGraph, violations: float) -> list[list[int]]:
@@ -26,9 +26,21 @@ def cluster(graph: ValueGraph, violations: float) -> list[list[int]]:
     start = initial_clusters(graph)
     if len(start) == 1:
         return start
+    if _neighbouring(graph, start) > _MAX_DISTANCES:
+        return sorted(map(sorted, start))
     index = DbIndex(Distances(graph, violations), start, lone=True)
     climb(graph, index)
     return sorted(sorted(one.nodes) for one in index.clusters if one.nodes)
+
+
+def _neighbouring(graph: ValueGraph, clusters: list[list[int]]) -> int:
+    """How many distances between these clusters the index needs before any move."""
+    home = {node: i for i, nodes in enumerate(clusters) for node in nodes}
+    tied = (graph.similar, graph.edges)
+    return sum(
+        len({home[other] for ties in tied for node in nodes for other in ties[node]} - {i})
+        for i, nodes in enumerate(clusters)
+    )
 
 
 def initial_clusters(graph: ValueGraph) -> list[list[int]]:
@@ -63,7 +75,7 @@ def climb(
     moves: list[tuple[int, int, int]] = []
     for turn in range(1, _MAX_ROUNDS + 1):
         for node in order or range(len(graph.spelling)):
-            if index.distances_computed > _MAX_DISTANCES:
+            if index.distances_computed > _MAX_DISTANCES or index.comparisons > _MAX_COMPARISONS:
                 return moves
             best, best_target = index.value, None
             for target in _targets(graph, index, node):

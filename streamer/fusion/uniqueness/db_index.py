@@ -48,6 +48,10 @@ class DbIndex:
     def distances_computed(self) -> int:
         return len(self._known)
 
+    @property
+    def comparisons(self) -> int:
+        return self._distances.comparisons
+
     def _settle(self) -> None:
         self._rival = self._ratios.argmax(axis=1)
         self.worst = self._ratios.max(axis=1)

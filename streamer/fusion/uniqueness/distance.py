@@ -37,6 +37,8 @@ class Distances:
 
     def __init__(self, graph: ValueGraph, violations: float) -> None:
         self.graph = graph
+        # How many pairs of spellings have been looked at.
+        self.comparisons = 0
         self._penalty = 1 - violations
         self._pairs = list(combinations(range(len(graph.attributes)), 2))
 
@@ -54,6 +56,7 @@ class Distances:
         for attribute, (ours, theirs) in enumerate(zip(one.members, other.members, strict=True)):
             if ours and theirs:
                 pairs = len(ours) * (len(theirs) - (one is other))
+                self.comparisons += pairs
                 total = sum(similar[u].get(v, 0.0) for u in ours for v in theirs)
                 distances[attribute] = 1 - total / pairs if pairs else 0.0
         return distances

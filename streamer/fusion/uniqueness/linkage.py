@@ -25,6 +25,8 @@ class Linkage(NamedTuple):
 
 
 def link(graph: ValueGraph, constraints: Constraints) -> Linkage:
+    if not graph.spelling:
+        return Linkage({}, {})
     several, shared, violations = constraints
     clusters = [graph.by_attribute(nodes) for nodes in cluster(graph, violations)]
     identifiers, *others = (

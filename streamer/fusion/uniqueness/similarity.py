@@ -59,5 +59,8 @@ def _all_pairs(texts: Sequence[str], scorer: Callable[..., Any]) -> Matrix:
 
 def _numbers_agree(texts: Sequence[str]) -> Matrix:
     """1 where one text has all the other's numbers, so that a suite or postcode may be left out."""
-    numbers = [frozenset(_DIGITS.findall(text)) for text in texts]
-    return np.array([[a <= b or b <= a for b in numbers] for a in numbers], dtype=np.float64)
+    kinds: dict[frozenset[str], int] = {}
+    kind = [kinds.setdefault(frozenset(_DIGITS.findall(text)), len(kinds)) for text in texts]
+    within = np.array([list(map(numbers.issubset, kinds)) for numbers in kinds])
+    agree: Matrix = (within | within.T)[np.ix_(kind, kind)].astype(np.float64)
+    return agree

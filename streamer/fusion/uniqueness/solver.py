@@ -19,6 +19,8 @@ from streamer.fusion.uniqueness.namesakes import Namesakes
 _THRESHOLD = 0.9
 # Copies with no source count as sources of their own, up to this many.
 _MAX_COPIES = 50
+# All pairs of a column's spellings are compared, so lists may not multiply them past this.
+_MAX_SPELLINGS = 1_000
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,7 @@ class UniquenessSolver:
     def _partition(
         self, listings: Sequence[Listing], sizes: Sequence[int], weights: Weights
     ) -> list[list[int]]:
+        listings = _thinned(listings)
         identify = partial(_identifiers, listings, weights)
         columns = (similarity.exact_values if e else similarity.text_values for e in self.exact)
         attributes = [Attribute(identify, _THRESHOLD), *(Attribute(c, _THRESHOLD) for c in columns)]
@@ -70,6 +73,18 @@ class UniquenessSolver:
             for entity, records in followers.items()
             for group in namesakes.split(entity, records)
         ]
+
+
+def _thinned(listings: Sequence[Listing]) -> Sequence[Listing]:
+    """In a column with too many spellings, each record keeps only its commonest."""
+    columns = []
+    for column in zip(*(listing.values for listing in listings), strict=True):
+        counts = Counter(value for values in column for value in values)
+        if len(counts) > _MAX_SPELLINGS:
+            column = tuple(own and (max(own, key=counts.__getitem__),) for own in column)
+        columns.append(column)
+    rows = zip(listings, zip(*columns, strict=True), strict=True)
+    return [listing._replace(values=values) for listing, values in rows]
 
 
 def _spellings(listing: Listing) -> list[Sequence[Hashable]]:

@@ -58,6 +58,7 @@ _NUMBER = re.compile(
     r"[\s)°º]*(?P<words>[a-z%$€£\"][a-z/]*(?: ?[a-z$€£]+)?)?[\s).*]*",
     re.ASCII,
 )
+_PLAIN = str.maketrans({"−": "-", "–": "-", "℉": "°f", "℃": "°c", "▲": "+", "▼": "-"})
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?:,\d{2,3})*,\d{3}|[1-9]\d{0,2}(?:\.\d{3}){2,}")
 # Longer runs of digits are identifiers, and a float would confuse them.
 _MAX_DIGITS = 15
@@ -90,7 +91,7 @@ def read_numbers(claims: Mapping[str, int]) -> dict[str, Amount]:
 
 @lru_cache(50_000)
 def _parse(text: str) -> tuple[float, float, str] | None:
-    plain = " ".join(text.lower().replace("−", "-").split())
+    plain = " ".join(text.lower().translate(_PLAIN).split())
     # A remark may follow, as in "45°F (7°C)".
     found = _NUMBER.fullmatch(plain) or _NUMBER.fullmatch(plain.partition(" (")[0])
     if not found:

@@ -25,13 +25,17 @@ _NEAR = 0.5
 # The share that "6.7M" lends to 6,712,345.
 _ROUNDED = 0.8
 _LONGEST_AMOUNT = 60
+# Longer lists, and prose, are one value only if they have the very same words.
+_LONGEST_LIST = 500
+# Elsewhere these may be values, such as Namibia's code.
+_NO_AMOUNT = frozenset({"na", "nm", "nd", "none", "no data", "missing"})
 _DIGIT = re.compile(r"\d")
 _SEPARATED = re.compile(r"[,/&|]| and ")
 
 
 @dataclass(slots=True)
 class Pools:
-    """Distinct values, the commonest first. Claims that say nothing are in none."""
+    """Distinct values, the commonest of each kind first. Claims that say nothing are in none."""
 
     spellings: list[list[str]]
     # (i, j, share): value i lends that share of its votes to value j.
@@ -68,13 +72,29 @@ def pool(claims: Mapping[str, int], reading: Reading = UNTYPED) -> Pools:
         if reading.exact:
             return Pools(list(_grouped(said, forms).values()))
         return _pool_texts(said, forms)
-    if amounts := _amounts(said):
-        return _pool_amounts(said, amounts)
-    if any(";" in text for text in said) or (
-        any(map(_SEPARATED.search, said)) and not any(map(_DIGIT.search, said))
+    if not (amounts := _amounts(said)):
+        return _pool_words(said)
+    pools = _pool_amounts(said, amounts)
+    # The rest, such as "Calm" among wind speeds, are claims too. They may be most of them.
+    if rest := {t: n for t, n in said.items() if t not in amounts and t.lower() not in _NO_AMOUNT}:
+        words, first = _pool_words(rest), len(pools.spellings)
+        pools.spellings += words.spellings
+        pools.support += [(first + i, first + j, share) for i, j, share in words.support]
+    return pools
+
+
+def _pool_words(claims: Mapping[str, int]) -> Pools:
+    """As lists or as text. Commas in what mostly has digits, as addresses do, make no list."""
+    if len(claims) == 1:
+        return Pools([list(claims)])
+    numbered = list(filter(_DIGIT.search, claims))
+    forms = {text: text for text in claims} | {t: texts.with_signs_spelled(t) for t in numbered}
+    if any(";" in text for text in claims) or (
+        2 * sum(map(claims.__getitem__, numbered)) < sum(claims.values())
+        and any(map(_SEPARATED.search, claims))
     ):
-        return _pool_lists(said)
-    return _pool_texts(said, {text: text for text in said})
+        return _pool_lists(claims, forms)
+    return _pool_texts(claims, forms)
 
 
 def _grouped(claims: Mapping[str, int], keys: Mapping[str, Key]) -> dict[Key, list[str]]:
@@ -109,8 +129,6 @@ def _amounts(claims: Mapping[str, int]) -> dict[str, Amount]:
 
 
 def _pool_amounts(claims: Mapping[str, int], amounts: Mapping[str, Amount]) -> Pools:
-    # The rest, such as "Calm" among wind speeds, are claims too, each on a scale of its own.
-    amounts = {text: amounts.get(text) or Amount(0, 0, text.casefold()) for text in claims}
     keys = {text: (amount.size, amount.scale) for text, amount in amounts.items()}
     pools = Pools(list(_grouped(claims, keys).values()))
     points = [min(amounts[text] for text in spellings) for spellings in pools.spellings[:_COMPARED]]
@@ -152,8 +170,10 @@ def _pool_texts(claims: Mapping[str, int], forms: Mapping[str, str]) -> Pools:
     return pools
 
 
-def _pool_lists(claims: Mapping[str, int]) -> Pools:
-    groups = _grouped(claims, {text: texts.bag_of(text) or (text,) for text in claims})
+def _pool_lists(claims: Mapping[str, int], forms: Mapping[str, str]) -> Pools:
+    groups = _grouped(claims, {text: texts.bag_of(forms[text]) or (text,) for text in claims})
+    if max(map(len, groups)) > _LONGEST_LIST:
+        return Pools(list(groups.values()))
     merged = _merged(groups, lambda a, b: texts.unmatched(a, b) == (0, 0))
     pools = Pools(list(merged.values()))
     for (i, a), (j, b) in combinations(enumerate(list(merged)[:_COMPARED]), 2):

@@ -11,6 +11,9 @@ Words = tuple[str, ...]
 
 # A sign that ends a word is part of it: A+, A-, C#.
 _WORD = re.compile(r"[a-z0-9]+(?:[+#]+(?![a-z0-9])|-$)?")
+# A hyphen after a number, as in "5-7" and "5 -7", makes a range.
+_MINUS = re.compile(r"(?<![\w)%.])(?<!\d )[-−–](?=[$€£]?\.?\d)")
+_BOUND = re.compile(r"[<>≤≥](?==? ?[-$€£]?\.?\d)")
 _NEEDLESS_SPACE = re.compile(r"(?<!\d) | (?!\d)")
 _BLANKS = frozenset(
     {"", "n a", "null", "nan", "unknown", "not available", "not applicable", "tbd", "tba"}
@@ -18,13 +21,16 @@ _BLANKS = frozenset(
 _JOINERS = frozenset({"and", "with", "by", "et", "al", "etc"})
 # Shorter words that differ by a letter are usually different words.
 _TYPO_LENGTH = 6
+# A longer run of letters is a code or a sequence, in which each one counts.
+_LONGEST_WORD = 60
 _MAX_WORDS = 60
+_REMEMBERED_LENGTH = 200
 _MAX_CHARACTERS = 1000
 
 
 def words_of(text: str) -> Words:
     """Lower-case ASCII words, with no punctuation."""
-    return _remembered_words(text) if len(text) <= _MAX_CHARACTERS else _words(text)
+    return _remembered_words(text) if len(text) <= _REMEMBERED_LENGTH else _words(text)
 
 
 def _words(text: str) -> Words:
@@ -43,6 +49,12 @@ def _says_nothing(text: str) -> bool:
 def is_blank(text: str) -> bool:
     """Whether a source is only saying that it does not know."""
     return len(text) < 20 and _says_nothing(text)
+
+
+def with_signs_spelled(text: str) -> str:
+    """Unlike other punctuation, what stands before a number changes it: "-5" and "<5" are not 5."""
+    text = _BOUND.sub(lambda sign: " under " if sign[0] in "<≤" else " over ", text)
+    return _MINUS.sub(" minus ", text)
 
 
 def run_together(words: Words) -> str:
@@ -82,7 +94,10 @@ def unmatched(a: Words, b: Words) -> tuple[int, int]:
                 theirs.remove(twin)
     # Beside whole words a lone letter is an initial. In a list of letters it is an item.
     if any(len(word) > 1 for word in shared):
-        return _without_initials(ours), _without_initials(theirs)
+        only_a, only_b = _without_initials(ours), _without_initials(theirs)
+        # An initial may be left out, but "Voss, M." is not "Voss, K.".
+        clash = only_a < len(ours) and only_b < len(theirs)
+        return only_a + clash, only_b + clash
     return len(ours), len(theirs)
 
 
@@ -91,8 +106,8 @@ def _without_initials(words: Sequence[str]) -> int:
 
 
 def _is_typo(a: str, b: str) -> bool:
-    long_enough = min(len(a), len(b)) >= _TYPO_LENGTH
-    return long_enough and (a + b).isalpha() and OSA.distance(a, b, score_cutoff=1) <= 1
+    wordlike = _TYPO_LENGTH <= min(len(a), len(b)) <= _LONGEST_WORD
+    return wordlike and (a + b).isalpha() and OSA.distance(a, b, score_cutoff=1) <= 1
 
 
 def _abbreviates(a: str, b: str) -> bool:

@@ -18,6 +18,8 @@ def values(*texts):
         ("1.5 km", "1500 m", "1,500 meters"),
         ("50°F", "10 °C", "50 degrees F", "50°F (10°C)"),
         ("320 pages", "320"),
+        ("-4°F", "–4℉", "-20℃", "▼4"),
+        ("26.10 - 27.30", "26.10-27.30", "26.10 -27.30"),
         ("7:10 p.m.", "19:10", "7:10PM", "7:10pDec 1", "12/02/2011 7:10 p.m.", "7.10 pm"),
         ("7:10 p.m.", "Thu 19:10", "7:10 p.m. (Estimated runway)", "7:10 p.m. Delayed", "19:10:00"),
         ("12:00 p.m.", "noon", "12:00noon", "12 pm"),
@@ -54,6 +56,13 @@ def test_spellings_of_one_value_are_pooled(spellings):
         ("a;b", "a;c", "a"),
         ("Mara Voss;Bo Li", "Mara Voss", "Ilya Voss;Bo Li"),
         ("5 mph", "Calm"),
+        ("0 m", "length"),
+        ("-0.53 -1.2%", "+0.53 +1.2%"),
+        ("41.88, -87.63", "41.88, 87.63"),
+        ("-1;4", "1;4"),
+        ("<5 mph", ">5 mph"),
+        ("Voss, M.; Li, Bo", "Voss, K.; Li, Bo"),
+        ("Vitamin A, Zinc", "Vitamin C, Zinc"),
     ],
 )
 def test_different_values_are_kept_apart(different):
@@ -63,6 +72,21 @@ def test_different_values_are_kept_apart(different):
 def test_a_claim_of_ignorance_is_no_value_unless_there_is_no_other():
     assert values("N/A", "--", "Not Available", "12") == [["12"]]
     assert values("N/A") == [["N/A"]]
+    assert values("NA", "None", "12") == [["12"]]
+    assert values("NA", "ZA") == [["NA"], ["ZA"]]
+
+
+def test_words_among_numbers_are_pooled_as_text():
+    assert values("5 mph", "Calm", "calm.") == [["5 mph"], ["Calm", "calm."]]
+
+
+@pytest.mark.parametrize("stray", ["0", "2nd edition", "1999-01-01"])
+def test_one_stray_claim_does_not_change_how_the_rest_are_read(stray):
+    whole = ["Mara Voss, Bo Li", "Li, Bo and Voss, Mara"]
+    pools = pool(dict.fromkeys([*whole, "Mara Voss", stray], 1))
+    place = {text: i for i, group in enumerate(pools.spellings) for text in group}
+    assert place[whole[0]] == place[whole[1]]
+    assert (place["Mara Voss"], place[whole[0]], 0.5) in pools.support
 
 
 @pytest.mark.parametrize(
