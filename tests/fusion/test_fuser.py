@@ -54,6 +54,16 @@ def test_near_numbers_support_each_other_and_a_rounding_is_not_wrong():
     assert (entity.fields, wrong(entity)) == ({"x": "6,712,345"}, {"x": ["9,100,000"]})
 
 
+def test_one_finer_claim_does_not_outvote_a_number_that_may_be_exact():
+    assert fused(claiming("45", "45", "45", "45.3")).fields == {"x": "45"}
+    assert fused(claiming("26.4", "26.4", "26.4", "26.43", "26.43")).fields == {"x": "26.43"}
+
+
+def test_the_same_words_in_another_order_lend_support():
+    entity = fused(claiming("Mara Voss", "Mara Voss", "Voss Mara", *["Bartholomew Li"] * 2))
+    assert entity.fields == {"x": "Mara Voss"}
+
+
 def test_a_partial_list_supports_the_whole_and_a_list_stays_one():
     whole = ["Mara Voss", "Bo Li"]
     entity = fused(claiming(whole, whole, "Mara Voss", "Mara Voss", "Mara Voss"))

@@ -77,6 +77,10 @@ def read_numbers(claims: Mapping[str, int]) -> dict[str, Amount]:
     for text, (size, slack, unit) in written.items():
         if unit in _MULTIPLES and not (unit in _UNITS and _UNITS[unit].measures in measured):
             written[text] = size * _MULTIPLES[unit], slack * _MULTIPLES[unit], ""
+        # Forecasts give pressure in inches, meaning of mercury.
+        elif _UNITS.get(unit) == _UNITS["in"] and "pressure" in measured:
+            written[text] = size, slack, "inhg"
+            usage["inhg"] += claims[text]
         # A lone letter may be part of the value: flat 4 is not flat 4a.
         elif len(unit) > 1 or unit in _UNITS:
             usage[unit] += claims[text]

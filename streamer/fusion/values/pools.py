@@ -29,6 +29,7 @@ _LONGEST_AMOUNT = 60
 _LONGEST_LIST = 500
 # Elsewhere these may be values, such as Namibia's code.
 _NO_AMOUNT = frozenset({"na", "nm", "nd", "none", "no data", "missing"})
+_ANSWERS = {"true": True, "yes": True, "y": True, "false": False, "no": False, "n": False}
 _DIGIT = re.compile(r"\d")
 _SEPARATED = re.compile(r"[,/&|]| and ")
 
@@ -87,6 +88,8 @@ def _pool_words(claims: Mapping[str, int]) -> Pools:
     """As lists or as text. Commas in what mostly has digits, as addresses do, make no list."""
     if len(claims) == 1:
         return Pools([list(claims)])
+    if all(text.lower() in _ANSWERS for text in claims):
+        return Pools(list(_grouped(claims, {t: _ANSWERS[t.lower()] for t in claims}).values()))
     numbered = list(filter(_DIGIT.search, claims))
     forms = {text: text for text in claims} | {t: texts.with_signs_spelled(t) for t in numbered}
     if any(";" in text for text in claims) or (
@@ -146,7 +149,8 @@ def _pool_amounts(claims: Mapping[str, int], amounts: Mapping[str, Amount]) -> P
         forth = back = _NEAR * math.exp(-2 * gap / spread)
         if points[fine].slack < points[coarse].slack >= gap * (1 - 1e-9):
             pools.roundings.append((coarse, fine))
-            forth = _ROUNDED
+            # "45" and "26.4" may well be exact, so one finer claim must not outvote several.
+            forth = _ROUNDED if points[coarse].slack > 1 else _NEAR
         if forth > 0.01:
             pools.support += [(coarse, fine, forth), (fine, coarse, back)]
     return pools
@@ -165,7 +169,8 @@ def _pool_texts(claims: Mapping[str, int], forms: Mapping[str, str]) -> Pools:
     pools = Pools(list(merged.values()))
     spaced = [" ".join(key) for key in list(merged)[:_COMPARED]]
     for (i, a), (j, b) in combinations(enumerate(spaced), 2):
-        if share := _NEAR * texts.likeness(a, b):
+        reordered = len(a) == len(b) and sorted(a.split()) == sorted(b.split())
+        if share := _NEAR * (1 if reordered else texts.likeness(a, b)):
             pools.support += [(i, j, share), (j, i, share)]
     return pools
 
