@@ -45,16 +45,17 @@ class Indexer:
         while not stop.is_set():
             began = time.monotonic()
             try:
-                swept, failing = self._step(stop), False
+                behind, failing = self._step(stop), False
             except StreamerError as error:
                 if not failing:
                     say(f"warning: search is out of date for now: {error}")
-                swept, failing, self._swept = True, True, None
+                behind, failing, self._swept = True, True, None
             # Sweeps of a store that keeps changing take at most half of this thread's time.
-            resting = swept and not (self._listener and self._listener.connected.is_set())
+            resting = behind and not (self._listener and self._listener.connected.is_set())
             stop.wait(_POLL_SECONDS + resting * (time.monotonic() - began))
 
     def _step(self, stop: threading.Event) -> bool:
+        """Returns whether it swept, and the store changed again meanwhile."""
         listener = self._listener
         connection = listener.connections if listener and listener.connected.is_set() else 0
         view = self._dataset.view()
@@ -72,7 +73,7 @@ class Indexer:
             homes = view.reader.clusters_of(list(records))
             edited = {int(home[1:]) for home in homes if home} - clusters
             self.refresh(view, clusters | edited)
-        return sweeping
+        return sweeping and view.store.head(CLUSTER_LOG) != now[1]
 
     def _sweep(self, view: View, stop: threading.Event, announce: bool) -> None:
         last = max(view.reader.cluster_state().last_cluster, self.index.last_number())

@@ -20,6 +20,8 @@ from streamer.web.site import open_site
 
 # A larger store is served while its index is still being built.
 _INDEX_SECONDS = 20
+# Room for the longest source and id, at up to twelve bytes a character once percent-encoded.
+_LINE_BYTES = 32_768
 
 
 def bind(host: str, port: int, guard: Guard) -> socket.socket:
@@ -57,7 +59,7 @@ async def _run(app: web.Application, listening: socket.socket) -> None:
         with suppress(NotImplementedError):
             asyncio.get_running_loop().add_signal_handler(number, stop.set)
     # A request's line holds what was searched for, which does not belong in a log.
-    runner = web.AppRunner(app, access_log=None, shutdown_timeout=5)
+    runner = web.AppRunner(app, access_log=None, shutdown_timeout=5, max_line_size=_LINE_BYTES)
     logging.getLogger("aiohttp.server").addFilter(_is_our_fault)
     await runner.setup()
     try:

@@ -120,6 +120,7 @@ def test_a_confirmed_pair_leaves_the_queue(xin_dong):
     ("method", "path", "body", "status", "said"),
     [
         ("GET", "records?id=nobody", None, 404, "no record nobody"),
+        ("GET", f"records?id={quote('𠮷' * 1000)}", None, 404, "no record"),
         ("GET", "records", None, 400, "id: Field required"),
         ("GET", "clusters/c999", None, 404, "no cluster c999"),
         ("GET", f"clusters/{quote('c１')}", None, 404, "no cluster"),
