@@ -54,7 +54,7 @@ def read(request, tmp_path, monkeypatch):
         ("FromNodeId;ToNodeId\n1;2\n2;3\n", PLAIN),
         ("time,dst,src\n5,2,1\n6,3,2\n", PLAIN),
         ("u|v\n1|2\n2|3\n", PLAIN),
-        (gzip.compress(b"1 2\n") + gzip.compress(b"2 3\n"), PLAIN),
+        (gzip.compress(b"1 2\n", mtime=0) + gzip.compress(b"2 3\n", mtime=0), PLAIN),
         ('[1, "2"]\n{"from": 2, "to": 3}\n', PLAIN),
         ("1 2 .9 1700000000\n2 3 - 1700000001\n", WEIGHTED),
         ("1 2 {}\n2 3 {'color': 'red', 'size': 2}\n", PLAIN),
