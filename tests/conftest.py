@@ -76,3 +76,8 @@ def pytest_sessionfinish(session):
     if reporter and reporter.stats.get("skipped"):
         reporter.write_line("A skipped test counts as a failure.", red=True)
         session.exitstatus = pytest.ExitCode.TESTS_FAILED
+
+
+def pytest_make_parametrize_id(val, argname):
+    """Bytes, such as a gzip file with its clock, would give each test process other names."""
+    return argname if isinstance(val, bytes) else None
