@@ -27,6 +27,8 @@ if TYPE_CHECKING:
     from streamer.local.resolver import Decided as Decided
     from streamer.local.resolver import Resolver as Resolver
     from streamer.local.verify import Verification as Verification
+    from streamer.matching.fields.base import FieldType as FieldType
+    from streamer.matching.fields.base import Level as Level
 
 __version__ = "0.1.0"
 
@@ -38,7 +40,9 @@ _HOMES = {
     "Decided": "local.resolver",
     "Decision": "domain.decisions",
     "Event": "domain.events",
+    "FieldType": "matching.fields.base",
     "InputError": "domain.errors",
+    "Level": "matching.fields.base",
     "Lookup": "local.answers",
     "Match": "local.answers",
     "PairExplanation": "local.answers",

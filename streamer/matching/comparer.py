@@ -1,6 +1,7 @@
 """Finds the level at which two records agree in each column."""
 
 import math
+import re
 from array import array
 from collections.abc import Sequence
 from itertools import product
@@ -26,6 +27,7 @@ _SHARES = np.array(WORD_SHARES)
 _MIDDLES = (np.array((1, *WORD_SHARES)) + np.array((*WORD_SHARES, 0))) / 2
 # Within a level, more words in common count a little, so that the better of two rivals wins.
 _BITS_PER_SHARE = 8
+_DIGITS = re.compile(r"\d+")
 
 
 class Prepared(NamedTuple):
@@ -105,8 +107,16 @@ class Comparer:
                 levels, nudges = self._by_words(index, table, left[pairs], right[pairs])
                 close = pairwise(Indel.normalized_similarity, one, other, score_cutoff=0.88) > 0
                 misspelt = close & (levels > _EXACT + 2)
+                if column.type.role == "company" and misspelt.any():
+                    # A long word such as "Consulting" makes any two short names look close.
+                    misspelt[misspelt] = edits(one[misspelt], other[misspelt]) <= 2
                 found.levels[index, pairs] = np.where(misspelt, _MISSPELT, levels)
                 found.nudges[index, pairs] = np.where(misspelt, 0, nudges)
+                if column.type.role == "company":
+                    alike = np.flatnonzero(found.levels[index, pairs] <= _MISSPELT)
+                    siblings = pairs[alike[_renumbered(one[alike], other[alike])]]
+                    found.levels[index, siblings] = len(column.type.levels)
+                    found.nudges[index, siblings] = 0
         if len(self.worded) > 1:
             self._find_misplaced_words(table, left, right, found)
         for columns in self._swaps:
@@ -194,6 +204,13 @@ def _rarities(column: Column, model: Model) -> tuple[dict[str, int], int]:
     return {**common, "": 0}, max(round(rare * BIT), 1)
 
 
+def _renumbered(left: Texts, right: Texts) -> Mask:
+    """Which unequal names differ only in a number, as "Harbour Fund 1" and "Harbour Fund 2" do."""
+    masked = _DIGITS.sub
+    both = zip(left.tolist(), right.tolist(), strict=True)
+    return np.array([masked("0", a) == masked("0", b) for a, b in both], np.bool_)
+
+
 def _by_value(kind: FieldType, left: Texts, right: Texts, listed: Mask) -> Ints:
     """The levels of unequal values. Two lists agree as well as their closest items do."""
     if not listed.any():
@@ -216,4 +233,5 @@ def _in_order(kind: FieldType, left: Texts, right: Texts) -> Ints:
     """Putting each pair in order makes every type's comparison symmetric."""
     assert kind.compare
     ordered = left < right
-    return _EXACT + kind.compare(np.where(ordered, left, right), np.where(ordered, right, left))
+    levels = kind.compare(np.where(ordered, left, right), np.where(ordered, right, left))
+    return np.asarray(levels, np.intp) + _EXACT

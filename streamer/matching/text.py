@@ -16,7 +16,9 @@ _PLACEHOLDER = re.compile(
     r"|tbd|tba|test|dummy|redacted|withheld|anonymous|anon|placeholder|unnamed|untitled|x{3,}"
     r"|not(available|applicable|known|given|provided|specified|stated|set|listed|recorded|found)"
     r"|no(name|data|value|email|phone|address|fixedabode|record)|nameunknown|fnu|lnu|donotuse"
-    r"|unknown(name|person|customer|company|address)|test(user|name)|firstname|lastname"
+    r"|(unknown|unidentified|anonymous|test|dummy)"
+    r"(name|person|user|customer|client|patient|caller|contact|male|female|company|address)"
+    r"|(address|company|customer)unknown|tbc|tobe(confirmed|determined|advised)|firstname|lastname"
     r"|unbekannt|keineangabe|inconnue?|desconocid[oa]|sconosciuto|onbekend|neizvestno"
     r"|不明|不详|未知)+"
 )

@@ -1,13 +1,14 @@
 """Small inputs that trip other tools give their truth, with no configuration."""
 
 import csv
+import random
 from collections import defaultdict
 from pathlib import Path
 
 import pytest
 
 from streamer.domain.records import RecordId
-from tests.matching.resolving import changes_of, matched, resolve
+from tests.matching.resolving import changes_of, matched, resolve, word
 
 CASES = Path(__file__).parent / "cases"
 NAMES = sorted(path.name.removesuffix("-truth.csv") for path in CASES.glob("*-truth.csv"))
@@ -38,7 +39,50 @@ def test_the_branches_of_a_chain_are_told_apart():
 
 
 FIRMS = ["Alder Kites", "Birch Ovens", "Cedar Maps", "Dune Tiles", "Alder Boats", "Elm Holdings"]
+DICE = random.Random(0)
 OTHERS = {
+    "numbered firms": (
+        "company,address,registration\n"
+        + "".join(f"Harbour Fund {n} Ltd,1 Dock St,0441882{n}\n" for n in range(1, 9))
+        + "Harbour Fund II Limited,1 Dock St,04418822",
+        [["2", "9"]],
+    ),
+    "sixty firms at one door": (
+        "name,address,city,postcode\n"
+        "Alder Kites Inc,1209 Orange St,Wilmington,19801\n"
+        "Alder Kites Incorporated,1209 Orange Street,Wilmington,19801\n"
+        + "".join(f"{word(DICE)} LLC,1209 Orange St,Wilmington,19801\n" for _ in range(60)),
+        [["1", "2"]],
+    ),
+    "short names before a long word": (
+        "business_name,street,phone\n"
+        + "".join(
+            f"{name} Consulting Ltd,5 High St,020 7946 0001\n"
+            for name in ("Dobupar", "Rodobar", *(word(DICE) for _ in range(40)))
+        ),
+        [],
+    ),
+    "a firm twice in three rows": (
+        """company,city,phone
+        Alder Kites Ltd,Leeds,
+        Alder Kites,Leeds,0113 496 0001
+        Birch Ovens,York,""",
+        [["1", "2"]],
+    ),
+    "more placeholders": (
+        "name,dob,phone\n" + "Unknown Caller,1901-01-01,+44\n(no name),1800-01-01,0\n" * 2,
+        [],
+    ),
+    "copies of two people": (
+        "name,city\n" + "Quill Oddny,Leeds\n" * 50 + "Al Bo,Leeds\n" * 49,
+        [sorted(map(str, range(1, 51))), sorted(map(str, range(51, 100)))],
+    ),
+    "copies with a reference each": (
+        "name,dob,email,order_ref\n"
+        + "".join(f"Quill Oddny,1969-10-10,q@x.org,R{DICE.getrandbits(30)}\n" for _ in range(120))
+        + "Al Bo,1950-02-02,,R5555123",
+        [sorted(map(str, range(1, 121)))],
+    ),
     "one agent": (
         "company,address,phone\n"
         + "".join(f"{firm} Ltd,1 Registry Row,020 7946 0958\n" for firm in FIRMS)

@@ -4,10 +4,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from streamer import FieldType, Level
 from streamer.domain.errors import InputError
 from streamer.matching import fields
 from streamer.matching.fields import BUILT_IN
-from streamer.matching.fields.base import FieldType, Level, differ
 from tests.matching.resolving import matcher_of, record, weight
 
 
@@ -115,8 +115,8 @@ def test_an_unknown_type_names_the_key_and_the_fix():
 PLATE = FieldType(
     "plate",
     lambda value: "".join(filter(str.isalnum, value.upper())).replace("O", "0"),
-    (Level("exact", 0.95, 1e-6, 1), Level("different", 0.05, 1)),
-    differ,
+    (Level("exact", 0.9, 1e-6, 1), Level("same start", 0.05, 0.01), Level("different", 0.05, 1)),
+    lambda left, right: [1 if a[0] == b[0] else 2 for a, b in zip(left, right, strict=True)],
 )
 
 
@@ -128,3 +128,4 @@ def test_a_package_adds_a_type_through_an_entry_point(tmp_path, monkeypatch):
     (info / "entry_points.txt").write_text(point)
     monkeypatch.syspath_prepend(tmp_path)
     assert levels("plate", "b-o12", "B 012") == ["exact"]
+    assert levels("plate", "B 12", "B 77") == ["same start"]

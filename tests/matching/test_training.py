@@ -8,6 +8,9 @@ import pytest
 from streamer.domain.config import Config
 from streamer.domain.records import Change, RecordId
 from streamer.matching.matcher import Matcher
+from streamer.matching.model import Model
+from streamer.matching.training.blocking import Blocking
+from streamer.matching.training.doubts import doubts
 from streamer.matching.training.learn import learn
 from streamer.matching.training.sample import Sample
 from tests.matching.resolving import changes_of, config_of, people, resolve, word
@@ -131,3 +134,17 @@ def test_with_no_headers_the_values_decide():
     guessed = types_of(renamed)
     for name in ("first_name", "last_name", "dob", "email", "phone", "street", "gender"):
         assert guessed[hidden[name]] == named[name]
+
+
+@pytest.mark.parametrize(("settings", "warned"), [({}, True), ({"temporal.time": "year"}, False)])
+def test_weak_keys_are_a_doubt_unless_temporal_linkage_has_its_own(settings, warned):
+    found = doubts(CONFIG.changed(settings), Model(), [], None, Blocking([], 0.5, 1, 1))
+    assert any("blocking keys" in line for line in found) == warned
+
+
+def test_without_headers_a_person_named_on_few_rows_is_not_the_entity():
+    dice = random.Random(0)
+    rows = [
+        f"{word(dice)} Bakery Ltd," + ("" if n % 4 else f"Mary {word(dice)}") for n in range(200)
+    ]
+    assert types_of(changes_of("\n".join(["c1,c2", *rows]))) == {"c1": "company", "c2": "names"}

@@ -42,7 +42,7 @@ class FieldType:
     """The canonical form of a value, without ";". It is "" for a blank or a placeholder."""
     levels: tuple[Level, ...]
     """The outcomes: equal values first, and wholly different ones last."""
-    compare: Callable[[Texts, Texts], Ints] | None = None
+    compare: Callable[[Texts, Texts], Ints | Sequence[int]] | None = None
     """The index in `levels` for each pair of unequal values. None compares weighted words."""
     role: Role = "context"
     views: Mapping[str, View] = field(default_factory=dict)

@@ -16,7 +16,7 @@ from streamer.matching.fields.base import (
     pairwise,
 )
 from streamer.matching.fields.numbers import NUMBER
-from streamer.matching.text import words
+from streamer.matching.text import words, wordset
 
 _MONTH_STARTS = (
     "jan ene gen",
@@ -38,7 +38,7 @@ _TIME = re.compile(r"[T ]\d{1,2}:\d\d.*")
 _NUMBERS = re.compile(r"(?<![0-9])[0-9]{1,8}(?![0-9])")
 _YEAR = re.compile(r"(?<![0-9])(1[0-9]|20)[0-9]{2}(?![0-9])")
 # What forms, spreadsheets and databases put for no date.
-_STAND_INS = {"19000101", "18991230", "18991231", "19700101", "17530101", "11111111"}
+_STAND_INS = wordset("19000101 19010101 18000101 18991230 18991231 19700101 17530101 11111111")
 
 
 def _full_year(year: int) -> int:

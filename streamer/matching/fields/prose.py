@@ -25,7 +25,8 @@ _COMPANY_WORDS = spellings(
     "international intl, national natl, association assn assoc, center centre ctr cntr, "
     "university univ, department dept, institute inst, manufacturing mfg, services svcs service "
     "svc, brothers bros, saint st, mount mt, group grp, technology tech technologies, "
-    "management mgmt, laboratory lab labs laboratories, hospital hosp, school sch"
+    "management mgmt, laboratory lab labs laboratories, hospital hosp, school sch, "
+    "2 ii, 3 iii, 4 iv, 7 vii, 8 viii, 9 ix"
 )
 _JOINERS = wordset("the and et und")
 _NAME_JOINERS = wordset("and et al und eds ed editors editor mr mrs ms dr")

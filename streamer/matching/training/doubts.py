@@ -38,7 +38,8 @@ def doubts(
         )
     if labels and labels.entities and trainer and (trainer.seen.labels < 0).all():
         found.append("no two labelled records are in the data; check the labels' ids and sources")
-    if blocking and blocking.recall < _LEAST_RECALL:
+    # Temporal linkage has keys of its own.
+    if blocking and blocking.recall < _LEAST_RECALL and not config.temporal.time:
         found.append(
             f"the blocking keys find only {blocking.recall:.0%} of the likely matches; "
             "raise matching.candidates, or add a field that duplicates share"

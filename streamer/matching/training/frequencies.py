@@ -50,9 +50,12 @@ def rarities(
         return (holders + _IMAGINED * usual) / (total + _IMAGINED)
 
     rare = min((2 * seen[2] + 1) / (seen[1] * total + 1 / usual), share(0.5))
-    twice = min((3 * seen[3] + 1) / (seen[2] + 1), 0.7)
+    twice = share(min((3 * seen[3] + 1) / (seen[2] + 1), 0.7))
+    if column.type.role == "company":
+        # In a small file, two holders of a firm's name are one entity more often than it is common.
+        twice = min(twice, 4 * rare)
     common = sorted((-count, value) for value, count in counts.items() if count > 1)
-    shares = {v: share(twice if n == -2 else -n - 1.3) for n, v in common[:_MOST_VALUES]}
+    shares = {v: twice if n == -2 else share(-n - 1.3) for n, v in common[:_MOST_VALUES]}
     return {v: _bits(part) for v, part in shares.items() if part > rare}, _bits(rare)
 
 

@@ -11,9 +11,10 @@ from streamer.matching.fields.people import nicknames
 from streamer.matching.fields.places import STREET_KINDS
 from streamer.matching.fields.prose import LEGAL_FORMS
 from streamer.matching.text import real_words, wordset
-from streamer.matching.training.headers import hints
+from streamer.matching.training.headers import hints, says_only
 
 _MOST_ROWS = 2000
+_MOST_COPIES = 3
 # Fewer values than this say nothing about how varied a field is.
 _ENOUGH = 30
 _TRADES = LEGAL_FORMS | wordset(
@@ -61,7 +62,16 @@ class Values:
 
 
 def survey(rows: Sequence[Fields], names: Sequence[str]) -> dict[str, Values]:
-    return {name: Values(rows[:_MOST_ROWS], name) for name in names}
+    """Each field's values. Many copies of a row would make a name look like a category."""
+    copies: Counter[tuple[str, ...]] = Counter()
+    kept = []
+    for row in rows:
+        copies[texts := tuple([as_text(row.get(name)) for name in names])] += 1
+        if copies[texts] <= _MOST_COPIES:
+            kept.append(row)
+        if len(kept) == _MOST_ROWS:
+            break
+    return {name: Values(kept, name) for name in names}
 
 
 def guess_types(fields: Mapping[str, Values], chosen: Mapping[str, str]) -> dict[str, str]:
@@ -69,7 +79,7 @@ def guess_types(fields: Mapping[str, Values], chosen: Mapping[str, str]) -> dict
     types, named = dict(chosen), set(chosen)
     for name, values in fields.items():
         if name not in types:
-            hinted = next((kind for kind in hints(name) if _fits(kind, values)), None)
+            hinted = next((kind for kind in hints(name) if _fits(kind, name, values)), None)
             types[name] = hinted or _from_values(values)
             if hinted:
                 named.add(name)
@@ -84,21 +94,25 @@ def guess_types(fields: Mapping[str, Values], chosen: Mapping[str, str]) -> dict
     return {name: types[name] for name in fields}
 
 
-def _fits(kind: str, values: Values) -> bool:
+def _fits(kind: str, header: str, values: Values) -> bool:
     if not values.count or kind == IGNORE:
         return True
+    # Copies, or an address that many share, leave few values. A plain header is believed even so.
+    plain = says_only(header, kind)
     if kind in _WORDED:
         mostly_letters = values.having(lambda words: not "".join(words)[:1].isdigit()) > 0.5
-        too_few = kind in ("title", "name") and values.are_few(12)
+        too_few = (kind == "title" or (kind == "name" and not plain)) and values.are_few(12)
         prose = kind == "place" and values.mean_words > 4
         return mostly_letters and not (too_few or prose or values.like(r"\S+@\S+") > 0.5)
     tests: dict[str, Callable[[], bool]] = {
         "email": lambda: values.like(r".*@.*") > 0.4,
-        "url": lambda: values.like(r"[^@]*\w\.\w.*|\w+") > 0.5 and not values.are_few(5),
-        "phone": lambda: values.like(r"(\D*\d){3}.*") > 0.5,
+        "url": lambda: values.like(r"[^@]*\w\.\w.*|\w+(://)?") > 0.5 and not values.are_few(5),
+        "phone": lambda: values.like(r"(\D*\d){3}.*" + (r"|[\W\d]+" if plain else "")) > 0.5,
         "postcode": lambda: values.like(r"(?=.*\d).{2,12}") > 0.5,
         "identifier": lambda: values.mean_words < 6 and not values.are_few(50),
-        "address": lambda: values.like(r"\d+") < 0.5 and not values.are_few(5),
+        "address": lambda: (
+            values.like(r"\d+") < 0.5 and (plain or _streets(values) > 0.4 or not values.are_few(5))
+        ),
         "gender": lambda: values.distinct < 12 or values.are_few(4),
         "category": lambda: values.mean_words < 4,
         "month": lambda: values.having(lambda w: len(w) == 1) > 0.8 and values.distinct < 40,
@@ -139,7 +153,7 @@ def _from_values(values: Values) -> str:
         return _from_integers(values)
     if values.like(_NUMERIC) > 0.8:
         return "quantity"
-    if values.are_few(60) and values.mean_words < 8:
+    if values.are_few(60) and values.mean_words < 8 and _streets(values) <= 0.4:
         return "category"
     if values.like(r"(?=.*\d)\S{5,40}") > 0.8 and values.distinct > values.count / 4:
         return "identifier"
@@ -214,8 +228,9 @@ def _settle_names(
             types[name] = parts.pop() if len(parts) == 1 else "name"
     headed = [name for name in of("company", "title") if name in named]
     for name in of("name", "given_name"):
-        sparse = any(fields[name].count < 0.6 * fields[other].count for other in headed)
-        if headed and (name not in named or sparse or "contact" in name.lower()):
+        rivals = headed if name in named else of("company", "title")
+        sparse = any(fields[name].count < 0.6 * fields[other].count for other in rivals)
+        if sparse or (headed and (name not in named or "contact" in name.lower())):
             types[name] = "names"
     for kind, lesser in (("given_name", "middle_name"), ("surname", "names"), ("name", "names")):
         for name in of(kind)[1:]:

@@ -61,6 +61,11 @@ _PHRASES = [(kind, frozenset(phrases.split())) for kind, phrases in _HINTS]
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Za-z])(?=[0-9])")
 
 
+def says_only(header: str, kind: str) -> bool:
+    """Whether the whole header names the type, as "Full Name" does and "Program Name" does not."""
+    return any(kind == named and "".join(words(header)) in known for named, known in _PHRASES)
+
+
 def hints(header: str) -> list[str]:
     """The types that a header suggests, likeliest first."""
     found = words(_CAMEL.sub(" ", header))

@@ -22,6 +22,7 @@ _MOST_COPIES = 3
 _RANDOM_PAIRS = 40_000
 _PAIRS_WITHIN = 100_000
 _SURE = 0.9
+_FEW_MATCHES = 200
 _FIRST_ROUNDS, _LAST_ROUNDS = 6, 14
 
 
@@ -60,6 +61,7 @@ class Trainer:
         self._add(matcher, extra)
         self._count = len(self._profiles)
         self._labels = labels
+        self._named = any(c.type.role in ("given", "company", "title") for c in self.columns)
         self._one_per_source = len({profile[0] for profile in self._profiles}) > 1
         self._sources = _numbers([p[0] or (i,) for i, p in enumerate(self._profiles)])
         self._entities = _numbers([labels.entity(id) for id in self._places])
@@ -80,7 +82,8 @@ class Trainer:
         """Learn in two passes. The first finds entities, by which the second counts values."""
         worded = [self.texts(i) for i, c in enumerate(self.columns) if c.type.compare is None]
         self.model = replace(self.model, words=frequencies.word_weights(worded, self._count))
-        comparer, prepared = self._count_values(_numbers(self._profiles))
+        copies = self._first_copies()
+        comparer, prepared = self._count_values(copies)
         self.fragments = candidates.numbered_fragments(comparer, prepared)
         likely = distinct(
             np.concatenate(
@@ -96,10 +99,24 @@ class Trainer:
         entities = candidates.rough_entities(sure, self._count)
         self.model = replace(self.model, swaps=structure.swaps(self.columns, prepared, *sure))
         self._blank_placeholders(entities)
-        comparer, prepared = self._count_values(entities)
+        # With little to learn from, the first pass may not be sure even of copies.
+        holders = entities[copies] if len(sure.left) < _FEW_MATCHES else entities
+        comparer, prepared = self._count_values(holders)
         implied = candidates.pairs_within(entities, self._sources, _PAIRS_WITHIN)
         self._fit(comparer, prepared, distinct(np.concatenate((likely, implied))), _LAST_ROUNDS)
         self._calibrate()
+
+    def _first_copies(self) -> Ints:
+        """The place of each record's first copy. Copies may differ in a reference or a remark."""
+        compared = []
+        for index, column in enumerate(self.columns):
+            filled = list(filter(None, texts := self.texts(index)))
+            incidental = column.type.role == "context" or column.type.name == "identifier"
+            if not incidental or len(set(filled)) < len(filled) or not self._named:
+                compared.append(texts)
+        rows = zip((profile[:2] for profile in self._profiles), *compared, strict=True)
+        first: dict[object, int] = {}
+        return np.array([first.setdefault(row, place) for place, row in enumerate(rows)], np.int64)
 
     def _calibrate(self) -> None:
         """Shift all odds to fit the labelled entities. Decisions are hard cases, so no guide."""
