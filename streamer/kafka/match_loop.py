@@ -23,6 +23,7 @@ from streamer.stages.store import Store
 from streamer.stages.tables import MATCH_LOG
 from streamer.stores.lease import turn
 from streamer.stores.open import live_space, open_space
+from streamer.temporal.profiles import unreadable_time
 
 # Backpressure: matching runs at most this many batches ahead of the cluster writer.
 _JOBS_AHEAD = 4
@@ -67,6 +68,7 @@ class MatchLoop(StageLoop):
         for loss in expired(streams.spans(), reader.match_state().positions):
             log.error(loss)
         batcher = Batcher(self.clients, streams, engine.store)
+        times = UnreadableTimes(engine.setup.config.temporal.time)
 
         def assign(consumer: Any, partitions: list[Any]) -> None:
             stored = reader.match_state().positions
@@ -93,6 +95,7 @@ class MatchLoop(StageLoop):
                 else:
                     for batch in batcher.batches(self._poll(consumer)):
                         _process(engine, batch)
+                        times.note(batch)
                     self.tick()
                 if time.monotonic() - chores > _SECONDS_BETWEEN_CHORES:
                     if streams.outdated() or _rewound(reader, batcher):
@@ -104,6 +107,28 @@ class MatchLoop(StageLoop):
         return list(
             filter(is_data, consumer.consume(self.setup.config.kafka.batch_size, _LINGER_SECONDS))
         )
+
+
+class UnreadableTimes:
+    """Warns of records that are linked without decay because their time cannot be read."""
+
+    def __init__(self, column: str | None) -> None:
+        self._column = column
+        self._count = 0
+
+    def note(self, batch: Batch) -> None:
+        if not self._column:
+            return
+        before = self._count
+        self._count += sum(
+            bool(unreadable_time(change.fields or {}, self._column)) for change in batch.changes
+        )
+        # At each doubling, so that one wrong producer cannot flood the log.
+        if self._count.bit_length() > before.bit_length():
+            log.warning(
+                "a time is unreadable, so no decay applies; write a year, a date or a timestamp",
+                extra=facts(field=self._column, so_far=self._count),
+            )
 
 
 def _process(engine: Engine, batch: Batch) -> None:

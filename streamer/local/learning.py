@@ -16,6 +16,8 @@ from streamer.stages.setup import Setup
 from streamer.stores.memory import MemoryStore
 
 _BATCH_SIZE = 5000
+# Warnings about the plain matcher's weights and keys, which temporal linkage does not use.
+_PLAIN_DOUBTS = ("too few duplicates", "the blocking keys", "matches are doubtful")
 
 
 def learn_all(
@@ -29,6 +31,9 @@ def learn_all(
     """Like `learn`, whose `options` it takes. Without `fusing`, sources are not judged."""
     learned = learn(changes, config, labels, **options)
     setup = _learn_methods(Setup(learned.config, learned.model), learned.sample, labels, fusing)
+    if config.temporal.time:
+        kept = [w for w in learned.warnings if not any(doubt in w for doubt in _PLAIN_DOUBTS)]
+        learned = replace(learned, warnings=kept, scores=())
     return replace(learned, config=setup.config, model=setup.model)
 
 

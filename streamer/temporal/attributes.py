@@ -1,5 +1,6 @@
 """What temporal linkage compares, and what it presumes of each type of field."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, TypeAlias
@@ -7,6 +8,7 @@ from typing import Literal, NamedTuple, TypeAlias
 from streamer.domain.config import Config
 from streamer.domain.errors import InputError
 from streamer.domain.records import Record
+from streamer.temporal.lists import items_of, listed
 
 # A whole value, a bag of words, several values at once, or a surname.
 Kind: TypeAlias = Literal["value", "words", "list", "surname"]
@@ -18,6 +20,13 @@ _PART_SIGNS = {
     "surname": ("last", "family", "surname"),
 }
 _NAME_HEADERS = ("name", "person", "author", "inventor")
+# Headers for the names of those around the person whom a record is about.
+_OTHER_PARTY = re.compile(
+    "assignee|attorney|lawyer|agent|examiner|employer|company|organi[sz]ation|spouse|mother|father"
+    "|co[-_ ]?(?:inventor|author)"
+)
+# Here "first" is a place in a list of people, and no part of a name.
+_RANK = re.compile("(?:first|last)[-_ ]?(?:author|inventor)")
 # A token has eight bits to say which attribute it belongs to.
 _MOST_ATTRIBUTES = 255
 _DEFAULT_YEARS = 40
@@ -93,14 +102,20 @@ class Attribute:
 
 def name_fields(config: Config, time: str | None, records: Sequence[Record]) -> dict[str, str]:
     """The field that holds the whole name, or each part of it, by type."""
+    usable = [name for name in config.fields if name != time]
+    own = [name for name in usable if not _OTHER_PARTY.search(name.lower())]
+    return _name_among(own, config, records) or _name_among(usable, config, records)
+
+
+def _name_among(names: list[str], config: Config, records: Sequence[Record]) -> dict[str, str]:
     found: dict[str, str] = {}
-    # Of two fields of one type, "name" is a better guess than "agent_name".
+    # Of two fields of one type, "name" is a better guess than "file_name".
     for name in sorted(
-        config.fields,
+        names,
         key=lambda n: (config.fields[n].type == "names", "name" not in n.lower(), len(n), n),
     ):
         part = _name_part(name, config.fields[name].type, bool(records))
-        if part and name != time and not _is_listed(name, records):
+        if part and not _is_listed(name, config.fields[name].type, records):
             found.setdefault(part, name)
     if "surname" in found and "name" in found and config.fields[found["name"]].type != "name":
         del found["name"]
@@ -109,7 +124,7 @@ def name_fields(config: Config, time: str | None, records: Sequence[Record]) -> 
 
 def _name_part(header: str, type: str, sampled: bool) -> str | None:
     """Everything rests on the name, so a header that says "name" outweighs a loose type."""
-    header = header.lower()
+    header = _RANK.sub("", header.lower())
     if type in ("name", "names", "text") and "name" in header:
         for part, signs in _PART_SIGNS.items():
             if any(sign in header for sign in signs):
@@ -130,7 +145,9 @@ def plan(
         attributes.append(_attribute(named.get("surname") or named["name"], "name", _SURNAME, unit))
     for name, settings in sorted(config.fields.items()):
         if settings.type != "ignore" and name != time and name not in named.values():
-            presumed = _LIST if _is_listed(name, records) else _BY_TYPE.get(settings.type, _PASSING)
+            presumed = _BY_TYPE.get(settings.type, _PASSING)
+            if _is_listed(name, settings.type, records):
+                presumed = _LIST
             if settings.type in ("email", "phone"):
                 presumed = _CONTACT._replace(kind=presumed.kind)
             elif presumed is _EMPLOYER and not named:
@@ -153,7 +170,10 @@ def _attribute(name: str, type: str, presumed: Presumed, unit: float) -> Attribu
     return Attribute(name, type, kind, weighing, curve, personal=personal, fixed=fixed)
 
 
-def _is_listed(name: str, records: Sequence[Record]) -> bool:
+def _is_listed(name: str, type: str, records: Sequence[Record]) -> bool:
     values = [value for record in records if (value := record.fields.get(name))]
-    several = sum(";" in value if isinstance(value, str) else len(value) > 1 for value in values)
+    texts = (";".join(items_of(value)) for value in values)
+    # In prose a bar is punctuation.
+    prose = type in ("title", "text", "address")
+    several = sum(";" in text if prose else len(listed(text)) > 1 for text in texts)
     return several > _LISTED_SHARE * len(values)

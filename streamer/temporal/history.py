@@ -8,7 +8,8 @@ from typing import NamedTuple
 from streamer.domain.records import Record, RecordId
 from streamer.temporal.compare import HIGH
 from streamer.temporal.knowledge import Knowledge
-from streamer.temporal.profiles import items_of, stems, time_of
+from streamer.temporal.lists import items_of, listed
+from streamer.temporal.profiles import stems, time_of
 
 # A new spelling is compared with this many values before it.
 _RECENT_VALUES = 20
@@ -38,13 +39,14 @@ def history(
 ) -> dict[str, list[Period]]:
     """Each field's periods, earliest first. They overlap where the records do."""
     kinds = {attribute.name: attribute.kind for attribute in known.attributes}
+    people = {attribute.name for attribute in known.attributes if attribute.type == "names"}
     seen = defaultdict(list)
     for id, fields in records:
         when = time_of(fields, time)
         written = ";".join(items_of(fields.get(time))).strip()
         for name in fields.keys() - {time}:
-            items = items_of(fields[name])
-            for value in items if kinds.get(name) == "list" else [";".join(items)]:
+            text = ";".join(items_of(fields[name]))
+            for value in listed(text, name in people) if kinds.get(name) == "list" else [text]:
                 if canonical(name, value):
                     seen[name].append(_Sighting(when or 0.0, written, value.strip(), id))
     periods = {}

@@ -28,8 +28,9 @@ _UNSEEN_RECORDS = 100
 _SAMPLE = 10_000
 # A default curve counts for this many life spans, and no sharing for this many pairs of entities.
 _TRUST, _AGREEMENT_TRUST = 20.0, 200.0
-# Agreement decay looks at all pairs of entities.
+# Agreement decay looks at all pairs of entities, and at all pairs of spans with one value.
 _ENTITIES_FOR_AGREEMENT = 400
+_SPAN_PAIRS_FOR_AGREEMENT = 500_000
 _LONGEST_CURVE = 120
 _UNITS = (1.0, 1 / 12, 1 / 365.25)
 _STEPS_WANTED = 6
@@ -131,11 +132,22 @@ def _learn_curves(
                 )
         spans = decay.item_spans if attribute.kind == "list" else decay.life_spans
         lives = [spans(sightings) for sightings in seen.values()]
-        some = lives[:: 1 + len(lives) // _ENTITIES_FOR_AGREEMENT]
+        some = _few(lives)
         attribute.agreement = _kept(decay.agreement_decay(some, method, _AGREEMENT_TRUST))
         if attribute.kind != "list" and not attribute.fixed:
             curve = decay.disagreement_decay(lives, method, attribute.disagreement, _TRUST)
             attribute.disagreement = _kept(curve)
+
+
+def _few(lives: Sequence[decay.Life]) -> Sequence[decay.Life]:
+    """Few enough for agreement decay, even if each entity flits among a handful of values."""
+    some = lives[:: 1 + len(lives) // _ENTITIES_FOR_AGREEMENT]
+    while len(some) > 2:
+        holders = Counter(span.value for life in some for span in life)
+        if sum(math.comb(count, 2) for count in holders.values()) <= _SPAN_PAIRS_FOR_AGREEMENT:
+            break
+        some = some[::2]
+    return some
 
 
 def _kept(curve: decay.Curve) -> decay.Curve:

@@ -18,8 +18,9 @@ from streamer.temporal.compare import Comparer, Comparison, Floats
 from streamer.temporal.explain import reasons
 from streamer.temporal.keys import blocking_keys
 from streamer.temporal.knowledge import Knowledge
+from streamer.temporal.lists import items_of
 from streamer.temporal.odds import Odds
-from streamer.temporal.profiles import Cleaner, Profile, items_of
+from streamer.temporal.profiles import Cleaner, Profile
 
 _PAIRS_AT_ONCE = 20_000
 

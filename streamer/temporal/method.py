@@ -17,7 +17,7 @@ from streamer.temporal.knowledge import Knowledge
 from streamer.temporal.learn import learn_knowledge
 from streamer.temporal.matcher import TemporalMatcher
 from streamer.temporal.odds import decay_at
-from streamer.temporal.profiles import items_of, time_of
+from streamer.temporal.profiles import time_of, unreadable_time
 from streamer.temporal.solver import Binder
 
 Section: TypeAlias = Mapping[str, Any] | None
@@ -54,10 +54,7 @@ def learn(
 def time_warnings(settings: TemporalConfig, records: Sequence[Record]) -> list[str]:
     """One line about the records whose time is given and cannot be read, if there are any."""
     unreadable = [
-        (record.id, text)
-        for record in records
-        if (text := ";".join(items_of(record.fields.get(settings.time or ""))).strip())
-        and time_of(record.fields, settings.time) is None
+        (id, text) for id, fields in records if (text := unreadable_time(fields, settings.time))
     ]
     if not unreadable:
         return []
@@ -86,7 +83,9 @@ def describe(settings: TemporalConfig, section: Section) -> list[str]:
         if attribute.kind != "list" and not attribute.fixed:
             chances = decay_at(attribute.disagreement, gaps, known.unit)
             lines.append(f"  {attribute.name}: {', '.join(f'{c:.0%}' for c in chances)}")
-    if not known.name_fields:
+    if known.name_fields:
+        lines.append(f"A person's name comes from {', '.join(sorted(known.name_fields.values()))}.")
+    else:
         lines.append('No field holds a person\'s name. If one does, set its type to "name".')
     return lines + known.warnings
 

@@ -7,11 +7,12 @@ from functools import lru_cache
 from hashlib import blake2b
 from typing import Any, NamedTuple
 
-from streamer.domain.records import Fields, Value
+from streamer.domain.records import Fields
 from streamer.matching.fields.people import GIVEN_NAME, NAME, SURNAME
 from streamer.matching.text import real_words, words, wordset
 from streamer.temporal.attributes import Attribute
 from streamer.temporal.knowledge import Knowledge
+from streamer.temporal.lists import items_of, listed
 from streamer.temporal.names import QUARTERS, Name
 from streamer.temporal.times import parse_time
 
@@ -49,8 +50,11 @@ def time_of(fields: Fields, column: str | None) -> float | None:
     return min(times, default=None)
 
 
-def items_of(value: Value | None) -> list[str]:
-    return value.split(";") if isinstance(value, str) else list(value or ())
+def unreadable_time(fields: Fields, column: str | None) -> str:
+    """The time as it is written, if one is given and cannot be read."""
+    if time_of(fields, column) is not None:
+        return ""
+    return ";".join(items_of(fields.get(column or ""))).strip()
 
 
 def stems(text: str) -> list[str]:
@@ -116,10 +120,10 @@ class Cleaner:
             text = text[:_LONGEST_VALUE]
             tokens = stems(text) if self._canonical(attribute.name, text) else []
         elif attribute.type in ("names", "name"):
-            items = text.split(";")[:_MOST_TOKENS]
+            items = listed(text, people=attribute.type == "names")[:_MOST_TOKENS]
             tokens = [_person(self._split(i)) for i in items if self._canonical(attribute.name, i)]
         else:
-            items = text.split(";")[:_MOST_TOKENS]
+            items = listed(text)[:_MOST_TOKENS]
             tokens = [self._canonical(attribute.name, item).replace(";", " ") for item in items]
         return ";".join(sorted(set(filter(None, tokens[:_MOST_TOKENS]))))
 
