@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import chain
 
 from streamer.domain.records import Fields
 from streamer.groups import contacts, names
@@ -27,7 +28,7 @@ def _sites(describer: Describer, records: Sequence[Fields]) -> Iterator[tuple[st
     columns = [column for column, sort in describer.roles.dominant.items() if sort == SITE]
     for fields in records:
         for column in columns:
-            for address in filter(None, map(contacts.parse_address, values(fields, column))):
+            for address in chain.from_iterable(map(contacts.addresses, values(fields, column))):
                 for name, brand in describer.brands(fields):
                     yield name, brand, address.site
 

@@ -5,6 +5,7 @@ names would take pairs, so here the value is filed under the name's stem, and a 
 stem at all if it is named after the listing. Either way the holders of a link are a v-clique.
 """
 
+import html
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -20,6 +21,9 @@ _LONGEST_BRAND = 6
 # Where no trade can confirm it, only a brand of this many letters is looked for in a longer name.
 _UNMISTAKABLE = 7
 _SEVERAL_PHONES = re.compile(r"(?<=\d{3})\s*(?:,|\s/\s|\bor\b)\s*(?=[+(\d][\d\W]{7})")
+_SEVERAL_TRAITS = re.compile(r"[,|]")
+_ESCAPE = re.compile(r"&#?\w{2,7};")
+_LONGEST_VALUE = 1000
 
 # A dominant value: its sort, itself, and the stem that it is filed under.
 _Held: TypeAlias = tuple[str, str, str]
@@ -51,7 +55,14 @@ def values(fields: Fields, column: str) -> list[str]:
     value = fields.get(column)
     if not value:
         return []
-    return (value.split(";") if isinstance(value, str) else value)[:_MOST_VALUES]
+    if isinstance(value, str):
+        return _unescaped(value).split(";", _MOST_VALUES)[:_MOST_VALUES]
+    return list(map(_unescaped, value[:_MOST_VALUES]))
+
+
+def _unescaped(text: str) -> str:
+    """Scraped text has "&amp;", whose semicolon parts no values."""
+    return _ESCAPE.sub(lambda found: html.unescape(found[0]), text) if "&" in text else text
 
 
 class Describer:
@@ -110,16 +121,19 @@ class Describer:
         for column, sort in self.roles.dominant.items():
             for value in values(fields, column):
                 if sort == SITE:
-                    yield from self._site_links(value, name, brand, stem)
+                    for address in contacts.addresses(value):
+                        yield from self._site_links(address, name, brand, stem)
                 elif sort == PHONE:
-                    for number in filter(None, map(contacts.phone, _SEVERAL_PHONES.split(value))):
+                    numbers = _SEVERAL_PHONES.split(value[:_LONGEST_VALUE])
+                    for number in filter(None, map(contacts.phone, numbers)):
                         yield PHONE, number, stem
                 elif (plain := "".join(names.words(value))) not in contacts.BLANKS:
                     yield OTHER, f"{column}={plain}", stem
 
-    def _site_links(self, value: str, name: str, brand: list[str], stem: str) -> Iterable[_Held]:
-        address = contacts.parse_address(value)
-        if not address or (address.is_mail and address.site in contacts.MAIL_HOSTS):
+    def _site_links(
+        self, address: contacts.Address, name: str, brand: list[str], stem: str
+    ) -> Iterable[_Held]:
+        if address.is_mail and address.site in contacts.MAIL_HOSTS:
             return
         site, vocabulary = address.site, self._vocabulary
         by_stem = len(stem) > 3 and site.startswith(stem)
@@ -133,7 +147,7 @@ class Describer:
             yield SITE, site, ""
         if not by_stem:
             yield SITE, site, stem
-        if 1 < len(site) <= len(brand) and site == names.initials(brand):
+        if names.shortens(brand, site, vocabulary.generic):
             # bk.com and burgerking.com are one site to a Burger King.
             yield SITE, "".join(brand), ""
 
@@ -142,7 +156,8 @@ class Describer:
             f"{place}{BREAK}{plain}"
             for place, column in enumerate(self.roles.multi)
             for value in values(fields, column)
-            if (plain := value[:100].strip().casefold())
+            for part in _SEVERAL_TRAITS.split(value[:_LONGEST_VALUE])
+            if (plain := part[:100].strip().strip("[]'\"").casefold())
         ]
 
 

@@ -1,6 +1,7 @@
 """A listing's name, less whatever names the branch."""
 
 import re
+import unicodedata
 from collections.abc import Container, Sequence
 
 from anyascii import anyascii
@@ -31,10 +32,18 @@ GENERIC = word_set("""
 """)
 
 
-def words(text: str) -> list[str]:
+def _folded(text: str) -> str:
+    """In lower-case ASCII. Symbols go first, or "™" and emoji would be spelt out as words."""
     text = text[:_LONGEST]
-    text = (text if text.isascii() else anyascii(text)).lower()
-    return [word for word in _WORD.findall(text.replace("'", "")) if word not in _FILLERS]
+    if not text.isascii():
+        kept = (" " if unicodedata.category(c) == "So" else c for c in text.replace("№", "#"))
+        text = anyascii("".join(kept))[:_LONGEST]
+    return text.lower()
+
+
+def words(text: str) -> list[str]:
+    text = _folded(text).replace("'", "").replace("`", "")
+    return [word for word in _WORD.findall(text) if word not in _FILLERS]
 
 
 def brand_words(name: str, places: Sequence[str] = ()) -> list[str]:
@@ -43,8 +52,7 @@ def brand_words(name: str, places: Sequence[str] = ()) -> list[str]:
     >>> brand_words("The Home Depot #4012"), brand_words("Greggs Leeds", ["Leeds"])
     (['home', 'depot'], ['greggs'])
     """
-    text = name[:_LONGEST]
-    text = (text if text.isascii() else anyascii(text)).lower().strip().removeprefix("the ")
+    text = _folded(name).strip().removeprefix("the ")
     if cut := _BRANCH.search(text, 2):
         head, tail = text[: cut.start()], text[cut.end() :]
         first = words(head)
@@ -104,6 +112,18 @@ def spells(name: Sequence[str], site: str, generic: Container[str]) -> bool:
         if place and len(pair := name[place - 1] + word) > 5 and site.startswith(pair):
             return True
     return len(site) >= 3 and initials(name).startswith(site)
+
+
+def shortens(name: Sequence[str], site: str, generic: Container[str]) -> bool:
+    """Whether a site is a name's initials, or the name less the generic words that end it."""
+    if 1 < len(site) <= len(name) and site == initials(name):
+        return True
+    end = len(name)
+    while end > 1 and name[end - 1] in generic:
+        end -= 1
+        if "".join(name[:end]) == site:
+            return any(word not in generic for word in name[:end])
+    return False
 
 
 def initials(name: Sequence[str]) -> str:

@@ -9,7 +9,7 @@ shown themselves to be in the group, by having a site or a phone, are in it.
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from streamer.groups.shapes import SITE
+from streamer.groups.shapes import SITE, is_named_site
 from streamer.groups.similarity import Signature, Weights, similarity
 
 # Other groups may hold this much of a name, relative to its owner.
@@ -127,5 +127,7 @@ def _is_minor(group: Party, held: int) -> bool:
     """Whether a group is too slight to be a chain of its own beside `held` namesakes."""
     size = group.signature.size
     if _main_sort(group) == SITE:
-        return False
+        # A namesake's site is named after it. A franchisee's or a landlord's is not.
+        own_site = any(is_named_site(v) and n > 1 for v, n in group.signature.links.items())
+        return not own_site and held >= _FAMOUS and size <= _STRAYS * held
     return size <= _STRAYS * held or (size == 2 and held >= _OUTWEIGHS_A_PAIR)

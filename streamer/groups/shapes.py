@@ -28,6 +28,11 @@ class Shape(NamedTuple):
         return Shape(names, links, self.sorts, self.traits) if names or links else None
 
 
+def is_named_site(link: str) -> bool:
+    """Whether a link is a site named after its holders, which is filed under no brand."""
+    return link[0] == SITE and not link.split(BREAK)[1]
+
+
 def spell(link: str) -> str:
     """A link for people to read."""
     sort = {NAME: "name", SITE: "site", PHONE: "phone ending", PAGE: "page", OTHER: "value"}
