@@ -25,6 +25,17 @@ def is_loopback(host: str) -> bool:
         return host == "localhost"
 
 
+def proxy_name(given: str) -> str:
+    """The name alone, from a name that may have a scheme or a port."""
+    # A blank name would admit `Origin: null`, which any page can send.
+    name = _hostname(given if "://" in given else f"//{given}").strip()
+    if not name or "*" in name or "," in name:
+        raise InputError(
+            f"--allow-host {given!r} is not one host's name; give one such as streamer.example.org"
+        )
+    return name
+
+
 @dataclass(frozen=True)
 class Guard:
     token: str | None = None

@@ -7,6 +7,7 @@ from urllib.parse import quote
 
 import pytest
 
+from streamer.web.api.review import QueuePage
 from tests.support.commands import clusters_in, read_rows, streamer
 from tests.support.service import eventually
 from tests.web.explorer import Explorer
@@ -107,6 +108,16 @@ def test_closure_keeps_what_an_unlink_parts_and_the_sentence_says_why(xin_dong):
     assert xin_dong.found("naumann") == [home]
 
 
+def test_a_decision_about_an_absent_record_is_not_called_applied(xin_dong):
+    assert xin_dong.decide("link", "r1", "nobody")["status"] == "dormant"
+    assert xin_dong.decide("link", "r1", "r2")["status"] == "applied"
+
+
+def test_the_queue_offers_no_page_that_it_would_refuse():
+    assert QueuePage(offset=1980).next(5000) == 2000
+    assert QueuePage(offset=1981).next(5000) is None
+
+
 def test_a_confirmed_pair_leaves_the_queue(xin_dong):
     def queue():
         return [[r["id"] for r in pair["records"]] for pair in xin_dong.get("review")["pairs"]]
@@ -135,6 +146,7 @@ def test_a_confirmed_pair_leaves_the_queue(xin_dong):
         ("POST", "what-if", {"records": [{"id": "r1"}] * 2}, 400, "picked twice"),
         ("POST", "what-if", {"records": [{"id": "r1"}], "algorithm": "best"}, 400, "closure"),
         ("POST", "what-if", {"records": [{"id": "r1"}], "decy": False}, 400, "decy"),
+        ("POST", "what-if", {"records": [{"id": "r1", "fields": {"yaer": "1"}}]}, 400, "yaer"),
         ("POST", "decisions", {"type": "link", "records": [{"id": "r1"}] * 2}, 400, "twice"),
         ("DELETE", "decisions/d0", None, 404, "no decision d0"),
     ],

@@ -113,6 +113,20 @@ def test_a_retired_id_leads_to_its_successor(page, xin_dong):
     expect(page).to_have_url(f"{xin_dong.url}/#/clusters/{kept}")
 
 
+def test_a_button_whose_request_fails_says_why(page, xin_dong):
+    page.goto(f"{xin_dong.url}/#/clusters/{xin_dong.home('r2')}")
+    expect(card(page, "Members")).to_be_visible()
+    page.route("**/api/**", lambda route: route.abort("connectionrefused"))
+    page.get_by_role("button", name="What if…").click()
+    expect(page.get_by_role("alert")).to_contain_text("The server does not answer")
+
+
+def test_the_review_buttons_fit_a_phone(page, xin_dong):
+    page.set_viewport_size({"width": 360, "height": 640})
+    page.goto(f"{xin_dong.url}/#/review")
+    assert page.locator(".answers").evaluate("row => row.scrollWidth - row.clientWidth") == 0
+
+
 def test_a_record_published_to_kafka_appears_without_a_reload(page, service, tmp_path):
     (tmp_path / "records.csv").write_text(XIN_DONG)
     service.init(tmp_path / "records.csv", "--time", "year")
@@ -149,7 +163,10 @@ def test_markup_is_shown_as_text_on_every_page_behind_a_token(page, tmp_path):
             expect(page.locator("main :is(img, script, u, [onerror])")).to_have_count(0)
 
         page.goto(explorer.url)
-        page.get_by_label("Token").fill(TOKEN)
+        expect(page.get_by_label("Token")).to_be_focused()
+        page.keyboard.type("wrong\n")
+        expect(page.get_by_role("alert")).to_have_text("That token is wrong.")
+        page.keyboard.type(TOKEN)
         page.keyboard.press("Enter")
         inert(".bars:has-text('<')")
         search(page, markup).get_by_role("link").first.click()

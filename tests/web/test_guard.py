@@ -5,7 +5,7 @@ import socket
 import pytest
 
 from streamer.domain.errors import InputError
-from streamer.web.guard import Guard
+from streamer.web.guard import Guard, proxy_name
 from tests.support.commands import streamer
 from tests.web.explorer import XIN_DONG, Explorer
 
@@ -55,6 +55,19 @@ def test_every_route_needs_a_token_and_only_one_token_writes(tmp_path):
         explorer.call("DELETE", f"/api/decisions/{made['id']}", None, 403, bearer(READ))
 
 
+@pytest.mark.parametrize("given", ["Proxy.test", "proxy.test:8443", "https://proxy.test:8443/"])
+def test_a_proxy_is_admitted_however_its_name_is_written(given):
+    guard = Guard(hosts=frozenset([proxy_name(given)]))
+    guard.check_host({"Host": "proxy.test:8443"})
+    assert guard.admit({"Host": "localhost", "Origin": "https://proxy.test:8443"})
+
+
+@pytest.mark.parametrize("given", ["", " ", "*.proxy.test", "a.test,b.test"])
+def test_a_proxy_needs_one_name(given):
+    with pytest.raises(InputError, match="--allow-host"):
+        proxy_name(given)
+
+
 def test_read_only_binds_every_caller():
     assert Guard().admit({}) is True
     assert Guard(read_only=True).admit({}) is False
@@ -75,6 +88,7 @@ def test_the_command_refuses_with_the_cause(tmp_path):
         return streamer("serve", "--store", tmp_path / "none.db", *arguments, code=2).stderr
 
     assert "needs a token" in refusal("--host", "0.0.0.0", "--port", 0)
+    assert "not one host's name" in refusal("--allow-host", "", "--port", 0)
     assert "there is no store" in refusal("--port", 0)
     assert "model flags need files" in refusal("--port", 0, "--time", "year")
     with socket.create_server(("127.0.0.1", 0)) as taken:

@@ -41,10 +41,10 @@ def configure(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     from streamer.local.evaluate import read_labels
     from streamer.stores.secrets import secret
-    from streamer.web.guard import Guard
+    from streamer.web.guard import Guard, proxy_name
     from streamer.web.server import bind, serve
 
-    hosts = frozenset(name.lower() for name in args.allow_host or ())
+    hosts = frozenset(map(proxy_name, args.allow_host or ()))
     guard = Guard(secret("STREAMER_TOKEN"), secret("STREAMER_READ_TOKEN"), args.read_only, hosts)
     # Stopping before the server is up must still remove the temporary store.
     signal.signal(signal.SIGTERM, signal.default_int_handler)

@@ -25,10 +25,14 @@ from streamer.web.site import Call
 
 _DOUBTS_PER_READ = 100
 _APPLY_SECONDS = 10
+_LAST_OFFSET = 2000
 
 
 class QueuePage(Paged):
-    offset: int = Field(default=0, ge=0, le=2000)
+    offset: int = Field(default=0, ge=0, le=_LAST_OFFSET)
+
+    def next(self, total: int) -> int | None:
+        return super().next(min(total, _LAST_OFFSET + 1))
 
 
 class Pair(BaseModel):
@@ -123,7 +127,9 @@ class Withdrawal(Signature):
 
 
 class Receipt(BaseModel):
-    status: Literal["applied", "sent"] = Field(description='"sent" still awaits a worker.')
+    status: Literal["applied", "sent", "dormant"] = Field(
+        description='"sent" still awaits a worker, and "dormant" a record that is not stored.'
+    )
     decision: Decision
     clusters: list[str | None] = Field(description="Where the decision's records now are.")
 
@@ -164,8 +170,9 @@ def _make(call: Call, draft: domain.Decision, by: Signature, about: domain.Decis
             site.feed.announce(map(Notice.of, events))
             touched = {*filter(None, homes()), *(event.cluster for event in events)}
             site.indexer.follow_own(view, head, [int(cluster[1:]) for cluster in touched])
+    dormant = deciding.absent(view.store, decision)
     return Receipt(
-        status="applied" if applied else "sent",
+        status="sent" if not applied else "dormant" if dormant else "applied",
         decision=Decision.model_validate(decision.to_dict()),
         clusters=homes(),
     )

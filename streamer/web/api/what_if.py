@@ -73,6 +73,7 @@ def what_if(call: Call, ask: Supposition) -> WhatIf:
     if len(picks) < len(ask.records):
         raise InputError("a record is picked twice; give all of its edits in one entry")
     today = placed(view, list(picks))
+    _require_known_fields(view, ask.records, [record for record, _ in today])
     changes = [_edited(record, picks[record.id]) for record, _ in today]
     config = view.config.changed(_settings(view, ask))
     whole = config.rules() == view.config.rules()
@@ -120,6 +121,16 @@ def what_if(call: Call, ask: Supposition) -> WhatIf:
             for home in dict.fromkeys(filter(None, homes.values()))
         ],
     )
+
+
+def _require_known_fields(view: View, picks: Sequence[Pick], records: Sequence[Record]) -> None:
+    """An edit to a misspelt field would change nothing, and that would pass for the answer."""
+    held = (name for record in records for name in record.fields)
+    known = dict.fromkeys([*view.reader.match_state().columns, *view.types, *held])
+    if unknown := {name for pick in picks for name in pick.fields}.difference(known):
+        raise InputError(
+            f"there is no field {min(unknown)[:100]!r}; choose from {', '.join(known)}"
+        )
 
 
 def _settings(view: View, ask: Supposition) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 // Shows the page that the address names.
 
-import { get, picks, token } from "./api.js";
+import { ApiError, get, picks, token } from "./api.js";
 import { h, show } from "./dom.js";
 import { entityPage, groupPage } from "./entity.js";
 import { overviewPage } from "./overview.js";
@@ -44,10 +44,11 @@ async function route() {
   show(main, content).ariaBusy = "false";
   document.title = [main.querySelector("h1")?.textContent, "streamer"].filter(Boolean).join(" · ");
   scrollTo(0, 0);
+  main.querySelector(".sign-in input")?.focus();
 }
 
 function signIn() {
-  const input = h("input", { type: "password", autocomplete: "current-password", "aria-label": "Token", pattern: "[ -~]+", required: true });
+  const input = h("input", { type: "password", autocomplete: "current-password", "aria-label": "Token", placeholder: "Token", pattern: "[ -~]+", required: true });
   const submit = (event) => {
     event.preventDefault();
     token.set(input.value.trim());
@@ -55,7 +56,8 @@ function signIn() {
   };
   return h("form.card.sign-in", { onsubmit: submit },
     h("h1", {}, "Sign in"),
-    h("p.quiet", {}, token.get() ? "That token is wrong." : "This server needs its token."),
+    h("p.quiet", {}, "This server needs its token."),
+    token.get() && problem(new Error("That token is wrong.")),
     input,
     h("button.primary", {}, "Continue"),
   );
@@ -76,6 +78,14 @@ addEventListener("keydown", (event) => {
     event.preventDefault();
     form.q.select();
   }
+});
+// A button whose request fails must not seem to have done nothing.
+addEventListener("unhandledrejection", (event) => {
+  if (!(event.reason instanceof ApiError)) return;
+  event.preventDefault();
+  main.querySelector(":scope > .problem")?.remove();
+  main.prepend(problem(event.reason));
+  scrollTo(0, 0);
 });
 addEventListener("hashchange", route);
 addEventListener("picked", countPicks);

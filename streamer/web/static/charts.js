@@ -81,7 +81,7 @@ export function cloud(words) {
   const sorted = words.toSorted((a, b) => a.label.localeCompare(b.label));
   return h("p.cloud", {}, sorted.map(({ label, count }) => {
     const share = Math.log(count) / Math.log(most);
-    const style = { fontSize: `${0.85 + 0.85 * share}rem`, opacity: 0.7 + 0.3 * share };
+    const style = { fontSize: `${0.85 + 0.85 * share}rem`, opacity: 0.9 + 0.1 * share };
     return h("bdi", { style, title: plural(count, "time") }, label);
   }));
 }

@@ -44,7 +44,7 @@ function moves(changes) {
     h("li", {},
       h("time.quiet", {}, change.time ? clock(change.time) : "earlier"),
       changeText(change),
-      change.size !== null && h("span.quiet", {}, `leaving ${plural(change.size, "record")}`),
+      change.size > 0 && h("span.quiet", {}, `leaving ${plural(change.size, "record")}`),
     ),
   ));
 }

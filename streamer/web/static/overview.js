@@ -74,7 +74,7 @@ function feedOf(changes) {
       clusterLink(change.cluster),
       change.title && h("bdi", {}, clipped(change.title, 40)),
       changeText(change),
-      change.size > 0 && h("span.quiet", {}, plural(change.size, "record")),
+      change.size > 0 && h("span.quiet.end", {}, plural(change.size, "record")),
     ),
   ));
 }

@@ -2,6 +2,8 @@ import { get, send } from "./api.js";
 import { h, identity, keyOf, nameOf, own, percent, show } from "./dom.js";
 import { card, clusterLink, empty, evidenceTable, problem, tag, value } from "./parts.js";
 
+const WAITING = { sent: "A worker has yet to apply it.", dormant: "One was deleted, so this waits for its return." };
+
 const pairKey = (records) => records.map(keyOf).sort().join();
 
 export async function reviewPage({ about, signal }) {
@@ -37,7 +39,7 @@ export async function reviewPage({ about, signal }) {
     made.push(decision);
     const homes = [...new Set(clusters.filter(Boolean))].map((cluster, at) => [at > 0 && " and ", clusterLink(cluster)]);
     tell(`${type === "link" ? "Linked" : "Unlinked"} ${decision.records.map(nameOf).join(" and ")}. `,
-      status === "sent" ? "A worker has yet to apply it." : ["They are in ", homes, "."]);
+      WAITING[status] ?? ["They are in ", homes, "."]);
   }
   async function withdraw(decision) {
     await send("DELETE", `decisions/${encodeURIComponent(decision.id)}`);
