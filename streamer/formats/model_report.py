@@ -46,6 +46,9 @@ def _keys_line(learned: Learned) -> str:
 def report_lines(learned: Learned) -> Iterator[str]:
     summary = summarise(learned.config, learned.model)
     yield _headline(learned)
+    if learned.config.temporal.time:
+        # Temporal linkage has weights and keys of its own.
+        return
     if summary.columns:
         width = max(len("Compared"), *(len(column.name) for column in summary.columns))
         yield f"  {'Compared':{width}}  {'As':12}  Bits if equal  If different"
@@ -66,6 +69,8 @@ def write_report(path: Path, learned: Learned, charts: Sequence[tuple[str, str]]
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f"<title>{title}</title><style>{_STYLE}</style><h1>{title}</h1><p>{_headline(learned)}</p>",
         *(f'<p class="warning">Warning: {escape(text)}</p>' for text in learned.warnings),
+    ]
+    matching = [
         _list("Noticed", summary.notes),
         _scores(learned.scores),
         "<h2>Weights</h2><p>Each bit doubles the odds of a match, which start at "
@@ -75,8 +80,10 @@ def write_report(path: Path, learned: Learned, charts: Sequence[tuple[str, str]]
         *map(_weights, summary.columns),
         "</table>",
         _list(_keys_line(learned), summary.keys),
-        *(f"<h2>{escape(heading)}</h2>{svg}" for heading, svg in charts),
     ]
+    if not learned.config.temporal.time:
+        page += matching
+    page += (f"<h2>{escape(heading)}</h2>{svg}" for heading, svg in charts)
     with replacing(path) as temporary:
         temporary.write_text("\n".join(page), encoding="utf-8")
 

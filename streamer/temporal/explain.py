@@ -68,7 +68,8 @@ def _level(attribute: Attribute, similarity: float, gap: float | None, unit: flo
     within = f"within {duration(gap)}" if gap else "at one time"
     if attribute.kind == "list" or similarity > HIGH:
         shared = decay_at(attribute.agreement, np.array([gap]), unit)[0]
-        return f"{level}; {shared:.1%} of strangers share a value {within}"
+        share = f"{shared:.1%}" if shared >= 0.001 else "under 0.1%"
+        return f"{level}; {share} of strangers share a value {within}"
     if attribute.fixed:
         return f"{level}; it does not change with time"
     changed = decay_at(attribute.disagreement, np.array([gap]), unit)[0]
