@@ -25,6 +25,7 @@ from tests.support.servers import Stack
 from tests.support.service import Service
 
 PARTITIONS = 6
+STAGES = ("match", "cluster")
 
 
 def cpu_seconds(pid):
@@ -52,7 +53,10 @@ def throughput(service, stack, worker, count):
     done, spent = [0], [before["worker"]]
     while done[-1] < count:
         time.sleep(0.5)
-        done.append(worker.metric("streamer_changes_total"))
+        matched = worker.metric("streamer_changes_total")
+        batches = [worker.metric(f'streamer_batch_seconds_count{{stage="{s}"}}') for s in STAGES]
+        # Matching runs a few batches ahead, and a change is half done until it is clustered.
+        done.append(matched * (1 + batches[1] / batches[0]) / 2 if batches[0] else 0)
         spent.append(cpu_seconds(pids["worker"]))
     status = service.wait()
     seconds = time.monotonic() - started

@@ -152,6 +152,8 @@ async def _serve(
 
 
 class _App(faust.App):
+    logger = logging.getLogger("faust.app")
+
     def _create_directories(self) -> None:
         """It has no tables, so it needs no folder in the working directory."""
 

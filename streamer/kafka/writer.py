@@ -14,7 +14,8 @@ from streamer.stages.tables import MATCH_LOG, OUTBOX, number_key
 
 # A match worker that has not scored its job by then is taken to be dead.
 _PATIENCE_SECONDS = 3.0
-_TRANSACTION_SECONDS = 0.2
+# How long ready jobs are gathered into one transaction. Their events wait that long.
+_TRANSACTION_SECONDS = 0.03
 
 
 class Writer:

@@ -1,5 +1,6 @@
 """The store's tables and logs, and the rows that more than one module reads."""
 
+import threading
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -36,8 +37,18 @@ RETIRED = "retired"  # cluster number: its successor, or 0
 OUTBOX = "outbox"  # commit number: messages, until they are in Kafka
 
 
+class _Packers(threading.local):
+    """`msgpack.packb` allocates a large buffer at every call, which costs more than a small row."""
+
+    def __init__(self) -> None:
+        self.pack = msgpack.Packer().pack
+
+
+_packers = _Packers()
+
+
 def pack(value: object) -> bytes:
-    packed: bytes = msgpack.packb(value)
+    packed: bytes = _packers.pack(value)
     return packed
 
 

@@ -1,6 +1,7 @@
 import pytest
 
 from streamer import Cause, Change, Decision, InputError, RecordId
+from streamer.local.deciding import listed
 from streamer.stages.jobs import Batch, Job
 from streamer.stages.reader import Reader
 from tests.support.matchers import FunctionMatcher, engine_with, graph_matcher
@@ -131,7 +132,7 @@ def test_a_contradiction_is_refused_naming_every_decision_in_its_way():
     }
     assert named == {3: ["link-ab", "link-bc"], 6: ["unlink-cd", "link-ab", "link-bc", "link-de"]}
     assert refusals(engine, Decision("detach", ids("a"), ids("yzc"))).keys() == {0}
-    assert Reader(engine.store).cluster_state().dead_letters == 3
+    assert [r.status for r in listed(engine.store, True)].count("refused") == 3
 
 
 def test_a_decision_counts_once_however_often_it_arrives():
