@@ -34,9 +34,6 @@ class GroupStage:
         self._describer = method.describer(settings, section, config)
         self._solver = method.solver(settings, section, config)
 
-    def forget(self) -> None:
-        """Nothing is kept between updates, so there is nothing to drop."""
-
     def update(self, clusters: Mapping[int, Sequence[Record] | None]) -> tuple[Writes, list[Event]]:
         """`clusters` has the records of each cluster that changed, or None if it is retired."""
         index = GroupIndex(self._store)
