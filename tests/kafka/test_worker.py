@@ -8,6 +8,7 @@ import redis
 from confluent_kafka import Consumer, TopicPartition
 from confluent_kafka.admin import AdminClient
 
+from streamer.formats.config_file import read_setup
 from tests.support.commands import read_rows, streamer
 from tests.support.servers import kafka_jars
 from tests.support.service import eventually, fold
@@ -233,3 +234,11 @@ def test_missing_topics_are_named_when_they_may_not_be_created(small):
 
 def test_a_worker_needs_a_config(tmp_path):
     assert "streamer init" in streamer("worker", code=2, cwd=tmp_path).stderr
+
+
+def test_init_learns_the_same_model_from_a_topic_as_from_its_file(service):
+    service.run("publish", service.generate(600))
+    service.send([("bad", b"{")])
+    other = service.folder / "other.toml"
+    service.run("init", f"kafka:{service.topic('records')}", "--config", other)
+    assert read_setup(other).version == read_setup(service.config).version
