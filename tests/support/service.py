@@ -176,7 +176,13 @@ class Service:
         }
 
     def events(self, kind="cluster-changes"):
-        return [json.loads(value) for _, value in self.read(kind)]
+        """In order of `seq`, since partitions interleave differently at each reading."""
+        events, last = [json.loads(value) for _, value in self.read(kind)], {}
+        for event in events:
+            rises = event["seq"] > last.get(event["cluster"], 0)
+            assert rises, "an event was repeated, or is out of order"
+            last[event["cluster"]] = event["seq"]
+        return sorted(events, key=lambda event: event["seq"])
 
     def exported(self):
         self.run("export", "--out", self.folder / "exported.csv")
