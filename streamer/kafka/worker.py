@@ -131,8 +131,13 @@ async def _serve(
             cause: BaseException | None = app.crash_reason
         except Exception as error:
             cause = error
+        # Faust gives up if the broker goes away while it starts. The stages ride that out.
         if not ending.is_set():
-            failed(cause or RuntimeError("Faust stopped"))
+            log.warning("Faust stopped, so the control topic is polled instead", exc_info=cause)
+        while not ending.is_set():
+            await asyncio.to_thread(_take_control, clients)
+            await asyncio.to_thread(_measure, clients)
+            await asyncio.sleep(_GAUGE_SECONDS)
 
     running = loop.create_task(run_app())
     await ending.wait()
@@ -213,14 +218,15 @@ def _add_pages(app: Any, stages: list[StageLoop]) -> None:
     )
 
 
-def _add_tasks(app: Any, clients: Clients) -> None:
-    def take_control() -> None:
-        with suppress(StreamerError), closing(open_root(clients)) as root:
-            sync_pause(clients, root)
+def _take_control(clients: Clients) -> None:
+    with suppress(StreamerError), closing(open_root(clients)) as root:
+        sync_pause(clients, root)
 
+
+def _add_tasks(app: Any, clients: Clients) -> None:
     async def control(messages: AsyncIterable[bytes]) -> None:
         async for _ in messages:
-            await asyncio.to_thread(take_control)
+            await asyncio.to_thread(_take_control, clients)
 
     async def gauges(_: Any) -> None:
         await asyncio.to_thread(_measure, clients)

@@ -1,6 +1,7 @@
 import json
 import socket
 import subprocess
+import sys
 
 import msgpack
 import pytest
@@ -112,6 +113,20 @@ def test_pause_holds_input_even_for_a_worker_that_starts_later(small):
     assert small.events() == []
     small.run("resume")
     assert members(small) == [[("", "1")]]
+
+
+def test_a_worker_whose_faust_app_fails_still_works_and_pauses(small):
+    script = (
+        "import faust, sys; from streamer.cli.main import main; "
+        "faust.App.on_started = lambda _: 1 / 0; sys.exit(main())"
+    )
+    worker = small.start(command=[sys.executable, "-c", script])
+    eventually(lambda: "Faust stopped" in worker.log.read_text())
+    small.send([("1", {"id": 1, **MARA})])
+    assert members(small) == [[("", "1")]]
+    assert "Paused" in small.run("pause").stderr
+    assert worker.get("/healthz")[0] == 200
+    assert worker.stop() == 0
 
 
 def test_an_older_version_loses_and_a_key_on_two_partitions_is_reported(small):

@@ -13,7 +13,7 @@ from collections import Counter
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 
-from streamer.domain.errors import ConflictError, InputError, StreamerError
+from streamer.domain.errors import ConflictError, InputError, StreamerError, UnavailableError
 from streamer.domain.events import Event
 from streamer.kafka.admin import ensure_topics
 from streamer.kafka.checkpoints import Checkpoint, last_checkpoint
@@ -144,7 +144,7 @@ class Replay:
         plan.abandon()
         plan.sweep(root, self._clients.config, {live_space(root), checkpoint.space})
         if shortfall := self._shortfall(checkpoint):
-            raise StreamerError(shortfall)
+            raise UnavailableError(shortfall)
         return plan.begin(root, self._setup.version)
 
     def _fits(self, space: str, checkpoint: Checkpoint) -> bool:
