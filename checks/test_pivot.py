@@ -19,6 +19,7 @@ from streamer.pivot.solve import Method, solve
 from streamer.pivot.spool import Spool
 from streamer.pivot.stream import StreamEngine
 from streamer.stages import tables
+from streamer.stages.vertex import Vertex
 from tests.pivot.graphs import build, planted, write_edges
 from tests.support.commands import streamer
 from tests.support.servers import ROOT
@@ -84,7 +85,7 @@ def matched_edges(records, folder):
             copies[tables.StoredRecord.unpack(row).node].append(RecordId.from_key(key.decode()))
         edges = []
         for node, row in itertools.chain.from_iterable(store.scan(tables.VERTICES)):
-            for other in [node, *tables.Vertex.unpack(row).edges]:
+            for other in [node, *Vertex.unpack(row).edges]:
                 edges += itertools.product(copies[node], copies[other])
     return write_edges(folder / "edges.tsv", edges)
 

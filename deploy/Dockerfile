@@ -2,9 +2,9 @@
 FROM python:3.11-slim AS build
 # Such as "[registry,parquet]".
 ARG EXTRAS=""
-# For any dependency that has no wheel for this platform.
+# For the kernels, and any dependency that has no wheel for this platform.
 RUN apt-get update && apt-get install -y --no-install-recommends build-essential
-COPY pyproject.toml README.md /source/
+COPY pyproject.toml setup.py README.md /source/
 COPY streamer /source/streamer
 RUN python -m venv /opt/streamer && /opt/streamer/bin/pip install --no-cache-dir "/source${EXTRAS}"
 

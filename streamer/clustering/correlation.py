@@ -9,10 +9,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from streamer.clustering.exhaustive import EXHAUSTIVE_LIMIT, best_partition
 from streamer.clustering.graph import Graph, Part, parts_of
-from streamer.clustering.local_search import good_partition
-from streamer.domain.weights import APART, CERTAIN, Indexes, Weights
+from streamer.clustering.partition import partition
+from streamer.domain.weights import Indexes, Weights
 
 
 def solve_correlation(graph: Graph, components: Sequence[Part]) -> list[Part]:
@@ -33,17 +32,3 @@ def solve_contested(
     for nodes, weights in zip(contested, graph.matrices(contested), strict=True):
         parts += parts_of(nodes, labels(weights, np.array(list(map(graph.size, nodes)))))
     return parts
-
-
-def partition(weights: Weights, sizes: Weights) -> Indexes:
-    """A cluster label for each row of a symmetric matrix. Ties go to earlier rows."""
-    gains = (2 * weights - CERTAIN) * np.outer(sizes, sizes)
-    np.fill_diagonal(gains, 0)
-    if gains.min() >= 0:
-        return np.zeros(len(gains), dtype=np.intp)
-    apart = weights == APART
-    if apart.any():
-        # More than one of the two could lose by leaving, so no local optimum holds both.
-        most = np.maximum(gains, 0).sum(axis=1)
-        gains[apart] = -1 - np.minimum.outer(most, most)[apart]
-    return best_partition(gains) if len(gains) <= EXHAUSTIVE_LIMIT else good_partition(gains)

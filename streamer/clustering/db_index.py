@@ -13,8 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from streamer.clustering.blocks import Blocks
-from streamer.clustering.correlation import partition, solve_contested
+from streamer.clustering.correlation import solve_contested
 from streamer.clustering.graph import Graph, Part
+from streamer.clustering.partition import partition
 from streamer.domain.weights import CERTAIN, Indexes, Weights
 
 

@@ -20,7 +20,7 @@ from streamer.stages import tables
 from streamer.stages.reader import Reader
 from streamer.stages.scorer import Scorer
 from streamer.stages.store import Store
-from streamer.stages.tables import Vertex
+from streamer.stages.vertex import Vertex
 
 _RECORDS_PER_PAGE = 5000
 # In a large cluster, each distinct record is compared with this many others on either side.

@@ -15,6 +15,7 @@ from streamer.local.answers import PairExplanation, Reason, percent
 from streamer.local.references import Reference, live_record
 from streamer.local.scratch import caught_up, retried
 from streamer.local.witness import Witness, probability
+from streamer.matching.fragments import unpacked_keys
 from streamer.stages.drafts import blocking
 from streamer.stages.engine import Engine
 from streamer.stages.group_explain import explain_group
@@ -108,7 +109,7 @@ class _Pair:
         if b in self._witness.graph.neighbours(a) or any(b in nodes for nodes in small):
             return ""
         found = blocking(engine.scorer.matcher, engine.scorer.prepared([a, b]))
-        keys_a, keys_b = (dict(keys) for _, keys in found)
+        keys_a, keys_b = (unpacked_keys(keys) for _, keys in found)
         for record, keys in ((self._a, keys_a), (self._b, keys_b)):
             if not keys:
                 return f"{record.id} says too little to match any record."

@@ -18,7 +18,8 @@ from streamer.stages.engine import Engine
 from streamer.stages.jobs import Batch
 from streamer.stages.reader import Reader
 from streamer.stages.store import Head, Store
-from streamer.stages.tables import StoredRecord, Vertex
+from streamer.stages.tables import StoredRecord
+from streamer.stages.vertex import Vertex
 from streamer.stores.memory import MemoryStore
 
 _COPIED = (tables.RECORDS, tables.VERTICES, tables.CLUSTERS, tables.DECISIONS)

@@ -8,18 +8,20 @@ import numpy as np
 
 from streamer.domain.config import Config
 from streamer.domain.records import Record
-from streamer.domain.weights import APART, CERTAIN, Indexes, Weights
+from streamer.domain.weights import Indexes, Weights
 from streamer.matching.columns import as_text, plan_columns, typed_fields
-from streamer.matching.comparer import BIT, Comparer, Prepared
-from streamer.matching.evidence import Scales, as_weights
-from streamer.matching.keys import Blocker
+from streamer.matching.comparer import Comparer
+from streamer.matching.evidence import tables_of
+from streamer.matching.keys import key_maker, usable_rules
+from streamer.matching.lookalikes import lookalikes
 from streamer.matching.model import Model
+from streamer.matching.prepared import Prepared, profile_of
+from streamer.matching.rarity import BIT
 from streamer.matching.text import is_filler, plain, squeezed
+from streamer.matching.weighing import Weigher
 
 # What `explain` shows for a setting that decides alone.
 DECISIVE = 1000.0
-# Arrays of this many pairs stay in the processor's cache.
-_PAIRS_AT_ONCE = 20_000
 
 
 class Evidence(NamedTuple):
@@ -45,53 +47,37 @@ class Matcher:
         self.columns = plan_columns(config, model)
         self._learned = {column.name: column.learned(model) for column in self.columns}
         self.comparer = Comparer(self.columns, model)
-        self.scales = Scales(self.columns, model)
-        self.blocker = Blocker(self.comparer, model.rules)
+        self.rules = usable_rules(self.comparer, model.rules)
+        self._keys = key_maker(self.comparer, self.rules)
+        self._tables = tables_of(self.columns, model)
+        self._weigher = Weigher(self._tables)
 
-    def clean(self, records: Sequence[Record]) -> list[Any]:
+    def texts(self, records: Sequence[Record]) -> list[tuple[str, ...]]:
+        """What each record's profile holds."""
         reads = [column.read for column in self.columns]
         sourced, keyed = self._config.one_per_source, self._config.key
         return [
-            [
+            (
                 record.id.source if sourced else "",
                 self._trusted_key(record, keyed) if keyed else "",
                 *[read(record.fields) for read in reads],
-            ]
+            )
             for record in records
         ]
 
-    def prepare(self, profiles: Sequence[Any]) -> list[Any]:
-        return list(map(self.comparer.prepare, profiles))
+    def clean(self, records: Sequence[Record]) -> list[Any]:
+        return list(map(profile_of, self.texts(records)))
 
-    def keys(self, prepared: Prepared) -> list[tuple[str, bytes]]:
-        if not self._config.dedupe:
-            return []
-        keys = self.blocker.keys(prepared)
-        return [*keys, (f"={prepared.key}", b"")] if prepared.key else keys
+    def prepare(self, profiles: Sequence[Any]) -> list[Any]:
+        return list(map(self.comparer.preparer.prepare, profiles))
+
+    def keys(self, prepared: Prepared) -> bytes:
+        return self._keys.keys(prepared) if self._config.dedupe else b""
 
     def score(self, prepared: Sequence[Prepared], left: Indexes, right: Indexes) -> Weights:
-        weights = np.zeros(len(left), dtype=np.int64)
-        if not (self._config.dedupe and len(left)):
-            return weights
-        undecided = np.ones(len(left), dtype=np.bool_)
-        if self._config.key:
-            one, other = _numbered([record.key for record in prepared], left, right)
-            undecided = (one == 0) | (other == 0)
-            weights[~undecided] = np.where(one == other, CERTAIN, APART)[~undecided]
-        if self._config.one_per_source:
-            one, other = _numbered([record.source for record in prepared], left, right)
-            rivals = (one == other) & (one > 0)
-            weights[rivals] = APART
-            undecided &= ~rivals
-        pairs = np.flatnonzero(undecided)
-        if not (self.columns and len(pairs)):
-            return weights
-        table = self.comparer.table(prepared)
-        for start in range(0, len(pairs), _PAIRS_AT_ONCE):
-            chunk = pairs[start : start + _PAIRS_AT_ONCE]
-            found = self.comparer.compare(table, left[chunk], right[chunk])
-            weights[chunk] = as_weights(self.scales.odds(found))
-        return weights
+        if not self._config.dedupe:
+            return np.zeros(len(left), dtype=np.int64)
+        return self._weigher.score(self.comparer, list(prepared), left, right)
 
     def canonical(self, field: str, value: str) -> str:
         """The form in which two spellings of a value are equal. "" is a blank or a placeholder."""
@@ -114,28 +100,26 @@ class Matcher:
             shown = (self._config.key, one.key, other.key)
             return [Evidence(*shown, f"{level} trusted key", sign * DECISIVE)]
         rows = [
-            Evidence("prior", "", "", "two records at random", int(self.scales.priors[0]) / BIT)
+            Evidence("prior", "", "", "two records at random", int(self._tables.priors[0]) / BIT)
         ]
         if not self.columns:
             return rows
-        found = self.comparer.compare(
-            self.comparer.table([one, other]), np.array([0]), np.array([1])
-        )
-        evidence = self.scales.columns(found)
-        weights = evidence[:, 0].tolist()
+        found = self.comparer.compare([one, other], np.array([0]), np.array([1]))
+        weights = self._weigher.evidence(found[0])
         for index, column in enumerate(self.columns):
             left, right = (
                 as_text(record.fields.get(column.name)) or prepared.texts[index]
                 for record, prepared in ((a, one), (b, other))
             )
-            level = column.levels[found.levels[index, 0]].name
+            level = column.levels[found["level"][0, index]].name
             if left or right or column.name in column.fields:
                 rows.append(Evidence(column.name, left, right, level, weights[index] / BIT))
-        if relief := int(self.scales.relocation(evidence)[0]):
+        odds, relief, against = (each[..., 0].tolist() for each in self._weigher.weigh(found))
+        if relief:
             rows.append(Evidence("correction", "", "", "could have moved", relief / BIT))
-        unrelated, *others = self.scales.alternatives(found, evidence)[:, 0].tolist()
-        if correction := int(self.scales.odds(found)[0]) - unrelated:
-            likeliest = self.scales.kinds[others.index(min(others))].name
+        unrelated, *others = against
+        if correction := odds - unrelated:
+            likeliest = lookalikes(self.columns)[others.index(min(others))].name
             rows.append(Evidence("correction", "", "", f"could be {likeliest}", correction / BIT))
         return rows
 
@@ -146,10 +130,3 @@ class Matcher:
         if not bare or (len(bare) > 3 and is_filler(bare)) or (typed and typed.is_listed(value)):
             return ""
         return unicodedata.normalize("NFKC", value).strip().casefold()
-
-
-def _numbered(texts: list[str], left: Indexes, right: Indexes) -> tuple[Indexes, Indexes]:
-    """A number for the text at each end of the pairs, which is 0 for no text."""
-    numbers = {"": 0}
-    found = np.array([numbers.setdefault(text, len(numbers)) for text in texts])
-    return found[left], found[right]

@@ -69,7 +69,7 @@ def summarise(config: Config, model: Model) -> Summary:
         for name, kind in model.lookalikes.items()
         if kind.per_match >= 0.25
     ]
-    keys = [" + ".join(_fragment(*part) for part in rule) for rule in matcher.blocker.rules]
+    keys = [" + ".join(_fragment(*part) for part in rule) for rule in matcher.rules]
     return Summary(columns, keys, notes)
 
 

@@ -23,8 +23,9 @@ from streamer.stages.jobs import Edge, Job, Move, scores_key
 from streamer.stages.matrices import Matrices
 from streamer.stages.scorer import Scorer
 from streamer.stages.store import Head, Store, Writes
-from streamer.stages.stored_graph import StoredGraph, age_order
-from streamer.stages.tables import StoredCluster, Vertex, number_key, pack, unpack
+from streamer.stages.stored_graph import StoredGraph
+from streamer.stages.tables import StoredCluster, number_key, pack, unpack
+from streamer.stages.vertex import Vertex
 
 _CACHED_VERTICES = 300_000
 
@@ -239,11 +240,5 @@ def _causes(
 
 def _changed_edges(graph: StoredGraph) -> dict[Node, dict[Node, int] | None]:
     edges: dict[Node, dict[Node, int] | None] = dict.fromkeys(graph.dead)
-    for node in sorted(graph.relinked):
-        age = age_order(node)
-        edges[node] = {
-            other: weight
-            for other, (weight, _) in graph.vertices[node].edges.items()
-            if age_order(other) < age
-        }
+    edges.update((node, graph.vertices[node].older_edges(node)) for node in sorted(graph.relinked))
     return edges

@@ -9,7 +9,6 @@ from streamer.clustering.marks import UNMARKED, Mark, node_digest
 from streamer.domain.records import Record
 from streamer.domain.weights import APART, EVEN
 from streamer.stages.matcher import Matching
-from streamer.stages.postings import hashed_keys
 from streamer.stages.tables import pack, unpack
 
 
@@ -19,7 +18,7 @@ class Draft(NamedTuple):
     digest: bytes
     profile: bytes
     prepared: Any
-    keys: list[tuple[bytes, bytes]]
+    keys: bytes
     mark: Mark
 
 
@@ -38,9 +37,7 @@ def draft(matcher: Matching, records: Sequence[Record], marks: Sequence[Mark] = 
     return drafts
 
 
-def blocking(
-    matcher: Matching, prepared: Sequence[Any]
-) -> list[tuple[bool, list[tuple[bytes, bytes]]]]:
+def blocking(matcher: Matching, prepared: Sequence[Any]) -> list[tuple[bool, bytes]]:
     """For each profile: whether its copies are one entity, and its keys.
 
     A profile too vague to match its own copy matches nothing, so it gets no keys.
@@ -51,7 +48,7 @@ def blocking(
     return [
         (
             weight > EVEN,
-            hashed_keys(matcher.keys(values)) if weight > EVEN or weight == APART else [],
+            matcher.keys(values) if weight > EVEN or weight == APART else b"",
         )
         for values, weight in zip(
             prepared, matcher.score(prepared, each, each).tolist(), strict=True

@@ -6,13 +6,13 @@ from hashlib import blake2b
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from streamer.domain.decisions import Decision
 from streamer.domain.records import Change
-from streamer.domain.weights import EVEN, Node
+from streamer.domain.weights import EVEN, Indexes, Node
 from streamer.stages.scorer import Scorer
 from streamer.stages.tables import pack, unpack
-from streamer.stages.windows import Candidates
 
 # Two nodes, their weight, and the change in how many windows hold them.
 Edge: TypeAlias = tuple[Node, Node, int, int]
@@ -42,6 +42,19 @@ class Move(NamedTuple):
     row: bytes
 
 
+class Candidates(NamedTuple):
+    """Pairs of indexes into `nodes`, and the change in how many windows hold each."""
+
+    nodes: Sequence[Node]
+    left: Indexes
+    right: Indexes
+    support: Indexes
+
+    @classmethod
+    def of(cls, nodes: Sequence[Node], rows: NDArray[np.int32]) -> "Candidates":
+        return cls(nodes, *rows.astype(np.intp, order="C"))
+
+
 @dataclass
 class Job:
     """A batch that is in the index and waits to be scored and clustered."""
@@ -68,8 +81,7 @@ class Job:
     @classmethod
     def unpack(cls, row: bytes) -> "Job":
         number, moves, nodes, pairs, positions, attachments, (messages, *rulings) = unpack(row)
-        columns = np.frombuffer(pairs, dtype="<i4").reshape(3, -1).astype(np.intp)
-        candidates = Candidates(list(nodes), *columns)
+        candidates = Candidates.of(nodes, np.frombuffer(pairs, dtype="<i4").reshape(3, -1))
         moves, decisions = [Move(*move) for move in moves], list(map(Decision.from_dict, messages))
         return cls(number, moves, candidates, positions, attachments, decisions, *rulings)
 

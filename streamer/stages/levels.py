@@ -10,7 +10,8 @@ from streamer.clustering.lineage import Lineage
 from streamer.clustering.reconcile import Counters
 from streamer.stages import tables
 from streamer.stages.store import Store, Writes
-from streamer.stages.tables import StoredCluster, Vertex, number_key
+from streamer.stages.tables import StoredCluster, number_key
+from streamer.stages.vertex import Vertex
 
 PROVISIONAL_IDS = 2**40
 

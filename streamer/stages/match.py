@@ -18,7 +18,7 @@ from streamer.domain.weights import DIGEST_BYTES, NODE_BYTES, Node
 from streamer.stages import tables
 from streamer.stages.book import Book
 from streamer.stages.drafts import Draft, blocking, draft
-from streamer.stages.jobs import Batch, Edge, Job, Move, scores_key
+from streamer.stages.jobs import Batch, Candidates, Edge, Job, Move, scores_key
 from streamer.stages.placeholders import Placeholders
 from streamer.stages.postings import IndexUpdate
 from streamer.stages.scorer import Scorer
@@ -118,7 +118,6 @@ class MatchStage:
         index = IndexUpdate(self._store, self._window)
         left = [old.node for old, _ in accepted.values() if old.node]
         nodes, joined = self._join(head.number + 1, list(chosen.values()), left, index)
-        index.apply()
 
         moves, records = [], {}
         for id, (old, new) in accepted.items():
@@ -128,7 +127,7 @@ class MatchStage:
             move = Move(id.key, old.node, node, pack((new.fields, new.version, node, new.lane)))
             moves.append(move)
             records[move.record.encode()] = move.row if node or new.version is not None else None
-        candidates = index.windows.candidates()
+        candidates = Candidates.of(*index.windows.candidates())
         state.candidates += len(candidates.left)
         state.overfull += index.windows.overfull
         job = Job(
@@ -226,7 +225,7 @@ class MatchStage:
         growth = Counter(drafted.digest for drafted in joining)
         growth.subtract(node[:DIGEST_BYTES] for node in left)
         suffix = number.to_bytes(NODE_BYTES - DIGEST_BYTES)
-        nodes, profiles, marks, dead = {}, {}, {}, []
+        nodes, profiles, marks, keyed, dead = {}, {}, {}, [], []
         copies: dict[bytes, bytes | None] = {}
         digests = list(growth)
         for digest, row in zip(digests, self._store.get(tables.COPIES, digests), strict=True):
@@ -241,12 +240,11 @@ class MatchStage:
                 if drafts[digest].mark != UNMARKED:
                     marks[node] = pack(drafts[digest].mark)
                 self._scorer.remember(node, drafts[digest].prepared)
-                index.add(node, drafts[digest].keys)
+                keyed.append((node, drafts[digest].keys))
             count += growth[digest]
             copies[digest] = pack((born, count)) if count else None
             if not count:
                 dead.append(node)
         found = blocking(self._scorer.matcher, self._scorer.prepared(dead))
-        for node, (_, keys) in zip(dead, found, strict=True):
-            index.remove(node, keys)
+        index.apply(keyed, [(node, keys) for node, (_, keys) in zip(dead, found, strict=True)])
         return nodes, {tables.COPIES: copies, tables.PROFILES: profiles, tables.MARKS: marks}

@@ -23,8 +23,8 @@ class Matching(Protocol):
     def prepare(self, profiles: Sequence[Any]) -> list[Any]:
         """Profiles, whose lists are now tuples, in the form that is quickest to score."""
 
-    def keys(self, prepared: Any) -> list[tuple[str, bytes]]:
-        """Blocking keys, each with bytes whose first six sort the record among the key's others."""
+    def keys(self, prepared: Any) -> bytes:
+        """Blocking keys, packed as `matching.fragments` says."""
 
     def canonical(self, field: str, value: str) -> str:
         """A value's cleaned form, which its other spellings share."""

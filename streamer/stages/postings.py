@@ -1,28 +1,33 @@
 """The inverted index: incremental blocking, "Incremental Record Linkage", section 2.2.
 
-A posting is a sorted run of fixed-width entries: six bytes that order the record, then its node.
-A long posting is cut into pages under a directory of their lower bounds, so that a change reads
-three pages however many records share the key. A page holds at least a window's width of entries,
-so the pages on either side hold every neighbour.
+A posting is a run of entries, as `windows` defines them. A long posting is cut into pages under a
+directory of their lower bounds, so that a change reads three pages however many records share the
+key. A page holds at least a window's width of entries, so the pages on either side hold every
+neighbour.
 """
 
 from bisect import bisect_right
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from hashlib import blake2b
+from collections.abc import Iterable
 from itertools import pairwise
+from typing import NamedTuple
 
 from streamer.domain.errors import ConflictError
-from streamer.domain.weights import NODE_BYTES, Node
+from streamer.domain.weights import Node
 from streamer.stages.store import Store
 from streamer.stages.tables import PAGES, POSTINGS
-from streamer.stages.windows import WindowChanges
+from streamer.stages.windows import ENTRY_BYTES, WindowChanges, runs_by_key
 
-_ORDER_BYTES = 6
-_ENTRY_BYTES = _ORDER_BYTES + NODE_BYTES
-_LOWEST = bytes(_ENTRY_BYTES)
+_LOWEST = bytes(ENTRY_BYTES)
 # A directory is told from a run of entries by this extra byte.
 _DIRECTORY = b"/"
+
+
+class _Span(NamedTuple):
+    """Adjacent pages to read, and the entries that join and leave them."""
+
+    bounds: list[bytes]
+    added: list[bytes]
+    removed: list[bytes]
 
 
 class IndexUpdate:
@@ -30,101 +35,82 @@ class IndexUpdate:
 
     def __init__(self, store: Store, width: int) -> None:
         self._store = store
-        self._page_size = 4 * width
-        self._added: defaultdict[bytes, set[bytes]] = defaultdict(set)
-        self._removed: defaultdict[bytes, set[bytes]] = defaultdict(set)
+        self._page_bytes = 4 * width * ENTRY_BYTES
         self.windows = WindowChanges(width)
         self.postings: dict[bytes, bytes | None] = {}
         self.pages: dict[bytes, bytes | None] = {}
 
-    def add(self, node: Node, keys: Iterable[tuple[bytes, bytes]]) -> None:
-        for key, order in keys:
-            self._added[key].add(order + node)
-
-    def remove(self, node: Node, keys: Iterable[tuple[bytes, bytes]]) -> None:
-        for key, order in keys:
-            self._removed[key].add(order + node)
-
-    def apply(self) -> None:
-        """Read the postings, and fill in `windows`, `postings` and `pages`."""
-        keys = list({**self._added, **self._removed})
-        directories = {}
+    def apply(
+        self, joining: Iterable[tuple[Node, bytes]], leaving: Iterable[tuple[Node, bytes]]
+    ) -> None:
+        """Given nodes with their packed keys, fill in `windows`, `postings` and `pages`."""
+        added, removed = runs_by_key(joining), runs_by_key(leaving)
+        keys = list(added | removed)
+        change, postings, paged = self.windows.change, self.postings, {}
         for key, row in zip(keys, self._store.get(POSTINGS, keys), strict=True):
-            added = self._added[key]
-            if row is None and len(added) == 1:
-                (self.postings[key],) = added
-            elif row and len(row) % _ENTRY_BYTES:
-                directories[key] = _split(row[len(_DIRECTORY) :])
+            new, gone = added.get(key, b""), removed.get(key, b"")
+            if row and len(row) % ENTRY_BYTES:
+                bounds = _split(row[len(_DIRECTORY) :])
+                paged[key] = bounds, _spans(bounds, new, gone)
+            elif len(run := change(row or b"", new, gone)) <= self._page_bytes:
+                postings[key] = run or None
             else:
-                entries = self._change(_split(row or b""), added, self._removed[key])
-                self._write_whole(key, entries)
-        runs = {key: list(self._runs(key, bounds)) for key, bounds in directories.items()}
-        wanted = [key + bound for key in runs for run, _ in runs[key] for bound in run]
+                self._write_whole(key, run)
+        wanted = [key + bound for key in paged for span in paged[key][1] for bound in span.bounds]
         pages = dict(zip(wanted, self._store.get(PAGES, wanted), strict=True))
-        for key, bounds in directories.items():
-            self._change_paged(key, bounds, runs[key], pages)
-
-    def _change(self, before: list[bytes], added: set[bytes], removed: set[bytes]) -> list[bytes]:
-        after = [entry for entry in before if entry not in removed] if removed else before[:]
-        after += added
-        after.sort()
-        self.windows.note(before, after, added)
-        return after
-
-    def _runs(self, key: bytes, bounds: list[bytes]) -> Iterator[tuple[list[bytes], set[bytes]]]:
-        """Runs of adjacent pages to read, each with the changed entries that fall in it."""
-        run: range = range(0)
-        entries: set[bytes] = set()
-        for entry in sorted(self._added[key] | self._removed[key]):
-            page = bisect_right(bounds, entry) - 1
-            if run and page - 1 >= run.stop:
-                yield bounds[run.start : run.stop], entries
-                run, entries = range(0), set()
-            run = range(run.start if run else max(page - 1, 0), page + 2)
-            entries.add(entry)
-        yield bounds[run.start : run.stop], entries
+        for key, (bounds, spans) in paged.items():
+            self._change_paged(key, bounds, spans, pages)
 
     def _change_paged(
-        self,
-        key: bytes,
-        bounds: list[bytes],
-        runs: list[tuple[list[bytes], set[bytes]]],
-        pages: dict[bytes, bytes | None],
+        self, key: bytes, bounds: list[bytes], spans: list[_Span], pages: dict[bytes, bytes | None]
     ) -> None:
         directory = set(bounds)
-        for run, changed in runs:
-            rows = [row for bound in run if (row := pages[key + bound]) is not None]
-            if len(rows) < len(run):
+        for span in spans:
+            rows = [row for bound in span.bounds if (row := pages[key + bound]) is not None]
+            if len(rows) < len(span.bounds):
                 raise ConflictError("the index changed while it was being read")
-            before = _split(b"".join(rows))
-            after = self._change(before, changed & self._added[key], changed & self._removed[key])
-            self.pages.update(dict.fromkeys(key + bound for bound in run))
-            if len(run) == len(bounds):
-                self._write_whole(key, after)
+            run = self.windows.change(b"".join(rows), b"".join(span.added), b"".join(span.removed))
+            self.pages.update(dict.fromkeys(key + bound for bound in span.bounds))
+            if len(span.bounds) == len(bounds):
+                self._write_whole(key, run)
                 return
-            directory.difference_update(run)
-            directory.update(self._write_pages(key, run[0], after))
+            directory.difference_update(span.bounds)
+            directory.update(self._write_pages(key, span.bounds[0], run))
         self.postings[key] = _DIRECTORY + b"".join(sorted(directory))
 
-    def _write_whole(self, key: bytes, entries: list[bytes]) -> None:
-        if len(entries) <= self._page_size:
-            self.postings[key] = b"".join(entries) or None
+    def _write_whole(self, key: bytes, run: bytes) -> None:
+        if len(run) <= self._page_bytes:
+            self.postings[key] = run or None
         else:
-            self.postings[key] = _DIRECTORY + b"".join(self._write_pages(key, _LOWEST, entries))
+            self.postings[key] = _DIRECTORY + b"".join(self._write_pages(key, _LOWEST, run))
 
-    def _write_pages(self, key: bytes, lowest: bytes, entries: list[bytes]) -> list[bytes]:
-        count = -(-len(entries) // self._page_size)
+    def _write_pages(self, key: bytes, lowest: bytes, run: bytes) -> list[bytes]:
+        entries, count = len(run) // ENTRY_BYTES, -(-len(run) // self._page_bytes)
         bounds = []
-        for start, end in pairwise(len(entries) * i // count for i in range(count + 1)):
-            bounds.append(entries[start] if start else lowest)
-            self.pages[key + bounds[-1]] = b"".join(entries[start:end])
+        for start, end in pairwise(entries * i // count * ENTRY_BYTES for i in range(count + 1)):
+            bounds.append(run[start : start + ENTRY_BYTES] if start else lowest)
+            self.pages[key + bounds[-1]] = run[start:end]
         return bounds
+
+
+def _spans(bounds: list[bytes], added: bytes, removed: bytes) -> list[_Span]:
+    spans: list[_Span] = []
+    stop, gone = 0, set(_split(removed))
+    for entry in sorted([*_split(added), *gone]):
+        page = bisect_right(bounds, entry) - 1
+        if not spans or page - 1 >= stop:
+            spans.append(_Span([], [], []))
+            stop = max(page - 1, 0)
+        spans[-1].bounds.extend(bounds[stop : page + 2])
+        (spans[-1].removed if entry in gone else spans[-1].added).append(entry)
+        stop = page + 2
+    return spans
 
 
 def in_one_window(store: Store, key: bytes, one: bytes, other: bytes, width: int) -> bool:
     """Whether two entries stand within `width` places of each other in a key's posting."""
     row = store.get(POSTINGS, [key])[0] or b""
-    if len(row) % _ENTRY_BYTES:
+    if len(row) % ENTRY_BYTES:
         bounds = _split(row[len(_DIRECTORY) :])
         page = bisect_right(bounds, min(one, other)) - 1
         pages = store.get(PAGES, [key + bound for bound in bounds[page : page + 2]])
@@ -133,13 +119,5 @@ def in_one_window(store: Store, key: bytes, one: bytes, other: bytes, width: int
     return {one, other} <= set(entries) and abs(entries.index(one) - entries.index(other)) <= width
 
 
-def hashed_keys(keys: Iterable[tuple[str, bytes]]) -> list[tuple[bytes, bytes]]:
-    """A matcher's keys as the index holds them: hashed, of fixed width, and each once."""
-    return [
-        (blake2b(key.encode(), digest_size=8).digest(), order[:_ORDER_BYTES].ljust(_ORDER_BYTES))
-        for key, order in dict(keys).items()
-    ]
-
-
-def _split(row: bytes) -> list[bytes]:
-    return [row[start : start + _ENTRY_BYTES] for start in range(0, len(row), _ENTRY_BYTES)]
+def _split(run: bytes) -> list[bytes]:
+    return [run[start : start + ENTRY_BYTES] for start in range(0, len(run), ENTRY_BYTES)]

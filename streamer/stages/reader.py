@@ -11,7 +11,8 @@ from streamer.stages.book import unpack_ruling
 from streamer.stages.cluster import ClusterState
 from streamer.stages.match import MatchState
 from streamer.stages.store import Store
-from streamer.stages.tables import StoredCluster, StoredRecord, Vertex
+from streamer.stages.tables import StoredCluster, StoredRecord
+from streamer.stages.vertex import Vertex
 
 _RECORDS_PER_READ = 5000
 # So that one detach from a huge cluster cannot outweigh every other label.

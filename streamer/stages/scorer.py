@@ -31,14 +31,14 @@ class Scorer:
 
     def prepared(self, nodes: Sequence[Node]) -> list[Any]:
         self._cache.age()
-        if missing := self._cache.revive(list(nodes)):
+        if missing := self._cache.revive(nodes):
             profiles = self.matcher.prepare(self._read(PROFILES, missing))
             self._cache.young.update(zip(missing, profiles, strict=True))
         return list(map(self._cache.young.__getitem__, nodes))
 
     def marks(self, nodes: Sequence[Node]) -> list[Mark]:
         self._marks.age()
-        if missing := self._marks.revive(list(filter(is_marked, nodes))):
+        if missing := self._marks.revive(filter(is_marked, nodes)):
             marks = (Mark(*row) for row in self._read(MARKS, missing))
             self._marks.young.update(zip(missing, marks, strict=True))
         return [self._marks.young.get(node, UNMARKED) for node in nodes]

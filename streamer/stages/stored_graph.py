@@ -2,6 +2,8 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
+from itertools import chain
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -16,9 +18,12 @@ from streamer.stages.jobs import Edge, Move
 from streamer.stages.matrices import Matrices
 from streamer.stages.scorer import Scorer
 from streamer.stages.store import Store
-from streamer.stages.tables import StoredCluster, Vertex, unpack
+from streamer.stages.tables import StoredCluster, unpack
+from streamer.stages.vertex import Vertex, apply_edges, is_clique, younger
 
-_EDGES_PER_ENTRY = 2
+# Edges cost the cache as much as one more vertex for so many of them, or of their bytes.
+_EDGES_PER_ENTRY = 3
+_STORED_BYTES_PER_ENTRY = 60
 
 
 class StoredGraph:
@@ -49,9 +54,11 @@ class StoredGraph:
         moved = [node for move in moves if move.old != move.new for node in move[1:3] if node]
         for node in moved:
             if node[DIGEST_BYTES:] == born and node not in increment.inserted:
-                self.vertices[node] = Vertex(0, 0, {})
+                self.vertices[node] = Vertex()
                 increment.inserted.add(node)
-        self.load([*moved, *(node for edge in edges for node in edge[:2])])
+        ends = {*map(itemgetter(0), edges), *map(itemgetter(1), edges)}
+        self.load([*moved, *ends])
+        self.dirty |= ends
         for node in dict.fromkeys(moved):
             vertex = self.vertices[node]
             vertex.size += growth[node]
@@ -67,30 +74,18 @@ class StoredGraph:
         return increment
 
     def _apply_edges(self, edges: Sequence[Edge], increment: Increment) -> None:
-        vertices, inserted = self.vertices, increment.inserted
         self._cache.charge(2 * len(edges) // _EDGES_PER_ENTRY)
-        for a, b, weight, support in edges:
-            from_a, from_b = vertices[a].edges, vertices[b].edges
-            self.dirty.update((a, b))
-            if b in from_a:
-                support += from_a[b][1]
-            elif a not in inserted and b not in inserted:
-                increment.linked.append((a, b))
-                self.relinked.add(max(a, b, key=age_order))
-            if support:
-                from_a[b] = from_b[a] = (weight, support)
-            else:
-                del from_a[b], from_b[a]
-                increment.unlinked.append((a, b))
-                self.relinked.add(max(a, b, key=age_order))
+        increment.linked, increment.unlinked = apply_edges(self.vertices, edges, increment.inserted)
+        self.relinked.update(younger(*pair) for pair in (*increment.linked, *increment.unlinked))
 
     def _bury(self, increment: Increment) -> None:
-        self.load(other for vertex in self.dead.values() for other in vertex.edges)
+        self.load(other for vertex in self.dead.values() for other in vertex.neighbours())
         for node, vertex in self.dead.items():
             increment.shrunk.add(vertex.cluster)
-            for other in vertex.edges.keys() - self.dead.keys():
-                del self.vertices[other].edges[node]
-                increment.bereaved.add(other)
+            for other in vertex.neighbours():
+                if other not in self.dead:
+                    self.vertices[other].unlink(node)
+                    increment.bereaved.add(other)
         self.dirty |= increment.bereaved
 
     def _apply_links(self, increment: Increment) -> None:
@@ -118,10 +113,10 @@ class StoredGraph:
         return self._scorer.marks(nodes)
 
     def load(self, nodes: Iterable[Node]) -> None:
-        if missing := self._cache.revive(list(nodes)):
-            for node, row in zip(missing, self._rows(tables.VERTICES, missing), strict=True):
-                vertex = self.vertices[node] = Vertex.unpack(row)
-                self._cache.charge(len(vertex.edges) // _EDGES_PER_ENTRY)
+        if missing := self._cache.revive(nodes):
+            rows = self._rows(tables.VERTICES, missing)
+            self.vertices.update(zip(missing, map(Vertex.unpack, rows), strict=True))
+            self._cache.charge(sum(map(len, rows)) // _STORED_BYTES_PER_ENTRY)
 
     def load_clusters(self, clusters: Iterable[int]) -> None:
         if missing := [c for c in dict.fromkeys(clusters) if c not in self.clusters]:
@@ -140,11 +135,11 @@ class StoredGraph:
         return self.vertices[node]
 
     def neighbours(self, node: Node) -> Collection[Node]:
-        return self.vertex(node).edges
+        return self.vertex(node).neighbours()
 
     def is_clique(self, nodes: Part) -> bool:
-        inside = set(nodes)
-        return all(len(inside.difference(self.vertex(node).edges)) == 1 for node in nodes)
+        self.load(nodes)
+        return is_clique(self.vertices, nodes)
 
     def size(self, node: Node) -> int:
         return self.vertex(node).size
@@ -166,8 +161,8 @@ class StoredGraph:
         numbers: dict[Node, int] = {}
         unknown = []
         for place, (a, b) in enumerate(pairs):
-            if a in self.vertices and (edge := self.vertices[a].edges.get(b)):
-                weights[place] = edge[0]
+            if a in self.vertices and (weight := self.vertices[a].weight(b)):
+                weights[place] = weight
             else:
                 one = numbers.setdefault(a, len(numbers))
                 unknown.append((place, one, numbers.setdefault(b, len(numbers))))
@@ -179,13 +174,8 @@ class StoredGraph:
         return weights
 
     def matrices(self, parts: Sequence[Part]) -> list[Weights]:
-        self.load(node for part in parts for node in part)
+        self.load(chain.from_iterable(parts))
         return self._matrices(parts, self.vertices)
 
     def profiles(self, nodes: Sequence[Node]) -> list[Any]:
         return self._scorer.prepared(nodes)
-
-
-def age_order(node: Node) -> tuple[bytes, bytes]:
-    """Sorts nodes from oldest to youngest."""
-    return node[DIGEST_BYTES:], node

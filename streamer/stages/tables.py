@@ -74,24 +74,6 @@ class StoredRecord(NamedTuple):
         return cls(*msgpack.unpackb(row)) if row else cls()
 
 
-class Vertex:
-    """A node in the graph. An edge is its weight and the number of windows that hold the pair."""
-
-    __slots__ = ("cluster", "edges", "size")
-
-    def __init__(self, size: int, cluster: int, edges: dict[Node, tuple[int, int]]) -> None:
-        self.size = size
-        self.cluster = cluster
-        self.edges = edges
-
-    def pack(self) -> bytes:
-        return pack((self.size, self.cluster, self.edges))
-
-    @classmethod
-    def unpack(cls, row: bytes) -> "Vertex":
-        return cls(*unpack(row))
-
-
 class StoredCluster(NamedTuple):
     """A cluster's members, and the node of each in the same order."""
 

@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from streamer.domain.weights import EVEN
+from streamer.matching.fragments import unpacked_keys
 from streamer.temporal.matcher import TemporalMatcher
 from streamer.temporal.names import QUARTERS
 from streamer.temporal.profiles import Profile
@@ -57,7 +58,7 @@ def _clusters(binder: Binder, matcher: TemporalMatcher, profiles: Sequence[Profi
     """The engine in small: narrow windows, and large components cut into periods."""
     postings = defaultdict(list)
     for record, profile in enumerate(profiles):
-        for key, order in matcher.keys(profile):
+        for key, order in unpacked_keys(matcher.keys(profile)).items():
             postings[key].append((order, record))
     runs = [sorted(posting) for posting in postings.values() if len(posting) > 1]
     entries = np.array([record for run in runs for _, record in run], dtype=np.intp)

@@ -11,6 +11,7 @@ from streamer.domain.config import Config
 from streamer.domain.config.temporal import TemporalConfig
 from streamer.domain.records import Record
 from streamer.domain.weights import APART, CERTAIN, Indexes, Weights
+from streamer.matching.fragments import packed_keys
 from streamer.matching.matcher import Evidence, Matcher
 from streamer.matching.model import Model
 from streamer.temporal.average import Average
@@ -59,8 +60,8 @@ class TemporalMatcher:
         rules = self._rules.prepare([profile[3] for profile in profiles])
         return list(map(self._cleaner.prepare, profiles, rules))
 
-    def keys(self, prepared: Profile) -> list[tuple[str, bytes]]:
-        keys = blocking_keys(self.knowledge, prepared) if self._dedupe else []
+    def keys(self, prepared: Profile) -> bytes:
+        keys = packed_keys(blocking_keys(self.knowledge, prepared)) if self._dedupe else b""
         return keys + self._rules.keys(prepared.rules) if self._rules else keys
 
     def score(self, prepared: Sequence[Profile], left: Indexes, right: Indexes) -> Weights:

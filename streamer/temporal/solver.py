@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from streamer.clustering.correlation import partition
 from streamer.clustering.graph import Graph, Part
+from streamer.clustering.partition import partition
 from streamer.domain.config.temporal import TemporalConfig
 from streamer.domain.weights import CERTAIN, Indexes, Weights
 from streamer.temporal.adjusted import adjust, adjust_probabilities

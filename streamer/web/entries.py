@@ -9,7 +9,8 @@ from streamer.domain.records import Fields, RecordId
 from streamer.domain.weights import CERTAIN, Node
 from streamer.matching.text import words
 from streamer.stages import tables
-from streamer.stages.tables import StoredCluster, StoredRecord, Vertex, number_key
+from streamer.stages.tables import StoredCluster, StoredRecord, number_key
+from streamer.stages.vertex import Vertex
 from streamer.web.dataset import View, items
 from streamer.web.index import Doubt, Entry
 

@@ -12,13 +12,14 @@ import pytest
 from streamer import Change
 from streamer.clustering.blocks import Blocks, correlation_cost
 from streamer.clustering.components import components
-from streamer.clustering.correlation import partition, solve_correlation
+from streamer.clustering.correlation import solve_correlation
 from streamer.clustering.db_index import DbIndex, distances
 from streamer.clustering.graph import Increment, parts_of
 from streamer.clustering.greedy import greedy_steps
 from streamer.clustering.greedy_corr import CorrelationOperators
 from streamer.clustering.greedy_general import GeneralOperators, directly_connected
 from streamer.clustering.monoconnected import MonoConnected
+from streamer.clustering.partition import partition
 from streamer.clustering.regions import nodes_in
 from streamer.clustering.working import WorkingClusters
 from streamer.domain.weights import CERTAIN

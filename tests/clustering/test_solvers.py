@@ -10,10 +10,11 @@ from streamer.clustering.algorithms import algorithm_for
 from streamer.clustering.blocks import Blocks, correlation_cost
 from streamer.clustering.cautious import cautious
 from streamer.clustering.components import components, pieces
-from streamer.clustering.correlation import partition, solve_correlation
+from streamer.clustering.correlation import solve_correlation
 from streamer.clustering.db_index import DbIndex
 from streamer.clustering.graph import Increment
 from streamer.clustering.greedy_general import GeneralGreedy
+from streamer.clustering.partition import partition
 from streamer.domain.config import Config
 from streamer.domain.config.clustering import ClusteringConfig
 from streamer.domain.weights import APART, CERTAIN

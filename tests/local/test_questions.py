@@ -13,7 +13,8 @@ from streamer.local.references import identify
 from streamer.local.verify import snapshot, verify
 from streamer.stages import tables
 from streamer.stages.jobs import Batch
-from streamer.stages.tables import StoredCluster, Vertex
+from streamer.stages.tables import StoredCluster
+from streamer.stages.vertex import Vertex
 from tests.support.matchers import FunctionMatcher, engine_with, graph_matcher
 
 EDGES = [
@@ -235,7 +236,7 @@ def without_last_member(rows):
 
 def without_edges(rows):
     vertices = {node: Vertex.unpack(row) for node, row in rows.items()}
-    return {node: Vertex(v.size, v.cluster, {}).pack() for node, v in vertices.items()}
+    return {node: Vertex(v.size, v.cluster).pack() for node, v in vertices.items()}
 
 
 @pytest.mark.parametrize(

@@ -104,7 +104,7 @@ def test_any_value_scores_and_scores_alike_both_ways(kind, a, b):
     matcher = matcher_of({"f": kind})
     one, other = record(f=a), record(f=b)
     assert weight(matcher, one, other) == weight(matcher, other, one)
-    assert all(key for key, _ in matcher.keys(*matcher.prepare(matcher.clean([one]))))
+    assert len(set(map(matcher.keys, matcher.prepare(matcher.clean([one, one]))))) == 1
 
 
 def test_an_unknown_type_names_the_key_and_the_fix():
@@ -116,7 +116,7 @@ PLATE = FieldType(
     "plate",
     lambda value: "".join(filter(str.isalnum, value.upper())).replace("O", "0"),
     (Level("exact", 0.9, 1e-6, 1), Level("same start", 0.05, 0.01), Level("different", 0.05, 1)),
-    lambda left, right: [1 if a[0] == b[0] else 2 for a, b in zip(left, right, strict=True)],
+    lambda a, b: 1 if a[0] == b[0] else 2,
 )
 
 

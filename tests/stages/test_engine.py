@@ -8,6 +8,7 @@ from streamer.stages import tables
 from streamer.stages.jobs import Batch
 from streamer.stages.match import PositionError
 from streamer.stages.reader import Reader
+from streamer.stages.vertex import Vertex
 from tests.support.commands import partition
 from tests.support.matchers import FunctionMatcher, engine_with
 
@@ -31,9 +32,7 @@ def stored(engine):
 def stored_edges(engine):
     rows = [row for page in engine.store.scan(tables.VERTICES) for row in page]
     return {
-        (a[:10], b[:10]): edge
-        for a, row in rows
-        for b, edge in tables.Vertex.unpack(row).edges.items()
+        (a[:10], b[:10]): edge for a, row in rows for b, edge in Vertex.unpack(row).edges.items()
     }
 
 

@@ -4,15 +4,16 @@ from collections import Counter
 import pytest
 
 from streamer.domain.weights import NODE_BYTES
+from streamer.matching.fragments import packed_keys, unpacked_keys
 from streamer.stages import tables
-from streamer.stages.postings import IndexUpdate, hashed_keys
+from streamer.stages.postings import IndexUpdate
 from streamer.stores.memory import MemoryStore
 
 
 def windows_from_scratch(keys_of, width):
     postings = {}
     for node, keys in keys_of.items():
-        for key, order in keys:
+        for key, order in unpacked_keys(keys).items():
             postings.setdefault(key, []).append((order, node))
     return Counter(
         frozenset((node, other))
@@ -33,19 +34,18 @@ def test_paged_postings_give_the_pairs_that_sorting_everything_gives(width):
         gone = (
             ordered[start : start + count] if step % 2 else rng.sample(ordered, len(ordered) // 20)
         )
-        for node in gone:
-            update.remove(node, keys_of.pop(node))
+        leaving, joining = [(node, keys_of.pop(node)) for node in gone], []
         for _ in range(rng.choice([0, 1, 2, 50])):
             node = rng.randbytes(NODE_BYTES)
-            keys_of[node] = hashed_keys(
+            keys_of[node] = packed_keys(
                 (key, rng.randbytes(1)) for key in ("all", rng.choice("ab"))
             )
-            update.add(node, keys_of[node])
-        update.apply()
+            joining.append((node, keys_of[node]))
+        update.apply(joining, leaving)
         writes = {tables.POSTINGS: update.postings, tables.PAGES: update.pages}
         store.commit("log", store.head("log"), b"", writes)
         paged |= any(update.pages.values())
-        nodes, *columns = update.windows.candidates()
+        nodes, columns = update.windows.candidates()
         for a, b, change in zip(*columns, strict=True):
             support[frozenset((nodes[a], nodes[b]))] += change
         support = Counter({pair: n for pair, n in support.items() if n and pair.isdisjoint(gone)})

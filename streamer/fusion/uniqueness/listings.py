@@ -13,6 +13,7 @@ from streamer.domain.weights import APART, CERTAIN, EVEN, Indexes, Weights
 from streamer.fusion.claims import EXACT_TYPES, as_text
 from streamer.fusion.uniqueness.similarity import LEAST_SIMILARITY
 from streamer.fusion.values.texts import words_of
+from streamer.matching.fragments import packed_keys
 from streamer.matching.matcher import Evidence, Matcher
 from streamer.matching.model import Model
 
@@ -93,7 +94,7 @@ class ListingMatcher:
             for base, (_, source, name, details, values) in zip(bases, profiles, strict=True)
         ]
 
-    def keys(self, prepared: Listing) -> list[tuple[str, bytes]]:
+    def keys(self, prepared: Listing) -> bytes:
         keys = [
             (f"unique{column}:{value}", prepared.name.encode())
             for column, values in enumerate(prepared.values)
@@ -102,7 +103,7 @@ class ListingMatcher:
         if prepared.name:
             order = "".join(value[-3:] for values in prepared.values for value in values)
             keys.append((f"identifier:{prepared.name}", order.encode()))
-        return self._base.keys(prepared.base) + keys
+        return self._base.keys(prepared.base) + packed_keys(keys)
 
     def score(self, prepared: Sequence[Listing], left: Indexes, right: Indexes) -> Weights:
         weights = self._base.score([listing.base for listing in prepared], left, right)

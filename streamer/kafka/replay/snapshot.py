@@ -8,8 +8,8 @@ from streamer.kafka.outbox import Message, Messages, member_message, node_messag
 from streamer.stages import tables
 from streamer.stages.reader import Reader
 from streamer.stages.store import Store
-from streamer.stages.stored_graph import age_order
-from streamer.stages.tables import StoredCluster, Vertex
+from streamer.stages.tables import StoredCluster
+from streamer.stages.vertex import Vertex
 
 
 def snapshot(store: Store, messages: Messages) -> dict[TopicKind, Iterator[Message]]:
@@ -33,7 +33,5 @@ def _members(store: Store) -> Iterator[tuple[int, RecordId, bytes]]:
 def _edges(store: Store) -> Iterator[Message]:
     for page in store.scan(tables.VERTICES):
         for node, row in page:
-            edges, age = Vertex.unpack(row).edges, age_order(node)
-            older = {other: edges[other][0] for other in edges if age_order(other) < age}
-            yield from node_messages({node: older})
+            yield from node_messages({node: Vertex.unpack(row).older_edges(node)})
     yield from (member_message(record, node) for _, record, node in _members(store))

@@ -1,20 +1,12 @@
 """Phones, emails, URLs and identifiers."""
 
 import re
-import string
 import unicodedata
 
-from rapidfuzz.distance import Postfix
-
+from streamer.matching.fields import comparisons
 from streamer.matching.fields.base import (
     FieldType,
-    Ints,
     Level,
-    Texts,
-    edits,
-    first_true,
-    pairwise,
-    shorter,
 )
 from streamer.matching.text import is_filler, squeezed, wordset
 
@@ -34,11 +26,6 @@ def _clean_phone(value: str) -> str:
     )
 
 
-def _compare_phone(left: Texts, right: Texts) -> Ints:
-    ending = pairwise(Postfix.similarity, left, right)
-    return first_true((ending >= 7) & (ending >= shorter(left, right) - 1), edits(left, right) == 1)
-
-
 def _clean_email(value: str) -> str:
     value = "".join(unicodedata.normalize("NFKC", value).lower().split()).removeprefix("mailto:")
     mailbox, at, domain = value.rpartition("<")[2].rstrip(">").partition("@")
@@ -55,22 +42,6 @@ def _mailbox(value: str) -> str:
     return value.partition("@")[0]
 
 
-def _compare_email(left: Texts, right: Texts) -> Ints:
-    ones, others = left.copy(), right.copy()
-    ones[:], others[:] = list(map(_mailbox, left)), list(map(_mailbox, right))
-    apart, least = edits(left, right), shorter(ones, others)
-    same = ones == others
-    typo = (apart <= 2) & (same | ((apart == 1) & (least > 4)))
-    # ann1@ and ann2@ are two mailboxes.
-    for pair in (typo & ~same).nonzero()[0]:
-        typo[pair] = ones[pair].rstrip(string.digits) != others[pair].rstrip(string.digits)
-    return first_true(
-        typo,
-        same & (least > 5),
-        edits(ones, others) * 3 < least.clip(max=12),
-    )
-
-
 def _clean_url(value: str) -> str:
     address = _SCHEME.sub("", "".join(value.lower().split())).partition("#")[0].rstrip("/")
     return address if squeezed(address) else ""
@@ -80,20 +51,9 @@ def _host(value: str) -> str:
     return value.partition("/")[0]
 
 
-def _compare_url(left: Texts, right: Texts) -> Ints:
-    ones, others = left.copy(), right.copy()
-    ones[:], others[:] = list(map(_host, left)), list(map(_host, right))
-    return first_true(ones == others, edits(ones, others) == 1)
-
-
 def _clean_identifier(value: str) -> str:
     code = squeezed(value.removesuffix(".0"))
     return "" if is_filler(code) else code.lstrip("0")
-
-
-def _compare_identifier(left: Texts, right: Texts) -> Ints:
-    apart, least = edits(left, right), shorter(left, right)
-    return first_true((apart == 1) & (least > 4), (apart == 2) & (least > 5))
 
 
 PHONE = FieldType(
@@ -105,7 +65,7 @@ PHONE = FieldType(
         Level("one typo", 0.04, 1e-3, 0.3),
         Level("different", 0.17, 0.999),
     ),
-    _compare_phone,
+    comparisons.phones,
     "phone",
     {"end": lambda value: value[-7:]},
     lists=True,
@@ -120,7 +80,7 @@ EMAIL = FieldType(
         Level("similar mailbox", 0.02, 5e-3),
         Level("different", 0.15, 0.999),
     ),
-    _compare_email,
+    comparisons.emails,
     "own",
     {"mailbox": _mailbox},
     lists=True,
@@ -134,7 +94,7 @@ URL = FieldType(
         Level("one typo", 0.02, 1e-4, 0.3),
         Level("different", 0.12, 0.998),
     ),
-    _compare_url,
+    comparisons.urls,
     views={"site": _host},
     lists=True,
 )
@@ -148,7 +108,7 @@ IDENTIFIER = FieldType(
         Level("two typos", 0.01, 0.01),
         Level("different", 0.025, 0.988),
     ),
-    _compare_identifier,
+    comparisons.identifiers,
     "own",
     lists=True,
 )

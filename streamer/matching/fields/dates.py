@@ -3,17 +3,10 @@
 import re
 from dataclasses import replace
 
-import numpy as np
-from rapidfuzz.distance import Hamming
-
+from streamer.matching.fields import comparisons
 from streamer.matching.fields.base import (
     FieldType,
-    Ints,
     Level,
-    Texts,
-    edits,
-    first_true,
-    pairwise,
 )
 from streamer.matching.fields.numbers import NUMBER
 from streamer.matching.text import words, wordset
@@ -82,33 +75,11 @@ def _clean_date(value: str) -> str:
     return "" if len(date) != 8 or date in _STAND_INS or date[:3] in ("000", "999") else date
 
 
-def _compare_date(left: Texts, right: Texts) -> Ints:
-    (year, rest), (other_year, other) = (
-        np.divmod(s.astype(np.int64), 10_000) for s in (left, right)
-    )
-    same_year = year == other_year
-    (month, day), (other_month, other_day) = np.divmod(rest, 100), np.divmod(other, 100)
-    vague = (np.minimum(rest, other) <= 101) | (
-        (month == other_month) & (np.minimum(day, other_day) == 0)
-    )
-    return first_true(
-        same_year & (month == other_day) & (day == other_month),
-        edits(left, right) == 1,
-        same_year & vague,
-        (rest == other) | (pairwise(Hamming.distance, left, right) == 2),
-        np.abs(year - other_year) <= 1,
-    )
-
-
 def _clean_year(value: str) -> str:
     if found := _YEAR.search(value):
         return found[0]
     numbers = _NUMBERS.findall(value)
     return str(_full_year(int(numbers[-1]))) if numbers and len(numbers[-1]) == 2 else ""
-
-
-def _compare_year(left: Texts, right: Texts) -> Ints:
-    return first_true(np.abs(left.astype(np.int64) - right.astype(np.int64)) == 1)
 
 
 BIRTH_DATE = FieldType(
@@ -123,7 +94,7 @@ BIRTH_DATE = FieldType(
         Level("within a year", 0.005, 0.04),
         Level("different", 0.01, 0.94),
     ),
-    _compare_date,
+    comparisons.dates,
     "birth",
     {
         "year": lambda value: value[:4],
@@ -152,7 +123,7 @@ YEAR = FieldType(
         Level("a year apart", 0.07, 0.08),
         Level("different", 0.05, 0.88),
     ),
-    _compare_year,
+    comparisons.years,
 )
 MONTH = replace(NUMBER, name="month", clean=lambda value: NUMBER.clean(str(_month(value) or value)))
 DAY = replace(NUMBER, name="day")

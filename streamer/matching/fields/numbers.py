@@ -2,19 +2,10 @@
 
 import re
 
-import numpy as np
-from rapidfuzz.distance import LCSseq
-
+from streamer.matching.fields import comparisons
 from streamer.matching.fields.base import (
     FieldType,
-    Ints,
     Level,
-    Texts,
-    edits,
-    first_true,
-    pairwise,
-    shared_start,
-    shorter,
 )
 from streamer.matching.text import plain, squeezed
 
@@ -52,10 +43,6 @@ def _clean_number(value: str) -> str:
     return (found[0].lstrip("0") or "0") if found else squeezed(value)
 
 
-def _compare_number(left: Texts, right: Texts) -> Ints:
-    return first_true(edits(left, right) == 1)
-
-
 def _amounts(value: str) -> list[tuple[float, str]]:
     amounts = []
     for digits, unit in _AMOUNT.findall(value.lower()):
@@ -71,12 +58,6 @@ def _amounts(value: str) -> list[tuple[float, str]]:
 def _clean_quantity(value: str) -> str:
     amounts = _amounts(value)
     return f"{amounts[0][0] * _UNITS.get(amounts[0][1], 1):.6g}" if amounts else ""
-
-
-def _compare_quantity(left: Texts, right: Texts) -> Ints:
-    one, other = left.astype(np.float64), right.astype(np.float64)
-    gap, size = np.abs(one - other), np.maximum(np.abs(one), np.abs(other))
-    return first_true(gap <= 0.02 * size, gap <= 0.15 * size, gap <= 0.4 * size)
 
 
 def _clean_duration(value: str) -> str:
@@ -96,24 +77,11 @@ def _clean_duration(value: str) -> str:
     return str(round(seconds)) if seconds >= 1 else ""
 
 
-def _compare_duration(left: Texts, right: Texts) -> Ints:
-    gap = np.abs(left.astype(np.float64) - right.astype(np.float64))
-    return first_true(gap <= 1, gap <= 5)
-
-
-def _compare_category(left: Texts, right: Texts) -> Ints:
-    least, apart = shorter(left, right), edits(left, right)
-    return first_true(
-        apart * 4 <= np.minimum(least, 12),
-        (shared_start(left, right) > 0) & (pairwise(LCSseq.similarity, left, right) == least),
-    )
-
-
 NUMBER = FieldType(
     "number",
     _clean_number,
     (Level("exact", 0.85, 0.03, 1), Level("one typo", 0.06, 0.15), Level("different", 0.09, 0.82)),
-    _compare_number,
+    comparisons.numbers,
 )
 QUANTITY = FieldType(
     "quantity",
@@ -125,7 +93,7 @@ QUANTITY = FieldType(
         Level("within 40%", 0.13, 0.2),
         Level("different", 0.12, 0.67),
     ),
-    _compare_quantity,
+    comparisons.quantities,
 )
 DURATION = FieldType(
     "duration",
@@ -136,7 +104,7 @@ DURATION = FieldType(
         Level("within 5 seconds", 0.1, 0.03),
         Level("different", 0.1, 0.958),
     ),
-    _compare_duration,
+    comparisons.durations,
     views={"rounded": lambda value: value[:-1]},
 )
 CATEGORY = FieldType(
@@ -148,5 +116,5 @@ CATEGORY = FieldType(
         Level("abbreviated", 0.03, 0.01, 0.3),
         Level("different", 0.19, 0.835),
     ),
-    _compare_category,
+    comparisons.categories,
 )

@@ -3,21 +3,11 @@
 import re
 from functools import cache
 
-import numpy as np
-from rapidfuzz.distance import JaroWinkler
-
+from streamer.matching.fields import comparisons
 from streamer.matching.fields.base import (
     ENDS,
     FieldType,
-    Ints,
     Level,
-    Texts,
-    differ,
-    edits,
-    first_true,
-    pairwise,
-    shared_start,
-    shorter,
 )
 from streamer.matching.text import plain, real_words, squeezed, words, wordset
 
@@ -87,36 +77,12 @@ def _split_name(value: str) -> tuple[str, str, str]:
     return found[0], " ".join(found[1:cut]), "".join(found[cut:])
 
 
-def _compare_given(left: Texts, right: Texts) -> Ints:
-    known, least, apart = nicknames().get, shorter(left, right), edits(left, right)
-    begins = shared_start(left, right) == least
-    familiar = np.array(
-        [b in known(a, ()) for a, b in zip(left.tolist(), right.tolist(), strict=True)]
-    )
-    return first_true(
-        (apart == 1) & (least > 2),
-        familiar | (begins & (least > 1)),
-        begins,
-        (pairwise(JaroWinkler.similarity, left, right) >= 0.84) | ((apart == 2) & (least > 4)),
-    )
-
-
-def _compare_surname(left: Texts, right: Texts) -> Ints:
-    least, apart = shorter(left, right), edits(left, right)
-    within = np.array([a in b or b in a for a, b in zip(left, right, strict=True)])
-    return first_true(
-        (apart == 1) & (least > 2),
-        ((apart == 2) & (least > 4)) | (within & (least > 3)),
-        (pairwise(JaroWinkler.similarity, left, right) >= 0.84)
-        | (shared_start(left, right) == least),
-    )
-
-
 def _clean_gender(value: str) -> str:
     word = squeezed(value)
     return _GENDERS.get(word, word)
 
 
+_COMPARE_GIVEN = comparisons.given_names(nicknames)
 _GIVEN_LEVELS = (
     Level("exact", 0.78, 0.004, 1),
     Level("one typo", 0.08, 0.001, 0.7),
@@ -126,7 +92,7 @@ _GIVEN_LEVELS = (
     Level("different", 0.01, 0.98),
 )
 GIVEN_NAME = FieldType(
-    "given_name", _clean_given, _GIVEN_LEVELS, _compare_given, "given", {"start": ENDS["start"]}
+    "given_name", _clean_given, _GIVEN_LEVELS, _COMPARE_GIVEN, "given", {"start": ENDS["start"]}
 )
 MIDDLE_NAME = FieldType(
     "middle_name",
@@ -139,7 +105,7 @@ MIDDLE_NAME = FieldType(
         Level("similar", 0.03, 0.01),
         Level("different", 0.07, 0.94),
     ),
-    _compare_given,
+    _COMPARE_GIVEN,
     "own",
 )
 SURNAME = FieldType(
@@ -152,7 +118,7 @@ SURNAME = FieldType(
         Level("similar", 0.02, 0.003),
         Level("different", 0.03, 0.99),
     ),
-    _compare_surname,
+    comparisons.surnames,
     "family",
     ENDS,
 )
@@ -160,11 +126,14 @@ NAME = FieldType(
     "name",
     lambda value: " ".join(_name_words(value)),
     SURNAME.levels,
-    _compare_surname,
+    comparisons.surnames,
     "given",
     parts=(("given", GIVEN_NAME), ("middle", MIDDLE_NAME), ("surname", SURNAME)),
     split=_split_name,
 )
 GENDER = FieldType(
-    "gender", _clean_gender, (Level("exact", 0.97, 0.5, 1), Level("different", 0.03, 0.5)), differ
+    "gender",
+    _clean_gender,
+    (Level("exact", 0.97, 0.5, 1), Level("different", 0.03, 0.5)),
+    comparisons.differ,
 )

@@ -3,18 +3,10 @@
 import re
 from dataclasses import replace
 
-import numpy as np
-
+from streamer.matching.fields import comparisons
 from streamer.matching.fields.base import (
     FieldType,
-    Floats,
-    Ints,
     Level,
-    Texts,
-    edits,
-    first_true,
-    shared_start,
-    shorter,
 )
 from streamer.matching.fields.numbers import CATEGORY, NUMBER
 from streamer.matching.fields.prose import WORD_VIEWS, word_levels
@@ -72,15 +64,6 @@ def _clean_postcode(value: str) -> str:
     return (code[:5] if len(code) == 9 else code).lstrip("0")
 
 
-def _compare_postcode(left: Texts, right: Texts) -> Ints:
-    common = shared_start(left, right)
-    return first_true(
-        edits(left, right) == 1,
-        common >= np.maximum(shorter(left, right) - 2, 3),
-        common >= 2,
-    )
-
-
 def _clean_coordinates(value: str) -> str:
     found = [-float(n) if side in ("S", "W") else float(n) for n, side in _DECIMAL.findall(value)]
     if len(found) != 2 or not any(found) or max(map(abs, found)) > 360:
@@ -90,20 +73,6 @@ def _clean_coordinates(value: str) -> str:
 
 def _clean_degrees(value: str) -> str:
     return _clean_coordinates(f"{value.replace(',', '.')}, 0").partition(",")[0]
-
-
-def _points(values: Texts) -> Floats:
-    return np.array(",".join(values.tolist()).split(","), dtype=np.float64).reshape(-1, 2).T
-
-
-def _compare_coordinates(left: Texts, right: Texts) -> Ints:
-    (north, east), (other_north, other_east) = _points(left), _points(right)
-    # Bhaskara's cosine needs only arithmetic, which gives the same bits on every processor.
-    squared = np.minimum(((north + other_north) / 2) ** 2, 8100)
-    across = np.abs(east - other_east)
-    across = np.minimum(across, 360 - across) * (32400 - 4 * squared) / (32400 + squared)
-    km = 111.2 * np.sqrt((north - other_north) ** 2 + across**2)
-    return first_true(km < 0.1, km < 1, km < 10, km < 100)
 
 
 def _cell(value: str, per_degree: int) -> str:
@@ -144,7 +113,7 @@ POSTCODE = FieldType(
         Level("same region", 0.02, 0.04),
         Level("different", 0.06, 0.94),
     ),
-    _compare_postcode,
+    comparisons.postcodes,
     "area",
     {"start": lambda value: value[:3]},
 )
@@ -170,7 +139,7 @@ COORDINATES = FieldType(
         Level("within 100 km", 0.03, 0.1),
         Level("far apart", 0.02, 0.88),
     ),
-    _compare_coordinates,
+    comparisons.coordinates,
     "door",
     {"block": lambda value: _cell(value, 100), "town": lambda value: _cell(value, 4)},
 )

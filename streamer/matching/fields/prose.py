@@ -3,17 +3,10 @@
 import re
 from collections.abc import Sequence
 
-import numpy as np
-
+from streamer.matching.fields import comparisons
 from streamer.matching.fields.base import (
     FieldType,
-    Ints,
     Level,
-    Texts,
-    edits,
-    first_true,
-    shared_start,
-    shorter,
 )
 from streamer.matching.text import real_words, spellings, wordset
 
@@ -91,16 +84,6 @@ def _clean_codes(value: str) -> str:
     return ";".join(sorted(sorted(codes, key=lambda code: (-len(code), code))[:3]))
 
 
-def _compare_codes(left: Texts, right: Texts) -> Ints:
-    within = np.array([a in b or b in a for a, b in zip(left, right, strict=True)])
-    common = shared_start(left, right)
-    return first_true(
-        within,
-        (common > 4) & (common >= shorter(left, right) - 1),
-        edits(left, right) <= 2,
-    )
-
-
 WORD_VIEWS = {"start": lambda value: value[:8], "end": lambda value: value[-8:]}
 
 COMPANY = FieldType(
@@ -138,7 +121,7 @@ CODES = FieldType(
         Level("similar", 0.03, 1e-3),
         Level("different", 0.07, 0.99),
     ),
-    _compare_codes,
+    comparisons.codes,
     "own",
     {"start": lambda value: value[:5]},
 )

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from streamer.matching.fields.base import Floats, Ints, Mask
-from streamer.matching.keys import MOST_KEYS_PER_RULE
+from streamer.matching.fragments import MOST_KEYS_PER_RULE
 from streamer.matching.training.candidates import Pairs, Part
 
 _MOST_MATCHES = 20_000

@@ -1,14 +1,14 @@
 """Finds the pairs to learn from, before anything is known about which fields matter."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from streamer.domain.weights import Indexes
-from streamer.matching.comparer import Comparer, Prepared
+from streamer.matching.comparer import Comparer
 from streamer.matching.fields.base import Floats, Ints
 from streamer.matching.keys import fragments
+from streamer.matching.prepared import Prepared
 
 _MOST_PAIRS = 120_000
 _PAIRS_PER_RECORD = 60
@@ -16,7 +16,6 @@ _PAIRS_PER_RECORD = 60
 _MOST_CELLS = 1_500_000
 _TRIED_PER_KEPT = 16
 _BEST_OF_EACH = 2
-_WIDEST = 8
 
 Part = tuple[str, str]
 
@@ -41,19 +40,10 @@ def distinct(codes: Ints) -> Ints:
     return codes[np.diff(codes, prepend=-1) > 0]
 
 
-def numbered_fragments(comparer: Comparer, prepared: Sequence[Prepared]) -> dict[Part, Ints]:
-    """Each fragment's values as numbers: a row for each record, padded with -1."""
-    found = {}
-    for part, fragment in fragments(comparer).items():
-        lists = list(map(fragment, prepared))
-        numbers: dict[str, int] = {}
-        flat = [numbers.setdefault(text, len(numbers)) for texts in lists for text in texts]
-        if len(flat) > len(numbers):
-            lengths = np.fromiter(map(len, lists), np.intp, len(lists))
-            table = np.full((len(lists), lengths.max()), -1, np.int32)
-            table[np.arange(table.shape[1]) < lengths[:, None]] = flat
-            found[part] = table[:, :_WIDEST]
-    return found
+def numbered_fragments(comparer: Comparer, prepared: list[Prepared]) -> dict[Part, Ints]:
+    """The values, as numbers, of each fragment that any two records share."""
+    tables = {part: fragment.numbered(prepared) for part, fragment in fragments(comparer).items()}
+    return {part: t for part, t in tables.items() if (t >= 0).sum() > t.max(initial=-1) + 1}
 
 
 def likely_pairs(tables: dict[Part, Ints], sources: Ints, columns: int) -> Ints:

@@ -11,14 +11,16 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from streamer.matching.columns import Column
-from streamer.matching.comparer import BIT, Comparison
-from streamer.matching.evidence import Scales, presumed
+from streamer.matching.evidence import Tables, presumed, tables_of
 from streamer.matching.fields.base import Floats, Ints, Mask
 from streamer.matching.lookalikes import Lookalike, lookalikes
 from streamer.matching.model import Chances, LookalikeModel, Model
+from streamer.matching.rarity import BIT
 from streamer.matching.training.candidates import Pairs, decoded, encoded
+from streamer.matching.weighing import Weigher
 
 # The defaults count for as much as this many observed pairs.
 _PRIOR_PAIRS = 30
@@ -39,8 +41,8 @@ class Observed:
     """Compared pairs: the likely matches, and a sample that stands for all the other pairs."""
 
     pairs: Pairs
-    likely: Comparison
-    others: Comparison
+    likely: NDArray[np.void]
+    others: NDArray[np.void]
     all_pairs: int
     # 1 or 0 where a person has said whether a likely pair matches, and otherwise -1.
     labels: Ints
@@ -54,15 +56,15 @@ def fit(
     columns: Sequence[Column], model: Model, seen: Observed, rounds: int
 ) -> tuple[Model, Floats]:
     """The improved model, and each likely pair's chance of being a match."""
-    scales = Scales(columns, model)
-    others = 1 - 1 / (1 + _against(scales, seen.others, scales.columns(seen.others)).sum(axis=0))
+    _, _, against = Weigher(tables_of(columns, model)).weigh(seen.others)
+    others = 1 - 1 / (1 + _odds_against(against).sum(axis=0))
     others *= max(seen.all_pairs - int(seen.sampled.sum()), 0) / max(len(others), 1)
     unrelated = [
-        _tally(c, levels, others) for c, levels in zip(columns, seen.others.levels, strict=True)
+        _tally(c, levels, others) for c, levels in zip(columns, seen.others["level"].T, strict=True)
     ]
     matches: Floats = np.zeros(len(seen.labels))
     for _ in range(rounds):
-        expected = _expect(Scales(columns, model), seen)
+        expected = _expect(tables_of(columns, model), seen)
         change = np.abs(expected.matches - matches).sum() / (1 + matches.sum())
         matches = expected.matches
         model = _maximise(columns, model, seen, expected, unrelated)
@@ -77,28 +79,28 @@ class _Expected(NamedTuple):
     matches: Floats
     stayed: Floats
     lookalikes: Floats
-    # The columns that a move changes.
-    home: list[int]
+    # Whether a move changes each column.
+    home: Ints
 
 
-def _against(scales: Scales, found: Comparison, evidence: Ints) -> Floats:
+def _odds_against(log_odds: Ints) -> Floats:
     """The odds of each alternative against a match."""
-    bits = scales.alternatives(found, evidence).clip(-100 * BIT, 100 * BIT).astype(np.float32)
+    bits = log_odds.clip(-100 * BIT, 100 * BIT).astype(np.float32)
     odds: Floats = np.exp2(bits / -BIT)
     return odds
 
 
-def _expect(scales: Scales, seen: Observed) -> _Expected:
-    evidence = scales.columns(seen.likely)
-    against = _against(scales, seen.likely, evidence)
+def _expect(tables: Tables, seen: Observed) -> _Expected:
+    _, relief, log_odds = Weigher(tables).weigh(seen.likely)
+    against = _odds_against(log_odds)
     total = against.sum(axis=0, dtype=np.float64)
     if seen.sources is None:
         matches = 1 / (1 + total)
     else:
         matches = _among_rivals(1 / total, seen.pairs, seen.sources)
     matches = np.where(seen.labels < 0, matches, seen.labels)
-    stayed = matches * np.exp2(scales.relocation(evidence) / -BIT)
-    return _Expected(matches, stayed, against[1:] * ((1 - matches) / total), scales.home)
+    stayed = matches * np.exp2(relief / -BIT)
+    return _Expected(matches, stayed, against[1:] * ((1 - matches) / total), tables.home)
 
 
 def _among_rivals(odds: Floats, pairs: Pairs, sources: Ints) -> Floats:
@@ -169,9 +171,9 @@ def _maximise(
     chances: list[dict[str, Chances]] = [{} for _ in kinds]
     not_matches = (1 - expected.matches) * seen.sampled
     for index, column in enumerate(columns):
-        levels = seen.likely.levels[index].astype(np.intp)
+        levels = seen.likely["level"][:, index].astype(np.intp)
         default_m, default_u = np.array([(level.m, level.u) for level in column.levels]).T
-        among = expected.stayed if index in expected.home else expected.matches
+        among = expected.stayed if expected.home[index] else expected.matches
         m = _anchored(column, _blend(_tally(column, levels, among), default_m))
         counts: Floats = unrelated[index] + _tally(column, levels, not_matches)
         # One imagined sighting of each level, after as many pairs as its default would take.

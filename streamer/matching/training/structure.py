@@ -8,8 +8,8 @@ import numpy as np
 
 from streamer.domain.weights import Indexes
 from streamer.matching.columns import Column
-from streamer.matching.comparer import Prepared
 from streamer.matching.fields.prose import CODES
+from streamer.matching.prepared import Prepared
 from streamer.matching.training.guess import Values
 
 _WORDED = ("title", "company", "names", "text")

@@ -9,13 +9,16 @@ import numpy as np
 
 from streamer.domain.config import Config
 from streamer.domain.records import Record, RecordId
-from streamer.matching.comparer import BIT, Comparer, Prepared
-from streamer.matching.evidence import Scales
+from streamer.matching.comparer import Comparer
+from streamer.matching.evidence import tables_of
 from streamer.matching.fields.base import Floats, Ints
 from streamer.matching.matcher import Matcher
 from streamer.matching.model import ColumnModel, Model
+from streamer.matching.prepared import Prepared, profile_of
+from streamer.matching.rarity import BIT
 from streamer.matching.training import candidates, em, frequencies, structure
 from streamer.matching.training.candidates import Pairs, decoded, distinct, encoded
+from streamer.matching.weighing import Weigher
 
 # Further copies of a record would only swamp the pairs that differ.
 _MOST_COPIES = 3
@@ -69,8 +72,8 @@ class Trainer:
 
     def _add(self, matcher: Matcher, records: list[Record]) -> None:
         copies: Counter[tuple[str, ...]] = Counter()
-        for record, cleaned in zip(records, matcher.clean(records), strict=True):
-            copies[profile := tuple(cleaned)] += 1
+        for record, profile in zip(records, matcher.texts(records), strict=True):
+            copies[profile] += 1
             if copies[profile] <= _MOST_COPIES:
                 self._places[record.id] = len(self._profiles)
                 self._profiles.append(profile)
@@ -134,7 +137,7 @@ class Trainer:
 
     def odds(self) -> Floats:
         """The log2 odds of each pair that was learned from."""
-        return Scales(self.columns, self.model).odds(self.seen.likely) / BIT
+        return Weigher(tables_of(self.columns, self.model)).weigh(self.seen.likely)[0] / BIT
 
     def _count_values(self, entities: Ints) -> tuple[Comparer, list[Prepared]]:
         learned: dict[str, ColumnModel] = {}
@@ -144,7 +147,7 @@ class Trainer:
             learned[column.name] = replace(column.learned(self.model), common=common, rarity=rarity)
         self.model = replace(self.model, columns=learned)
         comparer = Comparer(self.columns, self.model)
-        return comparer, list(map(comparer.prepare, self._profiles))
+        return comparer, list(map(comparer.preparer.prepare, map(profile_of, self._profiles)))
 
     def _blank_placeholders(self, entities: Ints) -> None:
         learned = dict(self.model.columns)
@@ -184,11 +187,10 @@ class Trainer:
             labels[both] = (known[left] == known[right])[both]
         decided = self._decided()
         labels[np.searchsorted(likely, list(decided))] = list(decided.values())
-        table = comparer.table(prepared)
         self.seen = em.Observed(
             self.pairs,
-            comparer.compare(table, left, right),
-            comparer.compare(table, *decoded(others, self._count)),
+            comparer.compare(prepared, left, right),
+            comparer.compare(prepared, *decoded(others, self._count)),
             (self._sampled**2 - int((np.bincount(sources) ** 2).sum())) // 2,
             labels,
             right < self._sampled,

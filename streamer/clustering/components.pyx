@@ -1,49 +1,53 @@
 """Finds the connected components around some nodes, without walking all of a huge one."""
 
-from collections.abc import Sequence, Set
-
-from streamer.clustering.graph import Graph, Part
-from streamer.domain.weights import Node
+cimport cython
 
 
-class _Search:
+@cython.final
+cdef class _Search:
     """A breadth-first search. Searches that meet become one."""
 
-    __slots__ = ("frontier", "nodes")
+    cdef list nodes, frontier
 
-    def __init__(self, seed: Node) -> None:
-        self.nodes = [seed]
-        self.frontier = [seed]
+    def __cinit__(self, seed):
+        self.nodes, self.frontier = [seed], [seed]
 
 
-def components(graph: Graph, seeds: Sequence[Node], limit: int) -> tuple[list[Part], list[Node]]:
+def components(graph, seeds, Py_ssize_t limit):
     """The seeds' components of up to `limit` nodes, each sorted, and the seeds in larger ones.
 
     All searches advance in step, so each step is one bulk read.
     """
-    owners = {seed: _Search(seed) for seed in seeds}
-    active = list(owners.values())
+    cdef _Search search
+    cdef dict owners = {seed: _Search(seed) for seed in seeds}
+    cdef list active = list(owners.values()), steps, wanted
+    neighbours = graph.neighbours
     while active:
-        steps = [(search.nodes[0], search.frontier) for search in active]
+        steps, wanted = [], []
         for search in active:
+            steps.append((search.nodes[0], search.frontier))
+            wanted += search.frontier
             search.frontier = []
-        graph.load(node for _, frontier in steps for node in frontier)
+        graph.load(wanted)
         for root, frontier in steps:
+            search = owners[root]
             for node in frontier:
-                if len(owners[root].nodes) > limit:
+                if len(search.nodes) > limit:
                     break
-                _expand(owners, owners[root], graph, node)
-        survivors = dict.fromkeys(owners[root] for root, _ in steps)
-        active = [s for s in survivors if s.frontier and len(s.nodes) <= limit]
-    searches = dict.fromkeys(owners[seed] for seed in seeds)
+                search = _expand(owners, search, neighbours(node))
+        survivors = dict.fromkeys([owners[root] for root, _ in steps])
+        active = [search for search in survivors if search.frontier and len(search.nodes) <= limit]
+    searches = dict.fromkeys([owners[seed] for seed in seeds])
     return (
         [sorted(search.nodes) for search in searches if len(search.nodes) <= limit],
-        [seed for seed in seeds if len(owners[seed].nodes) > limit],
+        [seed for seed in seeds if len((<_Search>owners[seed]).nodes) > limit],
     )
 
 
-def _expand(owners: dict[Node, _Search], search: _Search, graph: Graph, node: Node) -> None:
-    for neighbour in graph.neighbours(node):
+cdef _Search _expand(dict owners, _Search search, neighbours):
+    """Returns the search that has taken them in."""
+    cdef _Search other
+    for neighbour in neighbours:
         other = owners.get(neighbour)
         if other is None:
             owners[neighbour] = search
@@ -52,12 +56,14 @@ def _expand(owners: dict[Node, _Search], search: _Search, graph: Graph, node: No
         elif other is not search:
             if len(other.nodes) > len(search.nodes):
                 search, other = other, search
-            owners.update(dict.fromkeys(other.nodes, search))
+            for node in other.nodes:
+                owners[node] = search
             search.nodes += other.nodes
             search.frontier += other.frontier
+    return search
 
 
-def pieces(graph: Graph, nodes: Set[Node]) -> list[Part]:
+def pieces(graph, nodes):
     """The components of the subgraph that has only `nodes`, each sorted."""
     graph.load(nodes)
     unseen, found = set(nodes), []

@@ -1,0 +1,21 @@
+"""Compiles the kernels. Everything else about the package is in pyproject.toml."""
+
+import os
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+
+# Fused multiply-adds round differently, and a score must be the same on every processor.
+FLAGS = [] if os.name == "nt" else ["-O2", "-g0", "-ffp-contract=off"]
+
+kernels = [
+    Extension(".".join(path.with_suffix("").parts), [path.as_posix()], extra_compile_args=FLAGS)
+    for path in sorted(Path("streamer").rglob("*.pyx"))
+]
+directives = {"language_level": 3, "cdivision": True, "auto_pickle": False, "binding": False}
+
+setup(
+    ext_modules=cythonize(kernels, build_dir="build", compiler_directives=directives, quiet=True),
+    options={"build_ext": {"parallel": os.cpu_count()}},
+)

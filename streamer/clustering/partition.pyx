@@ -1,0 +1,58 @@
+"""Labels one component's nodes under the correlation objective."""
+
+from cpython.mem cimport PyMem_Free
+from libc.stdint cimport int64_t
+
+from streamer.clustering.exhaustive cimport FEW, best_partition
+from streamer.clustering.local_search cimport good_partition
+from streamer.domain.buffers cimport items, resized
+
+import numpy as np
+
+from streamer.domain import weights as scale
+
+EXHAUSTIVE_LIMIT = FEW
+cdef int64_t APART = scale.APART, CERTAIN = scale.CERTAIN
+
+
+def partition(weights, sizes):
+    """A cluster label for each row of a symmetric matrix. Ties go to earlier rows."""
+    cdef Py_ssize_t count = len(sizes)
+    weights, sizes = np.ascontiguousarray(weights, np.int64), np.ascontiguousarray(sizes, np.int64)
+    labels = np.zeros(count, np.int64)
+    cdef int64_t* out = <int64_t*>items(labels, 8, count)
+    cdef int64_t* given = <int64_t*>items(weights, 8, count * count)
+    cdef int64_t* copies = <int64_t*>items(sizes, 8, count)
+    cdef int64_t* gains = <int64_t*>resized(NULL, 8 * count * (count + 1))
+    try:
+        if not _contested(given, copies, count, gains):
+            pass
+        elif count <= FEW:
+            best_partition(gains, count, out)
+        else:
+            good_partition(gains, count, out)
+    finally:
+        PyMem_Free(gains)
+    return labels
+
+
+cdef bint _contested(int64_t* weights, int64_t* sizes, Py_ssize_t count, int64_t* gains) noexcept:
+    """Fill in what each pair gains by being together, and say whether any loses."""
+    cdef int64_t* most = gains + count * count
+    cdef int64_t gain, total, least = 0
+    cdef Py_ssize_t row, column, cell
+    cdef bint apart = False
+    for row in range(count):
+        total = 0
+        for column in range(count):
+            cell = row * count + column
+            gain = (2 * weights[cell] - CERTAIN) * sizes[row] * sizes[column] * (row != column)
+            gains[cell], total, least = gain, total + max(gain, 0), min(least, gain)
+            apart |= weights[cell] == APART
+        most[row] = total
+    for row in range(count if apart else 0):
+        for column in range(count):
+            if weights[row * count + column] == APART and row != column:
+                # More than one of the two could lose by leaving, so no local optimum holds both.
+                gains[row * count + column] = -1 - min(most[row], most[column])
+    return least < 0

@@ -1,0 +1,18 @@
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from streamer.domain.weights import Indexes
+from streamer.matching.columns import Column
+from streamer.matching.model import Model
+from streamer.matching.prepared import Prepared, Preparer
+
+class Comparer:
+    columns: Sequence[Column]
+    worded: list[int]
+    preparer: Preparer
+    def __init__(self, columns: Sequence[Column], model: Model) -> None: ...
+    def compare(
+        self, prepared: list[Prepared], left: Indexes, right: Indexes
+    ) -> NDArray[np.void]: ...

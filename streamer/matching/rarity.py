@@ -1,0 +1,43 @@
+"""What a model says of how rare words and values are."""
+
+import math
+
+from streamer.matching.columns import Column
+from streamer.matching.fields.places import STREET_KINDS
+from streamer.matching.model import Model
+from streamer.matching.text import wordset
+
+# Evidence is counted in whole 64ths of a bit, which add up alike in any order on any processor.
+BIT = 64
+
+# Words are weighed by the data once there is some. These are light in any data.
+_LIGHT = wordset(
+    "a an the of in on for and to with at by from de la le du des der die und n s e w center group "
+    "services international holdings"
+).union(STREET_KINDS.values())
+_LIGHT_WORD = 3
+
+
+def word_weights(model: Model) -> dict[str, int]:
+    weights = dict.fromkeys(_LIGHT, _LIGHT_WORD)
+    for word, weight in model.words.items():
+        weights[word] = min(weight, weights.get(word, weight))
+    return weights
+
+
+def value_rarities(column: Column, model: Model) -> tuple[dict[str, int], int]:
+    """The rarity of each common value, and of any other."""
+    known = column.learned(model)
+    rare = known.rarity or -math.log2(column.type.levels[0].u)
+    common = {value: max(round(bits * BIT), 1) for value, bits in known.common.items()}
+    return common, max(round(rare * BIT), 1)
+
+
+def typical_rarity(column: Column, model: Model) -> float:
+    """The bits at which a value's weight needs no adjustment: those of a chance agreement."""
+    known = column.learned(model)
+    if known.rarity is None:
+        return -math.log2(column.type.levels[0].u)
+    shares = [2**-bits for bits in known.common.values()]
+    rest = max(1 - math.fsum(shares), 0) * 2**-known.rarity
+    return -math.log2(math.fsum(share * share for share in shares) + rest)

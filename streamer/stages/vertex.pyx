@@ -1,0 +1,186 @@
+"""A node in the graph, held as it is stored, so that reading and writing it is one copy.
+
+A row is the node's size in 4 bytes, its cluster in 6, and its edges in order of their other ends.
+An edge is that node, its weight in 3 bytes, and its *support* in 2: how many windows hold the pair.
+Numbers are little-endian.
+"""
+
+cimport cython
+from cpython.bytes cimport PyBytes_FromStringAndSize
+from cpython.mem cimport PyMem_Free
+from libc.string cimport memcmp, memcpy, memmove
+
+from streamer.domain.buffers cimport resized
+
+from streamer.domain.weights import DIGEST_BYTES, NODE_BYTES
+
+cdef enum:
+    DIGEST = 10
+    NODE = 14
+    LINK = NODE + 3 + 2
+    HEAD = 4 + 6
+
+assert (DIGEST_BYTES, NODE_BYTES) == (DIGEST, NODE)
+
+
+cdef inline int64_t _read(const unsigned char* at, int length) noexcept:
+    cdef int64_t number = 0
+    cdef int i
+    for i in range(length):
+        number |= <int64_t>at[i] << 8 * i
+    return number
+
+
+cdef inline void _write(unsigned char* at, int length, int64_t number) noexcept:
+    cdef int i
+    for i in range(length):
+        at[i] = number >> 8 * i & 0xFF
+
+
+cdef inline const unsigned char* _node(bytes node) except NULL:
+    if len(node) != NODE:
+        raise ValueError(f"a node has {NODE} bytes")
+    return node
+
+
+cdef inline bint _is_older(const unsigned char* one, const unsigned char* other) noexcept:
+    return (memcmp(one + DIGEST, other + DIGEST, NODE - DIGEST) or memcmp(one, other, DIGEST)) < 0
+
+
+@cython.final
+@cython.no_gc
+cdef class Vertex:
+    def __init__(self, int64_t size=0, int64_t cluster=0):
+        self.size, self.cluster = size, cluster
+
+    def __dealloc__(self):
+        PyMem_Free(self.links)
+
+    @staticmethod
+    def unpack(bytes row not None):
+        cdef Vertex vertex = Vertex.__new__(Vertex)
+        cdef const unsigned char* at = row
+        if len(row) % LINK != HEAD:
+            raise ValueError("the row is not a vertex")
+        vertex.size, vertex.cluster = _read(at, 4), _read(at + 4, 6)
+        if len(row) > HEAD:
+            vertex.links = <unsigned char*>resized(NULL, len(row) - HEAD)
+            vertex.degree = len(row) // LINK
+            memcpy(vertex.links, at + HEAD, len(row) - HEAD)
+        return vertex
+
+    def pack(self):
+        cdef bytes row = PyBytes_FromStringAndSize(NULL, HEAD + self.degree * LINK)
+        cdef unsigned char* at = row
+        _write(at, 4, self.size)
+        _write(at + 4, 6, self.cluster)
+        if self.degree:
+            memcpy(at + HEAD, self.links, self.degree * LINK)
+        return row
+
+    cpdef tuple neighbours(self):
+        cdef Py_ssize_t place
+        if self.known is None:
+            self.known = tuple(
+                [(self.links + place * LINK)[:NODE] for place in range(self.degree)]
+            )
+        return self.known
+
+    @property
+    def edges(self):
+        """A new dict, from each neighbour to the edge's weight and support."""
+        cdef Py_ssize_t place
+        return {
+            other: (self.weight_at(place), _read(self.links + place * LINK + NODE + 3, 2))
+            for place, other in enumerate(self.neighbours())
+        }
+
+    def weight(self, bytes other not None):
+        """That of the edge to `other`, or 0 if there is none."""
+        cdef Py_ssize_t place = self._place(other)
+        return self.weight_at(place) if self._holds(place, other) else 0
+
+    def older_edges(self, bytes own not None):
+        """The weights of the edges to nodes that are older than this one, which is `own`."""
+        cdef Py_ssize_t place
+        return {
+            (self.links + place * LINK)[:NODE]: self.weight_at(place)
+            for place in range(self.degree)
+            if _is_older(self.links + place * LINK, _node(own))
+        }
+
+    def unlink(self, bytes other not None):
+        self._support(other, 0, -0xFFFF)
+
+    cdef int64_t weight_at(self, Py_ssize_t place) noexcept:
+        return _read(self.links + place * LINK + NODE, 3)
+
+    cdef Py_ssize_t _place(self, bytes other) except -1:
+        cdef const unsigned char* wanted = _node(other)
+        cdef Py_ssize_t middle, low = 0, high = self.degree
+        while low < high:
+            middle = (low + high) // 2
+            if memcmp(self.links + middle * LINK, wanted, NODE) < 0:
+                low = middle + 1
+            else:
+                high = middle
+        return low
+
+    cdef bint _holds(self, Py_ssize_t place, bytes other) noexcept:
+        return place < self.degree and memcmp(self.links + place * LINK, <char*>other, NODE) == 0
+
+    cdef int _support(self, bytes other, int64_t weight, int64_t change) except -2:
+        """Returns 1 if that makes the edge, -1 if it ends it, and else 0."""
+        cdef Py_ssize_t place = self._place(other), later = (self.degree - place) * LINK
+        cdef unsigned char* link
+        if self._holds(place, other):
+            link = self.links + place * LINK
+            change += _read(link + NODE + 3, 2)
+            if change > 0:
+                _write(link + NODE + 3, 2, change)
+                return 0
+            memmove(link, link + LINK, later - LINK)
+            self.degree, self.known = self.degree - 1, None
+            return -1
+        if change <= 0:
+            return 0
+        self.links = <unsigned char*>resized(self.links, (self.degree + 1) * LINK)
+        link = self.links + place * LINK
+        memmove(link + LINK, link, later)
+        memcpy(link, <char*>other, NODE)
+        _write(link + NODE, 3, weight)
+        _write(link + NODE + 3, 2, change)
+        self.degree, self.known = self.degree + 1, None
+        return 1
+
+
+def apply_edges(dict vertices not None, edges, set inserted not None):
+    """Change each edge's support. Returns the pairs of older nodes that it linked and unlinked."""
+    cdef list linked = [], unlinked = []
+    cdef int outcome
+    for a, b, weight, support in edges:
+        outcome = (<Vertex?>vertices[a])._support(b, weight, support)
+        (<Vertex?>vertices[b])._support(a, weight, support)
+        if outcome < 0:
+            unlinked.append((a, b))
+        elif outcome and a not in inserted and b not in inserted:
+            linked.append((a, b))
+    return linked, unlinked
+
+
+def is_clique(dict vertices not None, nodes):
+    cdef Py_ssize_t others = len(nodes) - 1
+    cdef Vertex vertex
+    for node in nodes:
+        if (<Vertex?>vertices[node]).degree < others:
+            return False
+    for node in nodes:
+        vertex = vertices[node]
+        for other in nodes:
+            if other is not node and not vertex._holds(vertex._place(other), other):
+                return False
+    return True
+
+
+def younger(bytes one not None, bytes other not None):
+    return other if _is_older(_node(one), _node(other)) else one
