@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,16 +13,19 @@ ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"
 sys.path.insert(0, str(ROOT))
 
+from benchmarks.speed.processes import sure_peak_megabytes  # noqa: E402
 from streamer.domain.accuracy import accuracy  # noqa: E402
 
 SETS = ["febrl3", "historical_50k", "chicago", "cora_1879", "musicbrainz20k", "dblp_acm", "abt_buy"]
 ONE_PER_SOURCE = {"musicbrainz20k", "dblp_acm", "abt_buy"}
 STREAMER = [sys.executable, "-m", "streamer"]
+_SAMPLE_SECONDS = 0.02
 
 
 class Cost(NamedTuple):
     seconds: float
     megabytes: float
+    wall: float
 
     def __str__(self):
         return f"{self.seconds:5.1f} s {self.megabytes:5.0f} MB"
@@ -48,15 +52,22 @@ def write_rows(path, rows):
 
 
 def measured(*command):
-    """Run a command to its end, and give its CPU time and peak memory."""
+    """Run a command to its end, and give its cost, that of its children included.
+
+    Memory is sampled, since `ru_maxrss` does not add children up, and starts at the caller's size.
+    """
     with tempfile.TemporaryFile() as log:
+        started, peak = time.monotonic(), 0
         process = subprocess.Popen(list(map(str, command)), stdout=log, stderr=log, cwd=ROOT)
-        _, status, usage = os.wait4(process.pid, 0)
+        while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
+            peak = max(peak, sure_peak_megabytes(process.pid))
+            time.sleep(_SAMPLE_SECONDS)
+        _, status, usage = ended
         process.returncode = os.waitstatus_to_exitcode(status)
         if process.returncode:
             log.seek(0)
             raise RuntimeError(log.read().decode())
-    return Cost(usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+    return Cost(usage.ru_utime + usage.ru_stime, peak, time.monotonic() - started)
 
 
 def pairwise(out, name):

@@ -1,0 +1,80 @@
+"""Every speed and memory figure, with its target and a peer from the same run. Linux only.
+
+  stream      a million changes through Kafka and Redis: CPU, its growth, and memory
+  soak        latency and memory under a steady load, on that store
+  hot         latency of the same load while one large component keeps changing
+  dense       historical_50k through Kafka and Redis, beside Splink
+  files       `streamer run` on historical_50k, beside Splink
+  one-record  one record against 50,000, beside Splink
+  shapes      hostile shapes of data, beside ordinary data
+  help        the time of `streamer --help`
+
+The parts beside Splink need ../shared and `pip install ".[bench]"`. The exit code is 1 if a target
+is missed or a part does not run.
+
+Examples:
+  python -m benchmarks
+  python -m benchmarks stream soak --records 20000 --soak-seconds 30
+"""
+
+import argparse
+import signal
+import sys
+from contextlib import closing
+
+from benchmarks.speed import dense, files, hot, one_record, shapes, soak, startup, stream
+from benchmarks.speed.bench import Bench
+from benchmarks.speed.report import Report, hardware
+from streamer.cli.arguments import positive
+
+# The parts of a row share their servers, which stop before the next row starts.
+ROWS = (
+    {"stream": stream.run, "soak": soak.run, "hot": hot.run},
+    {"dense": dense.run},
+    {"files": files.run},
+    {"one-record": one_record.run},
+    {"shapes": shapes.run},
+    {"help": startup.run},
+)
+SIZES = {
+    "--records": (1_000_000, "records that stream, soak and hot store"),
+    "--soak-seconds": (1200, "the length of soak"),
+    "--hot-seconds": (60, "the length of hot"),
+    "--shape-records": (100_000, "records of each shape"),
+}
+
+
+def arguments():
+    parser = argparse.ArgumentParser(
+        "python -m benchmarks", description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("parts", nargs="*", metavar="PART", help="what to run (default: all)")
+    for flag, (size, about) in SIZES.items():
+        about = f"{about} (default: {size})"
+        parser.add_argument(flag, type=positive, default=size, metavar="N", help=about)
+    args = parser.parse_args()
+    names = [name for row in ROWS for name in row]
+    if unknown := [name for name in args.parts if name not in names]:
+        parser.error(f"there is no part {unknown[0]!r}; choose from {', '.join(names)}")
+    if min(args.records, args.shape_records) < 1000:
+        parser.error("give at least 1000 records, so that there is enough to learn from")
+    args.parts = args.parts or names
+    return args
+
+
+def main():
+    args, report = arguments(), Report()
+    # Unwind, so that the servers are stopped.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    print(hardware(), flush=True)
+    for row in ROWS:
+        with report.guard(f"stopping {'/'.join(row)}"), closing(Bench(args)) as bench:
+            for name, run in row.items():
+                if name in args.parts:
+                    with report.part(name):
+                        run(bench, report)
+    return report.finish()
+
+
+if __name__ == "__main__":
+    sys.exit(main())

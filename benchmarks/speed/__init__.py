@@ -1,0 +1,1 @@
+"""The parts of `python -m benchmarks`, each a `run(bench, report)`, and what they share."""
