@@ -16,6 +16,7 @@ import numpy as np
 import orjson
 
 from benchmarks.speed.people import Message
+from benchmarks.speed.processes import cpu_seconds
 from benchmarks.speed.report import note
 
 RATE = 500
@@ -42,7 +43,7 @@ def delays(data_set, changes, each_second=lambda: None):
     gc.freeze()
     with closing(data_set.subscriber(starts)) as consumer:
         consumer.poll(1)
-        started, cpu = time.monotonic(), time.process_time()
+        started, own, worker = time.monotonic(), time.process_time(), cpu_seconds(data_set.pid)
         while (now := time.monotonic() - started) < give_up and (unsent or waiting):
             while unsent and unsent[0].second <= now:
                 due = unsent.popleft()
@@ -60,7 +61,11 @@ def delays(data_set, changes, each_second=lambda: None):
                     found[due.load].append((now - due.second) * 1000)
                     if not waiting[answer]:
                         del waiting[answer]
-        note(f"the sender and subscriber took {(time.process_time() - cpu) / now:.0%} of a core")
+        own, worker = time.process_time() - own, cpu_seconds(data_set.pid) - worker
+        note(
+            f"in {now:,.0f} s the worker took {worker / now:.0%} of a core, "
+            f"and the sender and subscriber {own / now:.0%}"
+        )
     gc.unfreeze()
     if lost := [due for dues in waiting.values() for due in dues]:
         note(f"{len(lost):,} changes had no result {_PATIENCE_SECONDS} s after the last was sent")

@@ -4,7 +4,7 @@ import numpy as np
 
 from benchmarks.speed.latency import RATE, delays, report_delays, timetable
 from benchmarks.speed.people import DELETES, REWRITES
-from benchmarks.speed.processes import cpu_seconds, megabytes
+from benchmarks.speed.processes import megabytes
 from benchmarks.speed.report import note
 from benchmarks.speed.stream import report_peak
 
@@ -19,9 +19,7 @@ def run(bench, report):
         f"{RATE} changes a second for {seconds:,} s: "
         f"{REWRITES:.0%} rewrites, {DELETES:.0%} deletes, and the rest new records"
     )
-    before = cpu_seconds(data_set.pid)
     found = delays(data_set, changes, lambda: sizes.append(megabytes(data_set.pid)))
-    note(f"the worker took {(cpu_seconds(data_set.pid) - before) / seconds:.0%} of a core")
     report_delays(report, "publish to subscriber", found["steady"])
 
     tenths = [np.median(part) for part in np.array_split(sizes, min(10, len(sizes)))]
