@@ -94,7 +94,7 @@ class Describer:
                     borne = [self._known(brand, own_traits)]
                 for words in borne:
                     if words and not _names_a_trade(words, own_traits):
-                        found.add(NAME + "".join(words) + rest)
+                        found.add(NAME + names.key(words) + rest)
         return Shape(_some(found), _some(links), "".join(sorted(sorts)), _some(traits))
 
     def brands(self, fields: Fields) -> list[tuple[str, list[str]]]:
@@ -107,13 +107,24 @@ class Describer:
     def _known(self, brand: list[str], traits: Sequence[str]) -> list[str]:
         """Cut "Greggs Station Road" down to a well-known name, if it is in the same trade."""
         for length in range(min(len(brand), _LONGEST_BRAND), 0, -1):
-            start = "".join(brand[:length])
+            start = names.key(brand[:length])
             if (trades := self._vocabulary.brands.get(start)) is None:
                 continue
             if length == len(brand) or not trades.isdisjoint(traits):
                 return brand[:length]
             if not (trades and traits) and len(start) >= _UNMISTAKABLE:
                 return brand[:length]
+        # "Tesco's" and "Tim Horton" are slips for well-known names.
+        whole = names.key(brand)
+        other = whole[:-1] if whole.endswith("s") else whole + "s"
+        if not self._vocabulary.brands.get(other, frozenset()).isdisjoint(traits):
+            return [other]
+        # An owner's name or a place may come first: "Miller's Ace Hardware", "Airport Starbucks".
+        for length in range(min(len(brand) - 1, _LONGEST_BRAND), 0, -1):
+            end = names.key(brand[-length:])
+            trades = self._vocabulary.brands.get(end)
+            if trades and len(end) >= _UNMISTAKABLE and not trades.isdisjoint(traits):
+                return brand[-length:]
         return brand
 
     def _links(self, fields: Fields, name: str, brand: list[str]) -> Iterable[_Held]:
@@ -143,12 +154,13 @@ class Describer:
             if page := contacts.page(address):
                 yield PAGE, page, stem
             return
-        if named:
+        shortened = names.shortens(brand, site, vocabulary.generic)
+        if named or shortened or names.abbreviates(brand, site, vocabulary.generic):
             yield SITE, site, ""
         if not by_stem:
             yield SITE, site, stem
-        if names.shortens(brand, site, vocabulary.generic):
-            # bk.com and burgerking.com are one site to a Burger King.
+        # bk.com is burgerking.com to a Burger King, and oldnavy.gap.com is oldnavy.com.
+        if shortened or names.is_subdomain(brand, address.subdomain, vocabulary.generic):
             yield SITE, "".join(brand), ""
 
     def _traits(self, fields: Fields) -> list[str]:

@@ -30,6 +30,14 @@ GENERIC = word_set("""
     ristorante royal saint salon san santa school shop south st star store super sushi taco thai
     united university west east
 """)
+# Words that one chain's listings write either way, each with the form that is kept.
+_SHORT_FORMS = {
+    word: str(number)
+    for number, word in enumerate(
+        ["one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten", "eleven"], 1
+    )
+} | {"brothers": "bros", "doctor": "dr", "junior": "jr", "mister": "mr", "saint": "st"}
+_CONSONANTS = re.compile(r"(?!mc$)[b-df-hj-np-tv-xz]{2,4}")
 
 
 def _folded(text: str) -> str:
@@ -95,11 +103,17 @@ def _drop_place(found: list[str], place: list[str]) -> None:
         found[:] = rest
 
 
+def key(brand: Sequence[str]) -> str:
+    """A name as it is compared: "7-Eleven", "7-11" and "Seven Eleven" are one."""
+    return "".join([_SHORT_FORMS.get(word, word) for word in brand])
+
+
 def stem(brand: Sequence[str], generic: Container[str]) -> str:
     """What two names must have in common to be joined by a phone: the first word that tells."""
     if not brand:
         return ""
-    return "".join(brand[:2]) if brand[0] in generic or len(brand[0]) < 3 else brand[0]
+    slight = brand[0] in generic or brand[0] in _SHORT_FORMS or len(brand[0]) < 3
+    return key(brand[:2]) if slight else brand[0]
 
 
 def spells(name: Sequence[str], site: str, generic: Container[str]) -> bool:
@@ -114,16 +128,30 @@ def spells(name: Sequence[str], site: str, generic: Container[str]) -> bool:
     return len(site) >= 3 and initials(name).startswith(site)
 
 
+def abbreviates(brand: Sequence[str], site: str, generic: Container[str]) -> bool:
+    """Whether a name starts with what may be a site's initials, as "DQ" at dairyqueen.com."""
+    if not brand or brand[0] in generic or not _CONSONANTS.fullmatch(brand[0]):
+        return False
+    return re.match("..+".join(brand[0]), site) is not None
+
+
 def shortens(name: Sequence[str], site: str, generic: Container[str]) -> bool:
-    """Whether a site is a name's initials, or the name less the generic words that end it."""
+    """Whether a site is a name's initials, or its first words if one of them tells."""
     if 1 < len(site) <= len(name) and site == initials(name):
         return True
-    end = len(name)
-    while end > 1 and name[end - 1] in generic:
-        end -= 1
-        if "".join(name[:end]) == site:
-            return any(word not in generic for word in name[:end])
-    return False
+    return any(
+        "".join(name[:end]) == site and any(word not in generic for word in name[:end])
+        for end in range(1, len(name))
+    )
+
+
+def is_subdomain(brand: Sequence[str], subdomain: str, generic: Container[str]) -> bool:
+    """Whether a subdomain is a whole name. One word is too little: it may be a department."""
+    return (
+        len(brand) > 1
+        and "".join(brand) in subdomain.replace("-", "").split(".")
+        and any(word not in generic for word in brand)
+    )
 
 
 def initials(name: Sequence[str]) -> str:
