@@ -4,21 +4,35 @@ The paper calls a value distinct if a single group has it. Real chains always ha
 a name such as "Red Lion" may have one small group among a hundred independent bearers. So a group
 *owns* a name if no other group of any weight bears it, and if most of the bearers that could have
 shown themselves to be in the group, by having a site or a phone, are in it.
+
+Large chains also list branches on the sites of franchisees and parent companies. A namesake's site
+spells the name and theirs do not, so beside a chain on its own site such groups are no rivals.
 """
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from streamer.groups.shapes import SITE, is_named_site
+from streamer.groups.shapes import BREAK, SITE, is_named_site
 from streamer.groups.similarity import Signature, Weights, similarity
 
 # Other groups may hold this much of a name, relative to its owner.
+_RIVALS = 0.25
+# A group this much the size of another may be only a few of its branches.
 _STRAYS = 0.1
 _MAJORITY = 0.6
 # Counted against every claim, so that a few bearers must be unanimous.
 _DOUBT = 0.5
 # A name this well established outweighs a site of the listing's own, such as a franchisee's.
 _FAMOUS, _FAMOUS_SHARE = 20, 0.8
+# From this many bearers on its own site, a chain takes in smaller groups on unrelated sites.
+_ESTABLISHED = 10
+# Where few listings give a site, this many bearers in the group may speak for those that give none.
+_SAMPLE = 5
+# A site that has this many of a name's first letters is taken to spell it.
+_TELLING = 6
+# A group's main sites are those that this share of its members give.
+_MAIN = 0.25
 # Two listings with one phone are often one shop. Beside a group this large, they are no rival.
 _OUTWEIGHS_A_PAIR = 6
 
@@ -40,6 +54,8 @@ class Claim(NamedTuple):
     # Bearers in other groups, and those in none that have another value where the group has one.
     rivals: int
     doubters: int
+    # The bearers that the group may be taken to have, with those that say nothing either way.
+    reach: int
 
     @property
     def share(self) -> float:
@@ -47,7 +63,11 @@ class Claim(NamedTuple):
 
     @property
     def is_distinct(self) -> bool:
-        return self.rivals <= _STRAYS * self.held and self.share >= _MAJORITY
+        return self.rivals <= _RIVALS * self.held and self.share >= _MAJORITY
+
+    @property
+    def is_famous(self) -> bool:
+        return self.reach >= _FAMOUS and self.share >= _FAMOUS_SHARE
 
 
 def claims(parties: Sequence[Party]) -> dict[str, Claim]:
@@ -61,15 +81,19 @@ def claims(parties: Sequence[Party]) -> dict[str, Claim]:
         held, owner = max((pair for pair in some if pair[1] in main_sorts), default=(0, 0))
         if not held:
             continue
+        group, sort = parties[owner], main_sorts[owner]
+        others = [(count, parties[place]) for count, place in some if place != owner]
+        silent = sum(n for n, p in others if not p.is_group and not _differs(p, group, sort))
+        reach = held + silent if held >= _SAMPLE else held
         rivals = doubters = 0
-        for count, place in some:
-            if place == owner:
+        for count, party in others:
+            if party.is_group and _is_outpost(party, group, name, reach):
                 continue
-            if parties[place].is_group and not _is_minor(parties[place], held):
+            if party.is_group and not _is_minor(party, held):
                 rivals += count
-            elif _differs(parties[place], parties[owner], main_sorts[owner]):
+            elif _differs(party, group, sort):
                 doubters += count
-        found[name] = Claim(owner, held, rivals, doubters)
+        found[name] = Claim(owner, held, rivals, doubters, reach)
     return found
 
 
@@ -79,11 +103,16 @@ def join_by_name(parties: Sequence[Party], weights: Weights) -> dict[int, int]:
     main_sorts = {claim.party: _main_sort(parties[claim.party]) for claim in owned.values()}
     joins = {}
     for place, party in enumerate(parties):
-        offers = [owned[name] for name in party.signature.names if name in owned]
-        if len({claim.party for claim in offers}) != 1 or offers[0].party == place:
+        borne = party.signature.names
+        offers = [name for name in borne if name in owned and owned[name].party != place]
+        votes: Counter[int] = Counter()
+        for name in offers:
+            votes[owned[name].party] += borne[name]
+        # A group goes by the names of most of its members, and not by one that strayed into it.
+        if len(votes) != 1 or 2 * votes.total() < party.signature.size:
             continue
-        claim = max(offers)
-        if _fits(party, parties[claim.party], main_sorts[claim.party], claim, weights):
+        claim, name = max((owned[name], name) for name in offers)
+        if _fits(party, parties[claim.party], main_sorts[claim.party], name, claim, weights):
             joins[place] = claim.party
     # A minor group may own a name too. It only joins a larger group, so there is no cycle.
     for place in joins:
@@ -92,17 +121,47 @@ def join_by_name(parties: Sequence[Party], weights: Weights) -> dict[int, int]:
     return joins
 
 
-def _fits(party: Party, group: Party, main_sort: str, claim: Claim, weights: Weights) -> bool:
+def _fits(
+    party: Party, group: Party, main_sort: str, name: str, claim: Claim, weights: Weights
+) -> bool:
     ours, theirs = party.signature, group.signature
-    if party.is_group and not _is_minor(party, claim.held):
+    outpost = party.is_group and _is_outpost(party, group, name, claim.reach)
+    if party.is_group and not (outpost or _is_minor(party, claim.held)):
         return False
-    famous = claim.held >= _FAMOUS and claim.share >= _FAMOUS_SHARE
-    if _differs(party, group, main_sort) and not famous:
+    differs = _differs(party, group, main_sort)
+    if differs and not (outpost or claim.is_famous):
         return False
-    other_trade = ours.traits and theirs.traits and theirs.traits.keys().isdisjoint(ours.traits)
-    if party.sorts and other_trade:
+    # Directories file a famous chain under many trades, so there a trade alone is no objection.
+    if party.sorts and _in_other_trade(ours, theirs) and (differs or not claim.is_famous):
         return False
-    return similarity(ours, theirs, weights, distinct=True) >= weights.initial
+    return party.is_group or similarity(ours, theirs, weights, distinct=True) >= weights.initial
+
+
+def _is_outpost(party: Party, chain: Party, name: str, reach: int) -> bool:
+    """Whether a group is some of a chain's branches on another site, such as a franchisee's."""
+    ours, theirs = party.signature, chain.signature
+    if reach < _ESTABLISHED or ours.size >= theirs.size or _in_other_trade(ours, theirs):
+        return False
+    home = [link for link in _main_sites(theirs) if _spells(link, name)]
+    if not home or not (sites := _main_sites(ours)):
+        return False
+    at_home = max(ours.links.get(link, 0) for link in home)
+    return at_home >= max(2, _MAIN * ours.size) or not any(_spells(v, name) for v in sites)
+
+
+def _main_sites(group: Signature) -> list[str]:
+    least = max(2, _MAIN * group.size)
+    return [link for link, count in group.links.items() if link[0] == SITE and count >= least]
+
+
+def _spells(link: str, name: str) -> bool:
+    """Whether a site has the start of a name in it, or is itself that start."""
+    site, name = (value[1:].partition(BREAK)[0] for value in (link, name))
+    return name[:_TELLING] in site or name.startswith(site)
+
+
+def _in_other_trade(ours: Signature, theirs: Signature) -> bool:
+    return bool(ours.traits and theirs.traits) and theirs.traits.keys().isdisjoint(ours.traits)
 
 
 def _main_sort(group: Party) -> str:

@@ -126,10 +126,14 @@ def test_a_chains_initials_and_its_name_are_one_site():
 
 def test_two_sites_are_one_chain_if_enough_branches_list_both():
     rows = branches("a", 60, "Allstate", "allstate.com") | branches(
-        "b", 30, "Allstate", "agents.com"
+        "b", 30, "Allstate", "allstateagencies.com"
     )
-    assert len(grouped(rows | branches("c", 2, "Allstate", "allstate.com;agents.com"))) == 2
-    assert len(grouped(rows | branches("c", 8, "Allstate", "allstate.com;agents.com"))) == 1
+    assert (
+        len(grouped(rows | branches("c", 2, "Allstate", "allstate.com;allstateagencies.com"))) == 2
+    )
+    assert (
+        len(grouped(rows | branches("c", 8, "Allstate", "allstate.com;allstateagencies.com"))) == 1
+    )
 
 
 @pytest.mark.parametrize(
