@@ -75,7 +75,7 @@ def describe(settings: GroupsConfig, section: Learned | None) -> list[str]:
         weights, hosts = section["weights"], section["hosts"]
         lines.append(
             f"groups: a distinct name weighs {weights['distinct']:.2f} and any other "
-            f"{weights['non_distinct']:.2f}; {len(section['brands']):,} names are well known"
+            f"{weights['non_distinct']:.2f}; well-known names: {len(section['brands']):,}"
         )
         if hosts:
             more = f" and {len(hosts) - _HOSTS_SHOWN:,} more" if hosts[_HOSTS_SHOWN:] else ""

@@ -53,9 +53,12 @@ def _place(member: Standing, solver: Solver) -> str:
     if group is None:
         return f"{label} is alone: {_why_alone(shape, solution, solver)}."
     if shape in solution.by_name:
-        return f"{label} joined by name: {_bearers(shape, solution)}."
+        line = f"{label} joined by name: {_bearers(shape, solution)}."
+        if core := member.among(solution.cores):
+            line += f" It came with a core of {core.size:,}, on {_spelled(_chief(core), core)}."
+        return line
     if core := member.among(solution.cores):
-        held = sorted(core.links, key=lambda link: (-core.links[link], link))
+        held = _chief(core)
         return f"{label} is in a core of {core.size:,}, held together by {_spelled(held, core)}."
     score = similarity(Signature([(shape, 1)]), group, solver.weights, inside=True)
     held = [link for link in shape.links if group.links[link] > 1]
@@ -63,6 +66,10 @@ def _place(member: Standing, solver: Solver) -> str:
         f"{label} is a satellite with similarity {score:.2f} to its group of {group.size:,}, "
         f"through {_spelled(held, group)}."
     )
+
+
+def _chief(core: Signature) -> list[str]:
+    return sorted(core.links, key=lambda link: (-core.links[link], link))
 
 
 def _why_alone(shape: Shape, solution: Solution, solver: Solver) -> str:
@@ -96,7 +103,7 @@ def _bearers(shape: Shape, solution: Solution) -> str:
 def _between(ours: Signature, theirs: Signature, solver: Solver) -> str:
     bridges = sorted(ours.links.keys() & theirs.links.keys())
     if not bridges:
-        return "The two groups share no phone or site, and a name alone does not merge groups."
+        return "The two groups share no phone or site, and neither passes for a part of the other."
     small, large = sorted((ours, theirs), key=lambda signature: signature.size)
     link = max(bridges, key=lambda link: min(ours.links[link], theirs.links[link]))
     return (

@@ -16,6 +16,8 @@ MORE = {
     "other": listing("Home Depot", url="homedepotsigns.com"),
     "zed1": listing("Zed"),
     "zed2": listing("Zed"),
+    **{f"chain{n}": listing("Subway", url="subway.com") for n in range(10)},
+    **{f"franchise{n}": listing("Subway", url="smithfoods.com") for n in range(2)},
     "unique": listing("Quince"),
 }
 
@@ -35,6 +37,7 @@ def explain(a, b):
         ("r11", "r14", ["share group g", "r11 is a satellite", "site tacocasa (3 of 5)"]),
         ("r13", "r16", ["r13 is in group g", "tacocasatexas, held by 1 of 5 and 3 of 3"]),
         ("r1", "bare", ["share group g", "bare joined by name: name homedepot is borne by 9"]),
+        ("chain0", "franchise0", ["share group g", "a core of 2, on site smithfoods (2 of 2)"]),
         ("r1", "other", ["other is alone", "its own phone, site or trade differs"]),
         ("r19", "r14", ["r19 is alone", "not distinct", "5 in one group, 3 in other groups"]),
         ("zed1", "zed2", ["Both have name zed", "no two of them share a phone or site"]),
