@@ -139,6 +139,8 @@ def shortens(name: Sequence[str], site: str, generic: Container[str]) -> bool:
     """Whether a site is a name's initials, or its first words if one of them tells."""
     if 1 < len(site) <= len(name) and site == initials(name):
         return True
+    if not name or not site.startswith(name[0]):
+        return False
     return any(
         "".join(name[:end]) == site and any(word not in generic for word in name[:end])
         for end in range(1, len(name))

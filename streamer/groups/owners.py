@@ -142,8 +142,9 @@ def _is_outpost(party: Party, chain: Party, name: str, reach: int) -> bool:
     ours, theirs = party.signature, chain.signature
     if reach < _ESTABLISHED or ours.size >= theirs.size or _in_other_trade(ours, theirs):
         return False
-    home = [link for link in _main_sites(theirs) if _spells(link, name)]
-    if not home or not (sites := _main_sites(ours)):
+    if not (sites := _main_sites(ours)):
+        return False
+    if not (home := [link for link in _main_sites(theirs) if _spells(link, name)]):
         return False
     at_home = max(ours.links.get(link, 0) for link in home)
     return at_home >= max(2, _MAIN * ours.size) or not any(_spells(v, name) for v in sites)
