@@ -29,7 +29,7 @@ def test_ipeds_beats_a_shared_phone_or_domain_in_any_order(tmp_path):
     f1 = accuracy((found[r], id) for id, records in truth.items() for r in records).pairwise.f1
     print(f"pairwise F1 {f1:.4f}")
     # That baseline has .821. docs/groups.md says what keeps the figure down.
-    assert f1 > 0.83
+    assert f1 > 0.833
 
     rows = read_rows(IPEDS / "records.csv")
     Random(0).shuffle(rows)
