@@ -13,6 +13,7 @@ Ids are serial numbers, so the oldest is the lowest.
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 from streamer.clustering.lineage import Lineage, Merge
 
@@ -23,12 +24,11 @@ def inherit_ids(old: Mapping[int, Lineage], parts: Sequence[Sequence[str]]) -> d
     ids: dict[int, int] = {}
     ages: dict[int, int] = {}
     for cluster in sorted(old):
-        destinations = [part_of.get(member) for member in old[cluster].members]
-        distinct = [part for part in dict.fromkeys(destinations) if part is not None]
-        if len(distinct) > 1:
+        destinations = list(map(part_of.get, old[cluster].members))
+        given: dict[Any, int] = dict.fromkeys(destinations, cluster)
+        given.pop(None, None)
+        if len(given) > 1:
             given = _divide(cluster, destinations, old[cluster].merges)
-        else:
-            given = dict.fromkeys(distinct, cluster)
         for part, id in given.items():
             # A returning id counts as no older than the cluster that it leaves. So a cluster that
             # takes members only from younger ones keeps its id, which the group stage relies on.

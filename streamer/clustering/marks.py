@@ -4,13 +4,15 @@ A record's mark is part of its node's digest, as its values are. So a decision r
 change does, a node's mark never changes, and copies under the same decisions still cost as one.
 """
 
+from collections.abc import Iterable
 from hashlib import blake2b
 from typing import NamedTuple
 
-from streamer.domain.weights import DIGEST_BYTES, Node
+from streamer.domain.weights import DIGEST_BYTES, NODE_BYTES, Node
 
 _FLAG_BYTE = DIGEST_BYTES - 1
 _SHARED_BYTES = 4
+_EVEN_BYTES = bytes(range(0, 256, 2))
 
 
 class Mark(NamedTuple):
@@ -42,3 +44,8 @@ def node_digest(content: bytes, mark: Mark = UNMARKED) -> bytes:
 
 def is_marked(node: Node) -> bool:
     return node[_FLAG_BYTE] & 1 == 1
+
+
+def any_marked(nodes: Iterable[Node]) -> bool:
+    flags = b"".join(nodes)[_FLAG_BYTE::NODE_BYTES]
+    return bool(flags.translate(None, _EVEN_BYTES))

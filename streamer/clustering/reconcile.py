@@ -1,18 +1,13 @@
 """Turns old clusters and new clusters into ids and events. Every kind of change goes through it."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from streamer.clustering.causes import Causes
+from streamer.clustering.describe import Causes, describe
 from streamer.clustering.ids import inherit_ids
 from streamer.clustering.lineage import Lineage
-from streamer.domain.events import Cause, Event, EventType
-from streamer.domain.records import RecordId
-
-# Keeps an event well under Kafka's default limit of a megabyte, even if JSON escapes every id.
-_EVENT_CHARACTERS = 100_000
-_MEMBER_OVERHEAD = 25
+from streamer.domain.events import Event
 
 
 @dataclass
@@ -55,7 +50,7 @@ def reconcile(
         ids.append(inherited.get(index, counters.cluster))
     new = dict(zip(ids, parts, strict=True))
     transition = advance(old, new)
-    return ids, transition, list(_events(old, new, transition, counters, prefix, causes))
+    return ids, transition, describe(old, new, transition, counters, prefix, causes)
 
 
 def advance(old: Mapping[int, Lineage], new: Mapping[int, Sequence[str]]) -> Transition:
@@ -79,7 +74,13 @@ def advance(old: Mapping[int, Lineage], new: Mapping[int, Sequence[str]]) -> Tra
             transition.changed[cluster] = Lineage(sorted(members))
             continue
         kept = set(members)
-        lineage = (before or Lineage()).keeping(kept, hosts)
+        if before and not hosts and kept.issuperset(before.members):
+            # Most clusters only stay or grow, and there is nothing to take out of them.
+            if len(kept) == len(before.members):
+                continue
+            lineage = Lineage(before.members[:], before.merges[:])
+        else:
+            lineage = (before or Lineage()).keeping(kept, hosts)
         if cluster in old and len(lineage.members) == len(kept) == len(old[cluster].members):
             if lineage.merges != old[cluster].merges:
                 transition.changed[cluster] = lineage
@@ -89,7 +90,7 @@ def advance(old: Mapping[int, Lineage], new: Mapping[int, Sequence[str]]) -> Tra
             if (other := old[lost].keeping(kept, hosts)).members:
                 lineage.absorb(lost, other)
                 kept.difference_update(other.members)
-        for origin in sorted({origins[member] for member in kept if member in origins}):
+        for origin in sorted({*map(origins.__getitem__, origins.keys() & kept)}):
             if (other := old[origin].keeping(kept, hosts)).merges:
                 lineage.adopt(other)
                 kept.difference_update(other.members)
@@ -116,78 +117,3 @@ def _remember_once(lineages: Mapping[int, Lineage]) -> dict[int, int]:
     for cluster, lineage in lineages.items():
         lineage.merges = [merge for merge in lineage.merges if keepers[merge.lost] == cluster]
     return keepers
-
-
-def _events(
-    old: Mapping[int, Lineage],
-    new: Mapping[int, Sequence[str]],
-    transition: Transition,
-    counters: Counters,
-    prefix: str,
-    causes: Causes | None,
-) -> Iterator[Event]:
-    added: dict[int, list[str]] = {}
-    removed = {cluster: old[cluster].members for cluster in transition.retired}
-    for cluster, lineage in transition.changed.items():
-        if cluster in old:
-            before, after = set(old[cluster].members), set(new[cluster])
-            added[cluster], removed[cluster] = sorted(after - before), sorted(before - after)
-        else:
-            added[cluster] = lineage.members
-    came_from = {member: cluster for cluster, members in removed.items() for member in members}
-    went_to = {member: cluster for cluster, members in added.items() for member in members}
-    successors = set(transition.retired.values())
-
-    def everyone(cluster: int) -> list[str]:
-        return [*added.get(cluster, ()), *(old[cluster].members if cluster in old else ())]
-
-    # Clusters that only lose members go first, so a record is seldom in two at once.
-    for cluster in sorted({*added, *removed}, key=lambda c: (bool(added.get(c)), c)):
-        gained, lost = added.get(cluster, []), removed.get(cluster, [])
-        kind: EventType = "updated"
-        if cluster in transition.retired:
-            kind = "retired"
-        elif cluster not in old:
-            kind = "created" if came_from.keys().isdisjoint(gained) else "split"
-        elif cluster in successors:
-            kind = "merged"
-        elif any(member in went_to and went_to[member] not in old for member in lost):
-            kind = "split"
-        size = len(old[cluster].members) if cluster in old else 0
-        for index, (some_gained, some_lost) in enumerate(_chunks(gained, lost)):
-            size += len(some_gained) - len(some_lost)
-            counters.seq += 1
-            # Of several messages, the last one retires a cluster and the first does the rest.
-            typed = size == 0 if kind == "retired" else index == 0
-            sources, targets = _homes(some_gained, came_from), _homes(some_lost, went_to)
-            involved = (cluster, *sources, *targets)
-            yield Event(
-                counters.seq,
-                kind if typed else "updated",
-                f"{prefix}{cluster}",
-                tuple(map(RecordId.from_key, some_gained)),
-                tuple(map(RecordId.from_key, some_lost)),
-                size,
-                tuple([f"{prefix}{source}" for source in sources]),
-                tuple([f"{prefix}{target}" for target in targets]),
-                counters.batch,
-                causes.of(some_gained + some_lost, involved, everyone) if causes else Cause(),
-            )
-
-
-def _homes(members: list[str], clusters: Mapping[str, int]) -> list[int]:
-    return sorted({clusters[member] for member in members if member in clusters})
-
-
-def _chunks(gained: list[str], lost: list[str]) -> Iterator[tuple[list[str], list[str]]]:
-    chunk: tuple[list[str], list[str]] = ([], [])
-    room = _EVENT_CHARACTERS
-    for side, members in enumerate((gained, lost)):
-        for member in members:
-            if room <= 0:
-                yield chunk
-                chunk, room = ([], []), _EVENT_CHARACTERS
-            chunk[side].append(member)
-            room -= len(member) + _MEMBER_OVERHEAD
-    if chunk[0] or chunk[1]:
-        yield chunk

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime, time
 from decimal import Decimal
+from json.encoder import encode_basestring
 from typing import Any, NamedTuple, TypeAlias
 
 from streamer.domain import limits
@@ -33,14 +34,15 @@ class RecordId(NamedTuple):
     @property
     def key(self) -> str:
         """The Kafka key: `["crm","42"]`, or the bare id when there is no source."""
-        if self.source or _as_pair(self.id):
-            return f"[{_compact_json(self.source)},{_compact_json(self.id)}]"
-        return self.id
+        source, id = self
+        if source or ("[" in id and _as_pair(id)):
+            return f"[{encode_basestring(source)},{encode_basestring(id)}]"
+        return id
 
     @classmethod
     def from_key(cls, key: str) -> "RecordId":
         """The inverse of `key`."""
-        return cls(*(_as_pair(key) or ("", key)))
+        return tuple.__new__(cls, ("[" in key and _as_pair(key)) or ("", key))
 
     def __str__(self) -> str:
         return f"{self.source}/{self.id}" if self.source else self.id
@@ -49,6 +51,11 @@ class RecordId(NamedTuple):
 def _as_pair(key: str) -> tuple[str, str] | None:
     if not key.startswith("["):
         return None
+    if "\\" not in key and key.isprintable():
+        # Nearly every key has nothing escaped, and splitting is several times quicker than JSON.
+        parts = key.split('"')
+        if parts[::2] == ["[", ",", "]"] and len(parts) == 5:
+            return parts[1], parts[3]
     try:
         pair = json.loads(key)
     except (ValueError, RecursionError):

@@ -23,13 +23,15 @@ MISSHAPEN = (TypeError, ValueError, LookupError, AttributeError, ArithmeticError
 
 
 def to_json(message: object) -> bytes:
-    return orjson.dumps(message, option=orjson.OPT_SERIALIZE_NUMPY)
+    # orjson's result holds on to 4 KB however short it is. A copy holds only what it needs.
+    return memoryview(orjson.dumps(message, None, orjson.OPT_SERIALIZE_NUMPY)).tobytes()
 
 
 def encode_change(change: Change) -> bytes:
     """Our envelope, as `publish` sends it and the `current` topic holds it."""
     op = "delete" if change.fields is None else "upsert"
-    message: dict[str, Any] = {"v": 1, "op": op, **change.record._asdict()}
+    source, id = change.record
+    message: dict[str, Any] = {"v": 1, "op": op, "source": source, "id": id}
     if change.version is not None:
         message["version"] = change.version
     if change.fields is not None:

@@ -6,7 +6,6 @@ they count once: a full name and its parts, a date in three fields, a latitude a
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import combinations
 
 from streamer.domain.config import Config
@@ -14,18 +13,15 @@ from streamer.domain.records import Fields, Value
 from streamer.matching.fields import IGNORE, field_type
 from streamer.matching.fields.base import FieldType, Level
 from streamer.matching.fields.dates import BIRTH_DATE, DATE
-from streamer.matching.fields.people import NAME, STAND_INS
+from streamer.matching.fields.people import NAME
 from streamer.matching.fields.places import COORDINATES
 from streamer.matching.fields.prose import CODES
 from streamer.matching.model import ColumnModel, Model
+from streamer.matching.reading import LONGEST_VALUE, Field, completed, first_of, unless_stand_in
 
 MISSING = Level("missing", 1, 1)
 SWAPPED = Level("swapped with another field", 0.01, 2e-6, 0.5)
 ELSEWHERE = Level("found in another field", 0.01, 1e-3, 0.5)
-
-_LONGEST_VALUE = 1000
-_MOST_VALUES = 8
-_CACHED_VALUES = 4096
 
 Read = Callable[[Fields], str]
 
@@ -47,61 +43,6 @@ class Column:
         """What the model knows of this column: nothing, if its type has been edited since."""
         known = model.columns.get(self.name)
         return known if known and known.type == self.type.name else ColumnModel(self.type.name)
-
-
-class Field:
-    """Cleans one field's values."""
-
-    def __init__(self, name: str, kind: FieldType, placeholders: Collection[str]) -> None:
-        self.name, self.type = name, kind
-        self._blank = {kind.clean(value) for value in placeholders}
-        self.canonical = lru_cache(_CACHED_VALUES)(self._canonical)
-        self._parts = lru_cache(_CACHED_VALUES)(self._split)
-
-    def _canonical(self, value: str) -> str:
-        if self.type.lists and ";" in value:
-            return _listed([self._canonical(item) for item in value.split(";")])
-        cleaned = self.type.clean(value[:_LONGEST_VALUE])
-        return "" if cleaned in self._blank else cleaned
-
-    def is_listed(self, value: str) -> bool:
-        """Whether the config lists this value as a placeholder."""
-        return bool(self._blank) and self.type.clean(value) in self._blank
-
-    def _split(self, value: str) -> Sequence[str]:
-        if self.type.split is None or self.is_listed(value):
-            return [""] * len(self.type.parts)
-        return self.type.split(value[:_LONGEST_VALUE])
-
-    def read(self, fields: Fields) -> str:
-        value = fields.get(self.name)
-        if not value:
-            return ""
-        if isinstance(value, str):
-            return self.canonical(value)
-        if self.type.compare is None:
-            return self.canonical(" ".join(sorted(value)))
-        if self.type is COORDINATES:
-            return self.canonical(", ".join(value))
-        return _listed([self.canonical(item) for item in value])
-
-    def part(self, index: int) -> Read:
-        name, parts = self.name, self._parts
-
-        def read(fields: Fields) -> str:
-            value = fields.get(name)
-            if not value:
-                return ""
-            if isinstance(value, str):
-                return parts(value)[index]
-            cleaned = _listed([parts(item)[index] for item in value])
-            return cleaned if self.type.parts[index][1].compare else cleaned.replace(";", " ")
-
-        return read
-
-
-def _listed(values: list[str]) -> str:
-    return ";".join(sorted(set(filter(None, values)))[:_MOST_VALUES])
 
 
 def as_text(value: Value | None) -> str:
@@ -159,58 +100,18 @@ def _name_columns(left: dict[str, Field]) -> list[Column]:
     """Given name, middle names and surname: from their own fields, or else from a full name."""
     wholes = [left.pop(name) for name in list(left) if left[name].type is NAME]
     owners = [[left.pop(n) for n in list(left) if left[n].type is kind] for _, kind in NAME.parts]
-    own_reads = [_first_of([field.read for field in own]) for own in owners]
+    own_reads = [first_of([field.read for field in own]) for own in owners]
     columns = []
     for index, ((part, kind), own) in enumerate(zip(NAME.parts, owners, strict=True)):
+        read = first_of([whole.part(index) for whole in wholes]) if wholes else own_reads[index]
         if wholes and any(owners):
-            read = _completed(index, own_reads, wholes)
-        else:
-            read = (
-                _first_of([whole.part(index) for whole in wholes]) if wholes else own_reads[index]
-            )
+            read = completed(index, own_reads, read)
         if own and owners[0] and owners[-1]:
-            read = _unless_stand_in(read, own_reads)
+            read = unless_stand_in(read, own_reads)
         if own or wholes:
             name = own[0].name if own else f"{wholes[-1].name} ({part})"
             columns.append(Column(name, kind, tuple(field.name for field in own + wholes), read))
     return columns
-
-
-def _completed(index: int, own_reads: Sequence[Read], wholes: Sequence[Field]) -> Read:
-    """A name's part from its own field, or else what a full name adds to the parts given."""
-    from_whole = _first_of([whole.part(index) for whole in wholes])
-
-    def read(fields: Fields) -> str:
-        if value := own_reads[index](fields):
-            return value
-        if value := from_whole(fields):
-            given = "|".join([each(fields) for each in own_reads])
-            return " ".join([w for w in value.split() if len(w) == 1 or w not in given])
-        return ""
-
-    return read
-
-
-def _unless_stand_in(part: Read, own_reads: Sequence[Read]) -> Read:
-    suspects = {word for pair in STAND_INS for word in pair}
-
-    def read(fields: Fields) -> str:
-        value = part(fields)
-        if value in suspects and (own_reads[0](fields), own_reads[-1](fields)) in STAND_INS:
-            return ""
-        return value
-
-    return read
-
-
-def _first_of(reads: Sequence[Read]) -> Read:
-    def read(fields: Fields) -> str:
-        for each in reads:
-            if value := each(fields):
-                return value
-        return ""
-
-    return reads[0] if len(reads) == 1 else read
 
 
 def _joined(
@@ -240,7 +141,7 @@ def _without(field: Field, repeated: Sequence[Field]) -> Read:
 
 
 def _codes(name: str) -> Read:
-    return lambda fields: CODES.clean(as_text(fields.get(name))[:_LONGEST_VALUE])
+    return lambda fields: CODES.clean(as_text(fields.get(name))[:LONGEST_VALUE])
 
 
 def _blanking(column: Column, placeholders: Collection[str]) -> Column:

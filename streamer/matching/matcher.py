@@ -17,6 +17,7 @@ from streamer.matching.lookalikes import lookalikes
 from streamer.matching.model import Model
 from streamer.matching.prepared import Prepared, profile_of
 from streamer.matching.rarity import BIT
+from streamer.matching.reading import read_all
 from streamer.matching.text import is_filler, plain, squeezed
 from streamer.matching.weighing import Weigher
 
@@ -56,14 +57,11 @@ class Matcher:
         """What each record's profile holds."""
         reads = [column.read for column in self.columns]
         sourced, keyed = self._config.one_per_source, self._config.key
-        return [
-            (
-                record.id.source if sourced else "",
-                self._trusted_key(record, keyed) if keyed else "",
-                *[read(record.fields) for read in reads],
-            )
-            for record in records
-        ]
+        texts = []
+        for record in records:
+            key = self._trusted_key(record, keyed) if keyed else ""
+            texts.append(read_all((record.id.source if sourced else "", key), reads, record.fields))
+        return texts
 
     def clean(self, records: Sequence[Record]) -> list[Any]:
         return list(map(profile_of, self.texts(records)))

@@ -4,30 +4,30 @@ Jobs are applied in the order of their numbers. State, position and outbox are o
 crash loses either all of a job's effects or none, and the job stays until they are stored.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, astuple, dataclass, field
 from functools import cache, partial
 from typing import Protocol
 
 from streamer.clustering.binding import bound
-from streamer.clustering.causes import Causes
-from streamer.clustering.graph import Algorithm, Part
+from streamer.clustering.graph import Algorithm
 from streamer.clustering.marks import is_marked
-from streamer.clustering.reconcile import Counters, reconcile
+from streamer.clustering.reconcile import Counters
 from streamer.domain.events import Event
 from streamer.domain.weights import DIGEST_BYTES, NODE_BYTES, Node
 from streamer.stages import tables
 from streamer.stages.cache import Cache
 from streamer.stages.contents import Contents, contents
-from streamer.stages.jobs import Edge, Job, Move, scores_key
+from streamer.stages.jobs import Edge, Job, scores_key
 from streamer.stages.matrices import Matrices
 from streamer.stages.scorer import Scorer
+from streamer.stages.settle import settle
 from streamer.stages.store import Head, Store, Writes
 from streamer.stages.stored_graph import StoredGraph
-from streamer.stages.tables import StoredCluster, number_key, pack, unpack
+from streamer.stages.tables import number_key, pack, unpack
 from streamer.stages.vertex import Vertex
 
-_CACHED_VERTICES = 300_000
+_CACHED_VERTICES = 200_000
 
 
 @dataclass
@@ -132,12 +132,18 @@ class ClusterStage:
             result = bound(self._algorithm, graph, increment)
         else:
             result = self._algorithm(graph, increment)
-        events, writes, settled = _settle(graph, job, result.parts, state)
-        changed = cache(partial(contents, self._store, graph, job.moves, settled))
+        counters = Counters(state.last_cluster, state.seq, state.batch + 1)
+        settled = settle(graph, job, result.parts, counters)
+        events, writes = settled.events, dict(settled.writes)
+        changed = cache(partial(contents, self._store, graph, job.moves, settled.members))
         group_writes, group_events = self.groups.update(changed()) if self.groups else ({}, [])
         writes.update(group_writes)
 
         state.job, state.positions = job.number, job.positions
+        state.last_cluster, state.seq, state.batch = astuple(counters)
+        state.records += sum((m.new is not None) - (m.old is not None) for m in job.moves)
+        state.clusters += settled.growth
+        state.merges += settled.merges
         state.oversized += result.oversized
         writes[tables.VERTICES] = {
             node: None if node in graph.dead else graph.vertices[node].pack()
@@ -158,84 +164,6 @@ class ClusterStage:
         for node in graph.dead:
             self._vertices.discard(node)
         return events
-
-
-def _settle(
-    graph: StoredGraph, job: Job, parts: list[Part], state: ClusterState
-) -> tuple[list[Event], dict[str, Mapping[bytes, bytes | None]], dict[int, list[str] | None]]:
-    """Turn parts of nodes into clusters of records: events, rows, and changed clusters' members."""
-    moves = [move for move in job.moves if move.old != move.new]
-    moved = [node for move in moves for node in (move.old, move.new) if node]
-    # Only a large part has nodes that were never read, and its cluster was read instead.
-    named = (node for part in parts for node in part if node in graph.vertices)
-    graph.load_clusters(filter(None, map(graph.cluster_of, (*moved, *named))))
-
-    node_of: dict[str, Node] = {}
-    was_in: dict[Node, int] = {}
-    for cluster, stored in graph.clusters.items():
-        node_of.update(zip(stored.lineage.members, stored.nodes, strict=True))
-        was_in.update(dict.fromkeys(stored.nodes, cluster))
-    for move in moves:
-        if move.new:
-            node_of[move.record] = move.new
-        else:
-            del node_of[move.record]
-    # A part is labelled by its place, and the rest of an old cluster by minus its number.
-    label_of = {node: place for place, part in enumerate(parts) for node in part}
-    members: dict[int, list[str]] = {}
-    for record, node in node_of.items():
-        members.setdefault(label_of[node] if node in label_of else -was_in[node], []).append(record)
-
-    counters = Counters(state.last_cluster, state.seq, state.batch + 1)
-    old = {cluster: stored.lineage for cluster, stored in graph.clusters.items()}
-    causes = _causes(graph, moves, job.prompted, node_of)
-    ids, transition, events = reconcile(old, list(members.values()), counters, causes=causes)
-
-    rows: dict[bytes, bytes | None] = dict.fromkeys(map(number_key, transition.retired))
-    changed_records = {move.record for move in moves}
-    settled: dict[int, list[str] | None] = dict.fromkeys(transition.retired)
-    relabelled = {}
-    for cluster, records in zip(ids, members.values(), strict=True):
-        if cluster in transition.changed or not changed_records.isdisjoint(records):
-            lineage = transition.changed.get(cluster) or old[cluster]
-            settled[cluster] = lineage.members
-            nodes = [node_of[record] for record in lineage.members]
-            rows[number_key(cluster)] = StoredCluster(lineage, nodes).pack()
-            relabelled.update({node: cluster for node in nodes if was_in.get(node) != cluster})
-    graph.load(relabelled)
-    for node, cluster in relabelled.items():
-        graph.vertices[node].cluster = cluster
-    graph.dirty.update(relabelled)
-
-    state.last_cluster, state.seq, state.batch = counters.cluster, counters.seq, counters.batch
-    state.records += sum((move.new is not None) - (move.old is not None) for move in moves)
-    state.clusters += len(ids) - len(old)
-    state.merges += sum(map(bool, transition.retired.values()))
-    retired: dict[bytes, bytes | None] = dict.fromkeys(map(number_key, transition.revived))
-    heirs = transition.retired | transition.redirected
-    retired.update((number_key(c), number_key(heir)) for c, heir in heirs.items())
-    return events, {tables.CLUSTERS: rows, tables.RETIRED: retired}, settled
-
-
-def _causes(
-    graph: StoredGraph,
-    moves: Sequence[Move],
-    prompted: Mapping[str, str],
-    node_of: Mapping[str, Node],
-) -> Causes:
-    @cache
-    def changed_neighbours() -> dict[Node | None, str]:
-        return {
-            other: move.record
-            for move in moves
-            for node in filter(None, (move.old, move.new))
-            for other in graph.neighbours(node)
-        }
-
-    def beside(records: Iterable[str]) -> Iterator[str]:
-        return filter(None, map(changed_neighbours().get, map(node_of.get, records)))
-
-    return Causes({move.record: prompted.get(move.record, "") for move in moves}, beside)
 
 
 def _changed_edges(graph: StoredGraph) -> dict[Node, dict[Node, int] | None]:

@@ -9,7 +9,7 @@ from streamer.clustering.marks import UNMARKED, Mark, node_digest
 from streamer.domain.records import Record
 from streamer.domain.weights import APART, EVEN
 from streamer.stages.matcher import Matching
-from streamer.stages.tables import pack, unpack
+from streamer.stages.tables import pack, unpack_all
 
 
 class Draft(NamedTuple):
@@ -25,8 +25,8 @@ class Draft(NamedTuple):
 def draft(matcher: Matching, records: Sequence[Record], marks: Sequence[Mark] = ()) -> list[Draft]:
     if not records:
         return []
-    profiles = [pack(profile) for profile in matcher.clean(records)]
-    prepared = matcher.prepare([unpack(profile) for profile in profiles])
+    profiles = list(map(pack, matcher.clean(records)))
+    prepared = matcher.prepare(unpack_all(profiles))
     drafts = []
     marks = marks or [UNMARKED] * len(records)
     for record, mark, profile, values, (shared, keys) in zip(

@@ -7,7 +7,7 @@ their counts, which is why the groups do not depend on history, whatever their s
 
 from collections.abc import Mapping, Sequence
 
-from streamer.clustering.causes import Causes
+from streamer.clustering.describe import Causes
 from streamer.domain.config import Config
 from streamer.domain.config.groups import GroupsConfig
 from streamer.domain.events import Event

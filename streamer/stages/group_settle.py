@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from streamer.clustering.causes import Causes
+from streamer.clustering.describe import Causes
 from streamer.clustering.lineage import Lineage, Merge
 from streamer.clustering.reconcile import Counters, Transition, reconcile
 from streamer.domain.events import Event

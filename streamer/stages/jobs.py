@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from streamer.domain.decisions import Decision
 from streamer.domain.records import Change
-from streamer.domain.weights import EVEN, Indexes, Node
+from streamer.domain.weights import EVEN, NODE_BYTES, Indexes, Node
 from streamer.stages.scorer import Scorer
 from streamer.stages.tables import pack, unpack
 
@@ -40,6 +40,18 @@ class Move(NamedTuple):
     new: Node | None
     # The record's packed `StoredRecord`.
     row: bytes
+
+
+class _Joined(Sequence[Node]):
+    def __init__(self, nodes: bytes) -> None:
+        self._nodes = nodes
+
+    def __len__(self) -> int:
+        return len(self._nodes) // NODE_BYTES
+
+    def __getitem__(self, place: Any) -> Any:
+        start = range(0, len(self._nodes), NODE_BYTES)[place]
+        return self._nodes[start : start + NODE_BYTES]
 
 
 class Candidates(NamedTuple):
@@ -72,22 +84,25 @@ class Job:
 
     def pack(self) -> bytes:
         nodes, *columns = self.candidates
+        # End to end, since the writer seldom needs them.
+        joined = b"".join(nodes)
         pairs = np.array(columns, dtype="<i4").tobytes()
         decided = ([d.to_dict() for d in self.decisions], self.refused, self.prompted)
         return pack(
-            (self.number, self.moves, nodes, pairs, self.positions, self.attachments, decided)
+            (self.number, self.moves, joined, pairs, self.positions, self.attachments, decided)
         )
 
     @classmethod
     def unpack(cls, row: bytes) -> "Job":
         number, moves, nodes, pairs, positions, attachments, (messages, *rulings) = unpack(row)
-        candidates = Candidates.of(nodes, np.frombuffer(pairs, dtype="<i4").reshape(3, -1))
-        moves, decisions = [Move(*move) for move in moves], list(map(Decision.from_dict, messages))
+        candidates = Candidates.of(_Joined(nodes), np.frombuffer(pairs, dtype="<i4").reshape(3, -1))
+        moves, decisions = list(map(Move._make, moves)), list(map(Decision.from_dict, messages))
         return cls(number, moves, candidates, positions, attachments, decisions, *rulings)
 
     def score(self, scorer: Scorer) -> list[Edge]:
         """The candidates that are edges. Any process gets the same answer."""
-        nodes, left, right, support = self.candidates
+        _, left, right, support = self.candidates
+        nodes = list(self.candidates.nodes)
         weights = scorer.score(nodes, left, right)
         rows = np.array([left, right, weights, support])[:, weights > EVEN].tolist()
         return [(nodes[a], nodes[b], w, s) for a, b, w, s in zip(*rows, strict=True)]

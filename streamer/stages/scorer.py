@@ -1,17 +1,18 @@
 """Scores pairs of nodes, reading their profiles through a cache."""
 
 from collections.abc import Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
-from streamer.clustering.marks import UNMARKED, Mark, is_marked
+from streamer.clustering.marks import UNMARKED, Mark, any_marked, is_marked
 from streamer.domain.errors import ConflictError
 from streamer.domain.weights import APART, Indexes, Node, Weights
 from streamer.stages.cache import Cache
 from streamer.stages.matcher import Matching
 from streamer.stages.store import Store
-from streamer.stages.tables import MARKS, PROFILES, unpack
+from streamer.stages.tables import MARKS, PROFILES, unpack_all
 
 _CACHED_PROFILES = 100_000
 _PAIRS_PER_CALL = 200_000
@@ -43,11 +44,11 @@ class Scorer:
             self._marks.young.update(zip(missing, marks, strict=True))
         return [self._marks.young.get(node, UNMARKED) for node in nodes]
 
-    def _read(self, table: str, nodes: Sequence[Node]) -> list[Any]:
-        rows = [unpack(row) for row in self._store.get(table, nodes) if row is not None]
+    def _read(self, table: str, nodes: Sequence[Node]) -> Sequence[Any]:
+        rows = list(filter(None, self._store.get(table, nodes)))
         if len(rows) < len(nodes):
             raise ConflictError("a record was removed from the store while it was in use")
-        return rows
+        return unpack_all(rows)
 
     def score(self, nodes: Sequence[Node], left: Indexes, right: Indexes) -> Weights:
         """The weight of each pair `nodes[left[i]]`, `nodes[right[i]]`, decisions included."""
@@ -57,10 +58,10 @@ class Scorer:
             used = np.zeros(len(nodes), dtype=np.bool_)
             used[left[chunk]] = used[right[chunk]] = True
             rank = np.cumsum(used) - 1
-            some = [nodes[i] for i in np.flatnonzero(used).tolist()]
+            some = list(compress(nodes, used.tolist()))
             ones, others = rank[left[chunk]], rank[right[chunk]]
             weights[chunk] = self.matcher.score(self.prepared(some), ones, others)
-            if any(map(is_marked, some)):
+            if any_marked(some):
                 weights[start + _opposed(self.marks(some), ones, others)] = APART
         return weights
 

@@ -129,6 +129,12 @@ class StoredGraph:
             raise ConflictError("the graph changed in the store while it was being read")
         return rows
 
+    def relabel(self, clusters: dict[Node, int]) -> None:
+        self.load(clusters)
+        for node, cluster in clusters.items():
+            self.vertices[node].cluster = cluster
+        self.dirty.update(clusters)
+
     def vertex(self, node: Node) -> Vertex:
         if node not in self.vertices:
             self.load([node])

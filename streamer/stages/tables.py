@@ -52,6 +52,12 @@ def pack(value: object) -> bytes:
     return packed
 
 
+def unpack_all(rows: Sequence[bytes]) -> tuple[Any, ...]:
+    """As one array, which saves a call for each."""
+    values: tuple[Any, ...] = unpack(b"".join([b"\xdd", len(rows).to_bytes(4), *rows]))
+    return values
+
+
 def unpack(data: bytes) -> Any:
     """Arrays come back as tuples, which are quicker to build."""
     return msgpack.unpackb(data, use_list=False, strict_map_key=False)
@@ -71,7 +77,10 @@ class StoredRecord(NamedTuple):
 
     @classmethod
     def unpack(cls, row: bytes | None) -> "StoredRecord":
-        return cls(*msgpack.unpackb(row)) if row else cls()
+        return tuple.__new__(cls, msgpack.unpackb(row)) if row else _ABSENT
+
+
+_ABSENT = StoredRecord()
 
 
 class StoredCluster(NamedTuple):
@@ -81,9 +90,13 @@ class StoredCluster(NamedTuple):
     nodes: Sequence[Node]
 
     def pack(self) -> bytes:
-        return pack((self.lineage.members, self.lineage.merges, self.nodes))
+        return pack_cluster(*self)
 
     @classmethod
     def unpack(cls, row: bytes) -> "StoredCluster":
         members, merges, nodes = unpack(row)
-        return cls(Lineage(list(members), [Merge(*merge) for merge in merges]), nodes)
+        return cls(Lineage(list(members), list(map(Merge._make, merges))), nodes)
+
+
+def pack_cluster(lineage: Lineage, nodes: Sequence[Node]) -> bytes:
+    return pack((lineage.members, lineage.merges, nodes))

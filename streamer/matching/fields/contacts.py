@@ -8,22 +8,22 @@ from streamer.matching.fields.base import (
     FieldType,
     Level,
 )
-from streamer.matching.text import is_filler, squeezed, wordset
+from streamer.matching.text import digits, is_filler, squeezed, wordset
 
 _EXTENSION = re.compile(r"(?<=\d)\s*(?:ext|x|#)\.?\s*\d{1,5}\s*$|\.0$", re.IGNORECASE)
-_NOT_DIGITS = re.compile(r"\D+")
+_DIALLED = "0123456789 ()+-./"
 _SCHEME = re.compile(r"^(?:[a-z]+:/+)?(?:www\d?\.)?")
 _NOBODY = wordset("no noreply donotreply nomail nobody noone fake email asdf")
 
 
 def _clean_phone(value: str) -> str:
     """The last ten digits at most, without a trunk zero or an extension."""
-    if not value.isdigit():
+    if value.strip(_DIALLED) or value.endswith(".0") or "(0)" in value:
         value = _EXTENSION.sub("", value.replace("(0)", ""))
-    digits = _NOT_DIGITS.sub("", value if value.isascii() else squeezed(value))[-10:]
-    return (
-        "" if len(digits) < 3 or is_filler(digits) or is_filler(digits[-7:]) else digits.lstrip("0")
-    )
+    number = digits(value if value.isascii() else squeezed(value))[-10:]
+    if len(number) < 3 or is_filler(number) or is_filler(number[-7:]):
+        return ""
+    return number.lstrip("0")
 
 
 def _clean_email(value: str) -> str:

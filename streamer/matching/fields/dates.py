@@ -39,8 +39,10 @@ def _full_year(year: int) -> int:
 
 
 def _month(value: str) -> int:
-    found = (_MONTHS.get(word[:4]) or _MONTHS.get(word[:3]) for word in words(value))
-    return next(filter(None, found), 0)
+    for word in words(value):
+        if month := _MONTHS.get(word[:4]) or _MONTHS.get(word[:3]):
+            return month
+    return 0
 
 
 def _parse(value: str) -> tuple[int, int, int] | None:
@@ -67,7 +69,7 @@ def _clean_date(value: str) -> str:
     value = value.strip()
     iso = _ISO.match(value)
     if iso and ("-" in value or not (iso[2] in ("19", "20") and not "1800" < iso[1] < "2100")):
-        date = iso[1] + iso[2] + iso[3]
+        date = "".join(iso.groups())
     elif parts := _parse(value):
         date = "{:04}{:02}{:02}".format(*parts)
     else:

@@ -2,6 +2,7 @@
 
 import re
 from functools import cache
+from itertools import filterfalse
 
 from streamer.matching.fields import comparisons
 from streamer.matching.fields.base import (
@@ -43,7 +44,7 @@ def nicknames() -> dict[str, frozenset[str]]:
 
 
 def _clean_given(value: str) -> str:
-    return " ".join([word for word in real_words(value) if word not in _HONORIFICS])
+    return " ".join(filterfalse(_HONORIFICS.__contains__, real_words(value)))
 
 
 def _clean_surname(value: str) -> str:
@@ -57,12 +58,15 @@ def _name_words(value: str) -> list[str]:
     if comma and not _GENERATIONS.issuperset(words(rest)):
         value = f"{rest} {surname}"
     found = real_words(value)
-    found = [word for word in found if word not in _HONORIFICS] or found[1:]
-    if len(found) > 2:
+    if not _HONORIFICS.isdisjoint(found):
+        found = [word for word in found if word not in _HONORIFICS] or found[1:]
+    if len(found) > 2 and not _GENERATIONS.isdisjoint(found):
         found = [word for word in found if word not in _GENERATIONS]
     if not value.isascii() and _UNSPACED.fullmatch(joined := "".join(found)):
         return [joined[1:], joined[0]]
-    return [] if tuple(found) in STAND_INS else [word for word in found if word != "unknown"]
+    if tuple(found) in STAND_INS:
+        return []
+    return [word for word in found if word != "unknown"] if "unknown" in found else found
 
 
 def _split_name(value: str) -> tuple[str, str, str]:

@@ -1,0 +1,88 @@
+"""Cuts a value into plain words. Most values are ASCII, and those take one pass."""
+
+from cpython.unicode cimport PyUnicode_AsUTF8AndSize
+
+from streamer.matching import folding
+
+cdef extern from "Python.h":
+    bint PyUnicode_IS_ASCII(object text)
+
+cdef enum:
+    LONGEST = 1024
+
+# What each ASCII character folds to: a letter or digit, a space, or 0 if it is dropped.
+cdef char FOLDED[128]
+FOLDED[:] = [ord(folding.FOLDING[code] or "\0") for code in range(128)]
+cdef frozenset PLACEHOLDER_STARTS = folding.PLACEHOLDER_STARTS
+
+
+cpdef list words(str value):
+    """Lower-case words without accents or punctuation."""
+    if value is None:
+        raise TypeError("a value must be text")
+    cdef char word[LONGEST]
+    cdef Py_ssize_t i, length, filled = 0
+    if not PyUnicode_IS_ASCII(value) or len(value) > LONGEST or "&" in value:
+        return folding.folded(value).split()
+    cdef const char* data = PyUnicode_AsUTF8AndSize(value, &length)
+    cdef list found = []
+    cdef char folded
+    for i in range(length + 1):
+        folded = FOLDED[<int>data[i]] if i < length else c" "
+        if folded == c" ":
+            if filled:
+                found.append(word[:filled].decode("ascii"))
+            filled = 0
+        elif folded:
+            word[filled] = folded
+            filled += 1
+    return found
+
+
+cpdef bint is_placeholder(str squeezed) except -1:
+    """Whether folded text, with its spaces removed, only says that there is no value."""
+    return (
+        len(squeezed) < 60
+        and squeezed[:2] in PLACEHOLDER_STARTS
+        and folding.PLACEHOLDER.fullmatch(squeezed) is not None
+    )
+
+
+cpdef list real_words(str value):
+    """The words of a value, or none for a placeholder."""
+    cdef list found = words(value)
+    return [] if is_placeholder("".join(found)) else found
+
+
+def plain(str value not None):
+    return " ".join(real_words(value))
+
+
+def squeezed(str value not None):
+    cdef str joined = "".join(words(value))
+    return "" if is_placeholder(joined) else joined
+
+
+def digits(str value not None):
+    """Only the ASCII digits."""
+    cdef Py_UCS4 character
+    return "".join([character for character in value if "0" <= character <= "9"])
+
+
+def is_filler(str digits not None):
+    """Whether a number was typed only to get past a form: 0000000, 9999999, 123456789."""
+    if len(digits) < 6:
+        return digits.count("0") == len(digits)
+    return digits.count(digits[0]) == len(digits) or (
+        len(digits) > 7 and digits in "01234567890 9876543210"
+    )
+
+
+def wordset(spaced):
+    return frozenset(spaced.split())
+
+
+def spellings(table):
+    """Each variant's standard form, from groups such as "street st str, road rd"."""
+    groups = [group.split() for group in table.split(",")]
+    return {variant: group[0] for group in groups for variant in group}
