@@ -9,9 +9,11 @@ from numpy.typing import NDArray
 
 from streamer.domain.records import Record
 from streamer.domain.weights import Indexes
-from streamer.fusion.claims import claims_of, counted
+from streamer.fusion.claims import claims_of
+from streamer.fusion.tally import counted
 from streamer.fusion.trust import FALSE_VALUES
-from streamer.fusion.values.pools import UNTYPED, Reading, pool
+from streamer.fusion.values.pooling import pool
+from streamer.fusion.values.pools import UNTYPED, Reading
 
 Floats: TypeAlias = NDArray[np.float64]
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from streamer.fusion.entity import Candidate, Entity
+from streamer.fusion.choice import Candidate
+from streamer.fusion.entity import Entity
 
 _SHOWN = 6
 
@@ -10,6 +11,8 @@ _SHOWN = 6
 def explain(entity: Entity) -> list[str]:
     """For each field, its value and the reason, then each claimed value with its votes."""
     lines = []
+    if entity.sampled:
+        lines.append(f"These values come from a sample of {entity.sampled:,} records.")
     for name, choice in entity.choices.items():
         chosen = list(choice.having("chosen"))
         lines.append(f"{name}: {_some([one.value for one in chosen], '; ')} ({choice.reason})")

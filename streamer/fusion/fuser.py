@@ -7,21 +7,25 @@ from typing import Any, TypeAlias
 from streamer.domain.config import Config
 from streamer.domain.config.fusion import FieldRule, FusionConfig
 from streamer.domain.errors import InputError
-from streamer.domain.records import Record, RecordId, Value
+from streamer.domain.records import Record, Value
 from streamer.fusion.ballot import Ballot
-from streamer.fusion.claims import Claims, as_text, claims_of, counted, itemised, readings_of
-from streamer.fusion.entity import Candidate, Choice, Entity, LoneEntity
+from streamer.fusion.choice import Choice
+from streamer.fusion.claims import Claims, itemised, readings_of
+from streamer.fusion.entity import Entity
+from streamer.fusion.sample import SAMPLE_SIZE, sample
+from streamer.fusion.tally import as_text, counted, tally
 from streamer.fusion.trust import Trust
 from streamer.fusion.uniqueness.learning import completed
 from streamer.fusion.uniqueness.match import kept_values
-from streamer.fusion.values.pools import UNTYPED, Pools, pool
+from streamer.fusion.values.pooling import pool
+from streamer.fusion.values.pools import UNTYPED, Pools
 from streamer.matching.model import Model
 from streamer.temporal.times import parse_time
 
 # How highly a rule ranks a spelling, and the reason to give if that is the highest.
 _Rank: TypeAlias = Callable[[str], tuple[float, str]]
 _UNRANKED = (float("-inf"), "")
-_SOURCE = itemgetter(0)
+_ID = itemgetter(0)
 _VOTE = FieldRule()
 _NEWEST = FieldRule(rule="newest")
 
@@ -53,32 +57,41 @@ class Fuser:
         )
         listing = (name for name, rule in settings.fields.items() if rule.rule == "all")
         self._listed = frozenset({*settings.unique} - {*settings.fields} | {*listing})
+        # A vote comes out much the same in a sample. The newest or longest value may not be in it.
+        rules = (self._default, *settings.fields.values())
+        self._votes_only = all(rule.rule == "vote" for rule in rules)
 
     def fuse(self, clusters: Sequence[Sequence[Record]]) -> list[Entity]:
-        return list(map(self._entity, clusters))
+        return list(map(self.entity, clusters))
 
-    def _entity(self, records: Sequence[Record]) -> Entity:
-        if len(records) == 1 and not self._listed:
-            return LoneEntity(records[0], self._trust)
-        records = sorted(records, key=itemgetter(0))
-        lists = {n for _, fields in records for n, value in fields.items() if type(value) is list}
-        choices = {}
-        for name, claims in sorted(claims_of(records).items()):
-            if len(claims) == 1 and not self._is_list(name, next(iter(claims))):
-                choice = self._unanimous(name, *next(iter(claims.items())))
-            else:
-                choice = self._contested(name, claims, records)
-            if name in lists and name not in self._listed:
-                choice = _as_sent(name, choice, records)
-            choices[name] = choice
-        return Entity(len(records), choices)
+    def needed(self, keys: Sequence[str]) -> Sequence[str]:
+        """Of a cluster's members, those from which its entity is made."""
+        return sample(keys) if self._is_sampled(len(keys)) else keys
 
-    def _is_list(self, name: str, text: str) -> bool:
-        return name in self._listed and (";" in text or name in self._settings.fields)
+    def _is_sampled(self, size: int) -> bool:
+        return size > SAMPLE_SIZE and self._votes_only
 
-    def _unanimous(self, name: str, text: str, ids: list[RecordId]) -> Choice:
-        confidence = self._trust.unopposed(tuple(map(_SOURCE, ids)), name)
-        return Choice(text, (Candidate(text, "chosen", confidence, ids),), "no record disagrees")
+    def entity(self, records: Sequence[Record], size: int = 0) -> Entity:
+        """Given the cluster's `size`, `records` may be just the `needed` ones."""
+        size = size or len(records)
+        if self._is_sampled(len(records)):
+            by_key = {record.id.key: record for record in records}
+            records = [by_key[key] for key in sample(list(by_key))]
+        if size > 1:
+            records = sorted(records, key=_ID)
+        fields, agreed, disputed, lists = tally(records)
+        for name in self._listed:
+            if name in agreed and (";" in fields[name] or name in self._settings.fields):
+                disputed[name] = {as_text(fields[name]): agreed.pop(name)}
+        contested = {}
+        for name, claims in disputed.items():
+            choice = contested[name] = self._contested(name, claims, records)
+            fields[name] = choice.value
+        for name in lists:
+            if name not in self._listed:
+                fields[name] = _as_sent(name, fields[name], records)
+        sampled = len(records) if self._is_sampled(size) else 0
+        return Entity(size, sampled, fields, agreed, contested, self._trust)
 
     def _contested(self, name: str, claims: Claims, records: Sequence[Record]) -> Choice:
         rule = self._settings.fields.get(name, self._default)
@@ -90,9 +103,10 @@ class Fuser:
             # The solver made these one value: see uniqueness/solver.py.
             pools = Pools([[text for group in pools.spellings for text in group]])
         ballot = Ballot(name, claims, pools, self._trust, several)
-        rank = self._ranker(rule, claims, records)
+        voted = rule.rule == "vote"
+        rank = None if voted else self._ranker(rule, claims, records)
         chosen, reason = self._decide(name, rule, ballot, rank)
-        candidates = ballot.candidates(chosen, judge=rule.rule == "vote")
+        candidates = ballot.candidates(chosen, voted)
         if rank:
             # A rule picks the spelling too.
             first = candidates[0]
@@ -101,9 +115,9 @@ class Fuser:
             candidates[0] = first._replace(
                 value=text, spellings=[s for s in spellings if s != text]
             )
-        values = [candidate.value for candidate in candidates[: len(chosen)]]
-        listed = len(values) > 1 or rule.rule == "all"
-        return Choice(values if listed else values[0], candidates, reason)
+        if len(chosen) > 1 or rule.rule == "all":
+            return Choice([one.value for one in candidates[: len(chosen)]], candidates, reason)
+        return Choice(candidates[0].value, candidates, reason)
 
     def _ranker(self, rule: FieldRule, claims: Claims, records: Sequence[Record]) -> _Rank | None:
         if rule.rule == "longest":
@@ -139,8 +153,7 @@ class Fuser:
             count = kept_values(list(map(ballot.voters, backed)), self._smoothing.get(name))
             if len(kept := ballot.without_slips(backed[:count])) > 1:
                 return kept, "about as many sources give each, so it has several"
-        best, second = (ballot.scores[value] for value in ranking[:2])
-        if best - second < 1e-9:
+        if ballot.is_tied():
             return ranking[:1], "the vote is tied, and it is the commoner or fuller value"
         return ranking[:1], "it has the most votes"
 
@@ -151,10 +164,10 @@ def _dated(column: str, value: Value) -> tuple[float, str]:
     return _UNRANKED if time is None else (time, f"it is the newest, with {column} {text}")
 
 
-def _as_sent(name: str, choice: Choice, records: Sequence[Record]) -> Choice:
+def _as_sent(name: str, chosen: Value, records: Sequence[Record]) -> Value:
     """A value that came as a list leaves as one."""
     for _, fields in records:
         value = fields.get(name)
-        if isinstance(value, list) and as_text(value) == choice.value:
-            return choice._replace(value=value)
-    return choice
+        if isinstance(value, list) and as_text(value) == chosen:
+            return value
+    return chosen

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Collection, Mapping
-from functools import lru_cache
 from typing import Any
+
+from streamer.fusion.memo import Memo
 
 # The accuracy of a source that `init` never saw beside another.
 DEFAULT_ACCURACY = 0.8
@@ -11,8 +12,6 @@ DEFAULT_ACCURACY = 0.8
 FALSE_VALUES = 10
 # Even the worst source's claim counts for its value, not against.
 LEAST_WEIGHT = 0.05
-# Remembering each state of a large, growing cluster would take gigabytes.
-_FEW = 16
 
 
 class Trust:
@@ -24,9 +23,8 @@ class Trust:
         self._by_field: Mapping[str, Mapping[str, float]] = section.get("field_accuracy", {})
         self._false_values: Mapping[str, int] = section.get("false_values", {})
         self._copies: dict[str, dict[str, float]] = {}
-        self.weight = lru_cache(50_000)(self._weight)
-        self._remembered = lru_cache(10_000)(self._unopposed)
-        self.alone = lru_cache(50_000)(self._alone)
+        self.weights = Memo(self._weight, megabytes=2)
+        self.unopposed = Memo(self._unopposed, megabytes=4)
         for one, other, rate in section.get("copying", ()):
             self._copies.setdefault(one, {})[other] = rate
             self._copies.setdefault(other, {})[one] = rate
@@ -38,8 +36,9 @@ class Trust:
     def false_values(self, field: str) -> int:
         return self._false_values.get(field, FALSE_VALUES)
 
-    def _weight(self, source: str, field: str) -> float:
+    def _weight(self, key: tuple[str, str]) -> float:
         """The log odds that the source's word alone gives a value over any other."""
+        source, field = key
         accuracy = self.accuracy(source, field)
         return max(LEAST_WEIGHT, math.log(self.false_values(field) * accuracy / (1 - accuracy)))
 
@@ -50,22 +49,10 @@ class Trust:
             return 1.0
         return 1 / (1 + sum(rate for other, rate in copies.items() if other in agreeing))
 
-    def _alone(self, source: str, field: str) -> float:
-        """The chance that a value is true, on the word of one record."""
-        return _against(self.false_values(field), self.weight(source, field))
-
-    def unopposed(self, sources: tuple[str, ...], field: str) -> float:
+    def _unopposed(self, key: tuple[tuple[str, ...], str]) -> float:
         """The chance that a value is true when every record that has one gives it."""
-        return (self._remembered if len(sources) <= _FEW else self._unopposed)(sources, field)
-
-    def _unopposed(self, sources: tuple[str, ...], field: str) -> float:
-        if len(sources) == 1:
-            return self.alone(sources[0], field)
+        sources, field = key
         named = dict.fromkeys(filter(None, sources))
-        votes = sources.count("") * self.weight("", field)
-        votes += sum(self.weight(one, field) * self.independence(one, named) for one in named)
-        return _against(self.false_values(field), votes)
-
-
-def _against(rivals: int, votes: float) -> float:
-    return round(1 / (1 + rivals * math.exp(-votes)), 3)
+        votes = sources.count("") * self.weights["", field]
+        votes += sum(self.weights[one, field] * self.independence(one, named) for one in named)
+        return round(1 / (1 + self.false_values(field) * math.exp(-votes)), 3)

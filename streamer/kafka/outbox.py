@@ -16,7 +16,7 @@ from streamer.formats.messages import encode_change, to_json
 from streamer.kafka.checkpoints import Checkpoint
 from streamer.kafka.receipts import letters_of
 from streamer.stages.cluster import Outcome
-from streamer.stages.contents import Contents
+from streamer.stages.contents import Contents, LargeCluster
 from streamer.stages.methods import fuser_for
 from streamer.stages.setup import Setup
 from streamer.stages.tables import StoredRecord, pack, unpack
@@ -73,13 +73,15 @@ class Messages:
         return messages
 
     def entities(self, clusters: Contents) -> Iterator[Message]:
-        # A cluster whose records a later job has all deleted gets its tombstone from that job.
-        live = {cluster: records for cluster, records in clusters.items() if records}
-        for cluster, entity in zip(live, self._fuser.fuse(list(live.values())), strict=True):
-            yield "entities", b"c%d" % cluster, to_json(entity.to_dict())
-        yield from (
-            ("entities", b"c%d" % c, None) for c, found in clusters.items() if found is None
-        )
+        for cluster, records in clusters.items():
+            size = 0
+            if isinstance(records, LargeCluster):
+                size, records = len(records.keys), records.read(self._fuser.needed(records.keys))
+            if records is None:
+                yield "entities", b"c%d" % cluster, None
+            # A cluster whose records a later job has all deleted gets its tombstone from that job.
+            elif records:
+                yield "entities", b"c%d" % cluster, self._fuser.entity(records, size).to_json()
 
     def events(self, kind: TopicKind, events: Sequence[Event]) -> Iterator[Message]:
         return ((kind, e.cluster.encode(), self._events.encode(e)) for e in events)

@@ -1,17 +1,44 @@
 """The records of the clusters that a job changed, from which groups and entities follow."""
 
-from collections.abc import Mapping, Sequence
-from typing import TypeAlias
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cached_property, partial
+from typing import Any, TypeAlias
+
+import msgpack
 
 from streamer.domain.records import Record, RecordId
+from streamer.fusion.sample import SAMPLE_SIZE
 from streamer.stages import tables
 from streamer.stages.jobs import Move
 from streamer.stages.store import Store
 from streamer.stages.stored_graph import StoredGraph
-from streamer.stages.tables import StoredRecord
 
 # None for a cluster that is retired.
 Contents: TypeAlias = Mapping[int, Sequence[Record] | None]
+
+_NO_ROW = tables.pack(tables.StoredRecord())
+# Makes a named tuple without running Python.
+_new = tuple.__new__
+
+
+class LargeCluster(Sequence[Record]):
+    """Live records that are read only when asked for, because an entity needs just a sample."""
+
+    def __init__(self, keys: Sequence[str], read: Callable[[Sequence[str]], list[Record]]) -> None:
+        self.keys, self.read = keys, read
+
+    @cached_property
+    def _records(self) -> list[Record]:
+        return self.read(self.keys)
+
+    def __len__(self) -> int:
+        return len(self._records)
+
+    def __iter__(self) -> Iterator[Record]:
+        return iter(self._records)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._records[index]
 
 
 def contents(
@@ -31,11 +58,35 @@ def contents(
     graph.load_clusters(others)
     members = {**settled, **{c: graph.clusters[c].lineage.members for c in others}}
     rows: dict[str, bytes | None] = {move.record: move.row for move in moves}
-    unread = [key for keys in members.values() for key in keys or () if key not in rows]
+    small = {c: keys for c, keys in members.items() if keys and len(keys) <= SAMPLE_SIZE}
+    _fetch(store, rows, [key for keys in small.values() for key in keys])
+    found: dict[int, Sequence[Record] | None] = {}
+    for cluster, keys in members.items():
+        if keys is None:
+            found[cluster] = None
+        elif len(keys) <= SAMPLE_SIZE:
+            found[cluster] = _live(keys, rows)
+        else:
+            found[cluster] = LargeCluster(keys, partial(_read, store, rows))
+    return found
+
+
+def _read(store: Store, rows: dict[str, bytes | None], keys: Sequence[str]) -> list[Record]:
+    _fetch(store, rows, keys)
+    return _live(keys, rows)
+
+
+def _fetch(store: Store, rows: dict[str, bytes | None], keys: Sequence[str]) -> None:
+    unread = [key for key in keys if key not in rows]
     rows.update(zip(unread, store.get(tables.RECORDS, [k.encode() for k in unread]), strict=True))
-    return {c: None if keys is None else _live(keys, rows) for c, keys in members.items()}
 
 
 def _live(keys: Sequence[str], rows: Mapping[str, bytes | None]) -> list[Record]:
-    found = ((key, StoredRecord.unpack(rows[key]).fields) for key in keys)
-    return [Record(RecordId.from_key(key), fields) for key, fields in found if fields is not None]
+    """A row is a `StoredRecord`, whose fields come first."""
+    return [
+        _new(
+            Record, (RecordId.from_key(key) if key[0] == "[" else _new(RecordId, ("", key)), fields)
+        )
+        for key in keys
+        if (fields := msgpack.unpackb(rows[key] or _NO_ROW)[0]) is not None
+    ]

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable
 from datetime import date
-from functools import lru_cache
 
+from streamer.fusion.memo import Memo
 from streamer.fusion.values.numbers import Amount
 
 DAY = 86_400
@@ -45,23 +45,31 @@ _CALENDAR_WORD = re.compile(
 _MAX_WORDS = 4
 
 
-def read_clocks(texts: Iterable[str]) -> dict[str, Amount]:
-    """The time of day of each claim that has one, whatever date it adds."""
-    return {text: clock for text in texts if (clock := _parse(text)[0])}
+def read_moments(texts: Iterable[str]) -> tuple[dict[str, Amount], dict[str, Amount]]:
+    """The claims that are dates, and the time of day of each that has one, whatever its date.
+
+    "1/2/2011" is read in the way that another claim confirms.
+    """
+    dates, clocks, doubtful = {}, {}, {}
+    for text in texts:
+        clock, readings = _parsed[text]
+        if clock:
+            clocks[text] = clock
+        if len(readings) == 1:
+            dates[text] = readings[0]
+        elif readings:
+            doubtful[text] = readings
+    if doubtful:
+        certain = {one.size // DAY for one in dates.values()}
+        for text, readings in doubtful.items():
+            dates[text] = next((one for one in readings if one.size // DAY in certain), readings[0])
+    return dates, clocks
 
 
-def read_dates(texts: Iterable[str]) -> dict[str, Amount]:
-    """The claims that are dates. "1/2/2011" is read in the way that another claim confirms."""
-    readings = {text: dates for text in texts if (dates := _parse(text)[1])}
-    certain = {dates[0].size // DAY for dates in readings.values() if len(dates) == 1}
-    return {
-        text: next((one for one in dates if one.size // DAY in certain), dates[0])
-        for text, dates in readings.items()
-    }
-
-
-@lru_cache(50_000)
 def _parse(text: str) -> tuple[Amount | None, tuple[Amount, ...]]:
+    # Most dates are bare digits, with nothing round them to search.
+    if day := _DATES[0].fullmatch(text) or _DATES[1].fullmatch(text):
+        return None, tuple(_spans(day.groupdict()))
     text = _REMARK.sub("", text.lower()).strip()
     text = {"noon": "12:00", "midnight": "0:00"}.get(text, text)
     clock, zone = None, 0
@@ -86,6 +94,9 @@ def _parse(text: str) -> tuple[Amount | None, tuple[Amount, ...]]:
     if clock:
         dates = [Amount(d.size - d.slack + clock.size - zone, clock.slack, "date") for d in dates]
     return clock, tuple(dates)
+
+
+_parsed = Memo(_parse, megabytes=12)
 
 
 def _is_calendar(text: str) -> bool:

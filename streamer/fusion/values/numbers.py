@@ -3,8 +3,9 @@
 import re
 from collections import Counter
 from collections.abc import Mapping
-from functools import lru_cache
 from typing import NamedTuple
+
+from streamer.fusion.memo import Memo
 
 
 class Amount(NamedTuple):
@@ -66,7 +67,9 @@ _MAX_DIGITS = 15
 
 def read_numbers(claims: Mapping[str, int]) -> dict[str, Amount]:
     """The claims that are numbers, in their commonest unit. A bare number is taken to be in it."""
-    written = {text: parsed for text in claims if (parsed := _parse(text))}
+    written = {text: parsed for text in claims if (parsed := _parsed[text])}
+    if not written:
+        return {}
     # "6.7m" is millions, unless other claims are lengths. Likewise "t".
     measured = {
         _UNITS[unit].measures
@@ -93,7 +96,6 @@ def read_numbers(claims: Mapping[str, int]) -> dict[str, Amount]:
     return amounts
 
 
-@lru_cache(50_000)
 def _parse(text: str) -> tuple[float, float, str] | None:
     plain = " ".join(text.lower().translate(_PLAIN).split())
     # A remark may follow, as in "45°F (7°C)".
@@ -118,6 +120,9 @@ def _parse(text: str) -> tuple[float, float, str] | None:
     negative = "-" in found["before"] or ("(" in found["before"] and "+" not in found["before"])
     size = float(f"{whole}.{decimals}") * factor
     return -size if negative else size, factor * 10.0 ** -len(decimals) / 2, unit
+
+
+_parsed = Memo(_parse, megabytes=4)
 
 
 def _with_decimal_point(digits: str) -> str:

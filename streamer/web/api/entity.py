@@ -6,7 +6,7 @@ from itertools import islice
 from pydantic import BaseModel, Field
 
 from streamer.domain.records import Fields, Record
-from streamer.fusion.entity import Choice, Verdict
+from streamer.fusion.choice import Choice, Verdict
 from streamer.stages import group_tables
 from streamer.stages.group_reader import GroupReader, number_of
 from streamer.stages.tables import number_key

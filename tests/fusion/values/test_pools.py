@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from streamer.fusion.values.pools import pool
+from streamer.fusion.values.pooling import pool
 
 
 def values(*texts):
