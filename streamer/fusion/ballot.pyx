@@ -94,8 +94,13 @@ cdef class Ballot:
             kept += vote * <double>independence(source, counts)
         return cast, kept
 
-    def is_tied(self):
-        return (<_Value>self._ranked[0]).score - (<_Value>self._ranked[1]).score < 1e-9
+    def reason(self):
+        """Why the winner won."""
+        if len(self._ranked) == 1:
+            return "every record gives a spelling of it"
+        if (<_Value>self._ranked[0]).score - (<_Value>self._ranked[1]).score < 1e-9:
+            return "the vote is tied, and it is the commoner or fuller value"
+        return "it has the most votes"
 
     def voters(self, value):
         """How many sources give a value. In a cluster from one source, how many records do."""
@@ -129,7 +134,7 @@ cdef class Ballot:
             if coarse.chosen or fine.chosen:
                 coarse.compatible = fine.compatible = True
 
-        cdef double top = (<_Value>self._ranked[0]).score, rivals = 0, total = 0
+        cdef double top = (<_Value>self._ranked[0]).score, among, rivals = 0, total = 0
         for value in self._values:
             value.odds = exp(max(value.score - top, -500))
             total += value.odds
@@ -140,14 +145,14 @@ cdef class Ballot:
         rivals, total = unclaimed + rivals, unclaimed + total
 
         listed += [value for value in self._ranked if not value.chosen]
-        return [
-            self._candidate(
-                value,
-                "chosen" if value.chosen else "unused" if value.compatible or not judge else "wrong",
-                value.odds / (value.odds + rivals if value.compatible else total),
-            )
-            for value in listed
-        ]
+        cdef list candidates = []
+        for value in listed:
+            if value.compatible:
+                verdict, among = "chosen" if value.chosen else "unused", value.odds + rivals
+            else:
+                verdict, among = "wrong" if judge else "unused", total
+            candidates.append(self._candidate(value, verdict, value.odds / among))
+        return candidates
 
     cdef _candidate(self, _Value value, str verdict, double chance):
         cdef list spellings = value.spellings

@@ -12,7 +12,7 @@ from streamer.fusion.ballot import Ballot
 from streamer.fusion.choice import Choice
 from streamer.fusion.claims import Claims, itemised, readings_of
 from streamer.fusion.entity import Entity
-from streamer.fusion.sample import SAMPLE_SIZE, sample
+from streamer.fusion.sample import FUSED_IN_FULL, sample
 from streamer.fusion.tally import as_text, counted, tally
 from streamer.fusion.trust import Trust
 from streamer.fusion.uniqueness.learning import completed
@@ -57,6 +57,7 @@ class Fuser:
         )
         listing = (name for name, rule in settings.fields.items() if rule.rule == "all")
         self._listed = frozenset({*settings.unique} - {*settings.fields} | {*listing})
+        self._ruled = self._listed | self._names | {*settings.fields}
         # A vote comes out much the same in a sample. The newest or longest value may not be in it.
         rules = (self._default, *settings.fields.values())
         self._votes_only = all(rule.rule == "vote" for rule in rules)
@@ -69,7 +70,7 @@ class Fuser:
         return sample(keys) if self._is_sampled(len(keys)) else keys
 
     def _is_sampled(self, size: int) -> bool:
-        return size > SAMPLE_SIZE and self._votes_only
+        return size > FUSED_IN_FULL and self._votes_only
 
     def entity(self, records: Sequence[Record], size: int = 0) -> Entity:
         """Given the cluster's `size`, `records` may be just the `needed` ones."""
@@ -85,7 +86,10 @@ class Fuser:
                 disputed[name] = {as_text(fields[name]): agreed.pop(name)}
         contested = {}
         for name, claims in disputed.items():
-            choice = contested[name] = self._contested(name, claims, records)
+            if name in self._ruled or self._time:
+                choice = contested[name] = self._by_rule(name, claims, records)
+            else:
+                choice = contested[name] = self._by_vote(name, claims)
             fields[name] = choice.value
         for name in lists:
             if name not in self._listed:
@@ -93,7 +97,14 @@ class Fuser:
         sampled = len(records) if self._is_sampled(size) else 0
         return Entity(size, sampled, fields, agreed, contested, self._trust)
 
-    def _contested(self, name: str, claims: Claims, records: Sequence[Record]) -> Choice:
+    def _by_vote(self, name: str, claims: Claims) -> Choice:
+        pools = pool(counted(claims), self._readings.get(name, UNTYPED))
+        ballot = Ballot(name, claims, pools, self._trust)
+        candidates = ballot.candidates(ballot.ranking[:1], True)
+        # The tuple's own constructor runs no Python.
+        return tuple.__new__(Choice, (candidates[0].value, candidates, ballot.reason()))
+
+    def _by_rule(self, name: str, claims: Claims, records: Sequence[Record]) -> Choice:
         rule = self._settings.fields.get(name, self._default)
         several = name in self._listed
         if several:
@@ -103,10 +114,9 @@ class Fuser:
             # The solver made these one value: see uniqueness/solver.py.
             pools = Pools([[text for group in pools.spellings for text in group]])
         ballot = Ballot(name, claims, pools, self._trust, several)
-        voted = rule.rule == "vote"
-        rank = None if voted else self._ranker(rule, claims, records)
+        rank = self._ranker(rule, claims, records)
         chosen, reason = self._decide(name, rule, ballot, rank)
-        candidates = ballot.candidates(chosen, voted)
+        candidates = ballot.candidates(chosen, judge=rule.rule == "vote")
         if rank:
             # A rule picks the spelling too.
             first = candidates[0]
@@ -146,16 +156,12 @@ class Fuser:
             top, reason = max(ranks)
             if reason:
                 return [next(value for value in ranking if ranks[value][0] == top)], reason
-        if len(ranking) == 1:
-            return ranking, "every record gives a spelling of it"
-        if name in self._listed and self._settings.several_values:
+        if len(ranking) > 1 and name in self._listed and self._settings.several_values:
             backed = sorted(ranking, key=ballot.voters, reverse=True)
             count = kept_values(list(map(ballot.voters, backed)), self._smoothing.get(name))
             if len(kept := ballot.without_slips(backed[:count])) > 1:
                 return kept, "about as many sources give each, so it has several"
-        if ballot.is_tied():
-            return ranking[:1], "the vote is tied, and it is the commoner or fuller value"
-        return ranking[:1], "it has the most votes"
+        return ranking[:1], ballot.reason()
 
 
 def _dated(column: str, value: Value) -> tuple[float, str]:

@@ -22,16 +22,26 @@ cdef class _Json:
     def __dealloc__(self):
         PyMem_Free(self.data)
 
-    cdef inline int add(self, const char *data, Py_ssize_t size) except -1:
+    cdef inline int reserve(self, Py_ssize_t size) except -1:
+        cdef Py_ssize_t room = 2 * (self.size + size) + 4000
         cdef char *grown
         if self.size + size > self.room:
-            grown = <char *>PyMem_Realloc(self.data, 2 * (self.size + size) + 4000)
+            grown = <char *>PyMem_Realloc(self.data, room)
             if grown == NULL:
                 raise MemoryError
-            self.data, self.room = grown, 2 * (self.size + size) + 4000
+            self.data, self.room = grown, room
+        return 0
+
+    cdef inline int add(self, const char *data, Py_ssize_t size) except -1:
+        self.reserve(size)
         memcpy(self.data + self.size, data, size)
         self.size += size
         return 0
+
+    cdef int repeat(self, Py_ssize_t start, Py_ssize_t end) except -1:
+        # Growing may move the data, so that comes first.
+        self.reserve(end - start)
+        return self.add(self.data + start, end - start)
 
     cdef inline int raw(self, const char *data) except -1:
         return self.add(data, strlen(data))
@@ -72,13 +82,20 @@ def message(size, sampled, dict fields, dict agreed, dict contested, trust):
         out.value(value)
         out.raw(b",")
     out.close(b'},"evidence":{')
-    unopposed = trust.unopposed
+    cdef frozenset learned = trust.learned_fields
+    cdef list ids, last_ids = None
+    cdef Py_ssize_t start = 0, end = 0
     for name in fields:
         out.value(name)
         out.raw(b":[")
         if (ids := agreed.get(name)) is not None:
-            sources = _sources(ids)
-            _evidence(out, unopposed[sources, name], sources)
+            # Most fields have the same records behind them, and so the same evidence.
+            if ids == last_ids and name not in learned:
+                out.repeat(start, end)
+            else:
+                sources, start = _sources(ids), out.size
+                _evidence(out, trust.unopposed[sources, name], sources)
+                end, last_ids = out.size - 1, None if name in learned else ids
         else:
             for one in contested[name].candidates:
                 if one.verdict != "chosen":

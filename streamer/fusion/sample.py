@@ -5,7 +5,9 @@ from collections.abc import Sequence
 from heapq import nsmallest
 from zlib import crc32
 
-SAMPLE_SIZE = 256
+# A cluster of more records than this is large.
+FUSED_IN_FULL = 256
+SAMPLE_SIZE = 128
 
 
 def sample(keys: Sequence[str]) -> list[str]:

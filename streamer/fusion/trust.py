@@ -22,6 +22,8 @@ class Trust:
         self._overall: Mapping[str, float] = section.get("accuracy", {})
         self._by_field: Mapping[str, Mapping[str, float]] = section.get("field_accuracy", {})
         self._false_values: Mapping[str, int] = section.get("false_values", {})
+        # For all other fields, a source's figures are the same.
+        self.learned_fields = frozenset({*self._by_field, *self._false_values})
         self._copies: dict[str, dict[str, float]] = {}
         self.weights = Memo(self._weight, megabytes=2)
         self.unopposed = Memo(self._unopposed, megabytes=4)

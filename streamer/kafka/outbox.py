@@ -75,7 +75,7 @@ class Messages:
     def entities(self, clusters: Contents) -> Iterator[Message]:
         for cluster, records in clusters.items():
             size = 0
-            if isinstance(records, LargeCluster):
+            if type(records) is LargeCluster:
                 size, records = len(records.keys), records.read(self._fuser.needed(records.keys))
             if records is None:
                 yield "entities", b"c%d" % cluster, None

@@ -1,13 +1,14 @@
 """The records of the clusters that a job changed, from which groups and entities follow."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import cached_property, partial
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+from itertools import chain
 from typing import Any, TypeAlias
 
 import msgpack
 
 from streamer.domain.records import Record, RecordId
-from streamer.fusion.sample import SAMPLE_SIZE
+from streamer.fusion.sample import FUSED_IN_FULL
 from streamer.stages import tables
 from streamer.stages.jobs import Move
 from streamer.stages.store import Store
@@ -16,7 +17,6 @@ from streamer.stages.stored_graph import StoredGraph
 # None for a cluster that is retired.
 Contents: TypeAlias = Mapping[int, Sequence[Record] | None]
 
-_NO_ROW = tables.pack(tables.StoredRecord())
 # Makes a named tuple without running Python.
 _new = tuple.__new__
 
@@ -57,36 +57,48 @@ def contents(
     others = [cluster for cluster in map(graph.cluster_of, edited) if cluster not in settled]
     graph.load_clusters(others)
     members = {**settled, **{c: graph.clusters[c].lineage.members for c in others}}
-    rows: dict[str, bytes | None] = {move.record: move.row for move in moves}
-    small = {c: keys for c, keys in members.items() if keys and len(keys) <= SAMPLE_SIZE}
-    _fetch(store, rows, [key for keys in small.values() for key in keys])
-    found: dict[int, Sequence[Record] | None] = {}
-    for cluster, keys in members.items():
-        if keys is None:
-            found[cluster] = None
-        elif len(keys) <= SAMPLE_SIZE:
-            found[cluster] = _live(keys, rows)
-        else:
-            found[cluster] = LargeCluster(keys, partial(_read, store, rows))
-    return found
+    return _Contents(store, members, {move.record: move.row for move in moves})
 
 
-def _read(store: Store, rows: dict[str, bytes | None], keys: Sequence[str]) -> list[Record]:
-    _fetch(store, rows, keys)
-    return _live(keys, rows)
+class _Contents(Mapping[int, Sequence[Record] | None]):
+    """Unpacks a cluster when it is asked for, so its records are used while in the CPU's cache."""
 
+    def __init__(
+        self,
+        store: Store,
+        members: Mapping[int, Sequence[str] | None],
+        rows: dict[str, bytes | None],
+    ) -> None:
+        self._store, self._members, self._rows = store, members, rows
+        small = (keys for keys in members.values() if keys and len(keys) <= FUSED_IN_FULL)
+        self._fetch(chain.from_iterable(small))
 
-def _fetch(store: Store, rows: dict[str, bytes | None], keys: Sequence[str]) -> None:
-    unread = [key for key in keys if key not in rows]
-    rows.update(zip(unread, store.get(tables.RECORDS, [k.encode() for k in unread]), strict=True))
+    def __len__(self) -> int:
+        return len(self._members)
 
+    def __iter__(self) -> Iterator[int]:
+        return iter(self._members)
 
-def _live(keys: Sequence[str], rows: Mapping[str, bytes | None]) -> list[Record]:
-    """A row is a `StoredRecord`, whose fields come first."""
-    return [
-        _new(
-            Record, (RecordId.from_key(key) if key[0] == "[" else _new(RecordId, ("", key)), fields)
-        )
-        for key in keys
-        if (fields := msgpack.unpackb(rows[key] or _NO_ROW)[0]) is not None
-    ]
+    def __getitem__(self, cluster: int) -> Sequence[Record] | None:
+        if (keys := self._members[cluster]) is None:
+            return None
+        return self._live(keys) if len(keys) <= FUSED_IN_FULL else LargeCluster(keys, self._read)
+
+    def _read(self, keys: Sequence[str]) -> list[Record]:
+        self._fetch(keys)
+        return self._live(keys)
+
+    def _fetch(self, keys: Iterable[str]) -> None:
+        rows = self._rows
+        unread = [key for key in keys if key not in rows]
+        found = self._store.get(tables.RECORDS, [key.encode() for key in unread])
+        rows.update(zip(unread, found, strict=True))
+
+    def _live(self, keys: Sequence[str]) -> list[Record]:
+        records = []
+        for key in keys:
+            # A row is a `StoredRecord`, whose fields come first.
+            if (row := self._rows[key]) and (fields := msgpack.unpackb(row)[0]) is not None:
+                id = RecordId.from_key(key) if key[0] == "[" else _new(RecordId, ("", key))
+                records.append(_new(Record, (id, fields)))
+        return records

@@ -10,6 +10,7 @@ from tests.support.fusion import claiming, cluster, fused
 
 PIECES = [
     *"0123456789::/-.,;;$%()+  ٣²𝟗İßſ½😀中\0\n\u200b",
+    *'"\\',
     *["e99", "e-99", "e999", "9" * 15, "9" * 5000, "0" * 40, "00", "12", "31", "0000", "9999"],
     *["may", "pm", "T", "Z", "+99:99", "24:00", "99:59:59", "0001-01-01", "9999-12-31", "2/30/11"],
     *["km", "°F", "B", "inf", "nan", "N/A", "and", "@", "http://[", "Acme", "length", "clock"],
@@ -21,6 +22,28 @@ RULES = [
     {"rule": "newest", "by": "y"},
     {"rule": "sources", "sources": ["b"]},
 ]
+
+
+def plain_message(entity):
+    """The oracle for the compiled writer."""
+
+    def evidence(choice):
+        return [{"confidence": c.confidence, "sources": c.sources} for c in choice.having("chosen")]
+
+    def rejected(choice):
+        return [
+            {"value": one.value, "records": [id._asdict() for id in one.records]}
+            for one in choice.having("wrong")
+        ]
+
+    choices = entity.choices.items()
+    return {
+        "v": 1,
+        "size": entity.size,
+        "fields": {name: choice.value for name, choice in choices},
+        "evidence": {name: evidence(choice) for name, choice in choices},
+        "rejected": {name: rejected(choice) for name, choice in choices if rejected(choice)},
+    }
 
 
 def odd_value(random):
@@ -42,8 +65,9 @@ def test_any_cluster_is_fused_alike_in_any_order(kind):
         fusion = random.choice([*({"fields": {"x": r}} for r in RULES), {"unique": ["x", "z"]}])
         tables = {"fields": {"x": {"type": kind}, "y": {"type": "text"}}, "fusion": fusion}
         records = cluster(*rows)
-        one, other = fused(records, **tables), fused(records[::-1], **tables)
-        assert to_json(one.to_dict()) == to_json(other.to_dict())
+        section = random.choice([None, {"field_accuracy": {"y": {"a": 0.6, "": 0.7}}}])
+        one, other = fused(records, section, **tables), fused(records[::-1], section, **tables)
+        assert one.to_json() == other.to_json() == to_json(plain_message(one))
         assert (one.evidence_cells(), explain(one)) == (other.evidence_cells(), explain(other))
         assert one.row() == other.row()
 

@@ -6,7 +6,6 @@ import pytest
 from benchmarks.fusion_sources import generate
 from streamer.domain.errors import InputError
 from streamer.formats.messages import to_json
-from streamer.fusion.entity import Entity
 from streamer.fusion.explain import explain
 from tests.support.fusion import claiming, cluster, fused, wrong
 
@@ -140,15 +139,18 @@ def test_the_order_of_records_leaves_no_trace():
 
 
 @pytest.mark.parametrize("source", ["", "crm"])
-def test_one_records_quick_message_is_the_usual_one(source):
+def test_one_record_is_its_own_entity_without_its_blanks(source):
     entity = fused(cluster((source, {"b": " x ", "a": ["1", "2"], "c": "", "d": []})))
     assert entity.fields == {"a": ["1", "2"], "b": "x"}
-    assert entity.to_dict() == Entity(1, entity.choices).to_dict()
+    evidence = [{"confidence": 0.8, "sources": [source] if source else []}]
+    assert entity.to_dict()["evidence"] == {"a": evidence, "b": evidence}
     assert json.loads(entity.evidence_cells()[0]) == {"a": 0.8, "b": 0.8}
 
 
-def test_a_huge_cluster_gives_a_small_message():
-    entity = fused(claiming(*(f"street {n}" for n in range(3000)), *["main street"] * 200))
+@pytest.mark.parametrize("rules", [{}, {"y": {"rule": "longest"}}])
+def test_a_huge_cluster_gives_a_small_message(rules):
+    records = claiming(*(f"street {n}" for n in range(3000)), *["main street"] * 600)
+    entity = fused(records, fusion={"fields": rules})
     assert entity.fields == {"x": "main street"}
     assert len(to_json(entity.to_dict())) < 20_000
 

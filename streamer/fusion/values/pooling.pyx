@@ -35,8 +35,8 @@ cdef double _NEAR = 0.5
 cdef double _ROUNDED = 0.8
 # With these a source is only saying that it does not know.
 cdef frozenset _BLANKS = frozenset(
-    map(words_of, ("", "n a", "null", "nan", "unknown", "not available", "not applicable"))
-) | {("tbd",), ("tba",)}
+    map(words_of, ",n/a,null,nan,unknown,not available,not applicable,tbd,tba".split(","))
+)
 # Elsewhere these may be values, such as Namibia's code.
 cdef frozenset _NO_AMOUNT = frozenset({"na", "nm", "nd", "none", "no data", "missing"})
 cdef dict _ANSWERS = {"true": True, "yes": True, "y": True, "false": False, "no": False, "n": False}
