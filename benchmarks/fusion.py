@@ -127,7 +127,7 @@ def invented_sources():
         ("contested clusters", fresh),
         ("singletons", [[record] for records in fresh for record in records]),
     ):
-        _, ours = timed(lambda some: [entity.to_dict() for entity in fuse(some, section)], some)
+        _, ours = timed(lambda some: [entity.to_json() for entity in fuse(some, section)], some)
         each, ratio = 1e6 * ours / sum(map(len, some)), ours / timed(majority, some)[1]
         print(f"Messages for {name}: {each:.0f} µs a record, {ratio:.1f} times a majority vote")
 

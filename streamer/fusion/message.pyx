@@ -11,7 +11,7 @@ from streamer.fusion import choice
 
 cdef Py_ssize_t _LISTED = choice.LISTED
 # A confidence has three decimals.
-cdef list _CONFIDENCES = [dumps(thousandths / 1000) for thousandths in range(1001)]
+cdef list _CONFIDENCES = [dumps(thousandths / 1000.0) for thousandths in range(1001)]
 
 
 @cython.final
