@@ -1,6 +1,6 @@
-"""Connects to Redis, corrects the client's risky defaults, and explains its errors."""
+"""Redis as both of its stores use it: with safe defaults, and with its errors explained."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 from urllib.parse import unquote, urlsplit
@@ -13,15 +13,16 @@ from redis.retry import Retry
 from streamer.domain.errors import InputError, UnavailableError
 from streamer.stores.secrets import secret
 
+FIELDS_PER_COMMAND = 5000
 _CONNECT_SECONDS = 5
 _REPLY_SECONDS = 20
 
-REPLACE = """
+_REPLACE = """
 if redis.call('HEXISTS', KEYS[1], ARGV[1]) == 0 then return 0 end
 return redis.call('HSET', KEYS[1], ARGV[1], ARGV[2])
 """
 
-LEASE = """
+_LEASE = """
 local holder = redis.call('GET', KEYS[1])
 if holder and holder ~= ARGV[1] then return 0 end
 if ARGV[2] == '0' then redis.call('DEL', KEYS[1])
@@ -61,6 +62,29 @@ class Connection:
                 "store; set its maxmemory-policy to noeviction"
             )
 
+    def scan(self, name: str) -> Iterator[list[tuple[bytes, bytes]]]:
+        # HSCAN repeats fields if the hash shrinks meanwhile.
+        seen: set[int] = set()
+        cursor = None
+        while cursor != 0:
+            with self.guard():
+                cursor, rows = self.client.hscan(name, cursor or 0, count=FIELDS_PER_COMMAND)
+            yield [row for row in rows.items() if hash(row[0]) not in seen]
+            seen.update(map(hash, rows))
+
+    def replace(self, name: str, field: bytes, value: bytes) -> None:
+        with self.guard():
+            self.client.eval(_REPLACE, 1, name, field, value)
+
+    def lease(self, key: str, holder: str, seconds: float) -> bool:
+        with self.guard():
+            return bool(self.client.eval(_LEASE, 1, key, holder, round(seconds * 1000)))
+
+    def clear(self, prefix: str) -> None:
+        with self.guard():
+            for key in list(self.client.scan_iter(f"{prefix}*", 1000)):
+                self.client.unlink(key)
+
     def free_bytes(self) -> int | None:
         """Shards are spread evenly, so the fullest server sets the limit."""
         servers = self._memory()
@@ -96,6 +120,14 @@ class Connection:
                 f"cannot use Redis at {self.address} ({cause}); start it, or correct --store or "
                 "STREAMER_STORE"
             ) from None
+
+
+def hash_commands(name: str, changes: Mapping[bytes, bytes | None]) -> Iterator[tuple[Any, ...]]:
+    stored = [part for row in changes.items() if row[1] is not None for part in row]
+    deleted = [key for key, value in changes.items() if value is None]
+    for command, arguments in (("HSET", stored), ("HDEL", deleted)):
+        for start in range(0, len(arguments), FIELDS_PER_COMMAND):
+            yield (command, name, *arguments[start : start + FIELDS_PER_COMMAND])
 
 
 def _through_sentinel(url: str, **options: Any) -> Any:

@@ -15,8 +15,7 @@ from streamer.domain.errors import ConflictError, StaleStoreError
 from streamer.stages.store import Head, Writes
 from streamer.stages.tables import pack, unpack
 from streamer.stores.heads import pack_head, require_parent, successor, unpack_head
-from streamer.stores.redis import hash_commands, scan_hash
-from streamer.stores.redis_client import LEASE, REPLACE, Connection
+from streamer.stores.redis_client import Connection, hash_commands
 
 SHARDS = 32
 # A commit checks every shard. This is for a reader that makes none.
@@ -72,7 +71,7 @@ class RedisClusterStore:
 
     def scan(self, table: str) -> Iterator[list[tuple[bytes, bytes]]]:
         for shard in self._shards:
-            yield from scan_hash(self._connection, shard + table)
+            yield from self._connection.scan(shard + table)
 
     def head(self, log: str) -> Head:
         with self._connection.guard():
@@ -127,18 +126,13 @@ class RedisClusterStore:
         return f"{self._shards[0]}head:{log}"
 
     def replace(self, table: str, key: bytes, value: bytes) -> None:
-        with self._connection.guard():
-            self._redis.eval(REPLACE, 1, self._shard_of(key) + table, key, value)
+        self._connection.replace(self._shard_of(key) + table, key, value)
 
     def lease(self, name: str, holder: str, seconds: float) -> bool:
-        with self._connection.guard():
-            key = f"{self._shards[0]}lease:{name}"
-            return bool(self._redis.eval(LEASE, 1, key, holder, round(seconds * 1000)))
+        return self._connection.lease(f"{self._shards[0]}lease:{name}", holder, seconds)
 
     def clear(self) -> None:
-        with self._connection.guard():
-            for key in list(self._redis.scan_iter(f"{self._prefix}*", 1000)):
-                self._redis.unlink(key)
+        self._connection.clear(self._prefix)
 
     def close(self) -> None:
         self._connection.close()
