@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 from streamer.cli.connection import (
     add_connection,
     connected_clients,
-    connected_config,
     connected_store,
 )
 from streamer.cli.console import printable, say
@@ -51,12 +50,13 @@ def show(args: Namespace, data: object, lines: Iterable[str]) -> None:
 
 def make_decision(args: Namespace, draft: Callable[["Engine"], "Decision"]) -> None:
     """Try a decision, apply it to a store of one's own, or send it to the service."""
-    from streamer.local.deciding import absent, decide, is_served, signed
+    from streamer.local.deciding import absent, decide, signed
+    from streamer.local.stores import is_served
 
     with connected_engine(args) as engine:
         decision = signed(draft(engine), args.author, args.reason)
         dormant = absent(engine.store, decision)
-        if args.dry_run or not is_served(engine.store, connected_config(args).store.url):
+        if args.dry_run or not is_served(engine.store):
             events = decide(engine, decision, args.dry_run)
             status = "dry run" if args.dry_run else "applied"
             lines = list(map(describe_event, events)) or ["No cluster changes."]

@@ -1,16 +1,8 @@
-"""Erases a whole cluster: deletes its records, and says which copies that does not reach."""
+"""The copies of a record that its delete does not reach."""
 
-from collections.abc import Sequence
-
-from streamer.domain.records import Change, RecordId
 from streamer.kafka.clients import Clients
 from streamer.kafka.inputs import input_streams
-from streamer.kafka.sender import publish
 from streamer.kafka.topics import ERASED
-
-
-def erase(clients: Clients, records: Sequence[RecordId]) -> None:
-    publish(clients, (Change(record, None) for record in records))
 
 
 def remaining_copies(clients: Clients) -> list[str]:

@@ -133,9 +133,3 @@ def decide(engine: Engine, decision: Decision, dry_run: bool = False) -> list[Ev
     # Another process may have made a contradicting decision since the check.
     require_acceptable(engine.store, decision)
     return events
-
-
-def is_served(store: Store, address: str) -> bool:
-    """Whether a service feeds this store, so that every write must go through Kafka."""
-    state = Reader(store).match_state()
-    return bool(state.positions) or ("://" in address and not state.changes and not state.decisions)

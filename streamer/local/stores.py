@@ -7,6 +7,7 @@ from streamer.domain.errors import InputError
 from streamer.stages.reader import Reader
 from streamer.stages.setup import Setup
 from streamer.stages.store import Store
+from streamer.stages.tables import OUTBOX
 from streamer.stores.open import open_store
 
 
@@ -37,8 +38,15 @@ def open_used(address: str | None, name: str) -> tuple[Store, Setup]:
     )
 
 
+def is_served(store: Store) -> bool:
+    """Whether a service feeds this store, so that every write must go through Kafka."""
+    # Only a service keeps an outbox, and it does from before its first input. The positions
+    # nearly always answer first, which spares reading the outbox's messages.
+    return bool(Reader(store).match_state().positions) or any(store.scan(OUTBOX))
+
+
 def require_own(reader: Reader) -> None:
-    if reader.match_state().positions:
+    if is_served(reader._store):
         raise InputError(
             "a service feeds this store, and would not publish a direct write; send changes "
             "to its records topic, and decisions with streamer.send_decision"

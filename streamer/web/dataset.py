@@ -79,7 +79,7 @@ class View:
 
 class Dataset:
     def __init__(self, address: str, name: str) -> None:
-        self.address = address
+        self._address = address
         self._name = name
         self._root = open_space(address, name, ROOT)
         self._lock = threading.Lock()
@@ -98,7 +98,7 @@ class Dataset:
         with self._lock:
             space = live_space(self._root)
             if self._live is None or self._live[0] != space:
-                store = open_space(self.address, self._name, space)
+                store = open_space(self._address, self._name, space)
                 if (setup := Setup.stored(store)) is None:
                     store.close()
                     raise UnavailableError("the store is empty; run `streamer replay` to fill it")

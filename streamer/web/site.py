@@ -10,8 +10,7 @@ from typing import NamedTuple
 from streamer.domain.config import Config
 from streamer.domain.records import RecordId
 from streamer.kafka.clients import Clients
-from streamer.local.deciding import is_served
-from streamer.local.stores import open_used
+from streamer.local.stores import is_served, open_used
 from streamer.web.dataset import Dataset, View
 from streamer.web.feed import Feed
 from streamer.web.indexer import Indexer
@@ -59,7 +58,7 @@ def open_site(
     """Open the store that `config` names, and follow it in the background."""
     address = config.store.url
     with closing(open_used(address, config.name)[0]) as store:
-        served = is_served(store, address)
+        served = is_served(store)
     dataset, feed, stop = Dataset(address, config.name), Feed(), threading.Event()
     listener = Listener(Clients(config), feed, say) if served else None
     indexer = Indexer(dataset, feed, listener)

@@ -133,3 +133,11 @@ def test_the_api_offers_the_same():
         assert [ruling.decision.type for ruling in resolver.decisions()] == ["link", "ignore-value"]
         assert len(resolver.lookup(1).records) == 4
         assert resolver.verify().ok
+
+
+def test_erase_deletes_a_cluster_from_a_file_store(run):
+    found = run("lookup", "mara1", "--json")
+    assert "mara2" in run("erase", found["cluster"], "--dry-run")
+    assert run("lookup", "mara1", "--json") == found
+    assert "Copies remain in" in run("erase", found["cluster"])
+    assert run("lookup", found["cluster"], "--json")["cluster"] is None

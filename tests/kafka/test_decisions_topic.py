@@ -53,3 +53,20 @@ def test_verify_names_what_the_topics_say_that_the_store_does_not(served):
     told = served.run("verify", code=1).stdout
     for fault in ("puts mara1 in c999", "hold ghost", "repeats the events", "gives c999 the"):
         assert fault in told
+
+
+def test_a_service_that_has_had_no_input_already_refuses_direct_writes(service):
+    service.init("--fields", "name,dob")
+    service.start()
+    with (
+        Resolver(service.config, store=service.env["STREAMER_STORE"]) as resolver,
+        pytest.raises(InputError, match="a service feeds this store"),
+    ):
+        resolver.apply(mara_among_others())
+    assert service.run("link", 1, 2).stdout.startswith("Sent")
+
+
+def test_an_empty_redis_store_of_ones_own_takes_a_decision_directly(service):
+    service.init("--fields", "name,dob")
+    Resolver(service.config, store=service.env["STREAMER_STORE"]).close()
+    assert service.run("link", 1, 2).stdout.startswith("Applied")

@@ -10,7 +10,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from streamer.cli.connection import connected_clients, connected_config
+from streamer.cli.connection import connected_clients
 from streamer.cli.console import say
 from streamer.cli.questions import (
     add_decision_flags,
@@ -45,8 +45,9 @@ def run(args: Namespace) -> None:
 
 
 def _import(args: Namespace) -> None:
-    from streamer.local.deciding import is_served, parse_listing, unseen
+    from streamer.local.deciding import parse_listing, unseen
     from streamer.local.scratch import retried, trial
+    from streamer.local.stores import is_served
     from streamer.stages.jobs import Batch
 
     try:
@@ -57,7 +58,7 @@ def _import(args: Namespace) -> None:
         batch = Batch(decisions=unseen(engine.store, parse_listing(text)))
         if args.dry_run:
             status, events = "dry run", retried(lambda: trial(engine, batch).events)
-        elif is_served(engine.store, connected_config(args).store.url):
+        elif is_served(engine.store):
             from streamer.kafka.decisions import submit
 
             status, events, clients = "sent", [], connected_clients(args)

@@ -6,8 +6,9 @@ Example:
 
 from argparse import ArgumentParser, Namespace
 
-from streamer.cli.connection import add_connection, connected_clients, connected_store
+from streamer.cli.connection import add_connection, connected_clients
 from streamer.cli.console import printable, say
+from streamer.cli.questions import connected_engine
 from streamer.domain.errors import InputError
 
 
@@ -19,28 +20,29 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     from streamer.domain.records import Change
-    from streamer.kafka.erase import erase, remaining_copies
-    from streamer.stages.engine import Engine
+    from streamer.kafka.erase import remaining_copies
+    from streamer.kafka.sender import publish
+    from streamer.local.stores import is_served
     from streamer.stages.reader import Reader
-    from streamer.stages.tables import OUTBOX
 
-    store, setup = connected_store(args)
-    records = Reader(store).members(args.cluster)
-    if not records:
-        raise InputError(f"there is no live cluster {args.cluster}; `streamer lookup` finds one")
-    print(*(printable(str(record)) for record in records), sep="\n")
-    if args.dry_run:
-        return
-    # Only a service's store has an outbox.
-    if any(store.scan(OUTBOX)):
-        clients = connected_clients(args)
-        erase(clients, records)
-        say(f"Sent {len(records):,} deletes. `streamer status --wait` waits for them.")
-        copies = remaining_copies(clients)
-    else:
-        Engine(store, setup).apply([Change(record, None) for record in records])
-        say(f"Deleted {len(records):,} records.")
-        copies = ["the model: values that were frequent in training", "input and output files"]
-    store.close()
+    with connected_engine(args) as engine:
+        records = Reader(engine.store).members(args.cluster)
+        if not records:
+            raise InputError(
+                f"there is no live cluster {args.cluster}; `streamer lookup` finds one"
+            )
+        print(*(printable(str(record)) for record in records), sep="\n")
+        if args.dry_run:
+            return
+        deletes = [Change(record, None) for record in records]
+        if is_served(engine.store):
+            clients = connected_clients(args)
+            publish(clients, deletes)
+            say(f"Sent {len(records):,} deletes. `streamer status --wait` waits for them.")
+            copies = remaining_copies(clients)
+        else:
+            engine.apply(deletes)
+            say(f"Deleted {len(records):,} records.")
+            copies = ["the model: values that were frequent in training", "input and output files"]
     for line in ("Copies remain in:", *(f"  {copy}" for copy in copies)):
         say(line)

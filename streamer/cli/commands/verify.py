@@ -9,7 +9,7 @@ Example:
 
 from argparse import ArgumentParser, Namespace
 
-from streamer.cli.connection import connected_clients, connected_config
+from streamer.cli.connection import connected_clients
 from streamer.cli.console import progress
 from streamer.cli.questions import add_question_flags, connected_engine, show
 
@@ -19,7 +19,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    from streamer.local.deciding import is_served
+    from streamer.local.stores import is_served
     from streamer.local.verify import snapshot, verify
     from streamer.stages.reader import Reader
 
@@ -27,7 +27,7 @@ def run(args: Namespace) -> int:
         copy = snapshot(engine)
         published = None
         # The topics are read first, while they are most likely to be as of the snapshot.
-        if is_served(engine.store, connected_config(args).store.url):
+        if is_served(engine.store):
             from streamer.kafka.verify import compare_published
 
             published = compare_published(connected_clients(args), engine.store, copy)

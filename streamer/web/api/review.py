@@ -12,6 +12,7 @@ from streamer.domain.errors import InputError, UnavailableError
 from streamer.domain.records import Record
 from streamer.kafka.decisions import submit
 from streamer.local import deciding
+from streamer.local.stores import is_served
 from streamer.local.witness import Witness, probability
 from streamer.stages.book import Book
 from streamer.stages.tables import CLUSTER_LOG, MATCH_LOG
@@ -161,7 +162,7 @@ def _make(call: Call, draft: domain.Decision, by: Signature, about: domain.Decis
         submit(site.listener.clients, view.store, decision)
         applied = _await_workers(view, decision)
         site.indexer.refresh(view, [int(cluster[1:]) for cluster in homes() if cluster])
-    elif deciding.is_served(view.store, site.dataset.address):
+    elif is_served(view.store):
         raise UnavailableError("a service now feeds this store; restart `streamer serve`")
     else:
         with site.indexer.writing:
