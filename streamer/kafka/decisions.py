@@ -4,16 +4,14 @@ import json
 import os
 from collections.abc import Iterator
 from contextlib import closing, suppress
-from pathlib import Path
 
-from streamer.domain.config import Config
 from streamer.domain.decisions import Decision
 from streamer.domain.errors import InputError
-from streamer.formats.config_file import read_config
 from streamer.formats.messages import to_json
 from streamer.kafka.clients import Clients
 from streamer.kafka.inputs import Streams
 from streamer.kafka.sender import sending
+from streamer.local.connection import Connection
 from streamer.local.deciding import require_acceptable, signed
 from streamer.local.stores import open_used
 from streamer.stages.reader import Reader
@@ -32,10 +30,10 @@ def send_decision(
 ) -> Decision:
     """Send a decision to a service, and return it as sent. A contradiction raises `InputError`.
 
-    A decision with no `time` is given one, and an id to go with it.
+    A decision with no `time` is given one, and an id to go with it. The service is found as the
+    commands find it, through `STREAMER_CONFIG`, `STREAMER_BROKER` and `STREAMER_STORE`.
     """
-    settings = Config() if config is None else read_config(Path(config))
-    settings = settings.changed({"kafka.broker": broker, "store.url": store})
+    settings = Connection(config, broker, store).config()
     if not decision.time:
         decision = signed(decision, decision.author or None, decision.reason)
     with closing(open_used(settings.store.url, settings.name)[0]) as opened:

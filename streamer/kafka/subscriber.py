@@ -2,17 +2,15 @@
 
 import os
 from collections.abc import Iterator
-from pathlib import Path
 from time import monotonic
 
 from confluent_kafka import TopicPartition
 
-from streamer.domain.config import Config
 from streamer.domain.config.service import TopicKind
 from streamer.domain.events import Event
-from streamer.formats.config_file import read_config
 from streamer.formats.event_codec import EventCodec
 from streamer.kafka.clients import Clients, is_data, next_offset
+from streamer.local.connection import Connection
 
 _IDLE_SECONDS = 1.0
 _SECONDS_BETWEEN_CHECKS = 10.0
@@ -28,10 +26,10 @@ def subscribe(
     """Yield a data set's cluster changes, in order for each cluster. `Clusters` folds them.
 
     Without `from_beginning` it starts at the time of the call. With `until_idle` it ends once it
-    has caught up and no event has come for a second.
+    has caught up and no event has come for a second. The service is found as the commands find
+    it, through `STREAMER_CONFIG` and `STREAMER_BROKER`.
     """
-    settings = Config() if config is None else read_config(Path(config))
-    clients = Clients(settings.changed({"kafka.broker": broker}))
+    clients = Clients(Connection(config, broker).config())
     return events(clients, "cluster-changes", from_beginning, until_idle)
 
 

@@ -7,7 +7,7 @@ Example:
 from argparse import ArgumentParser, Namespace
 from contextlib import closing
 
-from streamer.cli.connection import add_connection, config_path, connected_store
+from streamer.cli.connection import add_connection, connected_store, connection
 from streamer.cli.console import say
 from streamer.cli.output_flags import add_output_flags, outputs
 
@@ -24,7 +24,7 @@ def run(args: Namespace) -> None:
     written = outputs(args)
     store, setup = connected_store(args)
     with closing(store):
-        config, model = config_path(args), setup.config.model
+        config, model = connection(args).config_path(), setup.config.model
         models = [config.parent / model] if model else []
         flags = {"--out": args.out, "--entities": args.entities}
         check_outputs(flags, {"the config": [config], "the model": models})

@@ -11,7 +11,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from streamer.cli.arguments import positive
-from streamer.cli.connection import add_connection, config_path
+from streamer.cli.connection import add_connection, connection
 from streamer.cli.console import printable, progress, say
 from streamer.cli.model_flags import add_model_flags, model_settings
 
@@ -36,7 +36,7 @@ def run(args: Namespace) -> None:
     from streamer.local.init import Init, init_config
 
     asked = Init(
-        config_path(args),
+        connection(args).config_path(),
         args.inputs,
         from_store=args.from_store,
         fields=args.fields.split(",") if args.fields else (),
@@ -44,7 +44,7 @@ def run(args: Namespace) -> None:
         grow_to=args.grow_to,
         report=args.report,
         settings=model_settings(args) | {"name": args.name, "records.encoding": args.encoding},
-        addresses={"kafka.broker": args.broker, "store.url": args.store},
+        addresses=connection(args).addresses(),
     )
     with progress("Reading") as advance:
         learned, written = init_config(asked, topic_changes, say, advance)

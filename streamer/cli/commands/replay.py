@@ -9,7 +9,7 @@ Example:
 
 from argparse import ArgumentParser, Namespace
 
-from streamer.cli.connection import add_connection, connected_clients, connected_setup
+from streamer.cli.connection import add_connection, connected_clients, connection
 from streamer.cli.console import phases, printable
 
 
@@ -30,7 +30,7 @@ def run(args: Namespace) -> None:
     if args.abandon:
         abandon(clients)
         return
-    setup = kept_setup(clients, args.model) if args.model else connected_setup(args)
+    setup = kept_setup(clients, args.model) if args.model else connection(args).setup()
     with phases() as progress:
         replay = Replay(clients, setup, progress)
         report = replay.run(dry_run=args.dry_run, discard_store=args.discard_store)

@@ -8,14 +8,13 @@ Examples:
   streamer serve --store customers.db --port 8000
 """
 
-import os
 import signal
 from argparse import ArgumentParser, Namespace
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from streamer.cli.connection import add_connection, connected_config
+from streamer.cli.connection import add_connection, connection
 from streamer.cli.console import progress, say
 from streamer.cli.model_flags import add_model_flags, model_settings
 from streamer.domain.errors import InputError
@@ -33,8 +32,6 @@ def configure(parser: ArgumentParser) -> None:
     add("--read-only", action="store_true", help="take no decisions from anyone")
     add("--reference", type=Path, metavar="FILE.csv", help="a clustering to compare with")
     add_connection(parser)
-    # Files must not land in the service that the environment names.
-    parser.set_defaults(config=None, store=None)
     add_model_flags(parser)
 
 
@@ -61,9 +58,7 @@ def run(args: Namespace) -> None:
 def _connected(args: Namespace) -> "Config":
     if model_settings(args):
         raise InputError("model flags need files to learn from; name some, or drop the flags")
-    args.config = args.config or os.environ.get("STREAMER_CONFIG")
-    args.store = args.store or os.environ.get("STREAMER_STORE") or None
-    return connected_config(args)
+    return connection(args).config()
 
 
 def _resolved(args: Namespace, stack: ExitStack) -> "Config":
@@ -72,6 +67,7 @@ def _resolved(args: Namespace, stack: ExitStack) -> "Config":
     from streamer.domain.config import Config
     from streamer.local.run import Run, known_setup, run_files
 
+    # Only the flags count: files must not land in the service that the environment names.
     folder = Path(stack.enter_context(TemporaryDirectory(prefix="streamer-")))
     store, settings = args.store or str(folder / "store.db"), model_settings(args)
     given, out = Path(args.config) if args.config else None, folder / "resolved.csv"

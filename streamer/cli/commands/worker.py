@@ -9,7 +9,7 @@ Example:
 
 from argparse import ArgumentParser, Namespace
 
-from streamer.cli.connection import add_connection, connected_setup
+from streamer.cli.connection import add_connection, connection
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -21,7 +21,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    setup = connected_setup(args)
+    setup = connection(args).setup()
 
     from streamer.kafka.worker import run_worker
 
