@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, field, fields
 from streamer.domain.errors import InputError
 from streamer.formats.messages import to_json
 from streamer.kafka.clients import Clients
+from streamer.kafka.reading import last_message
 
 CHECKPOINT_KEY = b"cluster"
 _FORMAT = 1
@@ -40,5 +41,5 @@ class Checkpoint:
 
 def last_checkpoint(clients: Clients) -> Checkpoint:
     """The latest one. Its `commit` is 0 if nothing has been published."""
-    message = clients.last(clients.topics["checkpoints"])
+    message = last_message(clients, clients.topics["checkpoints"])
     return Checkpoint() if message is None else Checkpoint.decode(message.value())

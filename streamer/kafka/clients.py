@@ -8,7 +8,6 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from confluent_kafka import (
-    OFFSET_BEGINNING,
     Consumer,
     IsolationLevel,
     KafkaError,
@@ -25,15 +24,6 @@ from streamer.kafka.topics import Topics
 from streamer.stores.secrets import secret
 
 TIMEOUT_SECONDS = 10
-# Longer than an abandoned transaction can hold back a reader.
-_STALL_SECONDS = 90
-_RETRIED = (
-    KafkaError._TRANSPORT,
-    KafkaError._MAX_POLL_EXCEEDED,
-    KafkaError.COORDINATOR_LOAD_IN_PROGRESS,
-    KafkaError.COORDINATOR_NOT_AVAILABLE,
-    KafkaError.NOT_COORDINATOR,
-)
 _REFUSALS = (
     KafkaError._AUTHENTICATION,
     KafkaError.CLUSTER_AUTHORIZATION_FAILED,
@@ -187,54 +177,6 @@ class Clients:
                     raise
                 time.sleep(0.1)
 
-    def read(
-        self,
-        topic: str,
-        starts: Mapping[int, int] | None = None,
-        *,
-        until: str = "end",
-        markers: bool = False,
-    ) -> Iterator[Any]:
-        """Committed messages up to the end offsets at the start, in order for each partition.
-
-        `starts` picks partitions and their first offsets, and `until` is as in `offsets`. With
-        `markers`, the reports that a partition's end was reached are passed on too.
-        """
-        count = self.require(topic).partitions
-        first, last = self.offsets(topic, count, "start"), self.offsets(topic, count, until)
-        starts = dict.fromkeys(range(count), OFFSET_BEGINNING) if starts is None else starts
-        ends = {p: last[p] for p, start in starts.items() if max(start, first[p]) < last[p]}
-        if not ends:
-            return
-        with self.consuming() as consumer:
-            consumer.assign([TopicPartition(topic, p, max(starts[p], first[p])) for p in ends])
-            deadline = time.monotonic() + _STALL_SECONDS
-            while ends:
-                messages = consumer.consume(1000, 0.02)
-                for message in filter(is_data, messages):
-                    partition, reached = message.partition(), next_offset(message)
-                    if partition not in ends:
-                        continue
-                    if markers if message.error() else reached <= ends[partition]:
-                        yield message
-                    if reached >= ends[partition]:
-                        del ends[partition]
-                if messages:
-                    deadline = time.monotonic() + _STALL_SECONDS
-                elif time.monotonic() > deadline:
-                    raise KafkaException(KafkaError(KafkaError._TIMED_OUT))
-
-    def last(self, topic: str) -> Any:
-        """The last committed message of a topic with one partition, or None."""
-        self.require(topic)
-        (end,), reach = self.offsets(topic, 1), 16
-        while True:
-            start = end - reach if end > reach else OFFSET_BEGINNING
-            messages = list(self.read(topic, {0: start}))
-            if messages or start == OFFSET_BEGINNING:
-                return messages[-1] if messages else None
-            reach *= 16
-
     @contextmanager
     def guard(self) -> Iterator[None]:
         try:
@@ -262,27 +204,6 @@ class Clients:
             f"cannot use Kafka at {self.broker} ({error.str()}); start it, or correct --broker or "
             "STREAMER_BROKER"
         )
-
-
-def headers_of(message: Any) -> list[tuple[str, bytes | None]] | None:
-    """None if a header's name is not UTF-8, which confluent-kafka cannot hand over."""
-    try:
-        return list(message.headers() or ())
-    except (SystemError, UnicodeError):
-        return None
-
-
-def is_data(message: Any) -> bool:
-    """False for a report of trouble that librdkafka is already retrying."""
-    return not message.error() or message.error().code() not in _RETRIED
-
-
-def next_offset(message: Any) -> int:
-    """Where reading goes on after a message or an end-of-partition report. Other errors raise."""
-    error = message.error()
-    if error and error.code() != KafkaError._PARTITION_EOF:
-        raise KafkaException(error)
-    return int(message.offset()) + (0 if error else 1)
 
 
 def produce(producer: Any, topic: str, key: bytes | None, value: bytes | None, **more: Any) -> None:

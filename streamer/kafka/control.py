@@ -7,6 +7,7 @@ from contextlib import closing, suppress
 from streamer.domain.errors import ConflictError
 from streamer.formats.messages import to_json
 from streamer.kafka.clients import Clients
+from streamer.kafka.reading import read_topic
 from streamer.kafka.sender import sending
 from streamer.stages.store import Store
 from streamer.stores.open import ROOT, open_space
@@ -36,7 +37,7 @@ def sync_pause(clients: Clients, root: Store) -> None:
     while True:
         head = root.head(_LOG)
         state = head.state
-        for message in clients.read(clients.topics["control"]):
+        for message in read_topic(clients, clients.topics["control"]):
             with suppress(ValueError, LookupError, TypeError, RecursionError):
                 state = {"pause": _PAUSED, "resume": b""}[json.loads(message.value())["type"]]
         with suppress(ConflictError):

@@ -7,7 +7,8 @@ from typing import Any
 
 from streamer.domain.errors import InputError
 from streamer.formats.messages import to_json
-from streamer.kafka.clients import Clients, headers_of
+from streamer.kafka.clients import Clients
+from streamer.kafka.reading import headers_of, read_topic
 from streamer.kafka.sender import sending
 
 # JSON may spend six bytes on one, and the letter must fit in a message.
@@ -53,7 +54,7 @@ def origin(letter: dict[str, Any]) -> str:
 
 
 def letters(clients: Clients) -> Iterator[dict[str, Any]]:
-    return (json.loads(m.value()) for m in clients.read(clients.topics["dead-letters"]))
+    return (json.loads(m.value()) for m in read_topic(clients, clients.topics["dead-letters"]))
 
 
 def resend(clients: Clients, origins: Iterable[str] | None) -> int:
@@ -74,7 +75,9 @@ def _original(clients: Clients, letter: dict[str, Any]) -> tuple[Any, Any, Any]:
     if not letter["truncated"]:
         headers = [(header["name"], _bytes(header, "value")) for header in letter["headers"]]
         return _bytes(letter, "key"), _bytes(letter, "value"), headers
-    message = next(clients.read(letter["topic"], {letter["partition"]: letter["offset"]}), None)
+    message = next(
+        read_topic(clients, letter["topic"], {letter["partition"]: letter["offset"]}), None
+    )
     if message is None or message.offset() != letter["offset"]:
         raise InputError(
             f"the letter from {origin(letter)} was cut short, and its topic no longer holds the "

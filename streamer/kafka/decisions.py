@@ -10,6 +10,7 @@ from streamer.domain.errors import InputError
 from streamer.formats.messages import to_json
 from streamer.kafka.clients import Clients
 from streamer.kafka.inputs import Streams
+from streamer.kafka.reading import read_topic
 from streamer.kafka.sender import sending
 from streamer.local.connection import Connection
 from streamer.local.deciding import require_acceptable, signed
@@ -58,7 +59,7 @@ def _unapplied(clients: Clients, store: Store) -> Iterator[Decision]:
     topic = clients.topics["decisions"]
     clients.require(topic)
     position = Reader(store).match_state().positions.get(Streams(clients, [topic]).names[topic, 0])
-    for message in clients.read(topic, None if position is None else {0: position}):
+    for message in read_topic(clients, topic, None if position is None else {0: position}):
         # The workers dead-letter what cannot be read.
         with suppress(InputError, ValueError, RecursionError):
             yield Decision.from_dict(json.loads(message.value() or b"null"))

@@ -9,7 +9,8 @@ from streamer.domain.errors import InputError
 from streamer.domain.records import RecordId
 from streamer.formats.assignments import AssignmentCodec
 from streamer.formats.edge_messages import EdgeMessage
-from streamer.kafka.clients import TIMEOUT_SECONDS, Clients, headers_of
+from streamer.kafka.clients import TIMEOUT_SECONDS, Clients
+from streamer.kafka.reading import headers_of, read_topic
 from streamer.kafka.sender import sending
 from streamer.kafka.topics import KINDS
 
@@ -19,7 +20,7 @@ _BROKERS_DEFAULT = -1
 
 
 def edge_messages(clients: Clients, topic: str) -> Iterator[EdgeMessage]:
-    for message in clients.read(topic):
+    for message in read_topic(clients, topic):
         yield EdgeMessage(message.partition(), message.offset(), message.key(), message.value())
 
 
@@ -44,7 +45,7 @@ def prepare_result_topic(clients: Clients, topic: str, source: str | None) -> No
 def publish_result(clients: Clients, topic: str, assigned: Iterable[tuple[RecordId, int]]) -> None:
     """Send each cluster as an assignment, and a tombstone for what only an earlier result had."""
     earlier = set()
-    for message in clients.read(topic):
+    for message in read_topic(clients, topic):
         if _MARK in (headers_of(message) or ()):
             earlier.add(message.key())
         else:

@@ -8,8 +8,9 @@ from streamer.domain.decisions import Decision
 from streamer.domain.errors import InputError
 from streamer.domain.records import Change, RecordId, Truncate
 from streamer.formats.messages import Decoder
-from streamer.kafka.clients import Clients, headers_of, next_offset
+from streamer.kafka.clients import Clients
 from streamer.kafka.dead_letters import dead_letter
+from streamer.kafka.reading import headers_of, next_offset
 from streamer.kafka.receipts import Receipt
 from streamer.stages.jobs import Batch
 from streamer.stages.match import PositionError

@@ -9,11 +9,11 @@ from confluent_kafka import OFFSET_BEGINNING, KafkaException, TopicPartition
 
 from streamer.domain.errors import StaleStoreError, UnavailableError
 from streamer.kafka import metrics
-from streamer.kafka.clients import is_data
 from streamer.kafka.control import is_paused, open_root
 from streamer.kafka.inputs import Batcher, Streams, expired, input_streams
 from streamer.kafka.logs import facts, log
 from streamer.kafka.pairing import require_paired
+from streamer.kafka.reading import is_data
 from streamer.kafka.stage_loop import StageLoop
 from streamer.stages.engine import Engine
 from streamer.stages.jobs import Batch

@@ -10,6 +10,7 @@ from streamer.domain.errors import InputError
 from streamer.formats.messages import to_json
 from streamer.kafka.clients import Clients
 from streamer.kafka.outbox import Message
+from streamer.kafka.reading import read_topic
 from streamer.stages.setup import Setup
 
 _PART_BYTES = 500_000
@@ -38,7 +39,7 @@ def kept_models(clients: Clients) -> dict[str, KeptModel]:
     """By version, in the order that they last went live."""
     parts: dict[tuple[str, int], bytes] = {}
     latest: dict[str, tuple[int, int]] = {}
-    for message in clients.read(clients.topics["models"]):
+    for message in read_topic(clients, clients.topics["models"]):
         if message.value():
             part = json.loads(message.value())
             parts[part["version"], part["part"]] = b64decode(part["data"])

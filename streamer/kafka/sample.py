@@ -7,13 +7,14 @@ from streamer.domain.config import Config
 from streamer.domain.errors import InputError
 from streamer.domain.records import Change
 from streamer.formats.messages import Decoder
-from streamer.kafka.clients import Clients, headers_of
+from streamer.kafka.clients import Clients
+from streamer.kafka.reading import headers_of, read_topic
 
 
 def topic_changes(config: Config, topic: str) -> Iterator[Change]:
     """The changes now in `topic`. Messages that a worker would dead-letter are passed over."""
     decoder = Decoder(config)
-    for message in Clients(config).read(topic):
+    for message in read_topic(Clients(config), topic):
         with suppress(InputError):
             decoded = decoder.decode(topic, message.key(), message.value(), headers_of(message))
             yield from (change for change in decoded if isinstance(change, Change))

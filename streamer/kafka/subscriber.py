@@ -9,7 +9,8 @@ from confluent_kafka import TopicPartition
 from streamer.domain.config.service import TopicKind
 from streamer.domain.events import Event
 from streamer.formats.event_codec import EventCodec
-from streamer.kafka.clients import Clients, is_data, next_offset
+from streamer.kafka.clients import Clients
+from streamer.kafka.reading import is_data, next_offset
 from streamer.local.connection import Connection
 
 _IDLE_SECONDS = 1.0

@@ -13,6 +13,7 @@ from streamer.formats.assignments import AssignmentCodec
 from streamer.formats.event_codec import EventCodec
 from streamer.kafka.checkpoints import Checkpoint, last_checkpoint
 from streamer.kafka.clients import Clients
+from streamer.kafka.reading import read_topic
 from streamer.local.answers import names
 from streamer.local.verify import stored_records
 from streamer.stages.cluster import ClusterState
@@ -60,7 +61,7 @@ def _published(clients: Clients, state: ClusterState) -> Checkpoint:
 
 def _events(clients: Clients, clusters: Mapping[str, set[RecordId]], last: int) -> Iterator[str]:
     codec, folded, seen = EventCodec(clients.config), Clusters(), Counter[int]()
-    for message in clients.read(clients.topics["cluster-changes"]):
+    for message in read_topic(clients, clients.topics["cluster-changes"]):
         try:
             event = codec.decode(message.value() or b"")
         except (InputError, ValueError):
@@ -78,7 +79,7 @@ def _events(clients: Clients, clusters: Mapping[str, set[RecordId]], last: int) 
 
 def _assignments(clients: Clients, clusters: Mapping[str, set[RecordId]]) -> Iterator[str]:
     codec = AssignmentCodec(clients.config)
-    messages = clients.read(clients.topics["assignments"])
+    messages = read_topic(clients, clients.topics["assignments"])
     published = dict(codec.decode(message.key() or b"", message.value()) for message in messages)
     stored = {member: cluster for cluster, members in clusters.items() for member in members}
     for id in _unequal(published, stored):
@@ -88,7 +89,7 @@ def _assignments(clients: Clients, clusters: Mapping[str, set[RecordId]]) -> Ite
 def _current(clients: Clients, copy: Store) -> Iterator[str]:
     published = {
         RecordId.from_key((message.key() or b"").decode(errors="replace")): _fields(message.value())
-        for message in clients.read(clients.topics["current"])
+        for message in read_topic(clients, clients.topics["current"])
     }
     stored = {id: record.fields for id, record in stored_records(copy)}
     yield from (f"does not hold {id} as the store does" for id in _unequal(published, stored))

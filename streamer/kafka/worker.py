@@ -1,40 +1,28 @@
-"""The Faust app: it supervises the stages, serves health and metrics, and takes control messages.
-
-Records bypass Faust's streams, which cost far more a message than confluent-kafka and may commit
-a batch whose handler failed.
-"""
+"""A worker from start to stop: each stage in a thread, under the Faust app."""
 
 import asyncio
 import logging
 import signal
 import socket
-import ssl
 import threading
-from collections.abc import AsyncIterable, Callable, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
-from typing import Any
 
-import faust
-from mode import CrashingSupervisor, Service
-from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
+from mode import Service
 
 from streamer.domain.errors import InputError, StreamerError
-from streamer.kafka import metrics
 from streamer.kafka.admin import ensure_topics, topic_problems
 from streamer.kafka.clients import Clients
 from streamer.kafka.cluster_loop import ClusterLoop
-from streamer.kafka.control import is_paused, open_root, sync_pause
-from streamer.kafka.inputs import input_streams, lag
+from streamer.kafka.control import open_root, sync_pause
+from streamer.kafka.faust_app import GAUGE_SECONDS, faust_app, measure, take_control
 from streamer.kafka.logs import log, start_logging
 from streamer.kafka.match_loop import MatchLoop
 from streamer.kafka.pairing import require_paired
 from streamer.kafka.stage_loop import StageLoop
-from streamer.stages.reader import Reader
 from streamer.stages.setup import Setup
-from streamer.stores.open import open_store
 
 DEFAULT_PORT = 6066
-_GAUGE_SECONDS = 5.0
 _STOP_SECONDS = 20.0
 _FAUST_STOP_SECONDS = 3.0
 
@@ -114,9 +102,7 @@ async def _serve(
 
     for number in (signal.SIGTERM, signal.SIGINT):
         loop.add_signal_handler(number, ending.set)
-    app = _app(clients, host, port)
-    _add_pages(app, stages)
-    _add_tasks(app, clients)
+    app = faust_app(clients, stages, host, port)
     services = [_StageService(stage, failed) for stage in stages]
     # As dependencies they start at once, without waiting for the control group to balance.
     for service in services:
@@ -135,9 +121,9 @@ async def _serve(
         if not ending.is_set():
             log.warning("Faust stopped, so the control topic is polled instead", exc_info=cause)
         while not ending.is_set():
-            await asyncio.to_thread(_take_control, clients)
-            await asyncio.to_thread(_measure, clients)
-            await asyncio.sleep(_GAUGE_SECONDS)
+            await asyncio.to_thread(take_control, clients)
+            await asyncio.to_thread(measure, clients)
+            await asyncio.sleep(GAUGE_SECONDS)
 
     running = loop.create_task(run_app())
     await ending.wait()
@@ -154,97 +140,3 @@ async def _serve(
         log.error("the worker failed", exc_info=error)
         raise StreamerError(f"the worker failed with {type(error).__name__}; start it again")
     log.info("stopped")
-
-
-class _App(faust.App):
-    logger = logging.getLogger("faust.app")
-
-    def _create_directories(self) -> None:
-        """It has no tables, so it needs no folder in the working directory."""
-
-
-def _app(clients: Clients, host: str, port: int) -> Any:
-    kafka = clients.config.kafka
-    context = None
-    if kafka.security_protocol.endswith("SSL"):
-        context = ssl.create_default_context(cafile=kafka.ca_file)
-        if kafka.cert_file:
-            context.load_cert_chain(kafka.cert_file, kafka.key_file)
-    credentials: Any = context and faust.SSLCredentials(context)
-    if clients.credentials:
-        username, password = clients.credentials
-        credentials = faust.SASLCredentials(
-            username=username,
-            password=password,
-            ssl_context=context,
-            mechanism=kafka.sasl_mechanism,
-        )
-    app: Any = _App(
-        clients.topics.control_group,
-        broker=[f"kafka://{server.strip()}" for server in clients.broker.split(",")],
-        broker_credentials=credentials,
-        broker_session_timeout=6,
-        broker_heartbeat_interval=1,
-        agent_supervisor=CrashingSupervisor,
-        topic_disable_leader=True,
-        topic_allow_declare=False,
-        # The web server is started first and apart, to answer probes while Faust joins its group.
-        web_enabled=False,
-        web_bind=host,
-        web_port=port,
-    )
-    app.boot_strategy.enable_kafka_producer = False
-    app.web.blueprints._enabled.clear()
-    return app
-
-
-def _add_pages(app: Any, stages: list[StageLoop]) -> None:
-    def page(path: str, answer: Callable[[Any], Any]) -> None:
-        async def get(view: Any, _: Any) -> Any:
-            return answer(view)
-
-        app.page(path, name=path)(get)
-
-    def verdict(view: Any, problems: dict[str, str]) -> Any:
-        return view.json(
-            {"ok": not problems, "problems": problems}, status=503 if problems else 200
-        )
-
-    page("/healthz", lambda v: verdict(v, {s.name: "stuck" for s in stages if s.is_stuck()}))
-    page("/readyz", lambda v: verdict(v, {s.name: s.problem for s in stages if s.problem}))
-    page(
-        "/metrics",
-        lambda v: v.bytes(generate_latest(), headers={"Content-Type": CONTENT_TYPE_LATEST}),
-    )
-
-
-def _take_control(clients: Clients) -> None:
-    with suppress(StreamerError), closing(open_root(clients)) as root:
-        sync_pause(clients, root)
-
-
-def _add_tasks(app: Any, clients: Clients) -> None:
-    async def control(messages: AsyncIterable[bytes]) -> None:
-        async for _ in messages:
-            await asyncio.to_thread(_take_control, clients)
-
-    async def gauges(_: Any) -> None:
-        await asyncio.to_thread(_measure, clients)
-
-    topic = app.topic(clients.topics["control"], key_serializer="raw", value_serializer="raw")
-    app.agent(topic, name="control")(control)
-    app.timer(_GAUGE_SECONDS, name="gauges")(gauges)
-
-
-def _measure(clients: Clients) -> None:
-    config = clients.config
-    with (
-        suppress(StreamerError),
-        closing(open_root(clients)) as root,
-        closing(open_store(config.store.url, config.name)) as store,
-    ):
-        state = Reader(store).cluster_state()
-        metrics.RECORDS.set(state.records)
-        metrics.CLUSTERS.set(state.clusters)
-        metrics.PAUSED.set(is_paused(root))
-        metrics.LAG.set(lag(input_streams(clients).spans(), state.positions))

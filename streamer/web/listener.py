@@ -11,7 +11,8 @@ from confluent_kafka import TopicPartition
 from streamer.domain.errors import InputError, StreamerError
 from streamer.domain.records import RecordId
 from streamer.formats.event_codec import EventCodec
-from streamer.kafka.clients import Clients, is_data, next_offset
+from streamer.kafka.clients import Clients
+from streamer.kafka.reading import is_data, next_offset
 from streamer.kafka.status import Status, status
 from streamer.web.feed import Feed, Notice
 

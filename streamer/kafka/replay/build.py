@@ -9,10 +9,11 @@ from typing import Any
 from streamer.clustering.reconcile import Counters
 from streamer.domain.records import RecordId
 from streamer.kafka.checkpoints import Checkpoint
-from streamer.kafka.clients import Clients, next_offset
+from streamer.kafka.clients import Clients
 from streamer.kafka.dead_letters import origin
 from streamer.kafka.inputs import Batcher, Streams, input_streams
 from streamer.kafka.outbox import Message, current_message
+from streamer.kafka.reading import next_offset, read_topic
 from streamer.kafka.receipts import letters_of
 from streamer.kafka.replay.published import Progress
 from streamer.stages.cluster import ClusterState, Outcome
@@ -97,7 +98,7 @@ class Build:
     def _unread(self, streams: Streams, topic: str, until: str = "end") -> Iterator[Any]:
         stored = self._reader.match_state().positions
         starts = {p: stored.get(name, 0) for (t, p), name in streams.names.items() if t == topic}
-        return self._clients.read(topic, starts, until=until, markers=True)
+        return read_topic(self._clients, topic, starts, until=until, markers=True)
 
     def _apply(self, streams: Streams, messages: Iterable[Any], label: str, owed: bool) -> int:
         batcher, remaining, count = Batcher(self._clients, streams, self.store), iter(messages), 0

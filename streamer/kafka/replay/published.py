@@ -9,6 +9,7 @@ from streamer.domain.events import Event
 from streamer.formats.event_codec import EventCodec
 from streamer.kafka.clients import Clients
 from streamer.kafka.outbox import Message
+from streamer.kafka.reading import read_topic
 
 Progress = Callable[[str, int], None]
 
@@ -43,7 +44,7 @@ class PublishedEvents:
             yield event
 
     def _partition(self, partition: int) -> Iterator[tuple[int, int, int, Event]]:
-        for message in self._clients.read(self._topic, {partition: self._next[partition]}):
+        for message in read_topic(self._clients, self._topic, {partition: self._next[partition]}):
             event = self._codec.decode(message.value())
             yield event.seq, partition, message.offset(), event
 
@@ -51,7 +52,7 @@ class PublishedEvents:
 def differences(clients: Clients, kind: TopicKind, wanted: Iterable[Message]) -> Iterator[Message]:
     """The messages that make a compacted topic hold `wanted` and nothing else."""
     held: dict[bytes | None, int] = {}
-    for message in clients.read(clients.topics[kind]):
+    for message in read_topic(clients, clients.topics[kind]):
         if message.value() is None:
             held.pop(message.key(), None)
         else:

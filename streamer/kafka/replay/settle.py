@@ -19,6 +19,7 @@ from streamer.kafka.checkpoints import Checkpoint
 from streamer.kafka.clients import Clients
 from streamer.kafka.models import model_messages
 from streamer.kafka.outbox import Entry, Message, Messages
+from streamer.kafka.reading import read_topic
 from streamer.kafka.replay.build import Build
 from streamer.kafka.replay.published import Progress, differences
 from streamer.kafka.replay.snapshot import snapshot
@@ -86,7 +87,7 @@ class Settlement:
             self._owe_events("group-changes", events)
         counters, reader = history.counters, Reader(build.store)
         letters = build.owed_letters(published)
-        earlier = sum(1 for _ in self._clients.read(self._clients.topics["dead-letters"]))
+        earlier = sum(1 for _ in read_topic(self._clients, self._clients.topics["dead-letters"]))
         state = replace(
             reader.cluster_state(),
             last_cluster=counters.cluster,
