@@ -3,48 +3,23 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
-from itertools import islice
 from pathlib import Path
-from typing import Any
 
-from streamer.domain import limits
 from streamer.domain.config import Config
 from streamer.domain.errors import InputError
-from streamer.domain.records import Change, Fields, RecordId, text_fields
-from streamer.formats.messages import are_dumped, dumped_changes
+from streamer.domain.records import Change, RecordId
+from streamer.formats.input_sheet import InputSheet, find_column
 from streamer.formats.output import Headers, Role
 from streamer.formats.tables import STANDARD_INPUT, open_tables
 from streamer.formats.tables.alignment import Alignment
 from streamer.formats.tables.table import Table, column_key
-from streamer.formats.wire.source import Source, is_delete
 
-_OPERATION = "_op"
 _COMPRESSED = {".gz", ".bz2", ".xz"}
 # The columns that an earlier run added, as they are named after any number of runs.
 _RESULT = re.compile(r"(?:input)?(clusterid|groupid|confidence)\d*")
 _MOST_NOTES = 200
-_SAMPLE_ROWS = 1000
-
-
-@dataclass
-class _Sheet:
-    """A table, and what each of its columns is for."""
-
-    table: Table
-    source: str
-    id_column: str | None
-    source_column: str | None
-    operation_column: str | None
-    fields: dict[str, str]
-    # Reads the rows, if they are messages that were saved from a topic.
-    messages: Source | None = None
-
-    @property
-    def is_log(self) -> bool:
-        """Whether it is meant to change a record more than once."""
-        return bool(self.operation_column or self.messages)
 
 
 class InputFiles:
@@ -59,7 +34,6 @@ class InputFiles:
         key = [config.matching.key] if config.matching.key else []
         self._alignment = Alignment([*config.fields, *key, *known])
         self._checked_for_repeats = False
-        self._numbered: set[str] = set()
         # For the user, and complete once the files have been read through.
         self.notes: list[str] = []
 
@@ -67,7 +41,7 @@ class InputFiles:
         seen: set[RecordId] | None = None if self._checked_for_repeats else set()
         for sheet in self._sheets:
             repeats, first = 0, ""
-            for number, change in self._changes(sheet):
+            for number, change in sheet.changes():
                 if seen is not None and not sheet.is_log:
                     if change.record in seen:
                         repeats += 1
@@ -99,7 +73,7 @@ class InputFiles:
 
     def numbered_sources(self) -> set[str]:
         """The sources whose ids are row numbers. Complete once the files have been read."""
-        return self._numbered
+        return {source for sheet in self._sheets for source in sheet.numbered}
 
     def headers(self) -> Headers:
         """The input's columns, in its order and spelling. Complete once it has been read."""
@@ -116,7 +90,7 @@ class InputFiles:
             self.notes.append(note)
 
     @cached_property
-    def _sheets(self) -> list[_Sheet]:
+    def _sheets(self) -> list[InputSheet]:
         records = self._config.records
         if list(self._paths).count(STANDARD_INPUT) > 1:
             raise InputError("standard input can be read only once; give - once")
@@ -133,35 +107,26 @@ class InputFiles:
             sheets.append(self._sheet(table, ":".join(filter(None, parts))))
         tables = [sheet.table for sheet in sheets if sheet.table.columns and not sheet.messages]
         for role, name in (("id", records.id), ("source", records.source)):
-            if name != role and tables and not any(_column(table, name) for table in tables):
+            if name != role and tables and not any(find_column(table, name) for table in tables):
                 raise _no_column(tables[0], name, f"--{role}")
         if len(sheets) > 1:
             self._note_sources(sheets)
         return sheets
 
-    def _sheet(self, table: Table, source: str) -> _Sheet:
-        records = self._config.records
-        if table.typed and are_dumped(row for _, row in islice(table.rows(), _SAMPLE_ROWS)):
-            return _Sheet(table, source, None, None, None, {}, Source(self._config))
-        # Among several tables, --id need only name the column of those that have no "id".
-        id_column = _column(table, records.id) or _column(table, "id")
-        if table.columns and not id_column:
-            if records.id != "id":
-                raise _no_column(table, records.id, "--id")
+    def _sheet(self, table: Table, source: str) -> InputSheet:
+        sheet = InputSheet(table, source, self._config, self._alignment)
+        if table.columns and not sheet.messages and not sheet.id_column:
+            if (name := self._config.records.id) != "id":
+                raise _no_column(table, name, "--id")
             self._note(
-                f"{table.name} has no column {records.id!r}, so its rows are numbered from 1; "
+                f"{table.name} has no column 'id', so its rows are numbered from 1; "
                 "to use a column as the id, name it with --id"
             )
-        roles = id_column, _column(table, records.source), _column(table, _OPERATION)
-        fields = self._alignment.align(table, [c for c in table.columns if c not in roles])
-        renamed = [
-            f"{column!r} as {field!r}" for column, field in fields.items() if column != field
-        ]
-        if renamed:
+        if renamed := [f"{c!r} as {field!r}" for c, field in sheet.fields.items() if c != field]:
             self._note(f"{table.name}: reading {', '.join(renamed)}")
-        return _Sheet(table, source, *roles, fields)
+        return sheet
 
-    def _note_sources(self, sheets: list[_Sheet]) -> None:
+    def _note_sources(self, sheets: list[InputSheet]) -> None:
         holders = Counter(field for sheet in sheets for field in sheet.fields.values())
         for sheet in sheets:
             if not sheet.source_column:
@@ -178,72 +143,11 @@ class InputFiles:
                     "across files, give it the same header in each"
                 )
 
-    def _changes(self, sheet: _Sheet) -> Iterator[tuple[int, Change]]:
-        for count, (number, row) in enumerate(sheet.table.rows(), 1):
-            try:
-                if sheet.messages:
-                    for change in dumped_changes(sheet.messages, row, sheet.source):
-                        yield number, change
-                else:
-                    yield number, self._change(sheet, row, count)
-            except InputError as error:
-                raise sheet.table.error(number, error) from None
-
-    def _change(self, sheet: _Sheet, row: dict[Any, Any], count: int) -> Change:
-        if sheet.table.typed:
-            row = self._flat(sheet, row)
-        id = row.pop(sheet.id_column, "") if sheet.id_column else count
-        source = row.pop(sheet.source_column, sheet.source)
-        if not sheet.id_column:
-            self._numbered.add(str(source))
-        if sheet.operation_column and is_delete(row.pop(sheet.operation_column, "")):
-            if not sheet.id_column:
-                raise InputError("a delete needs an id column; name it with --id")
-            return Change.delete(id, source=source)
-        return Change.upsert(id, self._renamed(sheet, row), source=source)
-
-    def _flat(self, sheet: _Sheet, row: dict[Any, Any]) -> dict[Any, Any]:
-        """JSON has no header, so each row may bring new keys or spell old ones anew."""
-        flat: dict[Any, Any] = text_fields(row)
-        if sheet.id_column in row:
-            # As it came, so that an id which is no text or whole number is refused.
-            flat[sheet.id_column] = row[sheet.id_column]
-        for column in [column for column in flat if column not in sheet.fields]:
-            if column in (sheet.id_column, sheet.source_column, sheet.operation_column):
-                continue
-            key = column_key(column)
-            if key == _OPERATION and not sheet.operation_column:
-                sheet.operation_column = column
-            elif key == column_key(self._config.records.source) and not sheet.source_column:
-                sheet.source_column = column
-            elif sheet.id_column and key == column_key(sheet.id_column):
-                flat.setdefault(sheet.id_column, flat.pop(column))
-        return flat
-
-    def _renamed(self, sheet: _Sheet, row: Fields) -> Fields:
-        fields = sheet.fields
-        if not row.keys() <= fields.keys():
-            for column in [column for column in row if column not in fields]:
-                if len(fields) >= limits.FIELDS:
-                    raise InputError(
-                        f"the file has over {limits.FIELDS:,} columns, the limit; leave some out"
-                    )
-                fields[column] = self._alignment.late_field(column)
-        renamed = {fields[column]: value for column, value in row.items()}
-        # A row that has two spellings of one name keeps both.
-        return renamed if len(renamed) == len(row) else row
-
 
 def without(change: Change, names: set[str]) -> Change:
     if not names or change.fields is None:
         return change
     return replace(change, fields={k: v for k, v in change.fields.items() if k not in names})
-
-
-def _column(table: Table, name: str) -> str | None:
-    if name in table.columns:
-        return name
-    return next((c for c in table.columns if column_key(c) == column_key(name)), None)
 
 
 def _no_column(table: Table, name: str, flag: str) -> InputError:

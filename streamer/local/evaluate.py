@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from streamer.domain.accuracy import Accuracy, accuracy
 from streamer.domain.errors import InputError
-from streamer.domain.records import RecordId, text_fields
+from streamer.domain.records import RecordId
+from streamer.domain.values import text_fields
 from streamer.formats.tables import open_tables
 from streamer.formats.tables.table import Table, column_key
 

@@ -16,7 +16,8 @@ from pathlib import Path
 from typing import IO, Any
 
 from streamer.domain.errors import InputError
-from streamer.domain.records import Fields, text_fields
+from streamer.domain.records import Fields
+from streamer.domain.values import text_fields
 from streamer.formats.tables.delimited import delimited_table
 from streamer.formats.tables.json_rows import is_json, json_table
 from streamer.formats.tables.parquet import parquet_table

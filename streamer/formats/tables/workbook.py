@@ -13,7 +13,7 @@ from typing import Any
 import openpyxl
 
 from streamer.domain.errors import InputError, StreamerError
-from streamer.domain.records import as_text
+from streamer.domain.values import as_text
 from streamer.formats.tables.alignment import meaning
 from streamer.formats.tables.grid import SAMPLE_ROWS, Cells, NoHeaderError, grid_table, names_id
 from streamer.formats.tables.table import OWN_SHEETS, Origin, Table

@@ -4,7 +4,7 @@ import json
 from collections.abc import Container, Mapping, Sequence
 from typing import Any
 
-from streamer.domain.records import as_text
+from streamer.domain.values import as_text
 from streamer.formats.tables.table import column_key
 
 ABSENT: Any = object()

@@ -1,0 +1,116 @@
+"""Reads the rows of one table as changes."""
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+from streamer.domain import limits
+from streamer.domain.config import Config
+from streamer.domain.errors import InputError
+from streamer.domain.records import Change, Fields
+from streamer.domain.values import text_fields
+from streamer.formats.messages import are_dumped, dumped_changes
+from streamer.formats.tables.alignment import Alignment
+from streamer.formats.tables.table import Table, column_key
+from streamer.formats.wire.source import Source, is_delete
+
+_OPERATION = "_op"
+_SAMPLE_ROWS = 1000
+
+
+class InputSheet:
+    """A table, and what each of its columns is for. `source` is for rows that name none."""
+
+    def __init__(self, table: Table, source: str, config: Config, alignment: Alignment) -> None:
+        self.table = table
+        self.source = source
+        self.id_column: str | None = None
+        self.source_column: str | None = None
+        self.operation_column: str | None = None
+        # The field that each other column is read as.
+        self.fields: dict[str, str] = {}
+        # Reads the rows, if they are messages that were saved from a topic.
+        self.messages: Source | None = None
+        # The sources whose ids are row numbers, among the rows read so far.
+        self.numbered: set[str] = set()
+        self._records = config.records
+        self._alignment = alignment
+        if table.typed and are_dumped(row for _, row in islice(table.rows(), _SAMPLE_ROWS)):
+            self.messages = Source(config)
+            return
+        # Among several tables, --id need only name the column of those that have no "id".
+        self.id_column = find_column(table, self._records.id) or find_column(table, "id")
+        self.source_column = find_column(table, self._records.source)
+        self.operation_column = find_column(table, _OPERATION)
+        self.fields = alignment.align(table, [c for c in table.columns if c not in self._roles])
+
+    @property
+    def _roles(self) -> tuple[str | None, ...]:
+        return self.id_column, self.source_column, self.operation_column
+
+    @property
+    def is_log(self) -> bool:
+        """Whether it is meant to change a record more than once."""
+        return bool(self.operation_column or self.messages)
+
+    def changes(self) -> Iterator[tuple[int, Change]]:
+        """Each with the number of its line or row."""
+        for count, (number, row) in enumerate(self.table.rows(), 1):
+            try:
+                if self.messages:
+                    for change in dumped_changes(self.messages, row, self.source):
+                        yield number, change
+                else:
+                    yield number, self._change(row, count)
+            except InputError as error:
+                raise self.table.error(number, error) from None
+
+    def _change(self, row: dict[Any, Any], count: int) -> Change:
+        if self.table.typed:
+            row = self._flat(row)
+        id = row.pop(self.id_column, "") if self.id_column else count
+        source = row.pop(self.source_column, self.source)
+        if not self.id_column:
+            self.numbered.add(str(source))
+        if self.operation_column and is_delete(row.pop(self.operation_column, "")):
+            if not self.id_column:
+                raise InputError("a delete needs an id column; name it with --id")
+            return Change.delete(id, source=source)
+        return Change.upsert(id, self._renamed(row), source=source)
+
+    def _flat(self, row: dict[Any, Any]) -> dict[Any, Any]:
+        """JSON has no header, so each row may bring new keys or spell old ones anew."""
+        flat: dict[Any, Any] = text_fields(row)
+        if self.id_column in row:
+            # As it came, so that an id which is no text or whole number is refused.
+            flat[self.id_column] = row[self.id_column]
+        for column in [column for column in flat if column not in self.fields]:
+            if column in self._roles:
+                continue
+            key = column_key(column)
+            if key == _OPERATION and not self.operation_column:
+                self.operation_column = column
+            elif key == column_key(self._records.source) and not self.source_column:
+                self.source_column = column
+            elif self.id_column and key == column_key(self.id_column):
+                flat.setdefault(self.id_column, flat.pop(column))
+        return flat
+
+    def _renamed(self, row: Fields) -> Fields:
+        fields = self.fields
+        if not row.keys() <= fields.keys():
+            for column in [column for column in row if column not in fields]:
+                if len(fields) >= limits.FIELDS:
+                    raise InputError(
+                        f"the file has over {limits.FIELDS:,} columns, the limit; leave some out"
+                    )
+                fields[column] = self._alignment.late_field(column)
+        renamed = {fields[column]: value for column, value in row.items()}
+        # A row that has two spellings of one name keeps both.
+        return renamed if len(renamed) == len(row) else row
+
+
+def find_column(table: Table, name: str) -> str | None:
+    if name in table.columns:
+        return name
+    return next((c for c in table.columns if column_key(c) == column_key(name)), None)
