@@ -16,8 +16,9 @@ from streamer.matching.training import structure
 from streamer.matching.training.blocking import Blocking, Budget, choose_rules
 from streamer.matching.training.candidates import Pairs
 from streamer.matching.training.doubts import doubts
-from streamer.matching.training.guess import guess_types, survey
+from streamer.matching.training.guess import guess_types
 from streamer.matching.training.sample import Sample
+from streamer.matching.training.survey import survey
 from streamer.matching.training.trainer import Labels, Trainer
 
 _FIRST_SAMPLE = 20_000

@@ -10,7 +10,7 @@ from streamer.domain.weights import Indexes
 from streamer.matching.columns import Column
 from streamer.matching.comparer import Prepared
 from streamer.matching.fields.prose import CODES
-from streamer.matching.training.guess import Values
+from streamer.matching.training.survey import Values
 
 _WORDED = ("title", "company", "names", "text")
 _NAME_PARTS = ("name", "given_name", "middle_name", "surname")
