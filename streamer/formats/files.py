@@ -31,8 +31,7 @@ class InputFiles:
     def __init__(self, paths: Sequence[Path], config: Config, known: Sequence[str] = ()) -> None:
         self._paths = paths
         self._config = config
-        key = [config.matching.key] if config.matching.key else []
-        self._alignment = Alignment([*config.fields, *key, *known])
+        self._alignment = Alignment([*config.known_fields(), *known])
         self._checked_for_repeats = False
         # For the user, and complete once the files have been read through.
         self.notes: list[str] = []

@@ -1,7 +1,7 @@
 """Creates a data set's topics, and checks those that exist."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from confluent_kafka import KafkaError, KafkaException
 from confluent_kafka.admin import ConfigResource, NewTopic, ResourceType  # type: ignore[attr-defined]
@@ -47,6 +47,11 @@ def ensure_topics(clients: Clients) -> None:
                     f"cannot create the topic {name} ({error.str()}); change the config, or create "
                     "the topics as `streamer topics` prints"
                 ) from None
+    await_topics(clients, names)
+
+
+def await_topics(clients: Clients, names: Sequence[str]) -> None:
+    """A new topic takes a moment to reach every broker."""
     deadline = time.monotonic() + TIMEOUT_SECONDS
     while len(clients.describe(names)) < len(names) and time.monotonic() < deadline:
         time.sleep(0.05)

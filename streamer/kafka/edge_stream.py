@@ -1,6 +1,5 @@
 """The topics of `pivot`: edges in, clusters out."""
 
-import time
 from collections.abc import Iterable, Iterator
 
 from confluent_kafka.admin import NewTopic  # type: ignore[attr-defined]
@@ -9,7 +8,8 @@ from streamer.domain.errors import InputError
 from streamer.domain.records import RecordId
 from streamer.formats.assignments import AssignmentCodec
 from streamer.formats.edge_messages import EdgeMessage
-from streamer.kafka.clients import TIMEOUT_SECONDS, Clients
+from streamer.kafka.admin import await_topics
+from streamer.kafka.clients import Clients
 from streamer.kafka.reading import headers_of, read_topic
 from streamer.kafka.sender import sending
 from streamer.kafka.topics import KINDS
@@ -37,9 +37,7 @@ def prepare_result_topic(clients: Clients, topic: str, source: str | None) -> No
     new = NewTopic(topic, kafka.partitions, replicas, config={"cleanup.policy": "compact"})
     with clients.guard():
         clients.admin.create_topics([new], operation_timeout=30)[topic].result()
-    deadline = time.monotonic() + TIMEOUT_SECONDS
-    while not clients.describe([topic]) and time.monotonic() < deadline:
-        time.sleep(0.05)
+    await_topics(clients, [topic])
 
 
 def publish_result(clients: Clients, topic: str, assigned: Iterable[tuple[RecordId, int]]) -> None:

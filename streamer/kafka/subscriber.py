@@ -6,7 +6,6 @@ from time import monotonic
 
 from confluent_kafka import TopicPartition
 
-from streamer.domain.config.service import TopicKind
 from streamer.domain.events import Event
 from streamer.formats.event_codec import EventCodec
 from streamer.kafka.clients import Clients
@@ -31,13 +30,13 @@ def subscribe(
     it, through `STREAMER_CONFIG` and `STREAMER_BROKER`.
     """
     clients = Clients(Connection(config, broker).config())
-    return events(clients, "cluster-changes", from_beginning, until_idle)
+    return events(clients, groups=False, from_beginning=from_beginning, until_idle=until_idle)
 
 
 def events(
-    clients: Clients, kind: TopicKind, from_beginning: bool, until_idle: bool
+    clients: Clients, groups: bool, from_beginning: bool, until_idle: bool
 ) -> Iterator[Event]:
-    topic = clients.topics[kind]
+    topic = clients.topics["group-changes" if groups else "cluster-changes"]
     count = clients.require(topic).partitions
     starts = clients.offsets(topic, count, "start" if from_beginning else "stable")
     return _follow(clients, topic, starts, until_idle)

@@ -22,7 +22,7 @@ from streamer.kafka.pairing import require_paired
 from streamer.kafka.stage_loop import StageLoop
 from streamer.stages.setup import Setup
 
-DEFAULT_PORT = 6066
+_DEFAULT_PORT = 6066
 _STOP_SECONDS = 20.0
 _FAUST_STOP_SECONDS = 3.0
 
@@ -55,7 +55,7 @@ def run_worker(
 
 def _free_port(host: str, port: int | None) -> int:
     """The port asked for. With none, the default if it is free, or else any."""
-    for candidate in (DEFAULT_PORT, 0) if port is None else (port,):
+    for candidate in (_DEFAULT_PORT, 0) if port is None else (port,):
         try:
             family = socket.AF_INET6 if ":" in host else socket.AF_INET
             with socket.create_server((host, candidate), family=family) as probe:

@@ -66,8 +66,7 @@ def detachment(engine: Engine, references: Sequence[Reference]) -> Decision:
 
 
 def ignoring(engine: Engine, field: str, value: str) -> Decision:
-    config = engine.setup.config
-    known = [*config.fields, *filter(None, [config.matching.key])]
+    known = engine.setup.config.known_fields()
     if known and field not in known:
         raise InputError(f"the field {field!r} is not compared; choose from {', '.join(known)}")
     return Decision("ignore-value", field=field, value=value)

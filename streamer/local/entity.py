@@ -4,11 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from streamer.domain.errors import InputError
 from streamer.fusion.entity import Entity
 from streamer.fusion.explain import explain
 from streamer.local.answers import Answer
-from streamer.local.explain_cluster import lookup
+from streamer.local.explain_cluster import live_cluster
 from streamer.local.references import Reference
 from streamer.stages.engine import Engine
 from streamer.stages.methods import fuser_for
@@ -34,9 +33,5 @@ class GoldenRecord(Answer):
 
 def golden_record(engine: Engine, reference: Reference) -> GoldenRecord:
     """`reference` is a cluster's id, live or retired, or one of its records."""
-    found = lookup(engine, reference)
-    if found.cluster is None:
-        raise InputError(
-            f"{found.asked} is retired and its records were deleted; name a live cluster"
-        )
-    return GoldenRecord(found.cluster, fuser_for(engine.setup).fuse([found.records])[0])
+    cluster, records = live_cluster(engine, reference)
+    return GoldenRecord(cluster, fuser_for(engine.setup).fuse([records])[0])

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from streamer.domain.errors import ConflictError, InputError
-from streamer.domain.records import RecordId
+from streamer.domain.records import Record, RecordId
 from streamer.domain.weights import CERTAIN, Node, Weights
 from streamer.local.answers import Bond, ClusterExplanation, Lookup
 from streamer.local.references import Reference, identify, is_cluster_id
@@ -33,6 +33,14 @@ def lookup(engine: Engine, reference: Reference) -> Lookup:
     return retried(question)
 
 
+def live_cluster(engine: Engine, reference: Reference) -> tuple[str, Sequence[Record]]:
+    """The cluster that a record or an id, even a retired one, leads to, and its records."""
+    found = lookup(engine, reference)
+    if found.cluster is None:
+        raise _gone(found.asked)
+    return found.cluster, found.records
+
+
 def explain_cluster(engine: Engine, reference: Reference) -> ClusterExplanation:
     """`reference` is a cluster's id, live or retired, or one of its records."""
 
@@ -40,12 +48,14 @@ def explain_cluster(engine: Engine, reference: Reference) -> ClusterExplanation:
         scratch = caught_up(engine)
         asked, _, cluster = _follow(scratch.store, reference)
         if cluster is None:
-            raise InputError(
-                f"{asked} is retired and its records were deleted; name a live cluster"
-            )
+            raise _gone(asked)
         return _explain(Witness(scratch), cluster)
 
     return retried(question)
+
+
+def _gone(asked: str) -> InputError:
+    return InputError(f"{asked} is retired and its records were deleted; name a live cluster")
 
 
 def _follow(store: Store, reference: Reference) -> tuple[str, bool, str | None]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from streamer.domain.errors import InputError
 from streamer.local.answers import Answer
-from streamer.local.explain_cluster import lookup
+from streamer.local.explain_cluster import live_cluster
 from streamer.local.references import Reference
 from streamer.stages.engine import Engine
 from streamer.temporal.history import Period, history
@@ -52,18 +52,14 @@ def entity_history(engine: Engine, reference: Reference, field: str | None = Non
     config, model = engine.setup.config, engine.setup.model
     if not (time := config.temporal.time):
         raise InputError("this data set has no time column; build it with --time COL")
-    found = lookup(engine, reference)
-    if found.cluster is None:
-        raise InputError(
-            f"{found.asked} is retired and its records were deleted; name a live cluster"
-        )
+    cluster, records = live_cluster(engine, reference)
     known = Knowledge.of(model.sections.get("temporal"), config, time)
-    fields = history(found.records, time, known, engine.scorer.matcher.canonical)
+    fields = history(records, time, known, engine.scorer.matcher.canonical)
     if field is not None and field not in fields:
         close = get_close_matches(field, fields, n=1)
         fix = f"did you mean {close[0]}?" if close else f"it has {', '.join(fields)}"
-        raise InputError(f"{found.cluster} has no values of {field!r}; {fix}")
-    return History(found.cluster, len(found.records), {field: fields[field]} if field else fields)
+        raise InputError(f"{cluster} has no values of {field!r}; {fix}")
+    return History(cluster, len(records), {field: fields[field]} if field else fields)
 
 
 def _when(period: Period) -> str:

@@ -39,8 +39,7 @@ def best_matches(
     if limit < 1:
         raise InputError(f"the limit is {limit}; give a whole number of 1 or more")
     change = Change.upsert(f"match-{secrets.token_hex(8)}", fields, source=source)
-    config = engine.setup.config
-    known = [*config.fields, *filter(None, [config.matching.key])]
+    known = engine.setup.config.known_fields()
     if not change.fields or (known and change.fields.keys().isdisjoint(known)):
         raise InputError(f"the record has no field that is compared; give {', '.join(known)}")
     given = Record(change.record, change.fields)

@@ -9,6 +9,7 @@ from streamer.domain.errors import UnavailableError
 from streamer.domain.records import Fields, Record, Value
 from streamer.fusion.method import Entity, Fuser
 from streamer.stages.engine import Engine
+from streamer.stages.methods import fuser_for
 from streamer.stages.reader import Reader
 from streamer.stages.setup import Setup
 from streamer.stages.store import Store
@@ -44,9 +45,7 @@ class View:
 
     @cached_property
     def _fuser(self) -> Fuser:
-        config, model = self.config, self.setup.model
-        section = model.sections.get("fusion")
-        return Fuser(config.fusion, section, config, model, config.temporal.time)
+        return fuser_for(self.setup)
 
     def entity(self, records: Sequence[Record]) -> Entity:
         return self._fuser.fuse([records])[0]

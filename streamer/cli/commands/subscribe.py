@@ -21,7 +21,5 @@ def configure(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     from streamer.kafka.subscriber import events
 
-    clients = connected_clients(args)
-    kind = "group-changes" if args.groups else "cluster-changes"
-    for event in events(clients, kind, args.from_beginning, args.until_idle):  # type: ignore[arg-type]
+    for event in events(connected_clients(args), args.groups, args.from_beginning, args.until_idle):
         print(json.dumps(event.to_dict()), flush=True)

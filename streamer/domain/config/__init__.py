@@ -73,6 +73,10 @@ class Config(Section):
                 table[key] = value
         return self.parse(tables)
 
+    def known_fields(self) -> list[str]:
+        """The fields that have a type, and the key."""
+        return [*self.fields, *filter(None, [self.matching.key])]
+
     def rules(self) -> dict[str, Any]:
         """The settings that decide the clusters. A store is tied to them and to the model.
 

@@ -8,12 +8,10 @@ from streamer.clustering.history import overlaps
 from streamer.clustering.lineage import Lineage
 from streamer.domain.records import RecordId
 from streamer.kafka.replay.build import Build
-from streamer.stages.cache import Cache
+from streamer.local.scratch import graph_of
 from streamer.stages.engine import Engine
 from streamer.stages.levels import ClusterLevel
-from streamer.stages.matrices import Matrices
 from streamer.stages.reader import Reader
-from streamer.stages.stored_graph import StoredGraph
 
 
 def adopt_published(build: Build, engine: Engine, published: Mapping[int, Lineage]) -> None:
@@ -50,5 +48,4 @@ def _depends_on_history(engine: Engine, nodes: list[bytes]) -> bool:
     settings = engine.setup.config.clustering
     if settings.algorithm != "connected":
         return True
-    graph = StoredGraph(engine.store, engine.scorer, Cache(0), Matrices(engine.scorer))
-    return bool(components(graph, nodes, settings.exact_limit)[1])
+    return bool(components(graph_of(engine), nodes, settings.exact_limit)[1])
