@@ -23,6 +23,7 @@ def build_parser() -> argparse.ArgumentParser:
         description="Find which records are the same thing, in files or live on Kafka.",
         epilog=_EXAMPLE,
         formatter_class=layout,
+        allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"streamer {__version__}")
     choices = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)

@@ -16,6 +16,7 @@ from streamer.cli.console import printable, say
 if TYPE_CHECKING:
     from streamer.domain.decisions import Decision
     from streamer.domain.events import Event
+    from streamer.local.answers import Answer
     from streamer.stages.engine import Engine
 
 RECORD_HELP = "a record: ID, SOURCE/ID or its JSON key"
@@ -46,6 +47,12 @@ def connected_engine(args: Namespace) -> Iterator["Engine"]:
 def show(args: Namespace, data: object, lines: Iterable[str]) -> None:
     for line in [json.dumps(data)] if args.json else map(printable, lines):
         print(line)
+
+
+def show_answer(args: Namespace, answer: "Answer") -> None:
+    from streamer.local.answers import lines_of
+
+    show(args, answer.to_dict(), lines_of(answer))
 
 
 def make_decision(args: Namespace, draft: Callable[["Engine"], "Decision"]) -> None:

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from hashlib import blake2b
 from typing import Any, Literal, NamedTuple, TypeAlias
 
@@ -73,10 +73,6 @@ class Decision:
         if self.type == "detach":
             return self.records, self.others
         return self.records[:1], self.records[1:]
-
-    def signed(self, author: str, time: str, reason: str) -> "Decision":
-        """The same decision as made by `author`, under an id of its own."""
-        return replace(self, author=author, time=time, reason=reason, id="")
 
     def to_dict(self) -> dict[str, Any]:
         """The message on the `decisions` topic."""

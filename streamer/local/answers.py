@@ -28,11 +28,11 @@ class Answer:
         """Plain JSON data."""
         return {field.name: _plain(getattr(self, field.name)) for field in fields(self)}  # type: ignore[arg-type]
 
-    def lines(self) -> Iterator[str]:
+    def _lines(self) -> Iterator[str]:
         raise NotImplementedError
 
     def __str__(self) -> str:
-        return "\n".join(self.lines())
+        return "\n".join(self._lines())
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class PairExplanation(Answer):
     # With groups on: why the two share a group, or do not.
     groups: Sequence[str] = ()
 
-    def lines(self) -> Iterator[str]:
+    def _lines(self) -> Iterator[str]:
         (a, b), (here, there) = self.records, self.clusters
         where = f"together, in {here}" if self.together else f"apart, in {here} and {there}"
         yield f"{a} and {b} are {where}: {self.reason}."
@@ -71,7 +71,7 @@ class Bond(Answer):
     probability: float
     linked: bool
 
-    def lines(self) -> Iterator[str]:
+    def _lines(self) -> Iterator[str]:
         strength = "linked" if self.linked else percent(self.probability)
         yield f"  {strength:>7}  {self.records[0]} and {self.records[1]}"
 
@@ -97,7 +97,7 @@ class ClusterExplanation(Answer):
     weakest_partner: RecordId | None = None
     weakest_evidence: Sequence[Evidence] = ()
 
-    def lines(self) -> Iterator[str]:
+    def _lines(self) -> Iterator[str]:
         if self.size == 1:
             yield f"{self.cluster} has one record."
         else:
@@ -132,7 +132,7 @@ class Match(Answer):
     record: RecordId
     evidence: Sequence[Evidence]
 
-    def lines(self) -> Iterator[str]:
+    def _lines(self) -> Iterator[str]:
         verdict = "would join" if self.joins else "would not join"
         size = f"{self.size:,} record{'s' * (self.size > 1)}"
         yield f"{self.cluster} ({size}): {verdict}; {percent(self.probability)} with {self.record}"
@@ -148,7 +148,7 @@ class Lookup(Answer):
     cluster: str | None
     records: Sequence[Record]
 
-    def lines(self) -> Iterator[str]:
+    def _lines(self) -> Iterator[str]:
         if self.cluster is None:
             yield f"{self.asked} is retired, and its records were deleted."
             return
@@ -162,6 +162,11 @@ class Lookup(Answer):
             texts = (v if isinstance(v, str) else "; ".join(v) for v in values.values() if v)
             yield f"  {id}  {' | '.join(map(_clipped, texts))}"
         yield from _more(len(self.records))
+
+
+def lines_of(answer: Answer) -> list[str]:
+    """Its text a line at a time, so that a line break inside a value can be told from the rest."""
+    return list(answer._lines())
 
 
 def names(things: Iterable[object]) -> str:

@@ -4,6 +4,7 @@ import getpass
 import json
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
 
 from streamer.domain.decisions import Decision, Ruling
@@ -21,9 +22,10 @@ from streamer.stages.store import Store
 
 
 def signed(decision: Decision, author: str | None, reason: str) -> Decision:
-    """The decision as made now, by `author` or else by whoever runs this process."""
+    """The decision as made now, by `author` or else by whoever runs this process, with a new id."""
     time = datetime.now(UTC).isoformat(timespec="microseconds").replace("+00:00", "Z")
-    return decision.signed(_user() if author is None else author, time, reason)
+    author = _user() if author is None else author
+    return replace(decision, author=author, time=time, reason=reason, id="")
 
 
 def _user() -> str:

@@ -25,7 +25,7 @@ class GoldenRecord(Answer):
         reasons = {name: choice.reason for name, choice in self.entity.choices.items()}
         return {"cluster": self.cluster, **self.entity.to_dict(), "reasons": reasons}
 
-    def lines(self) -> Iterator[str]:
+    def _lines(self) -> Iterator[str]:
         size = self.entity.size
         yield f"{self.cluster} has {size:,} record{'s' * (size > 1)}."
         yield from explain(self.entity)

@@ -34,7 +34,7 @@ class History(Answer):
         }
         return {"cluster": self.cluster, "size": self.size, "fields": fields}
 
-    def lines(self) -> Iterator[str]:
+    def _lines(self) -> Iterator[str]:
         yield f"{self.cluster} has {self.size:,} record{'s' * (self.size > 1)}."
         for name, periods in self.fields.items():
             yield name

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from streamer.clustering.components import pieces
 from streamer.clustering.graph import Increment
@@ -43,7 +44,10 @@ class Verification(Answer):
     def ok(self) -> bool:
         return not self.differences
 
-    def lines(self) -> Iterator[str]:
+    def to_dict(self) -> dict[str, Any]:
+        return {"ok": self.ok, **super().to_dict()}
+
+    def _lines(self) -> Iterator[str]:
         for label, found in (
             ("depends on history", self.history_dependent),
             ("differs", self.differences),

@@ -12,6 +12,10 @@ from streamer.web.api.shapes import Problem
 from streamer.web.routes import Route
 
 _SCHEMAS = "#/components/schemas/"
+_TAGS = {
+    "public": "Later versions only add to these.",
+    "internal": "These serve the explorer's pages, and may change in any version.",
+}
 _PROBLEMS = {
     "400": "The request is malformed, or contradicts what is stored.",
     "401": "The token is missing or wrong.",
@@ -33,6 +37,7 @@ def document(routes: Sequence[Route]) -> dict[str, Any]:
     return {
         "openapi": "3.1.0",
         "info": {"title": "streamer", "version": __version__},
+        "tags": [{"name": name, "description": about} for name, about in _TAGS.items()],
         "paths": paths,
         "security": [{}, {"token": []}],
         "components": {
@@ -45,7 +50,8 @@ def document(routes: Sequence[Route]) -> dict[str, Any]:
 def _operation(route: Route) -> dict[str, Any]:
     summary, _, description = (inspect.getdoc(route.handler) or "").partition("\n\n")
     problems = dict(_PROBLEMS)
-    operation = {"operationId": route.handler.__name__, "summary": summary}
+    tags = ["internal" if route.internal else "public"]
+    operation = {"operationId": route.handler.__name__, "summary": summary, "tags": tags}
     if description:
         operation["description"] = description
     if {"cluster", "group"} & {*route.path_names}:

@@ -30,6 +30,8 @@ class Route:
     writes: bool = False
     # Slow routes take turns, so that they cannot crowd out the quick ones.
     slow: bool = False
+    # Shaped for the explorer's own pages, and free to change with them.
+    internal: bool = False
 
     @cached_property
     def question(self) -> type[BaseModel]:
@@ -47,21 +49,23 @@ class Route:
 
 
 ROUTES = (
-    Route("GET", "/api/about", overview.about),
-    Route("GET", "/api/overview", overview.overview),
-    Route("GET", "/api/changes", overview.changes),
+    Route("GET", "/api/about", overview.about, internal=True),
+    Route("GET", "/api/overview", overview.overview, internal=True),
+    Route("GET", "/api/changes", overview.changes, internal=True),
     Route("GET", "/api/search", finding.search),
     Route("GET", "/api/records", finding.record),
     Route("POST", "/api/lookup", finding.lookup),
     Route("POST", "/api/match", finding.match),
     Route("GET", "/api/clusters/{cluster}", entity.cluster),
-    Route("GET", "/api/clusters/{cluster}/graph", graph.graph),
-    Route("GET", "/api/clusters/{cluster}/history", history.history),
-    Route("GET", "/api/clusters/{cluster}/comparison", comparison.comparison, slow=True),
-    Route("GET", "/api/clusters/{cluster}/why", why.why),
+    Route("GET", "/api/clusters/{cluster}/graph", graph.graph, internal=True),
+    Route("GET", "/api/clusters/{cluster}/history", history.history, internal=True),
+    Route(
+        "GET", "/api/clusters/{cluster}/comparison", comparison.comparison, slow=True, internal=True
+    ),
+    Route("GET", "/api/clusters/{cluster}/why", why.why, internal=True),
     Route("GET", "/api/groups/{group}", entity.group),
-    Route("POST", "/api/what-if", what_if.what_if, slow=True),
-    Route("GET", "/api/review", review.review),
+    Route("POST", "/api/what-if", what_if.what_if, slow=True, internal=True),
+    Route("GET", "/api/review", review.review, internal=True),
     Route("GET", "/api/decisions", review.decisions),
     Route("POST", "/api/decisions", review.decide, writes=True),
     Route("DELETE", "/api/decisions/{decision}", review.withdraw, writes=True),

@@ -7,7 +7,13 @@ Examples:
 
 from argparse import ArgumentParser, Namespace
 
-from streamer.cli.questions import RECORD_HELP, add_question_flags, connected_engine, show
+from streamer.cli.questions import (
+    RECORD_HELP,
+    add_question_flags,
+    connected_engine,
+    show,
+    show_answer,
+)
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -17,15 +23,15 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
+    from streamer.local.answers import lines_of
     from streamer.local.entity import golden_record
     from streamer.local.explain import explain_pair
     from streamer.local.explain_cluster import explain_cluster
 
     with connected_engine(args) as engine:
         if args.b is not None:
-            pair = explain_pair(engine, args.a, args.b)
-            return show(args, pair.to_dict(), pair.lines())
+            return show_answer(args, explain_pair(engine, args.a, args.b))
         cluster = explain_cluster(engine, args.a)
         golden = golden_record(engine, cluster.cluster)
-    lines = [*cluster.lines(), "", "Its golden record:", *list(golden.lines())[1:]]
+    lines = [*lines_of(cluster), "", "Its golden record:", *lines_of(golden)[1:]]
     return show(args, cluster.to_dict() | {"entity": golden.to_dict()}, lines)

@@ -7,7 +7,7 @@ Examples:
 
 from argparse import ArgumentParser, Namespace
 
-from streamer.cli.questions import RECORD_HELP, add_question_flags, connected_engine, show
+from streamer.cli.questions import RECORD_HELP, add_question_flags, connected_engine, show_answer
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -21,4 +21,4 @@ def run(args: Namespace) -> None:
 
     with connected_engine(args) as engine:
         answer = entity_history(engine, args.name, args.field)
-    show(args, answer.to_dict(), answer.lines())
+    show_answer(args, answer)

@@ -19,12 +19,13 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
+    from streamer.local.answers import lines_of
     from streamer.local.match import best_matches, parse_record
 
     text = sys.stdin.buffer.read() if args.record == "-" else args.record
     with connected_engine(args) as engine:
         matches = best_matches(engine, *parse_record(text, engine.setup.config), args.limit)
-    lines = [line for match in matches for line in (*match.lines(), "")]
+    lines = [line for match in matches for line in (*lines_of(match), "")]
     if not any(match.joins for match in matches):
         lines.append("No match: the record would start a cluster of its own.")
     show(args, {"matches": [match.to_dict() for match in matches]}, lines)

@@ -11,7 +11,7 @@ from argparse import ArgumentParser, Namespace
 
 from streamer.cli.connection import connected_clients
 from streamer.cli.console import progress
-from streamer.cli.questions import add_question_flags, connected_engine, show
+from streamer.cli.questions import add_question_flags, connected_engine, show_answer
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -33,5 +33,5 @@ def run(args: Namespace) -> int:
             published = compare_published(connected_clients(args), engine.store, copy)
         with progress("Resolving afresh", Reader(copy).cluster_state().records) as advance:
             found = verify(engine, copy, advance, published)
-    show(args, {"ok": found.ok, **found.to_dict()}, found.lines())
+    show_answer(args, found)
     return 0 if found.ok else 1
