@@ -2,6 +2,7 @@
 
 import argparse
 import gc
+import io
 import os
 import pkgutil
 import sys
@@ -48,6 +49,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Batches make many short-lived objects and few cycles. Frequent collection costs a quarter.
     gc.set_threshold(50_000, 20, 100)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # Records come in every script, and a terminal or a Windows pipe may lack some.
+        sys.stdout.reconfigure(errors="backslashreplace")
     args = build_parser().parse_args(arguments)
     try:
         return int(args.command(args) or 0)

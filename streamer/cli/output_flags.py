@@ -27,4 +27,5 @@ def outputs(args: Namespace) -> str:
     """The files to be written, of which there must be one."""
     if not (args.out or args.entities):
         raise InputError("give --out FILE for the records, or --entities FILE, or both")
-    return " and ".join(str(path) for path in (args.out, args.entities) if path)
+    names = (str(path) for path in (args.out, args.entities) if path)
+    return " and ".join("standard output" if name == "-" else name for name in names)

@@ -30,6 +30,8 @@ _FILLER = re.compile(r"node|vertex|record|unique|entity|user|item|id|[\W_]")
 _WEIGHTS = re.compile(
     r"w|p|sim|prob|sign|value|rating|strength|.*(weight|score|probability|similarity|confidence)"
 )
+# Not 1,234, which may be over a thousand.
+_DECIMAL_COMMA = re.compile(r"[-+]?(0,\d+|\d+,(\d{1,2}|\d{4,}))")
 _SIGNS = {"+": 1.0, "-": -1.0, "true": 1.0, "false": -1.0}
 
 
@@ -103,6 +105,8 @@ def node_id(value: object) -> bytes:
 
 def weight_of(value: object) -> float:
     text = str(value).lower()
+    if "," in text and _DECIMAL_COMMA.fullmatch(text):
+        text = text.replace(",", ".")
     try:
         weight = _SIGNS.get(text) or float(text)
     except ValueError:

@@ -28,6 +28,7 @@ _CHUNK = 1 << 20
 _LONGEST_LINE = 1 << 20
 # So many lines that are unlike the first show it to be a header.
 _LINES_UNLIKE = 5
+_SEPARATOR_LINE = re.compile(r"sep=([\t,;|])\r?", re.IGNORECASE)
 _DIGITS = re.compile(r"\d+")
 
 
@@ -43,6 +44,7 @@ class EdgeFile:
         self._wanted = columns
         self._header = header
         self._layout: Layout | None = None
+        self._delimiter: str | None = None
         self._is_json = False
         self.notes: list[str] = []
 
@@ -107,13 +109,16 @@ class EdgeFile:
                 raise self._error(first + place, f"{error} (the line is {line[:60]!r})") from None
 
     def _settle(self, line: str, later: list[str]) -> bool:
-        """Take the layout from the first line. True if that line is a header."""
+        """Take the layout from the first line. True if that line is no edge."""
         if "\r" in line.rstrip("\r"):
             raise InputError("it holds a carriage return; end each line with a line feed")
         if line.strip()[0] + line.strip()[-1] in ("{}", "[]") and "," in line:
             self._is_json = True
             return False
-        delimiter = delimiter_of(line)
+        if stated := _SEPARATOR_LINE.fullmatch(line):
+            self._delimiter = stated[1]
+            return True
+        delimiter = self._delimiter or delimiter_of(line)
         names = split(line, delimiter)
         header = self._is_header(names, later, delimiter) if self._header is None else self._header
         if header:

@@ -26,8 +26,9 @@ _NEEDS_CARE[list(_PADDING.encode())] = True
 
 
 def is_blank(line: str) -> bool:
-    """True for an empty line or a comment."""
-    return line.lstrip(_PADDING)[:1] in COMMENTS
+    """True for an empty line, a comment, or a spreadsheet's row of empty cells."""
+    line = line.strip(_PADDING)
+    return line[:1] in COMMENTS or (line[0] in ",;|" and not line.strip(line[0]))
 
 
 def delimiter_of(line: str) -> str:

@@ -65,6 +65,8 @@ def read(request, tmp_path, monkeypatch):
         ('{"a": 1, "b": 2, "weight": 0.9}\n[2, 3, -1]', WEIGHTED),
         ("a,b\n007,7\n", [("a", "b", math.inf), ("007", "7", math.inf)]),
         ('Zoë Ek,"Voss, ""M"""\n', [("Zoë Ek", 'Voss, "M"', math.inf)]),
+        ("1,2,\r\n,,\r\n2,3,\r\n,,\r\n", PLAIN),
+        ("sep=;\r\nfrom;to;weight\r\n1;2;0,9\r\n2;3;-1,0\r\n", WEIGHTED),
         ("", []),
     ],
 )
@@ -114,6 +116,7 @@ def test_a_first_line_is_a_header_only_if_unlike_the_rest(tmp_path, first, prefi
         (b"7,8,1,2", "4 fields"),
         (b"7,8,heavy", "'heavy' is not a number"),
         (b"7,8,nan", "'nan' is not a number"),
+        (b'7,8,"1,234"', "'1,234' is not a number"),
         (b",8", "an id is empty"),
         (b"7\0,8", "zero byte"),
         (b'"7,8', "quotes"),

@@ -8,6 +8,7 @@ Examples:
   streamer generate --kind inventors --duplicates 0.8 --out patents.csv
 """
 
+import io
 import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
@@ -52,6 +53,8 @@ def run(args: Namespace) -> None:
             sample.write_records(file, advance)
         say(f"Wrote {len(sample):,} rows to {args.out}")
     else:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(encoding="utf-8", newline="")
         sample.write_records(sys.stdout)
     if truth is None:
         say("For the true clusters too, add --truth FILE.csv")

@@ -101,7 +101,8 @@ def _solve(loaded: "LoadedGraph", method: "Method", verbose: bool) -> "Solution"
         ),
         lambda cost: show(f"Refining: down to {cost:,}"),
     )
-    name = "Sequential Pivot" if method.sequential else f"ParallelPivot, {solution.rounds:,} rounds"
+    rounds = f"{solution.rounds:,} round{'s' * (solution.rounds != 1)}"
+    name = "Sequential Pivot" if method.sequential else f"ParallelPivot, {rounds}"
     say(f"{name}: {solution.unrefined.total:,} before refinement" if method.refine else name)
     cost = solution.cost
     say(

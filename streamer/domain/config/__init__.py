@@ -89,6 +89,11 @@ def _describe(error: ErrorDetails) -> str:
     path = ".".join(map(str, error["loc"]))
     if error["type"] == "missing":
         return f"{path} is missing; add it"
+    if error["type"] == "string_pattern_mismatch":
+        return (
+            f"{path}: {error['input']!r:.60} cannot name a topic; write up to 200 of A-Z, a-z, "
+            "0-9, '.', '_' and '-', starting with a letter or a digit"
+        )
     if error["type"] != "extra_forbidden":
         return f"{path}: {error['msg'].removeprefix('Value error, ')}"
     known = _keys_at(error["loc"][:-1])
