@@ -1,17 +1,24 @@
+"""What can be checked in the manual without running it. test_manual.py runs it."""
+
+import json
 import re
 import shlex
+import tomllib
 
 import pytest
+from jsonschema import Draft202012Validator
 
 from streamer.cli.main import build_parser
+from streamer.domain.config import Config
+from tests.support.manual import PAGES, blocks, commands
 from tests.support.servers import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
 def anchors(page):
-    headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+    prose = re.sub(r"(?ms)^```.*?^```", "", page.read_text())
+    headings = re.findall(r"^#+ (.*)", prose, re.MULTILINE)
     return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
 
 
@@ -27,10 +34,39 @@ def test_the_readme_lists_every_page():
     assert [p.name for p in PAGES[1:] if f"docs/{p.name}" not in PAGES[0].read_text()] == []
 
 
-def test_every_command_in_the_manual_parses():
-    text = "".join(page.read_text() for page in PAGES).replace("\\\n", " ")
-    blocks = re.findall(r"^```(?:sh|console)\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
-    lines = re.findall(r"^(?:\$ )?streamer (.*)", "".join(blocks), re.MULTILINE)
-    assert len(lines) > 20
-    for line in lines:
-        build_parser().parse_args(shlex.split(re.split(r" [|&>]", line)[0], comments=True))
+@each_page
+def test_every_command_parses(page):
+    for command, _ in commands(page):
+        for call in re.findall(r"(?:^|[|&] |exec .*worker )streamer (.*?)(?= [|&<>]|$)", command):
+            build_parser().parse_args(shlex.split(call))
+
+
+@each_page
+def test_every_file_named_exists(page):
+    text = page.read_text()
+    folders = "benchmarks|checks|deploy|examples|schemas|tests"
+    paths = re.findall(rf"(?<![\w/])(?:{folders})/[\w/.-]*\w", text)
+    paths += (
+        f"streamer/{path}" for path in re.findall(rf"`(?!{folders}|streamer)(\w+/\S+\.py)`", text)
+    )
+    modules = re.findall(r"python -m ((?:benchmarks|tests)[\w.]+)", text)
+    paths += (module.replace(".", "/") + ".py" for module in modules)
+    assert [path for path in paths if not (ROOT / path).exists()] == []
+
+
+@each_page
+def test_every_config_is_valid(page):
+    for _, text in blocks(page, "toml"):
+        if "project" not in (tables := tomllib.loads(text)):
+            Config.parse(tables)
+
+
+@each_page
+def test_every_message_fits_a_schema(page):
+    paths = (
+        ROOT / "schemas" / f"{kind}.schema.json"
+        for kind in ("change", "decision", "entity", "event")
+    )
+    schemas = [Draft202012Validator(json.loads(path.read_text())) for path in paths]
+    for _, text in blocks(page, "json"):
+        assert any(schema.is_valid(json.loads(text)) for schema in schemas), text

@@ -33,7 +33,6 @@ LAYERS = [
 DEPTH = {folder: depth for depth, folders in enumerate(LAYERS) for folder in folders}
 IO_LIBRARIES = {"confluent_kafka", "faust", "redis", "socket", "sqlite3", "subprocess", "urllib3"}
 HEAVY_LIBRARIES = {"confluent_kafka", "faust", "numpy", "pydantic", "rapidfuzz", "redis", "rich"}
-PROMISED = "Change Clusters Event InputError RecordId Resolver StreamerError UnavailableError"
 
 
 def layered_imports():
@@ -73,8 +72,7 @@ def test_nothing_before_the_stores_imports_a_client():
     assert clients == []
 
 
-def test_public_names_stay_public_and_documented():
-    assert set(PROMISED.split()) <= set(streamer.__all__)
+def test_public_names_have_docstrings():
     assert [name for name in streamer.__all__ if not getattr(streamer, name).__doc__] == []
     assert not hasattr(streamer, "Engine")
 

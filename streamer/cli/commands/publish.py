@@ -33,4 +33,4 @@ def run(args: Namespace) -> None:
             say(note)
     with closing(staged), progress("Publishing", staged.count) as advance:
         publish(clients, staged, advance)
-    say(f"Sent {staged.count:,} changes to {clients.topics['records']}")
+    say(f"Sent {staged.count:,} change{'s' * (staged.count != 1)} to {clients.topics['records']}")
