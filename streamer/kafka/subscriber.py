@@ -2,17 +2,15 @@
 
 import os
 from collections.abc import Iterator
-from pathlib import Path
 from time import monotonic
 
 from confluent_kafka import TopicPartition
 
-from streamer.domain.config import Config
-from streamer.domain.config.service import TopicKind
 from streamer.domain.events import Event
-from streamer.formats.config_file import read_config
 from streamer.formats.event_codec import EventCodec
-from streamer.kafka.clients import Clients, is_data, next_offset
+from streamer.kafka.clients import Clients
+from streamer.kafka.reading import is_data, next_offset
+from streamer.local.connection import Connection
 
 _IDLE_SECONDS = 1.0
 _SECONDS_BETWEEN_CHECKS = 10.0
@@ -28,17 +26,17 @@ def subscribe(
     """Yield a data set's cluster changes, in order for each cluster. `Clusters` folds them.
 
     Without `from_beginning` it starts at the time of the call. With `until_idle` it ends once it
-    has caught up and no event has come for a second.
+    has caught up and no event has come for a second. The service is found as the commands find
+    it, through `STREAMER_CONFIG` and `STREAMER_BROKER`.
     """
-    settings = Config() if config is None else read_config(Path(config))
-    clients = Clients(settings.changed({"kafka.broker": broker}))
-    return events(clients, "cluster-changes", from_beginning, until_idle)
+    clients = Clients(Connection(config, broker).config())
+    return events(clients, groups=False, from_beginning=from_beginning, until_idle=until_idle)
 
 
 def events(
-    clients: Clients, kind: TopicKind, from_beginning: bool, until_idle: bool
+    clients: Clients, groups: bool, from_beginning: bool, until_idle: bool
 ) -> Iterator[Event]:
-    topic = clients.topics[kind]
+    topic = clients.topics["group-changes" if groups else "cluster-changes"]
     count = clients.require(topic).partitions
     starts = clients.offsets(topic, count, "start" if from_beginning else "stable")
     return _follow(clients, topic, starts, until_idle)

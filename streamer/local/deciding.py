@@ -4,6 +4,7 @@ import getpass
 import json
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
 
 from streamer.domain.decisions import Decision, Ruling
@@ -21,9 +22,10 @@ from streamer.stages.store import Store
 
 
 def signed(decision: Decision, author: str | None, reason: str) -> Decision:
-    """The decision as made now, by `author` or else by whoever runs this process."""
+    """The decision as made now, by `author` or else by whoever runs this process, with a new id."""
     time = datetime.now(UTC).isoformat(timespec="microseconds").replace("+00:00", "Z")
-    return decision.signed(_user() if author is None else author, time, reason)
+    author = _user() if author is None else author
+    return replace(decision, author=author, time=time, reason=reason, id="")
 
 
 def _user() -> str:
@@ -66,8 +68,7 @@ def detachment(engine: Engine, references: Sequence[Reference]) -> Decision:
 
 
 def ignoring(engine: Engine, field: str, value: str) -> Decision:
-    config = engine.setup.config
-    known = [*config.fields, *filter(None, [config.matching.key])]
+    known = engine.setup.config.known_fields()
     if known and field not in known:
         raise InputError(f"the field {field!r} is not compared; choose from {', '.join(known)}")
     return Decision("ignore-value", field=field, value=value)
@@ -133,9 +134,3 @@ def decide(engine: Engine, decision: Decision, dry_run: bool = False) -> list[Ev
     # Another process may have made a contradicting decision since the check.
     require_acceptable(engine.store, decision)
     return events
-
-
-def is_served(store: Store, address: str) -> bool:
-    """Whether a service feeds this store, so that every write must go through Kafka."""
-    state = Reader(store).match_state()
-    return bool(state.positions) or ("://" in address and not state.changes and not state.decisions)

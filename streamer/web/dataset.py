@@ -9,6 +9,7 @@ from streamer.domain.errors import UnavailableError
 from streamer.domain.records import Fields, Record, Value
 from streamer.fusion.method import Entity, Fuser
 from streamer.stages.engine import Engine
+from streamer.stages.methods import fuser_for
 from streamer.stages.reader import Reader
 from streamer.stages.setup import Setup
 from streamer.stages.store import Store
@@ -44,9 +45,7 @@ class View:
 
     @cached_property
     def _fuser(self) -> Fuser:
-        config, model = self.config, self.setup.model
-        section = model.sections.get("fusion")
-        return Fuser(config.fusion, section, config, model, config.temporal.time)
+        return fuser_for(self.setup)
 
     def entity(self, records: Sequence[Record]) -> Entity:
         return self._fuser.fuse([records])[0]
@@ -79,7 +78,7 @@ class View:
 
 class Dataset:
     def __init__(self, address: str, name: str) -> None:
-        self.address = address
+        self._address = address
         self._name = name
         self._root = open_space(address, name, ROOT)
         self._lock = threading.Lock()
@@ -98,7 +97,7 @@ class Dataset:
         with self._lock:
             space = live_space(self._root)
             if self._live is None or self._live[0] != space:
-                store = open_space(self.address, self._name, space)
+                store = open_space(self._address, self._name, space)
                 if (setup := Setup.stored(store)) is None:
                     store.close()
                     raise UnavailableError("the store is empty; run `streamer replay` to fill it")

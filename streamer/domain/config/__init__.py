@@ -73,6 +73,10 @@ class Config(Section):
                 table[key] = value
         return self.parse(tables)
 
+    def known_fields(self) -> list[str]:
+        """The fields that have a type, and the key."""
+        return [*self.fields, *filter(None, [self.matching.key])]
+
     def rules(self) -> dict[str, Any]:
         """The settings that decide the clusters. A store is tied to them and to the model.
 
@@ -85,6 +89,11 @@ def _describe(error: ErrorDetails) -> str:
     path = ".".join(map(str, error["loc"]))
     if error["type"] == "missing":
         return f"{path} is missing; add it"
+    if error["type"] == "string_pattern_mismatch":
+        return (
+            f"{path}: {error['input']!r:.60} cannot name a topic; write up to 200 of A-Z, a-z, "
+            "0-9, '.', '_' and '-', starting with a letter or a digit"
+        )
     if error["type"] != "extra_forbidden":
         return f"{path}: {error['msg'].removeprefix('Value error, ')}"
     known = _keys_at(error["loc"][:-1])
