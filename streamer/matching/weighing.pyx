@@ -93,7 +93,7 @@ cdef class Weigher:
     cdef void _weigh(self, Found* found, Weighed* weighed) noexcept:
         cdef int index, kind, cell
         cdef int32_t evidence, kept, moved = self.moved
-        cdef int32_t* against = weighed.against
+        cdef int32_t against[MOST_ALTERNATIVES]
         cdef bint vouched = False
         for kind in range(1 + self.kinds):
             against[kind] = self.priors[kind]
@@ -107,10 +107,11 @@ cdef class Weigher:
                 against[1 + kind] += kept * self.keeps[index * self.kinds + kind]
             moved -= evidence * self.home[index]
             # Only something of the person's own, such as a birth date, shows that it is still them.
-            vouched |= self.personal[index] and evidence > VOUCHES
+            if self.personal[index] and evidence > VOUCHES:
+                vouched = True
         weighed.relief = max(moved, 0) + _either(moved) if vouched else 0
         for kind in range(1 + self.kinds):
-            against[kind] += weighed.relief
+            weighed.against[kind] = against[kind] + weighed.relief
 
     cdef inline int32_t _odds(self, Weighed* weighed) noexcept:
         cdef int32_t unrelated = weighed.against[0], odds = unrelated

@@ -36,12 +36,13 @@ def runs_by_key(keyed):
     """For each key's hash, the run of the nodes that have it. `keyed` has their packed keys."""
     cdef dict runs = {}
     cdef bytes node, keys, entry
-    cdef Py_ssize_t at
+    cdef Py_ssize_t place, at
     cdef bytearray run
     cdef list shared = []
     for node, keys in keyed:
         assert len(node) == NODE and len(keys) % (HASH + ORDER) == 0
-        for at in range(0, len(keys), HASH + ORDER):
+        for place in range(len(keys) // (HASH + ORDER)):
+            at = place * (HASH + ORDER)
             entry = PyBytes_FromStringAndSize(NULL, ENTRY)
             memcpy(<char*>entry, <char*>keys + at + HASH, ORDER)
             memcpy(<char*>entry + ORDER, <char*>node, NODE)

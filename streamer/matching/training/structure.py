@@ -32,7 +32,7 @@ def repeats(fields: Mapping[str, Values], types: Mapping[str, str]) -> dict[str,
             "address",
             "place",
         )
-        share = inner.within(outer)
+        share = inner.within(outer) if copy or wordy else 0
         wanted = (copy and share > 0.9) or (wordy and share > 0.4)
         if wanted and types[whole] not in _NAME_PARTS and whole not in found.get(part, ()):
             found.setdefault(whole, []).append(part)
