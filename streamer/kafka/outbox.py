@@ -8,11 +8,11 @@ from typing import Any, NamedTuple, TypeAlias
 from streamer.domain.config import Config
 from streamer.domain.config.service import TopicKind
 from streamer.domain.events import Event
-from streamer.domain.records import Change, RecordId
+from streamer.domain.records import RecordId
 from streamer.domain.weights import CERTAIN, Node
 from streamer.formats.assignments import AssignmentCodec
 from streamer.formats.event_codec import EventCodec
-from streamer.formats.messages import encode_change, to_json
+from streamer.formats.messages import envelope, to_json
 from streamer.kafka.checkpoints import Checkpoint
 from streamer.kafka.receipts import letters_of
 from streamer.stages.cluster import Outcome
@@ -64,11 +64,11 @@ class Messages:
         homes: dict[RecordId, str | None] = {r: None for e in outcome.events for r in e.removed}
         homes.update((record, e.cluster) for e in outcome.events for record in e.added)
         messages += map(self.assignment, homes, homes.values())
-        for move in outcome.job.moves:
-            record = RecordId.from_key(move.record)
-            messages.append(current_message(record, StoredRecord.unpack(move.row)))
-            if move.old != move.new:
-                messages.append(member_message(record, move.new))
+        for key, old, new, row in outcome.job.moves:
+            record = RecordId.from_key(key)
+            messages.append(current_message(record, StoredRecord.unpack(row)))
+            if old != new:
+                messages.append(member_message(record, new))
         messages += (("dead-letters", None, letter) for letter in letters_of(outcome.job))
         return messages
 
@@ -91,8 +91,7 @@ class Messages:
 
 
 def current_message(record: RecordId, stored: StoredRecord) -> Message:
-    change = Change(record, stored.fields, stored.version)
-    return "current", record.key.encode(), encode_change(change)
+    return "current", record.key.encode(), envelope(record, stored.fields, stored.version)
 
 
 def member_message(record: RecordId, node: Node | None) -> Message:

@@ -38,6 +38,8 @@ class Publisher:
                 "transaction.timeout.ms": _TRANSACTION_SECONDS * 1000,
                 # A transaction that closely follows another is asked to retry.
                 "retry.backoff.ms": 10,
+                # The commit reports any failure, so no message needs a report of its own.
+                "delivery.report.only.error": True,
             }
         )
         with clients.guard():

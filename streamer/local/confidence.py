@@ -4,161 +4,97 @@ A record's *confidence* is its mean match probability with the rest of its clust
 alone, it is one minus that of its best match elsewhere, which is 1 if it has no edge.
 """
 
-import heapq
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from itertools import combinations
-from typing import NamedTuple
+from functools import lru_cache
+from itertools import accumulate
 
 import numpy as np
 
 from streamer.domain.errors import ConflictError
-from streamer.domain.records import Record, RecordId
-from streamer.domain.weights import CERTAIN, EVEN, Node
+from streamer.domain.weights import CERTAIN, Indexes, Node, Weights
 from streamer.stages import tables
 from streamer.stages.reader import Reader
 from streamer.stages.scorer import Scorer
 from streamer.stages.store import Store
+from streamer.stages.tables import StoredCluster
 from streamer.stages.vertex import Vertex
 
-_RECORDS_PER_PAGE = 5000
+_RECORDS_PER_PAGE = 2000
 # In a large cluster, each distinct record is compared with this many others on either side.
 _STRIDES = 4
-# A pair in one cluster is doubtful below this weight.
-_SURE = CERTAIN * 9 // 10
-_MOST_DOUBTS = 2000
-
-_Pair = tuple[Node, Node]
+_UNKNOWN = -1
 
 
-class Placed(NamedTuple):
-    record: Record
-    cluster: str
-    confidence: float
+class Page:
+    """Some clusters, with the weights of pairs within each, `nodes[left[i]]`, `nodes[right[i]]`."""
 
+    def __init__(self, store: Store, scorer: Scorer, clusters: dict[str, StoredCluster]) -> None:
+        self.clusters = clusters
+        copies = [sorted(Counter(stored.nodes).items()) for stored in clusters.values()]
+        self.nodes = [node for counted in copies for node, _ in counted]
+        self._copies = np.array([count for counted in copies for _, count in counted])
+        self.vertices = read_vertices(store, self.nodes)
+        sizes = list(map(len, copies))
+        spans = zip(accumulate(sizes, initial=0), sizes, strict=False)
+        pairs = [start + _pairs(size) for start, size in spans if size > 1]
+        self.left, self.right = np.concatenate([_pairs(1), *pairs], axis=1)
+        self.weights = self._weights(scorer)
 
-class Doubt(NamedTuple):
-    """A weak match within a cluster, or a likely match that was kept apart."""
-
-    one: RecordId
-    other: RecordId
-    probability: float
-
-
-class Placements:
-    """Every live record, a cluster at a time. With `find_doubts`, `doubts` is ready afterwards."""
-
-    def __init__(self, store: Store, scorer: Scorer, find_doubts: bool = False) -> None:
-        self._store = store
-        self._reader = Reader(store)
-        self._scorer = scorer
-        self._find_doubts = find_doubts
-        self._examples: dict[Node, RecordId] = {}
-        # By pair of clusters: the weakest pair within one, or the strongest between two.
-        self._doubts: dict[tuple[str, str], tuple[int, Node, Node]] = {}
-
-    def __iter__(self) -> Iterator[list[Placed]]:
-        page: dict[str, list[RecordId]] = {}
-        size = 0
-        for cluster, members in self._reader.clusters():
-            page[cluster] = members
-            if (size := size + len(members)) >= _RECORDS_PER_PAGE:
-                yield from self._placed(page)
-                page, size = {}, 0
-        yield from self._placed(page)
-
-    def doubts(self) -> list[Doubt]:
-        """The most doubtful first."""
-        known = self._examples
-        pairs = [pair for pair in self._doubts.values() if pair[1] in known and pair[2] in known]
-        closest = heapq.nsmallest(_MOST_DOUBTS, pairs, key=lambda pair: abs(pair[0] - EVEN))
-        return [Doubt(known[a], known[b], round(weight / CERTAIN, 3)) for weight, a, b in closest]
-
-    def _placed(self, page: Mapping[str, list[RecordId]]) -> Iterator[list[Placed]]:
-        stored = iter(self._reader.stored([id for members in page.values() for id in members]))
-        clusters = {
-            cluster: [
-                (Record(id, row.fields), row.node)
-                for id, row in zip(members, stored, strict=False)
-                if row.fields is not None and row.node
-            ]
-            for cluster, members in page.items()
-        }
-        copies = {c: Counter(node for _, node in members) for c, members in clusters.items()}
-        vertices = self._vertices([node for nodes in copies.values() for node in nodes])
-        pairs = {cluster: _pairs(sorted(nodes)) for cluster, nodes in copies.items()}
-        weights = self._weights([pair for some in pairs.values() for pair in some], vertices)
-        for cluster, members in clusters.items():
-            inside = {pair: weights[pair] for pair in pairs[cluster] if pair in weights}
-            confidence = _confidence(copies[cluster], inside, vertices)
-            if self._find_doubts:
-                self._examples.update((node, record.id) for record, node in reversed(members))
-                self._note_doubts(cluster, copies[cluster], inside, vertices)
-            if members:
-                yield [Placed(record, cluster, confidence[node]) for record, node in members]
-
-    def _vertices(self, nodes: list[Node]) -> dict[Node, Vertex]:
-        rows = self._store.get(tables.VERTICES, nodes)
-        return {node: Vertex.unpack(row) for node, row in zip(nodes, rows, strict=True) if row}
-
-    def _weights(self, pairs: list[_Pair], vertices: Mapping[Node, Vertex]) -> dict[_Pair, int]:
+    def _weights(self, scorer: Scorer) -> Weights:
         """Edges are stored. The other pairs are scored."""
-        weights = {
-            (a, b): edge[0]
-            for a, b in pairs
-            if a in vertices and (edge := vertices[a].edges.get(b))
-        }
-        if unknown := [pair for pair in pairs if pair not in weights]:
-            places: dict[Node, int] = {}
-            ends = np.array([[places.setdefault(n, len(places)) for n in p] for p in unknown])
-            # While a service runs, a record may go in mid-read. Its page then rests on edges alone.
-            with suppress(ConflictError):
-                scored = self._scorer.score(list(places), ends[:, 0], ends[:, 1])
-                weights.update(zip(unknown, np.maximum(scored, 0).tolist(), strict=True))
-        return weights
+        ones = map(self.vertices.__getitem__, self.left.tolist())
+        others = map(self.nodes.__getitem__, self.right.tolist())
+        weights = np.fromiter(map(Vertex.weight, ones, others), np.int64, len(self.left))
+        gaps = np.flatnonzero(weights == 0)
+        weights[gaps] = _UNKNOWN
+        # While a service runs, a record may go in mid-read. Its page then rests on edges alone.
+        with suppress(ConflictError):
+            weights[gaps] = scorer.score(self.nodes, self.left[gaps], self.right[gaps]).clip(0)
+        known = weights != _UNKNOWN
+        self.left, self.right = self.left[known], self.right[known]
+        return weights.compress(known)
 
-    def _note_doubts(
-        self,
-        cluster: str,
-        nodes: Mapping[Node, int],
-        inside: Mapping[_Pair, int],
-        vertices: Mapping[Node, Vertex],
-    ) -> None:
-        weakest = min(((weight, *pair) for pair, weight in inside.items()), default=None)
-        if weakest and weakest[0] < _SURE:
-            self._doubts[cluster, cluster] = weakest
-        outside = [
-            (edge[0], node, other)
-            for node in nodes.keys() & vertices.keys()
-            for other, edge in vertices[node].edges.items()
-            if other not in nodes
-        ]
-        others = self._vertices([other for _, _, other in outside]) if outside else {}
-        for pair in sorted(outside):
-            if pair[2] in others and cluster < (home := f"c{others[pair[2]].cluster}"):
-                self._doubts[cluster, home] = pair
+    def places(self) -> Iterator[tuple[str, str, float]]:
+        """Each record's key, cluster and confidence."""
+        # Exact copies are certain matches.
+        counts = self._copies - 1.0
+        totals = counts * CERTAIN
+        for ends, others in ((self.left, self.right), (self.right, self.left)):
+            counts += np.bincount(ends, self._copies[others], len(counts))
+            totals += np.bincount(ends, self._copies[others] * self.weights, len(counts))
+        for place in np.flatnonzero(counts == 0).tolist():
+            vertex = self.vertices[place]
+            best = max(map(vertex.weight, vertex.neighbours()), default=0)
+            counts[place], totals[place] = 1, CERTAIN - best
+        confidence = dict(zip(self.nodes, (totals / counts / CERTAIN).tolist(), strict=True))
+        for cluster, (lineage, nodes) in self.clusters.items():
+            for key, node in zip(lineage.members, nodes, strict=True):
+                yield key, cluster, round(confidence[node], 3)
 
 
-def _pairs(nodes: Sequence[Node]) -> list[_Pair]:
-    count = len(nodes)
+def pages(store: Store, scorer: Scorer) -> Iterator[Page]:
+    """Every cluster, oldest first."""
+    clusters: dict[str, StoredCluster] = {}
+    size = 0
+    for cluster, stored in Reader(store).stored_clusters():
+        clusters[cluster] = stored
+        if (size := size + len(stored.nodes)) >= _RECORDS_PER_PAGE:
+            yield Page(store, scorer, clusters)
+            clusters, size = {}, 0
+    if clusters:
+        yield Page(store, scorer, clusters)
+
+
+def read_vertices(store: Store, nodes: Sequence[Node]) -> list[Vertex]:
+    """A node that has gone has no edges and no cluster."""
+    return [Vertex.unpack(row) if row else Vertex() for row in store.get(tables.VERTICES, nodes)]
+
+
+@lru_cache(64)
+def _pairs(count: int) -> Indexes:
     if count <= 2 * _STRIDES + 1:
-        return list(combinations(nodes, 2))
-    return [(nodes[i - step], nodes[i]) for i in range(count) for step in range(1, _STRIDES + 1)]
-
-
-def _confidence(
-    copies: Mapping[Node, int], inside: Mapping[_Pair, int], vertices: Mapping[Node, Vertex]
-) -> dict[Node, float]:
-    # Exact copies are certain matches.
-    counts = {node: count - 1 for node, count in copies.items()}
-    totals = {node: count * CERTAIN for node, count in counts.items()}
-    for (a, b), weight in inside.items():
-        for node, other in ((a, b), (b, a)):
-            counts[node] += copies[other]
-            totals[node] += copies[other] * weight
-    for node in copies:
-        if not counts[node]:
-            edges = vertices[node].edges.values() if node in vertices else ()
-            counts[node], totals[node] = 1, CERTAIN - max((edge[0] for edge in edges), default=0)
-    return {node: round(totals[node] / counts[node] / CERTAIN, 3) for node in copies}
+        return np.array(np.triu_indices(count, 1))
+    later = np.repeat(np.arange(count), _STRIDES)
+    return np.array([(later - np.tile(np.arange(1, _STRIDES + 1), count)) % count, later])

@@ -1,18 +1,20 @@
 """Writes a store's current clusters to a file."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
-from typing import TypeAlias
+from typing import NamedTuple
 
 from streamer.domain.config import Config
 from streamer.domain.errors import InputError
-from streamer.domain.records import RecordId
+from streamer.domain.records import Record, RecordId
 from streamer.formats.output import Headers, Layout
 from streamer.formats.tables.table import OWN_SHEETS
 from streamer.formats.writers import Cell, Sheet, output_format, write_table
-from streamer.local.confidence import Placed, Placements
+from streamer.local.confidence import pages
+from streamer.local.doubts import Doubts
 from streamer.stages.engine import Engine
 from streamer.stages.group_reader import GroupReader
 from streamer.stages.reader import Reader
@@ -20,10 +22,13 @@ from streamer.stages.scorer import Scorer
 from streamer.stages.setup import Setup
 from streamer.stages.store import Store
 
-# Gives a cell for each of some records.
-ExtraColumn: TypeAlias = Callable[[Sequence[Placed]], Sequence[Cell]]
+_ROWS_PER_PAGE = 1000
 
-_ROWS_PER_PAGE = 5000
+
+class _Placed(NamedTuple):
+    record: Record
+    cluster: str
+    confidence: float
 
 
 @dataclass(frozen=True)
@@ -41,54 +46,53 @@ def export(
     out: Path | None,
     *,
     shape: Shape | None = None,
-    extra: Mapping[str, ExtraColumn] | None = None,
     entities: Path | None = None,
     raw_formulas: bool = False,
     scorer: Scorer | None = None,
 ) -> None:
-    """A row for each record: its columns, `cluster_id`, any `extra` columns and `confidence`."""
-    reader, shape, extra = Reader(store), shape or Shape(), dict(extra or {})
-    if config.groups.enabled:
-        extra["group_id"] = lambda page: GroupReader(store).groups_of([p.cluster for p in page])
+    """A row for each record: its columns, `cluster_id`, any `group_id` and `confidence`."""
+    reader, shape = Reader(store), shape or Shape()
     if entities:
         from streamer.local.entities_file import write_entities
 
         write_entities(store, _setup(store), entities, raw_formulas)
     if out is None:
         return
-    sourced = any(member.source for _, members in reader.clusters() for member in members)
+    is_workbook, doubts = output_format(out) == "xlsx", Doubts(store)
+    places: dict[str, tuple[str, float]] = {}
+    for page in pages(store, scorer or Engine(store, _setup(store)).scorer):
+        places.update((key, (cluster, sure)) for key, cluster, sure in page.places())
+        if is_workbook:
+            doubts.note(page)
+    sourced = any(RecordId.from_key(key).source for key in places if key[0] == "[")
     layout = Layout(config, reader.match_state().columns, sourced, shape.headers)
-    is_workbook = output_format(out) == "xlsx"
-    placements = Placements(
-        store, scorer or Engine(store, _setup(store)).scorer, find_doubts=is_workbook
-    )
+    grouped = config.groups.enabled
     # Only a workbook, which has a limit on its rows, keeps one for each cluster in memory.
-    best: list[tuple[Placed, int]] = []
-
-    def each_record() -> Iterator[Placed]:
-        for members in placements:
-            if is_workbook:
-                best.append((max(members, key=_completeness), len(members)))
-            yield from members
+    best: dict[str, _Placed] = {}
 
     def rows() -> Iterator[list[Cell]]:
-        placed = _in_order(each_record(), shape.order, reader)
-        while page := list(islice(placed, _ROWS_PER_PAGE)):
-            for one, *more in zip(page, *(column(page) for column in extra.values()), strict=True):
-                yield [*layout.cells(one.record), one.cluster, *more, one.confidence]
+        for page in _in_order(places, shape.order, reader):
+            groups = GroupReader(store).groups_of([one.cluster for one in page]) if grouped else ()
+            for place, one in enumerate(page):
+                if is_workbook:
+                    best[one.cluster] = max(best.get(one.cluster, one), one, key=_completeness)
+                group = groups[place : place + 1]
+                yield [*layout.cells(one.record), one.cluster, *group, one.confidence]
+
+    def entity_rows() -> Iterator[list[Cell]]:
+        for cluster, size in Counter(cluster for cluster, _ in places.values()).items():
+            if cluster in best:
+                yield [*layout.cells(best[cluster].record), cluster, size]
 
     records, deduplicated, doubtful = OWN_SHEETS
     write_table(
         out,
-        Sheet(layout.columns(["cluster_id", *extra, "confidence"]), rows()),
+        Sheet(layout.columns(["cluster_id", *["group_id"] * grouped, "confidence"]), rows()),
         raw_formulas=raw_formulas,
         title=records,
         more_sheets={
-            deduplicated: Sheet(
-                layout.columns(["cluster_id", "records"]),
-                ([*layout.cells(one.record), one.cluster, size] for one, size in best),
-            ),
-            doubtful: _doubtful_pairs(placements, reader, layout),
+            deduplicated: Sheet(layout.columns(["cluster_id", "records"]), entity_rows()),
+            doubtful: _doubtful_pairs(doubts, reader, layout),
         },
     )
 
@@ -100,32 +104,32 @@ def _setup(store: Store) -> Setup:
     return setup
 
 
-def _completeness(placed: Placed) -> tuple[int, float]:
+def _completeness(placed: _Placed) -> tuple[int, float]:
     return sum(map(bool, placed.record.fields.values())), placed.confidence
 
 
 def _in_order(
-    placed: Iterable[Placed], order: Iterable[RecordId], reader: Reader
-) -> Iterator[Placed]:
-    """The listed records are read a second time, so that their fields need not wait in memory."""
-    waiting: dict[RecordId, tuple[str, float] | None] = dict.fromkeys(order)
-    for one in placed:
-        if one.record.id in waiting:
-            waiting[one.record.id] = one.cluster, one.confidence
-        else:
-            yield one
-    ids = iter(waiting)
-    while page := list(islice(ids, _ROWS_PER_PAGE)):
-        for record in reader.records(page):
-            if place := waiting[record.id]:
-                yield Placed(record, *place)
+    places: Mapping[str, tuple[str, float]], order: Iterable[RecordId], reader: Reader
+) -> Iterator[list[_Placed]]:
+    listed = {id.key: id for id in order}
+    ids = chain(
+        ((key, RecordId.from_key(key)) for key in places if key not in listed),
+        (item for item in listed.items() if item[0] in places),
+    )
+    while page := dict(islice(ids, _ROWS_PER_PAGE)):
+        found = zip(page.items(), reader.stored(list(page.values())), strict=True)
+        yield [
+            _Placed(Record(id, stored.fields), *places[key])
+            for (key, id), stored in found
+            if stored.fields is not None
+        ]
 
 
-def _doubtful_pairs(placements: Placements, reader: Reader, layout: Layout) -> Sheet:
+def _doubtful_pairs(doubts: Doubts, reader: Reader, layout: Layout) -> Sheet:
     """Each pair on one row, with the two values of each column side by side."""
 
     def rows() -> Iterator[list[Cell]]:
-        for one, other, probability in placements.doubts():
+        for one, other, probability in doubts.ranked():
             records, clusters = reader.records([one, other]), reader.clusters_of([one, other])
             if len(records) == 2:
                 pairs = zip(*map(layout.cells, records), strict=True)

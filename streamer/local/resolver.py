@@ -82,7 +82,7 @@ class Resolver:
 
     def apply(self, changes: Iterable[Change]) -> list[Event]:
         """Apply changes in order, and return the events that they cause."""
-        require_own(self._reader)
+        require_own(self._reader.store)
         events, remaining = [], iter(changes)
         while batch := list(islice(remaining, _BATCH_SIZE)):
             events += self._engine.apply(batch)
@@ -163,7 +163,7 @@ class Resolver:
     def decide(self, decision: Decision, *, dry_run: bool = False) -> Decided:
         """Apply a decision as it is. One that contradicts others raises `InputError`."""
         if not dry_run:
-            require_own(self._reader)
+            require_own(self._reader.store)
         return Decided(decision, deciding.decide(self._engine, decision, dry_run))
 
     def decisions(self, *, all: bool = False) -> list[Ruling]:

@@ -54,7 +54,7 @@ def run_files(run: Run, say: Say, progress: Progress) -> None:
     _check_outputs(run, config)
     with _existing(run.store, config) as earlier:
         if earlier:
-            require_own(earlier)
+            require_own(earlier.store)
         files = InputFiles(run.files, config, earlier.match_state().columns if earlier else ())
         try:
             staged = Staged(files)

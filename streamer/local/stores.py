@@ -45,8 +45,8 @@ def is_served(store: Store) -> bool:
     return bool(Reader(store).match_state().positions) or any(store.scan(OUTBOX))
 
 
-def require_own(reader: Reader) -> None:
-    if is_served(reader._store):
+def require_own(store: Store) -> None:
+    if is_served(store):
         raise InputError(
             "a service feeds this store, and would not publish a direct write; send changes "
             "to its records topic, and decisions with streamer.send_decision"

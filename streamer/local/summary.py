@@ -17,7 +17,7 @@ _LINE_WIDTH = 110
 def summary(reader: Reader, config: Config) -> Iterator[str]:
     """Counts, the largest clusters and a few sample matches, as lines."""
     state = reader.cluster_state()
-    sizes = {cluster: len(members) for cluster, members in reader.clusters() if len(members) > 1}
+    sizes = {c: len(nodes) for c, (_, nodes) in reader.stored_clusters() if len(nodes) > 1}
     yield (
         f"{state.records:,} records are {state.clusters:,} entities: {len(sizes):,} with several "
         f"records, and {state.clusters - len(sizes):,} with one."

@@ -23,16 +23,16 @@ class Reader:
     """Reads without locks. While changes are in flight, an answer may be a moment out of date."""
 
     def __init__(self, store: Store) -> None:
-        self._store = store
+        self.store = store
 
     def match_state(self) -> MatchState:
-        return MatchState.of(self._store.head(tables.MATCH_LOG))
+        return MatchState.of(self.store.head(tables.MATCH_LOG))
 
     def cluster_state(self) -> ClusterState:
-        return ClusterState.of(self._store.head(tables.CLUSTER_LOG))
+        return ClusterState.of(self.store.head(tables.CLUSTER_LOG))
 
     def stored(self, ids: Sequence[RecordId]) -> list[StoredRecord]:
-        rows = self._store.get(tables.RECORDS, [id.key.encode() for id in ids])
+        rows = self.store.get(tables.RECORDS, [id.key.encode() for id in ids])
         return list(map(StoredRecord.unpack, rows))
 
     def records(self, ids: Sequence[RecordId]) -> list[Record]:
@@ -41,15 +41,15 @@ class Reader:
         return [Record(id, stored.fields) for id, stored in found if stored.fields is not None]
 
     def clusters_of(self, ids: Sequence[RecordId]) -> list[str | None]:
-        rows = self._store.get(tables.VERTICES, [s.node or b"" for s in self.stored(ids)])
+        rows = self.store.get(tables.VERTICES, [s.node or b"" for s in self.stored(ids)])
         return [f"c{Vertex.unpack(row).cluster}" if row else None for row in rows]
 
     def members(self, cluster: str) -> list[RecordId]:
         """A cluster's members. Empty if the id is unknown or retired."""
         if not cluster.startswith("c"):
             return []
-        (row,) = self._store.get(tables.CLUSTERS, [cluster[1:].encode()])
-        return _members(row) if row else []
+        (row,) = self.store.get(tables.CLUSTERS, [cluster[1:].encode()])
+        return _members(StoredCluster.unpack(row)) if row else []
 
     def successor(self, cluster: str) -> str | None:
         """The live cluster that an id leads to: itself, or what absorbed it. None if nothing."""
@@ -57,16 +57,14 @@ class Reader:
         seen = set()
         while key not in seen:
             seen.add(key)
-            if self._store.get(tables.CLUSTERS, [key])[0]:
+            if self.store.get(tables.CLUSTERS, [key])[0]:
                 return f"c{key.decode()}"
-            key = self._store.get(tables.RETIRED, [key])[0] or key
+            key = self.store.get(tables.RETIRED, [key])[0] or key
         return None
 
     def rulings(self) -> list[Ruling]:
         """Every decision with what became of it, in the order that they were made."""
-        rows = (
-            unpack_ruling(row) for page in self._store.scan(tables.DECISIONS) for _, row in page
-        )
+        rows = (unpack_ruling(row) for page in self.store.scan(tables.DECISIONS) for _, row in page)
         return [ruling for _, ruling in sorted(dict(rows).items())]
 
     def labelled_pairs(self) -> list[tuple[RecordId, RecordId, bool]]:
@@ -81,11 +79,16 @@ class Reader:
 
     def clusters(self) -> Iterator[tuple[str, list[RecordId]]]:
         """Every cluster with its members, oldest first."""
+        return ((cluster, _members(stored)) for cluster, stored in self.stored_clusters())
+
+    def stored_clusters(self) -> Iterator[tuple[str, StoredCluster]]:
         last = self.cluster_state().last_cluster
         for start in range(1, last + 1, _RECORDS_PER_READ):
             numbers = range(start, min(start + _RECORDS_PER_READ, last + 1))
-            rows = self._store.get(tables.CLUSTERS, list(map(tables.number_key, numbers)))
-            yield from ((f"c{n}", _members(r)) for n, r in zip(numbers, rows, strict=True) if r)
+            rows = self.store.get(tables.CLUSTERS, list(map(tables.number_key, numbers)))
+            for number, row in zip(numbers, rows, strict=True):
+                if row:
+                    yield f"c{number}", StoredCluster.unpack(row)
 
     def contents(self) -> Iterator[tuple[str, list[Record]]]:
         """Every cluster with its live records."""
@@ -103,5 +106,5 @@ class Reader:
         yield from ((record, page[record.id]) for record in self.records(list(page)))
 
 
-def _members(row: bytes) -> list[RecordId]:
-    return list(map(RecordId.from_key, StoredCluster.unpack(row).lineage.members))
+def _members(stored: StoredCluster) -> list[RecordId]:
+    return list(map(RecordId.from_key, stored.lineage.members))

@@ -11,6 +11,7 @@ from redis.connection import parse_url
 from redis.retry import Retry
 
 from streamer.domain.errors import InputError, UnavailableError
+from streamer.stores.resp import Packer, stored_and_deleted
 from streamer.stores.secrets import secret
 
 FIELDS_PER_COMMAND = 5000
@@ -49,6 +50,7 @@ class Connection:
             self.address = parts.netloc.rpartition("@")[2] or parts.path
             connect = _through_sentinel if "+sentinel" in parts.scheme else redis.Redis.from_url
             self.client: Any = connect(url, **options)
+            self.client.connection_pool.connection_kwargs["command_packer"] = Packer()
             with self.guard():
                 self.is_cluster = self.client.info("cluster").get("cluster_enabled") == 1
                 if self.is_cluster:
@@ -123,8 +125,7 @@ class Connection:
 
 
 def hash_commands(name: str, changes: Mapping[bytes, bytes | None]) -> Iterator[tuple[Any, ...]]:
-    stored = [part for row in changes.items() if row[1] is not None for part in row]
-    deleted = [key for key, value in changes.items() if value is None]
+    stored, deleted = stored_and_deleted(changes)
     for command, arguments in (("HSET", stored), ("HDEL", deleted)):
         for start in range(0, len(arguments), FIELDS_PER_COMMAND):
             yield (command, name, *arguments[start : start + FIELDS_PER_COMMAND])

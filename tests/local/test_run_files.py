@@ -8,7 +8,7 @@ import pytest
 
 from streamer.cli.main import main
 from streamer.domain.records import Change
-from streamer.local.confidence import Placements
+from streamer.local.confidence import pages
 from streamer.local.export import export
 from streamer.local.run import resolve
 from streamer.local.stores import open_used
@@ -117,18 +117,16 @@ def engine():
 
 
 def test_confidence_is_the_mean_probability_with_the_rest_of_the_cluster(engine):
-    placed = [one for members in Placements(engine.store, engine.scorer) for one in members]
-    assert {one.record.id.id: one.confidence for one in placed} == pytest.approx(
+    placed = [one for page in pages(engine.store, engine.scorer) for one in page.places()]
+    assert {key: confidence for key, _, confidence in placed} == pytest.approx(
         {"a": 2.9 / 3, "a2": 2.9 / 3, "b": 2.8 / 3, "c": 2.6 / 3, "d": 0.4, "e": 1}, abs=0.001
     )
 
 
 def test_a_workbook_adds_one_row_an_entity_and_the_doubtful_pairs(engine):
-    extra = {"group_id": lambda page: [f"g-{one.record.id.id}" for one in page]}
-    export(engine.store, engine.setup.config, Path("o.xlsx"), extra=extra, scorer=engine.scorer)
+    export(engine.store, engine.setup.config, Path("o.xlsx"), scorer=engine.scorer)
     records, entities, pairs = (list(s.values) for s in openpyxl.load_workbook("o.xlsx"))
-    assert records[0] == ("id", "v", "cluster_id", "group_id", "confidence")
-    assert [row[3] for row in records[1:]] == [f"g-{row[0]}" for row in records[1:]]
+    assert records[0] == ("id", "v", "cluster_id", "confidence")
     assert sorted((row[1], row[3]) for row in entities[1:]) == [("a", 4), ("d", 1), ("e", 1)]
     assert [(*row[:2], set(row[4:6])) for row in pairs[1:]] == [
         (0.6, "kept apart", {"c", "d"}),
