@@ -5,11 +5,14 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 APT = $(if $(filter 0,$(shell id -u)),,sudo -n) env DEBIAN_FRONTEND=noninteractive apt-get -qq
 
-.PHONY: help demo test browser lint check-deploy
+KERNELS := setup.py $(shell find streamer -name "*.pyx" -o -name "*.pxd")
+
+.PHONY: help demo test kernels browser lint check-deploy
 
 help:
 	@echo "make demo          resolve a generated sample, then merge and split a cluster; no servers"
 	@echo "make test          run the tests, on real Kafka, Redis and Chromium; ARGS go to pytest"
+	@echo "make kernels       compile the .pyx files that have changed"
 	@echo "make lint          check format, style and types"
 	@echo "make check-deploy  validate the compose file, manifests, alert rules and dashboard"
 
@@ -17,9 +20,13 @@ demo: $(VENV)/.core
 	@$(BIN)/python examples/demo.py demo
 
 # Kafka is fetched first, so that a slow download does not count against a test's time limit.
-test: $(VENV)/.dev browser
+test: kernels browser
 	$(BIN)/python deploy/local-stack jars
 	$(BIN)/python -m pytest $(ARGS)
+
+# A make of its own, which sees that a first install has just compiled them.
+kernels: $(VENV)/.dev
+	@$(MAKE) --silent $(VENV)/.kernels
 
 # The explorer's tests use a Chromium on PATH, or else Debian's, or else Playwright's own.
 browser: $(VENV)/.dev
@@ -39,16 +46,23 @@ check-deploy: $(VENV)/.validators
 
 $(VENV)/.created:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("streamer needs Python 3.11 or later; name one, as in `make demo PYTHON=python3.12`")'
+	@command -v $(CC) >/dev/null \
+		|| { command -v apt-get >/dev/null && $(APT) update && $(APT) install gcc libc6-dev >/dev/null; } \
+		|| { echo "streamer needs a C compiler; install gcc or clang" >&2; exit 1; }
 	$(PYTHON) -m venv $(VENV)
 	@touch $@
 
-$(VENV)/.core: pyproject.toml $(VENV)/.created
+$(VENV)/.core: pyproject.toml $(KERNELS) $(VENV)/.created
 	$(INSTALL) --editable .
 	@touch $@
 
 $(VENV)/.dev: pyproject.toml $(VENV)/.created
 	$(INSTALL) --editable ".[dev]"
-	@touch $@
+	@touch $@ $(VENV)/.core $(VENV)/.kernels
+
+$(VENV)/.kernels: $(KERNELS)
+	$(BIN)/python setup.py --quiet build_ext --inplace
+	@touch $@ $(VENV)/.core
 
 $(VENV)/.validators: $(VENV)/.created
 	$(INSTALL) "kubernetes-validate>=1.33"

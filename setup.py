@@ -7,12 +7,17 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 # Fused multiply-adds round differently, and a score must be the same on every processor.
-FLAGS = [] if os.name == "nt" else ["-O2", "-g0", "-ffp-contract=off"]
+FLAGS = ["-ffp-contract=off", "-g0"]
+if "-O" not in os.environ.get("CFLAGS", ""):
+    FLAGS.append("-O2")
 
-kernels = [
-    Extension(".".join(path.with_suffix("").parts), [path.as_posix()], extra_compile_args=FLAGS)
-    for path in sorted(Path("streamer").rglob("*.pyx"))
-]
+
+def kernel(path: Path) -> Extension:
+    name = ".".join(path.with_suffix("").parts)
+    return Extension(name, [path.as_posix()], extra_compile_args=[] if os.name == "nt" else FLAGS)
+
+
+kernels = list(map(kernel, sorted(Path("streamer").rglob("*.pyx"))))
 directives = {"language_level": 3, "cdivision": True, "auto_pickle": False, "binding": False}
 
 setup(

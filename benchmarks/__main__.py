@@ -3,6 +3,7 @@
   stream      a million changes through Kafka and Redis: CPU, its growth, and memory
   soak        latency and memory under a steady load, on that store
   hot         latency of the same load while one large component keeps changing
+  steady      a million changes whose mix never varies: the cost of the store's size alone
   dense       historical_50k through Kafka and Redis, beside Splink
   files       `streamer run` on historical_50k, beside Splink
   one-record  one record against 50,000, beside Splink
@@ -22,7 +23,7 @@ import signal
 import sys
 from contextlib import closing
 
-from benchmarks.speed import dense, files, hot, one_record, shapes, soak, startup, stream
+from benchmarks.speed import dense, files, hot, one_record, shapes, soak, startup, steady, stream
 from benchmarks.speed.bench import Bench
 from benchmarks.speed.report import Report, hardware
 from streamer.cli.arguments import positive
@@ -30,6 +31,7 @@ from streamer.cli.arguments import positive
 # The parts of a row share their servers, which stop before the next row starts.
 ROWS = (
     {"stream": stream.run, "soak": soak.run, "hot": hot.run},
+    {"steady": steady.run},
     {"dense": dense.run},
     {"files": files.run},
     {"one-record": one_record.run},
@@ -37,7 +39,7 @@ ROWS = (
     {"help": startup.run},
 )
 SIZES = {
-    "--records": (1_000_000, "records that stream, soak and hot store"),
+    "--records": (1_000_000, "records that stream, soak, hot and steady store"),
     "--soak-seconds": (1200, "the length of soak"),
     "--hot-seconds": (60, "the length of hot"),
     "--shape-records": (100_000, "records of each shape"),

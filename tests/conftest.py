@@ -1,6 +1,7 @@
 import uuid
 from contextlib import closing
 from functools import partial
+from importlib.machinery import EXTENSION_SUFFIXES
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -8,6 +9,7 @@ from hypothesis import HealthCheck, settings
 from streamer.stores.memory import MemoryStore
 from streamer.stores.open import open_space
 from streamer.stores.overlay import OverlayStore
+from tests.support.imports import PACKAGE
 from tests.support.redis_servers import redis_cluster
 from tests.support.servers import Stack
 from tests.support.service import Service
@@ -69,6 +71,13 @@ def stores_of(request, tmp_path):
 def new_store(request, stores_of):
     """Makes empty stores, of each kind in turn."""
     return stores_of(request.param)
+
+
+def pytest_sessionstart():
+    for source in PACKAGE.rglob("*.pyx"):
+        built = source.with_suffix(EXTENSION_SUFFIXES[0])
+        if not built.exists() or built.stat().st_mtime < int(source.stat().st_mtime):
+            raise pytest.UsageError(f"{source.name} is not compiled as it is; run `make kernels`")
 
 
 def pytest_sessionfinish(session):

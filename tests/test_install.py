@@ -20,6 +20,8 @@ PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 
 
 def outside(**env):
+    # Unoptimised kernels take half as long to build.
+    env |= {"CFLAGS": "-O0"}
     return {name: value for name, value in environment(env).items() if name != "PYTHONPATH"}
 
 
@@ -54,9 +56,9 @@ def installed(request, tmp_path_factory):
     """The bin folder of a new environment. To save time, the core's dependencies are linked in."""
     folder = tmp_path_factory.mktemp("install")
     source, python = folder / "source", folder / "venv" / "bin" / "python"
-    shutil.copytree(PACKAGE, source / "streamer")
-    for path in [ROOT / "pyproject.toml", ROOT / "README.md", ROOT / ".gitignore"]:
-        shutil.copy(path, source)
+    shutil.copytree(PACKAGE, source / "streamer", ignore=shutil.ignore_patterns("*.so"))
+    for name in ("pyproject.toml", "setup.py", "README.md", ".gitignore"):
+        shutil.copy(ROOT / name, source)
     venv.create(folder / "venv", symlinks=True)
     pip = [sys.executable, "-m", "pip", "--python", python]
     call(*pip, "install", "--no-deps", "--no-cache-dir", request.param(source), cwd=folder)

@@ -3,7 +3,7 @@
 import csv
 from collections import deque
 from functools import cached_property
-from itertools import count, islice
+from itertools import count
 from random import Random
 from typing import NamedTuple
 
@@ -51,9 +51,9 @@ class People:
             for row in csv.DictReader(file):
                 yield row.pop("id"), None if row.pop("_op") == "delete" else row
 
-    def take(self, limit=None):
-        """The next messages that have not been taken."""
-        return list(islice(self._unsent, limit))
+    def take(self):
+        """The messages, unless they have been taken."""
+        return list(self._unsent)
 
     @cached_property
     def later(self):
@@ -85,6 +85,24 @@ class People:
             live.append((id, person))
             values[made.key] = made.value
             yield made
+
+
+def steady(records):
+    """Changes as (id, fields), with a sample's shares of repeats, rewrites and deletes throughout.
+
+    A sample is shuffled, so nearly all its repeats, rewrites and deletes come late.
+    """
+    random, live = Random(0), []
+    for number in range(records):
+        repeats = live and random.random() < Sample.duplicates
+        live.append((number, random.choice(live)[1] if repeats else number))
+        yield number, _written(live[-1][1], 0.04, random)
+        if (draw := random.random()) < Sample.changes + Sample.deletes:
+            id, person = live[at := random.randrange(len(live))]
+            if draw < Sample.deletes:
+                live[at] = live[-1]
+                live.pop()
+            yield id, None if draw < Sample.deletes else _written(person, 0.5, random)
 
 
 def _written(person, chance_of_moving, random):

@@ -17,10 +17,7 @@ def run(bench, report):
     data_set, total = bench.main, len(bench.people.messages)
     servers = {name: bench.stack.pid(name) for name in ("redis", "kafka")}
     before, started = {name: cpu_seconds(pid) for name, pid in servers.items()}, time.monotonic()
-    sizes, spent = _tenths(total, bench.sizes.records // 10), []
-    for number, size in enumerate(sizes, 1):
-        spent.append(data_set.feed(bench.people.take(size)))
-        note(f"tenth {number:>2}: {size:,} changes, {spent[-1] / size * 1e6:,.0f} µs of CPU each")
+    spent = feed_tenths(data_set, bench.people.take(), bench.sizes.records)
     wall = time.monotonic() - started
     others = [
         f"{(cpu_seconds(pid) - before[name]) / total * 1e6:,.0f} µs in {name.title()}"
@@ -30,8 +27,7 @@ def run(bench, report):
     note(f"{total:,} changes left {status['records']:,} records in {status['clusters']:,} clusters")
     note(f"{total / wall:,.0f} changes a second by the clock; each also took {', '.join(others)}")
 
-    growth = f"CPU of the last {sizes[-1]:,} changes against the first"
-    report.figure(growth, spent[-1] / spent[0], "at most", 1.3, form="{:.2f} times")
+    report_growth(report, spent, bench.sizes.records)
     with redis.Redis.from_url(bench.stack.store) as store:
         each = store.info("memory")["used_memory"] / status["records"]
     senzing = "Senzing publishes about 20,000 (not run here)"
@@ -39,7 +35,7 @@ def run(bench, report):
     report_peak(report, data_set)
 
     rate = total / sum(spent)
-    report.figure("changes a CPU second of the worker", rate, "at least", 2500)
+    report_rate(report, rate)
     relay = 1 / relay_cost(bench.stack, data_set, min(total, _RELAYED))
     note(f"  peer: a bare relay takes {relay:,.0f}, which is {relay / rate:.1f} times ours")
     note("  peer: Senzing publishes 12 to 17 records a second for each core (not run here)")
@@ -50,7 +46,21 @@ def report_peak(report, data_set):
     report.figure("the worker's peak RSS", peak, "under", MOST_MEGABYTES, form="{:,.0f} MB")
 
 
-def _tenths(total, size):
-    """Ten sizes. Changes outnumber records, and the eight in the middle take the excess."""
+def report_rate(report, rate):
+    report.figure("changes a CPU second of the worker", rate, "at least", 2500)
+
+
+def report_growth(report, spent, records):
+    growth = f"CPU of the last {records // 10:,} changes against the first"
+    report.figure(growth, spent[-1] / spent[0], "at most", 1.3, form="{:.2f} times")
+
+
+def feed_tenths(data_set, messages, records):
+    """The CPU of each tenth. Changes outnumber records, and the middle eight take the excess."""
+    size, total, spent = records // 10, len(messages), []
     cuts = [size + (total - 2 * size) * step // 8 for step in range(9)]
-    return [end - start for start, end in pairwise([0, *cuts, total])]
+    for number, (start, end) in enumerate(pairwise([0, *cuts, total]), 1):
+        spent.append(data_set.feed(messages[start:end]))
+        each = spent[-1] / (end - start) * 1e6
+        note(f"tenth {number:>2}: {end - start:,} changes, {each:,.0f} µs of CPU each")
+    return spent

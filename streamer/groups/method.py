@@ -60,6 +60,17 @@ def _check(roles: Roles, columns: Sequence[str]) -> None:
                 raise InputError(f"groups.{key} names {column}, which no record has; {fix}")
 
 
+def _check_spelling(roles: Roles, config: Config) -> None:
+    """With no records to look at, only a name that is nearly a field's is taken to be wrong."""
+    for key in ("common", "dominant", "multi"):
+        for column in set(getattr(roles, key)) - config.fields.keys():
+            if close := get_close_matches(column, config.fields, n=1, cutoff=0.75):
+                raise InputError(
+                    f"groups.{key} names {column}; did you mean {close[0]}? If not, add "
+                    f"{column} to the config's fields"
+                )
+
+
 def describe(settings: GroupsConfig, section: Learned | None) -> list[str]:
     common, dominant, multi = (
         ", ".join(columns or ["none"])
@@ -96,6 +107,7 @@ def describer(settings: GroupsConfig, section: Learned | None, config: Config) -
             learned.multi if settings.multi is None else settings.multi,
             learned.places,
         )
+    _check_spelling(roles, config)
     hosts = filter(None, map(contacts.parse_address, settings.shared_hosts))
     vocabulary = Vocabulary(
         names.GENERIC.union(section.get("generic", ())),

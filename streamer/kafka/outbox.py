@@ -1,7 +1,8 @@
 """The messages that a commit owes to Kafka, stored in that commit until they are published."""
 
 import secrets
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from binascii import hexlify
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple, TypeAlias
 
@@ -9,10 +10,10 @@ from streamer.domain.config import Config
 from streamer.domain.config.service import TopicKind
 from streamer.domain.events import Event
 from streamer.domain.records import RecordId
-from streamer.domain.weights import CERTAIN, Node
+from streamer.domain.weights import Node
+from streamer.formats import published
 from streamer.formats.assignments import AssignmentCodec
 from streamer.formats.event_codec import EventCodec
-from streamer.formats.messages import envelope, to_json
 from streamer.kafka.checkpoints import Checkpoint
 from streamer.kafka.receipts import letters_of
 from streamer.stages.cluster import Outcome
@@ -91,18 +92,15 @@ class Messages:
 
 
 def current_message(record: RecordId, stored: StoredRecord) -> Message:
-    return "current", record.key.encode(), envelope(record, stored.fields, stored.version)
+    return "current", record.key.encode(), published.change(record, stored.fields, stored.version)
 
 
 def member_message(record: RecordId, node: Node | None) -> Message:
-    value = node and to_json({"v": 1, "source": record.source, "id": record.id, "node": node.hex()})
-    return "edges", f"r:{record.key}".encode(), value
+    return "edges", b"r:" + record.key.encode(), node and published.member(record, node)
 
 
-def node_messages(nodes: Mapping[Node, Mapping[Node, int] | None]) -> Iterable[Message]:
-    for node, edges in nodes.items():
-        value = None
-        if edges is not None:
-            weights = {other.hex(): weight / CERTAIN for other, weight in edges.items()}
-            value = to_json({"v": 1, "node": node.hex(), "edges": weights})
-        yield "edges", f"n:{node.hex()}".encode(), value
+def node_messages(nodes: Mapping[Node, dict[Node, int] | None]) -> list[Message]:
+    return [
+        ("edges", b"n:" + hexlify(node), None if edges is None else published.node(node, edges))
+        for node, edges in nodes.items()
+    ]

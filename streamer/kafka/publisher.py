@@ -63,8 +63,12 @@ class Publisher:
         with self._clients.guard():
             producer.begin_transaction()
             try:
+                send = producer.produce
                 for kind, key, value in messages:
-                    produce(producer, names[kind], key, value)
+                    try:
+                        send(names[kind], value, key)
+                    except BufferError:
+                        produce(producer, names[kind], key, value)
                 producer.commit_transaction(_CALL_SECONDS)
             except KafkaException as failure:
                 if failure.args[0].txn_requires_abort():

@@ -64,7 +64,7 @@ class _Pair:
         if not config.groups.enabled:
             return []
         learned, records = model.sections.get("groups"), (self._a.id, self._b.id)
-        return explain_group(engine.store, config.groups, learned, config, model, *records)
+        return explain_group(engine.store, config.groups, learned, config, *records)
 
     def _why_together(self) -> _Verdict:
         if links := self._witness.book.linking([self._a.id.key], [self._b.id.key]):

@@ -17,7 +17,7 @@ from streamer.formats.messages import to_json
 from streamer.formats.writers import STANDARD_OUTPUT, check_outputs, flat, output_format, writing
 from streamer.local.export import Shape, export
 from streamer.local.learning import describe_methods, learn_all
-from streamer.local.staged import Staged
+from streamer.local.staged import Staged, stage
 from streamer.local.stores import open_with, require_own
 from streamer.local.summary import summary
 from streamer.stages.engine import Engine
@@ -56,12 +56,7 @@ def run_files(run: Run, say: Say, progress: Progress) -> None:
         if earlier:
             require_own(earlier.store)
         files = InputFiles(run.files, config, earlier.match_state().columns if earlier else ())
-        try:
-            staged = Staged(files)
-        finally:
-            # Even before an error, which a wrong guess about the file may explain.
-            for note in files.notes:
-                say(note)
+        staged = stage(files, say)
         if earlier:
             _check_row_numbers(staged, files.numbered_sources(), earlier)
         if run.out and output_format(run.out) == "xlsx":

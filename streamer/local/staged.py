@@ -2,11 +2,12 @@
 
 import marshal
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 
 from streamer.domain.errors import StreamerError
 from streamer.domain.records import Change, RecordId
+from streamer.formats.files import InputFiles
 
 _PAGE = 2000
 
@@ -42,3 +43,12 @@ class Staged:
 
     def close(self) -> None:
         self._file.close()
+
+
+def stage(files: InputFiles, say: Callable[[str], None]) -> Staged:
+    try:
+        return Staged(files)
+    finally:
+        # Even before an error, which a wrong guess about the file may explain.
+        for note in files.notes:
+            say(note)

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from streamer.domain.config import Config
 from streamer.domain.records import Record
+from streamer.stages.group_reader import GroupReader
 from streamer.stages.reader import Reader
 
 _LARGEST = 5
@@ -22,6 +23,8 @@ def summary(reader: Reader, config: Config) -> Iterator[str]:
         f"{state.records:,} records are {state.clusters:,} entities: {len(sizes):,} with several "
         f"records, and {state.clusters - len(sizes):,} with one."
     )
+    if config.groups.enabled:
+        yield f"They form {GroupReader(reader.store).state().groups:,} groups."
     if not sizes:
         return
     compared = {name for name, field in config.fields.items() if field.type != "ignore"}

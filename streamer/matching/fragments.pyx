@@ -1,6 +1,7 @@
 """Turns fragments of a record into blocking keys. All work on hashes, so that no text is made.
 
-Keys are packed: for each, eight bytes of hash and six that sort the record among the key's others.
+Keys are packed: for each, six bytes of hash and six that sort the record among the key's others.
+Two keys that hash alike only add candidates.
 """
 
 cimport cython
@@ -17,7 +18,7 @@ import numpy as np
 cdef enum:
     WIDEST = 8
     PER_RULE = 9
-    HASH_BYTES = 8
+    HASH_BYTES = 6
     ORDER_BYTES = 6
     KEY_BYTES = HASH_BYTES + ORDER_BYTES
 
@@ -173,7 +174,8 @@ def packed_keys(keys):
     packed = []
     for text, order in dict(keys).items():
         key = hash_pair(hash_text(text), 0)
-        packed += ((<object>key).to_bytes(HASH_BYTES, "little"), order[:ORDER_BYTES].ljust(ORDER_BYTES))
+        packed.append((<object>key).to_bytes(8, "little")[:HASH_BYTES])
+        packed.append(order[:ORDER_BYTES].ljust(ORDER_BYTES))
     return b"".join(packed)
 
 

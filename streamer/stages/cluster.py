@@ -27,7 +27,7 @@ from streamer.stages.stored_graph import StoredGraph
 from streamer.stages.tables import number_key, pack, unpack
 from streamer.stages.vertex import Vertex
 
-_CACHED_VERTICES = 200_000
+_CACHED_VERTICES = 100_000
 
 
 @dataclass

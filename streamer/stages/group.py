@@ -13,7 +13,6 @@ from streamer.domain.config.groups import GroupsConfig
 from streamer.domain.events import Event
 from streamer.domain.records import Record
 from streamer.groups import method
-from streamer.matching.model import Model
 from streamer.stages.group_index import GroupIndex
 from streamer.stages.group_roster import Roster
 from streamer.stages.group_settle import Settlement
@@ -28,7 +27,6 @@ class GroupStage:
         settings: GroupsConfig,
         section: method.Learned | None,
         config: Config,
-        model: Model,
     ) -> None:
         self._store = store
         self._describer = method.describer(settings, section, config)

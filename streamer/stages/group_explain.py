@@ -7,7 +7,6 @@ from streamer.domain.records import RecordId
 from streamer.groups import method
 from streamer.groups.reasons import Standing, reasons
 from streamer.groups.solve import Solver
-from streamer.matching.model import Model
 from streamer.stages.group_index import GroupIndex
 from streamer.stages.group_reader import number_of
 from streamer.stages.reader import Reader
@@ -19,7 +18,6 @@ def explain_group(
     settings: GroupsConfig,
     section: method.Learned | None,
     config: Config,
-    model: Model,
     a: RecordId,
     b: RecordId,
 ) -> list[str]:

@@ -115,7 +115,7 @@ class MatchStage:
         accepted = self._accept(batch, state, prompted)
         chosen = self._drafts_for(accepted, drafts, book)
 
-        index = IndexUpdate(self._store, self._window)
+        index = IndexUpdate(self._store, self._window, self._keys_of)
         left = [old.node for old, _ in accepted.values() if old.node]
         nodes, joined = self._join(head.number + 1, list(chosen.values()), left, index)
 
@@ -229,7 +229,7 @@ class MatchStage:
         copies: dict[bytes, bytes | None] = {}
         digests = list(growth)
         for digest, row in zip(digests, self._store.get(tables.COPIES, digests), strict=True):
-            born, count = unpack(row) if row else (suffix, 0)
+            born, count = (row[: len(suffix)], unpack(row[len(suffix) :])) if row else (suffix, 0)
             node = nodes[digest] = digest + born
             if not growth[digest]:
                 continue
@@ -242,9 +242,11 @@ class MatchStage:
                 self._scorer.remember(node, drafts[digest].prepared)
                 keyed.append((node, drafts[digest].keys))
             count += growth[digest]
-            copies[digest] = pack((born, count)) if count else None
+            copies[digest] = born + pack(count) if count else None
             if not count:
                 dead.append(node)
-        found = blocking(self._scorer.matcher, self._scorer.prepared(dead))
-        index.apply(keyed, [(node, keys) for node, (_, keys) in zip(dead, found, strict=True)])
+        index.apply(keyed, zip(dead, self._keys_of(dead), strict=True))
         return nodes, {tables.COPIES: copies, tables.PROFILES: profiles, tables.MARKS: marks}
+
+    def _keys_of(self, nodes: list[Node]) -> list[bytes]:
+        return [keys for _, keys in blocking(self._scorer.matcher, self._scorer.prepared(nodes))]

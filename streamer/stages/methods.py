@@ -56,7 +56,7 @@ def groups_for(setup: Setup, store: Store) -> "GroupStage | None":
         return None
     from streamer.stages.group import GroupStage
 
-    return GroupStage(store, config.groups, model.sections.get("groups"), config, model)
+    return GroupStage(store, config.groups, model.sections.get("groups"), config)
 
 
 def fuser_for(setup: Setup) -> "Fuser":

@@ -14,7 +14,7 @@ from streamer.stages.matcher import Matching
 from streamer.stages.store import Store
 from streamer.stages.tables import MARKS, PROFILES, unpack_all
 
-_CACHED_PROFILES = 100_000
+_CACHED_PROFILES = 60_000
 _PAIRS_PER_CALL = 200_000
 
 

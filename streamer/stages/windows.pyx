@@ -6,6 +6,7 @@ compared in full, and a long one at a bounded cost per record. The price is that
 some older pairs out of their window, and a delete brings some in.
 
 A *run* is sorted entries, end to end. An entry is six bytes that order the record, then its node.
+A *bare* posting, which one window holds whole, needs no order and has only the nodes.
 """
 
 cimport cython
@@ -23,7 +24,7 @@ import numpy as np
 from streamer.domain.weights import NODE_BYTES
 
 cdef enum:
-    HASH = 8
+    HASH = 6
     ORDER = 6
     NODE = 14
     ENTRY = ORDER + NODE
@@ -87,8 +88,9 @@ cdef class WindowChanges:
     # For each pair: its two nodes' numbers, and the change in how many windows hold it.
     cdef int32_t* rows
     cdef Py_ssize_t room
-    # The run being changed, as it will be.
-    cdef const char* run
+    # The first node of the posting being changed, as it will be, and how far off the next is.
+    cdef const char* first
+    cdef int stride
     cdef Place* places
     cdef Survivor* survivors
 
@@ -100,15 +102,52 @@ cdef class WindowChanges:
         PyMem_Free(self.places)
         PyMem_Free(self.survivors)
 
+    def change_bare(self, dict runs not None, dict removed not None, rows):
+        """Turn each key's added entries in `runs` into its posting, given the `rows` of those keys.
+
+        Returns the keys, with their rows, of postings that are not bare or will not stay so.
+        """
+        cdef list left = []
+        cdef bytes added, row
+        for (key, added), row in zip(runs.items(), rows):
+            row = row or b""
+            if len(row) % NODE or len(row) // NODE + len(added) // ENTRY > self.width + 1:
+                left.append((key, row))
+            elif not row and len(added) == ENTRY:
+                runs[key] = (<char*>added)[ORDER:ENTRY]
+            else:
+                runs[key] = self._change_bare(row, added, removed.get(key, b"")) or None
+        return left
+
+    cdef bytes _change_bare(self, bytes before, bytes added, bytes removed):
+        cdef int old, new, gone, count = 0, olds = len(before) // NODE, news = len(added) // ENTRY
+        cdef bytes after = PyBytes_FromStringAndSize(NULL, (olds + news) * NODE)
+        cdef const char* node
+        self.first, self.stride = after, NODE
+        self.places = <Place*>resized(self.places, (olds + news) * sizeof(Place))
+        for old in range(olds):
+            node = <char*>before + old * NODE
+            for gone in range(len(removed) // ENTRY):
+                if memcmp(node, <char*>removed + gone * ENTRY + ORDER, NODE) == 0:
+                    break
+            else:
+                memcpy(<char*>after + count * NODE, node, NODE)
+                self.places[count] = Place(old, -1)
+                count += 1
+        for new in range(news):
+            memcpy(<char*>after + count * NODE, <char*>added + new * ENTRY + ORDER, NODE)
+            self.places[count] = Place(-1, -1)
+            count += 1
+        self._meet(count)
+        return after[: count * NODE]
+
     def change(self, bytes before not None, bytes added not None, bytes removed not None):
         """The run after a change. That pairs with a removed entry end is implied."""
-        if not before and len(added) <= ENTRY:
-            return added
         cdef int olds = len(before) // ENTRY, news = len(added) // ENTRY
         cdef int old = 0, new = 0, gone = 0, count = 0, kept = 0, gones = len(removed) // ENTRY
         cdef const char* entry
         cdef bytes after = PyBytes_FromStringAndSize(NULL, (olds + news) * ENTRY)
-        self.run = after
+        self.first, self.stride = <char*>after + ORDER, ENTRY
         self.places = <Place*>resized(self.places, (olds + news) * sizeof(Place))
         self.survivors = <Survivor*>resized(self.survivors, olds * sizeof(Survivor))
         while old < olds or new < news:
@@ -155,7 +194,7 @@ cdef class WindowChanges:
         return 0
 
     cdef int32_t _number(self, int place) except -1:
-        cdef const char* node = self.run + place * ENTRY + ORDER
+        cdef const char* node = self.first + place * self.stride
         cdef uint64_t key = hash_bytes(<const unsigned char*>node, NODE)
         cdef int32_t number
         while True:

@@ -1,3 +1,5 @@
+import json
+
 import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
@@ -62,3 +64,14 @@ def test_values_become_text(value, fields):
 def test_text_that_could_not_be_stored_is_refused(fields):
     with pytest.raises(InputError, match="not valid Unicode"):
         Change.upsert(1, fields)
+
+
+KEY_TEXT = st.text('[]",\\ a\n\x7fé', max_size=6)
+
+
+@given(KEY_TEXT, KEY_TEXT)
+def test_a_key_is_compact_json_whatever_it_holds(source, id):
+    record = RecordId(source, id)
+    assert RecordId.from_key(record.key) == record
+    if source:
+        assert record.key == json.dumps([source, id], separators=(",", ":"), ensure_ascii=False)

@@ -212,6 +212,13 @@ def test_a_misspelt_column_is_named_and_missing_contacts_are_reported():
     assert grouped({}) == set()
 
 
+def test_a_column_misspelt_after_learning_is_named_too():
+    settings, section = learned(PAPER)
+    config = CONFIG.changed({"fields": {"phone": {"type": "phone"}}})
+    with pytest.raises(InputError, match=r"groups.dominant names phnoe.*did you mean phone"):
+        method.describer(settings.model_copy(update={"dominant": ["phnoe"]}), section, config)
+
+
 def test_what_is_learned_is_plain_data_that_ignores_row_order():
     rows = [(one.id, one.fields) for one in Directory(1500, wrong=0.02)]
     _, section = learned(dict(rows))

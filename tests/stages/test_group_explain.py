@@ -27,7 +27,7 @@ def explain(a, b):
     engine = Engine(MemoryStore(), Setup(config, Model()))
     engine.apply([Change.upsert(id, fields) for id, fields in (PAPER | MORE).items()])
     ids = RecordId("", a), RecordId("", b)
-    return "\n".join(explain_group(engine.store, SETTINGS, None, config, Model(), *ids))
+    return "\n".join(explain_group(engine.store, SETTINGS, None, config, *ids))
 
 
 @pytest.mark.parametrize(

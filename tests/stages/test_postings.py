@@ -1,5 +1,6 @@
 import random
 from collections import Counter
+from functools import partial
 
 import pytest
 
@@ -23,11 +24,15 @@ def windows_from_scratch(keys_of, width):
     )
 
 
+def look_up(keys_of, nodes):
+    return [keys_of[node] for node in nodes]
+
+
 @pytest.mark.parametrize("width", [1, 2, 5])
 def test_paged_postings_give_the_pairs_that_sorting_everything_gives(width):
     rng, store, keys_of, support, paged = random.Random(width), MemoryStore(), {}, Counter(), False
     for step in range(120):
-        update = IndexUpdate(store, width)
+        update = IndexUpdate(store, width, partial(look_up, dict(keys_of)))
         # Deleting a stretch of neighbours empties whole pages.
         ordered = sorted(keys_of, key=keys_of.get)
         start, count = rng.randrange(len(ordered) + 1), rng.choice([0, 1, 3, 30 + step])
@@ -38,7 +43,7 @@ def test_paged_postings_give_the_pairs_that_sorting_everything_gives(width):
         for _ in range(rng.choice([0, 1, 2, 50])):
             node = rng.randbytes(NODE_BYTES)
             keys_of[node] = packed_keys(
-                (key, rng.randbytes(1)) for key in ("all", rng.choice("ab"))
+                (key, rng.randbytes(1)) for key in ("all", rng.choice("ab"), str(rng.randrange(60)))
             )
             joining.append((node, keys_of[node]))
         update.apply(joining, leaving)

@@ -92,7 +92,7 @@ def pairwise_f1(groups, truth):
 class Driver:
     def __init__(self, store=None, settings=SETTINGS, section=None):
         self.store = store or MemoryStore()
-        self.stage = GroupStage(self.store, settings, section, CONFIG, Model())
+        self.stage = GroupStage(self.store, settings, section, CONFIG)
         self.reader = GroupReader(self.store)
         self.clusters = {}
         self.events = []

@@ -4,6 +4,7 @@ import numpy as np
 
 from streamer.domain.config import Config
 from streamer.domain.weights import CERTAIN
+from streamer.matching.fragments import packed_keys
 from streamer.matching.matcher import Evidence
 from streamer.matching.model import Model
 from streamer.stages.engine import Engine
@@ -33,7 +34,7 @@ class FunctionMatcher:
         return [Evidence("v", left, right, "as dictated", self.similarity(left, right))]
 
     def keys(self, value):
-        return [(key, value.encode()) for key in self.blocks(value)]
+        return packed_keys((key, value.encode()) for key in self.blocks(value))
 
     def score(self, values, left, right):
         self.scored += len(left)

@@ -21,16 +21,12 @@ def configure(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     from streamer.formats.files import InputFiles
     from streamer.kafka.sender import publish
-    from streamer.local.staged import Staged
+    from streamer.local.staged import stage
 
     clients = connected_clients(args)
     files = InputFiles(args.files, clients.config.changed({"records.encoding": args.encoding}))
-    try:
-        # Read to the end first, so that a bad row stops the command before anything is sent.
-        staged = Staged(files)
-    finally:
-        for note in files.notes:
-            say(note)
+    # Read to the end first, so that a bad row stops the command before anything is sent.
+    staged = stage(files, say)
     with closing(staged), progress("Publishing", staged.count) as advance:
         publish(clients, staged, advance)
     say(f"Sent {staged.count:,} change{'s' * (staged.count != 1)} to {clients.topics['records']}")

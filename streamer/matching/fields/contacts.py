@@ -8,9 +8,10 @@ from streamer.matching.fields.base import (
     FieldType,
     Level,
 )
+from streamer.matching.fields.numerals import plain_code
 from streamer.matching.text import digits, is_filler, squeezed, wordset
 
-_EXTENSION = re.compile(r"(?<=\d)\s*(?:ext|x|#)\.?\s*\d{1,5}\s*$|\.0$", re.IGNORECASE)
+_EXTENSION = re.compile(r"(?<=\d)\s*(?:ext|x|#)\.?\s*\d{1,5}\s*$", re.IGNORECASE)
 _DIALLED = "0123456789 ()+-./"
 _SCHEME = re.compile(r"^(?:[a-z]+:/+)?(?:www\d?\.)?")
 _NOBODY = wordset("no noreply donotreply nomail nobody noone fake email asdf")
@@ -19,7 +20,7 @@ _NOBODY = wordset("no noreply donotreply nomail nobody noone fake email asdf")
 def _clean_phone(value: str) -> str:
     """The last ten digits at most, without a trunk zero or an extension."""
     if value.strip(_DIALLED) or value.endswith(".0") or "(0)" in value:
-        value = _EXTENSION.sub("", value.replace("(0)", ""))
+        value = _EXTENSION.sub("", plain_code(value).replace("(0)", ""))
     number = digits(value if value.isascii() else squeezed(value))[-10:]
     if len(number) < 3 or is_filler(number) or is_filler(number[-7:]):
         return ""
@@ -52,7 +53,7 @@ def _host(value: str) -> str:
 
 
 def _clean_identifier(value: str) -> str:
-    code = squeezed(value.removesuffix(".0"))
+    code = squeezed(plain_code(value))
     return "" if is_filler(code) else code.lstrip("0")
 
 

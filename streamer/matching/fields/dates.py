@@ -9,6 +9,7 @@ from streamer.matching.fields.base import (
     Level,
 )
 from streamer.matching.fields.numbers import NUMBER
+from streamer.matching.fields.numerals import plain_digits
 from streamer.matching.text import words, wordset
 
 _MONTH_STARTS = (
@@ -66,7 +67,7 @@ def _parse(value: str) -> tuple[int, int, int] | None:
 
 def _clean_date(value: str) -> str:
     """YYYYMMDD. An impossible date is kept, since it is most likely one typo from the truth."""
-    value = value.strip()
+    value = plain_digits(value).strip()
     iso = _ISO.match(value)
     if iso and ("-" in value or not (iso[2] in ("19", "20") and not "1800" < iso[1] < "2100")):
         date = "".join(iso.groups())
@@ -78,6 +79,7 @@ def _clean_date(value: str) -> str:
 
 
 def _clean_year(value: str) -> str:
+    value = plain_digits(value)
     if found := _YEAR.search(value):
         return found[0]
     numbers = _NUMBERS.findall(value)

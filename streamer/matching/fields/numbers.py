@@ -7,6 +7,7 @@ from streamer.matching.fields.base import (
     FieldType,
     Level,
 )
+from streamer.matching.fields.numerals import plain_amount
 from streamer.matching.text import plain, squeezed
 
 _DIGITS = re.compile(r"[0-9]+")
@@ -45,7 +46,7 @@ def _clean_number(value: str) -> str:
 
 def _amounts(value: str) -> list[tuple[float, str]]:
     amounts = []
-    for digits, unit in _AMOUNT.findall(value.lower()):
+    for digits, unit in _AMOUNT.findall(plain_amount(value).lower()):
         if _DECIMAL_COMMA.fullmatch(digits) or digits.count(".") > 1:
             digits = digits.replace(".", "").replace(",", ".")
         try:

@@ -1,0 +1,23 @@
+"""The stream with the same mix of changes from start to end, so only the store's size differs."""
+
+import csv
+
+from benchmarks.speed.people import message, steady
+from benchmarks.speed.stream import feed_tenths, report_growth, report_rate
+from streamer.local.synthetic.people import COLUMNS
+
+
+def run(bench, report):
+    path, messages = bench.folder / "steady.csv", []
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.DictWriter(file, ["id", *COLUMNS, "_op"])
+        writer.writeheader()
+        for id, fields in steady(bench.sizes.records):
+            writer.writerow({"id": id, **(fields or {}), "_op": "upsert" if fields else "delete"})
+            messages.append(message(id, fields))
+    data_set = bench.data_set()
+    data_set.learn(path)
+    data_set.start_warm()
+    spent = feed_tenths(data_set, messages, bench.sizes.records)
+    report_growth(report, spent, bench.sizes.records)
+    report_rate(report, len(messages) / sum(spent))
