@@ -9,7 +9,7 @@ from setuptools import Extension, setup
 # Fused multiply-adds round differently, and a score must be the same on every processor.
 FLAGS = ["-ffp-contract=off", "-g0"]
 if "-O" not in os.environ.get("CFLAGS", ""):
-    FLAGS.append("-O2")
+    FLAGS += ["-O2", "-ftree-vectorize"]
 
 
 def kernel(path: Path) -> Extension:

@@ -48,7 +48,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # Arrays here are small, and idle BLAS threads would spin on the other cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Batches make many short-lived objects and few cycles. Frequent collection costs a quarter.
-    gc.set_threshold(50_000, 20, 100)
+    gc.set_threshold(150_000, 20, 100)
     if isinstance(sys.stdout, io.TextIOWrapper):
         # Records come in every script, and a terminal or a Windows pipe may lack some.
         sys.stdout.reconfigure(errors="backslashreplace")

@@ -155,7 +155,7 @@ cdef class _Search:
         cdef int64_t* pull = self.pull + cluster * self.count
         cdef Py_ssize_t node, count = self.count
         for node in range(count):
-            pull[node] += sign * by[node]
+            pull[node] += by[node] if sign > 0 else -by[node]
 
     cdef void _rerank(self, Py_ssize_t one, Py_ssize_t other) noexcept:
         """Bring `best` up to date after two clusters have changed."""

@@ -28,6 +28,10 @@ from streamer.temporal.profiles import unreadable_time
 # Backpressure: matching runs at most this many batches ahead of the cluster writer.
 _JOBS_AHEAD = 4
 _LINGER_SECONDS = 0.02
+# While a job waits for the writer, another would only queue behind it, and each would solve the same
+# large component again. So a worker that is keeping up lets changes gather, for up to this long.
+_GATHER_SECONDS = 0.1
+_WAIT_SECONDS = 0.005
 _SECONDS_BETWEEN_CHORES = 2.0
 _GROUP_SETTINGS = {
     "session.timeout.ms": 6000,
@@ -88,12 +92,17 @@ class MatchLoop(StageLoop):
         with self.clients.consuming(_GROUP_SETTINGS) as consumer:
             consumer.subscribe(list(streams.topics) or streams.wanted, on_assign=assign)
             self.report(None)
-            chores = time.monotonic()
+            chores = polled = time.monotonic()
+            behind = False
             while live_space(root) == space and not is_paused(root):
-                if engine.store.head(MATCH_LOG).number - reader.cluster_state().job >= _JOBS_AHEAD:
-                    self.tick(0.01)
+                ahead = engine.store.head(MATCH_LOG).number - reader.cluster_state().job
+                gathering = ahead and not behind and time.monotonic() - polled < _GATHER_SECONDS
+                if gathering or ahead >= _JOBS_AHEAD:
+                    self.tick(_WAIT_SECONDS if gathering else _LINGER_SECONDS)
                 else:
-                    for batch in batcher.batches(self._poll(consumer)):
+                    messages, polled = self._poll(consumer), time.monotonic()
+                    behind = len(messages) >= self.setup.config.kafka.batch_size
+                    for batch in batcher.batches(messages):
                         _process(engine, batch)
                         times.note(batch)
                     self.tick()

@@ -1,6 +1,7 @@
 """A worker from start to stop: each stage in a thread, under the Faust app."""
 
 import asyncio
+import gc
 import logging
 import signal
 import socket
@@ -50,6 +51,8 @@ def run_worker(
             log.warning("the topic %s", problem)
     stop = threading.Event()
     stages = [stage(setup, stop) for stage in _ROLES[role]]
+    # A full collection would otherwise stop the stream to walk every imported module.
+    gc.freeze()
     asyncio.run(_serve(clients, stages, stop, host, _free_port(host, port), listening))
 
 

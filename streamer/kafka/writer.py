@@ -14,8 +14,9 @@ from streamer.stages.tables import MATCH_LOG, OUTBOX, number_key
 
 # A match worker that has not scored its job by then is taken to be dead.
 _PATIENCE_SECONDS = 3.0
-# How long ready jobs are gathered into one transaction. Their events wait that long.
-_TRANSACTION_SECONDS = 0.03
+# A transaction costs about as much however little it holds, so it takes every job that is ready,
+# until it has this many messages.
+_TRANSACTION_MESSAGES = 5000
 
 
 class Writer:
@@ -31,9 +32,10 @@ class Writer:
 
     def step(self) -> bool:
         """Apply the jobs that are ready, and publish them together. Returns whether any was."""
-        started = time.monotonic()
-        while time.monotonic() - started < _TRANSACTION_SECONDS and (pending := self._next()):
+        ready, held = self._engine.store.head(MATCH_LOG).number, 0
+        while held < _TRANSACTION_MESSAGES and (pending := self._next(ready)):
             self._apply(pending)
+            held += len(self._entries[-1].messages)
         if not self._entries:
             return False
         self._publisher.publish(self._engine.store, self._entries)
@@ -43,13 +45,11 @@ class Writer:
         self._entries, self._since = [], []
         return True
 
-    def _next(self) -> Pending | None:
+    def _next(self, ready: int) -> Pending | None:
         stage = self._engine.cluster
         if self._waiting:
             since, pending = self._waiting[0], stage.with_scores(self._waiting[1])
-        elif self._engine.store.head(MATCH_LOG).number > ClusterState.of(stage.head).job and (
-            found := stage.next_job()
-        ):
+        elif ready > ClusterState.of(stage.head).job and (found := stage.next_job()):
             since, pending = time.monotonic(), found
         else:
             return None

@@ -43,7 +43,7 @@ class Run:
     store: str | None = None
     events: Path | None = None
     entities: Path | None = None
-    batch_size: int = 5000
+    batch_size: int = 10_000
     raw_formulas: bool = False
     settings: Mapping[str, Any] = field(default_factory=dict)
 

@@ -1,8 +1,9 @@
 """The weights of all pairs within components, remembered between batches."""
 
+from cpython.mem cimport PyMem_Free
 from libc.stdint cimport int32_t, int64_t
 
-from streamer.domain.buffers cimport items
+from streamer.domain.buffers cimport items, resized
 from streamer.stages.vertex cimport Vertex
 
 import numpy as np
@@ -29,18 +30,20 @@ cdef class Matrices:
         self.scorer, self.rows = scorer, Cache(CACHE_ENTRIES)
 
     def __call__(self, parts, dict vertices not None):
-        cdef Py_ssize_t count, start = 0, cells = sum([len(part) ** 2 for part in parts])
+        cdef Py_ssize_t count, offset = 0, start = 0, cells = sum([len(part) ** 2 for part in parts])
         self.rows.age()
-        everything = np.full(cells, UNKNOWN, np.int64)
+        everything = np.empty(cells, np.int64)
         cdef int64_t* matrix = <int64_t*>items(everything, 8, cells)
-        cdef list matrices = []
+        cdef list matrices = [], gaps = []
         for part in parts:
             count = len(part)
-            fresh = self._copy_cached(part, matrix + start) if count >= WORTH_CACHING else part
-            _copy_edges(part, fresh, vertices, matrix + start)
+            self._fill(part, vertices, matrix + start, gaps, offset, start)
             matrices.append(everything[start : start + count * count].reshape(count, count))
-            start += count * count
-        self._score_gaps(parts, matrix, np.count_nonzero(everything == UNKNOWN) // 2)
+            start, offset = start + count * count, offset + count
+        if gaps:
+            left, right, upper, lower = np.frombuffer(b"".join(gaps), np.int64).reshape(-1, 4).T
+            nodes = [node for part in parts for node in part]
+            everything[upper] = everything[lower] = self.scorer.score(nodes, left, right)
         for part, weights in zip(parts, matrices):
             if len(part) >= WORTH_CACHING:
                 self._remember(part, weights.astype(np.int32))
@@ -52,47 +55,65 @@ cdef class Matrices:
             known[node] = compact, row
         self.rows.charge(compact.size // CELLS_PER_ENTRY)
 
-    cdef list _copy_cached(self, part, int64_t* matrix):
-        """Copy in what earlier matrices held, and return the nodes that were in none."""
+    cdef _fill(
+        self, part, dict vertices, int64_t* matrix, list gaps, Py_ssize_t offset, Py_ssize_t start
+    ):
+        """Fill in what is known. Each gap is its two nodes and its two cells, among all parts'."""
+        cdef Py_ssize_t row, column, count = len(part), found = 0
+        fresh, sources = self._earlier(part) if count >= WORTH_CACHING else (part, [])
+        # Only the rows that the largest earlier matrix lacks can have gaps.
+        cdef list uncovered = sorted(set(range(count)).difference(sources[0][1] if sources else ()))
+        for row in uncovered:
+            for column in range(count):
+                matrix[row * count + column] = matrix[column * count + row] = UNKNOWN
+        for source in sources:
+            _copy_cached(source, matrix, count)
+        _copy_edges(part, fresh, vertices, matrix)
+        cdef int64_t* gap = <int64_t*>resized(NULL, 32 * len(uncovered) * count)
+        for row in uncovered:
+            for column in range(count):
+                if matrix[row * count + column] == UNKNOWN:
+                    matrix[column * count + row] = 0
+                    gap[found], gap[found + 1] = offset + row, offset + column
+                    gap[found + 2] = start + row * count + column
+                    gap[found + 3] = start + column * count + row
+                    found += 4
+        packed = (<char*>gap)[: 8 * found]
+        PyMem_Free(gap)
+        if found:
+            gaps.append(packed)
+
+    cdef tuple _earlier(self, part):
+        """The nodes in no earlier matrix, and the rest by matrix, with their new and old rows."""
         cdef list fresh = self.rows.revive(part)
-        cdef dict known = self.rows.young, earlier = {}
-        cdef Py_ssize_t i, j, width, shared, count = len(part)
-        cdef int64_t* spots
-        cdef int32_t* old
+        cdef dict known = self.rows.young, sources = {}
         for place, node in enumerate(part):
             if node in known:
-                source, row = known[node]
-                earlier.setdefault(id(source), (source, []))[1].extend((place, row))
-        for source, places in earlier.values():
-            width, shared, pairs = len(source), len(places) // 2, np.array(places, np.int64)
-            spots = <int64_t*>items(pairs, 8, 2 * shared)
-            old = <int32_t*>items(source, 4, width * width)
-            for i in range(0, 2 * shared, 2):
-                for j in range(0, 2 * shared, 2):
-                    matrix[spots[i] * count + spots[j]] = old[spots[i + 1] * width + spots[j + 1]]
-        return fresh
+                matrix, row = known[node]
+                if id(matrix) not in sources:
+                    sources[id(matrix)] = matrix, [], []
+                _, places, rows = sources[id(matrix)]
+                places.append(place)
+                rows.append(row)
+        return fresh, sorted(sources.values(), key=_most_rows)
 
-    cdef _score_gaps(self, parts, int64_t* first, Py_ssize_t gaps):
-        cdef Py_ssize_t row, column, count, gap = 0, offset = 0, start = 0
-        # For each gap: its two nodes, and its two cells.
-        found = np.empty((4, gaps), np.int64)
-        cdef int64_t* at = <int64_t*>items(found, 8, 4 * gaps)
-        for part in parts:
-            count = len(part)
-            for row in range(count):
-                for column in range(row + 1, count):
-                    if first[start + row * count + column] == UNKNOWN:
-                        assert gap < gaps
-                        at[gap], at[gaps + gap] = offset + row, offset + column
-                        at[2 * gaps + gap] = start + row * count + column
-                        at[3 * gaps + gap] = start + column * count + row
-                        gap += 1
-            offset, start = offset + count, start + count * count
-        assert gap == gaps
-        scored = self.scorer.score([node for part in parts for node in part], found[0], found[1])
-        cdef int64_t* weights = <int64_t*>items(scored, 8, gaps)
-        for gap in range(gaps):
-            first[at[2 * gaps + gap]] = first[at[3 * gaps + gap]] = weights[gap]
+
+def _most_rows(source):
+    return -len(source[1])
+
+
+cdef _copy_cached(source, int64_t* matrix, Py_ssize_t count):
+    cdef Py_ssize_t i, j, width = len(source[0]), shared = len(source[1])
+    spots = np.array(source[1:], np.int32)
+    cdef int32_t* places = <int32_t*>items(spots, 4, 2 * shared)
+    cdef int32_t* rows = places + shared
+    cdef int32_t* old = <int32_t*>items(source[0], 4, width * width)
+    cdef int32_t* old_row
+    cdef int64_t* new_row
+    for i in range(shared):
+        old_row, new_row = old + rows[i] * width, matrix + places[i] * count
+        for j in range(shared):
+            new_row[places[j]] = old_row[rows[j]]
 
 
 cdef _copy_edges(part, fresh, dict vertices, int64_t* matrix):

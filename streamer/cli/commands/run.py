@@ -28,7 +28,7 @@ def configure(parser: ArgumentParser) -> None:
     add("--config", type=Path, metavar="FILE", help="use this config's model instead of learning")
     add("--store", metavar="FILE.db", help="keep state here, and continue from it with its model")
     add("--events", type=Path, metavar="FILE.jsonl", help="also write the cluster changes")
-    add("--batch-size", type=positive, default=5000, metavar="N", help="changes in each commit")
+    add("--batch-size", type=positive, default=10_000, metavar="N", help="changes in each commit")
     add("--encoding", metavar="NAME", help="of files that are not Unicode (default: detected)")
     add_model_flags(parser)
 

@@ -38,7 +38,7 @@ class KafkaConfig(Section):
     """The cluster writer's transactional id. The default is NAME.writer."""
     create_topics: bool = True
     """When false, missing topics are an error. `streamer topics` prints what to create."""
-    partitions: int = Field(default=6, ge=1)
+    partitions: int = Field(default=3, ge=1)
     """Partitions of new topics. The records topic's count limits the number of match workers."""
     replication: int | None = Field(default=None, ge=1)
     """Replicas of new topics. The default is 3, or the number of brokers if that is less."""
