@@ -5,6 +5,8 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 APT = $(if $(filter 0,$(shell id -u)),,sudo -n) env DEBIAN_FRONTEND=noninteractive apt-get -qq
 
+CAN_COMPILE = { command -v $(CC) >/dev/null \
+	&& test -f "$$($(PYTHON) -c 'import sysconfig; print(sysconfig.get_path("include"))')/Python.h"; }
 KERNELS := setup.py $(shell find streamer -name "*.pyx" -o -name "*.pxd")
 
 .PHONY: help demo test kernels browser lint check-deploy
@@ -46,9 +48,8 @@ check-deploy: $(VENV)/.validators
 
 $(VENV)/.created:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("streamer needs Python 3.11 or later; name one, as in `make demo PYTHON=python3.12`")'
-	@command -v $(CC) >/dev/null \
-		|| { command -v apt-get >/dev/null && $(APT) update && $(APT) install gcc libc6-dev >/dev/null; } \
-		|| { echo "streamer needs a C compiler; install gcc or clang" >&2; exit 1; }
+	@$(CAN_COMPILE) || { $(APT) update && $(APT) install gcc libc6-dev python3-dev >/dev/null; $(CAN_COMPILE); } \
+		|| { echo "streamer needs a C compiler and Python's headers; install gcc and python3-dev" >&2; exit 1; }
 	$(PYTHON) -m venv $(VENV)
 	@touch $@
 

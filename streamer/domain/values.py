@@ -19,6 +19,8 @@ _EXACT_FLOATS = 2**53
 _SURELY_FITS = 100_000
 _NOT_UNICODE = "a value is not valid Unicode text; send it as UTF-8"
 
+_TEXT = {str}
+
 compact_json = json.JSONEncoder(separators=(",", ":"), ensure_ascii=False).encode
 
 
@@ -34,6 +36,8 @@ def text_fields(fields: Mapping[str, Any]) -> Fields:
             len(names) <= limits.NAME_LENGTH
             and len(values) <= _SURELY_FITS
             and (names + values).encode()
+            # The kernels take no subclass, such as NumPy's text.
+            and {*map(type, fields), *map(type, fields.values())} <= _TEXT
         ):
             return dict(fields)
     except (TypeError, UnicodeError):

@@ -159,8 +159,8 @@ class Describer:
             yield SITE, site, ""
         if not by_stem:
             yield SITE, site, stem
-        # bk.com is burgerking.com to a Burger King, and oldnavy.gap.com is oldnavy.com.
-        if shortened or names.is_subdomain(brand, address.subdomain, vocabulary.generic):
+        # bk.com is burgerking.com to a Burger King.
+        if shortened:
             yield SITE, "".join(brand), ""
 
     def _traits(self, fields: Fields) -> list[str]:

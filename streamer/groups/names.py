@@ -108,6 +108,14 @@ def key(brand: Sequence[str]) -> str:
     return "".join([_SHORT_FORMS.get(word, word) for word in brand])
 
 
+def site_key(site: str) -> str:
+    """A site as `key` would have it, if it starts with a word that has a short form."""
+    for word, short in _SHORT_FORMS.items():
+        if site.startswith(word):
+            return short + site[len(word) :]
+    return site
+
+
 def stem(brand: Sequence[str], generic: Container[str]) -> str:
     """What two names must have in common to be joined by a phone: the first word that tells."""
     if not brand:
@@ -144,15 +152,6 @@ def shortens(name: Sequence[str], site: str, generic: Container[str]) -> bool:
     return any(
         "".join(name[:end]) == site and any(word not in generic for word in name[:end])
         for end in range(1, len(name))
-    )
-
-
-def is_subdomain(brand: Sequence[str], subdomain: str, generic: Container[str]) -> bool:
-    """Whether a subdomain is a whole name. One word is too little: it may be a department."""
-    return (
-        len(brand) > 1
-        and "".join(brand) in subdomain.replace("-", "").split(".")
-        and any(word not in generic for word in brand)
     )
 
 

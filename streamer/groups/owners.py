@@ -13,6 +13,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from streamer.groups.names import site_key
 from streamer.groups.shapes import BREAK, SITE, is_named_site
 from streamer.groups.similarity import Signature, Weights, similarity
 
@@ -147,7 +148,10 @@ def _is_outpost(party: Party, chain: Party, name: str, reach: int) -> bool:
     if not (home := [link for link in _main_sites(theirs) if _spells(link, name)]):
         return False
     at_home = max(ours.links.get(link, 0) for link in home)
-    return at_home >= max(2, _MAIN * ours.size) or not any(_spells(v, name) for v in sites)
+    if at_home >= max(2, _MAIN * ours.size):
+        return True
+    # A namesake of like size is a rival, or one stray listing could tip it into the other.
+    return 2 * ours.size <= reach and not any(_spells(site, name) for site in sites)
 
 
 def _main_sites(group: Signature) -> list[str]:
@@ -158,7 +162,7 @@ def _main_sites(group: Signature) -> list[str]:
 def _spells(link: str, name: str) -> bool:
     """Whether a site has the start of a name in it, or is itself that start."""
     site, name = (value[1:].partition(BREAK)[0] for value in (link, name))
-    return name[:_TELLING] in site or name.startswith(site)
+    return any(name[:_TELLING] in one or name.startswith(one) for one in (site, site_key(site)))
 
 
 def _in_other_trade(ours: Signature, theirs: Signature) -> bool:

@@ -28,8 +28,8 @@ from streamer.temporal.profiles import unreadable_time
 # Backpressure: matching runs at most this many batches ahead of the cluster writer.
 _JOBS_AHEAD = 4
 _LINGER_SECONDS = 0.02
-# While a job waits for the writer, another would only queue behind it, and each would solve the same
-# large component again. So a worker that is keeping up lets changes gather, for up to this long.
+# While a job waits for the writer, another would only queue behind it, and solve the same large
+# components again. So a worker that is keeping up lets changes gather, for up to this long.
 _GATHER_SECONDS = 0.1
 _WAIT_SECONDS = 0.005
 _SECONDS_BETWEEN_CHORES = 2.0

@@ -1,5 +1,6 @@
 import json
 
+import numpy as np
 import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
@@ -75,3 +76,9 @@ def test_a_key_is_compact_json_whatever_it_holds(source, id):
     assert RecordId.from_key(record.key) == record
     if source:
         assert record.key == json.dumps([source, id], separators=(",", ":"), ensure_ascii=False)
+
+
+def test_subclasses_of_text_become_plain_text():
+    fields = Change.upsert(1, {np.str_("name"): np.str_("Mara"), "town": "Leeds"}).fields
+    assert fields == {"name": "Mara", "town": "Leeds"}
+    assert {type(text) for pair in fields.items() for text in pair} == {str}

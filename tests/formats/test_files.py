@@ -239,7 +239,7 @@ def test_awkward_tables_are_read_as_meant(tmp_path, content, rows):
         (gzip.compress(b"x" * 9_000_000), "over 4,000,000 characters"),
         (",".join(f"c{n}" for n in range(2001)), "over 2,000 columns"),
     ],
-    ids=lambda value: repr(value[:30]),
+    ids=lambda value: value[:30] if isinstance(value, str) else None,
 )
 def test_a_bad_file_is_refused_with_its_cause(read, content, cause):
     with pytest.raises(InputError, match=cause):

@@ -109,7 +109,6 @@ def test_one_branch_with_a_chains_name_does_not_take_its_own_group_along():
         (("Ace Hardware", "acehardware.com"), ("Miller's Ace Hardware", "")),
         (("Dairy Queen", "dairyqueen.com"), ("DQ Grill & Chill", "dairyqueen.com")),
         (("Burger King", "bk.com"), ("BK", "bk.com")),
-        (("Old Navy", "oldnavy.gap.com"), ("Old Navy", "oldnavy.com")),
         (("Verizon Wireless", "verizon.com"), ("Verizon", "verizonwireless.com")),
     ],
 )

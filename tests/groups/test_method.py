@@ -252,3 +252,25 @@ def test_one_wrong_phone_or_url_never_merges_two_chains(seed):
                     spoiled = {**rows, victim.id: {**victim.fields, column: value}}
                     for group in from_scratch([{id: row} for id, row in spoiled.items()]):
                         assert len(Counter(map(truth.get, group - {victim.id}))) <= 1
+
+
+def test_one_wrong_site_does_not_merge_namesakes_of_like_size():
+    rows = branches("a", 11, "Community Bank", "communitybank.com")
+    rows |= branches("b", 11, "Community Bank", "cbna.com")
+    rows |= branches("b", 1, "Community Bank", "communitybank.com")
+    assert sorted(map(len, grouped(rows))) == [10, 12]
+
+
+def test_a_site_spells_a_name_whose_first_word_has_a_short_form():
+    rows = branches("a", 24, "Saint Lukes Hospital", "stlukeshospital.org")
+    rows |= branches("b", 10, "Saint Lukes Hospital", "saintlukeshospital.org")
+    assert sorted(map(len, grouped(rows))) == [10, 24]
+    rows = branches("a", 14, "Five Guys", "fiveguys.com") | branches("b", 4, "Five Guys", "kcb.com")
+    assert sorted(map(len, grouped(rows))) == [18]
+
+
+def test_namesakes_with_subdomains_on_unknown_hosts_stay_apart():
+    rows = branches("a", 3, "Golden Dragon", "goldendragon.com")
+    rows |= branches("b", 1, "Golden Dragon", "goldendragon.orderfast.com")
+    rows |= branches("c", 1, "Golden Dragon", "goldendragon.sitemaker.net")
+    assert max(map(len, grouped(rows))) == 3
