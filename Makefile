@@ -22,8 +22,10 @@ demo: $(VENV)/.core
 	@$(BIN)/python examples/demo.py demo
 
 # Kafka is fetched first, so that a slow download does not count against a test's time limit.
+# Tests start hundreds of commands, each of which would parse the package if no bytecode were kept.
 test: kernels browser
 	$(BIN)/python deploy/local-stack jars
+	@$(BIN)/python -m compileall -q streamer
 	$(BIN)/python -m pytest $(ARGS)
 
 # A make of its own, which sees that a first install has just compiled them.

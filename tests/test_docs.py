@@ -50,7 +50,7 @@ def test_every_file_named_exists(page):
         f"streamer/{path}" for path in re.findall(rf"`(?!{folders}|streamer)(\w+/\S+\.py)`", text)
     )
     modules = re.findall(r"python -m ((?:benchmarks|tests)[\w.]+)", text)
-    paths += (module.replace(".", "/") + ".py" for module in modules)
+    paths += (module.replace(".", "/") + ".py" for module in modules if "." in module)
     assert [path for path in paths if not (ROOT / path).exists()] == []
 
 

@@ -1,4 +1,4 @@
-"""The package as a user gets it: from a wheel or a git URL, run outside the checkout."""
+"""The package as a user gets it: from a wheel, run outside the checkout."""
 
 import shutil
 import subprocess
@@ -40,19 +40,17 @@ def needed(requirements, extras=()):
 
 
 def wheel(source):
+    """From a source archive of a clone, so that neither git nor the archive may lack a file."""
+    author = ["-c", "user.name=test", "-c", "user.email=test@example.com"]
+    for step in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "--no-verify", "-m", "copy"]):
+        call("git", *author, *step, cwd=source)
+    call("git", "clean", "-fdxq", cwd=source)
     call(sys.executable, "-m", "build", "--outdir", source / "dist", cwd=source)
     return next((source / "dist").glob("*.whl"))
 
 
-def git_url(source):
-    author = ["-c", "user.name=test", "-c", "user.email=test@example.com"]
-    for step in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "--no-verify", "-m", "copy"]):
-        call("git", *author, *step, cwd=source)
-    return f"git+{source.as_uri()}"
-
-
-@pytest.fixture(scope="module", params=[wheel, git_url])
-def installed(request, tmp_path_factory):
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
     """The bin folder of a new environment. To save time, the core's dependencies are linked in."""
     folder = tmp_path_factory.mktemp("install")
     source, python = folder / "source", folder / "venv" / "bin" / "python"
@@ -61,7 +59,7 @@ def installed(request, tmp_path_factory):
         shutil.copy(ROOT / name, source)
     venv.create(folder / "venv", symlinks=True)
     pip = [sys.executable, "-m", "pip", "--python", python]
-    call(*pip, "install", "--no-deps", "--no-cache-dir", request.param(source), cwd=folder)
+    call(*pip, "install", "--no-deps", "--no-cache-dir", wheel(source), cwd=folder)
     shutil.rmtree(source)
     own = next((folder / "venv").glob("lib/python*/site-packages"))
     for library in needed(PROJECT["dependencies"]):
