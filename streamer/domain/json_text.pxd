@@ -10,4 +10,5 @@ cdef class Json:
     cdef int value(self, value) except -1
     cdef int identity(self, record) except -1
     cdef int identities(self, records) except -1
+    cdef int fields(self, dict fields) except -1
     cdef bytes done(self)

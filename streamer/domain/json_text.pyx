@@ -71,5 +71,14 @@ cdef class Json:
             self.raw(b"},")
         return self.close(b"]")
 
+    cdef int fields(self, dict fields) except -1:
+        self.raw(b"{")
+        for name, value in fields.items():
+            self.value(name)
+            self.raw(b":")
+            self.value(value)
+            self.raw(b",")
+        return self.close(b"}")
+
     cdef bytes done(self):
         return self.data[: self.size]

@@ -60,13 +60,8 @@ def change(record, dict fields, version):
         out.raw(b',"version":')
         out.value(version)
     if fields is not None:
-        out.raw(b',"fields":{')
-        for name, value in fields.items():
-            out.value(name)
-            out.raw(b":")
-            out.value(value)
-            out.raw(b",")
-        out.close(b"}")
+        out.raw(b',"fields":')
+        out.fields(fields)
     out.raw(b"}")
     return out.done()
 

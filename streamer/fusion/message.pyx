@@ -19,13 +19,9 @@ def message(size, sampled, dict fields, dict agreed, dict contested, trust):
     if sampled:
         out.raw(b',"sampled":')
         out.value(sampled)
-    out.raw(b',"fields":{')
-    for name, value in fields.items():
-        out.value(name)
-        out.raw(b":")
-        out.value(value)
-        out.raw(b",")
-    out.close(b'},"evidence":{')
+    out.raw(b',"fields":')
+    out.fields(fields)
+    out.raw(b',"evidence":{')
     cdef frozenset learned = trust.learned_fields
     cdef list ids, last_ids = None
     cdef Py_ssize_t start = 0, end = 0
