@@ -7,6 +7,7 @@ Every tie goes to the earlier node or cluster.
 
 cimport cython
 from cpython.mem cimport PyMem_Free
+from libc.stdint cimport INT64_MIN
 from libc.stdlib cimport qsort
 from libc.string cimport memcpy, memset
 
@@ -16,7 +17,7 @@ from streamer.domain.buffers cimport resized, zeros
 cdef int good_partition(const int64_t* gains, Py_ssize_t count, int64_t* labels) except -1:
     """Labels that no single move and no merge of two clusters can improve."""
     cdef _Search search = _Search(count)
-    search.gains = gains
+    search.survey(gains)
     search.pivot()
     cdef int64_t pivoted = search.improve()
     memcpy(labels, search.labels, count * sizeof(int64_t))
@@ -40,6 +41,20 @@ cdef int _worthiest_first(const void* one, const void* other) noexcept nogil:
     return -1 if a.node < b.node else 1
 
 
+cdef struct Standing:
+    # The cluster that pulls a node most, that pull, and a bound on the pull of any other.
+    Py_ssize_t best
+    int64_t pull
+    int64_t rival
+
+
+cdef inline void _offer(Standing* standing, Py_ssize_t cluster, int64_t pull) noexcept:
+    if pull > standing.pull or (pull == standing.pull and cluster < standing.best):
+        standing[0] = Standing(cluster, pull, max(standing.rival, standing.pull))
+    else:
+        standing.rival = max(standing.rival, pull)
+
+
 @cython.final
 cdef class _Search:
     cdef const int64_t* gains
@@ -49,34 +64,48 @@ cdef class _Search:
     cdef int64_t* labels
     # pull[c * count + v] is what node v gains in cluster c. The last cluster is empty.
     cdef int64_t* pull
-    # For each node, the cluster that pulls it most.
-    cdef int64_t* best
+    cdef Standing* standings
     cdef int64_t* scratch
-    cdef Ranked* order
+    # What each node gains in its own cluster, which `pull` has too, but scattered.
+    cdef int64_t* own
+    # The nodes by the sum of their positive gains, and by their greatest gain.
+    cdef Ranked* by_sum
+    cdef Ranked* by_most
 
     def __cinit__(self, Py_ssize_t count):
         self.count = count
-        self.labels = <int64_t*>zeros(3 * count, sizeof(int64_t))
-        self.best, self.scratch = self.labels + count, self.labels + 2 * count
-        self.order = <Ranked*>zeros(count, sizeof(Ranked))
+        self.labels = <int64_t*>zeros(4 * count, sizeof(int64_t))
+        self.own, self.scratch = self.labels + count, self.labels + 2 * count
+        self.standings = <Standing*>zeros(count, sizeof(Standing))
+        self.by_sum = <Ranked*>zeros(2 * count, sizeof(Ranked))
+        self.by_most = self.by_sum + count
 
     def __dealloc__(self):
         PyMem_Free(self.labels)
         PyMem_Free(self.pull)
-        PyMem_Free(self.order)
+        PyMem_Free(self.standings)
+        PyMem_Free(self.by_sum)
+
+    cdef void survey(self, const int64_t* gains) noexcept:
+        cdef Py_ssize_t node, other, count = self.count
+        cdef int64_t gain, total, most
+        self.gains = gains
+        for node in range(count):
+            total = most = 0
+            for other in range(count):
+                gain = gains[node * count + other]
+                total, most = total + max(gain, 0), max(most, gain)
+            self.by_sum[node], self.by_most[node] = Ranked(total, node), Ranked(most, node)
+            self.ideal += total
+        qsort(self.by_sum, count, sizeof(Ranked), _worthiest_first)
+        qsort(self.by_most, count, sizeof(Ranked), _worthiest_first)
 
     cdef void pivot(self) noexcept:
         cdef Py_ssize_t i, node, other, count = self.count
-        cdef int64_t worth
         for node in range(count):
-            worth = 0
-            for other in range(count):
-                worth += max(self.gains[node * count + other], 0)
-            self.order[node], self.labels[node] = Ranked(worth, node), -1
-            self.ideal += worth
-        qsort(self.order, count, sizeof(Ranked), _worthiest_first)
+            self.labels[node] = -1
         for i in range(count):
-            node = self.order[i].node
+            node = self.by_sum[i].node
             if self.labels[node] < 0:
                 self.labels[node] = node
                 for other in range(count):
@@ -85,28 +114,29 @@ cdef class _Search:
 
     cdef void agglomerate(self) noexcept:
         """Grow one cluster at a time from the best free pair, always by the node that gains most."""
-        cdef Py_ssize_t i, seed, node, other, count = self.count
+        cdef Py_ssize_t i, place, seed, node, taken, other, count = self.count, left = count, kept
         cdef const int64_t* row
         cdef int64_t* pull = self.scratch
+        cdef int64_t* free = self.scratch + count
         cdef int64_t most
         for node in range(count):
-            most = 0
-            for other in range(count):
-                most = max(most, self.gains[node * count + other])
-            self.order[node], self.labels[node] = Ranked(most, node), -1
-        qsort(self.order, count, sizeof(Ranked), _worthiest_first)
+            free[node], self.labels[node] = node, -1
         for i in range(count):
-            node = seed = self.order[i].node
+            node = seed = self.by_most[i].node
             if self.labels[seed] >= 0:
                 continue
             memset(pull, 0, count * sizeof(int64_t))
             while node >= 0:
                 self.labels[node] = seed
-                row, node, most = self.gains + node * count, -1, 0
-                for other in range(count):
-                    pull[other] += row[other]
-                    if pull[other] > most and self.labels[other] < 0:
-                        node, most = other, pull[other]
+                row, taken, node, most, kept = self.gains + node * count, node, -1, 0, 0
+                for place in range(left):
+                    other = free[place]
+                    if other != taken:
+                        free[kept], kept = other, kept + 1
+                        pull[other] += row[other]
+                        if pull[other] > most:
+                            node, most = other, pull[other]
+                left = kept
 
     cdef int64_t improve(self) except? -1:
         """Returns twice the gain of the result."""
@@ -116,7 +146,7 @@ cdef class _Search:
         while self._move() or self._merge():
             pass
         for node in range(self.count):
-            total += self._pull(self.labels[node], node)
+            total += self.own[node]
         return total
 
     cdef inline int64_t _pull(self, Py_ssize_t cluster, Py_ssize_t node) noexcept:
@@ -136,12 +166,14 @@ cdef class _Search:
                 self.clusters += 1
         self._add_clusters(0, self.clusters + 1)
         for node in range(count):
-            self.labels[node], self.best[node] = numbers[self.labels[node]], 0
+            self.labels[node] = numbers[self.labels[node]]
             self._shift(self.labels[node], self.gains + node * count, 1)
+        for node in range(count):
+            self.standings[node] = Standing(0, self._pull(0, node), INT64_MIN)
+            self.own[node] = self._pull(self.labels[node], node)
         for cluster in range(1, self.clusters):
             for node in range(count):
-                if self._pull(cluster, node) > self._pull(self.best[node], node):
-                    self.best[node] = cluster
+                _offer(self.standings + node, cluster, self._pull(cluster, node))
         return 0
 
     cdef int _add_clusters(self, Py_ssize_t kept, Py_ssize_t empty) except -1:
@@ -158,32 +190,38 @@ cdef class _Search:
             pull[node] += by[node] if sign > 0 else -by[node]
 
     cdef void _rerank(self, Py_ssize_t one, Py_ssize_t other) noexcept:
-        """Bring `best` up to date after two clusters have changed."""
-        cdef Py_ssize_t node, cluster, best
+        """Bring the standings up to date after two clusters have changed."""
+        cdef Py_ssize_t node, cluster
+        cdef Standing* standing
         for node in range(self.count):
-            best = self.best[node]
-            if best == one or best == other:
-                best = 0
-                for cluster in range(1, self.clusters):
-                    if self._pull(cluster, node) > self._pull(best, node):
-                        best = cluster
-            self.best[node] = self._stronger(node, self._stronger(node, best, one), other)
-
-    cdef inline Py_ssize_t _stronger(self, Py_ssize_t node, Py_ssize_t a, Py_ssize_t b) noexcept:
-        cdef int64_t lead = self._pull(a, node) - self._pull(b, node)
-        return a if lead > 0 or (lead == 0 and a < b) else b
+            if self.labels[node] == one or self.labels[node] == other:
+                self.own[node] = self._pull(self.labels[node], node)
+            standing = self.standings + node
+            if standing.best == one or standing.best == other:
+                standing.pull = self._pull(standing.best, node)
+                # The new empty cluster, if there is one, has not been offered.
+                standing.rival = max(standing.rival, 0)
+                if standing.pull <= standing.rival:
+                    standing[0] = Standing(0, self._pull(0, node), INT64_MIN)
+                    for cluster in range(1, self.clusters):
+                        _offer(standing, cluster, self._pull(cluster, node))
+                    continue
+            if standing.best != one:
+                _offer(standing, one, self._pull(one, node))
+            if standing.best != other:
+                _offer(standing, other, self._pull(other, node))
 
     cdef int _move(self) except -1:
         """Move the node that gains most by it, if any does."""
         cdef Py_ssize_t node, mover = -1
         cdef int64_t benefit, most = 0
         for node in range(self.count):
-            benefit = self._pull(self.best[node], node) - self._pull(self.labels[node], node)
+            benefit = self.standings[node].pull - self.own[node]
             if benefit > most:
                 mover, most = node, benefit
         if mover < 0:
             return False
-        cdef Py_ssize_t source = self.labels[mover], target = self.best[mover]
+        cdef Py_ssize_t source = self.labels[mover], target = self.standings[mover].best
         self._shift(source, self.gains + mover * self.count, -1)
         self._shift(target, self.gains + mover * self.count, 1)
         self.labels[mover] = target

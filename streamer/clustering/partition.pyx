@@ -38,21 +38,29 @@ def partition(weights, sizes):
 
 cdef bint _contested(int64_t* weights, int64_t* sizes, Py_ssize_t count, int64_t* gains) noexcept:
     """Fill in what each pair gains by being together, and say whether any loses."""
-    cdef int64_t* most = gains + count * count
-    cdef int64_t gain, total, least = 0
-    cdef Py_ssize_t row, column, cell
-    cdef bint apart = False
+    cdef int64_t weight, size, certain = CERTAIN, least = CERTAIN
+    cdef Py_ssize_t row, column
     for row in range(count):
-        total = 0
+        size = sizes[row]
         for column in range(count):
-            cell = row * count + column
-            gain = (2 * weights[cell] - CERTAIN) * sizes[row] * sizes[column] * (row != column)
-            gains[cell], total, least = gain, total + max(gain, 0), min(least, gain)
-            apart |= weights[cell] == APART
-        most[row] = total
-    for row in range(count if apart else 0):
+            weight = weights[row * count + column] if row != column else certain
+            gains[row * count + column] = (2 * weight - certain) * size * sizes[column]
+            least = min(least, weight)
+        gains[row * count + row] = 0
+    if least == APART:
+        _keep_apart(weights, count, gains)
+    return 2 * least < certain
+
+
+cdef void _keep_apart(int64_t* weights, Py_ssize_t count, int64_t* gains) noexcept:
+    cdef int64_t* most = gains + count * count
+    cdef Py_ssize_t row, column
+    for row in range(count):
+        most[row] = 0
+        for column in range(count):
+            most[row] += max(gains[row * count + column], 0)
+    for row in range(count):
         for column in range(count):
             if weights[row * count + column] == APART and row != column:
                 # More than one of the two could lose by leaving, so no local optimum holds both.
                 gains[row * count + column] = -1 - min(most[row], most[column])
-    return least < 0

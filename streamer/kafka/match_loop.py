@@ -28,9 +28,9 @@ from streamer.temporal.profiles import unreadable_time
 # Backpressure: matching runs at most this many batches ahead of the cluster writer.
 _JOBS_AHEAD = 4
 _LINGER_SECONDS = 0.02
-# While a job waits for the writer, another would only queue behind it, and solve the same large
+# While its job waits for the writer, another would only queue behind it, and solve the same large
 # components again. So a worker that is keeping up lets changes gather, for up to this long.
-_GATHER_SECONDS = 0.1
+_GATHER_SECONDS = 1.0
 _WAIT_SECONDS = 0.005
 _SECONDS_BETWEEN_CHORES = 2.0
 _GROUP_SETTINGS = {
@@ -93,29 +93,34 @@ class MatchLoop(StageLoop):
             consumer.subscribe(list(streams.topics) or streams.wanted, on_assign=assign)
             self.report(None)
             chores = polled = time.monotonic()
-            behind = False
             while live_space(root) == space and not is_paused(root):
-                ahead = engine.store.head(MATCH_LOG).number - reader.cluster_state().job
-                gathering = ahead and not behind and time.monotonic() - polled < _GATHER_SECONDS
-                if gathering or ahead >= _JOBS_AHEAD:
-                    self.tick(_WAIT_SECONDS if gathering else _LINGER_SECONDS)
+                if engine.store.head(MATCH_LOG).number - reader.cluster_state().job >= _JOBS_AHEAD:
+                    self.tick(_LINGER_SECONDS)
                 else:
-                    messages, polled = self._poll(consumer), time.monotonic()
-                    behind = len(messages) >= self.setup.config.kafka.batch_size
+                    messages, polled = self._poll(consumer, polled), time.monotonic()
+                    job = 0
                     for batch in batcher.batches(messages):
-                        _process(engine, batch)
+                        job = _process(engine, batch)
                         times.note(batch)
                     self.tick()
+                    if job and len(messages) < self.setup.config.kafka.batch_size:
+                        self._gather(reader, job)
                 if time.monotonic() - chores > _SECONDS_BETWEEN_CHORES:
                     if streams.outdated() or _rewound(reader, batcher):
                         return
                     _show_progress(consumer, streams, batcher)
                     chores = time.monotonic()
 
-    def _poll(self, consumer: Any) -> list[Any]:
-        return list(
-            filter(is_data, consumer.consume(self.setup.config.kafka.batch_size, _LINGER_SECONDS))
-        )
+    def _poll(self, consumer: Any, last: float) -> list[Any]:
+        """Time since the last poll counts as lingering, since changes have gathered in it."""
+        size = self.setup.config.kafka.batch_size
+        messages = consumer.consume(size, max(0, last + _LINGER_SECONDS - time.monotonic()))
+        return list(filter(is_data, messages or consumer.consume(size, _LINGER_SECONDS)))
+
+    def _gather(self, reader: Reader, job: int) -> None:
+        deadline = time.monotonic() + _GATHER_SECONDS
+        while reader.cluster_state().job < job and time.monotonic() < deadline:
+            self.tick(_WAIT_SECONDS)
 
 
 class UnreadableTimes:
@@ -140,9 +145,10 @@ class UnreadableTimes:
             )
 
 
-def _process(engine: Engine, batch: Batch) -> None:
+def _process(engine: Engine, batch: Batch) -> int:
+    """Returns the number of the batch's job."""
     with metrics.BATCH_SECONDS.labels("match").time():
-        engine.match.process(batch)
+        job, _ = engine.match.process(batch)
     before, after = engine.match.counted
     metrics.CHANGES.inc(after.changes - before.changes)
     metrics.CANDIDATES.inc(after.candidates - before.candidates)
@@ -153,6 +159,7 @@ def _process(engine: Engine, batch: Batch) -> None:
         # At each doubling, so that one wrong producer cannot flood the log.
         if after.strays.bit_length() > before.strays.bit_length():
             log.warning("a record came on two partitions", extra=facts(so_far=after.strays))
+    return job.number
 
 
 def _rewound(reader: Reader, batcher: Batcher) -> bool:
