@@ -17,12 +17,6 @@ from tests.support.manual import PAGES, page
 from tests.support.servers import ROOT
 
 LIST = Path(__file__).with_name("public.txt")
-# Other folders of the package use these, so they have no underscore.
-INTERNAL = {
-    "Change": {"fields_over", "keep"},
-    "Decision": {"sides"},
-    "FieldType": {"lists", "parts", "split", "views"},
-}
 INTERNAL_TOPICS = {"checkpoints", "models"}
 MESSAGES = ("assignment", "change", "control", "dead-letter", "decision", "edge", "entity", "event")
 
@@ -40,7 +34,7 @@ def attributes(name):
     found = {attribute for base in own for attribute in vars(base)}
     if dataclasses.is_dataclass(kind):
         found |= {field.name for field in dataclasses.fields(kind)}
-    return sorted(a for a in found - INTERNAL.get(name, set()) if not a.startswith("_"))
+    return sorted(a for a in found if not a.startswith("_"))
 
 
 def python():

@@ -67,13 +67,6 @@ class Decision:
             digest = blake2b(json.dumps(self.to_dict()).encode(), digest_size=7)
             object.__setattr__(self, "id", f"d{digest.hexdigest()}")
 
-    @property
-    def sides(self) -> tuple[tuple[RecordId, ...], tuple[RecordId, ...]]:
-        """The two sets of records that a link joins, or that an unlink or a detach parts."""
-        if self.type == "detach":
-            return self.records, self.others
-        return self.records[:1], self.records[1:]
-
     def to_dict(self) -> dict[str, Any]:
         """The message on the `decisions` topic."""
         message: dict[str, Any] = {"v": DECISION_FORMAT, "id": self.id, "type": self.type}
@@ -111,6 +104,13 @@ class Ruling(NamedTuple):
     decision: Decision
     status: Status
     note: str = ""
+
+
+def sides_of(decision: Decision) -> tuple[tuple[RecordId, ...], tuple[RecordId, ...]]:
+    """The two sets of records that a link joins, or that an unlink or a detach parts."""
+    if decision.type == "detach":
+        return decision.records, decision.others
+    return decision.records[:1], decision.records[1:]
 
 
 def _require_text(name: str, value: object) -> None:

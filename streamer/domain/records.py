@@ -73,8 +73,6 @@ class Change:
     record: RecordId
     fields: Fields | None
     version: int | None = None
-    # Fields that the sender could not supply. They keep their stored values.
-    keep: tuple[str, ...] = ()
 
     @classmethod
     def upsert(
@@ -93,9 +91,16 @@ class Change:
         """Remove a record. Deleting an unknown record does nothing."""
         return cls(_identity(source, id), None, _checked_version(version))
 
+
+@dataclass(frozen=True, slots=True)
+class PartialChange(Change):
+    """An upsert whose sender could not supply the fields in `keep`. Those stay as stored."""
+
+    keep: tuple[str, ...] = ()
+
     def fields_over(self, stored: Fields | None) -> Fields | None:
         """The record's fields after this change: its own, and the kept ones that still fit."""
-        if self.fields is None or not self.keep or not stored:
+        if self.fields is None or not stored:
             return self.fields
         fields, room = dict(self.fields), limits.RECORD_BYTES - json_size(self.fields)
         for name in self.keep:

@@ -83,7 +83,7 @@ def dumped_changes(reader: Source, row: dict[str, Any], source: str) -> list[Cha
         decoded = reader.changes(unwrapped(row), lambda: None, False)
     except MISSHAPEN as error:
         raise _misshapen(error) from None
-    changes = [change for change in decoded if isinstance(change, Change) and not change.keep]
+    changes = [change for change in decoded if type(change) is Change]
     if len(changes) < len(decoded):
         raise InputError(
             "a truncate or an unavailable value cannot come from a file; send it through Kafka"

@@ -11,7 +11,7 @@ from itertools import combinations
 from streamer.domain.config import Config
 from streamer.domain.records import Fields, Value
 from streamer.matching.fields import IGNORE, field_type
-from streamer.matching.fields.base import FieldType, Level
+from streamer.matching.fields.base import FullType, Level
 from streamer.matching.fields.dates import BIRTH_DATE, DATE
 from streamer.matching.fields.people import NAME
 from streamer.matching.fields.places import COORDINATES
@@ -31,7 +31,7 @@ class Column:
     """One comparison: a type, and how to get its cleaned value from a record."""
 
     name: str
-    type: FieldType
+    type: FullType
     fields: tuple[str, ...]
     read: Read
 
@@ -115,7 +115,7 @@ def _name_columns(left: dict[str, Field]) -> list[Column]:
 
 
 def _joined(
-    left: dict[str, Field], types: Sequence[str], between: str, kind: FieldType
+    left: dict[str, Field], types: Sequence[str], between: str, kind: FullType
 ) -> list[Column]:
     found = [[field for field in left.values() if field.type.name == name] for name in types]
     if any(len(fields) != 1 for fields in found):

@@ -1,7 +1,7 @@
 from collections.abc import Callable, Collection
 
 from streamer.domain.records import Fields
-from streamer.matching.fields.base import FieldType
+from streamer.matching.fields.base import FullType
 
 _Read = Callable[[Fields], str]
 
@@ -9,8 +9,8 @@ LONGEST_VALUE: int
 
 class Field:
     name: str
-    type: FieldType
-    def __init__(self, name: str, kind: FieldType, placeholders: Collection[str]) -> None: ...
+    type: FullType
+    def __init__(self, name: str, kind: FullType, placeholders: Collection[str]) -> None: ...
     def canonical(self, value: str) -> str: ...
     def is_listed(self, value: str) -> bool: ...
     def read(self, fields: Fields) -> str: ...

@@ -10,7 +10,7 @@ from hashlib import blake2b
 from typing import NamedTuple
 
 from streamer.clustering.marks import UNMARKED, Mark
-from streamer.domain.decisions import Decision, Ruling
+from streamer.domain.decisions import Decision, Ruling, sides_of
 from streamer.stages import tables
 from streamer.stages.store import Store
 from streamer.stages.tables import pack, unpack
@@ -216,7 +216,7 @@ def unpack_ruling(row: bytes) -> tuple[int, Ruling]:
 
 
 def _keys(decision: Decision) -> list[list[str]]:
-    return [sorted(record.key for record in side) for side in decision.sides]
+    return [sorted(record.key for record in side) for side in sides_of(decision)]
 
 
 def _chain(group: Mapping[str, tuple[str, str] | None], key: str) -> list[str]:

@@ -13,7 +13,7 @@ from itertools import zip_longest
 
 from streamer.clustering.marks import UNMARKED
 from streamer.domain.errors import ConflictError, StreamerError
-from streamer.domain.records import Fields, Record, RecordId
+from streamer.domain.records import Fields, PartialChange, Record, RecordId
 from streamer.domain.weights import DIGEST_BYTES, NODE_BYTES, Node
 from streamer.stages import tables
 from streamer.stages.book import Book
@@ -186,7 +186,8 @@ class MatchStage:
                 state.stale += 1
                 continue
             if fields is not None:
-                fields = change.fields_over(stored.fields) or fields
+                if isinstance(change, PartialChange):
+                    fields = change.fields_over(stored.fields) or fields
                 if not fields.keys() <= columns.keys() and len(columns) < _MAX_COLUMNS:
                     columns.update(dict.fromkeys(fields))
             after[change.record] = StoredRecord(

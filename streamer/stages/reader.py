@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby, product
 from operator import itemgetter
 
-from streamer.domain.decisions import Ruling
+from streamer.domain.decisions import Ruling, sides_of
 from streamer.domain.records import Record, RecordId
 from streamer.stages import tables
 from streamer.stages.book import unpack_ruling
@@ -72,7 +72,7 @@ class Reader:
         pairs = {}
         for decision, status, _ in self.rulings():
             if status == "active":
-                ones, others = (side[:_LABELS_PER_SIDE] for side in decision.sides)
+                ones, others = (side[:_LABELS_PER_SIDE] for side in sides_of(decision))
                 for a, b in product(ones, others):
                     pairs[min(a, b), max(a, b)] = decision.type == "link"
         return [(a, b, match) for (a, b), match in pairs.items()]

@@ -8,7 +8,7 @@ import pytest
 from streamer.domain import limits
 from streamer.domain.config import Config
 from streamer.domain.errors import InputError
-from streamer.domain.records import Change, RecordId, Truncate
+from streamer.domain.records import Change, PartialChange, RecordId, Truncate
 from streamer.formats.messages import Decoder, encode_change
 from tests.support.debezium import encoded, envelope, struct, wrapped
 
@@ -262,7 +262,7 @@ def test_the_largest_record_fits_in_one_message_even_with_kept_values():
     id, source = "\1" * limits.ID_LENGTH, "\1" * limits.SOURCE_LENGTH
     change = Change.upsert(id, fields, source=source, version=-(2**63) + 1)
     assert len(encode_change(change) + change.record.key.encode()) < 999_000
-    keeping = Change(change.record, fields, keep=("e", "f"))
+    keeping = PartialChange(change.record, fields, keep=("e", "f"))
     assert keeping.fields_over({"e": "x" * 100, "f": "x"}) == fields | {"f": "x"}
 
 

@@ -6,7 +6,7 @@ from itertools import product
 import pytest
 
 from streamer import Change, Clusters, RecordId
-from streamer.domain.decisions import Decision
+from streamer.domain.decisions import Decision, sides_of
 from streamer.stages import tables
 from streamer.stages.jobs import Batch
 from streamer.stages.reader import Reader
@@ -79,7 +79,7 @@ def assert_decisions_bind(rulings, clusters):
     assert all(len(home) <= 1 for home in homes.values())
     for decision in active:
         if decision.type != "link":
-            assert all(homes[a].isdisjoint(homes[b]) for a, b in product(*decision.sides))
+            assert all(homes[a].isdisjoint(homes[b]) for a, b in product(*sides_of(decision)))
 
 
 @pytest.mark.parametrize(("seed", "window"), [(1, 1), (2, 2), (3, 32)])

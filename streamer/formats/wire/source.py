@@ -5,14 +5,13 @@ and a delete always names the same record as the upsert before it.
 """
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any, TypeAlias
 
 from streamer.domain import limits
 from streamer.domain.config import Config
 from streamer.domain.config.inputs import InputConfig
 from streamer.domain.errors import InputError
-from streamer.domain.records import Change, RecordId, Truncate
+from streamer.domain.records import Change, PartialChange, RecordId, Truncate
 from streamer.formats.wire import debezium
 from streamer.formats.wire.columns import ABSENT, composite_id, lookup, spelling
 from streamer.formats.wire.mapping import FieldMapping, Row, listed
@@ -206,7 +205,7 @@ class Source:
     def _upsert(self, source: Any, id: Any, row: Row, version: int | None, dated: bool) -> Change:
         fields, keep = self._mapping.available(row, dated)
         change = Change.upsert(id, fields, source=source, version=version)
-        return replace(change, keep=keep) if keep else change
+        return PartialChange(change.record, change.fields, change.version, keep) if keep else change
 
 
 def is_delete(operation: object) -> bool:

@@ -6,7 +6,7 @@ from importlib.metadata import entry_points
 
 from streamer.domain.errors import InputError
 from streamer.matching.fields import contacts, dates, numbers, people, places, prose
-from streamer.matching.fields.base import FieldType
+from streamer.matching.fields.base import FieldType, FullType
 
 ENTRY_POINT = "streamer.field_types"
 # The type of a field that is stored but never compared.
@@ -26,7 +26,7 @@ BUILT_IN = {
 }
 
 
-def field_type(name: str, field: str) -> FieldType:
+def field_type(name: str, field: str) -> FullType:
     """The type called `name`, which the config gives to `field`."""
     if kind := BUILT_IN.get(name) or _plugged_in(name):
         return kind
@@ -37,7 +37,7 @@ def field_type(name: str, field: str) -> FieldType:
 
 
 @cache
-def _plugged_in(name: str) -> FieldType | None:
+def _plugged_in(name: str) -> FullType | None:
     for point in entry_points(group=ENTRY_POINT, name=name):
         try:
             kind = point.load()
@@ -51,5 +51,5 @@ def _plugged_in(name: str) -> FieldType | None:
             raise InputError(
                 f"the type {name} has levels of its own, so give it a compare function"
             )
-        return kind
+        return FullType(kind.name, kind.clean, kind.levels, kind.compare, kind.role)
     return None

@@ -32,7 +32,7 @@ class Level(NamedTuple):
 
 @dataclass(frozen=True)
 class FieldType:
-    """How one kind of value is cleaned, compared and blocked."""
+    """How one kind of value is cleaned and compared."""
 
     name: str
     clean: Callable[[str], str]
@@ -42,11 +42,17 @@ class FieldType:
     compare: Callable[[str, str], int] | None = None
     """The index in `levels` for two unequal values. None compares weighted words."""
     role: Role = "context"
+
+
+@dataclass(frozen=True)
+class FullType(FieldType):
+    """A field type as matching uses it. Only a built-in one sets these."""
+
     views: Mapping[str, View] = field(default_factory=dict)
     """Fragments of a value that may serve in blocking keys, beside the whole."""
     lists: bool = False
     """Whether ";" separates several values."""
-    parts: tuple[tuple[str, "FieldType"], ...] = ()
+    parts: tuple[tuple[str, "FullType"], ...] = ()
     """Named parts that are compared in place of the whole."""
     split: Callable[[str], Sequence[str]] | None = None
     """The cleaned value of each part, from the raw value."""

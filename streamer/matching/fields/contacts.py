@@ -4,10 +4,7 @@ import re
 import unicodedata
 
 from streamer.matching.fields import comparisons
-from streamer.matching.fields.base import (
-    FieldType,
-    Level,
-)
+from streamer.matching.fields.base import FullType, Level
 from streamer.matching.fields.numerals import plain_code
 from streamer.matching.text import digits, is_filler, squeezed, wordset
 
@@ -57,7 +54,7 @@ def _clean_identifier(value: str) -> str:
     return "" if is_filler(code) else code.lstrip("0")
 
 
-PHONE = FieldType(
+PHONE = FullType(
     "phone",
     _clean_phone,
     (
@@ -71,7 +68,7 @@ PHONE = FieldType(
     {"end": lambda value: value[-7:]},
     lists=True,
 )
-EMAIL = FieldType(
+EMAIL = FullType(
     "email",
     _clean_email,
     (
@@ -86,7 +83,7 @@ EMAIL = FieldType(
     {"mailbox": _mailbox},
     lists=True,
 )
-URL = FieldType(
+URL = FullType(
     "url",
     _clean_url,
     (
@@ -99,7 +96,7 @@ URL = FieldType(
     views={"site": _host},
     lists=True,
 )
-IDENTIFIER = FieldType(
+IDENTIFIER = FullType(
     "identifier",
     _clean_identifier,
     (

@@ -4,10 +4,7 @@ import re
 from dataclasses import replace
 
 from streamer.matching.fields import comparisons
-from streamer.matching.fields.base import (
-    FieldType,
-    Level,
-)
+from streamer.matching.fields.base import FullType, Level
 from streamer.matching.fields.numbers import NUMBER
 from streamer.matching.fields.numerals import plain_digits
 from streamer.matching.text import words, wordset
@@ -86,7 +83,7 @@ def _clean_year(value: str) -> str:
     return str(_full_year(int(numbers[-1]))) if numbers and len(numbers[-1]) == 2 else ""
 
 
-BIRTH_DATE = FieldType(
+BIRTH_DATE = FullType(
     "birth_date",
     _clean_date,
     (
@@ -119,7 +116,7 @@ DATE = replace(
         )
     ),
 )
-YEAR = FieldType(
+YEAR = FullType(
     "year",
     _clean_year,
     (

@@ -3,10 +3,7 @@
 import re
 
 from streamer.matching.fields import comparisons
-from streamer.matching.fields.base import (
-    FieldType,
-    Level,
-)
+from streamer.matching.fields.base import FullType, Level
 from streamer.matching.fields.numerals import plain_amount
 from streamer.matching.text import plain, squeezed
 
@@ -78,13 +75,13 @@ def _clean_duration(value: str) -> str:
     return str(round(seconds)) if seconds >= 1 else ""
 
 
-NUMBER = FieldType(
+NUMBER = FullType(
     "number",
     _clean_number,
     (Level("exact", 0.85, 0.03, 1), Level("one typo", 0.06, 0.15), Level("different", 0.09, 0.82)),
     comparisons.numbers,
 )
-QUANTITY = FieldType(
+QUANTITY = FullType(
     "quantity",
     _clean_quantity,
     (
@@ -96,7 +93,7 @@ QUANTITY = FieldType(
     ),
     comparisons.quantities,
 )
-DURATION = FieldType(
+DURATION = FullType(
     "duration",
     _clean_duration,
     (
@@ -108,7 +105,7 @@ DURATION = FieldType(
     comparisons.durations,
     views={"rounded": lambda value: value[:-1]},
 )
-CATEGORY = FieldType(
+CATEGORY = FullType(
     "category",
     plain,
     (

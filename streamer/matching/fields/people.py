@@ -5,11 +5,7 @@ from functools import cache
 from itertools import filterfalse
 
 from streamer.matching.fields import comparisons
-from streamer.matching.fields.base import (
-    ENDS,
-    FieldType,
-    Level,
-)
+from streamer.matching.fields.base import ENDS, FullType, Level
 from streamer.matching.text import plain, real_words, squeezed, words, wordset
 
 _HONORIFICS = wordset("mr mrs ms miss mx dr prof sir dame rev herr frau mme mlle sra phd md esq")
@@ -95,10 +91,10 @@ _GIVEN_LEVELS = (
     Level("similar", 0.02, 0.006),
     Level("different", 0.01, 0.98),
 )
-GIVEN_NAME = FieldType(
+GIVEN_NAME = FullType(
     "given_name", _clean_given, _GIVEN_LEVELS, _COMPARE_GIVEN, "given", {"start": ENDS["start"]}
 )
-MIDDLE_NAME = FieldType(
+MIDDLE_NAME = FullType(
     "middle_name",
     plain,
     (
@@ -112,7 +108,7 @@ MIDDLE_NAME = FieldType(
     _COMPARE_GIVEN,
     "own",
 )
-SURNAME = FieldType(
+SURNAME = FullType(
     "surname",
     _clean_surname,
     (
@@ -126,7 +122,7 @@ SURNAME = FieldType(
     "family",
     ENDS,
 )
-NAME = FieldType(
+NAME = FullType(
     "name",
     lambda value: " ".join(_name_words(value)),
     SURNAME.levels,
@@ -135,7 +131,7 @@ NAME = FieldType(
     parts=(("given", GIVEN_NAME), ("middle", MIDDLE_NAME), ("surname", SURNAME)),
     split=_split_name,
 )
-GENDER = FieldType(
+GENDER = FullType(
     "gender",
     _clean_gender,
     (Level("exact", 0.97, 0.5, 1), Level("different", 0.03, 0.5)),

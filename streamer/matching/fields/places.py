@@ -4,10 +4,7 @@ import re
 from dataclasses import replace
 
 from streamer.matching.fields import comparisons
-from streamer.matching.fields.base import (
-    FieldType,
-    Level,
-)
+from streamer.matching.fields.base import FullType, Level
 from streamer.matching.fields.numbers import CATEGORY, NUMBER
 from streamer.matching.fields.prose import WORD_VIEWS, word_levels
 from streamer.matching.text import is_filler, real_words, spellings, squeezed, wordset
@@ -90,7 +87,7 @@ HOUSE_NUMBER = replace(
     ),
 )
 _UNIT = replace(HOUSE_NUMBER, name="unit", role="context", levels=NUMBER.levels)
-_STREET = FieldType(
+_STREET = FullType(
     "street",
     _clean_address,
     word_levels((0.64, 0.05, 0.07, 0.05, 0.03, 0.02, 0.01, 0.06, 0.07), 5e-4),
@@ -103,7 +100,7 @@ ADDRESS = replace(
     parts=(("number", HOUSE_NUMBER), ("street", _STREET), ("unit", _UNIT)),
     split=_split_address,
 )
-POSTCODE = FieldType(
+POSTCODE = FullType(
     "postcode",
     _clean_postcode,
     (
@@ -128,7 +125,7 @@ PLACE = replace(
         Level("different", 0.09, 0.976),
     ),
 )
-COORDINATES = FieldType(
+COORDINATES = FullType(
     "coordinates",
     _clean_coordinates,
     (

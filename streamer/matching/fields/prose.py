@@ -4,10 +4,7 @@ import re
 from collections.abc import Sequence
 
 from streamer.matching.fields import comparisons
-from streamer.matching.fields.base import (
-    FieldType,
-    Level,
-)
+from streamer.matching.fields.base import FullType, Level
 from streamer.matching.text import real_words, spellings, wordset
 
 LEGAL_FORMS = wordset(
@@ -86,32 +83,32 @@ def _clean_codes(value: str) -> str:
 
 WORD_VIEWS = {"start": lambda value: value[:8], "end": lambda value: value[-8:]}
 
-COMPANY = FieldType(
+COMPANY = FullType(
     "company",
     _clean_company,
     word_levels((0.6, 0.06, 0.12, 0.07, 0.04, 0.025, 0.015, 0.06, 0.01), 2e-5),
     role="company",
     views=WORD_VIEWS,
 )
-TITLE = FieldType(
+TITLE = FullType(
     "title",
     _clean_text,
     word_levels((0.6, 0.14, 0.1, 0.06, 0.03, 0.015, 0.005, 0.045, 0.005), 1e-5),
     role="title",
     views=WORD_VIEWS,
 )
-NAMES = FieldType(
+NAMES = FullType(
     "names",
     _clean_names,
     word_levels((0.5, 0.1, 0.12, 0.08, 0.06, 0.04, 0.02, 0.03, 0.05), 3e-4),
 )
-TEXT = FieldType(
+TEXT = FullType(
     "text",
     _clean_text,
     word_levels((0.45, 0.06, 0.07, 0.06, 0.05, 0.05, 0.05, 0.04, 0.17), 1e-3),
     views=WORD_VIEWS,
 )
-CODES = FieldType(
+CODES = FullType(
     "codes",
     _clean_codes,
     (

@@ -5,7 +5,7 @@ from hashlib import blake2b
 
 import msgpack
 
-from streamer.domain.records import Change, Record, RecordId
+from streamer.domain.records import Change, PartialChange, Record, RecordId
 
 MOST_RECORDS = 100_000
 _MOST_BYTES = 200_000_000
@@ -56,7 +56,7 @@ class Sample:
         if version is not None and change.version is not None and change.version < version:
             return
         fields = change.fields
-        if fields is not None and change.keep and old:
+        if fields is not None and old and isinstance(change, PartialChange):
             fields = {k: v for k, v in msgpack.unpackb(old).items() if k in change.keep} | fields
         row = None if fields is None else msgpack.packb(fields)
         self._rows[change.record] = rank, version if change.version is None else change.version, row

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from pydantic import BaseModel, Field
 
+from streamer.domain.decisions import sides_of
 from streamer.domain.records import Record
 from streamer.local.answers import PairExplanation, percent
 from streamer.local.explain import explain_pair
@@ -50,7 +51,8 @@ def why(call: Call, ask: Placing) -> Why:
     # A person's decision is the reason, whichever member is the most similar.
     inside = {id for ids in others.values() for id in ids}
     for decision in witness.book.naming([record.id.key]):
-        opposite = decision.sides[record.id in decision.sides[0]]
+        first, second = sides_of(decision)
+        opposite = second if record.id in first else first
         if (decision.type == "link") == (home == ask.cluster):
             partner = min(inside.intersection(opposite), default=partner)
     pair = explain_pair(view.engine, record.id, partner)
