@@ -70,7 +70,7 @@ def adjust(timeline: Timeline, labels: Indexes, strength: float) -> Indexes:
         seen.add(labels.tobytes())
         own = np.unique(labels, return_inverse=True)[1]
         similarity, _ = estimate(timeline, np.eye(own.max() + 1)[own], strength)
-        labels = _likeliest(timeline, similarity, own)
+        labels = _likeliest(similarity, own)
     return labels
 
 
@@ -86,10 +86,10 @@ def adjust_probabilities(
         before, evidence = evidence, np.divide(similarity, total, evidence.copy(), where=total > 0)
         if np.abs(evidence - before).max() < _SETTLED:
             break
-    return _likeliest(timeline, evidence, evidence.argmax(axis=1))
+    return _likeliest(evidence, evidence.argmax(axis=1))
 
 
-def _likeliest(timeline: Timeline, similarity: Floats, own: Indexes) -> Indexes:
+def _likeliest(similarity: Floats, own: Indexes) -> Indexes:
     """Each record's best cluster, its own on a tie, numbered by the cluster's first record."""
     records = np.arange(len(own))
     stays = similarity[records, own] >= similarity.max(axis=1)

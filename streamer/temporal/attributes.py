@@ -1,6 +1,5 @@
 """What temporal linkage compares, and what it presumes of each type of field."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, TypeAlias
@@ -8,29 +7,15 @@ from typing import Literal, NamedTuple, TypeAlias
 from streamer.domain.config import Config
 from streamer.domain.errors import InputError
 from streamer.domain.records import Record
-from streamer.temporal.lists import items_of, listed
+from streamer.temporal.lists import is_listed
+from streamer.temporal.name_fields import name_fields
 
 # A whole value, a bag of words, several values at once, or a surname.
 Kind: TypeAlias = Literal["value", "words", "list", "surname"]
 
-NAME_TYPES = ("name", "given_name", "middle_name", "surname")
-_PART_SIGNS = {
-    "given_name": ("first", "given", "forename"),
-    "middle_name": ("middle",),
-    "surname": ("last", "family", "surname"),
-}
-_NAME_HEADERS = ("name", "person", "author", "inventor")
-# Headers for the names of those around the person whom a record is about.
-_OTHER_PARTY = re.compile(
-    "assignee|attorney|lawyer|agent|examiner|employer|company|organi[sz]ation|spouse|mother|father"
-    "|co[-_ ]?(?:inventor|author)"
-)
-# Here "first" is a place in a list of people, and no part of a name.
-_RANK = re.compile("(?:first|last)[-_ ]?(?:author|inventor)")
 # A token has eight bits to say which attribute it belongs to.
 _MOST_ATTRIBUTES = 255
 _DEFAULT_YEARS = 40
-_LISTED_SHARE = 0.15
 
 
 class Weighing(NamedTuple):
@@ -100,41 +85,6 @@ class Attribute:
         self.weighing = Weighing(*self.weighing)
 
 
-def name_fields(config: Config, time: str | None, records: Sequence[Record]) -> dict[str, str]:
-    """The field that holds the whole name, or each part of it, by type."""
-    usable = [name for name in config.fields if name != time]
-    own = [name for name in usable if not _OTHER_PARTY.search(name.lower())]
-    return _name_among(own, config, records) or _name_among(usable, config, records)
-
-
-def _name_among(names: list[str], config: Config, records: Sequence[Record]) -> dict[str, str]:
-    found: dict[str, str] = {}
-    # Of two fields of one type, "name" is a better guess than "file_name".
-    for name in sorted(
-        names,
-        key=lambda n: (config.fields[n].type == "names", "name" not in n.lower(), len(n), n),
-    ):
-        part = _name_part(name, config.fields[name].type, bool(records))
-        if part and not _is_listed(name, config.fields[name].type, records):
-            found.setdefault(part, name)
-    if "surname" in found and "name" in found and config.fields[found["name"]].type != "name":
-        del found["name"]
-    return found if found.keys() & {"name", "surname"} else {}
-
-
-def _name_part(header: str, type: str, sampled: bool) -> str | None:
-    """Everything rests on the name, so a header that says "name" outweighs a loose type."""
-    header = _RANK.sub("", header.lower())
-    if type in ("name", "names", "text") and "name" in header:
-        for part, signs in _PART_SIGNS.items():
-            if any(sign in header for sign in signs):
-                return part
-    # Records can show that a field for several names holds only one.
-    if (type == "names" and sampled) or (type == "text" and header in _NAME_HEADERS):
-        return "name"
-    return type if type in NAME_TYPES else None
-
-
 def plan(
     config: Config, time: str | None, records: Sequence[Record], unit: float
 ) -> list[Attribute]:
@@ -146,7 +96,7 @@ def plan(
     for name, settings in sorted(config.fields.items()):
         if settings.type != "ignore" and name != time and name not in named.values():
             presumed = _BY_TYPE.get(settings.type, _PASSING)
-            if _is_listed(name, settings.type, records):
+            if is_listed(name, settings.type, records):
                 presumed = _LIST
             if settings.type in ("email", "phone"):
                 presumed = _CONTACT._replace(kind=presumed.kind)
@@ -168,12 +118,3 @@ def _attribute(name: str, type: str, presumed: Presumed, unit: float) -> Attribu
         curve = [round(1 - 0.5 ** (gap * unit / half_life), 4) for gap in range(_DEFAULT_YEARS)]
     fixed = half_life is None and kind == "value"
     return Attribute(name, type, kind, weighing, curve, personal=personal, fixed=fixed)
-
-
-def _is_listed(name: str, type: str, records: Sequence[Record]) -> bool:
-    values = [value for record in records if (value := record.fields.get(name))]
-    texts = (";".join(items_of(value)) for value in values)
-    # In prose a bar is punctuation.
-    prose = type in ("title", "text", "address")
-    several = sum(";" in text if prose else len(listed(text)) > 1 for text in texts)
-    return several > _LISTED_SHARE * len(values)

@@ -5,9 +5,9 @@ A list's items are equal or not, once cleaned, so equation 2.5 needs no threshol
 
 import numpy as np
 
-from streamer.temporal.compare import HIGH, LOW, Comparison, Floats
+from streamer.temporal.compare import HIGH, Comparison, Floats, sameness
+from streamer.temporal.decay import decay_at
 from streamer.temporal.knowledge import Knowledge
-from streamer.temporal.odds import decay_at
 
 LIST_WEIGHT = 0.3
 # Lists count only for a pair that is this similar without them.
@@ -16,7 +16,7 @@ _NEAR_NAME = 0.9
 
 
 def attribute_weight(similarity: Floats, agreement: Floats, disagreement: Floats) -> Floats:
-    same = np.where(similarity > HIGH, 1, np.where(similarity < LOW, 0, similarity))
+    same = sameness(similarity)
     return np.where(similarity < 0, 0, 1 - same * agreement - (1 - same) * disagreement)
 
 

@@ -3,7 +3,7 @@
 from html import escape
 
 from streamer.temporal.attributes import Attribute
-from streamer.temporal.explain import duration
+from streamer.temporal.times import duration
 
 _WIDTH, _HEIGHT, _LEFT, _TOP = 360, 150, 44, 30
 _LEAST_GAPS, _MOST_GAPS = 5, 30

@@ -34,6 +34,11 @@ class Comparison(NamedTuple):
     names: Floats
 
 
+def sameness(similarity: Floats) -> Floats:
+    """1 for values that are the same, 0 for different ones, and their similarity in between."""
+    return np.where(similarity > HIGH, 1, np.where(similarity < LOW, 0, similarity))
+
+
 class Comparer:
     def __init__(self, knowledge: Knowledge) -> None:
         self._attributes = knowledge.attributes

@@ -14,6 +14,10 @@ from itertools import accumulate, combinations, groupby
 from math import comb
 from typing import NamedTuple, TypeAlias
 
+import numpy as np
+
+from streamer.temporal.compare import Floats
+
 Curve: TypeAlias = list[float]
 
 
@@ -114,6 +118,11 @@ def agreement_decay(lives: Sequence[Life], method: str, trust: float = 0.0) -> C
     distances, unshared = span_distances(lives, method)
     within = _running_total(distances, max((n + 1 for n, _ in distances), default=1))
     return _shares(within, [within[-1] + unshared] * len(within), [0.0], trust)
+
+
+def decay_at(curve: Sequence[float], gaps: Floats, unit: float) -> Floats:
+    """The curve's value at gaps in years. `unit` is the years in one of its steps."""
+    return np.interp(gaps, unit * np.arange(len(curve)), curve)
 
 
 def _running_total(bag: Iterable[tuple[int, float]], gaps: int) -> list[float]:

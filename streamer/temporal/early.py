@@ -7,7 +7,7 @@ cluster has had, and a record with a gap in an attribute leaves that attribute's
 import numpy as np
 
 from streamer.domain.weights import Indexes
-from streamer.temporal.compare import HIGH, LOW, Comparison, Floats
+from streamer.temporal.compare import Comparison, Floats, sameness
 from streamer.temporal.timeline import Timeline
 
 
@@ -46,7 +46,7 @@ class Signatures:
         present = np.array([bool(value) for value in self._timeline.profiles[record].values])
         time = self._timeline.times[record]
         if not np.isnan(time):
-            same = np.where(alike > HIGH, 1, np.where(alike < LOW, 0, alike))
+            same = sameness(alike)
             members = np.flatnonzero(self.labels[:record] == cluster)
             self.holds[np.ix_(present & (same == 0) & ~self._listed, members)] = False
             began = same * np.nan_to_num(self.earliest[:, cluster]) + (1 - same) * time

@@ -2,26 +2,13 @@
 
 import numpy as np
 
-from streamer.temporal.attributes import NAME_TYPES, Attribute
+from streamer.temporal.attributes import Attribute
 from streamer.temporal.compare import HIGH, Comparison, Floats
+from streamer.temporal.decay import decay_at
 from streamer.temporal.knowledge import Knowledge
-from streamer.temporal.odds import Odds, decay_at
-
-_DAYS = 365.25
-
-
-def duration(years: float) -> str:
-    """
-    >>> duration(1), duration(4.26), duration(0.25), duration(0.01)
-    ('1 year', '4.3 years', '3 months', '4 days')
-    """
-    if years >= 0.99:
-        count, unit = round(years, 1), "year"
-    elif years >= 0.08:
-        count, unit = round(years * 12), "month"
-    else:
-        count, unit = round(years * _DAYS), "day"
-    return f"{count:g} {unit}{'' if count == 1 else 's'}"
+from streamer.temporal.name_fields import NAME_TYPES
+from streamer.temporal.odds import Odds
+from streamer.temporal.times import duration
 
 
 def reasons(

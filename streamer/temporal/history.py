@@ -8,7 +8,7 @@ from typing import NamedTuple
 from streamer.domain.records import Record, RecordId
 from streamer.temporal.compare import HIGH
 from streamer.temporal.knowledge import Knowledge
-from streamer.temporal.lists import items_of, listed
+from streamer.temporal.lists import listed, text_of
 from streamer.temporal.profiles import stems, time_of
 
 # A new spelling is compared with this many values before it.
@@ -43,9 +43,9 @@ def history(
     seen = defaultdict(list)
     for id, fields in records:
         when = time_of(fields, time)
-        written = ";".join(items_of(fields.get(time))).strip()
+        written = text_of(fields.get(time)).strip()
         for name in fields.keys() - {time}:
-            text = ";".join(items_of(fields[name]))
+            text = text_of(fields[name])
             for value in listed(text, name in people) if kinds.get(name) == "list" else [text]:
                 if canonical(name, value):
                     seen[name].append(_Sighting(when or 0.0, written, value.strip(), id))

@@ -6,7 +6,8 @@ from typing import Any
 
 from streamer.domain.config import Config
 from streamer.domain.records import Record
-from streamer.temporal.attributes import Attribute, name_fields, plan
+from streamer.temporal.attributes import Attribute, plan
+from streamer.temporal.name_fields import name_fields
 
 
 @dataclass

@@ -23,6 +23,7 @@ from streamer.temporal.matcher import TemporalMatcher
 from streamer.temporal.profiles import Profile, time_of
 from streamer.temporal.rarity import count_rarities
 from streamer.temporal.solver import Binder
+from streamer.temporal.times import DAYS_A_YEAR
 
 _UNSEEN_RECORDS = 100
 _SAMPLE = 10_000
@@ -32,7 +33,7 @@ _TRUST, _AGREEMENT_TRUST = 20.0, 200.0
 _ENTITIES_FOR_AGREEMENT = 400
 _SPAN_PAIRS_FOR_AGREEMENT = 500_000
 _LONGEST_CURVE = 120
-_UNITS = (1.0, 1 / 12, 1 / 365.25)
+_UNITS = (1.0, 1 / 12, 1 / DAYS_A_YEAR)
 _STEPS_WANTED = 6
 
 

@@ -19,7 +19,7 @@ from streamer.temporal.compare import Comparer, Comparison, Floats
 from streamer.temporal.explain import reasons
 from streamer.temporal.keys import blocking_keys
 from streamer.temporal.knowledge import Knowledge
-from streamer.temporal.lists import items_of
+from streamer.temporal.lists import text_of
 from streamer.temporal.odds import Odds
 from streamer.temporal.profiles import Cleaner, Profile
 
@@ -110,8 +110,7 @@ class TemporalMatcher:
         rows = []
         for fields, level, bits in reasons(self.knowledge, found, gaps, timed, self._time or ""):
             left, right = (
-                " ".join(filter(None, (";".join(items_of(r.fields.get(f))) for f in fields)))
-                for r in (a, b)
+                " ".join(filter(None, (text_of(r.fields.get(f)) for f in fields))) for r in (a, b)
             )
             rows.append(Evidence(" + ".join(fields) or "prior", left, right, level, bits))
         if isinstance(self.measure, Average):

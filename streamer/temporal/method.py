@@ -12,13 +12,13 @@ from streamer.domain.errors import InputError
 from streamer.domain.records import Record, RecordId
 from streamer.matching.model import Model
 from streamer.temporal.charts import decay_chart
-from streamer.temporal.explain import duration
+from streamer.temporal.decay import decay_at
 from streamer.temporal.knowledge import Knowledge
 from streamer.temporal.learn import learn_knowledge
 from streamer.temporal.matcher import TemporalMatcher
-from streamer.temporal.odds import decay_at
 from streamer.temporal.profiles import time_of, unreadable_time
 from streamer.temporal.solver import Binder
+from streamer.temporal.times import duration
 
 Section: TypeAlias = Mapping[str, Any] | None
 

@@ -11,11 +11,10 @@ gives bits for four features, with weights that are learned:
 - *difference*: for a difference, whatever the gap.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from streamer.temporal.compare import Comparison, Floats, Mask
+from streamer.temporal.decay import decay_at
 from streamer.temporal.knowledge import Knowledge
 
 USUAL_NAME_BITS = 18.0
@@ -27,10 +26,6 @@ _LEAST_FOR_NAME, _MOST_FOR_NAME = -8.0, 4.0
 _LONGEST_GAP = 40.0
 # What a shared given name is worth, for each bit of rarity, once the surname has changed.
 _GIVEN_ALONE = 0.5
-
-
-def decay_at(curve: Sequence[float], gaps: Floats, unit: float) -> Floats:
-    return np.interp(gaps, unit * np.arange(len(curve)), curve)
 
 
 def probability(bits: Floats) -> Floats:

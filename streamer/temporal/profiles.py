@@ -12,7 +12,8 @@ from streamer.matching.fields.people import GIVEN_NAME, NAME, SURNAME
 from streamer.matching.text import real_words, words, wordset
 from streamer.temporal.attributes import Attribute
 from streamer.temporal.knowledge import Knowledge
-from streamer.temporal.lists import items_of, listed
+from streamer.temporal.lists import items_of, listed, text_of
+from streamer.temporal.name_fields import NAME_TYPES
 from streamer.temporal.names import QUARTERS, Name
 from streamer.temporal.times import parse_time
 
@@ -54,7 +55,7 @@ def unreadable_time(fields: Fields, column: str | None) -> str:
     """The time as it is written, if one is given and cannot be read."""
     if time_of(fields, column) is not None:
         return ""
-    return ";".join(items_of(fields.get(column or ""))).strip()
+    return text_of(fields.get(column or "")).strip()
 
 
 def stems(text: str) -> list[str]:
@@ -84,7 +85,7 @@ class Cleaner:
         values = [
             name.surname
             if attribute.kind == "surname"
-            else self._value(index, ";".join(items_of(fields.get(attribute.name))))
+            else self._value(index, text_of(fields.get(attribute.name)))
             for index, attribute in enumerate(self._attributes)
         ]
         own = {_person(name), name.given, name.surname}
@@ -102,7 +103,7 @@ class Cleaner:
         )
 
     def _name(self, fields: Fields) -> Name:
-        texts = dict.fromkeys(("name", "given_name", "middle_name", "surname"), "")
+        texts = dict.fromkeys(NAME_TYPES, "")
         for kind, field in self._name_fields.items():
             text = " ".join(items_of(fields.get(field)))[:_LONGEST_VALUE]
             texts[kind] = text if text and self._canonical(field, text) else ""

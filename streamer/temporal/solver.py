@@ -69,10 +69,8 @@ class Binder:
             return partition(timeline.weights, timeline.sizes)
         if settings.binding == "pooled":
             return pooled(timeline)
-        if settings.binding == "early" or (settings.binding, settings.start) == (
-            "adjusted",
-            "early",
-        ):
+        first = settings.start if settings.binding == "adjusted" else settings.binding
+        if first == "early":
             labels = early(timeline)
         else:
             delete = edge_deletion(settings, timeline.threshold)
@@ -82,11 +80,9 @@ class Binder:
             if settings.binding == "probabilistic":
                 return adjust_probabilities(timeline, evidence, settings.continuity, delete)
             labels = decide(evidence, timeline.apart)
-        return (
-            adjust(timeline, labels, settings.continuity)
-            if settings.binding == "adjusted"
-            else labels
-        )
+        if settings.binding == "adjusted":
+            return adjust(timeline, labels, settings.continuity)
+        return labels
 
 
 def _obeying(timeline: Timeline, labels: Indexes) -> Indexes:

@@ -1,4 +1,7 @@
-"""Reads years, dates and timestamps onto one scale: years, with a fraction."""
+"""Reads years, dates and timestamps onto one scale: years, with a fraction.
+
+It also puts a length of time on that scale into words.
+"""
 
 import re
 from calendar import isleap
@@ -6,6 +9,7 @@ from datetime import UTC, datetime, timedelta
 from email.utils import parsedate_to_datetime
 from functools import lru_cache
 
+DAYS_A_YEAR = 365.25
 # Databases write years such as 0001 and 9999 for "unknown".
 _FIRST_YEAR, _LAST_YEAR = 1000, 2999
 _EPOCH = datetime(1970, 1, 1)
@@ -64,6 +68,20 @@ def parse_time(text: str) -> float | None:
     else:
         return None
     return years if _FIRST_YEAR <= years < _LAST_YEAR + 1 else None
+
+
+def duration(years: float) -> str:
+    """
+    >>> duration(1), duration(4.26), duration(0.25), duration(0.01)
+    ('1 year', '4.3 years', '3 months', '4 days')
+    """
+    if years >= 0.99:
+        count, unit = round(years, 1), "year"
+    elif years >= 0.08:
+        count, unit = round(years * 12), "month"
+    else:
+        count, unit = round(years * DAYS_A_YEAR), "day"
+    return f"{count:g} {unit}{'' if count == 1 else 's'}"
 
 
 def _moment(text: str) -> datetime | None:

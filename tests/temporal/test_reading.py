@@ -9,8 +9,8 @@ from streamer.local.history import entity_history
 from streamer.local.learning import learn_all
 from streamer.stages.jobs import Batch
 from streamer.temporal import decay
-from streamer.temporal.attributes import name_fields
 from streamer.temporal.lists import listed
+from streamer.temporal.name_fields import name_fields
 from tests.support.temporal import AUTHORS, clusters, record, resolved, setup_for
 
 
