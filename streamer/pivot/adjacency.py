@@ -9,7 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from streamer.pivot.edges import Counts, Flags, Nodes
+from streamer.pivot.runs import count_sorted, offsets_of, spans
 from streamer.pivot.spool import Spool, SpoolFile
+
+
+def nodes_of(entries: Nodes) -> Nodes:
+    """The node that each entry leads to, whatever its sign."""
+    return np.maximum(entries, ~entries)
 
 
 class Block(NamedTuple):
@@ -63,7 +69,7 @@ class Adjacency:
     def within(self, labels: Nodes) -> "Adjacency":
         """A new spool of the edges whose ends have the same label."""
         rows = ((block.owners(), block.entries) for block in self.blocks())
-        return self._copy(rows, lambda a, b: labels.take(a) == labels.take(np.maximum(b, ~b)))
+        return self._copy(rows, lambda a, b: labels.take(a) == labels.take(nodes_of(b)))
 
     def _copy(
         self, rows: Iterator[tuple[Nodes, Nodes]], wanted: Callable[[Nodes, Nodes], Flags]
@@ -91,34 +97,11 @@ class Graph(NamedTuple):
     sizes: Nodes
     signed: bool
 
+    def is_plain(self) -> bool:
+        """Whether every node is one record."""
+        return bool(self.sizes.max(initial=1) == 1)
+
     def positive(self) -> Adjacency:
         if not self.signed:
             return self.adjacency
         return self.adjacency.positive_among(np.ones(self.adjacency.nodes, np.bool_))
-
-
-def offsets_of(lengths: Counts) -> Counts:
-    offsets = np.zeros(len(lengths) + 1, np.int64)
-    np.cumsum(lengths, out=offsets[1:])
-    return offsets
-
-
-def spans(offsets: Counts, limit: int) -> Iterator[tuple[int, int]]:
-    """Cut rows into runs of at most `limit` entries. A longer row makes a run of its own."""
-    first = 0
-    while first < len(offsets) - 1:
-        last = max(first + 1, int(offsets.searchsorted(offsets[first] + limit, "right")) - 1)
-        yield first, last
-        first = last
-
-
-def run_starts(ordered: Nodes | Counts) -> Counts:
-    """Where each distinct value of a sorted array first stands."""
-    new = np.ones(len(ordered), np.bool_)
-    np.not_equal(ordered[1:], ordered[:-1], out=new[1:])
-    return np.flatnonzero(new)
-
-
-def count_sorted(ordered: Nodes | Counts, counts: Counts) -> None:
-    starts = run_starts(ordered)
-    counts[ordered[starts]] += np.diff(starts, append=len(ordered))

@@ -8,9 +8,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from streamer.pivot.adjacency import Adjacency, count_sorted, offsets_of, run_starts, spans
+from streamer.pivot.adjacency import Adjacency, nodes_of
 from streamer.pivot.edges import Counts, EdgeBatch, Nodes
 from streamer.pivot.names import Names, Numbering
+from streamer.pivot.runs import count_sorted, offsets_of, run_starts, spans
 from streamer.pivot.spool import Spool, SpoolFile
 
 _BLOCKS_PER_BUCKET = 2
@@ -74,7 +75,7 @@ class Builder:
         """Each bucket's first node, and its place in the file of buckets."""
         mentions = np.zeros(len(final), np.int64)
         for ends in self._pair_blocks():
-            np.add.at(mentions, np.maximum(ends, ~ends), 1)
+            np.add.at(mentions, nodes_of(ends), 1)
         mentions[final] = mentions.copy()
         offsets = offsets_of(mentions)
         cut = spans(offsets, _BLOCKS_PER_BUCKET * self._spool.block)
@@ -84,7 +85,7 @@ class Builder:
     def _keys(self, final: Nodes) -> Iterator[Counts]:
         """Sorted runs of both directions of each edge: its owner, then its entry, in 64 bits."""
         for ends in self._pair_blocks():
-            pairs = final.take(np.maximum(ends, ~ends)).reshape(-1, 2)
+            pairs = final.take(nodes_of(ends)).reshape(-1, 2)
             signs = ends[1::2, None] >> 31
             keys = pairs.astype(np.int64)
             keys <<= 32

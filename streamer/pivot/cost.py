@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from streamer.pivot.adjacency import Graph
+from streamer.pivot.adjacency import Graph, nodes_of
 from streamer.pivot.edges import Counts, Nodes
 
 
@@ -27,9 +27,9 @@ def volumes_of(graph: Graph, labels: Nodes) -> Counts:
 def disagreements(graph: Graph, labels: Nodes) -> Disagreements:
     # Every count is of ordered pairs until the last line.
     cut = inside = joined = 0
-    plain = graph.sizes.max(initial=1) == 1
+    plain = graph.is_plain()
     for block in graph.adjacency.blocks():
-        owners, others = block.owners(), np.maximum(block.entries, ~block.entries)
+        owners, others = block.owners(), nodes_of(block.entries)
         same = labels.take(owners) == labels.take(others)
         positive = block.entries >= 0
         pairs = 1 if plain else graph.sizes[owners].astype(np.int64) * graph.sizes[others]

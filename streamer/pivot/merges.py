@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from streamer.pivot.adjacency import Graph, offsets_of, run_starts, spans
+from streamer.pivot.adjacency import Graph, nodes_of
 from streamer.pivot.cost import volumes_of
 from streamer.pivot.edges import Counts, Nodes
+from streamer.pivot.runs import offsets_of, run_starts, spans
 
 
 def merge(graph: Graph, labels: Nodes) -> int:
@@ -44,7 +45,7 @@ def _links(graph: Graph, labels: Nodes, members: Nodes) -> tuple[Counts, Counts]
     """Pairs of a member's cluster and another, with their positive less negative edges."""
     pairs = links = np.empty(0, np.int64)
     for owners, entries in graph.adjacency.rows(members):
-        others = np.maximum(entries, ~entries)
+        others = nodes_of(entries)
         cut = np.flatnonzero(labels.take(owners) != labels.take(others))
         owners, others, signs = owners[cut], others[cut], np.where(entries[cut] < 0, -1, 1)
         pairs = np.append(pairs, labels[owners].astype(np.int64) << 32 | labels[others])

@@ -28,7 +28,7 @@ class Mover:
     def __init__(self, graph: Graph, labels: Nodes) -> None:
         self._graph = graph
         self._labels = labels
-        self._plain = bool(graph.sizes.max(initial=1) == 1)
+        self._plain = graph.is_plain()
         self._volumes = volumes_of(graph, labels).astype(np.int32)
         self._links = np.zeros(len(labels), np.int32)
         self._seen = np.zeros(np.diff(graph.adjacency.offsets).max(initial=0), np.int32)

@@ -5,8 +5,9 @@ Nodes are visited in a random order. One that has no cluster takes its neighbour
 
 import numpy as np
 
-from streamer.pivot.adjacency import Adjacency, offsets_of, spans
+from streamer.pivot.adjacency import Adjacency
 from streamer.pivot.edges import Nodes
+from streamer.pivot.runs import offsets_of, spans
 
 
 def sequential_pivot(positive: Adjacency, order: Nodes) -> Nodes:

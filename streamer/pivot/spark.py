@@ -79,7 +79,6 @@ def require_spark() -> None:
 @contextmanager
 def spark_engine(positive: Adjacency, ranks: Nodes, master: str | None) -> Iterator[SparkEngine]:
     """Executors read the blocks from the spool's folder, so on a cluster it must be shared."""
-    require_spark()
     from py4j.protocol import Py4JError  # type: ignore[import-untyped]
     from pyspark import cloudpickle
     from pyspark.errors import PySparkException

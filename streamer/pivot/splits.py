@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from streamer.pivot.adjacency import Graph
+from streamer.pivot.adjacency import Graph, nodes_of
 from streamer.pivot.cost import volumes_of
 from streamer.pivot.edges import Nodes
 
@@ -22,7 +22,7 @@ def split(graph: Graph, labels: Nodes, improve: Callable[[Graph, Nodes], object]
     # By cluster, and for ordered pairs: the negative pairs that it would part, less the positive.
     gains = np.zeros(len(labels), np.int64)
     for block in inner.adjacency.blocks():
-        owners, others = block.owners(), np.maximum(block.entries, ~block.entries)
+        owners, others = block.owners(), nodes_of(block.entries)
         links = np.where(block.entries < 0, -1, 1) * graph.sizes[owners] * graph.sizes[others]
         np.subtract.at(gains, labels[owners], links * (parts[owners] != parts[others]))
     inner.adjacency.close()
