@@ -104,7 +104,7 @@ def milliseconds(engine, changes):
 
 def speed(options):
     # As the console command sets it.
-    gc.set_threshold(50_000, 20, 100)
+    gc.set_threshold(150_000, 20, 100)
 
     def directory():
         return Directory(options.listings, wrong=options.wrong, largest=options.chain)

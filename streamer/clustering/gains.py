@@ -1,13 +1,11 @@
 """What rearranging working clusters would gain under the correlation objective."""
 
 from collections.abc import Iterable, Sequence
-from operator import mul
 
-from streamer.clustering.graph import Graph, Pair
+from streamer.clustering.graph import Graph
+from streamer.clustering.pair_gains import FORBIDDEN, PairGains
 from streamer.clustering.working import WorkingCluster
-from streamer.domain.weights import APART, CERTAIN, Node
-
-_FORBIDDEN = -(2**100)
+from streamer.domain.weights import Node
 
 
 class Gains:
@@ -15,12 +13,12 @@ class Gains:
 
     def __init__(self, graph: Graph) -> None:
         self._graph = graph
-        self._pairs: dict[Node, dict[Node, int]] = {}
+        self._pairs = PairGains(graph.weights)
 
     def of_merging(self, one: WorkingCluster, other: WorkingCluster) -> int:
         """Positive when the average pair across the two clusters is a match."""
         if not one.sides(self._graph).isdisjoint(-side for side in other.sides(self._graph)):
-            return _FORBIDDEN
+            return FORBIDDEN
         self.fetch([(one.sample, other)])
         return sum(self._pulls(one.sample, one, other))
 
@@ -36,24 +34,12 @@ class Gains:
         if taken := target.sides(self._graph):
             for place, mark in enumerate(self._graph.marks(nodes)):
                 if any(-side in taken for side in mark.sides):
-                    gains[place] = _FORBIDDEN
+                    gains[place] = FORBIDDEN
         return gains
 
     def fetch(self, wanted: Iterable[tuple[Sequence[Node], WorkingCluster]]) -> None:
         """Score, in one call, each of some nodes against a cluster's sample."""
-        missing: dict[Pair, None] = {}
-        for nodes, cluster in wanted:
-            sample = set(cluster.sample)
-            for node in nodes:
-                for other in sample.difference(self._row(node)):
-                    missing[(node, other) if node < other else (other, node)] = None
-        if missing:
-            for (a, b), weight in zip(missing, self._graph.weights(list(missing)), strict=True):
-                gain = _FORBIDDEN if weight == APART else 2 * weight - CERTAIN
-                self._row(a)[b] = self._row(b)[a] = gain
-
-    def _row(self, node: Node) -> dict[Node, int]:
-        return self._pairs.get(node) or self._pairs.setdefault(node, {node: 0})
+        self._pairs.fetch((nodes, cluster.sample) for nodes, cluster in wanted)
 
     def _pulls(
         self, nodes: Sequence[Node], home: WorkingCluster, cluster: WorkingCluster
@@ -63,9 +49,8 @@ class Gains:
         sizes = [cluster.nodes[other] for other in sample]
         in_sample = sum(sizes)
         pulls = []
-        for node in nodes:
+        for node, total in zip(nodes, self._pairs.totals(nodes, sample, sizes), strict=True):
             size = home.nodes[node]
-            total = sum(map(mul, map(self._pairs[node].__getitem__, sample), sizes))
             others = cluster.records - (size if home is cluster else 0)
             sampled = in_sample - (size if home is cluster and node in sample else 0)
             pulls.append(size * total * others // sampled if sampled else 0)

@@ -15,7 +15,7 @@ from streamer.stages import tables
 from streamer.stages.jobs import Job, Move
 from streamer.stages.store import Writes
 from streamer.stages.stored_graph import StoredGraph
-from streamer.stages.tables import number_key, pack_cluster
+from streamer.stages.tables import StoredCluster, number_key
 
 _CLUSTER = attrgetter("cluster")
 
@@ -61,7 +61,7 @@ def settle(graph: StoredGraph, job: Job, parts: list[Part], counters: Counters) 
             lineage = changed.get(cluster) or old[cluster]
             settled[cluster] = lineage.members
             nodes = tuple(map(node_of.__getitem__, lineage.members))
-            rows[number_key(cluster)] = pack_cluster(lineage, nodes)
+            rows[number_key(cluster)] = StoredCluster(lineage, nodes).pack()
             for node in nodes:
                 if was_in.get(node) != cluster:
                     relabelled[node] = cluster

@@ -90,13 +90,9 @@ class StoredCluster(NamedTuple):
     nodes: Sequence[Node]
 
     def pack(self) -> bytes:
-        return pack_cluster(*self)
+        return pack((self.lineage.members, self.lineage.merges, self.nodes))
 
     @classmethod
     def unpack(cls, row: bytes) -> "StoredCluster":
         members, merges, nodes = unpack(row)
         return cls(Lineage(list(members), list(map(Merge._make, merges))), nodes)
-
-
-def pack_cluster(lineage: Lineage, nodes: Sequence[Node]) -> bytes:
-    return pack((lineage.members, lineage.merges, nodes))
