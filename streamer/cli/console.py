@@ -17,6 +17,21 @@ def say(line: str = "") -> None:
     print(printable(line), file=sys.stderr, flush=True)
 
 
+def now_and_then(
+    seconds: float = _SECONDS_BETWEEN_LINES, at_once: bool = False
+) -> Callable[[str], None]:
+    """A `say` that drops a line if the last, or the start, was under `seconds` ago."""
+    due = time.monotonic() + (0 if at_once else seconds)
+
+    def show(line: str) -> None:
+        nonlocal due
+        if time.monotonic() >= due:
+            due = time.monotonic() + seconds
+            say(line)
+
+    return show
+
+
 @contextmanager
 def progress(label: str, total: int | None = None) -> Iterator[Callable[[int], None]]:
     """Yield a function to call with each amount done: a bar on a terminal, else a line at times."""
@@ -29,14 +44,12 @@ def progress(label: str, total: int | None = None) -> Iterator[Callable[[int], N
             task = bar.add_task(label, total=total)
             yield lambda amount: bar.advance(task, amount)
         return
-    done, shown = 0, time.monotonic()
+    done, show = 0, now_and_then()
 
     def advance(amount: int) -> None:
-        nonlocal done, shown
+        nonlocal done
         done += amount
-        if time.monotonic() - shown >= _SECONDS_BETWEEN_LINES:
-            shown = time.monotonic()
-            say(f"{label}: {done:,}" + (f" of {total:,}" if total else ""))
+        show(f"{label}: {done:,}" + (f" of {total:,}" if total else ""))
 
     yield advance
 

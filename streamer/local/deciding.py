@@ -11,7 +11,7 @@ from streamer.domain.decisions import Decision, Ruling
 from streamer.domain.errors import InputError
 from streamer.domain.events import Event
 from streamer.domain.records import RecordId
-from streamer.local.explain_cluster import lookup
+from streamer.local.lookup import lookup
 from streamer.local.references import Reference, identify, is_cluster_id, live_record
 from streamer.local.scratch import retried, trial
 from streamer.stages.book import Book

@@ -7,7 +7,7 @@ from typing import Any
 from streamer.fusion.entity import Entity
 from streamer.fusion.explain import explain
 from streamer.local.answers import Answer
-from streamer.local.explain_cluster import live_cluster
+from streamer.local.lookup import live_cluster
 from streamer.local.references import Reference
 from streamer.stages.engine import Engine
 from streamer.stages.methods import fuser_for

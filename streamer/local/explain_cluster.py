@@ -1,4 +1,4 @@
-"""What holds a cluster together, and where a record or an old id leads."""
+"""What holds a cluster together."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -6,16 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from streamer.domain.errors import ConflictError, InputError
-from streamer.domain.records import Record, RecordId
+from streamer.domain.records import RecordId
 from streamer.domain.weights import CERTAIN, Node, Weights
-from streamer.local.answers import Bond, ClusterExplanation, Lookup
-from streamer.local.references import Reference, identify, is_cluster_id
+from streamer.local.answers import Bond, ClusterExplanation
+from streamer.local.lookup import follow, gone
+from streamer.local.references import Reference
 from streamer.local.scratch import caught_up, retried
 from streamer.local.witness import Witness, probability
 from streamer.stages.engine import Engine
-from streamer.stages.reader import Reader
-from streamer.stages.store import Store
 
 # A cluster with more distinct records is judged against a sample of them.
 _EXACT = 200
@@ -23,56 +21,17 @@ _SAMPLE = 24
 _BONDS_WEIGHED = 40
 
 
-def lookup(engine: Engine, reference: Reference) -> Lookup:
-    def question() -> Lookup:
-        store = caught_up(engine).store
-        asked, retired, cluster = _follow(store, reference)
-        reader = Reader(store)
-        return Lookup(asked, retired, cluster, reader.records(reader.members(cluster or "")))
-
-    return retried(question)
-
-
-def live_cluster(engine: Engine, reference: Reference) -> tuple[str, Sequence[Record]]:
-    """The cluster that a record or an id, even a retired one, leads to, and its records."""
-    found = lookup(engine, reference)
-    if found.cluster is None:
-        raise _gone(found.asked)
-    return found.cluster, found.records
-
-
 def explain_cluster(engine: Engine, reference: Reference) -> ClusterExplanation:
     """`reference` is a cluster's id, live or retired, or one of its records."""
 
     def question() -> ClusterExplanation:
         scratch = caught_up(engine)
-        asked, _, cluster = _follow(scratch.store, reference)
+        asked, _, cluster = follow(scratch.store, reference)
         if cluster is None:
-            raise _gone(asked)
+            raise gone(asked)
         return _explain(Witness(scratch), cluster)
 
     return retried(question)
-
-
-def _gone(asked: str) -> InputError:
-    return InputError(f"{asked} is retired and its records were deleted; name a live cluster")
-
-
-def _follow(store: Store, reference: Reference) -> tuple[str, bool, str | None]:
-    """What was asked for, whether it is a retired id, and the live cluster that it leads to."""
-    reader = Reader(store)
-    if is_cluster_id(store, reference):
-        cluster = reader.successor(str(reference))
-        return str(reference), cluster != reference, cluster
-    record = identify(store, reference)
-    if not reader.records([record]):
-        raise InputError(
-            f"there is no record or cluster {record}; give ID, SOURCE/ID or a cluster's id"
-        )
-    (cluster,) = reader.clusters_of([record])
-    if cluster is None:
-        raise ConflictError("the record changed while it was being read")
-    return str(record), False, cluster
 
 
 def _explain(witness: Witness, cluster: str) -> ClusterExplanation:

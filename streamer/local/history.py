@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from difflib import get_close_matches
 from typing import Any
 
 from streamer.domain.errors import InputError
+from streamer.domain.suggestions import suggestion
 from streamer.local.answers import Answer
-from streamer.local.explain_cluster import live_cluster
+from streamer.local.lookup import live_cluster
 from streamer.local.references import Reference
 from streamer.stages.engine import Engine
 from streamer.temporal.history import Period, history
@@ -56,8 +56,7 @@ def entity_history(engine: Engine, reference: Reference, field: str | None = Non
     known = Knowledge.of(model.sections.get("temporal"), config, time)
     fields = history(records, time, known, engine.scorer.matcher.canonical)
     if field is not None and field not in fields:
-        close = get_close_matches(field, fields, n=1)
-        fix = f"did you mean {close[0]}?" if close else f"it has {', '.join(fields)}"
+        fix = suggestion(field, fields, "it has")
         raise InputError(f"{cluster} has no values of {field!r}; {fix}")
     return History(cluster, len(records), {field: fields[field]} if field else fields)
 

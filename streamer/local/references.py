@@ -13,6 +13,7 @@ from streamer.stages.store import Store
 # `ID`, `SOURCE/ID`, a JSON key, or a source and an id.
 Reference: TypeAlias = str | int | tuple[str, str]
 
+CLUSTER_ID = re.compile(r"c[1-9][0-9]{0,17}")
 _RECORDS_SAMPLED = 20_000
 
 
@@ -50,7 +51,7 @@ def live_record(store: Store, reference: Reference) -> RecordId:
 
 def is_cluster_id(store: Store, reference: Reference) -> bool:
     """Whether a cluster has, or once had, this id. It then wins over a record of that name."""
-    if not isinstance(reference, str) or not re.fullmatch(r"c[1-9][0-9]{0,17}", reference):
+    if not isinstance(reference, str) or not CLUSTER_ID.fullmatch(reference):
         return False
     key = [reference[1:].encode()]
     return any(store.get(tables.CLUSTERS, key) + store.get(tables.RETIRED, key))

@@ -16,8 +16,9 @@ from streamer.local import deciding
 from streamer.local.answers import ClusterExplanation, Lookup, Match, PairExplanation
 from streamer.local.entity import golden_record
 from streamer.local.explain import explain_pair
-from streamer.local.explain_cluster import explain_cluster, lookup
+from streamer.local.explain_cluster import explain_cluster
 from streamer.local.learning import learn_all
+from streamer.local.lookup import lookup
 from streamer.local.match import best_matches
 from streamer.local.references import Reference
 from streamer.local.stores import open_with, require_own

@@ -24,7 +24,7 @@ from streamer.stages.engine import Engine
 from streamer.stages.methods import fuser_for
 from streamer.stages.reader import Reader
 from streamer.stages.setup import Setup
-from streamer.stores.open import open_store
+from streamer.stores.open import is_missing, open_store
 
 Say = Callable[[str], None]
 # Takes a label and a total, and yields the function that is told each amount done.
@@ -167,7 +167,7 @@ def _report_times(staged: Staged, config: Config, say: Say) -> None:
 
 
 def _exists(store: str | None) -> bool:
-    return store is not None and ("://" in store or Path(store).exists())
+    return store is not None and not is_missing(store)
 
 
 @contextmanager

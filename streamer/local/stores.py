@@ -1,14 +1,12 @@
 """Opens a store together with the setup that it is tied to."""
 
-from pathlib import Path
-
 from streamer.domain.config import Config
 from streamer.domain.errors import InputError
 from streamer.stages.reader import Reader
 from streamer.stages.setup import Setup
 from streamer.stages.store import Store
 from streamer.stages.tables import OUTBOX
-from streamer.stores.open import open_store
+from streamer.stores.open import is_missing, open_store
 
 
 def open_with(address: str | None, setup: Setup | None) -> tuple[Store, Setup]:
@@ -27,7 +25,7 @@ def open_with(address: str | None, setup: Setup | None) -> tuple[Store, Setup]:
 
 def open_used(address: str | None, name: str) -> tuple[Store, Setup]:
     """Open a store that already holds a data set."""
-    if address and "://" not in address and not Path(address).exists():
+    if address and is_missing(address):
         raise InputError(f"there is no store at {address}; make one with `streamer run --store`")
     store = open_store(address, name)
     if setup := Setup.stored(store):

@@ -18,11 +18,20 @@ _LIVE_LOG = "live"
 _REDIS_SCHEMES = ("redis", "rediss", "unix", "redis+sentinel", "rediss+sentinel")
 
 
+def is_file(address: str) -> bool:
+    return "://" not in address
+
+
+def is_missing(address: str) -> bool:
+    """Whether opening this address would create a file."""
+    return is_file(address) and not Path(address).exists()
+
+
 def open_space(address: str | None, name: str, space: str = "") -> Store:
     """A Redis URL, a SQLite file, or memory for None."""
     if address is None:
         return MemoryStore()
-    if "://" not in address:
+    if is_file(address):
         return SqliteStore(Path(address), space)
     scheme = address.partition("://")[0]
     if scheme not in _REDIS_SCHEMES:
@@ -58,7 +67,7 @@ def make_live(root: Store, space: str) -> None:
 
 def free_bytes(address: str) -> int | None:
     """How much more the store can hold, if it has a limit."""
-    if "://" not in address:
+    if is_file(address):
         return shutil.disk_usage(Path(address).resolve().parent).free
     from streamer.stores.redis_client import Connection
 

@@ -1,7 +1,6 @@
 """How the rest of streamer learns and runs temporal linkage."""
 
 from collections.abc import Callable, Mapping, Sequence
-from difflib import get_close_matches
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,6 +9,7 @@ from streamer.domain.config import Config
 from streamer.domain.config.temporal import TemporalConfig
 from streamer.domain.errors import InputError
 from streamer.domain.records import Record, RecordId
+from streamer.domain.suggestions import suggestion
 from streamer.matching.model import Model
 from streamer.temporal.charts import decay_chart
 from streamer.temporal.decay import decay_at
@@ -40,8 +40,7 @@ def learn(
     """`resolve` goes unused: a whole run for each round would cost more than a sample does."""
     columns = sorted({name for record in records for name in record.fields})
     if records and settings.time not in columns:
-        close = get_close_matches(settings.time or "", columns, n=1)
-        fix = f"did you mean {close[0]}?" if close else f"the columns are {', '.join(columns)}"
+        fix = suggestion(settings.time or "", columns, "the columns are")
         raise InputError(f"--time: there is no column {settings.time!r}; {fix}")
     warnings = time_warnings(settings, records)
     if warnings and all(time_of(record.fields, settings.time) is None for record in records):

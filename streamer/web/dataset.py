@@ -7,12 +7,15 @@ from functools import cached_property
 
 from streamer.domain.errors import UnavailableError
 from streamer.domain.records import Fields, Record, Value
+from streamer.domain.weights import Node
 from streamer.fusion.method import Entity, Fuser
 from streamer.stages.engine import Engine
 from streamer.stages.methods import fuser_for
 from streamer.stages.reader import Reader
 from streamer.stages.setup import Setup
 from streamer.stages.store import Store
+from streamer.stages.tables import CLUSTERS, VERTICES, StoredCluster, number_key
+from streamer.stages.vertex import Vertex
 from streamer.stores.open import ROOT, live_space, open_space
 from streamer.temporal.times import parse_time
 
@@ -46,6 +49,14 @@ class View:
     @cached_property
     def _fuser(self) -> Fuser:
         return fuser_for(self.setup)
+
+    def clusters(self, numbers: Sequence[int]) -> dict[int, StoredCluster]:
+        rows = self.store.get(CLUSTERS, list(map(number_key, numbers)))
+        return {n: StoredCluster.unpack(row) for n, row in zip(numbers, rows, strict=True) if row}
+
+    def vertices(self, nodes: Sequence[Node]) -> dict[Node, Vertex]:
+        rows = self.store.get(VERTICES, nodes)
+        return {node: Vertex.unpack(row) for node, row in zip(nodes, rows, strict=True) if row}
 
     def entity(self, records: Sequence[Record]) -> Entity:
         return self._fuser.fuse([records])[0]

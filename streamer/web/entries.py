@@ -9,7 +9,7 @@ from streamer.domain.records import Fields, RecordId
 from streamer.domain.weights import CERTAIN, Node
 from streamer.matching.text import words
 from streamer.stages import tables
-from streamer.stages.tables import StoredCluster, StoredRecord, number_key
+from streamer.stages.tables import StoredRecord
 from streamer.stages.vertex import Vertex
 from streamer.web.dataset import View, items
 from streamer.web.index import Doubt, Entry
@@ -21,23 +21,13 @@ _NODES_WEIGHED = 100
 _SPACED_NUMBER = re.compile(r"[0-9 ]{7,}")
 
 
-def stored_clusters(view: View, numbers: Sequence[int]) -> dict[int, StoredCluster]:
-    rows = view.store.get(tables.CLUSTERS, list(map(number_key, numbers)))
-    return {n: StoredCluster.unpack(row) for n, row in zip(numbers, rows, strict=True) if row}
-
-
-def vertices(view: View, nodes: Sequence[Node]) -> dict[Node, Vertex]:
-    rows = view.store.get(tables.VERTICES, nodes)
-    return {node: Vertex.unpack(row) for node, row in zip(nodes, rows, strict=True) if row}
-
-
 def read_entries(view: View, numbers: Sequence[int]) -> dict[int, Entry | None]:
     """None for a cluster that is retired, or whose records have all just been deleted."""
-    clusters = stored_clusters(view, numbers)
+    clusters = view.clusters(numbers)
     keys = [key.encode() for stored in clusters.values() for key in stored.lineage.members]
     rows = map(StoredRecord.unpack, view.store.get(tables.RECORDS, keys))
     weighed = {n: sorted(set(stored.nodes))[:_NODES_WEIGHED] for n, stored in clusters.items()}
-    graph = vertices(view, [node for nodes in weighed.values() for node in nodes])
+    graph = view.vertices([node for nodes in weighed.values() for node in nodes])
     entries: dict[int, Entry | None] = dict.fromkeys(numbers)
     for number, stored in clusters.items():
         members = zip(stored.lineage.members, islice(rows, len(stored.nodes)), strict=True)

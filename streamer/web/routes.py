@@ -10,6 +10,7 @@ from pydantic import BaseModel
 
 from streamer.web.api import (
     comparison,
+    decisions,
     entity,
     finding,
     graph,
@@ -66,7 +67,7 @@ ROUTES = (
     Route("GET", "/api/groups/{group}", entity.group),
     Route("POST", "/api/what-if", what_if.what_if, slow=True, internal=True),
     Route("GET", "/api/review", review.review, internal=True),
-    Route("GET", "/api/decisions", review.decisions),
-    Route("POST", "/api/decisions", review.decide, writes=True),
-    Route("DELETE", "/api/decisions/{decision}", review.withdraw, writes=True),
+    Route("GET", "/api/decisions", decisions.decisions),
+    Route("POST", "/api/decisions", decisions.decide, writes=True),
+    Route("DELETE", "/api/decisions/{decision}", decisions.withdraw, writes=True),
 )

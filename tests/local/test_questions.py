@@ -7,7 +7,8 @@ import pytest
 from streamer import Change, Decision, InputError, RecordId
 from streamer.local.deciding import about_pair, decide, detachment
 from streamer.local.explain import explain_pair
-from streamer.local.explain_cluster import explain_cluster, lookup
+from streamer.local.explain_cluster import explain_cluster
+from streamer.local.lookup import lookup
 from streamer.local.match import best_matches
 from streamer.local.references import identify
 from streamer.local.verify import snapshot, verify

@@ -10,14 +10,12 @@ Examples:
 
 import signal
 import sys
-import time
 from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
-from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from streamer.cli.connection import add_connection, connected_clients
-from streamer.cli.console import progress, say
+from streamer.cli.console import now_and_then, progress, say
 
 if TYPE_CHECKING:
     from streamer.local.pivot import LoadedGraph
@@ -92,7 +90,7 @@ def _solve(loaded: "LoadedGraph", method: "Method", verbose: bool) -> "Solution"
     graph = loaded.graph
     records = f" of {graph.sizes.sum():,} records" if loaded.records else ""
     say(f"{graph.adjacency.nodes:,} nodes{records}, {graph.adjacency.edges:,} edges")
-    show = say if verbose else _now_and_then()
+    show = say if verbose else now_and_then(_SECONDS_BETWEEN_LINES, at_once=True)
     solution = solve(
         graph,
         method,
@@ -110,18 +108,6 @@ def _solve(loaded: "LoadedGraph", method: "Method", verbose: bool) -> "Solution"
         f"({cost.cut:,} positive pairs apart, {cost.joined:,} negative pairs together)"
     )
     return solution
-
-
-def _now_and_then() -> Callable[[str], None]:
-    due = 0.0
-
-    def show(line: str) -> None:
-        nonlocal due
-        if time.monotonic() >= due:
-            due = time.monotonic() + _SECONDS_BETWEEN_LINES
-            say(line)
-
-    return show
 
 
 def _columns(text: str) -> list[str]:

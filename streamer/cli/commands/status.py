@@ -5,14 +5,11 @@ Example:
 """
 
 import json
-import time
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 
 from streamer.cli.connection import add_connection, connected_clients
-from streamer.cli.console import say
-
-_SECONDS_BETWEEN_LINES = 5
+from streamer.cli.console import now_and_then, say
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -26,16 +23,10 @@ def configure(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     from streamer.kafka.status import status, wait
 
-    clients, shown = connected_clients(args), time.monotonic()
-
-    def waiting(reason: str) -> None:
-        nonlocal shown
-        if time.monotonic() - shown > _SECONDS_BETWEEN_LINES:
-            shown = time.monotonic()
-            say(f"Waiting for {reason}")
-
+    clients = connected_clients(args)
     if args.wait:
-        wait(clients, args.timeout, waiting)
+        show = now_and_then()
+        wait(clients, args.timeout, lambda reason: show(f"Waiting for {reason}"))
     facts = asdict(status(clients))
     for warning in facts["warnings"]:
         say(f"warning: {warning}")

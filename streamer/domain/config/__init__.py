@@ -1,7 +1,6 @@
 """The config: what a person may edit. What is learned from data is in the model."""
 
 from collections.abc import Mapping
-from difflib import get_close_matches
 from typing import Any, Literal, get_args
 
 from pydantic import Field, ValidationError, field_validator
@@ -16,6 +15,7 @@ from streamer.domain.config.section import Section
 from streamer.domain.config.service import KafkaConfig, StoreConfig
 from streamer.domain.config.temporal import TemporalConfig
 from streamer.domain.errors import InputError
+from streamer.domain.suggestions import suggestion
 
 # Tables that say where data travels. All the others decide which records share a cluster.
 _PLUMBING = {"name", "model", "records", "kafka", "store", "inputs", "events"}
@@ -97,8 +97,7 @@ def _describe(error: ErrorDetails) -> str:
     if error["type"] != "extra_forbidden":
         return f"{path}: {error['msg'].removeprefix('Value error, ')}"
     known = _keys_at(error["loc"][:-1])
-    close = get_close_matches(str(error["loc"][-1]), known, n=1)
-    fix = f"did you mean {close[0]}?" if close else f"the keys here are {', '.join(known)}"
+    fix = suggestion(str(error["loc"][-1]), known, "the keys here are")
     return f"{path} is not a setting; {fix}"
 
 

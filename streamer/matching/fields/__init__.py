@@ -1,10 +1,10 @@
 """The field types: built in, or added by a package's `streamer.field_types` entry point."""
 
-from difflib import get_close_matches
 from functools import cache
 from importlib.metadata import entry_points
 
 from streamer.domain.errors import InputError
+from streamer.domain.suggestions import suggestion
 from streamer.matching.fields import contacts, dates, numbers, people, places, prose
 from streamer.matching.fields.base import FieldType, FullType
 
@@ -31,8 +31,7 @@ def field_type(name: str, field: str) -> FullType:
     if kind := BUILT_IN.get(name) or _plugged_in(name):
         return kind
     known = sorted({*BUILT_IN, IGNORE, *entry_points(group=ENTRY_POINT).names})
-    close = get_close_matches(name, known, n=1)
-    fix = f"did you mean {close[0]}?" if close else f"the types are {', '.join(known)}"
+    fix = suggestion(name, known, "the types are")
     raise InputError(f"fields.{field}.type: there is no type {name!r}; {fix}")
 
 

@@ -4,20 +4,16 @@ As in CHRONOS, each rival is its cluster that holds the most of our members.
 """
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
 
 from pydantic import BaseModel, Field
 
 from streamer.domain.records import RecordId
 from streamer.domain.weights import Node
-from streamer.web.api.reading import by_node, ids_of, in_order, live_cluster
+from streamer.web.api.reading import by_node, connected, ids_of, in_order, live_cluster, records_of
 from streamer.web.api.shapes import Member, OneCluster, Page, Paged
-from streamer.web.dataset import View
-from streamer.web.entries import stored_clusters, vertices
 from streamer.web.site import Call, Reference
 
 _MOST_NODES = 10_000
-_NODES_PER_READ = 500
 
 
 class ComparisonPage(Paged, OneCluster):
@@ -87,26 +83,6 @@ def comparison(call: Call, ask: ComparisonPage) -> Comparison:
         ],
         next=ask.next(len(records)),
     )
-
-
-def connected(view: View, starts: Iterable[Node], limit: int) -> Iterator[tuple[Node, int]]:
-    """Up to `limit` nodes that edges join to `starts`, nearest first, each with its cluster."""
-    queue = list(dict.fromkeys(starts))
-    seen, done = set(queue), 0
-    while page := queue[done : min(done + _NODES_PER_READ, limit)]:
-        done += len(page)
-        for node, vertex in vertices(view, page).items():
-            yield node, vertex.cluster
-            queue += (fresh := sorted(vertex.edges.keys() - seen))
-            seen.update(fresh)
-
-
-def records_of(view: View, homes: dict[Node, int]) -> list[RecordId]:
-    """The records of some nodes, in the nodes' order."""
-    members: dict[Node, list[RecordId]] = {}
-    for stored in stored_clusters(view, list(set(homes.values()))).values():
-        members |= by_node(stored)
-    return [id for node in homes for id in members.get(node, ())]
 
 
 def _best_of(call: Call, reference: Reference, ours: set[RecordId]) -> set[RecordId]:

@@ -7,7 +7,6 @@ from pydantic import BaseModel, Field
 from streamer.domain.weights import CERTAIN, EVEN, Node
 from streamer.web.api.reading import by_node, live_cluster
 from streamer.web.api.shapes import Name, OneCluster
-from streamer.web.entries import stored_clusters, vertices
 from streamer.web.site import Call
 
 _INSIDE = 24
@@ -41,16 +40,16 @@ def graph(call: Call, ask: OneCluster) -> Graph:
     ranked = sorted(members, key=lambda node: -len(members[node]))
     if distinct > _INSIDE:
         # A sample at random would look like records that do not match.
-        near = vertices(view, ranked[:1])[ranked[0]].edges
+        near = view.vertices(ranked[:1])[ranked[0]].edges
         ranked[1:] = sorted(ranked[1:], key=lambda node: node not in near)
-    shown = vertices(view, sorted(ranked[:_INSIDE], key=members.__getitem__))
+    shown = view.vertices(sorted(ranked[:_INSIDE], key=members.__getitem__))
     best: dict[Node, int] = {}
     for vertex in shown.values():
         for other, (weight, _) in vertex.edges.items():
             if other not in members:
                 best[other] = max(weight, best.get(other, EVEN))
-    outside = vertices(view, sorted(best, key=lambda node: -best[node])[:_OUTSIDE])
-    for stored in stored_clusters(view, list({v.cluster for v in outside.values()})).values():
+    outside = view.vertices(sorted(best, key=lambda node: -best[node])[:_OUTSIDE])
+    for stored in view.clusters(list({v.cluster for v in outside.values()})).values():
         members |= by_node(stored)
     shown |= outside
     return Graph(

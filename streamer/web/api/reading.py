@@ -1,27 +1,26 @@
 """Reads what a question names, or says why it is not there."""
 
-import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from streamer.domain.errors import ConflictError
 from streamer.domain.records import Record, RecordId
 from streamer.domain.weights import Node
-from streamer.local.references import is_cluster_id
+from streamer.local.references import CLUSTER_ID, is_cluster_id
 from streamer.stages.tables import StoredCluster
 from streamer.web.api.shapes import Name, Summary
 from streamer.web.dataset import View
-from streamer.web.entries import stored_clusters
 from streamer.web.errors import RefusedError, RetiredError
 from streamer.web.site import Call
 
 # Fusing is most of a search's cost, so a summary rests on a cluster's latest records.
 _READ_IN_BRIEF = 20
 _FUSED_IN_BRIEF = 5
+_NODES_PER_READ = 500
 
 
 def live_cluster(view: View, cluster: str) -> StoredCluster:
-    if re.fullmatch(r"c[1-9][0-9]{0,17}", cluster):
-        for stored in stored_clusters(view, [int(cluster[1:])]).values():
+    if CLUSTER_ID.fullmatch(cluster):
+        for stored in view.clusters([int(cluster[1:])]).values():
             return stored
     if not is_cluster_id(view.store, cluster):
         raise RefusedError(404, f"there is no cluster {cluster}; search for one of its records")
@@ -39,6 +38,26 @@ def by_node(stored: StoredCluster) -> dict[Node, list[RecordId]]:
     for node, id in zip(stored.nodes, ids_of(stored), strict=True):
         members.setdefault(node, []).append(id)
     return members
+
+
+def connected(view: View, starts: Iterable[Node], limit: int) -> Iterator[tuple[Node, int]]:
+    """Up to `limit` nodes that edges join to `starts`, nearest first, each with its cluster."""
+    queue = list(dict.fromkeys(starts))
+    seen, done = set(queue), 0
+    while page := queue[done : min(done + _NODES_PER_READ, limit)]:
+        done += len(page)
+        for node, vertex in view.vertices(page).items():
+            yield node, vertex.cluster
+            queue += (fresh := sorted(vertex.edges.keys() - seen))
+            seen.update(fresh)
+
+
+def records_of(view: View, homes: dict[Node, int]) -> list[RecordId]:
+    """The records of some nodes, in the nodes' order."""
+    members: dict[Node, list[RecordId]] = {}
+    for stored in view.clusters(list(set(homes.values()))).values():
+        members |= by_node(stored)
+    return [id for node in homes for id in members.get(node, ())]
 
 
 def placed(view: View, ids: Sequence[RecordId]) -> list[tuple[Record, str]]:
@@ -60,7 +79,7 @@ def in_order(view: View, records: Sequence[Record]) -> list[Record]:
 def summaries(call: Call, numbers: Sequence[int]) -> list[Summary]:
     """Those of the clusters that are live."""
     view = call.view
-    clusters = stored_clusters(view, numbers)
+    clusters = view.clusters(numbers)
     latest = {
         number: list(map(RecordId.from_key, stored.lineage.members[-_READ_IN_BRIEF:]))
         for number, stored in clusters.items()

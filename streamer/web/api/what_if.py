@@ -18,8 +18,7 @@ from streamer.stages.jobs import Batch
 from streamer.stages.reader import Reader
 from streamer.stages.setup import Setup
 from streamer.stores.memory import MemoryStore
-from streamer.web.api.comparison import connected, records_of
-from streamer.web.api.reading import in_order, placed
+from streamer.web.api.reading import connected, in_order, placed, records_of
 from streamer.web.api.shapes import Body, Member, Name
 from streamer.web.dataset import View
 from streamer.web.site import Call

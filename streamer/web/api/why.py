@@ -14,7 +14,6 @@ from streamer.web.api.finding import OneRecord
 from streamer.web.api.reading import by_node, live_cluster, placed
 from streamer.web.api.shapes import Name, OneCluster, Weight
 from streamer.web.dataset import View, items
-from streamer.web.entries import vertices
 from streamer.web.site import Call
 
 _PARTNERS_TRIED = 200
@@ -45,7 +44,7 @@ def why(call: Call, ask: Placing) -> Why:
     others = {n: rest for n, ids in members.items() if (rest := [i for i in ids if i != record.id])}
     if not others:
         return Why(inside=True, sentence=f"{record.id} is the only record of {ask.cluster}.")
-    near = vertices(view, [node])[node].edges
+    near = view.vertices([node])[node].edges
     tried = sorted(others, key=lambda other: -near.get(other, (0, 0))[0])[:_PARTNERS_TRIED]
     partner = others[tried[int(witness.weights([node], tried).argmax())]][0]
     # A person's decision is the reason, whichever member is the most similar.
