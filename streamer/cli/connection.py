@@ -1,6 +1,8 @@
 """The flags that say where a data set lives."""
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -32,9 +34,13 @@ def connected_clients(args: Namespace) -> "Clients":
     return Clients(connection(args).config())
 
 
-def connected_store(args: Namespace) -> "tuple[Store, Setup]":
+@contextmanager
+def connected_store(args: Namespace) -> Iterator["tuple[Store, Setup]"]:
     """The data set's store, which must already be in use, and the setup it was built with."""
     from streamer.local.stores import open_used
+    from streamer.stores.damage import diagnosing
 
     config = connection(args).config()
-    return open_used(config.store.url, config.name)
+    store, setup = open_used(config.store.url, config.name)
+    with closing(store), diagnosing(store):
+        yield store, setup

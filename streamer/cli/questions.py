@@ -3,7 +3,7 @@
 import json
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from streamer.cli.connection import (
@@ -39,8 +39,7 @@ def add_decision_flags(parser: ArgumentParser) -> None:
 def connected_engine(args: Namespace) -> Iterator["Engine"]:
     from streamer.stages.engine import Engine
 
-    store, setup = connected_store(args)
-    with closing(store):
+    with connected_store(args) as (store, setup):
         yield Engine(store, setup)
 
 

@@ -19,3 +19,15 @@ class ConflictError(StreamerError):
 
 class StaleStoreError(StreamerError):
     """The store has lost writes. Nothing may be published from it until it is rebuilt."""
+
+
+class DamagedStoreError(StreamerError):
+    """A part of the store cannot be read."""
+
+    @classmethod
+    def at(cls, part: str) -> "DamagedStoreError":
+        return cls(
+            f"the store is damaged: {part} cannot be read, as after a disk fault or another "
+            "program's write; restore a backup, or fill a new store with `streamer run`, or for a "
+            "service with `streamer replay`"
+        )

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass, field
 
+from streamer.domain.config import Config
 from streamer.domain.errors import StaleStoreError, StreamerError, UnavailableError
 from streamer.kafka.checkpoints import Checkpoint, last_checkpoint
 from streamer.kafka.clients import Clients
@@ -14,12 +15,14 @@ from streamer.kafka.publisher import require_in_step
 from streamer.kafka.replay.plan import Plan
 from streamer.kafka.roles import REPLAY, WRITER
 from streamer.kafka.topics import KINDS
+from streamer.local.stores import is_served, no_store
 from streamer.matching.health import model_warnings
 from streamer.stages.reader import Reader
 from streamer.stages.setup import Setup
 from streamer.stages.store import Store
+from streamer.stores.damage import diagnosing
 from streamer.stores.lease import is_held
-from streamer.stores.open import live_space, open_space
+from streamer.stores.open import is_file, is_missing, live_space, open_space, open_store
 
 _POLL_SECONDS = 0.2
 _OUTAGE_SECONDS = 60
@@ -28,7 +31,7 @@ _OUTAGE_SECONDS = 60
 @dataclass
 class Status:
     name: str
-    # One of: ok, paused, replaying, no writer, no topics, store behind.
+    # One of: ok, paused, replaying, no writer, no topics, store behind, no service.
     health: str = "no topics"
     lag: int = 0
     records: int = 0
@@ -57,6 +60,25 @@ def _checked(clients: Clients, root: Store) -> tuple[Checkpoint, bool]:
         # A busy writer may have moved on, and deleted that checkpoint's entry.
         return checkpoint, last_checkpoint(clients) != checkpoint
     return checkpoint, True
+
+
+def local_status(config: Config, waiting: bool) -> Status | None:
+    """That of a file which `run` or a `Resolver` filled. None if a service has to be asked."""
+    address = config.store.url
+    if not is_file(address):
+        return None
+    if is_missing(address):
+        # A worker that is still starting will create it.
+        if waiting:
+            return None
+        raise no_store(address)
+    with closing(open_store(address, config.name)) as store, diagnosing(store):
+        setup, state = Setup.stored(store), Reader(store).cluster_state()
+        if setup is None or not state.job or is_served(store):
+            return None
+        result = Status(setup.config.name, "no service", events=state.seq, model=setup.version)
+        _add_counts(result, store)
+    return result
 
 
 def status(clients: Clients) -> Status:
@@ -90,7 +112,7 @@ def status(clients: Clients) -> Status:
         }
         result.health = next((name for name, holds in conditions.items() if holds), "ok")
         if in_step:
-            with closing(_live_store(clients, root)) as store:
+            with closing(_live_store(clients, root)) as store, diagnosing(store):
                 _add_counts(result, store)
         else:
             result.warnings.append("the store is behind the topics; run `streamer replay`")

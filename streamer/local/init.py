@@ -19,6 +19,7 @@ from streamer.local.stores import open_used
 from streamer.matching.training.learn import Learned
 from streamer.stages.reader import Reader
 from streamer.stages.setup import Setup
+from streamer.stores.damage import diagnosing
 
 _TOPIC = "kafka:"
 _ROWS_PER_STEP = 5000
@@ -62,6 +63,7 @@ def init_config(
         if asked.from_store:
             store, stored = open_used(connected.store.url, config.name)
             reader = Reader(stack.enter_context(closing(store)))
+            stack.enter_context(diagnosing(store))
             if not asked.config.exists():
                 config = stored.config.changed(asked.settings).model_copy(update={"model": None})
             decided = reader.labelled_pairs()

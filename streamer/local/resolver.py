@@ -1,10 +1,21 @@
 """The Python API's front door."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from functools import wraps
 from itertools import islice
 from pathlib import Path
-from typing import Any, NamedTuple, Self, TypedDict, Unpack, overload
+from typing import (
+    Any,
+    Concatenate,
+    NamedTuple,
+    ParamSpec,
+    Self,
+    TypedDict,
+    TypeVar,
+    Unpack,
+    overload,
+)
 
 from streamer.domain.config import Config
 from streamer.domain.decisions import Decision, Ruling
@@ -27,10 +38,13 @@ from streamer.stages.engine import Engine
 from streamer.stages.group_reader import GroupReader
 from streamer.stages.reader import Reader
 from streamer.stages.setup import Setup
+from streamer.stores.damage import MISREAD, diagnosing, require_sound
 
 _BATCH_SIZE = 5000
 
 _Path = str | os.PathLike[str]
+_P = ParamSpec("_P")
+_T = TypeVar("_T")
 
 
 class _How(TypedDict, total=False):
@@ -44,6 +58,20 @@ class Decided(NamedTuple):
 
     decision: Decision
     events: list[Event]
+
+
+def _diagnosed(
+    method: Callable[Concatenate["Resolver", _P], _T],
+) -> Callable[Concatenate["Resolver", _P], _T]:
+    @wraps(method)
+    def guarded(resolver: "Resolver", /, *arguments: _P.args, **options: _P.kwargs) -> _T:
+        try:
+            return method(resolver, *arguments, **options)
+        except MISREAD:
+            require_sound(resolver._engine.store)
+            raise
+
+    return guarded
 
 
 class Resolver:
@@ -78,9 +106,12 @@ class Resolver:
         return resolver
 
     def _open(self, setup: Setup | None, store: _Path | None) -> None:
-        self._engine = Engine(*open_with(None if store is None else os.fspath(store), setup))
+        opened, setup = open_with(None if store is None else os.fspath(store), setup)
+        with diagnosing(opened):
+            self._engine = Engine(opened, setup)
         self._reader = Reader(self._engine.store)
 
+    @_diagnosed
     def apply(self, changes: Iterable[Change]) -> list[Event]:
         """Apply changes in order, and return the events that they cause."""
         require_own(self._reader.store)
@@ -89,34 +120,41 @@ class Resolver:
             events += self._engine.apply(batch)
         return events
 
+    @_diagnosed
     def cluster_of(self, id: str | int, *, source: str = "") -> str | None:
         """The id of a record's cluster, or None if there is no such record."""
         return self._reader.clusters_of([RecordId(source, str(id))])[0]
 
+    @_diagnosed
     def members(self, cluster: str) -> list[RecordId]:
         """A cluster's records. Empty if the id is unknown or retired."""
         return self._reader.members(cluster)
 
+    @_diagnosed
     def clusters(self) -> dict[str, set[RecordId]]:
         """Every cluster's members."""
         return {cluster: set(members) for cluster, members in self._reader.clusters()}
 
+    @_diagnosed
     def entity(self, name: Reference) -> dict[str, Any]:
         """A cluster's golden record as on the `entities` topic, with the reason for each value."""
         return golden_record(self._engine, name).to_dict()
 
+    @_diagnosed
     def history(self, name: Reference, field: str | None = None) -> dict[str, Any]:
         """Which values an entity had, from when to when. The data set needs a time column."""
         from streamer.local.history import entity_history
 
         return entity_history(self._engine, name, field).to_dict()
 
+    @_diagnosed
     def group_of(self, id: str | int, *, source: str = "") -> str | None:
         """The id of a record's group, or None if there is no such record or groups are off."""
         return GroupReader(self._engine.store).groups_of(
             [self.cluster_of(id, source=source) or ""]
         )[0]
 
+    @_diagnosed
     def lookup(self, name: Reference) -> Lookup:
         """The live cluster that a record or an id leads to, even a retired id, with its records."""
         return lookup(self._engine, name)
@@ -129,26 +167,33 @@ class Resolver:
         self, a: Reference, b: Reference | None = None
     ) -> ClusterExplanation | PairExplanation:
         """Why two records are together or apart, or what holds one cluster together."""
-        return explain_cluster(self._engine, a) if b is None else explain_pair(self._engine, a, b)
+        engine = self._engine
+        with diagnosing(engine.store):
+            return explain_cluster(engine, a) if b is None else explain_pair(engine, a, b)
 
+    @_diagnosed
     def match(
         self, fields: Mapping[str, object], *, source: str = "", limit: int = 5
     ) -> list[Match]:
         """The best clusters for a record, with reasons. Nothing is stored."""
         return best_matches(self._engine, fields, source, limit)
 
+    @_diagnosed
     def verify(self) -> Verification:
         """Resolve the stored records again from scratch, and name any difference."""
         return verify(self._engine, snapshot(self._engine))
 
+    @_diagnosed
     def link(self, a: Reference, b: Reference, **how: Unpack[_How]) -> Decided:
         """Decide that two records are the same."""
         return self._make(deciding.about_pair(self._engine.store, a, b, same=True), **how)
 
+    @_diagnosed
     def unlink(self, a: Reference, b: Reference, **how: Unpack[_How]) -> Decided:
         """Decide that two records are different."""
         return self._make(deciding.about_pair(self._engine.store, a, b, same=False), **how)
 
+    @_diagnosed
     def detach(self, *records: Reference, **how: Unpack[_How]) -> Decided:
         """Part some records from all the others that their cluster has now."""
         return self._make(deciding.detachment(self._engine, records), **how)
@@ -161,12 +206,14 @@ class Resolver:
         """Cancel the decision that has this id."""
         return self._make(Decision("withdraw", withdraws=id), **how)
 
+    @_diagnosed
     def decide(self, decision: Decision, *, dry_run: bool = False) -> Decided:
         """Apply a decision as it is. One that contradicts others raises `InputError`."""
         if not dry_run:
             require_own(self._reader.store)
         return Decided(decision, deciding.decide(self._engine, decision, dry_run))
 
+    @_diagnosed
     def decisions(self, *, all: bool = False) -> list[Ruling]:
         """The decisions that stand, oldest first. With `all`, the withdrawn and refused too."""
         return deciding.listed(self._engine.store, all)

@@ -24,6 +24,7 @@ from streamer.stages.engine import Engine
 from streamer.stages.methods import fuser_for
 from streamer.stages.reader import Reader
 from streamer.stages.setup import Setup
+from streamer.stores.damage import diagnosing
 from streamer.stores.open import is_missing, open_store
 
 Say = Callable[[str], None]
@@ -71,7 +72,7 @@ def run_files(run: Run, say: Say, progress: Progress) -> None:
             # Its settings may be refused.
             fuser_for(setup)
         store, setup = open_with(run.store, setup)
-        with closing(store):
+        with closing(store), diagnosing(store):
             engine = Engine(store, setup)
             with progress("Resolving", staged.count) as advance:
                 resolve(engine, staged, run.batch_size, run.events, advance)
@@ -97,9 +98,8 @@ def known_setup(
         return Setup(setup.config.changed(settings), setup.model)
     if not _exists(store):
         return None
-    opened = open_store(store, Config().name)
-    stored = Setup.stored(opened)
-    opened.close()
+    with closing(open_store(store, Config().name)) as opened, diagnosing(opened):
+        stored = Setup.stored(opened)
     if stored is None:
         return None
     setup = Setup(stored.config.changed(settings), stored.model)
@@ -175,7 +175,7 @@ def _existing(store: str | None, config: Config) -> Iterator[Reader | None]:
     if not _exists(store):
         yield None
         return
-    with closing(open_store(store, config.name)) as opened:
+    with closing(open_store(store, config.name)) as opened, diagnosing(opened):
         yield Reader(opened)
 
 

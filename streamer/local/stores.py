@@ -6,6 +6,7 @@ from streamer.stages.reader import Reader
 from streamer.stages.setup import Setup
 from streamer.stages.store import Store
 from streamer.stages.tables import OUTBOX
+from streamer.stores.damage import diagnosing
 from streamer.stores.open import is_missing, open_store
 
 
@@ -14,7 +15,9 @@ def open_with(address: str | None, setup: Setup | None) -> tuple[Store, Setup]:
     if setup is None:
         return open_used(address, Config().name)
     store = open_store(address, setup.config.name)
-    if setup.install(store).version != setup.version:
+    with diagnosing(store):
+        installed = setup.install(store)
+    if installed.version != setup.version:
         store.close()
         raise InputError(
             "the store was built with another model or other settings; leave out the config to "
@@ -26,14 +29,19 @@ def open_with(address: str | None, setup: Setup | None) -> tuple[Store, Setup]:
 def open_used(address: str | None, name: str) -> tuple[Store, Setup]:
     """Open a store that already holds a data set."""
     if address and is_missing(address):
-        raise InputError(f"there is no store at {address}; make one with `streamer run --store`")
+        raise no_store(address)
     store = open_store(address, name)
-    if setup := Setup.stored(store):
-        return store, setup
+    with diagnosing(store):
+        if setup := Setup.stored(store):
+            return store, setup
     store.close()
     raise InputError(
         f"the store holds no data set named {name!r}; check --config and --store, or start a worker"
     )
+
+
+def no_store(address: str) -> InputError:
+    return InputError(f"there is no store at {address}; make one with `streamer run --store`")
 
 
 def is_served(store: Store) -> bool:

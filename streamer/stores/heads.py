@@ -2,7 +2,7 @@
 
 import secrets
 
-from streamer.domain.errors import ConflictError
+from streamer.domain.errors import ConflictError, DamagedStoreError
 from streamer.stages.store import Head
 from streamer.stages.tables import pack, unpack
 
@@ -24,4 +24,7 @@ def pack_head(head: Head) -> bytes:
 
 
 def unpack_head(row: bytes | None) -> Head:
-    return Head(*unpack(row)) if row else Head()
+    try:
+        return Head._make(unpack(row)) if row else Head()
+    except (ValueError, TypeError):
+        raise DamagedStoreError.at("the note of its last commit") from None

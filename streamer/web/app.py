@@ -13,6 +13,7 @@ from pydantic import BaseModel, ValidationError
 
 from streamer.domain.errors import InputError, StreamerError
 from streamer.local.scratch import retried
+from streamer.stores.damage import MISREAD, require_sound
 from streamer.web.errors import RefusedError, RetiredError
 from streamer.web.guard import Guard
 from streamer.web.openapi import document
@@ -112,7 +113,11 @@ def _answer(site: Site, route: Route, ask: BaseModel, may_write: bool) -> str:
     def attempt() -> BaseModel:
         return route.handler(Call(site, site.dataset.view(), may_write), ask)
 
-    return (attempt() if route.writes else retried(attempt)).model_dump_json()
+    try:
+        return (attempt() if route.writes else retried(attempt)).model_dump_json()
+    except MISREAD:
+        require_sound(site.dataset.view().store)
+        raise
 
 
 def _failure(request: web.Request, error: Exception) -> web.Response:

@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterable
 from streamer.domain.errors import StreamerError
 from streamer.stages.store import Head, Store
 from streamer.stages.tables import CLUSTER_LOG
+from streamer.stores.damage import diagnosing
 from streamer.web.dataset import Dataset, View
 from streamer.web.entries import read_entries
 from streamer.web.feed import Feed, Notice
@@ -45,7 +46,9 @@ class Indexer:
         while not stop.is_set():
             began = time.monotonic()
             try:
-                behind, failing = self._step(stop), False
+                view = self._dataset.view()
+                with diagnosing(view.store):
+                    behind, failing = self._step(view, stop), False
             except StreamerError as error:
                 if not failing:
                     say(f"warning: search is out of date for now: {error}")
@@ -54,11 +57,10 @@ class Indexer:
             resting = behind and not (self._listener and self._listener.connected.is_set())
             stop.wait(_POLL_SECONDS + resting * (time.monotonic() - began))
 
-    def _step(self, stop: threading.Event) -> bool:
+    def _step(self, view: View, stop: threading.Event) -> bool:
         """Returns whether it swept, and the store changed again meanwhile."""
         listener = self._listener
         connection = listener.connections if listener and listener.connected.is_set() else 0
-        view = self._dataset.view()
         same_space = self._swept is not None and self._swept[0] is view.store
         covered = same_space and connection > 0 and connection == self._connection
         with self.writing:

@@ -11,6 +11,7 @@ from streamer.domain.config import Config
 from streamer.domain.records import RecordId
 from streamer.kafka.clients import Clients
 from streamer.local.stores import is_served, open_used
+from streamer.stores.damage import diagnosing
 from streamer.web.dataset import Dataset, View
 from streamer.web.feed import Feed
 from streamer.web.indexer import Indexer
@@ -57,7 +58,7 @@ def open_site(
 ) -> Iterator[Site]:
     """Open the store that `config` names, and follow it in the background."""
     address = config.store.url
-    with closing(open_used(address, config.name)[0]) as store:
+    with closing(open_used(address, config.name)[0]) as store, diagnosing(store):
         served = is_served(store)
     dataset, feed, stop = Dataset(address, config.name), Feed(), threading.Event()
     listener = Listener(Clients(config), feed, say) if served else None

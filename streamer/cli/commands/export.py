@@ -5,7 +5,6 @@ Example:
 """
 
 from argparse import ArgumentParser, Namespace
-from contextlib import closing
 
 from streamer.cli.connection import add_connection, connected_store, connection
 from streamer.cli.console import say
@@ -22,8 +21,7 @@ def run(args: Namespace) -> None:
     from streamer.local.export import export
 
     written = outputs(args)
-    store, setup = connected_store(args)
-    with closing(store):
+    with connected_store(args) as (store, setup):
         config, model = connection(args).config_path(), setup.config.model
         models = [config.parent / model] if model else []
         flags = {"--out": args.out, "--entities": args.entities}

@@ -1,5 +1,7 @@
 """Show lag, counts and health.
 
+For a file that no service feeds, it shows the counts and needs no broker.
+
 Example:
   streamer status --wait --timeout 60
 """
@@ -8,7 +10,7 @@ import json
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 
-from streamer.cli.connection import add_connection, connected_clients
+from streamer.cli.connection import add_connection, connected_clients, connection
 from streamer.cli.console import now_and_then, say
 
 
@@ -21,13 +23,15 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from streamer.kafka.status import status, wait
+    from streamer.kafka.status import local_status, status, wait
 
-    clients = connected_clients(args)
-    if args.wait:
-        show = now_and_then()
-        wait(clients, args.timeout, lambda reason: show(f"Waiting for {reason}"))
-    facts = asdict(status(clients))
+    found = local_status(connection(args).config(), args.wait)
+    if found is None:
+        clients, show = connected_clients(args), now_and_then()
+        if args.wait:
+            wait(clients, args.timeout, lambda reason: show(f"Waiting for {reason}"))
+        found = status(clients)
+    facts = asdict(found)
     for warning in facts["warnings"]:
         say(f"warning: {warning}")
     if args.json:

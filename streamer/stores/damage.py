@@ -1,0 +1,64 @@
+"""Tells a damaged store from a bug.
+
+Stages trust the rows that they read, so a damaged one fails in whatever way its bytes lead to. Only
+after such a failure is the store searched for the cause, which costs a sound store nothing.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from itertools import chain
+
+from streamer.clustering.marks import Mark
+from streamer.domain.errors import DamagedStoreError
+from streamer.domain.weights import DIGEST_BYTES, NODE_BYTES
+from streamer.stages import group_tables, tables
+from streamer.stages.book import unpack_ruling
+from streamer.stages.jobs import Job
+from streamer.stages.reader import Reader
+from streamer.stages.setup import Setup
+from streamer.stages.store import Store
+from streamer.stages.tables import StoredCluster, StoredRecord, unpack
+from streamer.stages.vertex import Vertex
+
+# What reading a damaged row may raise.
+MISREAD = (ValueError, TypeError, LookupError, AttributeError, AssertionError)
+# Postings and their pages are left out, since any bytes pass for one.
+_READERS: dict[str, Callable[[bytes], object]] = {
+    tables.VERTICES: Vertex.unpack,
+    tables.CLUSTERS: StoredCluster.unpack,
+    tables.RECORDS: lambda row: StoredRecord._make(unpack(row)),
+    tables.COPIES: lambda row: unpack(row[NODE_BYTES - DIGEST_BYTES :]),
+    tables.MARKS: lambda row: Mark(*unpack(row)),
+    tables.DECISIONS: unpack_ruling,
+    tables.JOBS: Job.unpack,
+    tables.SCORES: lambda row: row and unpack(row),
+    tables.RETIRED: int,
+    **dict.fromkeys((tables.PROFILES, tables.DECIDED, tables.IGNORED, tables.LINKED), unpack),
+    **dict.fromkeys((group_tables.MEMBERS, group_tables.LINKS, group_tables.KINDS), unpack),
+    **dict.fromkeys((group_tables.GROUPS, group_tables.STATE), unpack),
+    **dict.fromkeys((group_tables.KIND_PAGES, group_tables.GROUP_PAGES), unpack),
+}
+
+
+@contextmanager
+def diagnosing(store: Store) -> Iterator[None]:
+    """Turn a failure of the block into `DamagedStoreError`, if the store is damaged."""
+    try:
+        yield
+    except MISREAD:
+        require_sound(store)
+        raise
+
+
+def require_sound(store: Store) -> None:
+    part = "its model or its totals"
+    try:
+        Setup.stored(store)
+        Reader(store).match_state()
+        Reader(store).cluster_state()
+        for table, read in _READERS.items():
+            part = f"a row of its {table} table"
+            for _, row in chain.from_iterable(store.scan(table)):
+                read(row)
+    except MISREAD as error:
+        raise DamagedStoreError.at(part) from error
