@@ -7,9 +7,10 @@ APT = $(if $(filter 0,$(shell id -u)),,sudo -n) env DEBIAN_FRONTEND=noninteracti
 
 CAN_COMPILE = { command -v $(CC) >/dev/null \
 	&& test -f "$$($(PYTHON) -c 'import sysconfig; print(sysconfig.get_path("include"))')/Python.h"; }
+HAS_BROWSER = { command -v chromium || command -v chromium-browser || command -v google-chrome; } >/dev/null
 KERNELS := setup.py $(shell find streamer -name "*.pyx" -o -name "*.pxd")
 
-.PHONY: help demo test kernels browser lint check-deploy
+.PHONY: help demo test kernels bytecode servers chromium browser lint check-deploy
 
 help:
 	@echo "make demo          resolve a generated sample, then merge and split a cluster; no servers"
@@ -21,24 +22,30 @@ help:
 demo: $(VENV)/.core
 	@$(BIN)/python examples/demo.py demo
 
-# Kafka is fetched first, so that a slow download does not count against a test's time limit.
-# Tests start hundreds of commands, each of which would parse the package if no bytecode were kept.
-test: kernels browser
-	$(BIN)/python deploy/local-stack jars
-	@$(BIN)/python -m compileall -q streamer
+test: bytecode servers browser
 	$(BIN)/python -m pytest $(ARGS)
+
+# Tests start hundreds of commands, each of which would parse the package if no bytecode were kept.
+bytecode: kernels
+	@$(BIN)/python -m compileall -q streamer
+
+# Fetched before the tests, so that a slow download does not count against a test's time limit, and
+# no two tests run apt-get at once.
+servers: $(VENV)/.created
+	@$(BIN)/python deploy/local-stack jars >/dev/null
+	@$(BIN)/python -c 'import runpy; runpy.run_path("deploy/local-stack")["program"]("redis-server")'
 
 # A make of its own, which sees that a first install has just compiled them.
 kernels: $(VENV)/.dev
 	@$(MAKE) --silent $(VENV)/.kernels
 
 # The explorer's tests use a Chromium on PATH, or else Debian's, or else Playwright's own.
-browser: $(VENV)/.dev
-	@command -v chromium >/dev/null || command -v chromium-browser >/dev/null \
-		|| command -v google-chrome >/dev/null \
-		|| { grep -qsx ID=debian /etc/os-release && $(APT) update \
-			&& $(APT) install --no-install-recommends chromium fonts-dejavu-core >/dev/null; } \
-		|| $(BIN)/python -m playwright install chromium
+browser: chromium $(VENV)/.dev
+	@$(HAS_BROWSER) || $(BIN)/python -m playwright install chromium
+
+chromium:
+	@$(HAS_BROWSER) || { grep -qsx ID=debian /etc/os-release && $(APT) update \
+		&& $(APT) install --no-install-recommends chromium fonts-dejavu-core >/dev/null; } || true
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff format --check .

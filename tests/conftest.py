@@ -1,7 +1,9 @@
 import uuid
+from collections import Counter
 from contextlib import closing
 from functools import partial
 from importlib.machinery import EXTENSION_SUFFIXES
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -22,6 +24,20 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+# Files that take long for their few tests, the slowest first.
+SLOWEST = [
+    "kafka/test_replay.py",
+    "kafka/test_faults.py",
+    "kafka/test_worker.py",
+    "kafka/test_deployments.py",
+    "test_install.py",
+    "test_manual.py",
+    "web/test_browser.py",
+    "web/test_live.py",
+    "examples/test_debezium.py",
+    "pivot/test_spark.py",
+]
 
 
 @pytest.fixture(scope="session")
@@ -71,6 +87,18 @@ def stores_of(request, tmp_path):
 def new_store(request, stores_of):
     """Makes empty stores, of each kind in turn."""
     return stores_of(request.param)
+
+
+def pytest_configure(config):
+    # xdist would order the files by their number of tests alone.
+    config.option.loadscopereorder = False
+
+
+def pytest_collection_modifyitems(items):
+    """A slow file that started late would end the run alone. Each file keeps its own order."""
+    ranks = {Path(__file__).parent / name: rank for rank, name in enumerate(SLOWEST)}
+    sizes = Counter(item.path for item in items)
+    items.sort(key=lambda item: (ranks.get(item.path, len(ranks)), -sizes[item.path], item.path))
 
 
 def pytest_sessionstart():
