@@ -55,6 +55,11 @@ def test_every_file_named_exists(page):
 
 
 @each_page
+def test_no_example_names_a_file_outside_the_clone(page):
+    assert [c for c, _ in commands(page) if re.search(r"(^|\s)(\.\./|/tmp/|/home/)", c)] == []
+
+
+@each_page
 def test_every_config_is_valid(page):
     for _, text in blocks(page, "toml"):
         if "project" not in (tables := tomllib.loads(text)):

@@ -14,8 +14,10 @@ from tests.support.servers import ROOT
 ON_KAFKA = [
     page(name) for name in ("quick-start", "api", "events", "operations", "pivot", "replay")
 ]
+# This starts a worker of its own.
+GROUPS = page("groups")
 # tests/examples runs the tutorial.
-ON_FILES = [one for one in PAGES if one not in (*ON_KAFKA, page("debezium"))]
+ON_FILES = [one for one in PAGES if one not in (*ON_KAFKA, GROUPS, page("debezium"))]
 # Installing, containers and benchmarks. The `stack` fixture stands for deploy/local-stack.
 NOT_RUN = re.compile(
     r"(make|pip|\.|docker|kubectl|python|pytest|export|unset|kill|deploy/local-stack) "
@@ -51,15 +53,19 @@ def test_examples_on_files(page, terminal, monkeypatch):
     shutil.copy("customers.db", "old.db")
     monkeypatch.setenv("STREAMER_STORE", "customers.db")
     for command, shown in runnable(page):
-        if not NEEDS_KAFKA.search(command):
+        if NEEDS_KAFKA.search(command):
+            # The README's service is the quick start's, as the last test shows.
+            assert page.stem == "README", f"run this page on Kafka: {command}"
+        else:
             terminal.run(command, shown)
     run_python(page)
 
 
-def test_examples_on_kafka(stack, terminal, monkeypatch):
+@pytest.mark.parametrize("pages", [ON_KAFKA, [GROUPS]], ids=lambda pages: pages[0].name)
+def test_examples_on_kafka(pages, stack, terminal, monkeypatch):
     for name, address in stack.env.items():
         monkeypatch.setenv(name, address)
-    for one in ON_KAFKA:
+    for one in pages:
         for command, shown in runnable(one):
             terminal.run(command, shown)
         run_python(one)
