@@ -1,11 +1,11 @@
 """What records claim about a field, and how the config says to read it."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
+from functools import partial
 from typing import TypeAlias
 
 from streamer.domain.config import Config
 from streamer.domain.records import Record, RecordId
-from streamer.fusion.memo import Memo
 from streamer.fusion.tally import as_text, tally
 from streamer.fusion.values.pools import Reading
 from streamer.fusion.values.texts import words_of
@@ -16,9 +16,6 @@ __all__ = ["EXACT_TYPES", "Claims", "as_text", "claims_of", "itemised", "reading
 
 # Each spelling, with the records that give it.
 Claims: TypeAlias = dict[str, list[RecordId]]
-
-# A cluster is fused again at each change, so most of its values were read a moment ago.
-_CLEANED_MEGABYTES = 12
 
 EXACT_TYPES = frozenset({"phone", "email", "url", "postcode", "gender"})
 # Other types' cleaned forms drop what matters here, such as a sign or the date beside a time.
@@ -43,14 +40,9 @@ def itemised(claims: Claims) -> Claims:
 def readings_of(config: Config, model: Model) -> dict[str, Reading]:
     """How to read each field that the config describes."""
     canonical = Matcher(config, model).canonical
-    cleaned: Memo[tuple[str, str], str] = Memo(lambda key: canonical(*key), _CLEANED_MEGABYTES)
-
-    def cleaner(name: str) -> Callable[[str], str]:
-        return lambda text: cleaned[name, text]
-
     return {
         name: Reading(
-            cleaner(name) if field.type in _CLEANED_TYPES else None,
+            partial(canonical, name) if field.type in _CLEANED_TYPES else None,
             field.type in EXACT_TYPES,
             frozenset(map(words_of, field.placeholders)),
         )

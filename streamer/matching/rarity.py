@@ -3,7 +3,7 @@
 import math
 
 from streamer.matching.columns import Column
-from streamer.matching.fields.places import STREET_KINDS
+from streamer.matching.fields.streets import STREET_KINDS
 from streamer.matching.model import Model
 from streamer.matching.text import wordset
 

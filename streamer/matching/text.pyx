@@ -66,7 +66,15 @@ def squeezed(str value not None):
 def digits(str value not None):
     """Only the ASCII digits."""
     cdef Py_UCS4 character
-    return "".join([character for character in value if "0" <= character <= "9"])
+    cdef char found[LONGEST]
+    cdef Py_ssize_t count = 0
+    if len(value) > LONGEST:
+        return "".join([digits(value[at : at + LONGEST]) for at in range(0, len(value), LONGEST)])
+    for character in value:
+        if "0" <= character <= "9":
+            found[count] = <char>character
+            count += 1
+    return found[:count].decode("ascii")
 
 
 def is_filler(str digits not None):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import date
 
 from streamer.fusion.memo import Memo
@@ -68,6 +69,9 @@ def read_moments(texts: Iterable[str]) -> tuple[dict[str, Amount], dict[str, Amo
 
 def _parse(text: str) -> tuple[Amount | None, tuple[Amount, ...]]:
     # Most dates are bare digits, with nothing round them to search.
+    if len(text) == 10 and text[4] == text[7] == "-":
+        with suppress(ValueError):
+            return None, (_span(date.fromisoformat(text), 1),)
     if day := _DATES[0].fullmatch(text) or _DATES[1].fullmatch(text):
         return None, tuple(_spans(day.groupdict()))
     text = _REMARK.sub("", text.lower()).strip()
@@ -115,10 +119,13 @@ def _spans(parts: dict[str, str | None]) -> list[Amount]:
         orders.insert(parts["either"] != ".", (day, month))
     spans = []
     for month, day in orders:
-        try:
-            start = date(year, month or 1, day or 1).toordinal()
-        except ValueError:
-            continue
-        half = DAY / 2 * (1 if day else 31 if month else 366)
-        spans.append(Amount(start * DAY + half, half, "date"))
+        with suppress(ValueError):
+            spans.append(
+                _span(date(year, month or 1, day or 1), 1 if day else 31 if month else 366)
+            )
     return spans
+
+
+def _span(start: date, days: int) -> Amount:
+    half = DAY / 2 * days
+    return Amount(start.toordinal() * DAY + half, half, "date")

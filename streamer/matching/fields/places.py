@@ -7,47 +7,10 @@ from streamer.matching.fields import comparisons
 from streamer.matching.fields.base import FullType, Level
 from streamer.matching.fields.numbers import CATEGORY, NUMBER
 from streamer.matching.fields.prose import WORD_VIEWS, word_levels
-from streamer.matching.text import is_filler, real_words, spellings, squeezed, wordset
+from streamer.matching.fields.streets import clean_address, split_address
+from streamer.matching.text import is_filler, squeezed
 
-STREET_KINDS = spellings(
-    "street st str strasse, road rd, avenue ave av avenida, boulevard blvd bd, drive dr, lane ln, "
-    "court ct, place pl, square sq, terrace ter tce, crescent cres, circuit cct, circle cir, "
-    "highway hwy, parkway pkwy, close cl, way wy, parade pde, plaza plz, trail trl, rue, calle, "
-    "via, weg, platz, row"
-)
-_STREET_WORDS = STREET_KINDS | spellings(
-    "n north, s south, e east, w west, ne northeast, nw northwest, se southeast, sw southwest, "
-    "1 first, 2 second, 3 third, 4 fourth, 5 fifth, 6 sixth, 7 seventh, 8 eighth, 9 ninth, "
-    "mount mt, fort ft, building bldg"
-)
-_UNITS = wordset("apt apartment suite ste unit flat room rm floor fl")
-_ORDINAL = re.compile(r"(\d+)(?:st|nd|rd|th)")
-_DOOR = re.compile(r"\d+[a-z]?")
 _DECIMAL = re.compile(r"(-?\d+(?:\.\d+)?)\s*°?\s*([NSEW]?)")
-
-
-def _split_address(value: str) -> tuple[str, str, str]:
-    """The house number, the street with whatever follows it, and the unit."""
-    number = unit = ""
-    street: list[str] = []
-    found = iter(real_words(value.replace("#", " unit ") if "#" in value[1:] else value)[:30])
-    for word in found:
-        if word in _UNITS:
-            unit = next((after for after in found if after not in _UNITS), unit)
-        elif not word[0].isdigit():
-            if len(word) > 5 and word.endswith(("str", "strasse")):
-                street += word[: word.rindex("str")], "street"
-            else:
-                street.append(_STREET_WORDS.get(word, word))
-        elif not number and _DOOR.fullmatch(word):
-            number = word.lstrip("0")
-        else:
-            street.append(ordinal[1] if (ordinal := _ORDINAL.fullmatch(word)) else word)
-    return number, " ".join(street), unit
-
-
-def _clean_address(value: str) -> str:
-    return " ".join(filter(None, _split_address(value)))
 
 
 def _clean_postcode(value: str) -> str:
@@ -89,7 +52,7 @@ HOUSE_NUMBER = replace(
 _UNIT = replace(HOUSE_NUMBER, name="unit", role="context", levels=NUMBER.levels)
 _STREET = FullType(
     "street",
-    _clean_address,
+    clean_address,
     word_levels((0.64, 0.05, 0.07, 0.05, 0.03, 0.02, 0.01, 0.06, 0.07), 5e-4),
     role="door",
     views={"start": WORD_VIEWS["start"]},
@@ -98,7 +61,7 @@ ADDRESS = replace(
     _STREET,
     name="address",
     parts=(("number", HOUSE_NUMBER), ("street", _STREET), ("unit", _UNIT)),
-    split=_split_address,
+    split=split_address,
 )
 POSTCODE = FullType(
     "postcode",

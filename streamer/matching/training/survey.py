@@ -7,8 +7,8 @@ from collections.abc import Callable, Sequence
 from streamer.domain.records import Fields
 from streamer.matching.columns import as_text
 from streamer.matching.fields.people import nicknames
-from streamer.matching.fields.places import STREET_KINDS
 from streamer.matching.fields.prose import LEGAL_FORMS
+from streamer.matching.fields.streets import STREET_KINDS
 from streamer.matching.text import real_words, wordset
 
 _MOST_ROWS = 2000
