@@ -19,6 +19,7 @@ cdef enum:
     NODE = 14
     LINK = NODE + 3 + 2
     HEAD = 4 + 6
+    RECENT = 1 << 14
 
 assert (DIGEST_BYTES, NODE_BYTES) == (DIGEST, NODE)
 
@@ -41,6 +42,17 @@ cdef inline const unsigned char* _node(bytes node) except NULL:
     if len(node) != NODE:
         raise ValueError(f"a node has {NODE} bytes")
     return node
+
+
+# A node's neighbours all name it. As one object it stays in the CPU's cache, and is hashed once.
+cdef list _recent = [bytes(NODE)] * RECENT
+
+
+cdef inline bytes _shared(const unsigned char* node):
+    cdef Py_ssize_t slot = _read(node + 1, 2) % RECENT
+    if memcmp(<char*><bytes>_recent[slot], node, NODE):
+        _recent[slot] = node[:NODE]
+    return <bytes>_recent[slot]
 
 
 cdef inline bint _is_older(const unsigned char* one, const unsigned char* other) noexcept:
@@ -81,9 +93,7 @@ cdef class Vertex:
     cpdef tuple neighbours(self):
         cdef Py_ssize_t place
         if self.known is None:
-            self.known = tuple(
-                [(self.links + place * LINK)[:NODE] for place in range(self.degree)]
-            )
+            self.known = tuple([_shared(self.links + place * LINK) for place in range(self.degree)])
         return self.known
 
     @property
