@@ -9,6 +9,7 @@ from streamer.domain.config import Config
 from streamer.domain.config.groups import GroupsConfig
 from streamer.domain.errors import InputError
 from streamer.domain.records import Record, RecordId
+from streamer.domain.suggestions import suggestion
 from streamer.groups import contacts, learning, names
 from streamer.groups.listings import Describer, Roles, Vocabulary
 from streamer.groups.roles import choose_roles
@@ -55,8 +56,7 @@ def _check(roles: Roles, columns: Sequence[str]) -> None:
     for key in ("common", "dominant", "multi"):
         for column in getattr(roles, key):
             if column not in columns:
-                close = get_close_matches(column, columns, n=1)
-                fix = f"did you mean {close[0]}?" if close else f"use one of {', '.join(columns)}"
+                fix = suggestion(column, columns, "use one of")
                 raise InputError(f"groups.{key} names {column}, which no record has; {fix}")
 
 

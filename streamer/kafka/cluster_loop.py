@@ -21,6 +21,7 @@ from streamer.stages.engine import Engine
 from streamer.stages.setup import Setup
 from streamer.stages.store import Head, Store
 from streamer.stages.tables import CLUSTER_LOG, OUTBOX, number_key
+from streamer.stores.damage import diagnosing
 from streamer.stores.lease import Lease, is_held
 from streamer.stores.open import live_space, make_live, open_space
 
@@ -32,6 +33,8 @@ _SECONDS_BETWEEN_CHECKS = 0.2
 
 class ClusterLoop(StageLoop):
     name = "cluster"
+    # Once the store has been seen, another model in it is a replay's doing, and is meant.
+    _has_prepared = False
 
     def session(self) -> None:
         with closing(open_root(self.clients)) as root:
@@ -53,7 +56,8 @@ class ClusterLoop(StageLoop):
     def _write(self, root: Store, lease: Lease, publisher: Publisher) -> None:
         config, space = self.setup.config, publisher.checkpoint.space
         sync_pause(self.clients, root)
-        with closing(open_space(config.store.url, config.name, space)) as store:
+        store = open_space(config.store.url, config.name, space)
+        with closing(store), diagnosing(store):
             require_in_step(store, publisher.checkpoint)
             setup = self._prepare(store)
             # A replay may have been killed between its switch in Kafka and the one in the store.
@@ -89,12 +93,13 @@ class ClusterLoop(StageLoop):
     def _prepare(self, store: Store) -> Setup:
         """The store's own setup. A new store takes this worker's, and owes it to Kafka."""
         setup = self.setup.install(store)
-        if setup.version != self.setup.version:
+        if setup.version != self.setup.version and not self._has_prepared:
             log.warning(
                 "working with the store's model, which is not the config's; `streamer replay` "
                 "moves to the config's",
                 extra=facts(store=setup.version, config=self.setup.version),
             )
+        self._has_prepared = True
         if not store.head(CLUSTER_LOG).number:
             entry = Entry.after(Checkpoint(), model_messages(setup), commit=1, model=setup.version)
             store.commit(CLUSTER_LOG, Head(), b"", {OUTBOX: {number_key(1): entry.pack()}})

@@ -21,6 +21,7 @@ from streamer.stages.reader import Reader
 from streamer.stages.setup import Setup
 from streamer.stages.store import Store
 from streamer.stages.tables import MATCH_LOG
+from streamer.stores.damage import diagnosing
 from streamer.stores.lease import turn
 from streamer.stores.open import live_space, open_space
 from streamer.temporal.profiles import unreadable_time
@@ -54,7 +55,8 @@ class MatchLoop(StageLoop):
                 self.report(None)
                 self.tick(0.1)
             space = live_space(root)
-            with closing(open_space(config.store.url, config.name, space)) as store:
+            store = open_space(config.store.url, config.name, space)
+            with closing(store), diagnosing(store):
                 try:
                     if setup := Setup.stored(store):
                         engine = Engine(store, setup, turn=partial(turn, store, "index"))

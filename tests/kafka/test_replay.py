@@ -2,6 +2,7 @@ import csv
 import json
 import threading
 import time
+from contextlib import closing
 
 import pytest
 import redis
@@ -120,7 +121,7 @@ def test_a_new_column_a_new_model_and_a_rollback_under_live_traffic(service):
     service.config.unlink()
     service.init(write_rows(service.folder / "narrow.csv", narrow))
     first_config = {path: path.read_bytes() for path in service.folder.glob(f"{service.name}.*")}
-    service.start()
+    worker = service.start()
     service.send_rows(rows[:900])
     old_model, before = service.wait()["model"], service.exported()
 
@@ -141,6 +142,7 @@ def test_a_new_column_a_new_model_and_a_rollback_under_live_traffic(service):
     replay_during(rows[900:1200])
     after = service.assert_consistent(write_rows(service.folder / "so-far.csv", rows[:1200]))
     assert service.wait()["model"] != old_model
+    assert "not the config's" not in worker.log.read_text()
     unchanged = {
         id: members for id, members in before.items() if frozenset(members) in partition(after)
     }
@@ -166,6 +168,24 @@ def test_a_worker_rebuilds_an_emptied_store_by_itself(service):
     service.send_rows(rows[300:])
     service.assert_consistent(people)
     eventually(lambda: worker.metric("streamer_rebuilds_total") == 1)
+
+
+# The writer reads the one, and matching the other.
+@pytest.mark.parametrize("table", [tables.VERTICES, tables.RECORDS])
+def test_a_damaged_store_stops_the_worker_with_its_cause_and_a_replay_mends_it(service, table):
+    people = service.generate(100)
+    service.run("publish", people)
+    service.run("replay")
+    with closing(open_store(service.env["STREAMER_STORE"], service.name)) as store:
+        for key in [key for page in store.scan(table) for key, _ in page]:
+            store.replace(table, key, b"\xc1")
+    service.send([(read_rows(people)[0]["id"], None)])
+    stopped = service.run("worker", "--port", 0, code=1, timeout=30)
+    assert f"a row of its {table} table" in stopped.stderr
+    service.run("publish", people)
+    service.run("replay")
+    service.start()
+    service.assert_consistent(people)
 
 
 def test_a_store_that_the_topics_never_saw_is_neither_published_nor_discarded(service):
