@@ -9,6 +9,7 @@ import csv
 import gc
 import resource
 import statistics
+import sys
 import time
 import uuid
 from collections import Counter
@@ -28,6 +29,7 @@ from streamer.stages.setup import Setup
 from streamer.stores.memory import MemoryStore
 from streamer.stores.open import open_space
 
+LEAST_RATE, MOST_MILLISECONDS = 3000, 50
 CONFIG = Config.parse({"matching": {"dedupe": False}})
 METHODS = {
     "streamer": group_all,
@@ -96,7 +98,7 @@ def milliseconds(engine, changes):
         engine.apply([change])
         wall.append(1000 * (time.perf_counter() - started[0]))
         cpu.append(1000 * (time.process_time() - started[1]))
-    return "; ".join(
+    return max(wall), "; ".join(
         f"median {statistics.median(times):.0f} and worst {max(times):.0f} {unit}"
         for times, unit in ((wall, "ms"), (cpu, "CPU ms"))
     )
@@ -131,16 +133,19 @@ def speed(options):
     )
 
     branches = [source.branch(source.chains[0]) for _ in range(40)]
-    added = milliseconds(engine, [Change.upsert(one.id, one.fields) for one in branches])
+    slowest, added = milliseconds(engine, [Change.upsert(one.id, one.fields) for one in branches])
     groups = GroupReader(engine.store)
     clusters = Reader(engine.store).clusters_of([RecordId("", one.id) for one in branches])
     ((chain, _),) = Counter(groups.groups_of(clusters)).most_common(1)
     print(f"adding to a group of {len(groups.members(chain)):,}: {added}")
-    print(f"deleting from it: {milliseconds(engine, [Change.delete(b.id) for b in branches])}")
+    _, deleted = milliseconds(engine, [Change.delete(one.id) for one in branches])
+    print(f"deleting from it: {deleted}")
     print(f"peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:,.0f} MB")
     truth = {f"l{n}": truth.get(f"l{n}", n) for n in range(1, options.listings + 1)}
     print(f"pairwise F1: {scores((keys for _, keys in groups.partition()), truth)[2]:.3f}")
     engine.store.clear()
+    if options.listings / wall < LEAST_RATE or slowest >= MOST_MILLISECONDS:
+        sys.exit(f"MISSED: {LEAST_RATE:,} a second, and each addition under {MOST_MILLISECONDS} ms")
 
 
 def main():

@@ -93,7 +93,7 @@ class DataSet:
                 raise RuntimeError(f"the worker stalled at message {self._published:,} of {sent:,}")
 
     def require_alive(self):
-        if (code := self.worker.process.poll()) is not None:
+        if self.worker and (code := self.worker.process.poll()) is not None:
             raise RuntimeError(
                 f"the worker ended with {code}: {self.worker.log.read_text()[-3000:]}"
             )

@@ -3,7 +3,7 @@
 import logging
 import runpy
 import time
-from statistics import median
+from statistics import mean
 
 from benchmarks.shared_sets import read_rows
 from benchmarks.speed.splink_peer import BASELINE, RECORDS, SET, require_splink
@@ -36,7 +36,7 @@ def _ours():
     changes = [Change.upsert(row.pop("id"), row) for row in read_rows(RECORDS)]
     with Resolver.learn(changes) as resolver:
         resolver.apply(changes[_HELD_BACK:])
-        return median(_milliseconds(resolver.apply, [change]) for change in changes[:_HELD_BACK])
+        return mean(_milliseconds(resolver.apply, [change]) for change in changes[:_HELD_BACK])
 
 
 def _splink():
@@ -52,4 +52,5 @@ def _splink():
             connection.sql(f"create table new{number} as select * from d limit 1 offset {number}")
             new = api.register(f"new{number}")
             costs.append(_milliseconds(linker.inference.predict_between, stored, new))
-    return median(costs)
+    # The first call fills Splink's caches.
+    return mean(costs[1:])

@@ -2,14 +2,16 @@
 
 import numpy as np
 
-from benchmarks.speed.latency import RATE, delays, report_delays, timetable
+from benchmarks.speed.latency import RATE, delays, report_delays, summary, timetable
 from benchmarks.speed.people import DELETES, REWRITES
 from benchmarks.speed.processes import megabytes
+from benchmarks.speed.relay import relay_delays
 from benchmarks.speed.report import note
 from benchmarks.speed.stream import report_peak
 
 # The allocator's ups and downs, which are not growth.
 _SLACK = 1.02
+_RELAY_SECONDS = 30
 
 
 def run(bench, report):
@@ -21,6 +23,7 @@ def run(bench, report):
     )
     found = delays(data_set, changes, lambda: sizes.append(megabytes(data_set.pid)))
     report_delays(report, "publish to subscriber", found["steady"])
+    note(f"  peer: a bare relay, {summary(relay_delays(bench, min(seconds, _RELAY_SECONDS)))}")
 
     tenths = [np.median(part) for part in np.array_split(sizes, min(10, len(sizes)))]
     note(f"RSS by tenth of the run, in MB: {' '.join(f'{size:,.0f}' for size in tenths)}")

@@ -38,7 +38,7 @@ from streamer.stages.engine import Engine
 from streamer.stages.group_reader import GroupReader
 from streamer.stages.reader import Reader
 from streamer.stages.setup import Setup
-from streamer.stores.damage import MISREAD, diagnosing, require_sound
+from streamer.stores.damage import diagnosing
 
 _BATCH_SIZE = 5000
 
@@ -65,11 +65,8 @@ def _diagnosed(
 ) -> Callable[Concatenate["Resolver", _P], _T]:
     @wraps(method)
     def guarded(resolver: "Resolver", /, *arguments: _P.args, **options: _P.kwargs) -> _T:
-        try:
+        with diagnosing(resolver._engine.store):
             return method(resolver, *arguments, **options)
-        except MISREAD:
-            require_sound(resolver._engine.store)
-            raise
 
     return guarded
 

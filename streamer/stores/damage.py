@@ -7,6 +7,7 @@ after such a failure is the store searched for the cause, which costs a sound st
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import chain
+from traceback import walk_tb
 
 from streamer.clustering.marks import Mark
 from streamer.domain.errors import DamagedStoreError
@@ -21,7 +22,7 @@ from streamer.stages.tables import StoredCluster, StoredRecord, unpack
 from streamer.stages.vertex import Vertex
 
 # What reading a damaged row may raise.
-MISREAD = (ValueError, TypeError, LookupError, AttributeError, AssertionError)
+_MISREAD = (ValueError, TypeError, LookupError, AttributeError, AssertionError)
 # Postings and their pages are left out, since any bytes pass for one.
 _READERS: dict[str, Callable[[bytes], object]] = {
     tables.VERTICES: Vertex.unpack,
@@ -45,12 +46,19 @@ def diagnosing(store: Store) -> Iterator[None]:
     """Turn a failure of the block into `DamagedStoreError`, if the store is damaged."""
     try:
         yield
-    except MISREAD:
-        require_sound(store)
+    except _MISREAD as error:
+        if _arose_in_a_stage(error):
+            _require_sound(store)
         raise
 
 
-def require_sound(store: Store) -> None:
+def _arose_in_a_stage(error: Exception) -> bool:
+    """Only stages read rows. A caller's own mistake must not start a search of the whole store."""
+    modules = (frame.f_globals.get("__name__", "") for frame, _ in walk_tb(error.__traceback__))
+    return any(module.startswith("streamer.stages.") for module in modules)
+
+
+def _require_sound(store: Store) -> None:
     part = "its model or its totals"
     try:
         Setup.stored(store)
@@ -60,5 +68,5 @@ def require_sound(store: Store) -> None:
             part = f"a row of its {table} table"
             for _, row in chain.from_iterable(store.scan(table)):
                 read(row)
-    except MISREAD as error:
+    except _MISREAD as error:
         raise DamagedStoreError.at(part) from error

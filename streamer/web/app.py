@@ -13,7 +13,7 @@ from pydantic import BaseModel, ValidationError
 
 from streamer.domain.errors import InputError, StreamerError
 from streamer.local.scratch import retried
-from streamer.stores.damage import MISREAD, require_sound
+from streamer.stores.damage import diagnosing
 from streamer.web.errors import RefusedError, RetiredError
 from streamer.web.guard import Guard
 from streamer.web.openapi import document
@@ -111,13 +111,11 @@ async def _question(route: Route, request: web.Request) -> BaseModel:
 
 def _answer(site: Site, route: Route, ask: BaseModel, may_write: bool) -> str:
     def attempt() -> BaseModel:
-        return route.handler(Call(site, site.dataset.view(), may_write), ask)
+        view = site.dataset.view()
+        with diagnosing(view.store):
+            return route.handler(Call(site, view, may_write), ask)
 
-    try:
-        return (attempt() if route.writes else retried(attempt)).model_dump_json()
-    except MISREAD:
-        require_sound(site.dataset.view().store)
-        raise
+    return (attempt() if route.writes else retried(attempt)).model_dump_json()
 
 
 def _failure(request: web.Request, error: Exception) -> web.Response:

@@ -5,6 +5,7 @@ import pytest
 
 from streamer import Change, Resolver, StreamerError
 from streamer.cli.main import main
+from streamer.stages.vertex import Vertex
 from streamer.stores.damage import diagnosing
 from streamer.stores.open import open_store
 from tests.support.people import mara_among_others
@@ -63,5 +64,11 @@ def test_a_resolver_raises_its_own_error():
 
 def test_a_sound_store_is_not_blamed_for_a_bug():
     store = open_store("people.db", "streamer")
-    with closing(store), pytest.raises(ValueError, match="a bug"), diagnosing(store):
-        raise ValueError("a bug")
+    with closing(store), pytest.raises(ValueError, match="not a vertex"), diagnosing(store):
+        Vertex.unpack(b"")
+
+
+def test_a_callers_mistake_does_not_search_the_store():
+    damage("vertices")
+    with Resolver(store="people.db") as resolver, pytest.raises(TypeError, match="limt"):
+        resolver.match({"name": "Mara Voss"}, limt=3)
