@@ -3,7 +3,7 @@
 import csv
 
 from benchmarks.speed.people import message, steady
-from benchmarks.speed.stream import feed_tenths, report_growth, report_rate
+from benchmarks.speed.stream import feed_last_tenth, feed_nine_tenths, report_rate
 from streamer.local.synthetic.people import COLUMNS
 
 
@@ -18,6 +18,6 @@ def run(bench, report):
     data_set = bench.data_set()
     data_set.learn(path)
     data_set.start_warm()
-    spent = feed_tenths(data_set, messages, bench.sizes.records)
-    report_growth(report, spent, bench.sizes.records)
-    report_rate(report, len(messages) / sum(spent))
+    spent = feed_nine_tenths(data_set, messages, bench.sizes.records)
+    spent += feed_last_tenth(bench, report, data_set, messages)
+    report_rate(report, len(messages) / spent)
