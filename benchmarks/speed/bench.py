@@ -9,6 +9,8 @@ from benchmarks.speed.data_set import DataSet
 from benchmarks.speed.people import People
 from tests.support.servers import Stack
 
+_OPTIMISING_COMPILER = "-XX:TieredStopAtLevel=4"
+
 
 class Bench:
     def __init__(self, sizes):
@@ -21,7 +23,10 @@ class Bench:
 
     @cached_property
     def stack(self):
-        return self._open.enter_context(Stack(self.folder / "stack"))
+        (folder := self.folder / "stack").mkdir()
+        # As brokers are run in earnest. The local stack turns it off, to start quickly.
+        (folder / "java.extra").write_text(_OPTIMISING_COMPILER)
+        return self._open.enter_context(Stack(folder))
 
     def data_set(self):
         return self._open.enter_context(closing(DataSet(self.stack, self.folder)))

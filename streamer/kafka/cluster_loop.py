@@ -29,6 +29,8 @@ _STANDBY_SECONDS = 0.25
 _BUSY_POLL_SECONDS = 0.004
 _IDLE_POLL_SECONDS = 0.02
 _SECONDS_BETWEEN_CHECKS = 0.2
+# Jobs come scored, so the writer reads profiles only for components that are not cliques.
+_CACHED_PROFILES = 16_000
 
 
 class ClusterLoop(StageLoop):
@@ -64,7 +66,7 @@ class ClusterLoop(StageLoop):
             make_live(root, space)
             publisher.drain(store)
             tidy(root, config)
-            engine = Engine(store, setup)
+            engine = Engine(store, setup, cached_profiles=_CACHED_PROFILES)
             if engine.cluster.head.number != publisher.checkpoint.commit:
                 raise ConflictError("an earlier writer has just made one more commit")
             writer = Writer(config, engine, publisher)

@@ -5,6 +5,7 @@ a batch whose handler failed.
 """
 
 import asyncio
+import gc
 import logging
 import ssl
 from collections.abc import AsyncIterable, Callable
@@ -115,6 +116,13 @@ def _add_tasks(app: Any, clients: Clients) -> None:
 
 
 def measure(clients: Clients) -> None:
+    _set_gauges(clients)
+    # A closed Redis client is a cycle with large buffers. A steady stream frees what it allocates,
+    # so it would not start a collection for hours.
+    gc.collect(1)
+
+
+def _set_gauges(clients: Clients) -> None:
     config = clients.config
     with (
         suppress(StreamerError),

@@ -29,6 +29,9 @@ from streamer.temporal.profiles import unreadable_time
 # Backpressure: matching runs at most this many batches ahead of the cluster writer.
 _JOBS_AHEAD = 4
 _LINGER_SECONDS = 0.02
+# A job costs the broker a transaction however little it holds. So part-filled ones are this far
+# apart, which leaves the servers time in hand for a burst.
+_PACE_SECONDS = 0.06
 # While its job waits for the writer, another would only queue behind it, and solve the same large
 # components again. So a worker that is keeping up lets changes gather, for up to this long.
 _GATHER_SECONDS = 1.0
@@ -99,8 +102,8 @@ class MatchLoop(StageLoop):
                 if engine.store.head(MATCH_LOG).number - reader.cluster_state().job >= _JOBS_AHEAD:
                     self.tick(_LINGER_SECONDS)
                 else:
-                    messages, polled = self._poll(consumer, polled), time.monotonic()
-                    job = 0
+                    messages, job = self._poll(consumer, polled + _PACE_SECONDS), 0
+                    polled = time.monotonic() if messages else polled
                     for batch in batcher.batches(messages):
                         job = _process(engine, batch)
                         times.note(batch)
@@ -113,10 +116,9 @@ class MatchLoop(StageLoop):
                     _show_progress(consumer, streams, batcher)
                     chores = time.monotonic()
 
-    def _poll(self, consumer: Any, last: float) -> list[Any]:
-        """Time since the last poll counts as lingering, since changes have gathered in it."""
+    def _poll(self, consumer: Any, due: float) -> list[Any]:
         size = self.setup.config.kafka.batch_size
-        messages = consumer.consume(size, max(0, last + _LINGER_SECONDS - time.monotonic()))
+        messages = consumer.consume(size, max(0, due - time.monotonic()))
         return list(filter(is_data, messages or consumer.consume(size, _LINGER_SECONDS)))
 
     def _gather(self, reader: Reader, job: int) -> None:

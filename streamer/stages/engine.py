@@ -11,7 +11,7 @@ from streamer.stages.jobs import Batch
 from streamer.stages.match import MatchStage
 from streamer.stages.matcher import Matching
 from streamer.stages.methods import groups_for, matcher_for, solver_for
-from streamer.stages.scorer import Scorer
+from streamer.stages.scorer import CACHED_PROFILES, Scorer
 from streamer.stages.setup import Setup
 from streamer.stages.store import Store
 
@@ -26,11 +26,12 @@ class Engine:
         *,
         matcher: Matching | None = None,
         turn: Callable[[], AbstractContextManager[object]] = nullcontext,
+        cached_profiles: int = CACHED_PROFILES,
     ) -> None:
         config = setup.config
         self.store = store
         self.setup = setup
-        self.scorer = Scorer(store, matcher or matcher_for(setup))
+        self.scorer = Scorer(store, matcher or matcher_for(setup), cached_profiles)
         self.match = MatchStage(store, self.scorer, config.matching.window, turn)
         algorithm = algorithm_for(config.clustering, solver_for(setup, self.scorer.matcher))
         self.cluster = ClusterStage(store, self.scorer, algorithm, groups_for(setup, store))

@@ -14,18 +14,18 @@ from streamer.stages.matcher import Matching
 from streamer.stages.store import Store
 from streamer.stages.tables import MARKS, PROFILES, unpack_all
 
-_CACHED_PROFILES = 60_000
+CACHED_PROFILES = 60_000
 _PAIRS_PER_CALL = 200_000
 
 
 class Scorer:
     """A node never changes, so a cached profile is never stale. Not for use by two threads."""
 
-    def __init__(self, store: Store, matcher: Matching) -> None:
+    def __init__(self, store: Store, matcher: Matching, cached: int = CACHED_PROFILES) -> None:
         self.matcher = matcher
         self._store = store
-        self._cache: Cache[Node, Any] = Cache(_CACHED_PROFILES)
-        self._marks: Cache[Node, Mark] = Cache(_CACHED_PROFILES)
+        self._cache: Cache[Node, Any] = Cache(cached)
+        self._marks: Cache[Node, Mark] = Cache(cached)
 
     def remember(self, node: Node, prepared: Any) -> None:
         self._cache.young[node] = prepared

@@ -1,3 +1,4 @@
+import gc
 import json
 import socket
 import subprocess
@@ -10,6 +11,8 @@ from confluent_kafka import Consumer, TopicPartition
 from confluent_kafka.admin import AdminClient
 
 from streamer.formats.config_file import read_setup
+from streamer.kafka.clients import Clients
+from streamer.kafka.faust_app import measure
 from tests.support.commands import read_rows, streamer
 from tests.support.servers import kafka_jars
 from tests.support.service import eventually, fold
@@ -25,6 +28,20 @@ def small(service):
     path.write_text("".join(",".join(row) + "\n" for row in rows))
     service.init(path)
     return service
+
+
+def test_reading_the_gauges_leaves_no_garbage_to_pile_up(small):
+    addresses = {"kafka.broker": small.env["STREAMER_BROKER"]}
+    addresses["store.url"] = small.env["STREAMER_STORE"]
+    clients = Clients(read_setup(small.config).config.changed(addresses))
+    measure(clients)
+    gc.collect()
+    gc.disable()
+    try:
+        measure(clients)
+        assert gc.collect() == 0
+    finally:
+        gc.enable()
 
 
 def members(service):
