@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from streamer.clustering.components import components
 from streamer.clustering.graph import Graph, Increment, Reclustering, Solver
-from streamer.clustering.greedy_corr import improve
+from streamer.clustering.greedy_corr import maintain
 from streamer.clustering.working import WorkingClusters
 
 
@@ -24,5 +24,5 @@ class Connected:
             return Reclustering(parts)
         clusters = WorkingClusters(graph)
         clusters.regroup(parts)
-        improve(clusters, increment, oversized)
+        maintain(clusters, increment, oversized)
         return Reclustering(clusters.changed(), len(oversized))

@@ -1,9 +1,10 @@
 """What rearranging working clusters would gain under the correlation objective."""
 
 from collections.abc import Iterable, Sequence
+from operator import sub
 
 from streamer.clustering.graph import Graph
-from streamer.clustering.pair_gains import FORBIDDEN, PairGains
+from streamer.clustering.pair_gains import FORBIDDEN, Numbered, PairGains
 from streamer.clustering.working import WorkingCluster
 from streamer.domain.weights import Node
 
@@ -17,19 +18,21 @@ class Gains:
 
     def of_merging(self, one: WorkingCluster, other: WorkingCluster) -> int:
         """Positive when the average pair across the two clusters is a match."""
-        if not one.sides(self._graph).isdisjoint(-side for side in other.sides(self._graph)):
+        ours = one.sides(self._graph)
+        if ours and any(-side in ours for side in other.sides(self._graph)):
             return FORBIDDEN
-        self.fetch([(one.sample, other)])
-        return sum(self._pulls(one.sample, one, other))
+        return sum(self._pairs.pulls(self._sample(one), self._sample(other), other.records))
 
     def of_moving(
         self, nodes: Sequence[Node], source: WorkingCluster, target: WorkingCluster
     ) -> list[int]:
         if not nodes:
             return []
-        self.fetch([(nodes, source), (nodes, target)])
-        staying, leaving = self._pulls(nodes, source, source), self._pulls(nodes, source, target)
-        gains = [there - here for here, there in zip(staying, leaving, strict=True)]
+        movers = self._pairs.numbered(nodes, source.nodes)
+        here, there = self._sample(source), self._sample(target)
+        self._pairs.fetch([(movers, here), (movers, there)])
+        staying = self._pairs.pulls(movers, here, source.records, at_home=True)
+        gains = list(map(sub, self._pairs.pulls(movers, there, target.records), staying))
         # A sample may miss the one node that a decision rules out.
         if taken := target.sides(self._graph):
             for place, mark in enumerate(self._graph.marks(nodes)):
@@ -37,21 +40,11 @@ class Gains:
                     gains[place] = FORBIDDEN
         return gains
 
-    def fetch(self, wanted: Iterable[tuple[Sequence[Node], WorkingCluster]]) -> None:
-        """Score, in one call, each of some nodes against a cluster's sample."""
-        self._pairs.fetch((nodes, cluster.sample) for nodes, cluster in wanted)
+    def fetch(self, wanted: Iterable[tuple[WorkingCluster, WorkingCluster]]) -> None:
+        """Score, in one call, the pairs across each two clusters' samples."""
+        self._pairs.fetch((self._sample(one), self._sample(other)) for one, other in wanted)
 
-    def _pulls(
-        self, nodes: Sequence[Node], home: WorkingCluster, cluster: WorkingCluster
-    ) -> list[int]:
-        """What each node of `home` gains by being in `cluster` rather than alone."""
-        sample = cluster.sample
-        sizes = [cluster.nodes[other] for other in sample]
-        in_sample = sum(sizes)
-        pulls = []
-        for node, total in zip(nodes, self._pairs.totals(nodes, sample, sizes), strict=True):
-            size = home.nodes[node]
-            others = cluster.records - (size if home is cluster else 0)
-            sampled = in_sample - (size if home is cluster and node in sample else 0)
-            pulls.append(size * total * others // sampled if sampled else 0)
-        return pulls
+    def _sample(self, cluster: WorkingCluster) -> Numbered:
+        if cluster.numbered is None:
+            cluster.numbered = self._pairs.numbered(cluster.sample, cluster.nodes)
+        return cluster.numbered

@@ -10,15 +10,18 @@ It departs from the paper so that a change costs about the same in a cluster of 
 
 from collections import Counter, deque
 from collections.abc import Sequence
+from operator import attrgetter
 
 from streamer.clustering.gains import Gains
 from streamer.clustering.graph import Graph, Increment, Reclustering
 from streamer.clustering.greedy import greedy_steps
-from streamer.clustering.working import WorkingCluster, WorkingClusters
+from streamer.clustering.working import WorkingCluster, WorkingClusters, shaken
 from streamer.domain.weights import Node
 
 _MOVES_PER_NODE = 8
-_NEIGHBOURS_PREFETCHED = 2
+# A new node mostly joins one of its largest neighbours, so the rest are scored only if it does not.
+_TRIED_BY_LONE_NODE = 8
+_RECORDS = attrgetter("records")
 
 
 def greedy_corr(graph: Graph, increment: Increment) -> Reclustering:
@@ -33,16 +36,37 @@ def improve(
     seeds: Sequence[Node],
     also: Sequence[WorkingCluster] = (),
 ) -> None:
-    """Run GREEDY from the clusters of some touched nodes.
+    """Run GREEDY from the clusters of some touched nodes, and from those next to them."""
+    start = clusters.directly_connected(_stirred(clusters.graph, increment, seeds))
+    _run(clusters, shaken([*start, *clusters.homes(seeds), *also]))
 
-    A pair has its weight whether or not it is an edge. So a node that only lost an edge, or gained
-    one within its cluster, is no more likely to move than the rest of that cluster.
+
+def maintain(clusters: WorkingClusters, increment: Increment, seeds: Sequence[Node]) -> None:
+    """A cheaper `improve`, for clusters that were at rest before the increment.
+
+    What two clusters gain by a step depends on those two alone. So only those that changed are
+    queued, and one that only grew is set against the neighbours of its new nodes. That misses one
+    step: a node that a newcomer has loosened may prefer a cluster that the newcomer does not match.
     """
-    home = clusters.graph.cluster_of
+    graph, resized = clusters.graph, increment.resized
+    start = clusters.touch(_stirred(graph, increment, seeds))
+    reduced = [n for n in seeds if n in resized or graph.cluster_of(n) in increment.shrunk]
+    _run(clusters, [*start, *shaken(clusters.homes(reduced)), *clusters.shaken_among(seeds)])
+
+
+def _stirred(graph: Graph, increment: Increment, seeds: Sequence[Node]) -> list[Node]:
+    """The seeds that are more likely to move than the rest of their cluster.
+
+    A pair has its weight whether or not it is an edge. So that is not true of a node that only lost
+    an edge, or gained one within its cluster.
+    """
+    home = graph.cluster_of
     crossing = (node for a, b in increment.linked if home(a) != home(b) for node in (a, b))
     stirred = increment.inserted.union(increment.resized, crossing)
-    start = clusters.directly_connected([node for node in seeds if node in stirred])
-    start += [*clusters.homes(seeds), *also]
+    return [node for node in seeds if node in stirred]
+
+
+def _run(clusters: WorkingClusters, start: Sequence[WorkingCluster]) -> None:
     deque(greedy_steps(CorrelationOperators(clusters), start), maxlen=0)
 
 
@@ -53,23 +77,22 @@ class CorrelationOperators:
         self._moves: Counter[Node] = Counter()
 
     def prepare(self, clusters: Sequence[WorkingCluster]) -> None:
-        self._clusters.graph.load(node for cluster in clusters for node in cluster.examined())
+        self._clusters.around([node for cluster in clusters for node in cluster.restless()])
         wanted = []
         for cluster in clusters:
-            wanted.append((cluster.examined(), cluster))
-            nearest = self.neighbours(cluster)[:_NEIGHBOURS_PREFETCHED]
-            wanted += [(cluster.sample, other) for other in nearest]
+            tried = _TRIED_BY_LONE_NODE if len(cluster.nodes) == 1 else None
+            wanted += [(cluster, other) for other in (cluster, *self.neighbours(cluster)[:tried])]
         self._gains.fetch(wanted)
 
     def neighbours(self, cluster: WorkingCluster) -> list[WorkingCluster]:
-        return sorted(self._clusters.neighbours(cluster), key=lambda other: -other.records)
+        return sorted(self._clusters.neighbours(cluster), key=_RECORDS, reverse=True)
 
     def merge(
         self, cluster: WorkingCluster, neighbours: list[WorkingCluster]
     ) -> list[WorkingCluster]:
         for place, neighbour in enumerate(neighbours):
-            if place == _NEIGHBOURS_PREFETCHED:
-                self._gains.fetch((cluster.sample, other) for other in neighbours[place:])
+            if place == _TRIED_BY_LONE_NODE:
+                self._gains.fetch((cluster, other) for other in neighbours[place:])
             if self._gains.of_merging(cluster, neighbour) > 0:
                 return [self._clusters.merge(cluster, neighbour)]
         return []

@@ -16,7 +16,7 @@ def naive(graph: Graph, increment: Increment) -> Reclustering:
         waiting.remove(node)
         (alone,) = clusters.homes([node])
         rivals = clusters.homes(sorted(n for n in graph.neighbours(node) if n not in waiting))
-        gains.fetch(([node], rival) for rival in rivals)
+        gains.fetch((alone, rival) for rival in rivals)
         benefits = [gains.of_merging(alone, rival) for rival in rivals]
         if max(benefits, default=0) > 0:
             clusters.merge(rivals[benefits.index(max(benefits))], alone)

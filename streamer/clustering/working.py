@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from streamer.clustering.graph import Graph, Part
 from streamer.clustering.marks import is_marked
+from streamer.clustering.pair_gains import Numbered
 from streamer.domain.weights import Node
 
 # Clusters up to this many nodes are judged exactly.
@@ -19,21 +20,30 @@ class WorkingCluster:
         self.records = sum(nodes.values())
         self.touched: set[Node] = set()
         self.changed = changed
+        # Whether untouched nodes may want another cluster too, as when one has left them.
+        self.shaken = False
         # Node ids start with a digest, so the lowest ones are a fair and stable sample.
         self.sample = heapq.nsmallest(SAMPLE_SIZE, nodes)
+        # The sample as `Gains` has numbered it, until the cluster changes.
+        self.numbered: Numbered | None = None
         self._sides: set[int] | None = None
         self._unread: list[Node] = []
 
     def examined(self) -> list[Node]:
         return sorted(self.touched.union(self.sample))
 
+    def restless(self) -> list[Node]:
+        """The nodes whose edges may lead to a better cluster."""
+        return self.examined() if self.shaken else sorted(self.touched)
+
     def sides(self, graph: Graph) -> set[int]:
         """Every side that a decision puts one of the nodes on."""
         if self._sides is None:
             self._sides, self._unread = set(), list(self.nodes)
-        if marked := list(filter(is_marked, self._unread)):
-            self._sides.update(side for mark in graph.marks(marked) for side in mark.sides)
-        self._unread = []
+        if self._unread:
+            if marked := list(filter(is_marked, self._unread)):
+                self._sides.update(side for mark in graph.marks(marked) for side in mark.sides)
+            self._unread = []
         return self._sides
 
     def add(self, nodes: dict[Node, int]) -> None:
@@ -41,7 +51,7 @@ class WorkingCluster:
         self.records += sum(nodes.values())
         self.sample = sorted([*self.sample, *nodes])[:SAMPLE_SIZE]
         self._unread += nodes
-        self.changed = True
+        self.changed, self.numbered = True, None
 
     def remove(self, nodes: Iterable[Node]) -> dict[Node, int]:
         removed = {node: self.nodes.pop(node) for node in nodes}
@@ -51,8 +61,16 @@ class WorkingCluster:
             self.sample = heapq.nsmallest(SAMPLE_SIZE, self.nodes)
         if any(map(is_marked, removed)):
             self._sides = None
-        self.changed = True
+        self.changed, self.shaken, self.numbered = True, True, None
         return removed
+
+
+def shaken(clusters: Iterable[WorkingCluster]) -> list[WorkingCluster]:
+    """The clusters, each once, and marked to be looked at as a whole."""
+    distinct = list(dict.fromkeys(clusters))
+    for cluster in distinct:
+        cluster.shaken = True
+    return distinct
 
 
 class WorkingClusters:
@@ -88,17 +106,24 @@ class WorkingClusters:
         self.graph.load(nodes)
         return self.homes(sorted(set[Node]().union(*map(self.graph.neighbours, nodes))))
 
-    def directly_connected(self, seeds: Sequence[Node]) -> list[WorkingCluster]:
-        """Definition 3.18: the seeds' clusters, then their neighbours' clusters."""
+    def touch(self, seeds: Sequence[Node]) -> list[WorkingCluster]:
+        """Have the seeds examined, and return their clusters."""
         own = self.homes(seeds)
         for seed in seeds:
             self._homes[seed].touched.add(seed)
-        return list(dict.fromkeys([*own, *self.around(seeds)]))
+        return own
+
+    def directly_connected(self, seeds: Sequence[Node]) -> list[WorkingCluster]:
+        """Definition 3.18: the seeds' clusters, then their neighbours' clusters."""
+        return shaken([*self.touch(seeds), *self.around(seeds)])
+
+    def shaken_among(self, nodes: Sequence[Node]) -> list[WorkingCluster]:
+        return [home for home in map(self._homes.get, nodes) if home and home.shaken]
 
     def neighbours(self, cluster: WorkingCluster) -> list[WorkingCluster]:
-        examined = cluster.examined()
-        self.graph.load(examined)
-        around = set[Node]().union(*map(self.graph.neighbours, examined))
+        restless = cluster.restless()
+        self.graph.load(restless)
+        around = set[Node]().union(*map(self.graph.neighbours, restless))
         return self.homes(sorted(around.difference(cluster.nodes)))
 
     def movable(self, source: WorkingCluster, target: WorkingCluster) -> list[Node]:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from streamer.clustering.describe import Causes
 from streamer.clustering.graph import Part
+from streamer.clustering.lineage import Lineage
 from streamer.clustering.reconcile import Counters, Transition, reconcile
 from streamer.domain.events import Event
 from streamer.domain.weights import Node
@@ -33,23 +34,27 @@ class Settled(NamedTuple):
 def settle(graph: StoredGraph, job: Job, parts: list[Part], counters: Counters) -> Settled:
     """It relabels the graph's vertices, and advances `counters`."""
     moves = [move for move in job.moves if move.old != move.new]
-    moved = filter(None, [node for move in moves for node in move[1:3]])
+    named = dict.fromkeys(chain(filter(None, [n for move in moves for n in move[1:3]]), *parts))
     # Only a large part has nodes that were never read, and its cluster was read instead.
-    known = filter(None, map(graph.vertices.get, chain(moved, *parts)))
+    known = filter(None, map(graph.vertices.get, named))
     graph.load_clusters(filter(None, map(_CLUSTER, known)))
 
     node_of: dict[str, Node] = {}
     was_in: dict[Node, int] = {}
+    old: dict[int, Lineage] = {}
+    # GREEDY reads many more clusters than it changes.
+    is_apart = named.keys().isdisjoint
     for cluster, (lineage, nodes) in graph.clusters.items():
-        node_of.update(zip(lineage.members, nodes, strict=False))
-        was_in.update(dict.fromkeys(nodes, cluster))
+        if not is_apart(nodes):
+            old[cluster] = lineage
+            node_of.update(zip(lineage.members, nodes, strict=False))
+            was_in.update(dict.fromkeys(nodes, cluster))
     for record, _, node, _ in moves:
         if node:
             node_of[record] = node
         else:
             del node_of[record]
     members = _members(parts, node_of, was_in)
-    old = {cluster: stored.lineage for cluster, stored in graph.clusters.items()}
     causes = _causes(graph, moves, job.prompted, node_of)
     ids, transition, events = reconcile(old, members, counters, causes=causes)
 

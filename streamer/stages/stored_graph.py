@@ -6,8 +6,6 @@ from itertools import chain
 from operator import itemgetter
 from typing import Any
 
-import numpy as np
-
 from streamer.clustering.graph import Increment, Pair, Part
 from streamer.clustering.marks import Mark, is_marked
 from streamer.domain.errors import ConflictError
@@ -19,7 +17,7 @@ from streamer.stages.matrices import Matrices
 from streamer.stages.scorer import Scorer
 from streamer.stages.store import Store
 from streamer.stages.tables import StoredCluster, unpack
-from streamer.stages.vertex import Vertex, apply_edges, is_clique, younger
+from streamer.stages.vertex import Vertex, apply_edges, edge_weights, is_clique, younger
 
 # Edges cost the cache as much as one more vertex for so many of them, or of their bytes.
 _EDGES_PER_ENTRY = 3
@@ -163,21 +161,10 @@ class StoredGraph:
         return sizes
 
     def weights(self, pairs: Sequence[Pair]) -> list[int]:
-        weights = [0] * len(pairs)
-        numbers: dict[Node, int] = {}
-        unknown = []
-        for place, (a, b) in enumerate(pairs):
-            if a in self.vertices and (weight := self.vertices[a].weight(b)):
-                weights[place] = weight
-            else:
-                one = numbers.setdefault(a, len(numbers))
-                unknown.append((place, one, numbers.setdefault(b, len(numbers))))
-        if unknown:
-            places, left, right = np.array(unknown).T
-            scored = self._scorer.score(list(numbers), left, right)
-            for place, weight in zip(places.tolist(), scored.tolist(), strict=True):
-                weights[place] = weight
-        return weights
+        weights, nodes, (places, left, right) = edge_weights(self.vertices, pairs)
+        weights[places] = self._scorer.score(nodes, left, right)
+        listed: list[int] = weights.tolist()
+        return listed
 
     def matrices(self, parts: Sequence[Part]) -> list[Weights]:
         self.load(chain.from_iterable(parts))

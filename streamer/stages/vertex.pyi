@@ -1,6 +1,6 @@
 from collections.abc import Iterable, Sequence
 
-from streamer.domain.weights import Node
+from streamer.domain.weights import Indexes, Node, Weights
 
 class Vertex:
     size: int
@@ -20,5 +20,8 @@ class Vertex:
 def apply_edges(
     vertices: dict[Node, Vertex], edges: Iterable[tuple[Node, Node, int, int]], inserted: set[Node]
 ) -> tuple[list[tuple[Node, Node]], list[tuple[Node, Node]]]: ...
+def edge_weights(
+    vertices: dict[Node, Vertex], pairs: Sequence[tuple[Node, Node]]
+) -> tuple[Weights, list[Node], Indexes]: ...
 def is_clique(vertices: dict[Node, Vertex], nodes: Sequence[Node]) -> bool: ...
 def younger(one: Node, other: Node) -> Node: ...

@@ -10,7 +10,9 @@ from cpython.bytes cimport PyBytes_FromStringAndSize
 from cpython.mem cimport PyMem_Free
 from libc.string cimport memcmp, memcpy, memmove
 
-from streamer.domain.buffers cimport resized
+from streamer.domain.buffers cimport items, resized
+
+import numpy as np
 
 from streamer.domain.weights import DIGEST_BYTES, NODE_BYTES
 
@@ -194,3 +196,27 @@ def is_clique(dict vertices not None, nodes):
 
 def younger(bytes one not None, bytes other not None):
     return other if _is_older(_node(one), _node(other)) else one
+
+
+def edge_weights(dict vertices not None, pairs):
+    """The weights of the pairs that are edges of `vertices`, with 0 for the others.
+
+    Also returns the others: their nodes, and for each its place and its two nodes' places.
+    """
+    cdef list weights = []
+    cdef dict numbers = {}
+    cdef Vertex vertex
+    cdef Py_ssize_t place, count = 0
+    unknown = np.empty((len(pairs), 3), np.int64)
+    cdef int64_t* row = <int64_t*>items(unknown, 8, 3 * len(pairs))
+    for a, b in pairs:
+        vertex = vertices.get(a)
+        if vertex is not None and vertex._holds(place := vertex._place(b), b):
+            weights.append(vertex.weight_at(place))
+            continue
+        row[0] = len(weights)
+        row[1] = numbers.setdefault(a, len(numbers))
+        row[2] = numbers.setdefault(b, len(numbers))
+        row, count = row + 3, count + 1
+        weights.append(0)
+    return np.array(weights, np.int64), list(numbers), unknown[:count].T
