@@ -5,7 +5,6 @@ a batch whose handler failed.
 """
 
 import asyncio
-import gc
 import logging
 import ssl
 from collections.abc import AsyncIterable, Callable
@@ -17,15 +16,10 @@ from mode import CrashingSupervisor
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 
 from streamer.domain.errors import StreamerError
-from streamer.kafka import metrics
 from streamer.kafka.clients import Clients
-from streamer.kafka.control import is_paused, open_root, sync_pause
-from streamer.kafka.inputs import input_streams, lag
+from streamer.kafka.control import open_root, sync_pause
+from streamer.kafka.gauges import GAUGE_SECONDS, Gauges
 from streamer.kafka.stage_loop import StageLoop
-from streamer.stages.reader import Reader
-from streamer.stores.open import open_store
-
-GAUGE_SECONDS = 5.0
 
 
 class _App(faust.App):
@@ -103,34 +97,15 @@ def take_control(clients: Clients) -> None:
 
 
 def _add_tasks(app: Any, clients: Clients) -> None:
+    gauges = Gauges(clients)
+
     async def control(messages: AsyncIterable[bytes]) -> None:
         async for _ in messages:
             await asyncio.to_thread(take_control, clients)
 
-    async def gauges(_: Any) -> None:
-        await asyncio.to_thread(measure, clients)
+    async def measure(_: Any) -> None:
+        await asyncio.to_thread(gauges.measure)
 
     topic = app.topic(clients.topics["control"], key_serializer="raw", value_serializer="raw")
     app.agent(topic, name="control")(control)
-    app.timer(GAUGE_SECONDS, name="gauges")(gauges)
-
-
-def measure(clients: Clients) -> None:
-    _set_gauges(clients)
-    # A closed Redis client is a cycle with large buffers. A steady stream frees what it allocates,
-    # so it would not start a collection for hours.
-    gc.collect(1)
-
-
-def _set_gauges(clients: Clients) -> None:
-    config = clients.config
-    with (
-        suppress(StreamerError),
-        closing(open_root(clients)) as root,
-        closing(open_store(config.store.url, config.name)) as store,
-    ):
-        state = Reader(store).cluster_state()
-        metrics.RECORDS.set(state.records)
-        metrics.CLUSTERS.set(state.clusters)
-        metrics.PAUSED.set(is_paused(root))
-        metrics.LAG.set(lag(input_streams(clients).spans(), state.positions))
+    app.timer(GAUGE_SECONDS, name="gauges")(measure)

@@ -16,7 +16,8 @@ from streamer.kafka.admin import ensure_topics, topic_problems
 from streamer.kafka.clients import Clients
 from streamer.kafka.cluster_loop import ClusterLoop
 from streamer.kafka.control import open_root, sync_pause
-from streamer.kafka.faust_app import GAUGE_SECONDS, faust_app, measure, take_control
+from streamer.kafka.faust_app import faust_app, take_control
+from streamer.kafka.gauges import GAUGE_SECONDS, Gauges
 from streamer.kafka.logs import log, start_logging
 from streamer.kafka.match_loop import MatchLoop
 from streamer.kafka.pairing import require_paired
@@ -123,9 +124,10 @@ async def _serve(
         # Faust gives up if the broker goes away while it starts. The stages ride that out.
         if not ending.is_set():
             log.warning("Faust stopped, so the control topic is polled instead", exc_info=cause)
+        gauges = Gauges(clients)
         while not ending.is_set():
             await asyncio.to_thread(take_control, clients)
-            await asyncio.to_thread(measure, clients)
+            await asyncio.to_thread(gauges.measure)
             await asyncio.sleep(GAUGE_SECONDS)
 
     running = loop.create_task(run_app())

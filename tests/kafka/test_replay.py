@@ -9,7 +9,6 @@ import redis
 from confluent_kafka.admin import AdminClient
 
 from streamer.formats.config_file import read_setup
-from streamer.kafka.clients import Clients
 from streamer.kafka.replay import build
 from streamer.kafka.replay.replay import Replay
 from streamer.kafka.topics import KINDS
@@ -25,9 +24,7 @@ def lose_store(service):
 
 
 def replay_of(service, progress):
-    setup, env = read_setup(service.config), service.env
-    addresses = {"kafka.broker": env["STREAMER_BROKER"], "store.url": env["STREAMER_STORE"]}
-    return Replay(Clients(setup.config.changed(addresses)), setup, progress)
+    return Replay(service.clients(), read_setup(service.config), progress)
 
 
 def id_tables(service):

@@ -11,8 +11,8 @@ from confluent_kafka import Consumer, TopicPartition
 from confluent_kafka.admin import AdminClient
 
 from streamer.formats.config_file import read_setup
-from streamer.kafka.clients import Clients
-from streamer.kafka.faust_app import measure
+from streamer.kafka.admin import ensure_topics
+from streamer.kafka.gauges import Gauges
 from tests.support.commands import read_rows, streamer
 from tests.support.servers import kafka_jars
 from tests.support.service import eventually, fold
@@ -31,17 +31,25 @@ def small(service):
 
 
 def test_reading_the_gauges_leaves_no_garbage_to_pile_up(small):
-    addresses = {"kafka.broker": small.env["STREAMER_BROKER"]}
-    addresses["store.url"] = small.env["STREAMER_STORE"]
-    clients = Clients(read_setup(small.config).config.changed(addresses))
-    measure(clients)
+    ensure_topics(clients := small.clients())
+    gauges = Gauges(clients)
+    gauges.measure()
     gc.collect()
     gc.disable()
     try:
-        measure(clients)
+        gauges.measure()
         assert gc.collect() == 0
     finally:
         gc.enable()
+
+
+def test_the_gauges_follow_a_replay_to_its_new_store(small):
+    worker = small.start()
+    small.send([("1", {"id": "1", **MARA})])
+    eventually(lambda: worker.metric("streamer_records") == 1)
+    small.run("replay")
+    small.send([("2", {"id": "2", **ILYA})])
+    eventually(lambda: worker.metric("streamer_records") == 2)
 
 
 def members(service):

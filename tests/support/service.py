@@ -11,6 +11,8 @@ from urllib.request import urlopen
 import tomlkit
 from confluent_kafka import Consumer, KafkaError, Producer, TopicPartition
 
+from streamer.formats.config_file import read_setup
+from streamer.kafka.clients import Clients
 from tests.support.commands import STREAMER, clusters_in, environment, partition, streamer
 
 
@@ -114,6 +116,12 @@ class Service:
 
     def wait(self, seconds=180):
         return json.loads(self.run("status", "--wait", "--timeout", seconds, "--json").stdout)
+
+    def clients(self):
+        """For a test that calls the service's own parts."""
+        addresses = {"kafka.broker": "STREAMER_BROKER", "store.url": "STREAMER_STORE"}
+        given = {key: self.env[name] for key, name in addresses.items()}
+        return Clients(read_setup(self.config).config.changed(given))
 
     def topic(self, kind):
         return f"{self.name}.{kind}"
