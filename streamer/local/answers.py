@@ -6,7 +6,7 @@ from typing import Any, Literal, TypeAlias
 
 from streamer.domain.decisions import Decision
 from streamer.domain.records import Record, RecordId
-from streamer.matching.matcher import Evidence
+from streamer.matching.matcher import DECISIVE, Evidence
 
 Reason: TypeAlias = Literal[
     "matched",
@@ -104,7 +104,7 @@ class ClusterExplanation(Answer):
             sampled = " It is judged by a sample." * self.sampled
             yield f"{self.cluster} has {self.size:,} records, {self.distinct:,} distinct.{sampled}"
         if self.fields:
-            weights = (f"{name} ({bits:+.1f})" for name, bits in self.fields.items() if bits > 0)
+            weights = (f"{name} ({_bits(bits)})" for name, bits in self.fields.items() if bits > 0)
             yield f"Held together by, in bits: {', '.join(weights) or 'no field'}"
         yield from _decided(self.decisions)
         if self.bonds:
@@ -193,12 +193,15 @@ def _more(count: int) -> Iterator[str]:
 def _table(evidence: Sequence[Evidence], left: str, right: str) -> Iterator[str]:
     rows = [("field", _clipped(left), _clipped(right), "comparison", "bits")]
     rows += [
-        (e.field, _clipped(e.left), _clipped(e.right), e.level, f"{e.weight:+.1f}")
-        for e in evidence
+        (e.field, _clipped(e.left), _clipped(e.right), e.level, _bits(e.weight)) for e in evidence
     ]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for *cells, bits in rows:
         yield "  " + "  ".join([*map(str.ljust, cells, widths), bits.rjust(widths[-1])])
+
+
+def _bits(weight: float) -> str:
+    return "decides alone" if abs(weight) == DECISIVE else f"{weight:+.1f}"
 
 
 def _clipped(text: str) -> str:

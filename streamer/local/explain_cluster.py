@@ -13,6 +13,7 @@ from streamer.local.lookup import follow, gone
 from streamer.local.references import Reference
 from streamer.local.scratch import caught_up, retried
 from streamer.local.witness import Witness, probability
+from streamer.matching.matcher import DECISIVE
 from streamer.stages.engine import Engine
 
 # A cluster with more distinct records is judged against a sample of them.
@@ -96,8 +97,12 @@ def _spanning_tree(weights: Weights) -> Iterator[tuple[int, int]]:
 def _fields(witness: Witness, bonds: Sequence[Bond]) -> dict[str, float]:
     weighed = bonds[:: max(1, len(bonds) // _BONDS_WEIGHED)]
     totals: defaultdict[str, float] = defaultdict(float)
+    deciding: dict[str, float] = {}
     for bond in weighed:
         for row in witness.evidence(*(witness.stored(id)[0] for id in bond.records)):
-            if row.left or row.right:
+            # A setting that decides alone has no weight to average.
+            if row.weight == DECISIVE:
+                deciding[row.field] = DECISIVE
+            elif row.weight != -DECISIVE and (row.left or row.right):
                 totals[row.field] += row.weight / len(weighed)
-    return dict(sorted(totals.items(), key=lambda item: -item[1]))
+    return dict(sorted((totals | deciding).items(), key=lambda item: -item[1]))

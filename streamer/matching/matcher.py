@@ -21,7 +21,7 @@ from streamer.matching.reading import read_all
 from streamer.matching.text import is_filler, plain, squeezed
 from streamer.matching.weighing import Weigher
 
-# What `explain` shows for a setting that decides alone.
+# Stands for the infinite weight of a setting that decides alone, which JSON cannot hold.
 DECISIVE = 1000.0
 
 

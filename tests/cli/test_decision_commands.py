@@ -4,7 +4,9 @@ import pytest
 
 from streamer import Resolver
 from streamer.cli.main import main
+from tests.support.commands import streamer
 from tests.support.people import MARA, mara_among_others
+from tests.support.servers import ROOT
 
 
 @pytest.fixture
@@ -141,3 +143,19 @@ def test_erase_deletes_a_cluster_from_a_file_store(run):
     assert run("lookup", "mara1", "--json") == found
     assert "Copies remain in" in run("erase", found["cluster"])
     assert run("lookup", found["cluster"], "--json")["cluster"] is None
+
+
+@pytest.mark.parametrize(
+    ("flags", "asked", "words"),
+    [
+        ("--no-dedupe", "crm/42 billing/7", "each record is its own entity  decides alone"),
+        ("--one-per-source", "crm/42 crm/43", "one record per source  decides alone"),
+        ("--key phone", "crm/42 crm/43", "same trusted key  decides alone"),
+        ("--key email", "crm/42", "in bits: email (decides alone), "),
+    ],
+)
+def test_a_setting_that_decides_alone_is_said_in_words(tmp_path, flags, asked, words):
+    store = ["--store", tmp_path / "s.db"]
+    streamer("run", ROOT / "examples/customers.csv", *flags.split(), *store, "--out", "-")
+    said = streamer("explain", *asked.split(), *store).stdout
+    assert words in said and "1000" not in said
