@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import chain, islice
 from pathlib import Path
-from typing import IO, NamedTuple, TypeAlias, cast
+from typing import IO, NamedTuple, TextIO, TypeAlias, cast
 
 from streamer.domain.errors import InputError
 from streamer.formats.atomic import replacing
@@ -138,17 +138,30 @@ def writing(path: Path) -> Iterator[IO[bytes]]:
             yield file
 
 
-def _write_delimited(file: IO[bytes], table: Sheet, separator: str, raw_formulas: bool) -> None:
+@contextmanager
+def writing_text(path: Path) -> Iterator[TextIO]:
+    """`writing`, for UTF-8 text."""
+    with writing(path) as file, _as_text(file) as text:
+        yield text
+
+
+@contextmanager
+def _as_text(file: IO[bytes]) -> Iterator[TextIO]:
     text = io.TextIOWrapper(file, "utf-8", newline="")
-    writer = csv.writer(text, delimiter=separator)
     try:
+        yield text
+    finally:
+        text.detach()
+
+
+def _write_delimited(file: IO[bytes], table: Sheet, separator: str, raw_formulas: bool) -> None:
+    with _as_text(file) as text:
+        writer = csv.writer(text, delimiter=separator)
         for row in chain([table.columns], table.rows):
             cells = [flat(cell) if type(cell) is list else cell for cell in row]
             if not raw_formulas:
                 cells = [neutralised(cell) if isinstance(cell, str) else cell for cell in cells]
             writer.writerow(cells)
-    finally:
-        text.detach()
 
 
 def _write_json(file: IO[bytes], table: Sheet, as_array: bool) -> None:

@@ -130,3 +130,12 @@ def test_with_no_flags_the_command_prints_people_and_writes_no_file(tmp_path):
 def test_the_command_refuses_files_that_would_mislead(tmp_path, flags):
     assert flags[1] in streamer("generate", *flags, cwd=tmp_path, code=2).stderr
     assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize(
+    ("flags", "header", "files"),
+    [("--out -", "id,first_name", []), ("--out a.csv --truth -", "id,cluster", ["a.csv"])],
+)
+def test_a_dash_is_standard_output(tmp_path, flags, header, files):
+    assert streamer("generate", *flags.split(), cwd=tmp_path).stdout.startswith(header)
+    assert [path.name for path in tmp_path.iterdir()] == files

@@ -8,8 +8,6 @@ Examples:
   streamer generate --kind inventors --duplicates 0.8 --out patents.csv
 """
 
-import io
-import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
@@ -38,38 +36,35 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from streamer.formats.atomic import replacing
+    from streamer.formats.writers import STANDARD_OUTPUT, writing_text
     from streamer.local.synthetic.sample import Sample
 
     given = {name: getattr(args, name) for name in ("records", "kind", "seed", *_KNOBS)}
     sample = Sample(**{name: value for name, value in given.items() if value is not None})
-    truth = _truth_path(args.out, args.truth)
-    if args.out:
-        with (
-            replacing(args.out) as temporary,
-            temporary.open("w", newline="", encoding="utf-8") as file,
-            progress("Generating", len(sample)) as advance,
-        ):
-            sample.write_records(file, advance)
-        say(f"Wrote {len(sample):,} rows to {args.out}")
+    out = args.out or STANDARD_OUTPUT
+    truth = _truth_path(out, args.truth)
+    if out == STANDARD_OUTPUT:
+        with writing_text(out) as file:
+            sample.write_records(file)
     else:
-        if isinstance(sys.stdout, io.TextIOWrapper):
-            sys.stdout.reconfigure(encoding="utf-8", newline="")
-        sample.write_records(sys.stdout)
+        with writing_text(out) as file, progress("Generating", len(sample)) as advance:
+            sample.write_records(file, advance)
+        say(f"Wrote {len(sample):,} rows to {out}")
     if truth is None:
         say("For the true clusters too, add --truth FILE.csv")
         return
-    with replacing(truth) as temporary, temporary.open("w", newline="", encoding="utf-8") as file:
+    with writing_text(truth) as file:
         sample.write_truth(file)
-    say(f"Wrote the true clusters to {truth}")
+    if truth != STANDARD_OUTPUT:
+        say(f"Wrote the true clusters to {truth}")
 
 
-def _truth_path(out: Path | None, truth: Path | None) -> Path | None:
+def _truth_path(out: Path, truth: Path | None) -> Path | None:
     for path in (out, truth):
         if path and path.suffix.lower() not in ("", ".csv"):
             raise InputError(f"generate writes CSV; name a .csv file instead of {path}")
-    if out and truth and out.resolve() == truth.resolve():
+    if truth and out.resolve() == truth.resolve():
         raise InputError(f"--out and --truth both name {out}; give each its own file")
-    if truth or out is None or not out.suffix:
+    if truth or not out.suffix:
         return truth
     return out.with_stem(f"{out.stem}-truth")
