@@ -40,7 +40,8 @@ class InputSheet:
             return
         # Among several tables, --id need only name the column of those that have no "id".
         self.id_column = find_column(table, self._records.id) or find_column(table, "id")
-        self.source_column = find_column(table, self._records.source)
+        if (column := find_column(table, self._records.source)) != self.id_column:
+            self.source_column = column
         self.operation_column = find_column(table, _OPERATION)
         self.fields = alignment.align(table, [c for c in table.columns if c not in self._roles])
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from html import escape
 from pathlib import Path
 
-from streamer.formats.atomic import replacing
+from streamer.formats.writers import writing_text
 from streamer.matching.summary import ColumnSummary, summarise
 from streamer.matching.training.learn import SCORE_BINS, Learned
 
@@ -84,8 +84,8 @@ def write_report(path: Path, learned: Learned, charts: Sequence[tuple[str, str]]
     if not learned.config.temporal.time:
         page += matching
     page += (f"<h2>{escape(heading)}</h2>{svg}" for heading, svg in charts)
-    with replacing(path) as temporary:
-        temporary.write_text("\n".join(page), encoding="utf-8")
+    with writing_text(path) as file:
+        file.write("\n".join(page))
 
 
 def _list(heading: str, items: Sequence[str]) -> str:

@@ -141,3 +141,23 @@ def test_an_interrupted_run_keeps_the_events_of_what_it_committed(engine):
     with pytest.raises(KeyboardInterrupt):
         resolve(engine, [Change.delete("e"), Change.delete("d")], 1, Path("e.jsonl"), interrupt)
     assert json.loads(Path("e.jsonl").read_text())["removed"] == [{"source": "", "id": "e"}]
+
+
+def test_a_report_to_a_dash_goes_to_standard_output():
+    assert "</table>" in streamer("init", "people.csv", "--report", "-").stdout
+    assert not Path("-").exists()
+
+
+def test_an_id_column_named_source_is_not_also_the_source(call):
+    Path("in.csv").write_text("source,name\n1,Mara Voss\n")
+    call("run in.csv --id source --out out.csv")
+    assert ",".join(read_rows("out.csv")[0]) == "source,name,cluster_id,confidence"
+
+
+def test_a_codec_that_cannot_read_files_is_refused(call):
+    Path("in.csv").write_text("id,name\n1,José\n", encoding="cp1252")
+    assert "not an encoding" in call("run in.csv --encoding idna --out out.csv", 2)
+
+
+def test_a_batch_size_past_any_count_is_refused():
+    assert "too large" in streamer("run", "people.csv", "--batch-size", 10**30, code=2).stderr

@@ -79,7 +79,7 @@ class Text:
         if legacy:
             try:
                 b"a".decode(legacy, "ignore")
-            except LookupError:
+            except (LookupError, UnicodeError):
                 raise InputError(f"{legacy!r} is not an encoding; try one like cp1252") from None
             return legacy
         if start.startswith(codecs.BOM_UTF8) or self._has_utf8_lines():
