@@ -116,6 +116,9 @@ class State:
     def marks(self, nodes):
         return [UNMARKED] * len(nodes)
 
+    def identities(self, nodes):
+        return []
+
     def size(self, node):
         return self.sizes[node]
 

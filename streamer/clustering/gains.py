@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from operator import sub
 
+from streamer.clustering.bars import Bars
 from streamer.clustering.graph import Graph
 from streamer.clustering.pair_gains import FORBIDDEN, Numbered, PairGains
 from streamer.clustering.working import WorkingCluster
@@ -18,10 +19,11 @@ class Gains:
 
     def of_merging(self, one: WorkingCluster, other: WorkingCluster) -> int:
         """Positive when the average pair across the two clusters is a match."""
-        ours = one.sides(self._graph)
-        if ours and any(-side in ours for side in other.sides(self._graph)):
+        gain = sum(self._pairs.pulls(self._sample(one), self._sample(other), other.records))
+        small, large = (one, other) if len(one.nodes) < len(other.nodes) else (other, one)
+        if gain > 0 and _is_sampled(large) and self._is_barred(small.bars(self._graph), large):
             return FORBIDDEN
-        return sum(self._pairs.pulls(self._sample(one), self._sample(other), other.records))
+        return gain
 
     def of_moving(
         self, nodes: Sequence[Node], source: WorkingCluster, target: WorkingCluster
@@ -33,18 +35,23 @@ class Gains:
         self._pairs.fetch([(movers, here), (movers, there)])
         staying = self._pairs.pulls(movers, here, source.records, at_home=True)
         gains = list(map(sub, self._pairs.pulls(movers, there, target.records), staying))
-        # A sample may miss the one node that a decision rules out.
-        if taken := target.sides(self._graph):
-            for place, mark in enumerate(self._graph.marks(nodes)):
-                if any(-side in taken for side in mark.sides):
-                    gains[place] = FORBIDDEN
+        for place, node in enumerate(nodes if _is_sampled(target) else ()):
+            if gains[place] > 0 and self._is_barred(Bars(self._graph, [node]), target):
+                gains[place] = FORBIDDEN
         return gains
 
     def fetch(self, wanted: Iterable[tuple[WorkingCluster, WorkingCluster]]) -> None:
         """Score, in one call, the pairs across each two clusters' samples."""
         self._pairs.fetch((self._sample(one), self._sample(other)) for one, other in wanted)
 
+    def _is_barred(self, bars: Bars, cluster: WorkingCluster) -> bool:
+        return bool(bars) and bars.exclude(cluster.bars(self._graph))
+
     def _sample(self, cluster: WorkingCluster) -> Numbered:
         if cluster.numbered is None:
             cluster.numbered = self._pairs.numbered(cluster.sample, cluster.nodes)
         return cluster.numbered
+
+
+def _is_sampled(cluster: WorkingCluster) -> bool:
+    return len(cluster.nodes) > len(cluster.sample)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Protocol, TypeAlias
 
 from streamer.clustering.marks import Mark
-from streamer.domain.weights import Indexes, Node, Weights
+from streamer.domain.weights import Identity, Indexes, Node, Weights
 
 Part: TypeAlias = list[Node]
 Pair: TypeAlias = tuple[Node, Node]
@@ -38,6 +38,9 @@ class Graph(Protocol):
 
     def marks(self, nodes: Sequence[Node]) -> list[Mark]:
         """What decisions ask of each node. Opposed nodes also have the weight `APART`."""
+
+    def identities(self, nodes: Sequence[Node]) -> list[Identity]:
+        """Those of the nodes' records, in any order. None are needed if no setting uses them."""
 
     def size(self, node: Node) -> int:
         """How many identical records `node` stands for."""

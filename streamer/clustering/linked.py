@@ -16,7 +16,7 @@ import numpy as np
 
 from streamer.clustering.graph import Graph, Increment, Pair, Part
 from streamer.clustering.marks import Mark, is_marked
-from streamer.domain.weights import APART, CERTAIN, EVEN, Node, Weights
+from streamer.domain.weights import APART, CERTAIN, EVEN, Identity, Node, Weights
 
 
 class GraphWithLinks(Graph, Protocol):
@@ -112,6 +112,9 @@ class LinkedGraph:
 
     def marks(self, nodes: Sequence[Node]) -> list[Mark]:
         return self._graph.marks(nodes)
+
+    def identities(self, nodes: Sequence[Node]) -> list[Identity]:
+        return self._graph.identities(self._behind(nodes))
 
     def weights(self, pairs: Sequence[Pair]) -> list[int]:
         nodes = {node for pair in pairs for node in pair}

@@ -3,8 +3,8 @@
 import heapq
 from collections.abc import Iterable, Sequence
 
+from streamer.clustering.bars import Bars
 from streamer.clustering.graph import Graph, Part
-from streamer.clustering.marks import is_marked
 from streamer.clustering.pair_gains import Numbered
 from streamer.domain.weights import Node
 
@@ -26,7 +26,7 @@ class WorkingCluster:
         self.sample = heapq.nsmallest(SAMPLE_SIZE, nodes)
         # The sample as `Gains` has numbered it, until the cluster changes.
         self.numbered: Numbered | None = None
-        self._sides: set[int] | None = None
+        self._bars: Bars | None = None
         self._unread: list[Node] = []
 
     def examined(self) -> list[Node]:
@@ -36,15 +36,13 @@ class WorkingCluster:
         """The nodes whose edges may lead to a better cluster."""
         return self.examined() if self.shaken else sorted(self.touched)
 
-    def sides(self, graph: Graph) -> set[int]:
-        """Every side that a decision puts one of the nodes on."""
-        if self._sides is None:
-            self._sides, self._unread = set(), list(self.nodes)
-        if self._unread:
-            if marked := list(filter(is_marked, self._unread)):
-                self._sides.update(side for mark in graph.marks(marked) for side in mark.sides)
-            self._unread = []
-        return self._sides
+    def bars(self, graph: Graph) -> Bars:
+        if self._bars is None:
+            self._bars = Bars(graph, self.nodes)
+        elif self._unread:
+            self._bars.add(self._unread)
+        self._unread = []
+        return self._bars
 
     def add(self, nodes: dict[Node, int]) -> None:
         self.nodes.update(nodes)
@@ -59,8 +57,10 @@ class WorkingCluster:
         self.touched.difference_update(removed)
         if not removed.keys().isdisjoint(self.sample):
             self.sample = heapq.nsmallest(SAMPLE_SIZE, self.nodes)
-        if any(map(is_marked, removed)):
-            self._sides = None
+        if self._bars:
+            self._bars = None
+        elif self._unread:
+            self._unread = [node for node in self._unread if node not in removed]
         self.changed, self.shaken, self.numbered = True, True, None
         return removed
 

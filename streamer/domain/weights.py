@@ -7,7 +7,7 @@ changes, an id is never reused, and live nodes sort by content alone, whatever o
 A *weight* is a match probability in millionths. Integers add up the same in any order.
 """
 
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,3 +24,10 @@ CERTAIN = 1_000_000
 EVEN = CERTAIN // 2
 # The weight of a pair that must never share a cluster.
 APART = -1
+
+
+class Identity(NamedTuple):
+    """Two records are `APART` if they share a source or differ in key. "" is none."""
+
+    source: str
+    key: str

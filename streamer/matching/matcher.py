@@ -1,14 +1,14 @@
 """Cleans records, gives their blocking keys and scores pairs of them."""
 
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from streamer.domain.config import Config
 from streamer.domain.records import Record
-from streamer.domain.weights import Indexes, Weights
+from streamer.domain.weights import Identity, Indexes, Weights
 from streamer.matching.columns import as_text, plan_columns, typed_fields
 from streamer.matching.comparer import Comparer
 from streamer.matching.evidence import tables_of
@@ -52,6 +52,9 @@ class Matcher:
         self._keys = key_maker(self.comparer, self.rules)
         self._tables = tables_of(self.columns, model)
         self._weigher = Weigher(self._tables)
+        self.identity: Callable[[Any], Identity] | None = None
+        if self._config.one_per_source or self._config.key:
+            self.identity = lambda prepared: Identity(prepared.source, prepared.key)
 
     def texts(self, records: Sequence[Record]) -> list[tuple[str, ...]]:
         """What each record's profile holds."""

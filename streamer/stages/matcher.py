@@ -1,10 +1,10 @@
 """What the stages need from a matcher."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, Protocol
 
 from streamer.domain.records import Record
-from streamer.domain.weights import Indexes, Weights
+from streamer.domain.weights import Identity, Indexes, Weights
 from streamer.matching.matcher import Evidence
 
 
@@ -13,6 +13,9 @@ class Matching(Protocol):
 
     No result may depend on what else is in the call, on order, or on the process.
     """
+
+    # Gives a prepared profile's. None if no setting keeps records apart.
+    identity: Callable[[Any], Identity] | None
 
     def clean(self, records: Sequence[Record]) -> list[Any]:
         """Each record's *profile*: all that scoring needs, as data that msgpack can hold.

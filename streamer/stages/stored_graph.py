@@ -9,7 +9,7 @@ from typing import Any
 from streamer.clustering.graph import Increment, Pair, Part
 from streamer.clustering.marks import Mark, is_marked
 from streamer.domain.errors import ConflictError
-from streamer.domain.weights import DIGEST_BYTES, Node, Weights
+from streamer.domain.weights import DIGEST_BYTES, Identity, Node, Weights
 from streamer.stages import tables
 from streamer.stages.cache import Cache
 from streamer.stages.jobs import Edge, Move
@@ -109,6 +109,10 @@ class StoredGraph:
 
     def marks(self, nodes: Sequence[Node]) -> list[Mark]:
         return self._scorer.marks(nodes)
+
+    def identities(self, nodes: Sequence[Node]) -> list[Identity]:
+        identity = self._scorer.matcher.identity
+        return list(map(identity, self._scorer.prepared(nodes))) if identity else []
 
     def load(self, nodes: Iterable[Node]) -> None:
         if missing := self._cache.revive(nodes):

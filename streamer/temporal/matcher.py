@@ -1,7 +1,7 @@
 """Scores pairs of records by their decayed similarity."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,7 +10,7 @@ import numpy as np
 from streamer.domain.config import Config
 from streamer.domain.config.temporal import TemporalConfig
 from streamer.domain.records import Record
-from streamer.domain.weights import APART, CERTAIN, Indexes, Weights
+from streamer.domain.weights import APART, CERTAIN, Identity, Indexes, Weights
 from streamer.matching.fragments import packed_keys
 from streamer.matching.matcher import Evidence, Matcher
 from streamer.matching.model import Model
@@ -46,6 +46,9 @@ class TemporalMatcher:
                 name: kind for name, kind in config.fields.items() if name == config.matching.key
             }
             self._rules = Matcher(config.model_copy(update={"fields": keyed}), Model())
+        self.identity: Callable[[Any], Identity] | None = None
+        if self._rules and (identity := self._rules.identity):
+            self.identity = lambda profile: identity(profile.rules)
 
     def clean(self, records: Sequence[Record]) -> list[Any]:
         cleaned = [self._cleaner.clean(record.fields) for record in records]

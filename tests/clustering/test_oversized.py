@@ -6,9 +6,23 @@ from itertools import combinations
 import pytest
 
 from streamer import Change
+from streamer.domain.config import Config
+from streamer.local.learning import learn_all
+from streamer.stages.engine import Engine
 from streamer.stages.reader import Reader
+from streamer.stages.setup import Setup
+from streamer.stores.memory import MemoryStore
 from tests.support.graphs import penalty, random_edges
 from tests.support.matchers import FunctionMatcher, engine_with, graph_matcher
+
+MARA = {"name": "Mara Voss", "email": "mara.voss@example.org", "dob": "1985-03-14", "year": "2001"}
+TYPES = {"name": {"type": "name"}, "email": {"type": "email"}, "dob": {"type": "birth_date"}}
+METHODS = [
+    {},
+    {"clustering.algorithm": "greedy"},
+    {"clustering.algorithm": "naive"},
+    {"temporal.time": "year"},
+]
 
 
 def upsert(name):
@@ -78,3 +92,30 @@ def test_a_new_record_does_not_pay_for_the_other_neighbours_of_its_cluster():
         return matcher.scored - strangers
 
     assert cost(80) == cost(10)
+
+
+def one_by_one(first, later, settings):
+    config = Config().changed({"fields": TYPES, "clustering.exact_limit": 5, **settings})
+    learned = learn_all([first[0], later[0]], config)
+    engine = Engine(MemoryStore(), Setup(learned.config, learned.model))
+    for batch in (first, *([change] for change in later)):
+        engine.apply(batch)
+    return sorted((members for _, members in Reader(engine.store).clusters()), key=len)
+
+
+@pytest.mark.parametrize("method", [*METHODS, {"fusion.unique": ["email"]}], ids=str)
+def test_one_per_source_binds_in_a_cluster_larger_than_its_sample(method):
+    first, later = ([Change.upsert(id, MARA, source=f"s{n}") for n in range(60)] for id in "12")
+    found = one_by_one(first, later[:10], {"matching.one_per_source": True, **method})
+    assert [len({record.source for record in members}) for members in found] == [10, 60]
+    assert list(map(len, found)) == [10, 60]
+
+
+@pytest.mark.parametrize("method", METHODS, ids=str)
+def test_two_trusted_keys_never_meet_in_a_cluster_larger_than_its_sample(method):
+    spellings = [MARA | {"email": f"mara.voss@{n}.example"} for n in range(100)]
+    first = [Change.upsert(n, fields) for n, fields in enumerate(spellings)]
+    later = [Change.upsert(f"k{n}", MARA | {"passport": f"P{n}57301"}) for n in range(6)]
+    found = one_by_one(first, later, {"matching.key": "passport", **method})
+    assert len(found[-1]) > 90
+    assert [sum(r.id.startswith("k") for r in members) for members in found] == [1] * 6

@@ -44,6 +44,9 @@ class NamedGraph:
     def marks(self, nodes):
         return [UNMARKED] * len(nodes)
 
+    def identities(self, nodes):
+        return []
+
     def size(self, node):
         return 1
 

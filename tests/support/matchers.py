@@ -15,6 +15,8 @@ from streamer.stores.memory import MemoryStore
 class FunctionMatcher:
     """A record is its field "v". `similarity` and `blocks` are functions of those values."""
 
+    identity = None
+
     def __init__(self, similarity, blocks=lambda value: ["all"]):
         self.similarity = similarity
         self.blocks = blocks

@@ -1,6 +1,6 @@
 """Records as the paper sees them, and its pre-processing, which decides the components."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +9,7 @@ from rapidfuzz import fuzz
 from streamer.domain.config import Config
 from streamer.domain.config.fusion import FusionConfig
 from streamer.domain.records import Fields, Record
-from streamer.domain.weights import APART, CERTAIN, EVEN, Indexes, Weights
+from streamer.domain.weights import APART, CERTAIN, EVEN, Identity, Indexes, Weights
 from streamer.fusion.claims import EXACT_TYPES, as_text
 from streamer.fusion.uniqueness.similarity import LEAST_SIMILARITY
 from streamer.fusion.values.texts import words_of
@@ -53,6 +53,9 @@ class ListingMatcher:
         )
         self.exact = [types.get(name) in {*EXACT_TYPES, "identifier"} for name in settings.unique]
         self.one_per_source = config.matching.one_per_source
+        self.identity: Callable[[Any], Identity] | None = None
+        if identity := self._base.identity:
+            self.identity = lambda listing: identity(listing.base)
 
     def canonical(self, field: str, value: str) -> str:
         return self._base.canonical(field, value)
