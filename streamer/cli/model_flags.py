@@ -1,11 +1,14 @@
 """The flags that `run` and `init` share. Each sets one key of the config."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from typing import Any
 
 
 def _columns(text: str) -> list[str]:
-    return [column.strip() for column in text.split(",") if column.strip()]
+    columns = [column.strip() for column in text.split(",") if column.strip()]
+    if text and not columns:
+        raise ArgumentTypeError("it names no column; write them as in phone,address")
+    return columns
 
 
 _FLAGS: dict[str, tuple[str, dict[str, Any]]] = {

@@ -17,6 +17,11 @@ def folder(tmp_path_factory):
     return folder
 
 
+def test_a_list_of_unique_columns_that_names_none_is_refused(folder):
+    result = streamer("run", "in.csv", "--unique", ",", cwd=folder, code=2)
+    assert "names no column" in result.stderr
+
+
 def test_microsoft_keeps_two_phones_and_its_wrong_claims_are_flagged(folder):
     rows = read_rows(folder / "e.csv")
     assert sorted((row["name"], row["phone"], row["address"]) for row in rows) == [

@@ -5,6 +5,7 @@ import re
 
 from playwright.sync_api import expect
 
+from streamer.matching.matcher import DECISIVE
 from tests.web.explorer import XIN_DONG, Explorer
 
 TOKEN = "a-token-for-reading-only"
@@ -64,6 +65,23 @@ def test_a_user_compares_clusterings_and_asks_why(page, xin_dong):
     expect(page.locator(".evidence")).to_have_count(0)
     differing.nth(1).click()
     expect(page.locator(".evidence")).to_contain_text(re.compile(r"within 2 years is \d+% likely"))
+
+
+def test_a_setting_that_decides_alone_is_shown_in_words(page, xin_dong):
+    page.goto(xin_dong.url)
+    rows = [
+        {"field": "passport", "left": "1", "right": "2", "level": "differs", "weight": weight}
+        for weight in (-DECISIVE, 2.5)
+    ]
+    figures = page.evaluate(
+        """async (rows) => {
+          const { evidenceTable } = await import(new URL("static/parts.js", document.baseURI));
+          return [...evidenceTable(rows, "a", "b").querySelectorAll(".figure")]
+            .map((figure) => figure.textContent);
+        }""",
+        rows,
+    )
+    assert figures == ["decides alone", "+2.5"]
 
 
 def test_a_user_moves_two_records_in_time_and_nothing_is_stored(page, xin_dong):

@@ -73,13 +73,17 @@ export function paged(first, total, fetchPage, render) {
   return draw(first, 0);
 }
 
+// The weight that the API gives a setting which settles a pair by itself.
+const DECISIVE = 1000;
+
 /** Each field's weight, as a bar to the left for "different" and to the right for "same". */
 export function evidenceTable(evidence, left, right) {
   const most = Math.max(1, ...evidence.map((row) => Math.abs(row.weight)));
   const rows = evidence.map((row) => {
     const side = row.weight < 0 ? "against" : "for";
     const bar = h(`i.${side}`, { style: { width: `${(50 * Math.abs(row.weight)) / most}%` } });
-    const bits = `${row.weight < 0 ? "−" : "+"}${Math.abs(row.weight).toFixed(1)}`;
+    const figure = `${row.weight < 0 ? "−" : "+"}${Math.abs(row.weight).toFixed(1)}`;
+    const bits = Math.abs(row.weight) === DECISIVE ? "decides alone" : figure;
     return h("tr", { class: !row.left && !row.right && "general" },
       h("th", { scope: "row" }, row.field),
       h("td", {}, value(row.left)),
