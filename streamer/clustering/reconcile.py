@@ -37,10 +37,11 @@ def reconcile(
     counters: Counters,
     prefix: str = "c",
     causes: Causes | None = None,
+    silent: bool = False,
 ) -> tuple[list[int], Transition, list[Event]]:
     """Give each part an id, and describe the difference. `counters` is advanced.
 
-    `parts` must hold every surviving member of `old`.
+    `parts` must hold every surviving member of `old`. With `silent`, no events are made.
     """
     inherited = inherit_ids(old, parts)
     ids = []
@@ -50,7 +51,8 @@ def reconcile(
         ids.append(inherited.get(index, counters.cluster))
     new = dict(zip(ids, parts, strict=True))
     transition = advance(old, new)
-    return ids, transition, describe(old, new, transition, counters, prefix, causes)
+    events = [] if silent else describe(old, new, transition, counters, prefix, causes)
+    return ids, transition, events
 
 
 def advance(old: Mapping[int, Lineage], new: Mapping[int, Sequence[str]]) -> Transition:

@@ -160,7 +160,11 @@ def _write_delimited(file: IO[bytes], table: Sheet, separator: str, raw_formulas
         for row in chain([table.columns], table.rows):
             cells = [flat(cell) if type(cell) is list else cell for cell in row]
             if not raw_formulas:
-                cells = [neutralised(cell) if isinstance(cell, str) else cell for cell in cells]
+                # Most cells start with a letter or a digit, and are spared the call.
+                cells = [
+                    neutralised(cell) if isinstance(cell, str) and not cell[:1].isalnum() else cell
+                    for cell in cells
+                ]
             writer.writerow(cells)
 
 

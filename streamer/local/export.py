@@ -23,6 +23,8 @@ from streamer.stages.setup import Setup
 from streamer.stages.store import Store
 
 _ROWS_PER_PAGE = 1000
+# Makes a named tuple without running Python.
+_new = tuple.__new__
 
 
 class _Placed(NamedTuple):
@@ -119,7 +121,7 @@ def _in_order(
     while page := dict(islice(ids, _ROWS_PER_PAGE)):
         found = zip(page.items(), reader.stored(list(page.values())), strict=True)
         yield [
-            _Placed(Record(id, stored.fields), *places[key])
+            _new(_Placed, (_new(Record, (id, stored.fields)), *places[key]))
             for (key, id), stored in found
             if stored.fields is not None
         ]

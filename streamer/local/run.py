@@ -44,7 +44,7 @@ class Run:
     store: str | None = None
     events: Path | None = None
     entities: Path | None = None
-    batch_size: int = 10_000
+    batch_size: int = 25_000
     raw_formulas: bool = False
     settings: Mapping[str, Any] = field(default_factory=dict)
 
@@ -74,6 +74,7 @@ def run_files(run: Run, say: Say, progress: Progress) -> None:
         store, setup = open_with(run.store, setup)
         with closing(store), diagnosing(store):
             engine = Engine(store, setup)
+            engine.cluster.silent = not (run.store or run.events)
             with progress("Resolving", staged.count) as advance:
                 resolve(engine, staged, run.batch_size, run.events, advance)
             export(

@@ -87,6 +87,8 @@ class ClusterStage:
         self, store: Store, scorer: Scorer, algorithm: Algorithm, groups: Grouping | None = None
     ) -> None:
         self.groups = groups
+        # Set for a store that is thrown away with its events unread, to save making them.
+        self.silent = False
         self._store = store
         self._scorer = scorer
         self._algorithm = algorithm
@@ -133,7 +135,7 @@ class ClusterStage:
         else:
             result = self._algorithm(graph, increment)
         counters = Counters(state.last_cluster, state.seq, state.batch + 1)
-        settled = settle(graph, job, result.parts, counters)
+        settled = settle(graph, job, result.parts, counters, self.silent)
         events, writes = settled.events, dict(settled.writes)
         changed = cache(partial(contents, self._store, graph, job.moves, settled.members))
         group_writes, group_events = self.groups.update(changed()) if self.groups else ({}, [])

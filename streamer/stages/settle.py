@@ -31,7 +31,9 @@ class Settled(NamedTuple):
     merges: int
 
 
-def settle(graph: StoredGraph, job: Job, parts: list[Part], counters: Counters) -> Settled:
+def settle(
+    graph: StoredGraph, job: Job, parts: list[Part], counters: Counters, silent: bool
+) -> Settled:
     """It relabels the graph's vertices, and advances `counters`."""
     moves = [move for move in job.moves if move.old != move.new]
     named = dict.fromkeys(chain(filter(None, [n for move in moves for n in move[1:3]]), *parts))
@@ -56,7 +58,7 @@ def settle(graph: StoredGraph, job: Job, parts: list[Part], counters: Counters) 
             del node_of[record]
     members = _members(parts, node_of, was_in)
     causes = _causes(graph, moves, job.prompted, node_of)
-    ids, transition, events = reconcile(old, members, counters, causes=causes)
+    ids, transition, events = reconcile(old, members, counters, causes=causes, silent=silent)
 
     rows: dict[bytes, bytes | None] = dict.fromkeys(map(number_key, transition.retired))
     settled: dict[int, list[str] | None] = dict.fromkeys(transition.retired)

@@ -50,6 +50,15 @@ def test_the_output_is_the_input_with_two_more_columns(call):
     assert "\x1b" not in said
 
 
+def test_ids_do_not_depend_on_whether_events_are_written(call):
+    call("generate --records 300 --out many.csv")
+    call("run many.csv --batch-size 40 --out silent.csv")
+    call("run many.csv --batch-size 40 --out told.csv --events e.jsonl")
+    assert Path("silent.csv").read_text() == Path("told.csv").read_text()
+    events = map(json.loads, Path("e.jsonl").read_text().splitlines())
+    assert {row["cluster_id"] for row in read_rows("told.csv")} <= {e["cluster"] for e in events}
+
+
 def test_standard_input_to_standard_output():
     lines = streamer("run", "-", "--out", "-", input=PEOPLE).stdout.splitlines()
     assert [line.rsplit(",", 2)[0] for line in lines] == PEOPLE.splitlines()

@@ -6,6 +6,7 @@ Example:
   streamer run customers.csv --out resolved.csv
 """
 
+import gc
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
@@ -28,7 +29,7 @@ def configure(parser: ArgumentParser) -> None:
     add("--config", type=Path, metavar="FILE", help="use this config's model instead of learning")
     add("--store", metavar="FILE.db", help="keep state here, and continue from it with its model")
     add("--events", type=Path, metavar="FILE.jsonl", help="also write the cluster changes")
-    add("--batch-size", type=positive, default=10_000, metavar="N", help="changes in each commit")
+    add("--batch-size", type=positive, default=25_000, metavar="N", help="changes in each commit")
     add("--encoding", metavar="NAME", help="of files that are not Unicode (default: detected)")
     add_model_flags(parser)
 
@@ -36,6 +37,8 @@ def configure(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     from streamer.local.run import Run, run_files
 
+    # Nobody waits on a single change here, so collections may be long and few.
+    gc.set_threshold(1_000_000)
     written = outputs(args)
     settings = model_settings(args) | {"records.encoding": args.encoding}
     asked = Run(

@@ -6,7 +6,7 @@ import numpy as np
 
 from streamer.domain.weights import Indexes
 from streamer.matching.comparer import Comparer
-from streamer.matching.fields.base import Floats, Ints
+from streamer.matching.fields.base import Ints
 from streamer.matching.keys import fragments
 from streamer.matching.prepared import Prepared
 
@@ -16,6 +16,8 @@ _PAIRS_PER_RECORD = 60
 _MOST_CELLS = 1_500_000
 _TRIED_PER_KEPT = 16
 _BEST_OF_EACH = 2
+# More than any one vote, which is at most 16 for each bit of the number of records.
+_VOTES = 1024
 
 Part = tuple[str, str]
 
@@ -60,10 +62,11 @@ def likely_pairs(tables: dict[Part, Ints], sources: Ints, columns: int) -> Ints:
         by = sorters[number % min(len(sorters), 7)]
         found.append(_neighbours(table, by[:, 0], sources, kept * _TRIED_PER_KEPT // len(voters)))
     codes, votes = (np.concatenate(each) for each in zip(*found, strict=True))
-    codes, inverse = np.unique(codes, return_inverse=True)
+    codes, totals = _summed(codes, votes)
     if len(codes) <= kept:
         return codes
-    codes = codes[np.argsort(-np.bincount(inverse, votes), kind="stable")]
+    # Sorting numbers is many times quicker than sorting their places.
+    codes = np.sort((totals.max() - totals) * count**2 + codes) % count**2
     keep = np.arange(len(codes)) < kept
     left, right = decoded(codes, count)
     for _ in range(_BEST_OF_EACH):
@@ -75,7 +78,14 @@ def likely_pairs(tables: dict[Part, Ints], sources: Ints, columns: int) -> Ints:
     return np.sort(codes[keep])
 
 
-def _neighbours(table: Ints, by: Ints, sources: Ints, budget: int) -> tuple[Ints, Floats]:
+def _summed(codes: Ints, votes: Ints) -> tuple[Ints, Ints]:
+    """Each code once, in order, with the sum of its votes."""
+    codes, votes = np.divmod(np.sort(codes * _VOTES + votes), _VOTES)
+    starts = np.flatnonzero(np.diff(codes, prepend=-1))
+    return codes[starts], np.add.reduceat(votes, starts)
+
+
+def _neighbours(table: Ints, by: Ints, sources: Ints, budget: int) -> tuple[Ints, Ints]:
     """Pairs that share a value, nearest in order first, each with the value's rarity as a vote."""
     rows, places = np.nonzero(table >= 0)
     values = table[rows, places]
@@ -92,7 +102,7 @@ def _neighbours(table: Ints, by: Ints, sources: Ints, budget: int) -> tuple[Ints
     apart = sources[rows[one]] != sources[rows[other]]
     one, other = one[apart], other[apart]
     votes = np.round(np.log2(len(table) / sizes.clip(1)) / np.sqrt(table.shape[1]) * 16)
-    return encoded(rows[one], rows[other], len(table)), votes[values[one]]
+    return encoded(rows[one], rows[other], len(table)), votes.astype(np.int64)[values[one]]
 
 
 def random_pairs(sources: Ints, most: int) -> Ints:

@@ -20,6 +20,7 @@ from streamer.matching.lookalikes import Lookalike, lookalikes
 from streamer.matching.model import Chances, LookalikeModel, Model
 from streamer.matching.rarity import BIT
 from streamer.matching.training.candidates import Pairs, decoded, encoded
+from streamer.matching.training.tallies import tallies
 from streamer.matching.weighing import Weigher
 
 # The defaults count for as much as this many observed pairs.
@@ -59,9 +60,7 @@ def fit(
     _, _, against = Weigher(tables_of(columns, model)).weigh(seen.others)
     others = 1 - 1 / (1 + _odds_against(against).sum(axis=0))
     others *= max(seen.all_pairs - int(seen.sampled.sum()), 0) / max(len(others), 1)
-    unrelated = [
-        _tally(c, levels, others) for c, levels in zip(columns, seen.others["level"].T, strict=True)
-    ]
+    unrelated = [counts for (counts,) in _tallies(columns, seen.others, [others])]
     matches: Floats = np.zeros(len(seen.labels))
     for _ in range(rounds):
         expected = _expect(tables_of(columns, model), seen)
@@ -127,9 +126,12 @@ def _among_rivals(odds: Floats, pairs: Pairs, sources: Ints) -> Floats:
     return chances
 
 
-def _tally(column: Column, levels: Ints, weights: Floats) -> Floats:
-    counts: Floats = np.bincount(levels, weights, len(column.levels)).astype(np.float64)
-    return counts
+def _tallies(
+    columns: Sequence[Column], found: NDArray[np.void], weights: Sequence[Floats]
+) -> list[Floats]:
+    """For each column, a row for each of `weights`, with its sum at each level."""
+    sums = tallies(found, weights, max(len(column.levels) for column in columns))
+    return [rows[:, : len(column.levels)] for column, rows in zip(columns, sums, strict=True)]
 
 
 def _blend(counts: Floats, default: Floats) -> Floats:
@@ -170,12 +172,13 @@ def _maximise(
     learned = dict(model.columns)
     chances: list[dict[str, Chances]] = [{} for _ in kinds]
     not_matches = (1 - expected.matches) * seen.sampled
+    weights = [expected.matches, expected.stayed, not_matches, *expected.lookalikes]
+    tallied = _tallies(columns, seen.likely, weights)
     for index, column in enumerate(columns):
-        levels = seen.likely["level"][:, index].astype(np.intp)
+        matched, stayed, unmatched, *alike = tallied[index]
         default_m, default_u = np.array([(level.m, level.u) for level in column.levels]).T
-        among = expected.stayed if expected.home[index] else expected.matches
-        m = _anchored(column, _blend(_tally(column, levels, among), default_m))
-        counts: Floats = unrelated[index] + _tally(column, levels, not_matches)
+        m = _anchored(column, _blend(stayed if expected.home[index] else matched, default_m))
+        counts: Floats = unrelated[index] + unmatched
         # One imagined sighting of each level, after as many pairs as its default would take.
         u = (counts + 1) / (_out_of(counts) + 1 / default_u)
         learned[column.name] = replace(
@@ -183,8 +186,7 @@ def _maximise(
         )
         for place, kind in enumerate(kinds):
             if not kind.capped:
-                counts = _tally(column, levels, expected.lookalikes[place])
-                own = _blend(counts, presumed(kind, index, column, m, u))
+                own = _blend(alike[place], presumed(kind, index, column, m, u))
                 chances[place][column.name] = _named(column, own)
     matches = float(expected.matches.sum())
     moved = matches - float(expected.stayed.sum()) + _PRIOR_PAIRS * Model().moved

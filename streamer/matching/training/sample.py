@@ -24,6 +24,7 @@ class Sample:
         self.fields: dict[str, None] = {}
         self._most, self._limit, self._bytes = most, _HASHES, 0
         self._rows: dict[RecordId, tuple[int, int | None, bytes | None]] = {}
+        self._pack = msgpack.Packer().pack
         self._wanted = set(sorted(wanted, key=_hash)[: most // 20])
         for change in changes:
             if (rank := _hash(change.record)) < self._limit or change.record in self._wanted:
@@ -58,7 +59,7 @@ class Sample:
         fields = change.fields
         if fields is not None and old and isinstance(change, PartialChange):
             fields = {k: v for k, v in msgpack.unpackb(old).items() if k in change.keep} | fields
-        row = None if fields is None else msgpack.packb(fields)
+        row = None if fields is None else self._pack(fields)
         self._rows[change.record] = rank, version if change.version is None else change.version, row
         self._bytes += len(row or b"") - len(old or b"")
         while len(self._rows) > self._most or (self._bytes > _MOST_BYTES and self._limit > 2**40):
