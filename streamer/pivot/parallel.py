@@ -47,8 +47,9 @@ class Engine(Protocol):
 
 
 def check_epsilon(epsilon: float) -> None:
-    if not 0 < epsilon < 1:
-        raise InputError(f"epsilon is {epsilon:g}; give a number above 0 and below 1, such as 0.5")
+    # Rounds grow without bound toward 0 and 1.
+    if not 0.001 <= epsilon <= 0.999:
+        raise InputError(f"epsilon is {epsilon}; give a number from 0.001 to 0.999, such as 0.5")
 
 
 def draw_ranks(nodes: int, seed: int) -> Nodes:

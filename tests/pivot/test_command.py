@@ -81,7 +81,7 @@ def test_a_missing_extra_is_named(tmp_path, base_install):
 @pytest.mark.parametrize(
     ("arguments", "problem"),
     [
-        (["-", "--epsilon", "1"], "above 0 and below 1"),
+        (["-", "--epsilon", "1"], "from 0.001 to 0.999"),
         (["-", "--seed", "-1"], "0 or more"),
         (["-", "--spool", "nowhere"], "no folder nowhere"),
         (["nowhere.tsv"], "cannot read nowhere.tsv"),

@@ -107,7 +107,7 @@ def test_seeds_differ(spool):
     assert one != other
 
 
-@pytest.mark.parametrize("epsilon", [0, 1, -0.5, 2, float("nan")])
-def test_an_epsilon_outside_0_to_1_is_refused(epsilon):
-    with pytest.raises(InputError, match="above 0 and below 1"):
+@pytest.mark.parametrize("epsilon", [0, 1, -0.5, 2, float("nan"), 1e-300, 1 - 1e-12])
+def test_an_epsilon_that_would_never_end_is_refused(epsilon):
+    with pytest.raises(InputError, match=r"from 0\.001 to 0\.999"):
         Method(epsilon)

@@ -41,7 +41,7 @@ def configure(parser: ArgumentParser) -> None:
 
     add = parser.add_argument_group("clustering").add_argument
     add("--algorithm", choices=["parallel", "sequential"], default="parallel", help="(parallel)")
-    add("--epsilon", type=float, default=0.5, help="between 0 and 1; lower takes more rounds (0.5)")
+    add("--epsilon", type=float, default=0.5, help="0.001 to 0.999; lower takes more rounds (0.5)")
     add("--seed", type=int, default=0, help="the same seed gives the same result (0)")
     add("--refine", action=BooleanOptionalAction, default=True, help="improve the result (on)")
     add("--sweeps", type=int, metavar="N", help="refinement's effort (20 to 200, by size)")
