@@ -20,7 +20,7 @@ from streamer.domain.config import Config
 from streamer.domain.errors import InputError
 from streamer.domain.records import Change
 from streamer.formats.files import InputFiles
-from streamer.formats.tables import read_rows
+from tests.support.tables import rows_in
 
 HEADER = ["id", "name", "dob", "zip", "tags"]
 ROWS = [
@@ -206,7 +206,7 @@ def test_files_of_two_encodings_joined_keep_both_right(read):
 )
 def test_awkward_tables_are_read_as_meant(tmp_path, content, rows):
     (tmp_path / "t").write_text(content)
-    assert list(read_rows(tmp_path / "t")) == rows
+    assert list(rows_in(tmp_path / "t")) == rows
 
 
 @pytest.mark.parametrize(
@@ -383,7 +383,7 @@ def test_a_large_file_is_streamed(tmp_path, kind):
     (tmp_path / "large").write_text(text, encoding="utf-8")
     tracemalloc.start()
     try:
-        count = sum(row["text"] == "é" * 2000 for row in read_rows(tmp_path / "large"))
+        count = sum(row["text"] == "é" * 2000 for row in rows_in(tmp_path / "large"))
         assert tracemalloc.get_traced_memory()[1] < len(text.encode()) / 2
     finally:
         tracemalloc.stop()

@@ -12,8 +12,8 @@ from streamer.domain.errors import InputError
 from streamer.domain.records import Record, RecordId
 from streamer.formats.formulas import is_formula, neutralised, restored
 from streamer.formats.output import Layout
-from streamer.formats.tables import read_rows
 from streamer.formats.writers import Sheet, write_table
+from tests.support.tables import rows_in
 
 FORMULAS = ["=1+1", "@SUM(A1)", "+cmd|' /C calc'!A0", "-2+A1", "\t=1", " =1", "\r=1", "'=1"]
 PLAIN = ["-12.5", "-1e5", "+44 (0)20 7946-0958", "+1 202 555 0101 x12", "-", "'+44 20", "'t Hof"]
@@ -28,7 +28,7 @@ def write(path, **options):
 @pytest.mark.parametrize("suffix", ["csv", "tsv", "csv.gz", "jsonl", "json", "parquet", "XLSX"])
 def test_every_cell_comes_back(tmp_path, suffix):
     write(tmp_path / f"out.{suffix}")
-    assert [row["=text"] for row in read_rows(tmp_path / f"out.{suffix}")] == CELLS
+    assert [row["=text"] for row in rows_in(tmp_path / f"out.{suffix}")] == CELLS
 
 
 @pytest.mark.parametrize("raw", [False, True])
@@ -49,7 +49,7 @@ def test_ids_are_fit_to_join_on_unless_they_could_call_something(tmp_path, suffi
     layout, path = Layout(Config(), ["a"], sourced=True), tmp_path / f"out.{suffix}"
     rows = (layout.cells(Record(RecordId(id, id), {"a": "=1"})) for id in inert + guarded)
     write_table(path, Sheet(layout.columns(), rows))
-    assert list(read_rows(path)) == [{"id": id, "source": id, "a": "=1"} for id in inert + guarded]
+    assert list(rows_in(path)) == [{"id": id, "source": id, "a": "=1"} for id in inert + guarded]
     if suffix == "csv":
         cells = inert + [f"'{id}" for id in guarded]
         assert path.read_text().splitlines()[1:] == [f"{id},{id},'=1" for id in cells]

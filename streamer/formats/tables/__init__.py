@@ -16,8 +16,6 @@ from pathlib import Path
 from typing import IO, Any
 
 from streamer.domain.errors import InputError
-from streamer.domain.records import Fields
-from streamer.domain.values import text_fields
 from streamer.formats.tables.delimited import delimited_table
 from streamer.formats.tables.json_rows import is_json, json_table
 from streamer.formats.tables.parquet import parquet_table
@@ -39,16 +37,6 @@ _UNREADABLE = {
     b"\x28\xb5\x2f\xfd": "compressed with zstd",
     b"{\\rtf": "a rich text document",
 }
-
-
-def read_rows(path: Path, note: Callable[[str], None] = lambda _: None) -> Iterator[Fields]:
-    """Every row of a file, as text by column name. `note` hears what was skipped or assumed."""
-    for table in open_tables(path, note):
-        for number, row in table.rows():
-            try:
-                yield text_fields(row)
-            except InputError as error:
-                raise table.error(number, error) from None
 
 
 def open_tables(
