@@ -12,30 +12,19 @@ from streamer.kafka import metrics
 from streamer.kafka.control import is_paused, open_root
 from streamer.kafka.inputs import Batcher, Streams, expired, input_streams
 from streamer.kafka.logs import facts, log
+from streamer.kafka.pacing import Pacer
 from streamer.kafka.pairing import require_paired
-from streamer.kafka.reading import is_data
 from streamer.kafka.stage_loop import StageLoop
 from streamer.stages.engine import Engine
 from streamer.stages.jobs import Batch
 from streamer.stages.reader import Reader
 from streamer.stages.setup import Setup
 from streamer.stages.store import Store
-from streamer.stages.tables import MATCH_LOG
 from streamer.stores.damage import diagnosing
 from streamer.stores.lease import turn
 from streamer.stores.open import live_space, open_space
 from streamer.temporal.profiles import unreadable_time
 
-# Backpressure: matching runs at most this many batches ahead of the cluster writer.
-_JOBS_AHEAD = 4
-_LINGER_SECONDS = 0.02
-# A job costs the broker a transaction however little it holds. So part-filled ones are this far
-# apart, which leaves the servers time in hand for a burst.
-_PACE_SECONDS = 0.06
-# While its job waits for the writer, another would only queue behind it, and solve the same large
-# components again. So a worker that is keeping up lets changes gather, for up to this long.
-_GATHER_SECONDS = 1.0
-_WAIT_SECONDS = 0.005
 _SECONDS_BETWEEN_CHORES = 2.0
 _GROUP_SETTINGS = {
     "session.timeout.ms": 6000,
@@ -77,6 +66,7 @@ class MatchLoop(StageLoop):
         for loss in expired(streams.spans(), reader.match_state().positions):
             log.error(loss)
         batcher = Batcher(self.clients, streams, engine.store)
+        pacer = Pacer(reader, self.setup.config.kafka.batch_size, self.tick)
         times = UnreadableTimes(engine.setup.config.temporal.time)
 
         def assign(consumer: Any, partitions: list[Any]) -> None:
@@ -97,34 +87,20 @@ class MatchLoop(StageLoop):
         with self.clients.consuming(_GROUP_SETTINGS) as consumer:
             consumer.subscribe(list(streams.topics) or streams.wanted, on_assign=assign)
             self.report(None)
-            chores = polled = time.monotonic()
+            chores = time.monotonic()
             while live_space(root) == space and not is_paused(root):
-                if engine.store.head(MATCH_LOG).number - reader.cluster_state().job >= _JOBS_AHEAD:
-                    self.tick(_LINGER_SECONDS)
-                else:
-                    messages, job = self._poll(consumer, polled + _PACE_SECONDS), 0
-                    polled = time.monotonic() if messages else polled
-                    for batch in batcher.batches(messages):
-                        job = _process(engine, batch)
-                        times.note(batch)
-                    self.tick()
-                    if job and len(messages) < self.setup.config.kafka.batch_size:
-                        self._gather(reader, job)
+                job = 0
+                for batch in batcher.batches(pacer.take(consumer)):
+                    job = _process(engine, batch)
+                    times.note(batch)
+                self.tick()
+                if job:
+                    pacer.after(job)
                 if time.monotonic() - chores > _SECONDS_BETWEEN_CHORES:
                     if streams.outdated() or _rewound(reader, batcher):
                         return
                     _show_progress(consumer, streams, batcher)
                     chores = time.monotonic()
-
-    def _poll(self, consumer: Any, due: float) -> list[Any]:
-        size = self.setup.config.kafka.batch_size
-        messages = consumer.consume(size, max(0, due - time.monotonic()))
-        return list(filter(is_data, messages or consumer.consume(size, _LINGER_SECONDS)))
-
-    def _gather(self, reader: Reader, job: int) -> None:
-        deadline = time.monotonic() + _GATHER_SECONDS
-        while reader.cluster_state().job < job and time.monotonic() < deadline:
-            self.tick(_WAIT_SECONDS)
 
 
 class UnreadableTimes:
