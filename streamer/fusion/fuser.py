@@ -6,8 +6,9 @@ from typing import Any, TypeAlias
 
 from streamer.domain.config import Config
 from streamer.domain.config.fusion import FieldRule, FusionConfig
+from streamer.domain.config.temporal import DateOrder
 from streamer.domain.errors import InputError
-from streamer.domain.records import Record, Value
+from streamer.domain.records import Fields, Record, Value
 from streamer.fusion.ballot import Ballot
 from streamer.fusion.choice import Choice
 from streamer.fusion.claims import Claims, itemised, readings_of
@@ -20,7 +21,7 @@ from streamer.fusion.uniqueness.match import kept_values
 from streamer.fusion.values.pooling import pool
 from streamer.fusion.values.pools import UNTYPED, Pools
 from streamer.matching.model import Model
-from streamer.temporal.times import parse_time
+from streamer.temporal.times import time_of
 
 # How highly a rule ranks a spelling, and the reason to give if that is the highest.
 _Rank: TypeAlias = Callable[[str], tuple[float, str]]
@@ -49,6 +50,7 @@ class Fuser:
                 )
         self._trust = Trust(section)
         self._settings, self._time = settings, time
+        self._date_order = config.temporal.date_order
         self._default = _NEWEST if time else _VOTE
         self._readings = readings_of(config, model)
         self._smoothing: Mapping[str, float] = (section or {}).get("smoothing", {})
@@ -140,7 +142,7 @@ class Fuser:
             return lambda text: max(ranks.get(id.source, _UNRANKED) for id in claims[text])
         if rule.rule == "newest":
             column = rule.by or self._time or ""
-            times = {id: _dated(column, fields.get(column, "")) for id, fields in records}
+            times = {id: _dated(fields, column, self._date_order) for id, fields in records}
             return lambda text: max(map(times.__getitem__, claims[text]))
         return None
 
@@ -164,10 +166,10 @@ class Fuser:
         return ranking[:1], ballot.reason()
 
 
-def _dated(column: str, value: Value) -> tuple[float, str]:
-    text = as_text(value)
-    time = parse_time(text)
-    return _UNRANKED if time is None else (time, f"it is the newest, with {column} {text}")
+def _dated(fields: Fields, column: str, order: DateOrder | None) -> tuple[float, str]:
+    if (time := time_of(fields, column, order)) is None:
+        return _UNRANKED
+    return time, f"it is the newest, with {column} {as_text(fields[column])}"
 
 
 def _as_sent(name: str, chosen: Value, records: Sequence[Record]) -> Value:

@@ -64,8 +64,7 @@ def learn(
         # Nor is a record's own date, an outdated value or one of several a mistake.
         rules = settings.fields.items()
         unvoted = (name for name, rule in rules if rule.rule in ("all", "newest"))
-        dates = (config.temporal.time or "", *(rule.by or "" for _, rule in rules))
-        skipped = frozenset((*decisive, *unvoted, *dates))
+        skipped = frozenset((*decisive, *unvoted, *config.time_columns()))
         section |= learn_trust(clusters, readings_of(config, model), skipped)
     return settings, section
 

@@ -54,7 +54,7 @@ def entity_history(engine: Engine, reference: Reference, field: str | None = Non
         raise InputError("this data set has no time column; build it with --time COL")
     cluster, records = live_cluster(engine, reference)
     known = Knowledge.of(model.sections.get("temporal"), config, time)
-    fields = history(records, time, known, engine.scorer.matcher.canonical)
+    fields = history(records, config.temporal, known, engine.scorer.matcher.canonical)
     if field is not None and field not in fields:
         fix = suggestion(field, fields, "it has")
         raise InputError(f"{cluster} has no values of {field!r}; {fix}")

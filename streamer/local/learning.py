@@ -1,6 +1,6 @@
 """Learns a whole model: matching first, then temporal linkage, fusion and groups."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from importlib import import_module
@@ -9,11 +9,11 @@ from typing import Any
 from streamer.domain.config import Config
 from streamer.domain.records import Change, Record, RecordId
 from streamer.matching.training.learn import Learned, learn
-from streamer.matching.training.sample import Sample
 from streamer.stages.engine import Engine
 from streamer.stages.reader import Reader
 from streamer.stages.setup import Setup
 from streamer.stores.memory import MemoryStore
+from streamer.temporal.date_order import DateTally
 
 _BATCH_SIZE = 5000
 # Warnings about the plain matcher's weights and keys, which temporal linkage does not use.
@@ -30,22 +30,33 @@ def learn_all(
 ) -> Learned:
     """Like `learn`, whose `options` it takes. Without `fusing`, sources are not judged."""
     learned = learn(changes, config, labels, **options)
-    setup = _learn_methods(Setup(learned.config, learned.model), learned.sample, labels, fusing)
+    config, sample, warnings = learned.config, learned.sample, []
+    records = cache(lambda: sorted(sample.first(len(sample)), key=lambda record: record.id))
+    if columns := config.time_columns():
+        dates = DateTally(records(), columns)
+        config = config.changed(
+            {"temporal.date_order": config.temporal.date_order or dates.likeliest()}
+        )
+        warnings = dates.warnings(config.temporal.date_order)
+    fusing = fusing and sample.is_sourced()
+    setup = _learn_methods(Setup(config, learned.model), records, labels, fusing)
     if config.temporal.time:
         kept = [w for w in learned.warnings if not any(doubt in w for doubt in _PLAIN_DOUBTS)]
         learned = replace(learned, warnings=kept, scores=())
-    return replace(learned, config=setup.config, model=setup.model)
+    warnings += learned.warnings
+    return replace(learned, config=setup.config, model=setup.model, warnings=warnings)
 
 
 def _learn_methods(
-    setup: Setup, sample: Sample, labels: Mapping[RecordId, str] | None, fusing: bool
+    setup: Setup,
+    records: Callable[[], list[Record]],
+    labels: Mapping[RecordId, str] | None,
+    fusing: bool,
 ) -> Setup:
     if setup.config.temporal.time and "exact_limit" not in setup.config.clustering.model_fields_set:
         # GREEDY, which knows nothing of time, would shatter a person with many records.
         limit = {"clustering.exact_limit": _method("temporal").EXACT_LIMIT}
         setup = Setup(setup.config.changed(limit), setup.model)
-    fusing = fusing and sample.is_sourced()
-    records = cache(lambda: sorted(sample.first(len(sample)), key=lambda record: record.id))
     for name in _in_use(setup.config, fusing):
         config, model = setup.config, setup.model
 

@@ -26,6 +26,7 @@ from streamer.stages.reader import Reader
 from streamer.stages.setup import Setup
 from streamer.stores.damage import diagnosing
 from streamer.stores.open import is_missing, open_store
+from streamer.temporal.date_order import DateTally
 
 Say = Callable[[str], None]
 # Takes a label and a total, and yields the function that is told each amount done.
@@ -63,7 +64,7 @@ def run_files(run: Run, say: Say, progress: Progress) -> None:
         if run.out and output_format(run.out) == "xlsx":
             _check_workbook(staged)
     with closing(staged):
-        if setup and config.temporal.time:
+        if setup and config.time_columns():
             _report_times(staged, config, say)
         setup = setup or _learn(
             staged, files.results(), config, bool(run.entities or run.store), say
@@ -161,9 +162,14 @@ def _report_times(staged: Staged, config: Config, say: Say) -> None:
     """Learning reports unreadable times, but a run with a model does not learn."""
     from streamer.temporal.method import time_warnings
 
-    column = config.temporal.time or ""
-    times = [Record(c.record, {column: c.fields.get(column, "")}) for c in staged if c.fields]
-    for warning in time_warnings(config.temporal, times):
+    columns = config.time_columns()
+    times = [
+        Record(change.record, {column: change.fields.get(column, "") for column in columns})
+        for change in staged
+        if change.fields
+    ]
+    doubts = DateTally(times, columns).warnings(config.temporal.date_order)
+    for warning in time_warnings(config.temporal, times) + doubts:
         say(f"warning: {warning}")
 
 

@@ -5,11 +5,13 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
+from streamer.domain.config.temporal import TemporalConfig
 from streamer.domain.records import Record, RecordId
 from streamer.temporal.compare import HIGH
 from streamer.temporal.knowledge import Knowledge
 from streamer.temporal.lists import listed, text_of
-from streamer.temporal.profiles import stems, time_of
+from streamer.temporal.profiles import stems
+from streamer.temporal.times import time_of
 
 # A new spelling is compared with this many values before it.
 _RECENT_VALUES = 20
@@ -35,14 +37,17 @@ class _Sighting(NamedTuple):
 
 
 def history(
-    records: Sequence[Record], time: str, known: Knowledge, canonical: Callable[[str, str], str]
+    records: Sequence[Record],
+    settings: TemporalConfig,
+    known: Knowledge,
+    canonical: Callable[[str, str], str],
 ) -> dict[str, list[Period]]:
     """Each field's periods, earliest first. They overlap where the records do."""
     kinds = {attribute.name: attribute.kind for attribute in known.attributes}
     people = {attribute.name for attribute in known.attributes if attribute.type == "names"}
-    seen = defaultdict(list)
+    time, seen = settings.time or "", defaultdict(list)
     for id, fields in records:
-        when = time_of(fields, time)
+        when = time_of(fields, time, settings.date_order)
         written = text_of(fields.get(time)).strip()
         for name in fields.keys() - {time}:
             text = text_of(fields[name])

@@ -20,10 +20,10 @@ from streamer.temporal.compare import LOW
 from streamer.temporal.confident import LEAST_PAIRS, confident_entities
 from streamer.temporal.knowledge import Knowledge
 from streamer.temporal.matcher import TemporalMatcher
-from streamer.temporal.profiles import Profile, time_of
+from streamer.temporal.profiles import Profile
 from streamer.temporal.rarity import count_rarities
 from streamer.temporal.solver import Binder
-from streamer.temporal.times import DAYS_A_YEAR
+from streamer.temporal.times import DAYS_A_YEAR, time_of
 
 _UNSEEN_RECORDS = 100
 _SAMPLE = 10_000
@@ -44,7 +44,7 @@ def learn_knowledge(
     records: Sequence[Record],
     labels: Mapping[RecordId, str],
 ) -> Knowledge:
-    times = [time_of(record.fields, settings.time) for record in records]
+    times = [time_of(record.fields, settings.time, settings.date_order) for record in records]
     presumed = Knowledge.presumed(config, settings.time, records, _unit(times))
     # Clusters to learn from are found the same way whatever will use the result.
     own = settings.model_copy(update={"binding": "pooled", "similarity": "odds"})

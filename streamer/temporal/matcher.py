@@ -38,7 +38,7 @@ class TemporalMatcher:
         self._time = settings.time
         self._dedupe = config.matching.dedupe
         self.canonical = Matcher(config, model).canonical
-        self._cleaner = Cleaner(self.knowledge, settings.time, self.canonical)
+        self._cleaner = Cleaner(self.knowledge, settings, self.canonical)
         # The plain matcher, left with nothing to compare, knows the settings that decide alone.
         self._rules = None
         if config.matching.key or config.matching.one_per_source or not self._dedupe:

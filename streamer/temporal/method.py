@@ -16,9 +16,9 @@ from streamer.temporal.decay import decay_at
 from streamer.temporal.knowledge import Knowledge
 from streamer.temporal.learn import learn_knowledge
 from streamer.temporal.matcher import TemporalMatcher
-from streamer.temporal.profiles import time_of, unreadable_time
+from streamer.temporal.profiles import unreadable_time
 from streamer.temporal.solver import Binder
-from streamer.temporal.times import duration
+from streamer.temporal.times import duration, time_of
 
 Section: TypeAlias = Mapping[str, Any] | None
 
@@ -43,7 +43,7 @@ def learn(
         fix = suggestion(settings.time or "", columns, "the columns are")
         raise InputError(f"--time: there is no column {settings.time!r}; {fix}")
     warnings = time_warnings(settings, records)
-    if warnings and all(time_of(record.fields, settings.time) is None for record in records):
+    if warnings and all(time_of(r.fields, settings.time, None) is None for r in records):
         raise InputError(f"--time: {warnings[0]}")
     knowledge = learn_knowledge(settings, config, model, records, labels or {})
     knowledge.warnings = warnings

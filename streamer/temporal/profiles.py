@@ -7,6 +7,7 @@ from functools import lru_cache
 from hashlib import blake2b
 from typing import Any, NamedTuple
 
+from streamer.domain.config.temporal import TemporalConfig
 from streamer.domain.records import Fields
 from streamer.matching.fields.people import GIVEN_NAME, NAME, SURNAME
 from streamer.matching.text import real_words, words, wordset
@@ -15,7 +16,7 @@ from streamer.temporal.knowledge import Knowledge
 from streamer.temporal.lists import items_of, listed, text_of
 from streamer.temporal.name_fields import NAME_TYPES
 from streamer.temporal.names import QUARTERS, Name
-from streamer.temporal.times import parse_time
+from streamer.temporal.times import time_of
 
 _MOST_TOKENS = 40
 _LONGEST_VALUE = 1000
@@ -45,15 +46,9 @@ class Profile(NamedTuple):
     rules: Any = None
 
 
-def time_of(fields: Fields, column: str | None) -> float | None:
-    value = fields.get(column or "", "")
-    times = [time for item in items_of(value) if (time := parse_time(item)) is not None]
-    return min(times, default=None)
-
-
 def unreadable_time(fields: Fields, column: str | None) -> str:
     """The time as it is written, if one is given and cannot be read."""
-    if time_of(fields, column) is not None:
+    if time_of(fields, column, None) is not None:
         return ""
     return text_of(fields.get(column or "")).strip()
 
@@ -70,9 +65,9 @@ def split_name(text: str) -> Name:
 
 class Cleaner:
     def __init__(
-        self, knowledge: Knowledge, time: str | None, canonical: Callable[[str, str], str]
+        self, knowledge: Knowledge, settings: TemporalConfig, canonical: Callable[[str, str], str]
     ) -> None:
-        self._time = time
+        self._time, self._order = settings.time, settings.date_order
         self._name_fields = knowledge.name_fields
         self._attributes = knowledge.attributes
         self._canonical = canonical
@@ -93,7 +88,7 @@ class Cleaner:
             # Some lists of colleagues include the person, which would count the name twice.
             if attribute.kind == "list":
                 values[index] = ";".join([v for v in values[index].split(";") if v not in own])
-        return [time_of(fields, self._time), name, values]
+        return [time_of(fields, self._time, self._order), name, values]
 
     def prepare(self, cleaned: Sequence[Any], rules: Any = None) -> Profile:
         time, name, values = cleaned[:3]

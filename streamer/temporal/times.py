@@ -8,6 +8,11 @@ from calendar import isleap
 from datetime import UTC, datetime, timedelta
 from email.utils import parsedate_to_datetime
 from functools import lru_cache
+from typing import get_args
+
+from streamer.domain.config.temporal import DateOrder
+from streamer.domain.records import Fields
+from streamer.temporal.lists import items_of
 
 DAYS_A_YEAR = 365.25
 # Databases write years such as 0001 and 9999 for "unknown".
@@ -45,16 +50,30 @@ _LAYOUTS = [
         rf"{_YEAR}[- ]?q(?P<quarter>[1-4])",
     )
 ]
+# With dots the day always comes first.
+_EITHER_ORDER = re.compile(
+    rf"(?P<first>\d\d?)[-/ ](?P<then>\d\d?)[-/ ]{_YEAR}{_CLOCK}", re.IGNORECASE | re.ASCII
+)
 _DECIMAL_YEAR = re.compile(r"\d{4}(?:\.\d+)?", re.ASCII)
 _UNIX_TIME = re.compile(r"-?(\d{9,19})(?:\.\d+)?", re.ASCII)
 
 
+def time_of(fields: Fields, column: str | None, order: DateOrder | None) -> float | None:
+    """A record's time. Of several, the earliest."""
+    value = fields.get(column or "", "")
+    if isinstance(value, str) and ";" not in value:
+        return parse_time(value, order)
+    times = [time for item in items_of(value) if (time := parse_time(item, order)) is not None]
+    return min(times, default=None)
+
+
 @lru_cache(maxsize=20_000)
-def parse_time(text: str) -> float | None:
+def parse_time(text: str, order: DateOrder | None = None) -> float | None:
     """A time in years, or None if the text is blank or unreadable.
 
-    A period stands for its start. With slashes the month comes first where it can, and otherwise
-    the day does. A number of nine digits or more is Unix time, in seconds to nanoseconds.
+    A period stands for its start. A date is read in `order` where it can be. With none, the month
+    comes first with slashes, and otherwise the day does. A number of nine digits or more is Unix
+    time, in seconds to nanoseconds.
 
     >>> parse_time("2004"), parse_time("2004-07-02"), parse_time("soon")
     (2004.0, 2004.5, None)
@@ -62,12 +81,24 @@ def parse_time(text: str) -> float | None:
     text = text.strip()
     if _DECIMAL_YEAR.fullmatch(text):
         years = float(text)
-    elif moment := _moment(text):
+    elif moment := read_moment(text, order):
         elapsed = moment - datetime(moment.year, 1, 1)
         years = moment.year + elapsed / timedelta(days=365 + isleap(moment.year))
     else:
         return None
     return years if _FIRST_YEAR <= years < _LAST_YEAR + 1 else None
+
+
+def possible_orders(text: str) -> tuple[DateOrder, ...]:
+    """The orders that a date may be written in. None at all if the order cannot matter.
+
+    >>> possible_orders("25/04/2020"), possible_orders("3/4/2020"), possible_orders("4/4/2020")
+    (('day-first',), ('day-first', 'month-first'), ())
+    """
+    found = _EITHER_ORDER.fullmatch(text.strip())
+    if not found or int(found["first"]) == int(found["then"]):
+        return ()
+    return tuple(order for order in get_args(DateOrder) if _in_order(found, order))
 
 
 def duration(years: float) -> str:
@@ -84,8 +115,12 @@ def duration(years: float) -> str:
     return f"{count:g} {unit}{'' if count == 1 else 's'}"
 
 
-def _moment(text: str) -> datetime | None:
+def read_moment(text: str, order: DateOrder | None = None) -> datetime | None:
     """The time in UTC, by the first reading that gives a real one."""
+    if found := _EITHER_ORDER.fullmatch(text):
+        first = order or ("month-first" if text.count("/") == 2 else "day-first")
+        second: DateOrder = "month-first" if first == "day-first" else "day-first"
+        return _in_order(found, first) or _in_order(found, second)
     for layout in _LAYOUTS:
         if (found := layout.fullmatch(text)) and (moment := _assembled(found.groupdict())):
             return moment
@@ -96,6 +131,11 @@ def _moment(text: str) -> datetime | None:
         except (ValueError, OverflowError):
             continue
     return None
+
+
+def _in_order(found: re.Match[str], order: DateOrder) -> datetime | None:
+    day, month = ("first", "then") if order == "day-first" else ("then", "first")
+    return _assembled(found.groupdict() | {"day": found[day], "month": found[month]})
 
 
 def _assembled(parts: dict[str, str | None]) -> datetime | None:

@@ -17,7 +17,7 @@ from streamer.stages.store import Store
 from streamer.stages.tables import CLUSTERS, VERTICES, StoredCluster, number_key
 from streamer.stages.vertex import Vertex
 from streamer.stores.open import ROOT, live_space, open_space
-from streamer.temporal.times import parse_time
+from streamer.temporal.times import time_of
 
 # The field types that name an entity, best first. Those in one tuple are read together.
 _NAMING = (("name",), ("given_name", "middle_name", "surname"), ("company",), ("title",))
@@ -62,8 +62,7 @@ class View:
         return self._fuser.fuse([records])[0]
 
     def time_of(self, fields: Fields) -> float | None:
-        values = items(fields.get(self.time)) if self.time else []
-        return parse_time(values[0]) if values else None
+        return time_of(fields, self.time, self.config.temporal.date_order) if self.time else None
 
     def listed(self, field: str, value: Value | None) -> list[str]:
         """A field's values. Files write a list as text with `;` between its items."""

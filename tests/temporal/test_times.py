@@ -41,6 +41,20 @@ def test_the_day_comes_first_when_the_month_cannot():
     assert parse_time("25/12/2004") == parse_time("12/25/2004") == parse_time("2004-12-25")
 
 
+@pytest.mark.parametrize("mark", "/- ")
+def test_the_order_decides_only_where_both_readings_are_real(mark):
+    def read(text, order):
+        return parse_time(text.replace("/", mark), order)
+
+    assert read("03/04/2020 9:30", "day-first") == parse_time("2020-04-03 09:30")
+    assert read("03/04/2020", "month-first") == parse_time("2020-03-04")
+    assert read("25/04/2020", "month-first") == read("04/25/2020", "day-first") is not None
+
+
+def test_with_dots_the_day_always_comes_first():
+    assert parse_time("03.04.2020", "month-first") == parse_time("2020-04-03")
+
+
 def test_seconds_keep_their_order():
     assert parse_time("2004-07-02 10:00:00") < parse_time("2004-07-02 10:00:01")
 

@@ -77,6 +77,11 @@ class Config(Section):
         """The fields that have a type, and the key."""
         return [*self.fields, *filter(None, [self.matching.key])]
 
+    def time_columns(self) -> list[str]:
+        """The columns that date a record, for temporal linkage or for a fusion rule."""
+        named = (self.temporal.time, *(rule.by for rule in self.fusion.fields.values()))
+        return list(dict.fromkeys(filter(None, named)))
+
     def rules(self) -> dict[str, Any]:
         """The settings that decide the clusters. A store is tied to them and to the model.
 

@@ -1,10 +1,12 @@
 """Settings for following entities through time."""
 
-from typing import Literal
+from typing import Literal, TypeAlias
 
 from pydantic import Field
 
 from streamer.domain.config.section import Section
+
+DateOrder: TypeAlias = Literal["day-first", "month-first"]
 
 
 class TemporalConfig(Section):
@@ -12,6 +14,8 @@ class TemporalConfig(Section):
 
     time: str | None = None
     """The field that says when a record was true. Setting it turns temporal linkage on."""
+    date_order: DateOrder | None = None
+    """How 03/04/2020 is read, in `time` and in fusion's `by` columns. `init` learns it."""
     binding: Literal["pooled", "early", "late", "adjusted", "probabilistic", "none"] = "pooled"
     """How records are bound into clusters. "none" is correlation clustering."""
     decay: Literal["probabilistic", "deterministic", "single-count", "none"] = "probabilistic"
