@@ -23,7 +23,7 @@ from streamer.stages.store import Store
 from streamer.stores.damage import diagnosing
 from streamer.stores.lease import turn
 from streamer.stores.open import live_space, open_space
-from streamer.temporal.profiles import unreadable_time
+from streamer.temporal.times import unreadable_time
 
 _SECONDS_BETWEEN_CHORES = 2.0
 _GROUP_SETTINGS = {

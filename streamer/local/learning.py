@@ -13,7 +13,7 @@ from streamer.stages.engine import Engine
 from streamer.stages.reader import Reader
 from streamer.stages.setup import Setup
 from streamer.stores.memory import MemoryStore
-from streamer.temporal.date_order import DateTally
+from streamer.temporal.time_columns import learn_times
 
 _BATCH_SIZE = 5000
 # Warnings about the plain matcher's weights and keys, which temporal linkage does not use.
@@ -30,14 +30,10 @@ def learn_all(
 ) -> Learned:
     """Like `learn`, whose `options` it takes. Without `fusing`, sources are not judged."""
     learned = learn(changes, config, labels, **options)
-    config, sample, warnings = learned.config, learned.sample, []
+    config, sample, warnings = learned.config, learned.sample, list[str]()
     records = cache(lambda: sorted(sample.first(len(sample)), key=lambda record: record.id))
-    if columns := config.time_columns():
-        dates = DateTally(records(), columns)
-        config = config.changed(
-            {"temporal.date_order": config.temporal.date_order or dates.likeliest()}
-        )
-        warnings = dates.warnings(config.temporal.date_order)
+    if config.time_columns():
+        config, warnings = learn_times(config, records(), sorted(sample.fields))
     fusing = fusing and sample.is_sourced()
     setup = _learn_methods(Setup(config, learned.model), records, labels, fusing)
     if config.temporal.time:

@@ -26,7 +26,7 @@ from streamer.stages.reader import Reader
 from streamer.stages.setup import Setup
 from streamer.stores.damage import diagnosing
 from streamer.stores.open import is_missing, open_store
-from streamer.temporal.date_order import DateTally
+from streamer.temporal.time_columns import time_warnings
 
 Say = Callable[[str], None]
 # Takes a label and a total, and yields the function that is told each amount done.
@@ -159,17 +159,13 @@ def _learn(staged: Staged, results: set[str], config: Config, fusing: bool, say:
 
 
 def _report_times(staged: Staged, config: Config, say: Say) -> None:
-    """Learning reports unreadable times, but a run with a model does not learn."""
-    from streamer.temporal.method import time_warnings
-
-    columns = config.time_columns()
-    times = [
-        Record(change.record, {column: change.fields.get(column, "") for column in columns})
-        for change in staged
-        if change.fields
-    ]
-    doubts = DateTally(times, columns).warnings(config.temporal.date_order)
-    for warning in time_warnings(config.temporal, times) + doubts:
+    """Learning checks the times, but a run with a model does not learn."""
+    dated, columns, times = config.time_columns(), set[str](), []
+    for change in staged:
+        if fields := change.fields:
+            columns.update(fields)
+            times.append(Record(change.record, {name: fields.get(name, "") for name in dated}))
+    for warning in time_warnings(config, times, sorted(columns)):
         say(f"warning: {warning}")
 
 

@@ -38,7 +38,6 @@ class Knowledge:
     # What it was learned from.
     entities: int = 0
     labelled: bool = False
-    warnings: list[str] = field(default_factory=list)
 
     @classmethod
     def presumed(

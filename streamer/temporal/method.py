@@ -7,18 +7,15 @@ import numpy as np
 
 from streamer.domain.config import Config
 from streamer.domain.config.temporal import TemporalConfig
-from streamer.domain.errors import InputError
 from streamer.domain.records import Record, RecordId
-from streamer.domain.suggestions import suggestion
 from streamer.matching.model import Model
 from streamer.temporal.charts import decay_chart
 from streamer.temporal.decay import decay_at
 from streamer.temporal.knowledge import Knowledge
 from streamer.temporal.learn import learn_knowledge
 from streamer.temporal.matcher import TemporalMatcher
-from streamer.temporal.profiles import unreadable_time
 from streamer.temporal.solver import Binder
-from streamer.temporal.times import duration, time_of
+from streamer.temporal.times import duration
 
 Section: TypeAlias = Mapping[str, Any] | None
 
@@ -26,7 +23,6 @@ Section: TypeAlias = Mapping[str, Any] | None
 EXACT_LIMIT = 3000
 
 _DESCRIBED_STEPS = (1, 5, 20)
-_EXAMPLES = 3
 
 
 def learn(
@@ -38,31 +34,7 @@ def learn(
     labels: Mapping[RecordId, str] | None = None,
 ) -> tuple[TemporalConfig, dict[str, Any]]:
     """`resolve` goes unused: a whole run for each round would cost more than a sample does."""
-    columns = sorted({name for record in records for name in record.fields})
-    if records and settings.time not in columns:
-        fix = suggestion(settings.time or "", columns, "the columns are")
-        raise InputError(f"--time: there is no column {settings.time!r}; {fix}")
-    warnings = time_warnings(settings, records)
-    if warnings and all(time_of(r.fields, settings.time, None) is None for r in records):
-        raise InputError(f"--time: {warnings[0]}")
-    knowledge = learn_knowledge(settings, config, model, records, labels or {})
-    knowledge.warnings = warnings
-    return settings, knowledge.to_section()
-
-
-def time_warnings(settings: TemporalConfig, records: Sequence[Record]) -> list[str]:
-    """One line about the records whose time is given and cannot be read, if there are any."""
-    unreadable = [
-        (id, text) for id, fields in records if (text := unreadable_time(fields, settings.time))
-    ]
-    if not unreadable:
-        return []
-    examples = ", ".join(f"{text[:40]!r} in record {id}" for id, text in unreadable[:_EXAMPLES])
-    return [
-        f"{settings.time} is unreadable in {len(unreadable):,} of {len(records):,} records "
-        f"({examples}), so no decay applies to them; write a year, a date or a timestamp, "
-        "such as 2004 or 2004-07-02"
-    ]
+    return settings, learn_knowledge(settings, config, model, records, labels or {}).to_section()
 
 
 def describe(settings: TemporalConfig, section: Section) -> list[str]:
@@ -71,7 +43,7 @@ def describe(settings: TemporalConfig, section: Section) -> list[str]:
         return [f"{heading} and default decay."]
     known = Knowledge.from_section(section)
     if settings.decay == "none":
-        return [f"{heading} and no decay.", *known.warnings]
+        return [f"{heading} and no decay."]
     source = "labelled entities" if known.labelled else "confident clusters"
     gaps = known.unit * np.array(_DESCRIBED_STEPS)
     lines = [
@@ -86,7 +58,7 @@ def describe(settings: TemporalConfig, section: Section) -> list[str]:
         lines.append(f"A person's name comes from {', '.join(sorted(known.name_fields.values()))}.")
     else:
         lines.append('No field holds a person\'s name. If one does, set its type to "name".')
-    return lines + known.warnings
+    return lines
 
 
 def charts(settings: TemporalConfig, section: Section) -> list[tuple[str, str]]:

@@ -46,13 +46,6 @@ class Profile(NamedTuple):
     rules: Any = None
 
 
-def unreadable_time(fields: Fields, column: str | None) -> str:
-    """The time as it is written, if one is given and cannot be read."""
-    if time_of(fields, column, None) is not None:
-        return ""
-    return text_of(fields.get(column or "")).strip()
-
-
 def stems(text: str) -> list[str]:
     found = dict.fromkeys(word[:_STEM] for word in real_words(text))
     return [stem for stem in found if stem not in _FILLERS]

@@ -12,7 +12,7 @@ from typing import get_args
 
 from streamer.domain.config.temporal import DateOrder
 from streamer.domain.records import Fields
-from streamer.temporal.lists import items_of
+from streamer.temporal.lists import items_of, text_of
 
 DAYS_A_YEAR = 365.25
 # Databases write years such as 0001 and 9999 for "unknown".
@@ -65,6 +65,13 @@ def time_of(fields: Fields, column: str | None, order: DateOrder | None) -> floa
         return parse_time(value, order)
     times = [time for item in items_of(value) if (time := parse_time(item, order)) is not None]
     return min(times, default=None)
+
+
+def unreadable_time(fields: Fields, column: str | None) -> str:
+    """The time as it is written, if one is given and cannot be read."""
+    if time_of(fields, column, None) is not None:
+        return ""
+    return text_of(fields.get(column or "")).strip()
 
 
 @lru_cache(maxsize=20_000)

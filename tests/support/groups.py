@@ -1,6 +1,7 @@
 """Drives the group stage alone, and holds its events to the promises on the way."""
 
 from collections import Counter
+from random import Random
 
 from streamer.domain.config import Config
 from streamer.domain.config.groups import GroupsConfig
@@ -59,13 +60,20 @@ def listing(name, phone="", url="", category=""):
     return dict(zip(COLUMNS, (name, phone, url, category), strict=True))
 
 
+def branches(prefix, count, name, url="", phone=None, category="food"):
+    """Each has a phone of its own unless one is given. "{}" in the url is the branch's id."""
+    ids = [f"{prefix}{number}" for number in range(count)]
+    own = {id: str(Random(id).randrange(10**9, 10**10)) for id in ids}
+    return {id: listing(name, phone or own[id], url.format(id), category) for id in ids}
+
+
 def records_of(rows):
     return sorted(Record(RecordId("", id), fields) for id, fields in rows.items())
 
 
-def learned(rows, **settings):
+def learned(rows, config=CONFIG, **settings):
     settings = GroupsConfig(enabled=True, **settings)
-    return method.learn(settings, CONFIG, Model(), records_of(rows), None, {})
+    return method.learn(settings, config, Model(), records_of(rows), None, {})
 
 
 def from_scratch(clusters, settings=SETTINGS, section=None):

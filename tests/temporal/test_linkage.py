@@ -8,7 +8,6 @@ import pytest
 
 from streamer.domain.accuracy import accuracy
 from streamer.domain.config.temporal import TemporalConfig
-from streamer.domain.errors import InputError
 from streamer.domain.records import Change, Record, RecordId
 from streamer.local import deciding
 from streamer.local.synthetic.sample import Sample
@@ -158,16 +157,6 @@ def test_records_with_no_time_or_an_unreadable_one_are_linked_without_decay(sett
     engine = resolved(setup, records)
     assert len(clusters(engine)) == 1
     assert engine.scorer.matcher.explain(records[0], records[2])[3].level == "no time, so no decay"
-    warning = method.describe(setup.config.temporal, setup.model.sections["temporal"])[-1]
-    assert "unreadable in 1 of 4 records ('soon' in record rsoon)" in warning
-
-
-@pytest.mark.parametrize(
-    ("column", "said"), [("yaer", "did you mean year"), ("name", "unreadable")]
-)
-def test_a_time_column_that_cannot_serve_is_refused(column, said):
-    with pytest.raises(InputError, match=said):
-        setup_for(AUTHORS, time=column)
 
 
 @each_binding

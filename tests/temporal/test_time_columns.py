@@ -81,3 +81,36 @@ def test_an_order_that_is_set_is_kept(call):
     said = init(call, '[temporal]\ndate_order = "day-first"\n' + NEWEST)
     assert "can only be month-first" in said
     assert read_config(Path("c.toml")).temporal.date_order == "day-first"
+
+
+@each_use
+@pytest.mark.parametrize(
+    ("column", "time", "cause"),
+    [
+        ("sen", "2004", "there is no column 'seen'; did you mean sen?"),
+        ("seen", "", "seen is blank in every record"),
+        ("seen", "soon", "seen is unreadable in 2 of 2 records"),
+    ],
+)
+def test_a_column_with_no_times_stops_learning_and_warns_a_model(call, use, column, time, cause):
+    write_moves(time, time, column=column)
+    setting = "fusion.fields.city.by" if use == NEWEST else "--time"
+    assert f"error: {setting}: {cause}" in init(call, use, code=2)
+    write_moves("2004", "2005")
+    init(call, use)
+    write_moves(time, time, column=column)
+    assert cause in call("run in.csv --config c.toml --entities e.csv")
+
+
+@each_use
+def test_unreadable_times_are_counted_once_and_blank_ones_pass(call, use):
+    write_moves("2004", "", "soon")
+    for said in (init(call, use), call("run in.csv --config c.toml --entities e.csv")):
+        assert said.count("unreadable in 1 of 3 records ('soon' in record 2)") == 1
+
+
+def test_a_file_of_deletes_needs_no_times(call):
+    write_moves("2004", "2005")
+    call("run in.csv --time seen --store s.db --out out.csv")
+    Path("gone.csv").write_text("id,_op\n1,delete\n")
+    assert "warning" not in call("run gone.csv --store s.db --out out.csv")
