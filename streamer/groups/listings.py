@@ -13,7 +13,7 @@ from typing import TypeAlias
 
 from streamer.domain.records import Fields
 from streamer.groups import contacts, names
-from streamer.groups.shapes import BREAK, NAME, OTHER, PAGE, PHONE, SITE, Shape
+from streamer.groups.shapes import BRAND, BREAK, NAME, OTHER, PAGE, PHONE, SITE, Shape
 
 # Bounds the work on a member, whatever its records hold.
 _MOST_VALUES = 32
@@ -24,6 +24,9 @@ _SEVERAL_PHONES = re.compile(r"(?<=\d{3})\s*(?:,|\s/\s|\bor\b)\s*(?=[+(\d][\d\W]
 _SEVERAL_TRAITS = re.compile(r"[,|]")
 _ESCAPE = re.compile(r"&#?\w{2,7};")
 _LONGEST_VALUE = 1000
+PLACEHOLDERS = contacts.BLANKS | names.word_set("""
+    0 00 1 10 false independent local n other others true unbranded y yes
+""")
 
 # A dominant value: its sort, itself, and the stem that it is filed under.
 _Held: TypeAlias = tuple[str, str, str]
@@ -49,6 +52,10 @@ class Vocabulary:
     likely_hosts: frozenset[str] = frozenset()
     # Well-known names, with the traits seen under each.
     brands: Mapping[str, frozenset[str]] = field(default_factory=dict)
+    # Those of them that link their bearers with no other evidence.
+    chains: frozenset[str] = frozenset()
+    # Values of a brand column that name no brand.
+    placeholders: frozenset[str] = PLACEHOLDERS
 
 
 def values(fields: Fields, column: str) -> list[str]:
@@ -91,20 +98,29 @@ class Describer:
                 if SITE in own_sorts:
                     borne = [brand, *_cut_at_site(brand, held)]
                 else:
-                    borne = [self._known(brand, own_traits)]
+                    borne = [self._known(brand, own_traits, fields)]
                 for words in borne:
                     if words and not _names_a_trade(words, own_traits):
-                        found.add(NAME + names.key(words) + rest)
+                        found.add(NAME + (key := names.key(words)) + rest)
+                        if key in self._vocabulary.chains and self._in_trade(key, own_traits):
+                            links.add(BRAND + key + BREAK + rest)
         return Shape(_some(found), _some(links), "".join(sorted(sorts)), _some(traits))
 
     def brands(self, fields: Fields) -> list[tuple[str, list[str]]]:
         """Each of a record's names, with the words of its brand."""
         given = values(fields, self.roles.common[0]) if self.roles.common else []
-        places = [p for column in self.roles.places if isinstance(p := fields.get(column), str)]
+        places = self._places(fields)
         found = [(name, names.brand_words(name, places)) for name in given]
         return [pair for pair in found if "".join(pair[1]) not in contacts.BLANKS] or [("", [])]
 
-    def _known(self, brand: list[str], traits: Sequence[str]) -> list[str]:
+    def _places(self, fields: Fields) -> list[str]:
+        return [p for column in self.roles.places if isinstance(p := fields.get(column), str)]
+
+    def _in_trade(self, name: str, traits: Sequence[str]) -> bool:
+        trades = self._vocabulary.brands[name]
+        return not (trades and traits) or not trades.isdisjoint(traits)
+
+    def _known(self, brand: list[str], traits: Sequence[str], fields: Fields) -> list[str]:
         """Cut "Greggs Station Road" down to a well-known name, if it is in the same trade."""
         for length in range(min(len(brand), _LONGEST_BRAND), 0, -1):
             start = names.key(brand[:length])
@@ -122,13 +138,18 @@ class Describer:
         # An owner's name or a place may come first: "Miller's Ace Hardware", "Airport Starbucks".
         for length in range(min(len(brand) - 1, _LONGEST_BRAND), 0, -1):
             end = names.key(brand[-length:])
-            trades = self._vocabulary.brands.get(end)
-            if trades and len(end) >= _UNMISTAKABLE and not trades.isdisjoint(traits):
+            if (trades := self._vocabulary.brands.get(end)) is None:
+                continue
+            if len(end) >= _UNMISTAKABLE and not trades.isdisjoint(traits):
+                return brand[-length:]
+            in_own_town = brand[:-length] in map(names.words, self._places(fields))
+            if in_own_town and self._in_trade(end, traits):
                 return brand[-length:]
         return brand
 
     def _links(self, fields: Fields, name: str, brand: list[str]) -> Iterable[_Held]:
         stem = names.stem(brand, self._vocabulary.generic)
+        placeholders = self._vocabulary.placeholders
         for column, sort in self.roles.dominant.items():
             for value in values(fields, column):
                 if sort == SITE:
@@ -138,6 +159,10 @@ class Describer:
                     numbers = _SEVERAL_PHONES.split(value[:_LONGEST_VALUE])
                     for number in filter(None, map(contacts.phone, numbers)):
                         yield PHONE, number, stem
+                elif sort == BRAND:
+                    # A brand holds for every listing that gives it, whatever that one is called.
+                    if (plain := names.key(names.words(value))) not in placeholders:
+                        yield BRAND, plain, ""
                 elif (plain := "".join(names.words(value))) not in contacts.BLANKS:
                     yield OTHER, f"{column}={plain}", stem
 

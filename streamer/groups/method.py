@@ -11,7 +11,8 @@ from streamer.domain.errors import InputError
 from streamer.domain.records import Record, RecordId
 from streamer.domain.suggestions import suggestion
 from streamer.groups import contacts, learning, names
-from streamer.groups.listings import Describer, Roles, Vocabulary
+from streamer.groups.frequent import frequent_names
+from streamer.groups.listings import PLACEHOLDERS, Describer, Roles, Vocabulary
 from streamer.groups.roles import choose_roles
 from streamer.groups.similarity import Weights
 from streamer.groups.solve import Solver, blocks
@@ -38,17 +39,23 @@ def learn(
     chosen = {"common": [*roles.common], "dominant": [*roles.dominant], "multi": [*roles.multi]}
     settings = settings.model_copy(update=chosen)
     section: dict[str, Any] = {"roles": asdict(roles)}
-    section["generic"], section["hosts"] = learning.learn_words(
-        describer(settings, section, config), rows
-    )
+    describing = describer(settings, section, config)
+    section["generic"], section["hosts"] = learning.learn_words(describing, rows)
+    section["placeholders"] = learning.learn_placeholders(describing, rows)
 
     describing, solving = describer(settings, section, config), solver(settings, section, config)
     members = resolve(None) if config.matching.dedupe else [[record] for record in records]
-    _, found = blocks(describing.describe(record.fields for record in some) for some in members)
-    solutions = list(map(solving.solve, found))
+    shapes = [describing.describe(record.fields for record in some) for some in members]
+    solutions = list(map(solving.solve, blocks(shapes)[1]))
     weights = learning.learn_weights(solutions)
     section["weights"] = {"distinct": weights.distinct, "non_distinct": weights.non_distinct}
     section["brands"] = learning.learn_brands(solutions)
+    # People share names by chance, so only a business's name can stand alone.
+    if roles.common and _types(config).get(roles.common[0]) == "company":
+        described = [(min(some).fields, shape) for some, shape in zip(members, shapes, strict=True)]
+        chains = frequent_names(describing, described, section["brands"])
+        section["brands"] |= chains
+        section["chains"] = list(chains)
     return settings, section
 
 
@@ -77,7 +84,12 @@ def describe(settings: GroupsConfig, section: Learned | None) -> list[str]:
         for columns in (settings.common, settings.dominant, settings.multi)
     )
     lines = [f"groups: common value {common}; dominant values {dominant}; multi-value {multi}"]
-    if not settings.dominant:
+    if chains := _chains(settings, section or {}):
+        lines.append(
+            f"groups: hardly any listing has a site of its own, so {len(chains):,} frequent names "
+            "are taken for chains; set groups.join_by_name = false to forbid that"
+        )
+    elif not settings.dominant:
         lines.append(
             "groups: no column holds phones, sites or mail addresses, so nothing will be grouped; "
             "name the columns that members share in groups.dominant"
@@ -114,8 +126,14 @@ def describer(settings: GroupsConfig, section: Learned | None, config: Config) -
         frozenset(address.site for address in hosts),
         frozenset(section.get("hosts", ())),
         {brand: frozenset(traits) for brand, traits in section.get("brands", {}).items()},
+        _chains(settings, section),
+        PLACEHOLDERS.union(section.get("placeholders", ())),
     )
     return Describer(roles, vocabulary)
+
+
+def _chains(settings: GroupsConfig, section: Learned) -> frozenset[str]:
+    return frozenset(section.get("chains", ()) if settings.join_by_name else ())
 
 
 def solver(settings: GroupsConfig, section: Learned | None, config: Config) -> Solver:

@@ -37,6 +37,7 @@ _SHORT_FORMS = {
         ["one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten", "eleven"], 1
     )
 } | {"brothers": "bros", "doctor": "dr", "junior": "jr", "mister": "mr", "saint": "st"}
+_LONG_FORMS = re.compile("|".join(_SHORT_FORMS))
 _CONSONANTS = re.compile(r"(?!mc$)[b-df-hj-np-tv-xz]{2,4}")
 
 
@@ -108,12 +109,13 @@ def key(brand: Sequence[str]) -> str:
     return "".join([_SHORT_FORMS.get(word, word) for word in brand])
 
 
-def site_key(site: str) -> str:
-    """A site as `key` would have it, if it starts with a word that has a short form."""
-    for word, short in _SHORT_FORMS.items():
-        if site.startswith(word):
-            return short + site[len(word) :]
-    return site
+def run_on_key(text: str) -> str:
+    """Like `key`, for text whose words are run together, as a site's are.
+
+    >>> run_on_key("7eleven"), run_on_key("saintlukes")
+    ('711', 'stlukes')
+    """
+    return _LONG_FORMS.sub(lambda found: _SHORT_FORMS[found[0]], text)
 
 
 def stem(brand: Sequence[str], generic: Container[str]) -> str:

@@ -5,15 +5,15 @@ a name such as "Red Lion" may have one small group among a hundred independent b
 *owns* a name if no other group of any weight bears it, and if most of the bearers that could have
 shown themselves to be in the group, by having a site or a phone, are in it.
 
-Large chains also list branches on the sites of franchisees and parent companies. A namesake's site
-spells the name and theirs do not, so beside a chain on its own site such groups are no rivals.
+Large chains also list branches on the sites and phones of franchisees and parents. A namesake's
+site spells the name and theirs do not, so beside a chain on its own site they are no rivals.
 """
 
 from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from streamer.groups.names import site_key
+from streamer.groups.names import run_on_key
 from streamer.groups.shapes import BREAK, SITE, is_named_site
 from streamer.groups.similarity import Signature, Weights, similarity
 
@@ -139,14 +139,13 @@ def _fits(
 
 
 def _is_outpost(party: Party, chain: Party, name: str, reach: int) -> bool:
-    """Whether a group is some of a chain's branches on another site, such as a franchisee's."""
+    """Whether a group is some of a chain's branches, on a franchisee's site or phone."""
     ours, theirs = party.signature, chain.signature
     if reach < _ESTABLISHED or ours.size >= theirs.size or _in_other_trade(ours, theirs):
         return False
-    if not (sites := _main_sites(ours)):
-        return False
     if not (home := [link for link in _main_sites(theirs) if _spells(link, name)]):
         return False
+    sites = _main_sites(ours) or [link for link in ours.links if link[0] == SITE]
     at_home = max(ours.links.get(link, 0) for link in home)
     if at_home >= max(2, _MAIN * ours.size):
         return True
@@ -162,7 +161,8 @@ def _main_sites(group: Signature) -> list[str]:
 def _spells(link: str, name: str) -> bool:
     """Whether a site has the start of a name in it, or is itself that start."""
     site, name = (value[1:].partition(BREAK)[0] for value in (link, name))
-    return any(name[:_TELLING] in one or name.startswith(one) for one in (site, site_key(site)))
+    spellings = (site, name), (run_on_key(site), run_on_key(name))
+    return any(name[:_TELLING] in site or name.startswith(site) for site, name in spellings)
 
 
 def _in_other_trade(ours: Signature, theirs: Signature) -> bool:

@@ -7,24 +7,33 @@ from collections.abc import Mapping, Sequence
 from streamer.domain.config.groups import GroupsConfig
 from streamer.domain.records import Fields
 from streamer.groups.listings import Roles, values
-from streamer.groups.shapes import OTHER, PHONE, SITE
+from streamer.groups.names import word_set, words
+from streamer.groups.shapes import BRAND, OTHER, PHONE, SITE
 
 _SAMPLE = 2000
 # Best first: a person's employer says more about their group than their name does.
 _NAME_HEADINGS = (
-    {"company", "organisation", "organization", "org", "employer", "affiliation", "institution"},
-    {"name", "title", "nom", "nombre", "nome", "naam"},
-    {"business", "store", "shop", "restaurant", "merchant", "venue", "brand", "chain"},
+    word_set("company organisation organization org employer affiliation institution firma"),
+    word_set("name names title nom nombre nome naam"),
+    word_set("business store shop restaurant merchant venue brand chain"),
 )
-_PERSON_HEADINGS = {"first", "last", "given", "owner", "contact", "manager"}
+_PERSON_HEADINGS = word_set("first last given owner contact manager")
 _UNRELATED_NAMES = 20
-_NOT_A_NAME = {"id", "code", "number", "no", "size", "key", "file", "user", "hours"}
-_PHONE_HEADINGS = {"phone", "phones", "telephone", "tel", "mobile", "fax", "telefon", "telefono"}
-_SITE_HEADINGS = {"url", "urls", "website", "websites", "web", "domain", "homepage", "www", "email"}
-_TRADE_HEADINGS = {"category", "categories", "type", "cuisine", "amenity", "industry", "sector"}
-_TRADE_HEADINGS |= {"kind", "trade", "naics", "sic"}
-_PLACE_HEADINGS = {"city", "town", "locality", "suburb", "street", "address", "addr", "location"}
-_PLACE_HEADINGS |= {"state", "region", "county", "district", "neighbourhood", "neighborhood"}
+_NOT_A_NAME = word_set("id code number no size key file user hours wikidata")
+_PHONE_HEADINGS = word_set("phone phones telephone tel mobile fax telefon telefono")
+_SITE_HEADINGS = word_set("url urls website websites web domain homepage www email")
+_BRAND_HEADINGS = word_set("brand chain franchise enseigne marca marke")
+# Beside any other word, as in "chain_size", a brand heading says something else.
+_BRAND_QUALIFIERS = word_set("code id name names primary wikidata")
+_TRADE_HEADINGS = word_set("""
+    amenity branche categoria categorie categories category classification cuisine heading industry
+    kategorie kind naics rubrique sector sic trade type types
+""")
+_PLACE_HEADINGS = word_set("""
+    addr address addresses city county district locality location neighborhood neighbourhood region
+    state street suburb town
+""")
+_PLACE_TYPES = word_set("address place street")
 _LOCATION_NAME = {"location", "name"}
 _TYPES = {"phone": PHONE, "url": SITE, "website": SITE, "email": SITE, "domain": SITE}
 _SITE = re.compile(r"(https?://|www\.)\S+|[^\s/]+\.[a-z]{2,}(/\S*)?", re.IGNORECASE)
@@ -46,20 +55,35 @@ def choose_roles(
     contacts = [column for column in free if sorts[column] != OTHER]
     free = [column for column in free if sorts[column] == OTHER]
     trades = [column for column in free if _heading(column) & _TRADE_HEADINGS]
-    places = [c for c in free if _heading(c) & _PLACE_HEADINGS and _heading(c) != _LOCATION_NAME]
+    places = [column for column in free if _is_place(column, types.get(column, ""))]
     free = [column for column in free if column not in places and column not in trades]
-    common = _name(free, seen, len(sample)) if settings.common is None else settings.common
+    common = _name(free, types, seen, len(sample)) if settings.common is None else settings.common
+    brands = [column for column in (*free, *named) if _is_brand(column) and column not in common]
+    sorts |= dict.fromkeys(brands, BRAND)
     # Beside a name, OpenStreetMap's "shop" is a trade.
     trades += [column for column in free if column == "shop" and column not in common]
     dominant = settings.dominant
     if dominant is None:
         dominant = [c for c in contacts if not (common and _is_boilerplate(c, common[0], sample))]
+        dominant += [column for column in brands if column in free]
     multi = trades if settings.multi is None else settings.multi
     return Roles(common, {column: sorts[column] for column in dominant}, multi, places)
 
 
 def _heading(column: str) -> set[str]:
-    return set(re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", column).lower()))
+    return set(words(re.sub(r"(?<=[a-z])(?=[A-Z])|\d", " ", column)))
+
+
+def _is_place(column: str, kind: str) -> bool:
+    heading = _heading(column)
+    if heading & _PLACE_HEADINGS:
+        return heading != _LOCATION_NAME
+    return kind in _PLACE_TYPES and not any(heading & some for some in _NAME_HEADINGS)
+
+
+def _is_brand(column: str) -> bool:
+    heading = _heading(column) - _BRAND_QUALIFIERS
+    return bool(heading) and heading <= _BRAND_HEADINGS
 
 
 def _sort(column: str, kind: str, seen: Sequence[str]) -> str:
@@ -83,15 +107,17 @@ def _is_boilerplate(column: str, name: str, sample: Sequence[Fields]) -> bool:
     )
 
 
-def _name(columns: Sequence[str], seen: Mapping[str, list[str]], records: int) -> list[str]:
+def _name(
+    columns: Sequence[str], types: Mapping[str, str], seen: Mapping[str, list[str]], records: int
+) -> list[str]:
     """The best-headed column of varied text that most records fill."""
 
-    def rank(column: str) -> tuple[bool, int, bool, int]:
+    def rank(column: str) -> tuple[bool, int, bool, bool, int]:
         heading, texts = _heading(column), set(seen[column])
         places = (p for p, headings in enumerate(_NAME_HEADINGS) if heading & headings)
         fallback = len(_NAME_HEADINGS) + (not column.lower().endswith("name"))
         sparse, personal = len(seen[column]) < records / 2, bool(heading & _PERSON_HEADINGS)
-        return sparse, next(places, fallback), personal, -len(texts)
+        return sparse, next(places, fallback), personal, types.get(column) != "company", -len(texts)
 
     def is_text(column: str) -> bool:
         return 2 * sum(any(map(str.isalpha, v)) for v in seen[column]) >= len(seen[column])

@@ -9,9 +9,17 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 # A link's first character says what it is made from.
-NAME, SITE, PHONE, PAGE, OTHER = "nspwo"
+NAME, SITE, PHONE, PAGE, BRAND, OTHER = "nspwbo"
 # Parts a link's value from its brand, and a trait's column from its value.
 BREAK = "\x1f"
+_SPELLED = {
+    NAME: "name",
+    SITE: "site",
+    PHONE: "phone ending",
+    PAGE: "page",
+    BRAND: "brand",
+    OTHER: "value",
+}
 
 
 class Shape(NamedTuple):
@@ -35,5 +43,4 @@ def is_named_site(link: str) -> bool:
 
 def spell(link: str) -> str:
     """A link for people to read."""
-    sort = {NAME: "name", SITE: "site", PHONE: "phone ending", PAGE: "page", OTHER: "value"}
-    return f"{sort[link[0]]} {link[1:].partition(BREAK)[0]}"
+    return f"{_SPELLED[link[0]]} {link[1:].partition(BREAK)[0]}"

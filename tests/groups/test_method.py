@@ -1,11 +1,14 @@
 """Groups from raw listings, with nothing set."""
 
+import csv
 import json
+import tomllib
 from collections import Counter
 from random import Random
 
 import pytest
 
+from streamer.cli.main import main
 from streamer.domain.errors import InputError
 from streamer.groups import baselines, method
 from streamer.local.synthetic.chains import Directory
@@ -14,6 +17,7 @@ from tests.support.groups import (
     PAPER,
     PAPER_GROUPS,
     SETTINGS,
+    branches,
     from_scratch,
     grouped,
     learned,
@@ -21,13 +25,6 @@ from tests.support.groups import (
     pairwise_f1,
     span,
 )
-
-
-def branches(prefix, count, name, url="", phone=None, category="food"):
-    """Each has a phone of its own unless one is given. "{}" in the url is the branch's id."""
-    ids = [f"{prefix}{number}" for number in range(count)]
-    own = {id: str(Random(id).randrange(10**9, 10**10)) for id in ids}
-    return {id: listing(name, phone or own[id], url.format(id), category) for id in ids}
 
 
 def joins(rows, fields, **settings):
@@ -187,6 +184,7 @@ def test_roles_are_found_among_misleading_columns(name):
             "link": one.fields["url"],
             "shop": one.fields["category"],
             "addr:city": one.fields["city"],
+            "chain_size": str(number % 3),
             "lon": f"-1.{number:010}",
             "source_url": "https://data.example.org/shops.csv",
         }
@@ -195,6 +193,30 @@ def test_roles_are_found_among_misleading_columns(name):
     settings, _ = learned(rows)
     assert (settings.common, settings.multi) == ([name], ["shop"])
     assert settings.dominant == ["contact:a", "link"]
+
+
+@pytest.mark.parametrize(
+    "headings",
+    [
+        "names.primary phones websites addresses.freeform categories.primary",
+        "Firma Telefon Webseite Straße Branche",
+        "raison_sociale téléphone site adresse rubrique",
+        "店名 電話 サイト 住所 業種",
+        "e d c b a",
+    ],
+)
+def test_an_address_is_never_taken_for_the_name(headings, tmp_path):
+    headings = headings.split()
+    rows = [
+        [*map(one.fields.get, ("name", "phone", "url")), f"{n} Mill Road", one.fields["category"]]
+        for n, one in enumerate(Directory(400), 1)
+    ]
+    with (path := tmp_path / "shops.csv").open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file).writerows([headings, *rows])
+    config = tmp_path / "shops.toml"
+    assert main(["init", str(path), "--groups", "--no-dedupe", "--config", str(config)]) == 0
+    chosen = tomllib.loads(config.read_text(encoding="utf-8"))["groups"]
+    assert (chosen["common"], set(chosen["dominant"])) == (headings[:1], set(headings[1:3]))
 
 
 def test_the_config_overrules_the_roles_even_after_learning():
@@ -267,6 +289,47 @@ def test_a_site_spells_a_name_whose_first_word_has_a_short_form():
     assert sorted(map(len, grouped(rows))) == [10, 24]
     rows = branches("a", 14, "Five Guys", "fiveguys.com") | branches("b", 4, "Five Guys", "kcb.com")
     assert sorted(map(len, grouped(rows))) == [18]
+
+
+def test_a_site_spells_a_name_whose_later_word_has_a_short_form():
+    rows = branches("a", 14, "7-Eleven", "7-eleven.com") | branches("b", 4, "7-Eleven", "kcb.com")
+    assert sorted(map(len, grouped(rows))) == [18]
+
+
+def test_branches_that_give_only_a_head_office_phone_are_no_rival_to_their_chain():
+    office = branches("o", 5, "Greggs", phone="555 0100")
+    rows = branches("g", 12, "Greggs", "greggs.co.uk") | office
+    assert joins(rows, listing("Greggs")) == rows.keys()
+    elsewhere = branches("o", 5, "Greggs", phone="555 0100", category="plumbing")
+    assert sorted(map(len, grouped(rows | elsewhere))) == [5, 12]
+    namesake = branches("o", 12, "Greggs", phone="555 0100")
+    namesake |= branches("o", 2, "Greggs", "greggsofmaine.com", "555 0100")
+    assert sorted(map(len, grouped(branches("g", 30, "Greggs", "greggs.co.uk") | namesake))) == [
+        12,
+        30,
+    ]
+
+
+def test_a_short_name_is_found_after_the_listings_own_town():
+    rows = branches("k", 6, "KFC", "kfc.com")
+    assert joins(rows, listing("Leeds KFC", category="food") | {"city": "Leeds"}) == rows.keys()
+    assert joins(rows, listing("Leeds KFC", category="food") | {"city": "York"}) == set()
+    assert joins(rows, listing("Leeds KFC", category="sport") | {"city": "Leeds"}) == set()
+
+
+def branded(rows, brand):
+    return {id: fields | {"brand": brand} for id, fields in rows.items()}
+
+
+def test_a_brand_column_links_listings_whatever_they_are_called():
+    shell = branded(branches("s", 6, "Shell") | branches("j", 1, "Joe's Garage"), "Shell")
+    assert grouped(shell) == {frozenset(shell)}
+
+
+@pytest.mark.parametrize("brand", ["Independent", "yes", "(not part of a chain)"])
+def test_a_placeholder_for_a_brand_links_nothing(brand):
+    rows = {name: listing(name) for name in ("Ash", "Birch", "Cedar", "Dune", "Elm", "Fir")}
+    assert len(grouped(branded(rows, brand))) == 6
 
 
 def test_namesakes_with_subdomains_on_unknown_hosts_stay_apart():
