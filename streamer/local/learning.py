@@ -10,6 +10,7 @@ from streamer.domain.config import Config
 from streamer.domain.records import Change, Record, RecordId
 from streamer.matching.training.learn import Learned, learn
 from streamer.stages.engine import Engine
+from streamer.stages.methods import solver_warnings
 from streamer.stages.reader import Reader
 from streamer.stages.setup import Setup
 from streamer.stores.memory import MemoryStore
@@ -39,7 +40,7 @@ def learn_all(
     if config.temporal.time:
         kept = [w for w in learned.warnings if not any(doubt in w for doubt in _PLAIN_DOUBTS)]
         learned = replace(learned, warnings=kept, scores=())
-    warnings += learned.warnings
+    warnings += solver_warnings(config) + learned.warnings
     return replace(learned, config=setup.config, model=setup.model, warnings=warnings)
 
 
@@ -70,11 +71,11 @@ def _learn_methods(
 
 def describe_methods(setup: Setup) -> list[str]:
     config, sections = setup.config, setup.model.sections
-    return [
-        line
-        for name in _in_use(config, "fusion" in sections)
-        for line in _method(name).describe(getattr(config, name), sections.get(name))
-    ]
+    lines = []
+    for name in _in_use(config, "fusion" in sections):
+        options = {"bound": config.clustering.takes_a_solver()} if name == "temporal" else {}
+        lines += _method(name).describe(getattr(config, name), sections.get(name), **options)
+    return lines
 
 
 def method_charts(setup: Setup) -> list[tuple[str, str]]:

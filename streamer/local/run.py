@@ -21,7 +21,7 @@ from streamer.local.staged import Staged, stage
 from streamer.local.stores import open_with, require_own
 from streamer.local.summary import summary
 from streamer.stages.engine import Engine
-from streamer.stages.methods import fuser_for
+from streamer.stages.methods import fuser_for, solver_warnings
 from streamer.stages.reader import Reader
 from streamer.stages.setup import Setup
 from streamer.stores.damage import diagnosing
@@ -64,8 +64,10 @@ def run_files(run: Run, say: Say, progress: Progress) -> None:
         if run.out and output_format(run.out) == "xlsx":
             _check_workbook(staged)
     with closing(staged):
-        if setup and config.time_columns():
-            _report_times(staged, config, say)
+        if setup:
+            # Learning gives these warnings, but a run with a model does not learn.
+            for warning in _time_warnings(staged, config) + solver_warnings(config):
+                say(f"warning: {warning}")
         setup = setup or _learn(
             staged, files.results(), config, bool(run.entities or run.store), say
         )
@@ -158,15 +160,15 @@ def _learn(staged: Staged, results: set[str], config: Config, fusing: bool, say:
     return setup
 
 
-def _report_times(staged: Staged, config: Config, say: Say) -> None:
-    """Learning checks the times, but a run with a model does not learn."""
-    dated, columns, times = config.time_columns(), set[str](), []
+def _time_warnings(staged: Staged, config: Config) -> list[str]:
+    if not (dated := config.time_columns()):
+        return []
+    columns, times = set[str](), []
     for change in staged:
         if fields := change.fields:
             columns.update(fields)
             times.append(Record(change.record, {name: fields.get(name, "") for name in dated}))
-    for warning in time_warnings(config, times, sorted(columns)):
-        say(f"warning: {warning}")
+    return time_warnings(config, times, sorted(columns))
 
 
 def _exists(store: str | None) -> bool:

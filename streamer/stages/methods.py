@@ -6,6 +6,7 @@ Each optional method is imported only when it is used.
 from typing import TYPE_CHECKING, Any
 
 from streamer.clustering.graph import Solver
+from streamer.domain.config import Config
 from streamer.domain.errors import InputError
 from streamer.matching.matcher import Matcher
 from streamer.stages.matcher import Matching
@@ -48,6 +49,25 @@ def solver_for(setup: Setup, matcher: Matching) -> Solver | None:
         solver: Solver = method.solver(settings, section, matcher)
         return solver
     return None
+
+
+def solver_warnings(config: Config) -> list[str]:
+    """A line if the solver of --time or --unique goes unused, or displaces the objective."""
+    if not (config.temporal.time or config.fusion.unique):
+        return []
+    flag, solver = ("--time", "binding") if config.temporal.time else ("--unique", "solver")
+    clustering = config.clustering
+    if not clustering.takes_a_solver():
+        return [
+            f"the {clustering.algorithm} algorithm does not use the {solver} of {flag}, which "
+            "then only scores pairs; to use it, choose connected, monoconnected or iterative"
+        ]
+    if clustering.objective != "correlation":
+        return [
+            f"the {clustering.objective} objective is not used, since the {solver} of {flag} "
+            "takes its place; drop one of them"
+        ]
+    return []
 
 
 def groups_for(setup: Setup, store: Store) -> "GroupStage | None":

@@ -37,8 +37,9 @@ def learn(
     return settings, learn_knowledge(settings, config, model, records, labels or {}).to_section()
 
 
-def describe(settings: TemporalConfig, section: Section) -> list[str]:
-    heading = f"Time comes from {settings.time}, with {settings.binding} binding"
+def describe(settings: TemporalConfig, section: Section, bound: bool = True) -> list[str]:
+    """`bound` says whether the clustering algorithm uses the binding."""
+    heading = f"Time comes from {settings.time}, with {settings.binding if bound else 'no'} binding"
     if section is None:
         return [f"{heading} and default decay."]
     known = Knowledge.from_section(section)

@@ -170,3 +170,23 @@ def test_a_codec_that_cannot_read_files_is_refused(call):
 
 def test_a_batch_size_past_any_count_is_refused():
     assert "too large" in streamer("run", "people.csv", "--batch-size", 10**30, code=2).stderr
+
+
+@pytest.mark.parametrize("method", ["--time dob", "--unique email"])
+@pytest.mark.parametrize(
+    ("flags", "warning"),
+    [
+        *(
+            (f"--algorithm {a}", f"{a} algorithm")
+            for a in ("greedy", "naive", "cautious", "closure")
+        ),
+        ("--objective db-index", "db-index objective is not used"),
+        ("--algorithm iterative", None),
+    ],
+)
+def test_a_solver_or_an_objective_that_goes_unused_is_told(call, method, flags, warning):
+    learning = call(f"run people.csv {method} {flags} --store s.db --out out.csv")
+    for said in (learning, call("run people.csv --store s.db --out out.csv")):
+        assert f"warning: the {warning}" in said if warning else "warning: the " not in said
+    bound = "--time" in method and "algorithm" not in (warning or "")
+    assert ("pooled binding" in learning) == bound

@@ -39,6 +39,10 @@ class ClusteringConfig(Section):
             )
         return self
 
+    def takes_a_solver(self) -> bool:
+        """Whether the algorithm hands its components to a solver, as --time and --unique need."""
+        return self.algorithm in ("connected", "monoconnected", "iterative")
+
     def depends_on_history(self, component_size: int) -> bool:
         """Whether arrival order can change the clusters of a component of so many nodes."""
         if self.algorithm in ("connected", "cautious"):
