@@ -5,8 +5,10 @@ import gc
 import io
 import os
 import pkgutil
+import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
 
 from streamer import __version__
@@ -15,6 +17,10 @@ from streamer.cli.console import say
 from streamer.domain.errors import InputError, StreamerError
 
 _EXAMPLE = "Example:\n  streamer run customers.csv --out resolved.csv"
+
+
+class _Terminated(KeyboardInterrupt):
+    """SIGTERM, which unwinds as Ctrl-C does, so that temporary files are removed."""
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -54,7 +60,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     args = build_parser().parse_args(arguments)
     try:
-        return int(args.command(args) or 0)
+        with _unwinding_on_sigterm():
+            return int(args.command(args) or 0)
     except StreamerError as error:
         say(f"error: {error}")
         return 2 if isinstance(error, InputError) else 1
@@ -62,5 +69,21 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # The reader, such as `head`, has seen enough. Python would complain again at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
-    except KeyboardInterrupt:
-        return 130
+    except KeyboardInterrupt as stop:
+        return 128 + (signal.SIGTERM if isinstance(stop, _Terminated) else signal.SIGINT)
+
+
+@contextmanager
+def _unwinding_on_sigterm() -> Iterator[None]:
+    """Servers put their own handler in its place once they are up."""
+
+    def terminate(*_: object) -> None:
+        # `timeout` signals twice, and the second must not cut the tidying short.
+        if not isinstance(sys.exception(), _Terminated):
+            raise _Terminated
+
+    before = signal.signal(signal.SIGTERM, terminate)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)

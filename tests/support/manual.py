@@ -5,7 +5,6 @@ import gzip
 import re
 import shlex
 import shutil
-import signal
 import subprocess
 from pathlib import Path
 from urllib.request import Request, urlopen
@@ -66,7 +65,6 @@ class Terminal:
     def __init__(self, capfd):
         self._capfd = capfd
         self._servers = []
-        self._on_terminate = signal.getsignal(signal.SIGTERM)
 
     def run(self, command, shown=()):
         words = shlex.split(command)
@@ -97,7 +95,6 @@ class Terminal:
         urlopen(request, timeout=30).close()
 
     def close(self):
-        signal.signal(signal.SIGTERM, self._on_terminate)
         for server in self._servers:
             server.terminate()
         for server in self._servers:

@@ -8,8 +8,6 @@ Examples:
   streamer pivot kafka:customers.edges --out clusters.csv --differences differences.csv
 """
 
-import signal
-import sys
 from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -65,8 +63,6 @@ def run(args: Namespace) -> None:
         refine=args.refine,
         sweeps=args.sweeps,
     )
-    # Unwinding removes a half-written result and Spark's files.
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     job = PivotJob(
         args.edges, args.out, args.differences, lambda: connected_clients(args), args.raw_formulas
     )

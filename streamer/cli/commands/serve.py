@@ -8,7 +8,6 @@ Examples:
   streamer serve --store customers.db --port 8000
 """
 
-import signal
 from argparse import ArgumentParser, Namespace
 from contextlib import ExitStack
 from pathlib import Path
@@ -43,8 +42,6 @@ def run(args: Namespace) -> None:
 
     hosts = frozenset(map(proxy_name, args.allow_host or ()))
     guard = Guard(secret("STREAMER_TOKEN"), secret("STREAMER_READ_TOKEN"), args.read_only, hosts)
-    # Stopping before the server is up must still remove the temporary store.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
     with ExitStack() as stack:
         listening = stack.enter_context(bind(args.host, args.port, guard))
         config = _resolved(args, stack) if args.files else _connected(args)
