@@ -1,6 +1,7 @@
 """Finds the command, runs it, and turns errors into one line and an exit code."""
 
 import argparse
+import errno
 import gc
 import io
 import os
@@ -17,6 +18,7 @@ from streamer.cli.console import say
 from streamer.domain.errors import InputError, StreamerError
 
 _EXAMPLE = "Example:\n  streamer run customers.csv --out resolved.csv"
+_WRITE_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 class _Terminated(KeyboardInterrupt):
@@ -58,19 +60,40 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # Records come in every script, and a terminal or a Windows pipe may lack some.
         sys.stdout.reconfigure(errors="backslashreplace")
-    args = build_parser().parse_args(arguments)
     try:
         with _unwinding_on_sigterm():
-            return int(args.command(args) or 0)
+            return _run(arguments)
     except StreamerError as error:
         say(f"error: {error}")
         return 2 if isinstance(error, InputError) else 1
     except BrokenPipeError:
-        # The reader, such as `head`, has seen enough. Python would complain again at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        # The reader, such as `head`, has seen enough.
+        _discard_output()
         return 0
+    except OSError as error:
+        # Whatever writes a file reports its own faults, which leaves standard output.
+        if error.errno not in _WRITE_FAULTS or error.filename:
+            raise
+        _discard_output()
+        say(f"error: cannot write standard output: {error.strerror}; send it to a disk with room")
+        return 1
     except KeyboardInterrupt as stop:
         return 128 + (signal.SIGTERM if isinstance(stop, _Terminated) else signal.SIGINT)
+
+
+def _run(arguments: Sequence[str] | None) -> int:
+    try:
+        args = build_parser().parse_args(arguments)
+        return int(args.command(args) or 0)
+    finally:
+        # At exit, a failure could no longer be reported.
+        if sys.stdout and not sys.stdout.closed:
+            sys.stdout.flush()
+
+
+def _discard_output() -> None:
+    """Python would otherwise try again at exit, and complain."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 @contextmanager

@@ -127,6 +127,8 @@ def _same_file(one: Path, other: Path) -> bool:
 def writing(path: Path) -> Iterator[IO[bytes]]:
     """A file that appears whole or not at all, compressed if its name ends in .gz."""
     if path in (STANDARD_OUTPUT, Path("/dev/stdout")):
+        if sys.stdout is None:
+            raise InputError("standard output is closed; name a file to write")
         yield sys.stdout.buffer
         sys.stdout.buffer.flush()
         return

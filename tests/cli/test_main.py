@@ -1,8 +1,10 @@
-"""How a command ends when it is stopped from outside."""
+"""How a command ends when it is stopped from outside, or cannot write."""
 
+import os
 import signal
 import subprocess
 import time
+from pathlib import Path
 
 import pytest
 
@@ -59,3 +61,40 @@ def test_a_caller_gets_its_own_handler_back(capsys):
     before = signal.getsignal(signal.SIGTERM)
     assert main(["generate", "--records", "1"]) == 0
     assert signal.getsignal(signal.SIGTERM) is before
+
+
+@pytest.fixture(scope="module")
+def resolved(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("resolved")
+    (folder / "edges.csv").write_text("1,2\n")
+    streamer("generate", "--records", 200, "--out", "in.csv", cwd=folder)
+    streamer("run", "in.csv", "--store", "s.db", "--out", "out.csv", cwd=folder)
+    return folder
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="there is no /dev/full")
+@pytest.mark.parametrize(
+    "line",
+    [
+        "--help",
+        "generate --records 1",
+        "generate --records 5000",
+        "lookup c1 --store s.db",
+        "export --out - --store s.db",
+        "run in.csv --out out.csv --events -",
+        "pivot edges.csv",
+    ],
+)
+def test_a_full_disk_behind_standard_output_is_one_line(resolved, line):
+    command, env = [*STREAMER, *line.split()], environment({"PYTHONUNBUFFERED": ""})
+    with open("/dev/full", "w") as full:
+        done = subprocess.run(
+            command, cwd=resolved, env=env, stdout=full, stderr=subprocess.PIPE, text=True
+        )
+    assert done.returncode == 1
+    assert done.stderr.splitlines()[-1].startswith("error: cannot write standard output: No space")
+    assert "Traceback" not in done.stderr
+
+
+def test_a_closed_standard_output_is_refused():
+    assert "is closed" in streamer("generate", preexec_fn=lambda: os.close(1), code=2).stderr
