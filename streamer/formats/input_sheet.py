@@ -11,7 +11,7 @@ from streamer.domain.records import Change, Fields
 from streamer.domain.values import text_fields
 from streamer.formats.messages import are_dumped, dumped_changes
 from streamer.formats.tables.alignment import Alignment
-from streamer.formats.tables.table import Table, column_key
+from streamer.formats.tables.table import Table, column_key, spelled_as
 from streamer.formats.wire.source import Source, is_delete
 
 _OPERATION = "_op"
@@ -112,6 +112,4 @@ class InputSheet:
 
 
 def find_column(table: Table, name: str) -> str | None:
-    if name in table.columns:
-        return name
-    return next((c for c in table.columns if column_key(c) == column_key(name)), None)
+    return spelled_as(name, table.columns)

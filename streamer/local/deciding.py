@@ -11,6 +11,7 @@ from streamer.domain.decisions import Decision, Ruling
 from streamer.domain.errors import InputError
 from streamer.domain.events import Event
 from streamer.domain.records import RecordId
+from streamer.formats.tables.table import spelled_as
 from streamer.local.lookup import lookup
 from streamer.local.references import Reference, identify, is_cluster_id, live_record
 from streamer.local.scratch import retried, trial
@@ -69,6 +70,7 @@ def detachment(engine: Engine, references: Sequence[Reference]) -> Decision:
 
 def ignoring(engine: Engine, field: str, value: str) -> Decision:
     known = engine.setup.config.known_fields()
+    field = spelled_as(field, known) or field
     if known and field not in known:
         raise InputError(f"the field {field!r} is not compared; choose from {', '.join(known)}")
     return Decision("ignore-value", field=field, value=value)

@@ -6,6 +6,7 @@ from typing import Any
 
 from streamer.domain.errors import InputError
 from streamer.domain.suggestions import suggestion
+from streamer.formats.tables.table import spelled_as
 from streamer.local.answers import Answer
 from streamer.local.lookup import live_cluster
 from streamer.local.references import Reference
@@ -55,6 +56,7 @@ def entity_history(engine: Engine, reference: Reference, field: str | None = Non
     cluster, records = live_cluster(engine, reference)
     known = Knowledge.of(model.sections.get("temporal"), config, time)
     fields = history(records, config.temporal, known, engine.scorer.matcher.canonical)
+    field = field and (spelled_as(field, fields) or field)
     if field is not None and field not in fields:
         fix = suggestion(field, fields, "it has")
         raise InputError(f"{cluster} has no values of {field!r}; {fix}")

@@ -15,6 +15,7 @@ from streamer.formats.files import InputFiles
 from streamer.formats.model_report import write_report
 from streamer.local.evaluate import read_labels
 from streamer.local.learning import describe_methods, learn_all, method_charts
+from streamer.local.spelling import with_flags
 from streamer.local.stores import open_used
 from streamer.matching.training.learn import Learned
 from streamer.stages.reader import Reader
@@ -54,7 +55,7 @@ def init_config(
     paths = [Path(name) for name in asked.inputs if not name.startswith(_TOPIC)]
     topics = [name.removeprefix(_TOPIC) for name in asked.inputs if name.startswith(_TOPIC)]
     config = read_config(asked.config) if asked.config.exists() else Config()
-    config = config.changed(asked.settings)
+    config = with_flags(config, asked.settings)
     _check_report(asked, config, paths)
     connected = config.changed(asked.addresses)
     with ExitStack() as stack:
@@ -65,7 +66,9 @@ def init_config(
             reader = Reader(stack.enter_context(closing(store)))
             stack.enter_context(diagnosing(store))
             if not asked.config.exists():
-                config = stored.config.changed(asked.settings).model_copy(update={"model": None})
+                config = with_flags(stored.config, asked.settings).model_copy(
+                    update={"model": None}
+                )
             decided = reader.labelled_pairs()
             sources.insert(0, (Change(r.id, r.fields) for r, _ in reader.assigned()))
         config, expected = _with_fields(config, asked.fields)

@@ -8,6 +8,7 @@ from typing import Any
 
 from streamer.domain.config import Config
 from streamer.domain.records import Change, Record, RecordId
+from streamer.local.spelling import respelled
 from streamer.matching.training.learn import Learned, learn
 from streamer.stages.engine import Engine
 from streamer.stages.methods import solver_warnings
@@ -31,7 +32,9 @@ def learn_all(
 ) -> Learned:
     """Like `learn`, whose `options` it takes. Without `fusing`, sources are not judged."""
     learned = learn(changes, config, labels, **options)
-    config, sample, warnings = learned.config, learned.sample, list[str]()
+    sample, warnings = learned.sample, list[str]()
+    named = {"temporal.time": config.temporal.time, "fusion.unique": config.fusion.unique or None}
+    config = learned.config.changed(respelled(named, sample.fields))
     records = cache(lambda: sorted(sample.first(len(sample)), key=lambda record: record.id))
     if config.time_columns():
         config, warnings = learn_times(config, records(), sorted(sample.fields))

@@ -17,6 +17,7 @@ from streamer.formats.messages import to_json
 from streamer.formats.writers import STANDARD_OUTPUT, check_outputs, flat, output_format, writing
 from streamer.local.export import Shape, export
 from streamer.local.learning import describe_methods, learn_all
+from streamer.local.spelling import with_flags
 from streamer.local.staged import Staged, stage
 from streamer.local.stores import open_with, require_own
 from streamer.local.summary import summary
@@ -99,14 +100,14 @@ def known_setup(
     """The setup that a config or a used store gives, with the flags' settings. Else None."""
     if config:
         setup = read_setup(config)
-        return Setup(setup.config.changed(settings), setup.model)
+        return Setup(with_flags(setup.config, settings), setup.model)
     if not _exists(store):
         return None
     with closing(open_store(store, Config().name)) as opened, diagnosing(opened):
         stored = Setup.stored(opened)
     if stored is None:
         return None
-    setup = Setup(stored.config.changed(settings), stored.model)
+    setup = Setup(with_flags(stored.config, settings), stored.model)
     if setup.version != stored.version:
         raise InputError(
             "the store was built with other model flags; drop them, or use a new store"

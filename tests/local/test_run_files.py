@@ -190,3 +190,22 @@ def test_a_solver_or_an_objective_that_goes_unused_is_told(call, method, flags, 
         assert f"warning: the {warning}" in said if warning else "warning: the " not in said
     bound = "--time" in method and "algorithm" not in (warning or "")
     assert ("pooled binding" in learning) == bound
+
+
+@pytest.mark.parametrize("flags", ["--time DOB", "--unique E-Mail", "--key EMAIL"])
+def test_a_column_flag_finds_its_column_however_it_is_spelled(call, flags):
+    call(f"run people.csv {flags.lower().replace('e-m', 'em')} --out exact.csv")
+    for _ in ("learning", "continuing"):
+        call(f"run people.csv {flags} --store s.db --out out.csv")
+        assert Path("out.csv").read_text() == Path("exact.csv").read_text()
+    call("init people.csv --config c.toml")
+    call(f"init people.csv --config c.toml {flags}")
+    assert "warning" not in call(f"run people.csv --config c.toml {flags} --out out.csv")
+
+
+def test_a_question_finds_its_field_however_it_is_spelled(call):
+    call("run people.csv --time dob --store s.db --out out.csv")
+    shown = streamer("history", 9, "--field", "full_name", "--json", "--store", "s.db").stdout
+    assert list(json.loads(shown)["fields"]) == ["Full Name"]
+    assert "did you mean email?" in call("history 9 --field EMIAL --store s.db", code=2)
+    call("ignore-value EMAIL mara@example.org --store s.db")

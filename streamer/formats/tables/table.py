@@ -55,6 +55,13 @@ def column_key(name: str) -> str:
     return folded[:1] + _NOT_IN_KEY.sub("", folded[1:])
 
 
+def spelled_as(name: str, columns: Collection[str]) -> str | None:
+    """The column that `name` means: itself, or else the first with its `column_key`."""
+    if name in columns:
+        return name
+    return next((column for column in columns if column_key(column) == column_key(name)), None)
+
+
 def unused_name(name: str, taken: Collection[str]) -> str:
     """`name`, or else the first of `name_2`, `name_3`… that is not taken."""
     candidate, count = name, 1

@@ -1,0 +1,29 @@
+"""Gives the columns that settings name the spelling that the data has."""
+
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from streamer.domain.config import Config
+from streamer.formats.tables.table import spelled_as
+
+_NAMING_KEYS = ("matching.key", "temporal.time", "fusion.unique")
+
+
+def with_flags(config: Config, settings: Mapping[str, Any]) -> Config:
+    """`Config.changed`, for flags that may spell one of the config's fields in another way."""
+    return config.changed(respelled(settings, config.known_fields()))
+
+
+def respelled(settings: Mapping[str, Any], columns: Collection[str]) -> dict[str, Any]:
+    """`settings` are dotted keys of the config. A name that is like no column is left as it is.
+
+    >>> respelled({"temporal.time": "Date", "fusion.unique": ["E-Mail", "x"]}, ["date", "email"])
+    {'temporal.time': 'date', 'fusion.unique': ['email', 'x']}
+    """
+
+    def spelled(value: Any) -> Any:
+        if isinstance(value, list):
+            return list(map(spelled, value))
+        return value and (spelled_as(value, columns) or value)
+
+    return {k: spelled(value) if k in _NAMING_KEYS else value for k, value in settings.items()}
