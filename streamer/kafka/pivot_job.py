@@ -9,7 +9,7 @@ from pathlib import Path
 from streamer.domain.errors import InputError, StreamerError
 from streamer.formats.edge_file import EdgeFile
 from streamer.formats.edge_messages import TopicEdges
-from streamer.formats.writers import STANDARD_OUTPUT, check_outputs
+from streamer.formats.output_paths import STANDARD_OUTPUT, check_outputs
 from streamer.kafka.clients import Clients
 from streamer.kafka.edge_stream import edge_messages, prepare_result_topic, publish_result
 from streamer.local.pivot import EdgeSource, LoadedGraph

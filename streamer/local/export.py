@@ -11,8 +11,9 @@ from streamer.domain.config import Config
 from streamer.domain.errors import InputError
 from streamer.domain.records import Record, RecordId
 from streamer.formats.output import Headers, Layout
+from streamer.formats.output_paths import output_format
 from streamer.formats.tables.table import OWN_SHEETS
-from streamer.formats.writers import Cell, Sheet, output_format, write_table
+from streamer.formats.writers import Cell, Sheet, write_table
 from streamer.local.confidence import pages
 from streamer.local.doubts import Doubts
 from streamer.stages.engine import Engine

@@ -14,7 +14,8 @@ from streamer.domain.records import Change, Record
 from streamer.formats.config_file import read_setup
 from streamer.formats.files import InputFiles, without
 from streamer.formats.messages import to_json
-from streamer.formats.writers import STANDARD_OUTPUT, check_outputs, flat, output_format, writing
+from streamer.formats.output_paths import STANDARD_OUTPUT, check_outputs, output_format
+from streamer.formats.writers import flat, writing
 from streamer.local.export import Shape, export
 from streamer.local.learning import describe_methods, learn_all
 from streamer.local.spelling import with_flags

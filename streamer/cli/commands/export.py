@@ -17,7 +17,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from streamer.formats.writers import check_outputs
+    from streamer.formats.output_paths import check_outputs
     from streamer.local.export import export
 
     written = outputs(args)

@@ -36,7 +36,8 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from streamer.formats.writers import STANDARD_OUTPUT, writing_text
+    from streamer.formats.output_paths import STANDARD_OUTPUT
+    from streamer.formats.writers import writing_text
     from streamer.local.synthetic.sample import Sample
 
     given = {name: getattr(args, name) for name in ("records", "kind", "seed", *_KNOBS)}
