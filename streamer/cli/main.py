@@ -71,6 +71,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         _discard_output()
         return 0
     except OSError as error:
+        if error.errno == errno.ENAMETOOLONG:
+            say(f"error: the name {error.filename} is too long for a file; choose a shorter one")
+            return 2
         # Whatever writes a file reports its own faults, which leaves standard output.
         if error.errno not in _WRITE_FAULTS or error.filename:
             raise

@@ -2,8 +2,9 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from zlib import crc32
 
 from streamer.domain.errors import InputError, StreamerError
 
@@ -11,11 +12,13 @@ from streamer.domain.errors import InputError, StreamerError
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a temporary path, which takes `path`'s place if the block succeeds."""
-    if path.is_dir():
-        raise InputError(f"{path} is a folder; name a file to write")
     target = path.resolve()
-    temporary = target.with_name(f".{target.name}.{os.getpid()}.tmp")
+    # A long name is cut, since it may leave no room for more.
+    mark = f"{crc32(os.fsencode(target.name)):x}.{os.getpid()}"
+    temporary = target.parent / f".{target.name[:40]}.{mark}.tmp"
     try:
+        if path.is_dir():
+            raise InputError(f"{path} is a folder; name a file to write")
         if path.exists() and not path.is_file():
             # A device or a pipe, such as /dev/stdout, cannot be replaced.
             yield path
@@ -29,8 +32,8 @@ def replacing(path: Path) -> Iterator[Path]:
         raise
     except OSError as error:
         raise StreamerError(
-            f"cannot write {path}: {error.strerror}; check its folder, rights and space"
+            f"cannot write {path}: {error.strerror}; check its name, folder, rights and space"
         ) from None
     finally:
-        if temporary.exists():
+        with suppress(OSError):
             temporary.unlink()

@@ -19,10 +19,17 @@ _MISLEADING = {
 
 
 def output_format(path: Path) -> str:
-    name = Path(path.name.lower().removesuffix(".gz"))
-    if name.suffix in _MISLEADING or (name.suffix in _BINARY and is_gzip(path)):
+    suffix = _suffix(path)
+    if suffix in _MISLEADING or (suffix in _BINARY and is_gzip(path)):
         raise InputError(f"cannot write {path}; end its name in .csv, .jsonl, .parquet or .xlsx")
-    return (_BY_SUFFIX | _BINARY).get(name.suffix, "csv")
+    return (_BY_SUFFIX | _BINARY).get(suffix, "csv")
+
+
+def check_name(flag: str, path: Path | None, content: str, suffix: str) -> None:
+    """For a flag that writes one format only: refuse a name that promises another."""
+    formats = dict.fromkeys(_MISLEADING, "other") | _BY_SUFFIX | _BINARY | {".csv": "csv"}
+    if path and formats.get(_suffix(path)) not in (None, formats.get(suffix)):
+        raise InputError(f"{flag} writes {content}; name a {suffix} file instead of {path}")
 
 
 def check_output(path: Path, others: Mapping[str, Iterable[Path]] | None = None) -> None:
@@ -47,8 +54,8 @@ def check_output(path: Path, others: Mapping[str, Iterable[Path]] | None = None)
         tempfile.TemporaryFile(dir=folder).close()
     except OSError as error:
         raise InputError(
-            f"cannot write {path}: {error.strerror}; check its folder and rights, and close it if "
-            "it is open"
+            f"cannot write {path}: {error.strerror}; check its name, folder and rights, and close "
+            "it if it is open"
         ) from None
 
 
@@ -65,6 +72,10 @@ def check_outputs(outputs: Mapping[str, Path | None], others: Mapping[str, Itera
 
 def is_gzip(path: Path) -> bool:
     return path.suffix.lower() == ".gz"
+
+
+def _suffix(path: Path) -> str:
+    return Path(path.name.lower().removesuffix(".gz")).suffix
 
 
 def _same_file(one: Path, other: Path) -> bool:

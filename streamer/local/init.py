@@ -13,6 +13,7 @@ from streamer.domain.records import Change
 from streamer.formats.config_file import model_path, read_config, write_setup
 from streamer.formats.files import InputFiles
 from streamer.formats.model_report import write_report
+from streamer.formats.output_paths import check_name, check_outputs
 from streamer.local.evaluate import read_labels
 from streamer.local.learning import describe_methods, learn_all, method_charts
 from streamer.local.spelling import with_flags
@@ -110,6 +111,8 @@ def _check_report(asked: Init, config: Config, paths: Sequence[Path]) -> None:
     spared = (asked.config, model_path(asked.config, config), asked.labels, *paths)
     if asked.report and asked.report.resolve() in {path.resolve() for path in spared if path}:
         raise InputError(f"--report would overwrite {asked.report}; name a new .html file")
+    check_name("--report", asked.report, "HTML", ".html")
+    check_outputs({"--report": asked.report}, {})
 
 
 def _counted(changes: Iterator[Change], advance: Callable[[int], None]) -> Iterator[Change]:

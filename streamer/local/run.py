@@ -14,7 +14,7 @@ from streamer.domain.records import Change, Record
 from streamer.formats.config_file import read_setup
 from streamer.formats.files import InputFiles, without
 from streamer.formats.messages import to_json
-from streamer.formats.output_paths import STANDARD_OUTPUT, check_outputs, output_format
+from streamer.formats.output_paths import STANDARD_OUTPUT, check_name, check_outputs, output_format
 from streamer.formats.writers import flat, writing
 from streamer.local.export import Shape, export
 from streamer.local.learning import describe_methods, learn_all
@@ -193,6 +193,7 @@ def _check_outputs(run: Run, config: Config) -> None:
         spared["the model"] = [run.config.parent / config.model] if config.model else []
     if run.store:
         spared["the store"] = [Path(run.store)]
+    check_name("--events", run.events, "JSON lines", ".jsonl")
     check_outputs({"--out": run.out, "--events": run.events, "--entities": run.entities}, spared)
 
 

@@ -96,8 +96,12 @@ def test_a_store_continues_and_exports_the_same_rows(call):
         ("id,dob\n5,x\n,y\n", "--out out.csv --batch-size 1", "line 3"),
         ("id,dob\n5,x\n", "--out more.csv", "is also an input"),
         ("id,dob\n5,x\n", "--out link.csv", "is also an input"),
-        ("id,dob\n5,x\n", "--out out.csv --events more.csv", "is also an input"),
-        ("id,dob\n5,x\n", "--out new.csv --events ./new.csv", "both name"),
+        ("id,dob\n5,x\n", "--out out.csv --entities more.csv", "is also an input"),
+        ("id,dob\n5,x\n", "--out out.csv --events state", "is also the store"),
+        ("id,dob\n5,x\n", "--out out.csv --events e.csv", "name a .jsonl file"),
+        ("id,dob\n5,x\n", "--out out.csv --events e.XLSX", "name a .jsonl file"),
+        ("id,dob\n5,x\n", "--out out.csv --events e.json.gz", "name a .jsonl file"),
+        ("id,dob\n5,x\n", "--out new.jsonl --events ./new.jsonl", "both name"),
         ("id,dob\n5,x\n", "--out state", "is also the store"),
         ("id,dob\n5,x\n", "--out .", "is a folder"),
         ("id,dob\n5,x\n", "--out people.csv/out.csv", "cannot write"),
@@ -209,3 +213,39 @@ def test_a_question_finds_its_field_however_it_is_spelled(call):
     assert list(json.loads(shown)["fields"]) == ["Full Name"]
     assert "did you mean email?" in call("history 9 --field EMIAL --store s.db", code=2)
     call("ignore-value EMAIL mara@example.org --store s.db")
+
+
+@pytest.mark.parametrize(
+    "line", ["generate --out", "generate --out new.csv --truth", "init people.csv --report"]
+)
+def test_no_command_writes_over_a_store(call, line):
+    call("run people.csv --out out.csv --store state")
+    before = {path: path.read_bytes() for path in Path().iterdir()}
+    assert "is a database" in call(f"{line} state", code=2)
+    assert {path: path.read_bytes() for path in Path().iterdir()} == before
+
+
+def test_a_name_must_not_promise_another_format(call):
+    assert "name a .html file" in call("init people.csv --report r.pdf", code=2)
+    for name in ("e.ndjson", "e.jsonl.gz", "e.log"):
+        call(f"run people.csv --out out.csv --events {name}")
+
+
+def test_the_longest_name_that_the_disk_takes_is_written(call):
+    name = "x" * 251 + ".csv"
+    call(f"run people.csv --out {name}")
+    assert len(read_rows(name)) == 3
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "run people.csv --out",
+        "run people.csv --out out.csv --store",
+        "init people.csv --config",
+        "generate --out",
+        "lookup 1 --store",
+    ],
+)
+def test_a_longer_name_is_refused(call, line):
+    assert "too long" in call(f"{line} {'x' * 300}", code=2)

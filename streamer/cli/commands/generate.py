@@ -36,7 +36,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from streamer.formats.output_paths import STANDARD_OUTPUT
+    from streamer.formats.output_paths import STANDARD_OUTPUT, check_outputs
     from streamer.formats.writers import writing_text
     from streamer.local.synthetic.sample import Sample
 
@@ -44,6 +44,7 @@ def run(args: Namespace) -> None:
     sample = Sample(**{name: value for name, value in given.items() if value is not None})
     out = args.out or STANDARD_OUTPUT
     truth = _truth_path(out, args.truth)
+    check_outputs({"--out": out, "--truth": truth}, {})
     if out == STANDARD_OUTPUT:
         with writing_text(out) as file:
             sample.write_records(file)
