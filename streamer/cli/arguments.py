@@ -10,3 +10,15 @@ def positive(text: str) -> int:
     if int(text) > sys.maxsize:
         raise ArgumentTypeError(f"{text} is too large; give at most {sys.maxsize:,}")
     return int(text)
+
+
+def column(text: str) -> str:
+    if not text.strip():
+        raise ArgumentTypeError("it names no column; give one, or leave the flag out")
+    return text
+
+
+def columns(text: str) -> list[str]:
+    if names := [name.strip() for name in text.split(",") if name.strip()]:
+        return names
+    raise ArgumentTypeError("it names no column; write them as in phone,address")

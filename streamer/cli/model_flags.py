@@ -1,21 +1,18 @@
 """The flags that `run` and `init` share. Each sets one key of the config."""
 
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import ArgumentParser, Namespace
 from typing import Any
 
-
-def _columns(text: str) -> list[str]:
-    columns = [column.strip() for column in text.split(",") if column.strip()]
-    if text and not columns:
-        raise ArgumentTypeError("it names no column; write them as in phone,address")
-    return columns
-
+from streamer.cli.arguments import column, columns
 
 _FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
-    "--id": ("records.id", {"metavar": "COL", "help": "the id column (default: id)"}),
+    "--id": (
+        "records.id",
+        {"metavar": "COL", "type": column, "help": "the id column (default: id)"},
+    ),
     "--source": (
         "records.source",
-        {"metavar": "COL", "help": "the source column (default: source, if there)"},
+        {"metavar": "COL", "type": column, "help": "the source column (default: source, if there)"},
     ),
     "--one-per-source": (
         "matching.one_per_source",
@@ -23,7 +20,7 @@ _FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
     ),
     "--key": (
         "matching.key",
-        {"metavar": "COL", "help": "a trusted identifier that decides alone"},
+        {"metavar": "COL", "type": column, "help": "a trusted identifier that decides alone"},
     ),
     "--no-dedupe": (
         "matching.dedupe",
@@ -31,13 +28,17 @@ _FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
     ),
     "--time": (
         "temporal.time",
-        {"metavar": "COL", "help": "when each record was true: follow entities as they change"},
+        {
+            "metavar": "COL",
+            "type": column,
+            "help": "when each record was true: follow entities as they change",
+        },
     ),
     "--unique": (
         "fusion.unique",
         {
             "metavar": "COL,COL",
-            "type": _columns,
+            "type": columns,
             "help": "columns whose values are one entity's own",
         },
     ),

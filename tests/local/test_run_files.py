@@ -167,9 +167,25 @@ def test_an_id_column_named_source_is_not_also_the_source(call):
     assert ",".join(read_rows("out.csv")[0]) == "source,name,cluster_id,confidence"
 
 
-def test_a_codec_that_cannot_read_files_is_refused(call):
-    Path("in.csv").write_text("id,name\n1,José\n", encoding="cp1252")
-    assert "not an encoding" in call("run in.csv --encoding idna --out out.csv", 2)
+@pytest.mark.parametrize("name", ["foo", "idna", "hex", ""])
+def test_a_codec_that_cannot_read_files_is_refused_even_if_none_needs_it(call, name):
+    for line in ("run people.csv --out out.csv", "init people.csv"):
+        assert f"{name!r} is not an encoding" in call(f"{line} --encoding={name}", 2)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        *(f"run people.csv --{flag}" for flag in ("id", "source", "key", "time", "unique")),
+        *(f"evaluate a b --{flag}" for flag in ("id", "source", "truth-column")),
+        "init --fields",
+        "history c1 --field",
+    ],
+)
+def test_an_empty_column_flag_is_refused(capsys, line):
+    with pytest.raises(SystemExit, match="2"):
+        main([*line.split(), ""])
+    assert f"{line.split()[-1]}: it names no column" in capsys.readouterr().err
 
 
 def test_a_batch_size_past_any_count_is_refused():

@@ -11,6 +11,7 @@ import json
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from streamer.cli.arguments import column
 from streamer.cli.console import say
 
 
@@ -19,9 +20,15 @@ def configure(parser: ArgumentParser) -> None:
     add("out", type=Path, metavar="OUT", help="the output of `run` or `export`")
     add("truth", type=Path, metavar="TRUTH", help="the true clusters")
     add("--groups", action="store_true", help="score group_id instead of cluster_id")
-    add("--id", default="id", metavar="COL", help="the id column (default: id)")
-    add("--source", default="source", metavar="COL", help="the source column (default: source)")
-    add("--truth-column", metavar="COL", help="the labels in TRUTH (default: cluster)")
+    add("--id", default="id", type=column, metavar="COL", help="the id column (default: id)")
+    add(
+        "--source",
+        default="source",
+        type=column,
+        metavar="COL",
+        help="the source column (default: source)",
+    )
+    add("--truth-column", type=column, metavar="COL", help="the labels in TRUTH (default: cluster)")
     add("--json", action="store_true", help="print one JSON object")
 
 

@@ -7,12 +7,13 @@ Examples:
 
 from argparse import ArgumentParser, Namespace
 
+from streamer.cli.arguments import column
 from streamer.cli.questions import RECORD_HELP, add_question_flags, connected_engine, show_answer
 
 
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("name", metavar="NAME", help=f"a cluster's id, or {RECORD_HELP}")
-    parser.add_argument("--field", metavar="COL", help="show one field, in full")
+    parser.add_argument("--field", type=column, metavar="COL", help="show one field, in full")
     add_question_flags(parser)
 
 

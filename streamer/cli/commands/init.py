@@ -10,7 +10,7 @@ Example:
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from streamer.cli.arguments import positive
+from streamer.cli.arguments import columns, positive
 from streamer.cli.connection import add_connection, connection
 from streamer.cli.console import printable, progress, say
 from streamer.cli.model_flags import add_model_flags, model_settings
@@ -20,7 +20,12 @@ def configure(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("inputs", nargs="*", metavar="FILE", help="a file of records, or kafka:TOPIC")
     add("--from-store", action="store_true", help="learn from the store's records and decisions")
-    add("--fields", metavar="NAME[:TYPE],...", help="fields to expect, with their types if wanted")
+    add(
+        "--fields",
+        type=columns,
+        metavar="NAME[:TYPE],...",
+        help="fields to expect, with their types if wanted",
+    )
     add("--name", help="names the data set's topics (default: streamer)")
     add("--labels", type=Path, metavar="TRUTH.csv", help="the true clusters of some records")
     add("--grow-to", type=positive, metavar="N", help="the number of records to plan for")
@@ -39,7 +44,7 @@ def run(args: Namespace) -> None:
         connection(args).config_path(),
         args.inputs,
         from_store=args.from_store,
-        fields=args.fields.split(",") if args.fields else (),
+        fields=args.fields or (),
         labels=args.labels,
         grow_to=args.grow_to,
         report=args.report,

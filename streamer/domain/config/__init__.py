@@ -99,6 +99,10 @@ def _describe(error: ErrorDetails) -> str:
             f"{path}: {error['input']!r:.60} cannot name a topic; write up to 200 of A-Z, a-z, "
             "0-9, '.', '_' and '-', starting with a letter or a digit"
         )
+    if path == "format":
+        return f"format: this streamer reads format 1, not {error['input']!r:.60}; upgrade streamer"
+    if error["type"] == "literal_error":
+        return f"{path} cannot be {error['input']!r:.60}; choose {error['ctx']['expected']}"
     if error["type"] != "extra_forbidden":
         return f"{path}: {error['msg'].removeprefix('Value error, ')}"
     known = _keys_at(error["loc"][:-1])

@@ -21,6 +21,17 @@ class RecordsConfig(Section):
     encoding: str | None = None
     """The encoding of files that are not Unicode, such as "cp1251". By default it is detected."""
 
+    @field_validator("encoding")
+    @classmethod
+    def _reads_text(cls, name: str | None) -> str | None:
+        try:
+            if name is not None:
+                # Some codecs, such as hex and idna, exist and cannot read a file.
+                b"a".decode(name, "ignore")
+        except (LookupError, ValueError):
+            raise ValueError(f"{name!r} is not an encoding; try one like cp1252") from None
+        return name
+
     @field_validator("registry")
     @classmethod
     def _without_a_password(cls, url: str | None) -> str | None:

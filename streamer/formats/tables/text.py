@@ -77,10 +77,6 @@ class Text:
         if not sample:
             return "utf-8-sig"
         if legacy:
-            try:
-                b"a".decode(legacy, "ignore")
-            except (LookupError, UnicodeError):
-                raise InputError(f"{legacy!r} is not an encoding; try one like cp1252") from None
             return legacy
         if start.startswith(codecs.BOM_UTF8) or self._has_utf8_lines():
             self._errors = _STRAY_BYTES
