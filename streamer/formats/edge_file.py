@@ -20,7 +20,7 @@ from streamer.formats.edge_fields import (
     named_weight,
     paired_ends,
 )
-from streamer.formats.edge_lines import Layout, delimiter_of, is_blank, split
+from streamer.formats.edge_lines import LineFormat, delimiter_of, is_blank, split
 from streamer.formats.edge_parquet import parquet_edges
 from streamer.pivot.edges import EdgeBatch
 
@@ -43,7 +43,7 @@ class EdgeFile:
         self._path = path
         self._wanted = columns
         self._header = header
-        self._layout: Layout | None = None
+        self._format: LineFormat | None = None
         self._delimiter: str | None = None
         self._is_json = False
         self.notes: list[str] = []
@@ -58,6 +58,11 @@ class EdgeFile:
                 file = stack.enter_context(open(source, "rb", closefd=source is self._path))
                 start = file.peek(8)
                 if start.startswith(b"PAR1\x15"):
+                    if source is not self._path or not file.seekable():
+                        raise InputError(
+                            "Parquet is read from its end, so it cannot come through standard "
+                            "input or a pipe; name its file instead"
+                        )
                     yield from parquet_edges(self._path, self._wanted, self.notes)
                 elif start.startswith(b"\x1f\x8b"):
                     yield from self._batches(stack.enter_context(gzip.GzipFile(fileobj=file)))
@@ -82,7 +87,7 @@ class EdgeFile:
                 text += b"\n"
             if not text.isascii():
                 self._check_encoding(text, number)
-            if self._layout and (batch := self._layout.batch(text)):
+            if self._format and (batch := self._format.batch(text)):
                 yield batch
                 number += len(batch.left.starts)
             else:
@@ -102,14 +107,14 @@ class EdgeFile:
             if is_blank(line):
                 continue
             try:
-                if not (self._layout or self._is_json) and self._settle(line, lines[place + 1 :]):
+                if not (self._format or self._is_json) and self._settle(line, lines[place + 1 :]):
                     continue
-                yield self._layout.edge(line) if self._layout else json_edge(line, self._wanted)
+                yield self._format.edge(line) if self._format else json_edge(line, self._wanted)
             except InputError as error:
                 raise self._error(first + place, f"{error} (the line is {line[:60]!r})") from None
 
     def _settle(self, line: str, later: list[str]) -> bool:
-        """Take the layout from the first line. True if that line is no edge."""
+        """Take the format from the first line. True if that line is no edge."""
         if "\r" in line.rstrip("\r"):
             raise InputError("it holds a carriage return; end each line with a line feed")
         if line.strip()[0] + line.strip()[-1] in ("{}", "[]") and "," in line:
@@ -123,10 +128,10 @@ class EdgeFile:
         header = self._is_header(names, later, delimiter) if self._header is None else self._header
         if header:
             columns = choose_columns(names, self._wanted)
-            self._layout = Layout(delimiter, columns, len(names))
+            self._format = LineFormat(delimiter, columns, len(names))
             self.notes.append(columns.describe(names))
         else:
-            self._layout = Layout.by_position(delimiter, len(names), self._wanted)
+            self._format = LineFormat.by_position(delimiter, len(names), self._wanted)
         return header
 
     def _is_header(self, names: list[str], later: list[str], delimiter: str) -> bool:

@@ -1,6 +1,6 @@
 """Lines of delimited text as edges.
 
-`Layout.edge` says what a line means. `Layout.batch` is the same for many lines at once, on arrays,
+`LineFormat.edge` says what a line means. `LineFormat.batch` is the same for many lines at once, on arrays,
 and gives up on any that need care: comments, escapes, padding or mistakes.
 """
 
@@ -54,7 +54,7 @@ def split(line: str, delimiter: str) -> list[str]:
     return [cell.strip(_PADDING) for cell in cells if cell or delimiter != " "]
 
 
-class Layout(NamedTuple):
+class LineFormat(NamedTuple):
     """`width` is the most fields that a line may have."""
 
     delimiter: str
@@ -62,7 +62,7 @@ class Layout(NamedTuple):
     width: int
 
     @classmethod
-    def by_position(cls, delimiter: str, width: int, wanted: Sequence[str] | None) -> "Layout":
+    def by_position(cls, delimiter: str, width: int, wanted: Sequence[str] | None) -> "LineFormat":
         """For lines with no header: two ids and maybe a weight, or columns numbered from 1."""
         if not wanted:
             return cls(delimiter, Columns(0, 1, 2), max(width, 3))

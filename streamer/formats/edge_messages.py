@@ -15,7 +15,7 @@ import numpy as np
 from streamer.domain.errors import InputError
 from streamer.domain.records import RecordId
 from streamer.formats.edge_fields import UNWEIGHTED, Edge, json_edge, node_id, weight_of
-from streamer.formats.edge_lines import Layout, delimiter_of, is_blank, split
+from streamer.formats.edge_lines import LineFormat, delimiter_of, is_blank, split
 from streamer.pivot.edges import EdgeBatch
 from streamer.pivot.spool import Spool
 
@@ -81,7 +81,7 @@ class TopicEdges:
             if not is_blank(line):
                 delimiter = delimiter_of(line)
                 width = len(split(line, delimiter)) if self._wanted else 3
-                yield Layout.by_position(delimiter, width, self._wanted).edge(line)
+                yield LineFormat.by_position(delimiter, width, self._wanted).edge(line)
 
     def _own_edges(self, messages: Iterable[EdgeMessage]) -> Iterator[Edge]:
         # Any message may yet be replaced, so edges wait on disk until the topic's end.

@@ -8,6 +8,7 @@ import numpy as np
 
 from streamer.domain.errors import InputError
 from streamer.formats.edge_fields import UNWEIGHTED, choose_columns
+from streamer.formats.extras import require
 from streamer.pivot.edges import EdgeBatch, Tokens
 
 _ROWS = 1 << 16
@@ -19,10 +20,7 @@ def parquet_edges(
     files = sorted(path.rglob("[!._]*.parquet")) if path.is_dir() else [path]
     if not files:
         raise InputError(f"{path} is a folder with no .parquet files; name an edge list")
-    try:
-        import pyarrow
-    except ImportError:
-        raise InputError('reading Parquet needs pyarrow: pip install ".[parquet]"') from None
+    pyarrow = require("pyarrow", "parquet")
     for file in files:
         try:
             yield from _batches(file, wanted, notes)

@@ -13,8 +13,11 @@ from streamer.pivot.edges import Nodes
 from streamer.pivot.parallel import Activation, Round, check_epsilon, draw_ranks, parallel_pivot
 from streamer.pivot.refine import default_sweeps, refine
 from streamer.pivot.sequential import sequential_pivot
-from streamer.pivot.spark import require_spark, spark_engine
+from streamer.pivot.spark import spark_engine
 from streamer.pivot.stream import StreamEngine
+
+# Each sweep reads every edge, and the default is at most 200.
+_MOST_SWEEPS = 100_000
 
 
 @dataclass(frozen=True)
@@ -32,14 +35,12 @@ class Method:
         check_epsilon(self.epsilon)
         if self.seed < 0:
             raise InputError(f"the seed is {self.seed}; give a whole number of 0 or more")
-        if self.sweeps is not None and self.sweeps < 0:
-            raise InputError(f"--sweeps is {self.sweeps}; give a whole number of 0 or more")
+        if self.sweeps is not None and not 0 <= self.sweeps <= _MOST_SWEEPS:
+            raise InputError(f"--sweeps is {self.sweeps}; give a number from 0 to {_MOST_SWEEPS:,}")
         if self.master and not self.spark:
             raise InputError("--master is for Spark; add --engine spark")
         if self.spark and self.sequential:
             raise InputError("sequential Pivot has no rounds for Spark; leave out --engine spark")
-        if self.spark:
-            require_spark()
 
 
 class Solution(NamedTuple):

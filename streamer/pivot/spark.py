@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from streamer.domain.errors import InputError, StreamerError
+from streamer.domain.errors import StreamerError
 from streamer.pivot import spark_tasks as tasks
 from streamer.pivot.adjacency import Adjacency
 from streamer.pivot.edges import Nodes
@@ -67,13 +67,6 @@ class SparkEngine:
         if self._edges is not None:
             self._edges.unpersist()
         self._edges = edges
-
-
-def require_spark() -> None:
-    try:
-        import pyspark  # noqa: F401
-    except ImportError:
-        raise InputError('--engine spark needs PySpark: pip install ".[spark]"') from None
 
 
 @contextmanager

@@ -71,6 +71,11 @@ def test_the_base_install_finds_the_same_clusters(tmp_path, base_install, flags)
     assert streamer("pivot", path, "--sweeps", 30, *flags, env=base_install).stdout == fast.stdout
 
 
+@pytest.mark.parametrize("name", ["-", "/dev/stdin"])
+def test_parquet_in_a_pipe_is_refused(name):
+    assert "name its file" in streamer("pivot", name, input="PAR1\x15", code=2).stderr
+
+
 def test_a_missing_extra_is_named(tmp_path, base_install):
     (tmp_path / "edges").write_bytes(b"PAR1\x15")
     for flags, extra in [([], "parquet"), (["--engine", "spark"], "spark")]:
@@ -83,6 +88,8 @@ def test_a_missing_extra_is_named(tmp_path, base_install):
     [
         (["-", "--epsilon", "1"], "from 0.001 to 0.999"),
         (["-", "--seed", "-1"], "0 or more"),
+        (["-", "--sweeps", "-1"], "from 0 to 100,000"),
+        (["-", "--sweeps", 10**20], "from 0 to 100,000"),
         (["-", "--spool", "nowhere"], "no folder nowhere"),
         (["nowhere.tsv"], "cannot read nowhere.tsv"),
         (["-"], "line 2"),

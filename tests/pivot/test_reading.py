@@ -12,7 +12,7 @@ from pyarrow import parquet
 from streamer.domain.errors import InputError
 from streamer.formats import edge_file
 from streamer.formats.edge_file import EdgeFile
-from streamer.formats.edge_lines import Layout, is_blank
+from streamer.formats.edge_lines import LineFormat, is_blank
 from streamer.local.pivot import load_graph
 from streamer.pivot.edges import Tokens
 from streamer.pivot.names import Numbering
@@ -142,7 +142,7 @@ CELLS = st.sampled_from(
 @examples(max_examples=400)
 @given(st.sampled_from("\t, "), st.lists(st.lists(CELLS, min_size=1, max_size=4), min_size=1))
 def test_lines_read_in_bulk_mean_what_they_mean_alone(delimiter, rows):
-    layout = Layout.by_position(delimiter, 3, None)
+    layout = LineFormat.by_position(delimiter, 3, None)
     for lines in ([delimiter.join(row) for row in rows[:count]] for count in (1, 2, 3)):
         if batch := layout.batch("".join(f"{line}\n" for line in lines).encode()):
             alone = [layout.edge(line) for line in lines if not is_blank(line)]

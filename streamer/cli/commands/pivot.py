@@ -49,6 +49,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
+    from streamer.formats.extras import require
     from streamer.kafka.pivot_job import PivotJob
     from streamer.local.pivot import load_graph
     from streamer.pivot.solve import Method
@@ -63,6 +64,8 @@ def run(args: Namespace) -> None:
         refine=args.refine,
         sweeps=args.sweeps,
     )
+    if method.spark:
+        require("pyspark", "spark")
     job = PivotJob(
         args.edges, args.out, args.differences, lambda: connected_clients(args), args.raw_formulas
     )
