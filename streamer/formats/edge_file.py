@@ -8,7 +8,6 @@ from codecs import BOM_UTF8
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from io import BufferedIOBase
-from itertools import islice
 from pathlib import Path
 
 from streamer.domain.errors import InputError
@@ -16,20 +15,15 @@ from streamer.formats.edge_fields import (
     Edge,
     choose_columns,
     json_edge,
-    named_ends,
-    named_weight,
-    paired_ends,
 )
-from streamer.formats.edge_lines import LineFormat, delimiter_of, is_blank, split
+from streamer.formats.edge_header import FirstLine, is_number
+from streamer.formats.edge_lines import COMMENTS, LineFormat, delimiter_of, is_blank, split
 from streamer.formats.edge_parquet import parquet_edges
 from streamer.pivot.edges import EdgeBatch
 
 _CHUNK = 1 << 20
 _LONGEST_LINE = 1 << 20
-# So many lines that are unlike the first show it to be a header.
-_LINES_UNLIKE = 5
 _SEPARATOR_LINE = re.compile(r"sep=([\t,;|])\r?", re.IGNORECASE)
-_DIGITS = re.compile(r"\d+")
 
 
 class EdgeFile:
@@ -46,12 +40,15 @@ class EdgeFile:
         self._format: LineFormat | None = None
         self._delimiter: str | None = None
         self._is_json = False
+        self._header_line = ""
+        self._comments = self._repeats = 0
+        self.names_weights = False
         self.notes: list[str] = []
 
     def __iter__(self) -> Iterator[EdgeBatch]:
         try:
             if self._path.is_dir():
-                yield from parquet_edges(self._path, self._wanted, self.notes)
+                yield from self._parquet()
                 return
             with ExitStack() as stack:
                 source = sys.stdin.fileno() if str(self._path) == "-" else self._path
@@ -63,7 +60,7 @@ class EdgeFile:
                             "Parquet is read from its end, so it cannot come through standard "
                             "input or a pipe; name its file instead"
                         )
-                    yield from parquet_edges(self._path, self._wanted, self.notes)
+                    yield from self._parquet()
                 elif start.startswith(b"\x1f\x8b"):
                     yield from self._batches(stack.enter_context(gzip.GzipFile(fileobj=file)))
                 else:
@@ -74,6 +71,11 @@ class EdgeFile:
             ) from None
         except OSError as error:
             raise InputError(f"cannot read {self._path}: {error.strerror or error}") from None
+
+    def _parquet(self) -> Iterator[EdgeBatch]:
+        for batch in parquet_edges(self._path, self._wanted, self.notes):
+            self.names_weights |= batch.weights is not None
+            yield batch
 
     def _batches(self, file: BufferedIOBase) -> Iterator[EdgeBatch]:
         number = 1
@@ -87,13 +89,18 @@ class EdgeFile:
                 text += b"\n"
             if not text.isascii():
                 self._check_encoding(text, number)
-            if self._format and (batch := self._format.batch(text)):
+            if (
+                self._format
+                and not self._may_repeat_header(text)
+                and (batch := self._format.batch(text))
+            ):
                 yield batch
                 number += len(batch.left.starts)
             else:
                 lines = text.decode().split("\n")
                 yield EdgeBatch.of(list(self._edges(lines, number)))
                 number += len(lines) - 1
+        self._note_skipped()
 
     def _check_encoding(self, text: bytes, number: int) -> None:
         try:
@@ -105,6 +112,11 @@ class EdgeFile:
     def _edges(self, lines: list[str], first: int) -> Iterator[Edge]:
         for place, line in enumerate(lines):
             if is_blank(line):
+                self._comments += line.lstrip().startswith(tuple(COMMENTS))
+                continue
+            # Files that were joined each bring their header, and perhaps a byte-order mark.
+            if self._header_line and line.lstrip("\ufeff").rstrip("\r") == self._header_line:
+                self._repeats += 1
                 continue
             try:
                 if not (self._format or self._is_json) and self._settle(line, lines[place + 1 :]):
@@ -125,38 +137,40 @@ class EdgeFile:
             return True
         delimiter = self._delimiter or delimiter_of(line)
         names = split(line, delimiter)
-        header = self._is_header(names, later, delimiter) if self._header is None else self._header
-        if header:
+        first, header = FirstLine(names, later, delimiter), self._header
+        if header is None and self._wanted:
+            header = not all(name.isdecimal() for name in self._wanted)
+        if first.is_header() if header is None else header:
             columns = choose_columns(names, self._wanted)
             self._format = LineFormat(delimiter, columns, len(names))
             self.notes.append(columns.describe(names))
-        else:
-            self._format = LineFormat.by_position(delimiter, len(names), self._wanted)
-        return header
+            self.names_weights = columns.weight is not None
+            # A data frame's header may be 0,1, which is also an edge.
+            if not any(map(is_number, names)):
+                self._header_line = line.rstrip("\r")
+            return True
+        self._format = LineFormat.by_position(delimiter, len(names), self._wanted)
+        if self._header is None and first.might_be_header(self._format.columns):
+            self.notes.append(
+                f"The first line, {line.strip()[:60]!r}, was read as an edge. If it names the "
+                "columns, add --header."
+            )
+        return False
 
-    def _is_header(self, names: list[str], later: list[str], delimiter: str) -> bool:
-        if self._wanted:
-            return not all(name.isdecimal() for name in self._wanted)
-        if any(map(_is_number, names)):
-            return False
-        if named_weight(names[2:]) is not None:
-            return True
-        sample = list(islice((line for line in later if not is_blank(line)), 100))
-        cells = (line.split(None if delimiter == " " else delimiter)[:2] for line in sample)
-        ids = {cell.strip('" \r') for two in cells for cell in two}
-        # "node1 node2" is an edge if nodes such as node7 follow.
-        alike = {_DIGITS.sub("0", id) for id in ids - set(names)}
-        if any(_DIGITS.sub("0", name) in alike for name in names[:2]):
-            return False
-        # Names of one letter, such as a and b, are as likely to be nodes.
-        if named_ends(names) and (max(map(len, names)) > 1 or names[:2] == ["u", "v"]):
-            return True
-        is_paired = bool(paired_ends(names)) and ids.isdisjoint(names)
-        return len(sample) >= _LINES_UNLIKE and (is_paired or all(map(_is_number, ids)))
+    def _may_repeat_header(self, text: bytes) -> bool:
+        header = self._header_line.encode()
+        return bool(header) and (
+            text.startswith(header) or b"\n" + header in text or BOM_UTF8 + header in text
+        )
+
+    def _note_skipped(self) -> None:
+        if count := self._comments:
+            self.notes.append(
+                f"Skipped {count:,} comment line{'s' * (count > 1)}. Quote an id that starts with "
+                "# or %."
+            )
+        if count := self._repeats:
+            self.notes.append(f"Skipped {count:,} repeat{'s' * (count > 1)} of the header.")
 
     def _error(self, line: int, problem: str) -> InputError:
         return InputError(f"{self._path}, line {line}: {problem}")
-
-
-def _is_number(text: str) -> bool:
-    return text.strip('"').lstrip("+-").replace(".", "", 1).isdecimal()

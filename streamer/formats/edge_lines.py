@@ -1,7 +1,7 @@
 """Lines of delimited text as edges.
 
-`LineFormat.edge` says what a line means. `LineFormat.batch` is the same for many lines at once, on arrays,
-and gives up on any that need care: comments, escapes, padding or mistakes.
+`LineFormat.edge` says what a line means. `LineFormat.batch` is the same for many lines at once,
+on arrays, and gives up on any that need care: comments, escapes, padding or mistakes.
 """
 
 import csv

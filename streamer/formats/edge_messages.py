@@ -33,6 +33,8 @@ class EdgeMessage(NamedTuple):
 class TopicEdges:
     """Once a data set's own topic has been read through, `records` has each node's records."""
 
+    names_weights = False
+
     def __init__(
         self,
         topic: str,

@@ -11,6 +11,7 @@ import numpy as np
 
 from streamer.domain.errors import InputError
 from streamer.domain.records import RecordId
+from streamer.formats.edge_fields import UNWEIGHTED
 from streamer.formats.formulas import Id
 from streamer.formats.writers import Sheet, write_table
 from streamer.pivot.adjacency import Graph
@@ -23,7 +24,7 @@ _PIECE = 1 << 16
 
 
 class EdgeSource(Protocol):
-    """Its notes and records are complete once it has been read through."""
+    """Its properties are complete once it has been read through."""
 
     @property
     def notes(self) -> Sequence[str]: ...
@@ -31,6 +32,10 @@ class EdgeSource(Protocol):
     @property
     def records(self) -> Mapping[str, Sequence[RecordId]] | None:
         """The records of each node, or None when a node is just an id."""
+
+    @property
+    def names_weights(self) -> bool:
+        """Whether a header says that the edges have weights."""
 
     def __iter__(self) -> Iterator[EdgeBatch]: ...
 
@@ -78,12 +83,22 @@ def load_graph(
     if not math.isfinite(threshold):
         raise InputError(f"the threshold is {threshold}; give a finite number")
     builder = Builder(spool, threshold, signed)
+    edges = weighted = 0
     for batch in source:
         builder.add(batch)
+        edges += len(batch.left.starts)
+        if batch.weights is not None:
+            weighted += int(np.count_nonzero(batch.weights != UNWEIGHTED))
         advance(len(batch.left.starts))
     names, adjacency = builder.finish()
 
     notes = list(source.notes)
+    # A data set's own edges all have weights, but for the loops that stand for its nodes.
+    if weighted < edges and (weighted or source.names_weights) and source.records is None:
+        notes.append(
+            f"The weight is blank in {edges - weighted:,} of {edges:,} edges, "
+            "which count as positive."
+        )
     if builder.left_out:
         rule = "equals" if signed else "is not above"
         notes.append(f"Left out {builder.left_out:,} edges whose weight {rule} {threshold:g}.")

@@ -16,6 +16,7 @@ from streamer.formats.edge_lines import LineFormat, is_blank
 from streamer.local.pivot import load_graph
 from streamer.pivot.edges import Tokens
 from streamer.pivot.names import Numbering
+from streamer.pivot.spool import Spool
 
 PLAIN = [("1", "2", math.inf), ("2", "3", math.inf)]
 WEIGHTED = [("1", "2", 0.9), ("2", "3", -1)]
@@ -67,6 +68,9 @@ def read(request, tmp_path, monkeypatch):
         ('Zoë Ek,"Voss, ""M"""\n', [("Zoë Ek", 'Voss, "M"', math.inf)]),
         ("1,2,\r\n,,\r\n2,3,\r\n,,\r\n", PLAIN),
         ("sep=;\r\nfrom;to;weight\r\n1;2;0,9\r\n2;3;-1,0\r\n", WEIGHTED),
+        ("src,dst\n1,2\nsrc,dst\n2,3\n", PLAIN),
+        ("\ufeffsrc,dst,w\r\n1,2,.9\r\n\ufeffsrc,dst,w\r\n2,3,-1\r\n", WEIGHTED),
+        ("src,dst\n1,2\n\ufeffsrc,dst\n2,3\n", PLAIN),
         ("", []),
     ],
 )
@@ -76,6 +80,7 @@ def test_forms_of_edge_list(read, content, expected):
 
 def test_flags_settle_what_a_guess_cannot(read):
     assert read("cat,dog\n1,2\n2,3\n", header=True) == PLAIN
+    assert read("1,2\n1,2\n2,3\n", header=True) == PLAIN
     assert read("from,to\n", header=False) == [("from", "to", math.inf)]
     assert read("k,q,n,m\n.9,,2,1\n-1,,3,2\n", columns=["m", "n", "k"]) == WEIGHTED
     assert read("x 1 2\ny 2 3\n", columns=["2", "3"]) == PLAIN
@@ -127,6 +132,40 @@ def test_a_first_line_is_a_header_only_if_unlike_the_rest(tmp_path, first, prefi
 def test_a_malformed_line_is_reported_with_its_number(read, line, problem):
     with pytest.raises(InputError, match=f"line 5: .*{problem}"):
         read(b"# comment\n1,2\n\n2,3\n" + line + b"\n3,4\n")
+
+
+def notes_on(path, **options):
+    with Spool(path.parent) as spool:
+        return " ".join(load_graph(EdgeFile(path, **options), spool).notes)
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "note"),
+    [
+        ("buyer,seller\nann,bob\nbob,cy\n", {}, "'buyer,seller', was read as an edge"),
+        ("at,src,dst\n5,1,2\n", {"columns": ["2", "3"]}, "was read as an edge"),
+        ("buyer,seller\nann,bob\n", {"header": False}, None),
+        ("ann,bob\nbob,cy\n", {}, None),
+        ("node1,node2\nnode3,node4\n", {}, None),
+        ("f3a9c1,07be2d\nc41d9e,aa01f7\n", {}, None),
+        ("src,dst\n1,2\nsrc,dst\n2,3\nsrc,dst\n", {}, "Skipped 2 repeats of the header"),
+        ("#tag,1\n\n1,2\n %20,2\n", {}, "Skipped 2 comment lines"),
+        ("1,2,.9\n2,3,\n3,4\n", {}, "blank in 2 of 3 edges"),
+        ("src,dst,score\n1,2,\n", {}, "blank in 1 of 1 edges"),
+        ("[1, 2, 0.9]\n[2, 3, null]\n", {}, "blank in 1 of 2 edges"),
+        ("1,2\n\n2,3\n", {}, None),
+    ],
+)
+def test_what_is_guessed_or_skipped_is_told(tmp_path, content, options, note):
+    (tmp_path / "edges").write_text(content)
+    said = notes_on(tmp_path / "edges", **options)
+    assert note in said if note else not said
+
+
+def test_null_weights_in_parquet_are_counted(tmp_path):
+    table = pa.table({"src": [1], "dst": [2], "weight": pa.array([None], pa.float64())})
+    parquet.write_table(table, tmp_path / "edges")
+    assert "blank in 1 of 1 edges" in notes_on(tmp_path / "edges")
 
 
 def test_a_cut_gzip_file_is_refused(read):
