@@ -64,8 +64,10 @@ def lookalikes(columns: Sequence[Column]) -> list[Lookalike]:
         site = having("door", "area")
         if having("door"):
             kinds.append(Lookalike("one building", own, site, 1))
-            branch = having("door")
-            kinds.append(Lookalike("branches of one chain", branch, but(branch), 0.5))
+            kinds.append(Lookalike("branches of one chain", site, but(site), 0.5))
+            # As one kind with the far ones, the near branches would be learned as the matches.
+            if (door := having("door")) != site:
+                kinds.append(Lookalike("branches in one town", door, but(door), 0.1))
         if having("phone"):
             desk = having("company", "own")
             kinds.append(Lookalike("one front desk", desk, but(desk), 0.03, capped=True))

@@ -62,6 +62,23 @@ def test_data_with_no_duplicates_keeps_the_defaults_and_says_so():
     assert len(resolve(changes, learned)) == len(changes)
 
 
+def test_a_chains_branches_in_one_town_are_not_learned_as_duplicates():
+    dice = random.Random(0)
+    towns = [(word(dice), str(dice.randrange(100, 999))) for _ in range(30)]
+    chains = [word(dice) for _ in range(30)]
+    shops = []
+    for n in range(4000):
+        name = chains[int(30 * dice.random() ** 2)] if n < 2000 else word(dice)
+        city, district = dice.choice(towns[: dice.choice([5, 30])])
+        street = f"{dice.randrange(1, 9999)} {word(dice)} {dice.choice(['Road', 'Lane'])}"
+        fields = {"company": name, "url": f"{name}.com", "category": name[0], "address": street}
+        place = {"place": city, "state": district[0] * 2}
+        postcode = {"postcode": f"{district}0{dice.randint(1, 8)}"}
+        shops.append(Change.upsert(n, fields | place | postcode))
+    config = config_of({name: name for name in shops[0].fields} | {"state": "place"})
+    assert len(resolve(shops, learn(shops, config))) > 3990
+
+
 def test_duplicates_do_not_make_a_value_common():
     changes = people(400, AGREE)
     copies = [
