@@ -56,6 +56,10 @@ def test_the_last_message_of_each_key_wins(spool, later, expected):
     assert clusters_of(load(spool, START + later)) == expected
 
 
+def test_a_data_sets_own_nodes_are_not_taken_for_blank_weights(spool):
+    assert load(spool, START).notes == []
+
+
 def test_users_edges_in_each_form(spool):
     values = [
         None,
