@@ -1,14 +1,14 @@
 """Learns from unlabelled listings: generic words, shared hosts, weights and well-known names."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import chain
 
 from streamer.domain.records import Fields
 from streamer.groups import contacts, names
-from streamer.groups.listings import PLACEHOLDERS, Describer, values
+from streamer.groups.listings import Describer, values
 from streamer.groups.owners import claims
-from streamer.groups.shapes import BRAND, BREAK, SITE
+from streamer.groups.shapes import BREAK, SITE
 from streamer.groups.similarity import Weights
 from streamer.groups.solve import Solution
 
@@ -51,28 +51,14 @@ def learn_words(describer: Describer, records: Sequence[Fields]) -> tuple[list[s
     for name, brand, site in listed:
         named = names.spells(names.words(name), site, generic)
         tenants[site]["" if named else names.stem(brand, generic)] += 1
-    known = contacts.PAGE_HOSTS | contacts.SUBDOMAIN_HOSTS | contacts.MAIL_HOSTS
-    return sorted(generic - names.GENERIC), sorted(_shared_by_strangers(tenants) - known)
-
-
-def learn_placeholders(describer: Describer, records: Sequence[Fields]) -> list[str]:
-    """The values of brand columns, such as "Not a chain", that unrelated listings have."""
-    columns = [column for column, sort in describer.roles.dominant.items() if sort == BRAND]
-    holders: defaultdict[str, Counter[str]] = defaultdict(Counter)
-    for fields in records:
-        for value in (value for column in columns for value in values(fields, column)):
-            stems = (names.stem(brand, names.GENERIC) for _, brand in describer.brands(fields))
-            holders[names.key(names.words(value))].update(stems)
-    return sorted(_shared_by_strangers(holders) - PLACEHOLDERS)
-
-
-def _shared_by_strangers(holders: Mapping[str, Counter[str]]) -> set[str]:
     # A hotel group's site has several brands too, but each of them many times.
-    return {
-        value
-        for value, stems in holders.items()
+    hosts = {
+        site
+        for site, stems in tenants.items()
         if len(stems) >= max(_HOST_TENANTS, stems.total() / 2)
     }
+    known = contacts.PAGE_HOSTS | contacts.SUBDOMAIN_HOSTS | contacts.MAIL_HOSTS
+    return sorted(generic - names.GENERIC), sorted(hosts - known)
 
 
 def learn_weights(solutions: Sequence[Solution]) -> Weights:

@@ -13,7 +13,7 @@ from typing import TypeAlias
 
 from streamer.domain.records import Fields
 from streamer.groups import contacts, names
-from streamer.groups.shapes import BRAND, BREAK, NAME, OTHER, PAGE, PHONE, SITE, Shape
+from streamer.groups.shapes import BRAND, BREAK, FREQUENT, NAME, OTHER, PAGE, PHONE, SITE, Shape
 
 # Bounds the work on a member, whatever its records hold.
 _MOST_VALUES = 32
@@ -24,9 +24,7 @@ _SEVERAL_PHONES = re.compile(r"(?<=\d{3})\s*(?:,|\s/\s|\bor\b)\s*(?=[+(\d][\d\W]
 _SEVERAL_TRAITS = re.compile(r"[,|]")
 _ESCAPE = re.compile(r"&#?\w{2,7};")
 _LONGEST_VALUE = 1000
-PLACEHOLDERS = contacts.BLANKS | names.word_set("""
-    0 00 1 10 false independent local n other others true unbranded y yes
-""")
+_NO_BRANDS = contacts.BLANKS | names.word_set("independent local other private")
 
 # A dominant value: its sort, itself, and the stem that it is filed under.
 _Held: TypeAlias = tuple[str, str, str]
@@ -54,8 +52,6 @@ class Vocabulary:
     brands: Mapping[str, frozenset[str]] = field(default_factory=dict)
     # Those of them that link their bearers with no other evidence.
     chains: frozenset[str] = frozenset()
-    # Values of a brand column that name no brand.
-    placeholders: frozenset[str] = PLACEHOLDERS
 
 
 def values(fields: Fields, column: str) -> list[str]:
@@ -103,7 +99,7 @@ class Describer:
                     if words and not _names_a_trade(words, own_traits):
                         found.add(NAME + (key := names.key(words)) + rest)
                         if key in self._vocabulary.chains and self._in_trade(key, own_traits):
-                            links.add(BRAND + key + BREAK + rest)
+                            links.add(FREQUENT + key + BREAK + rest)
         return Shape(_some(found), _some(links), "".join(sorted(sorts)), _some(traits))
 
     def brands(self, fields: Fields) -> list[tuple[str, list[str]]]:
@@ -149,7 +145,6 @@ class Describer:
 
     def _links(self, fields: Fields, name: str, brand: list[str]) -> Iterable[_Held]:
         stem = names.stem(brand, self._vocabulary.generic)
-        placeholders = self._vocabulary.placeholders
         for column, sort in self.roles.dominant.items():
             for value in values(fields, column):
                 if sort == SITE:
@@ -160,9 +155,8 @@ class Describer:
                     for number in filter(None, map(contacts.phone, numbers)):
                         yield PHONE, number, stem
                 elif sort == BRAND:
-                    # A brand holds for every listing that gives it, whatever that one is called.
-                    if (plain := names.key(names.words(value))) not in placeholders:
-                        yield BRAND, plain, ""
+                    if borne := borne_brand(name, value):
+                        yield BRAND, borne, ""
                 elif (plain := "".join(names.words(value))) not in contacts.BLANKS:
                     yield OTHER, f"{column}={plain}", stem
 
@@ -196,6 +190,17 @@ class Describer:
             for part in _SEVERAL_TRAITS.split(value[:_LONGEST_VALUE])
             if (plain := part[:100].strip().strip("[]'\"").casefold())
         ]
+
+
+def borne_brand(name: str, brand: str) -> str:
+    """A brand, if the name starts with it. Otherwise it may be a remark, or a make that is sold.
+
+    >>> borne_brand("Shell Mill Lane", "Shell"), borne_brand("Smith Ford", "Ford")
+    ('shell', '')
+    """
+    found, words = names.key(names.words(brand)), names.words(name)
+    starts = (names.key(words[:end]) for end in range(1, _LONGEST_BRAND + 1))
+    return found if found not in _NO_BRANDS and found in starts else ""
 
 
 def _cut_at_site(brand: list[str], held: Sequence[_Held]) -> list[list[str]]:

@@ -12,7 +12,7 @@ from streamer.domain.records import Record, RecordId
 from streamer.domain.suggestions import suggestion
 from streamer.groups import contacts, learning, names
 from streamer.groups.frequent import frequent_names
-from streamer.groups.listings import PLACEHOLDERS, Describer, Roles, Vocabulary
+from streamer.groups.listings import Describer, Roles, Vocabulary
 from streamer.groups.roles import choose_roles
 from streamer.groups.similarity import Weights
 from streamer.groups.solve import Solver, blocks
@@ -20,7 +20,7 @@ from streamer.matching.model import Model
 
 Learned: TypeAlias = Mapping[str, Any]
 
-_HOSTS_SHOWN = 5
+_SHOWN = 5
 
 
 def learn(
@@ -39,9 +39,9 @@ def learn(
     chosen = {"common": [*roles.common], "dominant": [*roles.dominant], "multi": [*roles.multi]}
     settings = settings.model_copy(update=chosen)
     section: dict[str, Any] = {"roles": asdict(roles)}
-    describing = describer(settings, section, config)
-    section["generic"], section["hosts"] = learning.learn_words(describing, rows)
-    section["placeholders"] = learning.learn_placeholders(describing, rows)
+    section["generic"], section["hosts"] = learning.learn_words(
+        describer(settings, section, config), rows
+    )
 
     describing, solving = describer(settings, section, config), solver(settings, section, config)
     members = resolve(None) if config.matching.dedupe else [[record] for record in records]
@@ -86,8 +86,8 @@ def describe(settings: GroupsConfig, section: Learned | None) -> list[str]:
     lines = [f"groups: common value {common}; dominant values {dominant}; multi-value {multi}"]
     if chains := _chains(settings, section or {}):
         lines.append(
-            f"groups: hardly any listing has a site of its own, so {len(chains):,} frequent names "
-            "are taken for chains; set groups.join_by_name = false to forbid that"
+            "groups: hardly any listing has a site of its own, so frequent names are taken for "
+            f"chains ({_some(chains)}); set groups.join_by_name = false to forbid that"
         )
     elif not settings.dominant:
         lines.append(
@@ -101,14 +101,14 @@ def describe(settings: GroupsConfig, section: Learned | None) -> list[str]:
             f"{weights['non_distinct']:.2f}; well-known names: {len(section['brands']):,}"
         )
         if hosts:
-            more = f" and {len(hosts) - _HOSTS_SHOWN:,} more" if hosts[_HOSTS_SHOWN:] else ""
-            lines.append(f"groups: shared hosts found: {', '.join(hosts[:_HOSTS_SHOWN])}{more}")
+            lines.append(f"groups: shared hosts found: {_some(hosts)}")
     return lines
 
 
 def describer(settings: GroupsConfig, section: Learned | None, config: Config) -> Describer:
     section = section or {}
     roles = choose_roles(settings, _types(config))
+    brands = section.get("brands", {})
     if "roles" in section:
         # The config may have been edited since, and it has the last word.
         learned = Roles(**section["roles"])
@@ -119,21 +119,28 @@ def describer(settings: GroupsConfig, section: Learned | None, config: Config) -
             learned.multi if settings.multi is None else settings.multi,
             learned.places,
         )
+        # A trait is known by its column's place, so under other columns the learned ones are void.
+        if list(roles.multi[: len(learned.multi)]) != list(learned.multi):
+            brands = dict.fromkeys(brands, ())
     _check_spelling(roles, config)
     hosts = filter(None, map(contacts.parse_address, settings.shared_hosts))
     vocabulary = Vocabulary(
         names.GENERIC.union(section.get("generic", ())),
         frozenset(address.site for address in hosts),
         frozenset(section.get("hosts", ())),
-        {brand: frozenset(traits) for brand, traits in section.get("brands", {}).items()},
-        _chains(settings, section),
-        PLACEHOLDERS.union(section.get("placeholders", ())),
+        {brand: frozenset(traits) for brand, traits in brands.items()},
+        frozenset(_chains(settings, section)),
     )
     return Describer(roles, vocabulary)
 
 
-def _chains(settings: GroupsConfig, section: Learned) -> frozenset[str]:
-    return frozenset(section.get("chains", ()) if settings.join_by_name else ())
+def _chains(settings: GroupsConfig, section: Learned) -> Sequence[str]:
+    return section.get("chains", ()) if settings.join_by_name else ()
+
+
+def _some(found: Sequence[str]) -> str:
+    more = f" and {len(found) - _SHOWN:,} more" if found[_SHOWN:] else ""
+    return ", ".join(found[:_SHOWN]) + more
 
 
 def solver(settings: GroupsConfig, section: Learned | None, config: Config) -> Solver:

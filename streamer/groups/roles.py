@@ -6,11 +6,12 @@ from collections.abc import Mapping, Sequence
 
 from streamer.domain.config.groups import GroupsConfig
 from streamer.domain.records import Fields
-from streamer.groups.listings import Roles, values
+from streamer.groups.listings import Roles, borne_brand, values
 from streamer.groups.names import word_set, words
 from streamer.groups.shapes import BRAND, OTHER, PHONE, SITE
 
 _SAMPLE = 2000
+_COPY = 0.9
 # Best first: a person's employer says more about their group than their name does.
 _NAME_HEADINGS = (
     word_set("company organisation organization org employer affiliation institution firma"),
@@ -22,9 +23,9 @@ _UNRELATED_NAMES = 20
 _NOT_A_NAME = word_set("id code number no size key file user hours wikidata")
 _PHONE_HEADINGS = word_set("phone phones telephone tel mobile fax telefon telefono")
 _SITE_HEADINGS = word_set("url urls website websites web domain homepage www email")
-_BRAND_HEADINGS = word_set("brand chain franchise enseigne marca marke")
+_BRAND_HEADINGS = word_set("brand brands chain franchise enseigne marca marke")
 # Beside any other word, as in "chain_size", a brand heading says something else.
-_BRAND_QUALIFIERS = word_set("code id name names primary wikidata")
+_BRAND_QUALIFIERS = word_set("name names primary")
 _TRADE_HEADINGS = word_set("""
     amenity branche categoria categorie categories category classification cuisine heading industry
     kategorie kind naics rubrique sector sic trade type types
@@ -65,7 +66,7 @@ def choose_roles(
     dominant = settings.dominant
     if dominant is None:
         dominant = [c for c in contacts if not (common and _is_boilerplate(c, common[0], sample))]
-        dominant += [column for column in brands if column in free]
+        dominant += [c for c in brands if c in free and _marks_chains(c, common, sample)]
     multi = trades if settings.multi is None else settings.multi
     return Roles(common, {column: sorts[column] for column in dominant}, multi, places)
 
@@ -105,6 +106,16 @@ def _is_boilerplate(column: str, name: str, sample: Sequence[Fields]) -> bool:
     return (
         len({text[:4] for fields in holders for text in values(fields, name)}) >= _UNRELATED_NAMES
     )
+
+
+def _marks_chains(column: str, common: Sequence[str], sample: Sequence[Fields]) -> bool:
+    """Whether some listings bear their brand. If nearly all do, it is a copy of the name."""
+    bearers = sum(
+        any(borne_brand(name, brand) for name in values(f, c) for brand in values(f, column))
+        for f in sample
+        for c in common[:1]
+    )
+    return 0 < bearers < _COPY * len(sample)
 
 
 def _name(

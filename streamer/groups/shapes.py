@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 # A link's first character says what it is made from.
-NAME, SITE, PHONE, PAGE, BRAND, OTHER = "nspwbo"
+NAME, SITE, PHONE, PAGE, BRAND, FREQUENT, OTHER = "nspwbfo"
 # Parts a link's value from its brand, and a trait's column from its value.
 BREAK = "\x1f"
 _SPELLED = {
@@ -18,6 +18,7 @@ _SPELLED = {
     PHONE: "phone ending",
     PAGE: "page",
     BRAND: "brand",
+    FREQUENT: "frequent name",
     OTHER: "value",
 }
 

@@ -64,10 +64,12 @@ def lookalikes(columns: Sequence[Column]) -> list[Lookalike]:
         site = having("door", "area")
         if having("door"):
             kinds.append(Lookalike("one building", own, site, 1))
-            kinds.append(Lookalike("branches of one chain", site, but(site), 0.5))
+            door = having("door")
+            near = 0.1 if having("area") else 0.5
+            kinds.append(Lookalike("branches of one chain", door, but(door), near))
             # As one kind with the far ones, the near branches would be learned as the matches.
-            if (door := having("door")) != site:
-                kinds.append(Lookalike("branches in one town", door, but(door), 0.1))
+            if having("area"):
+                kinds.append(Lookalike("branches in different towns", site, but(site), 0.5))
         if having("phone"):
             desk = having("company", "own")
             kinds.append(Lookalike("one front desk", desk, but(desk), 0.03, capped=True))

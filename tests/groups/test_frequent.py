@@ -3,7 +3,7 @@
 import pytest
 
 from streamer.groups import method
-from tests.support.groups import CONFIG, branches, grouped, learned, listing
+from tests.support.groups import CONFIG, branches, from_scratch, grouped, learned, listing
 
 BUSINESSES = CONFIG.changed({"fields": {"name": {"type": "company"}}})
 CHAINS = ("Subway", "Greggs", "Burger King", "Nando's", "Costa")
@@ -27,7 +27,8 @@ def sizes(rows, config=BUSINESSES, **settings):
 @pytest.mark.parametrize("url", ["yelp.com/biz/{}", ""])
 def test_a_name_more_common_than_its_words_explain_is_a_chain(url):
     assert sizes(reviewed(url)) == [8] * 5
-    assert "5 frequent names" in method.describe(*learned(reviewed(url), BUSINESSES))[1]
+    told = method.describe(*learned(reviewed(url), BUSINESSES))[1]
+    assert "(burgerking, costa, greggs, nandos, subway)" in told
 
 
 def test_a_branch_with_a_longer_name_joins_and_a_namesake_in_another_trade_does_not():
@@ -45,6 +46,22 @@ def test_names_alone_do_not_count_if_few_recur_or_they_are_peoples_or_it_is_forb
     assert sizes(reviewed(chains=CHAINS[:4])) == []
     assert sizes(reviewed(), CONFIG) == []
     assert sizes(reviewed(), join_by_name=False) == []
+
+
+@pytest.mark.parametrize(
+    ("name", "category"),
+    [("Car Wash", "car_wash"), ("Barber Shop", "Barbers"), ("Self-employed", "")],
+)
+def test_a_trade_or_the_lack_of_an_employer_is_no_chain(name, category):
+    assert sizes(reviewed() | branches("x", 9, name, category=category)) == [8] * 5
+
+
+def test_the_chains_outlast_a_change_of_the_multi_value_columns():
+    rows = {id: row | {"city": id} for id, row in reviewed().items()}
+    settings, section = learned(rows, BUSINESSES)
+    edited = settings.model_copy(update={"multi": ["city", "category"]})
+    groups = from_scratch([{id: row} for id, row in rows.items()], edited, section)
+    assert sorted(len(group) for group in groups if len(group) > 1) == [8] * 5
 
 
 def test_what_is_learned_ignores_row_order():

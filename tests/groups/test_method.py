@@ -321,15 +321,24 @@ def branded(rows, brand):
     return {id: fields | {"brand": brand} for id, fields in rows.items()}
 
 
-def test_a_brand_column_links_listings_whatever_they_are_called():
-    shell = branded(branches("s", 6, "Shell") | branches("j", 1, "Joe's Garage"), "Shell")
-    assert grouped(shell) == {frozenset(shell)}
+def test_a_brand_column_links_the_listings_that_bear_the_brand():
+    shell = branded(branches("s", 3, "Shell") | branches("m", 1, "Shell Mill Lane"), "Shell")
+    garage = branded(branches("j", 1, "Joe's Garage"), "Shell")
+    assert grouped(shell | garage) == {frozenset(shell), frozenset(garage)}
+    assert len(grouped(shell | garage, common=["brand"], dominant=["brand"])) == 1
 
 
-@pytest.mark.parametrize("brand", ["Independent", "yes", "(not part of a chain)"])
-def test_a_placeholder_for_a_brand_links_nothing(brand):
-    rows = {name: listing(name) for name in ("Ash", "Birch", "Cedar", "Dune", "Elm", "Fir")}
-    assert len(grouped(branded(rows, brand))) == 6
+@pytest.mark.parametrize("brand", ["Independent", "t", "Franchised", "Not available", "Ford"])
+def test_a_remark_or_a_make_in_a_brand_column_links_nothing(brand):
+    rows = branches("s", 3, "Smith Ford", "smiths.com") | branches("p", 3, "Patel Ford", "pf.com")
+    rows |= branches("i", 2, "Independent Motors") | branches("g", 2, "Golden Dragon")
+    found = grouped(branded(rows, brand), dominant=["url", "brand"])
+    assert sorted(map(len, found)) == [1, 1, 1, 1, 3, 3]
+
+
+def test_a_brand_column_that_copies_every_name_is_not_used():
+    rows = {id: row | {"brand": row["name"]} for id, row in PAPER.items()}
+    assert grouped(rows) == PAPER_GROUPS
 
 
 def test_namesakes_with_subdomains_on_unknown_hosts_stay_apart():
