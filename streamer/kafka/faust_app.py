@@ -12,7 +12,9 @@ from contextlib import closing, suppress
 from typing import Any
 
 import faust
+from faust.transport.consumer import ConsumerThread
 from mode import CrashingSupervisor
+from mode.threads import ServiceThread, WorkerThread
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 
 from streamer.domain.errors import StreamerError
@@ -20,6 +22,19 @@ from streamer.kafka.clients import Clients
 from streamer.kafka.control import open_root, sync_pause
 from streamer.kafka.gauges import GAUGE_SECONDS, Gauges
 from streamer.kafka.stage_loop import StageLoop
+
+_THREAD_STOP_SECONDS = 1.0
+
+
+class _AbandonableThread(WorkerThread):
+    """Faust misses a thread that is still starting when it stops, and waits for ever on others."""
+
+    def __init__(self, service: ServiceThread) -> None:
+        super().__init__(service)
+        self.daemon = True
+
+    def stop(self) -> None:
+        self.join(_THREAD_STOP_SECONDS)
 
 
 class _App(faust.App):
@@ -30,6 +45,7 @@ class _App(faust.App):
 
 
 def faust_app(clients: Clients, stages: list[StageLoop], host: str, port: int) -> Any:
+    ConsumerThread.Worker = _AbandonableThread
     app = _connected_app(clients, host, port)
     _add_pages(app, stages)
     _add_tasks(app, clients)

@@ -54,7 +54,9 @@ def run_worker(
     stages = [stage(setup, stop) for stage in _ROLES[role]]
     # A full collection would otherwise stop the stream to walk every imported module.
     gc.freeze()
-    asyncio.run(_serve(clients, stages, stop, host, _free_port(host, port), listening))
+    serving = _serve(clients, stages, stop, host, _free_port(host, port), listening)
+    # `asyncio.run` would wait for every task to end, and some of Faust's ignore cancellation.
+    asyncio.new_event_loop().run_until_complete(serving)
 
 
 def _free_port(host: str, port: int | None) -> int:
@@ -137,8 +139,7 @@ async def _serve(
         if service.thread.is_alive():
             await asyncio.to_thread(service.thread.join, _STOP_SECONDS)
     running.cancel()
-    with suppress(Exception):
-        await asyncio.wait_for(app.stop(), _FAUST_STOP_SECONDS)
+    await asyncio.wait([loop.create_task(app.stop())], timeout=_FAUST_STOP_SECONDS)
     for error in failures:
         if isinstance(error, StreamerError):
             raise error

@@ -154,6 +154,52 @@ def test_a_worker_whose_faust_app_fails_still_works_and_pauses(small):
     assert worker.stop() == 0
 
 
+# Each puts Faust in a state that a stop can meet by chance, and then sends SIGTERM.
+AWKWARD_MOMENTS = {
+    "its thread starts too late to be stopped": """
+run, stop, stopped = WorkerThread.run, faust.App.stop, threading.Event()
+WorkerThread.run = lambda thread: (terminate(), stopped.wait(), run(thread))
+async def stop_then_linger(app):
+    await stop(app)
+    stopped.set()
+    await asyncio.sleep(0.5)
+faust.App.stop = stop_then_linger
+""",
+    "its thread never ends": """
+run = WorkerThread.run
+WorkerThread.run = lambda thread: (run(thread), threading.Event().wait())
+async def started(_):
+    terminate()
+faust.App.on_started = started
+""",
+    "a task ignores cancellation": """
+async def started(_):
+    terminate()
+    while True:
+        with contextlib.suppress(asyncio.CancelledError):
+            await asyncio.sleep(1)
+faust.App.on_started = started
+""",
+}
+AT_A_MOMENT = """
+import asyncio, contextlib, os, signal, sys, threading, faust
+from mode.threads import WorkerThread
+from streamer.cli.main import main
+terminate = lambda: os.kill(os.getpid(), signal.SIGTERM)
+{}
+sys.exit(main())
+"""
+
+
+@pytest.mark.parametrize("moment", AWKWARD_MOMENTS)
+def test_faust_cannot_keep_a_stopped_worker_alive(small, moment):
+    script = AT_A_MOMENT.format(AWKWARD_MOMENTS[moment])
+    worker = small.start(ready=False, command=[sys.executable, "-c", script])
+    assert worker.process.wait(60) == 0
+    lines = worker.log.read_text().splitlines()
+    assert [json.loads(line)["message"] for line in lines][-1] == "stopped"
+
+
 def test_an_older_version_loses_and_a_key_on_two_partitions_is_reported(small):
     worker = small.start()
     small.send([("1", {"op": "upsert", "id": "1", "version": 5, "fields": MARA})], partition=0)
