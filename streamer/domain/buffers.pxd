@@ -4,6 +4,18 @@ from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBu
 from cpython.mem cimport PyMem_Calloc, PyMem_Realloc
 
 
+cdef extern from *:
+    """
+    #if defined(__GNUC__)
+    #define streamer_prefetch(at) __builtin_prefetch(at)
+    #else
+    #define streamer_prefetch(at) ((void)(at))
+    #endif
+    """
+    # A hint, which is safe with any address.
+    void prefetch "streamer_prefetch"(const void* at) noexcept
+
+
 cdef inline void* items(object array, Py_ssize_t size, Py_ssize_t count) except NULL:
     """An array's memory, checked to hold `count` items of `size` bytes. Keep the array alive."""
     cdef Py_buffer view

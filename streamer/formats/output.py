@@ -36,6 +36,10 @@ class Layout:
             held.insert(held.index(Role.ID) + 1, Role.SOURCE)
         names: Headers = {Role.ID: config.records.id, Role.SOURCE: config.records.source} | given
         self._headers = {one: names.get(one) or str(one) for one in held}
+        # The roles' cells are filled in after the fields'.
+        self._names = [one if isinstance(one, str) else "" for one in held]
+        self._id = held.index(Role.ID)
+        self._source = held.index(Role.SOURCE) if Role.SOURCE in held else None
 
     def columns(self, results: Sequence[str] = ()) -> list[str]:
         """The headers, then `results`. A column that would clash gets `input_` in front."""
@@ -51,7 +55,8 @@ class Layout:
 
     def cells(self, record: Record) -> list[Cell]:
         (source, id), fields = record
-        return [
-            fields.get(one) if isinstance(one, str) else Id(id if one is Role.ID else source)
-            for one in self._headers
-        ]
+        cells: list[Cell] = list(map(fields.get, self._names))
+        cells[self._id] = Id(id)
+        if self._source is not None:
+            cells[self._source] = Id(source)
+        return cells

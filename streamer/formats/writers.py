@@ -16,6 +16,7 @@ from streamer.formats.extras import require
 from streamer.formats.formulas import neutralised
 from streamer.formats.messages import to_json
 from streamer.formats.output_paths import STANDARD_OUTPUT, is_gzip, output_format
+from streamer.formats.plain_lines import plain_line
 
 Cell: TypeAlias = str | list[str] | int | float | None
 
@@ -93,6 +94,9 @@ def _write_delimited(file: IO[bytes], table: Sheet, separator: str, raw_formulas
     with _as_text(file) as text:
         writer = csv.writer(text, delimiter=separator)
         for row in chain([table.columns], table.rows):
+            if line := plain_line(row, separator):
+                text.write(line)
+                continue
             cells = [flat(cell) if type(cell) is list else cell for cell in row]
             if not raw_formulas:
                 # Most cells start with a letter or a digit, and are spared the call.

@@ -10,6 +10,8 @@ from streamer.domain.records import Change, RecordId
 from streamer.formats.files import InputFiles
 
 _PAGE = 2000
+# Makes a named tuple without running Python.
+_new = tuple.__new__
 
 
 class Staged:
@@ -24,7 +26,7 @@ class Staged:
         try:
             self._file = tempfile.TemporaryFile(prefix="streamer-")  # noqa: SIM115
             while page := list(islice(remaining, _PAGE)):
-                data = marshal.dumps([(*c.record, c.fields, c.version) for c in page])
+                data = marshal.dumps([(tuple(c.record), c.fields, c.version) for c in page])
                 self._pages.append((self._file.tell(), self._file.write(data)))
                 self.order.update((change.record, None) for change in page)
                 self.count += len(page)
@@ -38,8 +40,8 @@ class Staged:
     def __iter__(self) -> Iterator[Change]:
         for start, size in self._pages:
             self._file.seek(start)
-            for source, id, fields, version in marshal.loads(self._file.read(size)):
-                yield Change(RecordId(source, id), fields, version)
+            for id, fields, version in marshal.loads(self._file.read(size)):
+                yield Change(_new(RecordId, id), fields, version)
 
     def close(self) -> None:
         self._file.close()

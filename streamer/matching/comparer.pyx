@@ -10,7 +10,7 @@ from streamer.matching.distances cimport (
     Text, after, before, equal, is_digit, precedes, shorter, within_edits, within_indels,
 )
 from streamer.matching.fields.comparisons cimport Compare
-from streamer.matching.prepared cimport Cell
+from streamer.matching.prepared cimport Cell, foresee
 from streamer.matching.signatures cimport Signature, Signer, shared, within
 
 import numpy as np
@@ -57,6 +57,8 @@ cdef class Comparer:
         cdef int64_t* others = <int64_t*>items(right, 8, pairs)
         cdef Found* rows = <Found*>items(found, sizeof(Found), pairs * self.count)
         for i in range(pairs):
+            foresee(prepared, ones + i, pairs - i)
+            foresee(prepared, others + i, pairs - i)
             self.grade(
                 self.preparer.checked(prepared[ones[i]]),
                 self.preparer.checked(prepared[others[i]]),

@@ -1,6 +1,9 @@
-from libc.stdint cimport int16_t, uint64_t
+from cpython.list cimport PyList_GET_ITEM
+from cpython.ref cimport PyObject
+from libc.stdint cimport int16_t, int64_t, uint64_t
 from libc.string cimport memcmp
 
+from streamer.domain.buffers cimport prefetch
 from streamer.domain.hashes cimport HashTable
 from streamer.matching.distances cimport Text
 from streamer.matching.signatures cimport Signature, Signer, Spelling
@@ -32,6 +35,23 @@ cdef class Prepared:
     cdef int columns
     # One for each worded column, and one of them all. They are made when first needed.
     cdef Signature* signatures
+
+
+cdef inline void foresee(list records, int64_t* places, Py_ssize_t remaining) noexcept:
+    """Start to fetch the records that come next: a later one's object, and a nearer one's cells.
+
+    Pairs come in no order, so comparing would otherwise spend much of its time waiting for memory.
+    """
+    cdef PyObject* record
+    cdef Py_ssize_t line
+    if remaining <= 4 or not (0 <= places[2] < len(records) and 0 <= places[4] < len(records)):
+        return
+    prefetch(PyList_GET_ITEM(records, places[4]))
+    record = PyList_GET_ITEM(records, places[2])
+    if places[2] != places[1] and type(<object>record) is Prepared:
+        # The characters follow the cells.
+        for line in range(((<Prepared>record).columns - SOURCE) * (<int>sizeof(Cell) + 32) // 64):
+            prefetch(<char*>((<Prepared>record).cells + SOURCE) + 64 * line)
 
 
 cdef class Preparer:

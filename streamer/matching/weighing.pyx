@@ -1,12 +1,13 @@
 """Adds up a pair's evidence from the tables that `evidence.py` makes of a model."""
 
 cimport cython
+from cpython.mem cimport PyMem_Free
 from libc.stdint cimport int32_t, int64_t
 from libc.stdlib cimport abs
 
-from streamer.domain.buffers cimport items
+from streamer.domain.buffers cimport items, zeros
 from streamer.matching.comparer cimport Comparer, Found
-from streamer.matching.prepared cimport KEY, SOURCE, Prepared, same_text
+from streamer.matching.prepared cimport KEY, SOURCE, Prepared, foresee, same_text
 
 import math
 
@@ -24,6 +25,7 @@ cdef enum:
     SURE = 7
     VOUCHES = 8 * UNIT
     MOST_ALTERNATIVES = 8
+    UNBOUNDED = 1 << 30
 
 assert BIT == UNIT
 cdef int32_t WEIGHT[HIGHEST - LOWEST + 1]
@@ -52,66 +54,76 @@ cdef struct Weighed:
     int32_t against[MOST_ALTERNATIVES]
 
 
+# All that one level of one column adds. The lists have a fixed length and the flags are masks, so
+# that summing them takes no branch: which level comes next cannot be predicted.
+cdef struct Step:
+    int32_t base, slope, typical
+    # Near agreement never counts for more than exact agreement on the same value would.
+    int32_t most
+    int32_t rarity_counts, home, personal
+    int32_t own[MOST_ALTERNATIVES]
+    int32_t keeps[MOST_ALTERNATIVES]
+
+
+cdef inline int32_t _evidence(Step* step, Found found) noexcept:
+    cdef int32_t surprise = found.rarity - step.typical
+    cdef int32_t evidence = step.base + (step.slope * surprise >> 4) + found.nudge
+    return min(evidence, max(step.most + surprise, 0))
+
+
 @cython.final
 cdef class Weigher:
-    cdef object tables
     cdef int columns, width, kinds
     cdef int32_t moved
-    cdef int32_t *priors
-    cdef int32_t *base
-    cdef int32_t *slope
-    cdef int32_t *own
-    cdef int32_t *keeps
-    cdef int32_t *typical
-    cdef int32_t *last
-    cdef int32_t *home
-    cdef int32_t *personal
+    cdef int32_t priors[MOST_ALTERNATIVES]
+    cdef Step* steps
 
     def __init__(self, tables):
-        self.tables, self.moved = tables, tables.moved
+        cdef Step* step
+        self.moved = tables.moved
         self.columns, self.width, self.kinds = tables.own.shape
         assert self.kinds < MOST_ALTERNATIVES
-        self.priors = <int32_t*>items(tables.priors, 4, 1 + self.kinds)
-        self.base = <int32_t*>items(tables.base, 4, self.columns * self.width)
-        self.slope = <int32_t*>items(tables.slope, 4, self.columns * self.width)
-        self.own = <int32_t*>items(tables.own, 4, self.columns * self.width * self.kinds)
-        self.keeps = <int32_t*>items(tables.keeps, 4, self.columns * self.kinds)
-        self.typical = <int32_t*>items(tables.typical, 4, self.columns)
-        self.last = <int32_t*>items(tables.last, 4, self.columns)
-        self.home = <int32_t*>items(tables.home, 4, self.columns)
-        self.personal = <int32_t*>items(tables.personal, 4, self.columns)
+        for kind, prior in enumerate(tables.priors.tolist()):
+            self.priors[kind] = prior
+        self.steps = <Step*>zeros(self.columns * self.width, sizeof(Step))
+        for index, level in np.ndindex(self.columns, self.width):
+            step = &self.steps[index * self.width + level]
+            step.base, step.slope = tables.base[index, level], tables.slope[index, level]
+            step.typical, step.rarity_counts = tables.typical[index], -(step.slope > 0)
+            is_near = step.slope > 0 and level <= tables.last[index]
+            step.most = tables.base[index, 1] if is_near else UNBOUNDED
+            step.home, step.personal = -tables.home[index], -tables.personal[index]
+            for kind in range(self.kinds):
+                step.own[1 + kind] = tables.own[index, level, kind]
+                step.keeps[1 + kind] = -tables.keeps[index, kind]
 
-    cdef inline int32_t _evidence(self, int index, Found found) noexcept:
-        cdef int cell = index * self.width + found.level
-        cdef int32_t slope = self.slope[cell], surprise = found.rarity - self.typical[index]
-        cdef int32_t evidence = self.base[cell] + (slope * surprise >> 4) + found.nudge
-        if slope > 0 and found.level <= self.last[index]:
-            # Near agreement never counts for more than exact agreement on the same value would.
-            return min(evidence, max(self.base[index * self.width + 1] + surprise, 0))
-        return evidence
+    def __dealloc__(self):
+        PyMem_Free(self.steps)
+
+    cdef inline Step* _step(self, int index, Found found) noexcept:
+        return self.steps + index * self.width + found.level
 
     cdef void _weigh(self, Found* found, Weighed* weighed) noexcept:
-        cdef int index, kind, cell
-        cdef int32_t evidence, kept, moved = self.moved
+        cdef int index, kind
+        cdef int32_t evidence, kept, total = 0, vouched = 0, moved = self.moved
         cdef int32_t against[MOST_ALTERNATIVES]
-        cdef bint vouched = False
-        for kind in range(1 + self.kinds):
+        cdef Step* step
+        for kind in range(MOST_ALTERNATIVES):
             against[kind] = self.priors[kind]
         for index in range(self.columns):
-            evidence = self._evidence(index, found[index])
-            cell = index * self.width + found[index].level
-            kept = evidence if self.slope[cell] > 0 else found[index].nudge
-            against[0] += evidence
-            for kind in range(self.kinds):
-                against[1 + kind] += self.own[cell * self.kinds + kind]
-                against[1 + kind] += kept * self.keeps[index * self.kinds + kind]
-            moved -= evidence * self.home[index]
+            step = self._step(index, found[index])
+            evidence = _evidence(step, found[index])
+            kept = evidence & step.rarity_counts | found[index].nudge & ~step.rarity_counts
+            total += evidence
+            for kind in range(MOST_ALTERNATIVES):
+                against[kind] += step.own[kind] + (kept & step.keeps[kind])
+            moved -= evidence & step.home
             # Only something of the person's own, such as a birth date, shows that it is still them.
-            if self.personal[index] and evidence > VOUCHES:
-                vouched = True
+            vouched |= step.personal & (evidence > VOUCHES)
         weighed.relief = max(moved, 0) + _either(moved) if vouched else 0
-        for kind in range(1 + self.kinds):
+        for kind in range(MOST_ALTERNATIVES):
             weighed.against[kind] = against[kind] + weighed.relief
+        weighed.against[0] += total
 
     cdef inline int32_t _odds(self, Weighed* weighed) noexcept:
         cdef int32_t unrelated = weighed.against[0], odds = unrelated
@@ -124,7 +136,7 @@ cdef class Weigher:
     def evidence(self, found):
         """Each column's evidence in one pair, for a match rather than two unrelated records."""
         cdef Found* row = <Found*>items(found, sizeof(Found), self.columns)
-        return [self._evidence(index, row[index]) for index in range(self.columns)]
+        return [_evidence(self._step(index, row[index]), row[index]) for index in range(self.columns)]
 
     def weigh(self, found):
         """For compared pairs: the odds against all alternatives, the relief, and against each."""
@@ -154,6 +166,8 @@ cdef class Weigher:
         cdef int64_t* out = <int64_t*>items(weights, 8, pairs)
         cdef Found* found = <Found*>items(row, sizeof(Found), self.columns)
         for pair in range(pairs):
+            foresee(prepared, ones + pair, pairs - pair)
+            foresee(prepared, others + pair, pairs - pair)
             a = comparer.preparer.checked(prepared[ones[pair]])
             b = comparer.preparer.checked(prepared[others[pair]])
             if a.cells[SOURCE].text.length and same_text(a.cells + SOURCE, b.cells + SOURCE):

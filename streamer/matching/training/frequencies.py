@@ -1,11 +1,16 @@
 """How common words and values are, and which values only stand in for a missing one."""
 
+import itertools
 import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
+import numpy as np
+
 from streamer.matching.columns import Column
+from streamer.matching.fields.base import Ints
 from streamer.matching.signatures import RARE_WORD
+from streamer.matching.training.candidates import distinct
 
 _MOST_WORDS = 20_000
 _MOST_VALUES = 5000
@@ -31,18 +36,16 @@ def word_weights(columns: Iterable[Sequence[str]], records: int) -> dict[str, in
 
 
 def rarities(
-    column: Column, values: Sequence[str], entities: Sequence[int]
+    column: Column, values: Sequence[str], entities: Ints
 ) -> tuple[dict[str, float], float | None]:
     """The rarity of each common value, and of any other. An entity counts once for a value.
 
     What matters is the chance that a *second* entity holds the value, so one holder is left out.
     For values seen once, that is Good and Turing's estimate, from how many were seen twice.
     """
-    held = {(entity, value) for entity, value in zip(entities, values, strict=True) if value}
-    if not held:
+    counts, total = _holders(values, entities)
+    if not counts:
         return {}, None
-    counts = Counter(value for _, value in held)
-    total = len({entity for entity, _ in held})
     seen = Counter(counts.values())
     usual = column.type.levels[0].u
 
@@ -59,17 +62,27 @@ def rarities(
     return {v: _bits(part) for v, part in shares.items() if part > rare}, _bits(rare)
 
 
+def _holders(values: Sequence[str], entities: Ints) -> tuple[dict[str, int], int]:
+    """How many entities hold each value, and how many hold any. A blank is no value."""
+    numbers = dict(zip(dict.fromkeys(["", *values]), itertools.count()))
+    codes = np.fromiter(map(numbers.__getitem__, values), np.int64, len(values))
+    holders, held = np.divmod(distinct((entities * len(numbers) + codes)[codes > 0]), len(numbers))
+    counts = dict(zip(numbers, np.bincount(held, minlength=len(numbers)).tolist(), strict=True))
+    del counts[""]
+    return counts, len(distinct(holders))
+
+
 def _bits(share: float) -> float:
     return round(-math.log2(share), 2)
 
 
-def placeholders(column: Column, values: Sequence[str], entities: Sequence[int]) -> list[str]:
+def placeholders(column: Column, values: Sequence[str], entities: Ints) -> list[str]:
     """Values that many entities share in a column whose values are otherwise their own."""
     if column.type.name not in _UNIQUE_TYPES:
         return []
-    counts = Counter(value for _, value in set(zip(entities, values, strict=True)) if value)
+    counts, _ = _holders(values, entities)
     ranked = sorted(counts.values(), reverse=True)
     if len(ranked) < _IMAGINED:
         return []
-    limit = max(8 * ranked[9], 0.02 * counts.total())
+    limit = max(8 * ranked[9], 0.02 * sum(ranked))
     return sorted(value for value, count in counts.items() if count >= limit)

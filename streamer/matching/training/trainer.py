@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -79,7 +80,7 @@ class Trainer:
                 self._profiles.append(profile)
 
     def texts(self, index: int) -> list[str]:
-        return [profile[2 + index] for profile in self._profiles]
+        return list(map(itemgetter(2 + index), self._profiles))
 
     def train(self) -> None:
         """Learn in two passes. The first finds entities, by which the second counts values."""
@@ -143,7 +144,7 @@ class Trainer:
         learned: dict[str, ColumnModel] = {}
         for index, column in enumerate(self.columns):
             values = [text.replace(" ", "") for text in self.texts(index)]
-            common, rarity = frequencies.rarities(column, values, entities.tolist())
+            common, rarity = frequencies.rarities(column, values, entities)
             learned[column.name] = replace(column.learned(self.model), common=common, rarity=rarity)
         self.model = replace(self.model, columns=learned)
         comparer = Comparer(self.columns, self.model)
@@ -152,7 +153,7 @@ class Trainer:
     def _blank_placeholders(self, entities: Ints) -> None:
         learned = dict(self.model.columns)
         for index, column in enumerate(self.columns):
-            if found := frequencies.placeholders(column, self.texts(index), entities.tolist()):
+            if found := frequencies.placeholders(column, self.texts(index), entities):
                 learned[column.name] = replace(learned[column.name], placeholders=found)
                 at = 2 + index
                 self._profiles = [

@@ -1,0 +1,3 @@
+from collections.abc import Iterable
+
+def plain_line(row: Iterable[object], separator: str) -> str | None: ...
