@@ -10,6 +10,8 @@ from streamer.domain.records import Change, RecordId
 from streamer.formats.files import InputFiles
 
 _PAGE = 2000
+# Pages that end within this much of the file also stay in memory, at about six times the size.
+_KEPT_BYTES = 12_000_000
 # Makes a named tuple without running Python.
 _new = tuple.__new__
 
@@ -17,17 +19,23 @@ _new = tuple.__new__
 class Staged:
     """Changes in a temporary file, which is quicker to reread than the input and cannot change."""
 
-    def __init__(self, changes: Iterable[Change]) -> None:
+    def __init__(self, changes: Iterable[Change], kept_bytes: int = _KEPT_BYTES) -> None:
         self.count = 0
         # Each record, in order of first sight.
         self.order: dict[RecordId, None] = {}
+        self._kept: list[Change] = []
+        # Where each of the other pages starts, and its size.
         self._pages: list[tuple[int, int]] = []
         remaining = iter(changes)
         try:
             self._file = tempfile.TemporaryFile(prefix="streamer-")  # noqa: SIM115
             while page := list(islice(remaining, _PAGE)):
                 data = marshal.dumps([(tuple(c.record), c.fields, c.version) for c in page])
-                self._pages.append((self._file.tell(), self._file.write(data)))
+                start, size = self._file.tell(), self._file.write(data)
+                if start + size <= kept_bytes:
+                    self._kept += page
+                else:
+                    self._pages.append((start, size))
                 self.order.update((change.record, None) for change in page)
                 self.count += len(page)
             self._file.flush()
@@ -38,6 +46,7 @@ class Staged:
             ) from None
 
     def __iter__(self) -> Iterator[Change]:
+        yield from self._kept
         for start, size in self._pages:
             self._file.seek(start)
             for id, fields, version in marshal.loads(self._file.read(size)):

@@ -9,6 +9,7 @@ from streamer.matching.comparer import Comparer
 from streamer.matching.fields.base import Ints
 from streamer.matching.keys import fragments
 from streamer.matching.prepared import Prepared
+from streamer.matching.training.votes import summed
 
 _MOST_PAIRS = 120_000
 _PAIRS_PER_RECORD = 60
@@ -16,8 +17,6 @@ _PAIRS_PER_RECORD = 60
 _MOST_CELLS = 1_500_000
 _TRIED_PER_KEPT = 16
 _BEST_OF_EACH = 2
-# More than any one vote, which is at most 16 for each bit of the number of records.
-_VOTES = 1024
 
 Part = tuple[str, str]
 
@@ -34,7 +33,9 @@ def encoded(left: Ints, right: Ints, count: int) -> Ints:
 
 
 def decoded(codes: Ints, count: int) -> Pairs:
-    return Pairs(*np.divmod(codes, count))
+    # Several times quicker than `divmod`.
+    left = codes // count
+    return Pairs(left, codes - left * count)
 
 
 def distinct(codes: Ints) -> Ints:
@@ -62,9 +63,9 @@ def likely_pairs(tables: dict[Part, Ints], sources: Ints, columns: int) -> Ints:
         by = sorters[number % min(len(sorters), 7)]
         found.append(_neighbours(table, by[:, 0], sources, kept * _TRIED_PER_KEPT // len(voters)))
     codes, votes = (np.concatenate(each) for each in zip(*found, strict=True))
-    codes, totals = _summed(codes, votes)
+    codes, totals = summed(codes, votes, count)
     if len(codes) <= kept:
-        return codes
+        return np.sort(codes)
     # Sorting numbers is many times quicker than sorting their places.
     codes = np.sort((totals.max() - totals) * count**2 + codes) % count**2
     keep = np.arange(len(codes)) < kept
@@ -76,13 +77,6 @@ def likely_pairs(tables: dict[Part, Ints], sources: Ints, columns: int) -> Ints:
         np.minimum.at(best, right[rest], rest)
         keep[best[best < len(codes)]] = True
     return np.sort(codes[keep])
-
-
-def _summed(codes: Ints, votes: Ints) -> tuple[Ints, Ints]:
-    """Each code once, in order, with the sum of its votes."""
-    codes, votes = np.divmod(np.sort(codes * _VOTES + votes), _VOTES)
-    starts = np.flatnonzero(np.diff(codes, prepend=-1))
-    return codes[starts], np.add.reduceat(votes, starts)
 
 
 def _neighbours(table: Ints, by: Ints, sources: Ints, budget: int) -> tuple[Ints, Ints]:

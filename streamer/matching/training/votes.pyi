@@ -1,0 +1,3 @@
+from streamer.matching.fields.base import Ints
+
+def summed(codes: Ints, votes: Ints, count: int) -> tuple[Ints, Ints]: ...
