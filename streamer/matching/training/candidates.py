@@ -34,7 +34,7 @@ def encoded(left: Ints, right: Ints, count: int) -> Ints:
 
 def decoded(codes: Ints, count: int) -> Pairs:
     # Several times quicker than `divmod`.
-    left = codes // count
+    left = (codes // count).astype(np.intp, copy=False)
     return Pairs(left, codes - left * count)
 
 
