@@ -2,7 +2,7 @@
 
 import logging
 import time
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -24,6 +24,7 @@ from streamer.kafka.topics import Topics
 from streamer.stores.secrets import secret
 
 TIMEOUT_SECONDS = 10
+_MOST_QUEUED = 10_000
 _REFUSALS = (
     KafkaError._AUTHENTICATION,
     KafkaError.CLUSTER_AUTHORIZATION_FAILED,
@@ -131,6 +132,25 @@ class Clients:
             # Closing runs pending callbacks, which can fail. It commits nothing, so none matters.
             with suppress(Exception):
                 consumer.close()
+
+    @contextmanager
+    def subscribed(
+        self,
+        topics: list[str],
+        on_assign: Callable[[Any, list[Any]], None],
+        settings: Mapping[str, Any] | None = None,
+    ) -> Iterator[Any]:
+        """A member of a consumer group."""
+        with self.consuming(settings) as consumer:
+            consumer.subscribe(topics, on_assign=on_assign)
+            try:
+                yield consumer
+            finally:
+                # `close` would serve a waiting assignment while it ends the group. That can block
+                # for ever with the GIL held (librdkafka 4884), so it is served here first.
+                with suppress(Exception):
+                    consumer.unsubscribe()
+                    consumer.consume(_MOST_QUEUED, 0)
 
     def describe(self, topics: Iterable[str]) -> dict[str, TopicInfo]:
         """Those of `topics` that exist."""

@@ -84,8 +84,8 @@ class MatchLoop(StageLoop):
                 "matching", extra=facts(partitions=len(partitions), model=engine.setup.version)
             )
 
-        with self.clients.consuming(_GROUP_SETTINGS) as consumer:
-            consumer.subscribe(list(streams.topics) or streams.wanted, on_assign=assign)
+        topics = list(streams.topics) or streams.wanted
+        with self.clients.subscribed(topics, assign, _GROUP_SETTINGS) as consumer:
             self.report(None)
             chores = time.monotonic()
             while live_space(root) == space and not is_paused(root):

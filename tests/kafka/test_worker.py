@@ -3,11 +3,13 @@ import json
 import socket
 import subprocess
 import sys
+import time
+from contextlib import suppress
 
 import msgpack
 import pytest
 import redis
-from confluent_kafka import Consumer, TopicPartition
+from confluent_kafka import Consumer, KafkaException, TopicPartition
 from confluent_kafka.admin import AdminClient
 
 from streamer.formats.config_file import read_setup
@@ -198,6 +200,32 @@ def test_faust_cannot_keep_a_stopped_worker_alive(small, moment):
     assert worker.process.wait(60) == 0
     lines = worker.log.read_text().splitlines()
     assert [json.loads(line)["message"] for line in lines][-1] == "stopped"
+
+
+def test_an_assignment_that_was_never_polled_is_served_before_the_consumer_closes(
+    small, monkeypatch
+):
+    steps = []
+
+    class Watched(Consumer):
+        def close(self):
+            steps.append("close")
+            super().close()
+
+    clients = small.clients()
+    ensure_topics(clients)
+    monkeypatch.setattr("streamer.kafka.clients.Consumer", Watched)
+    with clients.subscribed([small.topic("records")], lambda *_: steps.append("assign")):
+        eventually(lambda: has_assignment(clients))
+        # The broker has it, and the client gives no sign of when its answer has come.
+        time.sleep(2)
+    assert steps == ["assign", "close"]
+
+
+def has_assignment(clients):
+    (group,) = clients.admin.describe_consumer_groups([clients.topics.group]).values()
+    with suppress(KafkaException):
+        return any(member.assignment.topic_partitions for member in group.result().members)
 
 
 def test_an_older_version_loses_and_a_key_on_two_partitions_is_reported(small):
