@@ -6,17 +6,18 @@ It is not paused either, which would start its stages over and empty their cache
 """
 
 import time
+from contextlib import suppress
 from functools import cached_property
 
 import orjson
 import tomlkit
-from confluent_kafka import OFFSET_BEGINNING, Consumer, Producer, TopicPartition
+from confluent_kafka import OFFSET_BEGINNING, Consumer, KafkaException, Producer, TopicPartition
 
 from benchmarks.speed.people import message
 from benchmarks.speed.processes import cpu_seconds
 from benchmarks.speed.report import note
 from streamer.local.synthetic.sample import Sample
-from tests.support.service import Service
+from tests.support.service import Service, eventually
 
 _STALLED_SECONDS = 600
 _WARM_UP = Sample(300, seed=2, changes=0, deletes=0)
@@ -104,13 +105,18 @@ class DataSet:
     def ends(self, kind):
         """Where each partition of a topic now ends."""
         topic, client = self.topic(kind), self._asker
-        partitions = client.list_topics(topic, 30).topics[topic].partitions
-        return [
-            TopicPartition(
-                topic, at, client.get_watermark_offsets(TopicPartition(topic, at), 30)[1]
-            )
-            for at in partitions
-        ]
+        numbers = client.list_topics(topic, 30).topics[topic].partitions
+        partitions = [TopicPartition(topic, number) for number in numbers]
+
+        def ask():
+            # A new topic's partitions have no leader for a moment.
+            with suppress(KafkaException):
+                return [
+                    TopicPartition(topic, one.partition, client.get_watermark_offsets(one, 30)[1])
+                    for one in partitions
+                ]
+
+        return partitions and eventually(ask)
 
     def subscriber(self, starts, **settings):
         own = {
