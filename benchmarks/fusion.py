@@ -17,14 +17,14 @@ from fusion_sources import KINDS, generate
 from streamer.domain.config import Config
 from streamer.domain.config.fusion import FusionConfig
 from streamer.domain.records import Record, RecordId
-from streamer.fusion.accu_copy import learn_trust
-from streamer.fusion.fuser import Fuser
-from streamer.fusion.uniqueness import baselines, synthetic
-from streamer.fusion.uniqueness.cluster import climb, initial_clusters
-from streamer.fusion.uniqueness.db_index import DbIndex
-from streamer.fusion.uniqueness.distance import Distances
-from streamer.fusion.uniqueness.linkage import Constraints
 from streamer.matching.model import Model
+from streamer.methods.fusion.accu_copy import learn_trust
+from streamer.methods.fusion.fuser import Fuser
+from streamer.methods.uniqueness import baselines, synthetic
+from streamer.methods.uniqueness.cluster import climb, initial_clusters
+from streamer.methods.uniqueness.db_index import DbIndex
+from streamer.methods.uniqueness.distance import Distances
+from streamer.methods.uniqueness.linkage import Constraints
 
 FLIGHTS = Path(__file__).resolve().parents[2] / "shared" / "data" / "flights"
 RUNS = 10

@@ -18,16 +18,16 @@ from itertools import islice
 from streamer.domain.config import Config
 from streamer.domain.config.groups import GroupsConfig
 from streamer.domain.records import Change, Record, RecordId
-from streamer.groups import baselines, method
-from streamer.groups.solve import group_all
-from streamer.local.synthetic.chains import Directory
 from streamer.matching.model import Model
+from streamer.methods.groups import baselines, method
+from streamer.methods.groups.solve import group_all
 from streamer.stages.engine import Engine
-from streamer.stages.group_reader import GroupReader
+from streamer.stages.group.reader import GroupReader
 from streamer.stages.reader import Reader
-from streamer.stages.setup import Setup
+from streamer.state.setup import Setup
 from streamer.stores.memory import MemoryStore
 from streamer.stores.open import open_space
+from streamer.synthetic.chains import Directory
 
 LEAST_RATE, MOST_MILLISECONDS = 3000, 50
 CONFIG = Config.parse({"matching": {"dedupe": False}})

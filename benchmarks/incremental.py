@@ -22,7 +22,7 @@ from streamer import Change, RecordId
 from streamer.clustering.algorithms import algorithm_for
 from streamer.clustering.cautious import solve_cautious
 from streamer.domain.config.clustering import ClusteringConfig
-from streamer.local.synthetic.sample import Sample
+from streamer.synthetic.sample import Sample
 
 CORA = Path(__file__).resolve().parents[2] / "shared" / "data" / "cora_1879"
 

@@ -13,7 +13,7 @@ from streamer.domain.weights import CERTAIN, EVEN
 from streamer.matching.training.learn import learn
 from streamer.stages.engine import Engine
 from streamer.stages.jobs import Batch
-from streamer.stages.setup import Setup
+from streamer.state.setup import Setup
 from streamer.stores.memory import MemoryStore
 
 

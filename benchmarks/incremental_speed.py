@@ -17,14 +17,14 @@ from pathlib import Path
 from streamer import Change
 from streamer.domain.config import Config
 from streamer.domain.records import Record
-from streamer.local.synthetic import people
-from streamer.local.synthetic.sample import Sample
-from streamer.local.synthetic.slips import spoil
 from streamer.matching.training.learn import learn
 from streamer.stages.engine import Engine
 from streamer.stages.reader import Reader
-from streamer.stages.setup import Setup
+from streamer.state.setup import Setup
 from streamer.stores.open import open_store
+from streamer.synthetic import people
+from streamer.synthetic.sample import Sample
+from streamer.synthetic.slips import spoil
 
 BATCH = 5000
 INCREMENT = 100

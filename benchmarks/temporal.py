@@ -17,18 +17,18 @@ from dataclasses import replace
 from pathlib import Path
 from string import ascii_lowercase
 
+from streamer.app.evaluate import read_labels
 from streamer.domain.accuracy import accuracy
 from streamer.domain.config import Config
 from streamer.domain.records import Record
 from streamer.formats.files import InputFiles
-from streamer.local.evaluate import read_labels
-from streamer.local.synthetic.sample import Sample
 from streamer.matching.training.learn import learn
+from streamer.methods.temporal import method
 from streamer.stages.engine import Engine
 from streamer.stages.reader import Reader
-from streamer.stages.setup import Setup
+from streamer.state.setup import Setup
 from streamer.stores.memory import MemoryStore
-from streamer.temporal import method
+from streamer.synthetic.sample import Sample
 
 VARIANTS = {
     "no time": None,

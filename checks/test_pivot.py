@@ -9,17 +9,17 @@ from contextlib import closing
 import numpy as np
 import pytest
 
+from streamer.app.stores import open_with
 from streamer.domain.records import RecordId
-from streamer.formats.edge_file import EdgeFile
-from streamer.local.pivot import load_graph
-from streamer.local.stores import open_with
+from streamer.pivot.formats.file import EdgeFile
 from streamer.pivot.parallel import Activation, draw_ranks, parallel_pivot
+from streamer.pivot.run import load_graph
 from streamer.pivot.sequential import sequential_pivot
 from streamer.pivot.solve import Method, solve
 from streamer.pivot.spool import Spool
 from streamer.pivot.stream import StreamEngine
-from streamer.stages import tables
-from streamer.stages.vertex import Vertex
+from streamer.state import tables
+from streamer.state.vertex import Vertex
 from tests.pivot.graphs import build, planted, write_edges
 from tests.support.commands import streamer
 from tests.support.servers import ROOT

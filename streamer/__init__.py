@@ -8,6 +8,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from streamer.app.resolver import Decided as Decided
+    from streamer.app.resolver import Resolver as Resolver
     from streamer.domain.decisions import Decision as Decision
     from streamer.domain.decisions import Ruling as Ruling
     from streamer.domain.errors import InputError as InputError
@@ -20,38 +22,36 @@ if TYPE_CHECKING:
     from streamer.domain.records import RecordId as RecordId
     from streamer.kafka.decisions import send_decision as send_decision
     from streamer.kafka.subscriber import subscribe as subscribe
-    from streamer.local.answers import ClusterExplanation as ClusterExplanation
-    from streamer.local.answers import Lookup as Lookup
-    from streamer.local.answers import Match as Match
-    from streamer.local.answers import PairExplanation as PairExplanation
-    from streamer.local.resolver import Decided as Decided
-    from streamer.local.resolver import Resolver as Resolver
-    from streamer.local.verify import Verification as Verification
     from streamer.matching.fields.base import FieldType as FieldType
     from streamer.matching.fields.base import Level as Level
+    from streamer.queries.answers import ClusterExplanation as ClusterExplanation
+    from streamer.queries.answers import Lookup as Lookup
+    from streamer.queries.answers import Match as Match
+    from streamer.queries.answers import PairExplanation as PairExplanation
+    from streamer.queries.verify import Verification as Verification
 
 __version__ = "0.1.0"
 
 _HOMES = {
     "Cause": "domain.events",
     "Change": "domain.records",
-    "ClusterExplanation": "local.answers",
+    "ClusterExplanation": "queries.answers",
     "Clusters": "domain.events",
-    "Decided": "local.resolver",
+    "Decided": "app.resolver",
     "Decision": "domain.decisions",
     "Event": "domain.events",
     "FieldType": "matching.fields.base",
     "InputError": "domain.errors",
     "Level": "matching.fields.base",
-    "Lookup": "local.answers",
-    "Match": "local.answers",
-    "PairExplanation": "local.answers",
+    "Lookup": "queries.answers",
+    "Match": "queries.answers",
+    "PairExplanation": "queries.answers",
     "RecordId": "domain.records",
-    "Resolver": "local.resolver",
+    "Resolver": "app.resolver",
     "Ruling": "domain.decisions",
     "StreamerError": "domain.errors",
     "UnavailableError": "domain.errors",
-    "Verification": "local.verify",
+    "Verification": "queries.verify",
     "send_decision": "kafka.decisions",
     "subscribe": "kafka.subscriber",
 }

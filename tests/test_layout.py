@@ -19,14 +19,18 @@ from tests.support.imports import PACKAGE, imports_of, sources
 
 LAYERS = [
     {"domain"},
+    {"values"},
     {"matching"},
     {"clustering"},
-    {"temporal", "fusion", "groups", "pivot"},
+    {"methods"},
+    {"state"},
     {"stages"},
     {"stores"},
     {"formats"},
-    {"local"},
+    {"queries"},
+    {"app", "synthetic"},
     {"kafka"},
+    {"pivot"},
     {"web"},
     {"cli"},
 ]

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import streamer
 from streamer.cli.main import build_parser
-from streamer.kafka.topics import KINDS
+from streamer.kafka.client.topics import KINDS
 from streamer.web.openapi import document
 from streamer.web.routes import ROUTES
 from tests.support.imports import PACKAGE, sources
@@ -103,7 +103,9 @@ def surface():
         "topic": set(KINDS) - INTERNAL_TOPICS,
         "message": (f"{name} {key}" for name in MESSAGES for key in schema_keys(name)),
         "route": routes(),
-        "metric": re.findall(r'"(streamer_\w+)"', (PACKAGE / "kafka" / "metrics.py").read_text()),
+        "metric": re.findall(
+            r'"(streamer_\w+)"', (PACKAGE / "kafka/worker/metrics.py").read_text()
+        ),
     }
     return {f"{kind} {item}" for kind, items in parts.items() for item in items}
 

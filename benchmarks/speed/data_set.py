@@ -16,7 +16,7 @@ from confluent_kafka import OFFSET_BEGINNING, Consumer, KafkaException, Producer
 from benchmarks.speed.people import message
 from benchmarks.speed.processes import cpu_seconds
 from benchmarks.speed.report import note
-from streamer.local.synthetic.sample import Sample
+from streamer.synthetic.sample import Sample
 from tests.support.service import Service, eventually
 
 _STALLED_SECONDS = 600

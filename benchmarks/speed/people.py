@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from streamer import Change
 from streamer.formats.messages import encode_change
-from streamer.local.synthetic import people
-from streamer.local.synthetic.sample import Sample
-from streamer.local.synthetic.slips import spoil
+from streamer.synthetic import people
+from streamer.synthetic.sample import Sample
+from streamer.synthetic.slips import spoil
 from tests.support.commands import streamer
 
 # Shares of the later changes. The rest are new records.

@@ -4,7 +4,7 @@ import csv
 
 from benchmarks.speed.people import message, steady
 from benchmarks.speed.stream import feed_last_tenth, feed_nine_tenths, report_rate
-from streamer.local.synthetic.people import COLUMNS
+from streamer.synthetic.people import COLUMNS
 
 
 def run(bench, report):

@@ -6,10 +6,10 @@ from contextlib import closing, contextmanager
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from streamer.kafka.clients import Clients
-    from streamer.local.connection import Connection
-    from streamer.stages.setup import Setup
-    from streamer.stages.store import Store
+    from streamer.app.connection import Connection
+    from streamer.kafka.client.clients import Clients
+    from streamer.state.setup import Setup
+    from streamer.state.store import Store
 
 
 def add_connection(parser: ArgumentParser) -> None:
@@ -23,13 +23,13 @@ def add_connection(parser: ArgumentParser) -> None:
 
 
 def connection(args: Namespace) -> "Connection":
-    from streamer.local.connection import Connection
+    from streamer.app.connection import Connection
 
     return Connection(args.config, args.broker, args.store)
 
 
 def connected_clients(args: Namespace) -> "Clients":
-    from streamer.kafka.clients import Clients
+    from streamer.kafka.client.clients import Clients
 
     return Clients(connection(args).config())
 
@@ -37,7 +37,7 @@ def connected_clients(args: Namespace) -> "Clients":
 @contextmanager
 def connected_store(args: Namespace) -> Iterator["tuple[Store, Setup]"]:
     """The data set's store, which must already be in use, and the setup it was built with."""
-    from streamer.local.stores import open_used
+    from streamer.app.stores import open_used
     from streamer.stores.damage import diagnosing
 
     config = connection(args).config()

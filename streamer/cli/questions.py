@@ -16,7 +16,7 @@ from streamer.cli.console import printable, say
 if TYPE_CHECKING:
     from streamer.domain.decisions import Decision
     from streamer.domain.events import Event
-    from streamer.local.answers import Answer
+    from streamer.queries.answers import Answer
     from streamer.stages.engine import Engine
 
 RECORD_HELP = "a record: ID, SOURCE/ID or its JSON key"
@@ -49,15 +49,15 @@ def show(args: Namespace, data: object, lines: Iterable[str]) -> None:
 
 
 def show_answer(args: Namespace, answer: "Answer") -> None:
-    from streamer.local.answers import lines_of
+    from streamer.queries.answers import lines_of
 
     show(args, answer.to_dict(), lines_of(answer))
 
 
 def make_decision(args: Namespace, draft: Callable[["Engine"], "Decision"]) -> None:
     """Try a decision, apply it to a store of one's own, or send it to the service."""
-    from streamer.local.deciding import absent, decide, signed
-    from streamer.local.stores import is_served
+    from streamer.app.deciding import absent, decide, signed
+    from streamer.app.stores import is_served
 
     with connected_engine(args) as engine:
         decision = signed(draft(engine), args.author, args.reason)
@@ -83,13 +83,13 @@ def make_decision(args: Namespace, draft: Callable[["Engine"], "Decision"]) -> N
 
 
 def decide_pair(args: Namespace, same: bool) -> None:
-    from streamer.local.deciding import about_pair
+    from streamer.app.deciding import about_pair
 
     make_decision(args, lambda engine: about_pair(engine.store, args.a, args.b, same))
 
 
 def describe_event(event: "Event") -> str:
-    from streamer.local.answers import names
+    from streamer.queries.answers import names
 
     sides = (
         ("gains", event.added, "from", event.from_),

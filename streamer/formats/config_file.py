@@ -16,7 +16,7 @@ from streamer.formats.atomic import replacing
 from streamer.matching.columns import typed_fields
 from streamer.matching.fields import BUILT_IN, IGNORE
 from streamer.matching.model import Model
-from streamer.stages.setup import Setup
+from streamer.state.setup import Setup
 
 _ABOUT = (
     "Edit freely, then run `streamer init` again: it keeps your edits and learns the weights anew. "

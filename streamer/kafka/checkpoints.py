@@ -5,8 +5,8 @@ from dataclasses import asdict, dataclass, field, fields
 
 from streamer.domain.errors import InputError
 from streamer.formats.messages import to_json
-from streamer.kafka.clients import Clients
-from streamer.kafka.reading import last_message
+from streamer.kafka.client.clients import Clients
+from streamer.kafka.client.reading import last_message
 
 CHECKPOINT_KEY = b"cluster"
 _FORMAT = 1

@@ -6,10 +6,10 @@ from contextlib import closing, suppress
 
 from streamer.domain.errors import ConflictError
 from streamer.formats.messages import to_json
-from streamer.kafka.clients import Clients
-from streamer.kafka.reading import read_topic
-from streamer.kafka.sender import sending
-from streamer.stages.store import Store
+from streamer.kafka.client.clients import Clients
+from streamer.kafka.client.reading import read_topic
+from streamer.kafka.client.sender import sending
+from streamer.state.store import Store
 from streamer.stores.open import ROOT, open_space
 
 _LOG = "control"

@@ -7,9 +7,9 @@ from typing import Any
 
 from streamer.domain.errors import InputError
 from streamer.formats.messages import to_json
-from streamer.kafka.clients import Clients
-from streamer.kafka.reading import headers_of, read_topic
-from streamer.kafka.sender import sending
+from streamer.kafka.client.clients import Clients
+from streamer.kafka.client.reading import headers_of, read_topic
+from streamer.kafka.client.sender import sending
 
 # JSON may spend six bytes on one, and the letter must fit in a message.
 _KEPT_BYTES = 100_000

@@ -5,18 +5,18 @@ import os
 from collections.abc import Iterator
 from contextlib import closing, suppress
 
+from streamer.app.connection import Connection
+from streamer.app.deciding import require_acceptable, signed
+from streamer.app.stores import open_used
 from streamer.domain.decisions import Decision
 from streamer.domain.errors import InputError
 from streamer.formats.messages import to_json
-from streamer.kafka.clients import Clients
+from streamer.kafka.client.clients import Clients
+from streamer.kafka.client.reading import read_topic
+from streamer.kafka.client.sender import sending
 from streamer.kafka.inputs import Streams
-from streamer.kafka.reading import read_topic
-from streamer.kafka.sender import sending
-from streamer.local.connection import Connection
-from streamer.local.deciding import require_acceptable, signed
-from streamer.local.stores import open_used
 from streamer.stages.reader import Reader
-from streamer.stages.store import Store
+from streamer.state.store import Store
 
 # Leaves room for a dead letter's envelope within Kafka's default limit of a megabyte.
 _MOST_BYTES = 700_000

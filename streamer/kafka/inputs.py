@@ -8,14 +8,14 @@ from streamer.domain.decisions import Decision
 from streamer.domain.errors import InputError
 from streamer.domain.records import Change, RecordId, Truncate
 from streamer.formats.messages import Decoder
-from streamer.kafka.clients import Clients
+from streamer.kafka.client.clients import Clients
+from streamer.kafka.client.reading import headers_of, next_offset
 from streamer.kafka.dead_letters import dead_letter
-from streamer.kafka.reading import headers_of, next_offset
 from streamer.kafka.receipts import Receipt
 from streamer.stages.jobs import Batch
-from streamer.stages.match import PositionError
-from streamer.stages.store import Store
-from streamer.stages.tables import RECORDS
+from streamer.stages.match.stage import PositionError
+from streamer.state.store import Store
+from streamer.state.tables import RECORDS
 
 # Bounds a batch's memory however large its messages are.
 _BATCH_BYTES = 8_000_000

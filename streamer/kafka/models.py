@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from streamer.domain.errors import InputError
 from streamer.formats.messages import to_json
-from streamer.kafka.clients import Clients
+from streamer.kafka.client.clients import Clients
+from streamer.kafka.client.reading import read_topic
 from streamer.kafka.outbox import Message
-from streamer.kafka.reading import read_topic
-from streamer.stages.setup import Setup
+from streamer.state.setup import Setup
 
 _PART_BYTES = 500_000
 

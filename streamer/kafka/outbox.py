@@ -16,11 +16,11 @@ from streamer.formats.assignments import AssignmentCodec
 from streamer.formats.event_codec import EventCodec
 from streamer.kafka.checkpoints import Checkpoint
 from streamer.kafka.receipts import letters_of
-from streamer.stages.cluster import Outcome
-from streamer.stages.contents import Contents, LargeCluster
+from streamer.stages.cluster.contents import Contents, LargeCluster
+from streamer.stages.cluster.stage import Outcome
 from streamer.stages.methods import fuser_for
-from streamer.stages.setup import Setup
-from streamer.stages.tables import StoredRecord, pack, unpack
+from streamer.state.setup import Setup
+from streamer.state.tables import StoredRecord, pack, unpack
 
 Message: TypeAlias = tuple[TopicKind, bytes | None, bytes | None]
 

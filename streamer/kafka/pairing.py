@@ -3,8 +3,8 @@
 from contextlib import suppress
 
 from streamer.domain.errors import ConflictError, StreamerError
-from streamer.kafka.clients import Clients
-from streamer.stages.store import Store
+from streamer.kafka.client.clients import Clients
+from streamer.state.store import Store
 
 _LOG = "topics"
 

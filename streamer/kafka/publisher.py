@@ -16,11 +16,11 @@ from confluent_kafka import KafkaException
 
 from streamer.domain.errors import StaleStoreError
 from streamer.kafka.checkpoints import CHECKPOINT_KEY, Checkpoint, last_checkpoint
-from streamer.kafka.clients import Clients, produce
+from streamer.kafka.client.clients import Clients, produce
+from streamer.kafka.client.topics import ERASED, KINDS
 from streamer.kafka.outbox import Entry, Message
-from streamer.kafka.topics import ERASED, KINDS
-from streamer.stages.store import Store
-from streamer.stages.tables import CLUSTER_LOG, OUTBOX, number_key
+from streamer.state.store import Store
+from streamer.state.tables import CLUSTER_LOG, OUTBOX, number_key
 
 _TRANSACTION_SECONDS = 60
 _CALL_SECONDS = 30

@@ -7,8 +7,8 @@ from streamer.domain.config import Config
 from streamer.domain.errors import InputError
 from streamer.domain.records import Change
 from streamer.formats.messages import Decoder
-from streamer.kafka.clients import Clients
-from streamer.kafka.reading import headers_of, read_topic
+from streamer.kafka.client.clients import Clients
+from streamer.kafka.client.reading import headers_of, read_topic
 
 
 def topic_changes(config: Config, topic: str) -> Iterator[Change]:

@@ -6,11 +6,11 @@ from time import monotonic
 
 from confluent_kafka import TopicPartition
 
+from streamer.app.connection import Connection
 from streamer.domain.events import Event
 from streamer.formats.event_codec import EventCodec
-from streamer.kafka.clients import Clients
-from streamer.kafka.reading import is_data, next_offset
-from streamer.local.connection import Connection
+from streamer.kafka.client.clients import Clients
+from streamer.kafka.client.reading import is_data, next_offset
 
 _IDLE_SECONDS = 1.0
 _SECONDS_BETWEEN_CHECKS = 10.0

@@ -6,14 +6,14 @@ from contextlib import AbstractContextManager, nullcontext
 from streamer.clustering.algorithms import algorithm_for
 from streamer.domain.events import Event
 from streamer.domain.records import Change
-from streamer.stages.cluster import ClusterStage, ClusterState, Pending
+from streamer.stages.cluster.stage import ClusterStage, ClusterState, Pending
 from streamer.stages.jobs import Batch
-from streamer.stages.match import MatchStage
+from streamer.stages.match.stage import MatchStage
 from streamer.stages.matcher import Matching
 from streamer.stages.methods import groups_for, matcher_for, solver_for
 from streamer.stages.scorer import CACHED_PROFILES, Scorer
-from streamer.stages.setup import Setup
-from streamer.stages.store import Store
+from streamer.state.setup import Setup
+from streamer.state.store import Store
 
 
 class Engine:

@@ -12,7 +12,7 @@ from streamer.domain.decisions import Decision
 from streamer.domain.records import Change
 from streamer.domain.weights import EVEN, NODE_BYTES, Indexes, Node
 from streamer.stages.scorer import Scorer
-from streamer.stages.tables import pack, unpack
+from streamer.state.tables import pack, unpack
 
 # Two nodes, their weight, and the change in how many windows hold them.
 Edge: TypeAlias = tuple[Node, Node, int, int]

@@ -8,10 +8,10 @@ from typing import Protocol
 
 from streamer.clustering.lineage import Lineage
 from streamer.clustering.reconcile import Counters
-from streamer.stages import tables
-from streamer.stages.store import Store, Writes
-from streamer.stages.tables import StoredCluster, number_key
-from streamer.stages.vertex import Vertex
+from streamer.state import tables
+from streamer.state.store import Store, Writes
+from streamer.state.tables import StoredCluster, number_key
+from streamer.state.vertex import Vertex
 
 PROVISIONAL_IDS = 2**40
 

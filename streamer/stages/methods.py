@@ -10,12 +10,12 @@ from streamer.domain.config import Config
 from streamer.domain.errors import InputError
 from streamer.matching.matcher import Matcher
 from streamer.stages.matcher import Matching
-from streamer.stages.setup import Setup
-from streamer.stages.store import Store
+from streamer.state.setup import Setup
+from streamer.state.store import Store
 
 if TYPE_CHECKING:
-    from streamer.fusion.fuser import Fuser
-    from streamer.stages.group import GroupStage
+    from streamer.methods.fusion.fuser import Fuser
+    from streamer.stages.group.stage import GroupStage
 
 
 def _linkage(setup: Setup) -> tuple[Any, Any, Any] | None:
@@ -24,11 +24,11 @@ def _linkage(setup: Setup) -> tuple[Any, Any, Any] | None:
     if config.temporal.time and config.fusion.unique:
         raise InputError("--time and --unique each decide the clusters; drop one of them")
     if config.temporal.time:
-        from streamer.temporal import method as temporal
+        from streamer.methods.temporal import method as temporal
 
         return temporal, config.temporal, sections.get("temporal")
     if config.fusion.unique:
-        from streamer.fusion import method as fusion
+        from streamer.methods.fusion import method as fusion
 
         return fusion, config.fusion, sections.get("fusion")
     return None
@@ -74,13 +74,13 @@ def groups_for(setup: Setup, store: Store) -> "GroupStage | None":
     config, model = setup.config, setup.model
     if not config.groups.enabled:
         return None
-    from streamer.stages.group import GroupStage
+    from streamer.stages.group.stage import GroupStage
 
     return GroupStage(store, config.groups, model.sections.get("groups"), config)
 
 
 def fuser_for(setup: Setup) -> "Fuser":
-    from streamer.fusion.fuser import Fuser
+    from streamer.methods.fusion.fuser import Fuser
 
     config, model = setup.config, setup.model
     return Fuser(config.fusion, model.sections.get("fusion"), config, model, config.temporal.time)

@@ -6,13 +6,13 @@ from operator import itemgetter
 
 from streamer.domain.decisions import Ruling, sides_of
 from streamer.domain.records import Record, RecordId
-from streamer.stages import tables
-from streamer.stages.book import unpack_ruling
-from streamer.stages.cluster import ClusterState
-from streamer.stages.match import MatchState
-from streamer.stages.store import Store
-from streamer.stages.tables import StoredCluster, StoredRecord
-from streamer.stages.vertex import Vertex
+from streamer.stages.cluster.stage import ClusterState
+from streamer.stages.match.decision_log import unpack_ruling
+from streamer.stages.match.stage import MatchState
+from streamer.state import tables
+from streamer.state.store import Store
+from streamer.state.tables import StoredCluster, StoredRecord
+from streamer.state.vertex import Vertex
 
 _RECORDS_PER_READ = 5000
 # So that one detach from a huge cluster cannot outweigh every other label.

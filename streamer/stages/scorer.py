@@ -9,10 +9,10 @@ import numpy as np
 from streamer.clustering.marks import UNMARKED, Mark, any_marked, is_marked
 from streamer.domain.errors import ConflictError
 from streamer.domain.weights import APART, Indexes, Node, Weights
-from streamer.stages.cache import Cache
 from streamer.stages.matcher import Matching
-from streamer.stages.store import Store
-from streamer.stages.tables import MARKS, PROFILES, unpack_all
+from streamer.state.cache import Cache
+from streamer.state.store import Store
+from streamer.state.tables import MARKS, PROFILES, unpack_all
 
 CACHED_PROFILES = 60_000
 _PAIRS_PER_CALL = 200_000

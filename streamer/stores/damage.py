@@ -12,14 +12,15 @@ from traceback import walk_tb
 from streamer.clustering.marks import Mark
 from streamer.domain.errors import DamagedStoreError
 from streamer.domain.weights import DIGEST_BYTES, NODE_BYTES
-from streamer.stages import group_tables, tables
-from streamer.stages.book import unpack_ruling
+from streamer.stages.group import tables as group_tables
 from streamer.stages.jobs import Job
+from streamer.stages.match.decision_log import unpack_ruling
 from streamer.stages.reader import Reader
-from streamer.stages.setup import Setup
-from streamer.stages.store import Store
-from streamer.stages.tables import StoredCluster, StoredRecord, unpack
-from streamer.stages.vertex import Vertex
+from streamer.state import tables
+from streamer.state.setup import Setup
+from streamer.state.store import Store
+from streamer.state.tables import StoredCluster, StoredRecord, unpack
+from streamer.state.vertex import Vertex
 
 # What reading a damaged row may raise.
 _MISREAD = (ValueError, TypeError, LookupError, AttributeError, AssertionError)

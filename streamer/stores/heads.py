@@ -3,8 +3,8 @@
 import secrets
 
 from streamer.domain.errors import ConflictError, DamagedStoreError
-from streamer.stages.store import Head
-from streamer.stages.tables import pack, unpack
+from streamer.state.store import Head
+from streamer.state.tables import pack, unpack
 
 
 def successor(parent: Head, state: bytes) -> Head:

@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from typing import Self
 
 from streamer.domain.errors import StreamerError
-from streamer.stages.store import Store
+from streamer.state.store import Store
 
 _LEASE_SECONDS = 5.0
 _TURN_SECONDS = 3.0

@@ -5,7 +5,7 @@ import time
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from streamer.stages.store import Head, Writes
+from streamer.state.store import Head, Writes
 from streamer.stores.heads import require_parent, successor
 
 _PAGE = 5000

@@ -9,7 +9,7 @@ from contextlib import closing
 from pathlib import Path
 
 from streamer.domain.errors import InputError
-from streamer.stages.store import Store
+from streamer.state.store import Store
 from streamer.stores.memory import MemoryStore
 from streamer.stores.sqlite import SqliteStore
 

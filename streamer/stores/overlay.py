@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from streamer.stages.store import Head, Store, Writes
+from streamer.state.store import Head, Store, Writes
 from streamer.stores.heads import require_parent, successor
 
 

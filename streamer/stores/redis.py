@@ -5,7 +5,7 @@ from typing import Any
 
 import redis
 
-from streamer.stages.store import Head, Writes
+from streamer.state.store import Head, Writes
 from streamer.stores.heads import pack_head, require_parent, successor, unpack_head
 from streamer.stores.redis_client import FIELDS_PER_COMMAND, Connection, hash_commands
 

@@ -12,8 +12,8 @@ from typing import Any
 from zlib import crc32
 
 from streamer.domain.errors import ConflictError, StaleStoreError
-from streamer.stages.store import Head, Writes
-from streamer.stages.tables import pack, unpack
+from streamer.state.store import Head, Writes
+from streamer.state.tables import pack, unpack
 from streamer.stores.heads import pack_head, require_parent, successor, unpack_head
 from streamer.stores.redis_client import Connection, hash_commands
 

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from streamer.domain.errors import InputError, UnavailableError
-from streamer.stages.store import Head, Writes
+from streamer.state.store import Head, Writes
 from streamer.stores.heads import pack_head, require_parent, successor, unpack_head
 
 _APPLICATION_ID = 0x5354524D

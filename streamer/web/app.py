@@ -12,7 +12,7 @@ from aiohttp import web
 from pydantic import BaseModel, ValidationError
 
 from streamer.domain.errors import InputError, StreamerError
-from streamer.local.scratch import retried
+from streamer.queries.scratch import retried
 from streamer.stores.damage import diagnosing
 from streamer.web.errors import RefusedError, RetiredError
 from streamer.web.guard import Guard

@@ -8,16 +8,16 @@ from functools import cached_property
 from streamer.domain.errors import UnavailableError
 from streamer.domain.records import Fields, Record, Value
 from streamer.domain.weights import Node
-from streamer.fusion.method import Entity, Fuser
+from streamer.methods.fusion.method import Entity, Fuser
+from streamer.methods.temporal.times import time_of
 from streamer.stages.engine import Engine
 from streamer.stages.methods import fuser_for
 from streamer.stages.reader import Reader
-from streamer.stages.setup import Setup
-from streamer.stages.store import Store
-from streamer.stages.tables import CLUSTERS, VERTICES, StoredCluster, number_key
-from streamer.stages.vertex import Vertex
+from streamer.state.setup import Setup
+from streamer.state.store import Store
+from streamer.state.tables import CLUSTERS, VERTICES, StoredCluster, number_key
+from streamer.state.vertex import Vertex
 from streamer.stores.open import ROOT, live_space, open_space
-from streamer.temporal.times import time_of
 
 # The field types that name an entity, best first. Those in one tuple are read together.
 _NAMING = (("name",), ("given_name", "middle_name", "surname"), ("company",), ("title",))

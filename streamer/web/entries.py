@@ -8,9 +8,9 @@ from itertools import islice
 from streamer.domain.records import Fields, RecordId
 from streamer.domain.weights import CERTAIN, Node
 from streamer.matching.text import words
-from streamer.stages import tables
-from streamer.stages.tables import StoredRecord
-from streamer.stages.vertex import Vertex
+from streamer.state import tables
+from streamer.state.tables import StoredRecord
+from streamer.state.vertex import Vertex
 from streamer.web.dataset import View, items
 from streamer.web.index import Doubt, Entry
 

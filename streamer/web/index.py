@@ -12,7 +12,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from streamer.domain.weights import EVEN, Node
-from streamer.stages.tables import pack, unpack
+from streamer.state.tables import pack, unpack
 
 _SCHEMA = """
 PRAGMA temp_store = MEMORY;

@@ -9,8 +9,8 @@ import time
 from collections.abc import Callable, Iterable
 
 from streamer.domain.errors import StreamerError
-from streamer.stages.store import Head, Store
-from streamer.stages.tables import CLUSTER_LOG
+from streamer.state.store import Head, Store
+from streamer.state.tables import CLUSTER_LOG
 from streamer.stores.damage import diagnosing
 from streamer.web.dataset import Dataset, View
 from streamer.web.entries import read_entries

@@ -11,9 +11,9 @@ from confluent_kafka import TopicPartition
 from streamer.domain.errors import InputError, StreamerError
 from streamer.domain.records import RecordId
 from streamer.formats.event_codec import EventCodec
-from streamer.kafka.clients import Clients
-from streamer.kafka.reading import is_data, next_offset
-from streamer.kafka.status import Status, status
+from streamer.kafka.admin.status import Status, status
+from streamer.kafka.client.clients import Clients
+from streamer.kafka.client.reading import is_data, next_offset
 from streamer.web.feed import Feed, Notice
 
 _RETRY_SECONDS = 5

@@ -7,10 +7,10 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from streamer.app.stores import is_served, open_used
 from streamer.domain.config import Config
 from streamer.domain.records import RecordId
-from streamer.kafka.clients import Clients
-from streamer.local.stores import is_served, open_used
+from streamer.kafka.client.clients import Clients
 from streamer.stores.damage import diagnosing
 from streamer.web.dataset import Dataset, View
 from streamer.web.feed import Feed

@@ -5,8 +5,8 @@ import pytest
 from streamer import Resolver
 from streamer.cli.main import main
 from streamer.domain.config import Config
-from streamer.kafka.status import local_status
-from streamer.stages.tables import OUTBOX
+from streamer.kafka.admin.status import local_status
+from streamer.state.tables import OUTBOX
 from streamer.stores.open import open_store
 from tests.support.people import mara_among_others
 
@@ -15,7 +15,7 @@ from tests.support.people import mara_among_others
 def events(tmp_path, monkeypatch):
     """Those of a store, people.db, with no way to reach a broker."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.delattr("streamer.kafka.clients.Clients")
+    monkeypatch.delattr("streamer.kafka.client.clients.Clients")
     with Resolver.learn(mara_among_others(), store="people.db") as resolver:
         return resolver.apply(mara_among_others())
 

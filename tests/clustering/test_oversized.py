@@ -6,11 +6,11 @@ from itertools import combinations
 import pytest
 
 from streamer import Change
+from streamer.app.learning import learn_all
 from streamer.domain.config import Config
-from streamer.local.learning import learn_all
 from streamer.stages.engine import Engine
 from streamer.stages.reader import Reader
-from streamer.stages.setup import Setup
+from streamer.state.setup import Setup
 from streamer.stores.memory import MemoryStore
 from tests.support.graphs import penalty, random_edges
 from tests.support.matchers import FunctionMatcher, engine_with, graph_matcher

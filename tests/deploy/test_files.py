@@ -11,7 +11,7 @@ from prometheus_client import Counter, Gauge, Histogram
 
 from streamer.cli.main import build_parser
 from streamer.formats.config_file import read_setup
-from streamer.kafka import metrics
+from streamer.kafka.worker import metrics
 from tests.support.commands import STREAMER, environment
 from tests.support.servers import ROOT
 

@@ -22,7 +22,7 @@ from streamer.domain.errors import InputError
 from streamer.domain.records import Change
 from streamer.formats.files import InputFiles
 from streamer.formats.messages import Decoder, encode_change
-from streamer.stages.tables import pack
+from streamer.state.tables import pack
 from tests.support.debezium import encoded, envelope, struct, wrapped
 from tests.support.mutations import mutated
 

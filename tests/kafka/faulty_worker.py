@@ -8,7 +8,7 @@ import signal
 import sys
 
 from streamer.cli.main import main
-from streamer.kafka.clients import Clients
+from streamer.kafka.client.clients import Clients
 from streamer.kafka.outbox import Entry
 from streamer.kafka.publisher import Publisher
 

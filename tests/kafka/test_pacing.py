@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from streamer.kafka.pacing import GATHER_SECONDS, JOBS_AHEAD, PACE_SECONDS, Pacer
+from streamer.kafka.worker.pacing import GATHER_SECONDS, JOBS_AHEAD, PACE_SECONDS, Pacer
 from streamer.stages.jobs import Batch
 from streamer.stages.reader import Reader
 from tests.support.matchers import engine_with, graph_matcher

@@ -9,10 +9,10 @@ import redis
 from confluent_kafka.admin import AdminClient
 
 from streamer.formats.config_file import read_setup
+from streamer.kafka.client.topics import KINDS
 from streamer.kafka.replay import build
 from streamer.kafka.replay.replay import Replay
-from streamer.kafka.topics import KINDS
-from streamer.stages import tables
+from streamer.state import tables
 from streamer.stores.open import open_store
 from tests.support.commands import partition, read_rows
 from tests.support.service import eventually, fold

@@ -6,7 +6,7 @@ import yaml
 from jsonschema import Draft202012Validator
 
 from streamer.domain.config import Config
-from streamer.kafka.topics import KINDS
+from streamer.kafka.client.topics import KINDS
 from tests.support.servers import ROOT
 
 SCHEMAS = ROOT / "schemas"

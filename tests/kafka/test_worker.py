@@ -13,8 +13,8 @@ from confluent_kafka import Consumer, KafkaException, TopicPartition
 from confluent_kafka.admin import AdminClient
 
 from streamer.formats.config_file import read_setup
-from streamer.kafka.admin import ensure_topics
-from streamer.kafka.gauges import Gauges
+from streamer.kafka.client.creation import ensure_topics
+from streamer.kafka.worker.gauges import Gauges
 from tests.support.commands import read_rows, streamer
 from tests.support.servers import kafka_jars
 from tests.support.service import eventually, fold
@@ -214,7 +214,7 @@ def test_an_assignment_that_was_never_polled_is_served_before_the_consumer_close
 
     clients = small.clients()
     ensure_topics(clients)
-    monkeypatch.setattr("streamer.kafka.clients.Consumer", Watched)
+    monkeypatch.setattr("streamer.kafka.client.clients.Consumer", Watched)
     with clients.subscribed([small.topic("records")], lambda *_: steps.append("assign")):
         eventually(lambda: has_assignment(clients))
         # The broker has it, and the client gives no sign of when its answer has come.

@@ -14,7 +14,7 @@ from streamer.matching.model import Model
 from streamer.matching.training.learn import learn
 from streamer.stages.engine import Engine
 from streamer.stages.reader import Reader
-from streamer.stages.setup import Setup
+from streamer.state.setup import Setup
 from streamer.stores.open import open_store
 
 

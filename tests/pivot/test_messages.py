@@ -4,9 +4,9 @@ import pytest
 
 from streamer.domain.errors import InputError
 from streamer.domain.records import RecordId
-from streamer.formats.edge_messages import EdgeMessage, TopicEdges
-from streamer.local.pivot import load_graph
-from streamer.local.pivot_differences import describe, differences
+from streamer.pivot.differences import describe, differences
+from streamer.pivot.formats.messages import EdgeMessage, TopicEdges
+from streamer.pivot.run import load_graph
 from streamer.pivot.solve import Method, solve
 
 

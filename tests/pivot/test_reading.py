@@ -10,12 +10,12 @@ from hypothesis import strategies as st
 from pyarrow import parquet
 
 from streamer.domain.errors import InputError
-from streamer.formats import edge_file
-from streamer.formats.edge_file import EdgeFile
-from streamer.formats.edge_lines import LineFormat, is_blank
-from streamer.local.pivot import load_graph
 from streamer.pivot.edges import Tokens
+from streamer.pivot.formats import file as edge_file
+from streamer.pivot.formats.file import EdgeFile
+from streamer.pivot.formats.lines import LineFormat, is_blank
 from streamer.pivot.names import Numbering
+from streamer.pivot.run import load_graph
 from streamer.pivot.spool import Spool
 
 PLAIN = [("1", "2", math.inf), ("2", "3", math.inf)]

@@ -1,7 +1,7 @@
 import pytest
 
 from streamer import Cause, Change, Decision, InputError, RecordId
-from streamer.local.deciding import listed
+from streamer.app.deciding import listed
 from streamer.stages.jobs import Batch, Job
 from streamer.stages.reader import Reader
 from tests.support.matchers import FunctionMatcher, engine_with, graph_matcher

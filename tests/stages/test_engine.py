@@ -4,11 +4,11 @@ from itertools import combinations
 import pytest
 
 from streamer import Change, Clusters
-from streamer.stages import tables
 from streamer.stages.jobs import Batch
-from streamer.stages.match import PositionError
+from streamer.stages.match.stage import PositionError
 from streamer.stages.reader import Reader
-from streamer.stages.vertex import Vertex
+from streamer.state import tables
+from streamer.state.vertex import Vertex
 from tests.support.commands import partition
 from tests.support.matchers import FunctionMatcher, engine_with
 

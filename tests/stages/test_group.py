@@ -7,11 +7,11 @@ import pytest
 
 from streamer.clustering.reconcile import Counters, reconcile
 from streamer.domain.records import RecordId
-from streamer.local.synthetic.chains import Directory
-from streamer.stages import group_tables as tables
-from streamer.stages.group_level import GroupLevel
-from streamer.stages.group_roster import Roster
+from streamer.stages.group import tables
+from streamer.stages.group.level import GroupLevel
+from streamer.stages.group.roster import Roster
 from streamer.stores.memory import MemoryStore
+from streamer.synthetic.chains import Directory
 from tests.support.groups import PAPER, PAPER_GROUPS, Driver, from_scratch, learned, listing
 
 DATA_TABLES = (tables.MEMBERS, tables.LINKS, tables.KINDS, tables.KIND_PAGES)

@@ -6,8 +6,8 @@ from streamer.domain.errors import InputError
 from streamer.domain.records import Change, RecordId
 from streamer.matching.model import Model
 from streamer.stages.engine import Engine
-from streamer.stages.group_explain import explain_group
-from streamer.stages.setup import Setup
+from streamer.stages.group.explain import explain_group
+from streamer.state.setup import Setup
 from streamer.stores.memory import MemoryStore
 from tests.support.groups import CONFIG, PAPER, SETTINGS, listing
 

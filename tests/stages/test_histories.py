@@ -7,9 +7,9 @@ import pytest
 
 from streamer import Change, Clusters, RecordId
 from streamer.domain.decisions import Decision, sides_of
-from streamer.stages import tables
 from streamer.stages.jobs import Batch
 from streamer.stages.reader import Reader
+from streamer.state import tables
 from tests.support.commands import partition
 from tests.support.matchers import FunctionMatcher, engine_with
 

@@ -6,8 +6,8 @@ import pytest
 
 from streamer.domain.weights import NODE_BYTES
 from streamer.matching.fragments import packed_keys, unpacked_keys
-from streamer.stages import tables
-from streamer.stages.postings import IndexUpdate
+from streamer.stages.match.postings import IndexUpdate
+from streamer.state import tables
 from streamer.stores.memory import MemoryStore
 
 

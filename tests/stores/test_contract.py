@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from streamer.domain.errors import ConflictError
-from streamer.stages.store import Head
+from streamer.state.store import Head
 
 # An overlay serves one thread and never writes to its base, so it has no rivals to keep out.
 shared_stores = pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import pytest
 
 from streamer import Change, Resolver, StreamerError
 from streamer.cli.main import main
-from streamer.stages.vertex import Vertex
+from streamer.state.vertex import Vertex
 from streamer.stores.damage import diagnosing
 from streamer.stores.open import open_store
 from tests.support.people import mara_among_others

@@ -5,12 +5,12 @@ import json
 
 from streamer.domain.config import Config
 from streamer.domain.records import Record, RecordId
-from streamer.fusion.fuser import Fuser
 from streamer.matching.model import Model
+from streamer.methods.fusion.fuser import Fuser
 from tests.support.servers import ROOT
 
 # Table 1 of "Record Linkage with Uniqueness Constraints and Erroneous Values", and its figures.
-EXAMPLE = json.loads((ROOT / "tests/fusion/uniqueness/example.json").read_text())
+EXAMPLE = json.loads((ROOT / "tests/methods/uniqueness/example.json").read_text())
 
 
 def cluster(*rows):

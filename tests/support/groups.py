@@ -6,11 +6,11 @@ from random import Random
 from streamer.domain.config import Config
 from streamer.domain.config.groups import GroupsConfig
 from streamer.domain.records import Record, RecordId
-from streamer.groups import method
-from streamer.groups.solve import group_all
 from streamer.matching.model import Model
-from streamer.stages.group import GroupStage
-from streamer.stages.group_reader import GroupReader
+from streamer.methods.groups import method
+from streamer.methods.groups.solve import group_all
+from streamer.stages.group.reader import GroupReader
+from streamer.stages.group.stage import GroupStage
 from streamer.stores.memory import MemoryStore
 from tests.support.service import fold
 

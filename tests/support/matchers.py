@@ -8,7 +8,7 @@ from streamer.matching.fragments import packed_keys
 from streamer.matching.matcher import Evidence
 from streamer.matching.model import Model
 from streamer.stages.engine import Engine
-from streamer.stages.setup import Setup
+from streamer.state.setup import Setup
 from streamer.stores.memory import MemoryStore
 
 

@@ -1,7 +1,7 @@
 """A few records that any sound model gets right, among enough others to learn from."""
 
 from streamer import Change
-from streamer.local.synthetic.sample import Sample
+from streamer.synthetic.sample import Sample
 
 MARA = {
     "first_name": "Mara",

@@ -12,7 +12,7 @@ import tomlkit
 from confluent_kafka import Consumer, KafkaError, Producer, TopicPartition
 
 from streamer.formats.config_file import read_setup
-from streamer.kafka.clients import Clients
+from streamer.kafka.client.clients import Clients
 from tests.support.commands import STREAMER, clusters_in, environment, partition, streamer
 
 

@@ -7,15 +7,15 @@ import numpy as np
 from streamer.domain.config import Config
 from streamer.domain.records import Change, Record, RecordId
 from streamer.matching.model import Model
+from streamer.methods.temporal import method
+from streamer.methods.temporal.timeline import Timeline
 from streamer.stages.engine import Engine
 from streamer.stages.reader import Reader
-from streamer.stages.setup import Setup
+from streamer.state.setup import Setup
 from streamer.stores.memory import MemoryStore
-from streamer.temporal import method
-from streamer.temporal.timeline import Timeline
 from tests.support.servers import ROOT
 
-PAPER = json.loads((ROOT / "tests" / "temporal" / "paper.json").read_text())
+PAPER = json.loads((ROOT / "tests" / "methods" / "temporal" / "paper.json").read_text())
 ROWS = {row["id"]: row for row in PAPER["records"]}
 AUTHOR_TYPES = {"name": "name", "affiliation": "text", "coauthors": "names"}
 

@@ -45,9 +45,9 @@ def run(args: Namespace) -> None:
 
 
 def _import(args: Namespace) -> None:
-    from streamer.local.deciding import parse_listing, unseen
-    from streamer.local.scratch import retried, trial
-    from streamer.local.stores import is_served
+    from streamer.app.deciding import parse_listing, unseen
+    from streamer.app.stores import is_served
+    from streamer.queries.scratch import retried, trial
     from streamer.stages.jobs import Batch
 
     try:
@@ -76,7 +76,7 @@ def _import(args: Namespace) -> None:
 
 
 def _list(args: Namespace) -> None:
-    from streamer.local.deciding import absent, listed
+    from streamer.app.deciding import absent, listed
 
     data, lines = [], []
     with connected_engine(args) as engine:

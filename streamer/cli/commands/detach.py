@@ -17,6 +17,6 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from streamer.local.deciding import detachment
+    from streamer.app.deciding import detachment
 
     make_decision(args, lambda engine: detachment(engine, args.records))

@@ -16,7 +16,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from streamer.local.entity import golden_record
+    from streamer.queries.entity import golden_record
 
     with connected_engine(args) as engine:
         answer = golden_record(engine, args.name)

@@ -19,10 +19,10 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
+    from streamer.app.stores import is_served
     from streamer.domain.records import Change
-    from streamer.kafka.erase import remaining_copies
-    from streamer.kafka.sender import publish
-    from streamer.local.stores import is_served
+    from streamer.kafka.admin.erase import remaining_copies
+    from streamer.kafka.client.sender import publish
     from streamer.stages.reader import Reader
 
     with connected_engine(args) as engine:

@@ -33,7 +33,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from streamer.local.evaluate import evaluate
+    from streamer.app.evaluate import evaluate
 
     options = {name: getattr(args, name) for name in ("groups", "truth_column", "id", "source")}
     result = evaluate(args.out, args.truth, **options)

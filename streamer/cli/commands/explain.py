@@ -23,10 +23,10 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from streamer.local.answers import lines_of
-    from streamer.local.entity import golden_record
-    from streamer.local.explain import explain_pair
-    from streamer.local.explain_cluster import explain_cluster
+    from streamer.queries.answers import lines_of
+    from streamer.queries.entity import golden_record
+    from streamer.queries.explain import explain_pair
+    from streamer.queries.explain_cluster import explain_cluster
 
     with connected_engine(args) as engine:
         if args.b is not None:

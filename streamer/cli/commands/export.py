@@ -17,8 +17,8 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
+    from streamer.app.export import export
     from streamer.formats.output_paths import check_outputs
-    from streamer.local.export import export
 
     written = outputs(args)
     with connected_store(args) as (store, setup):

@@ -38,7 +38,7 @@ def configure(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     from streamer.formats.output_paths import STANDARD_OUTPUT, check_outputs
     from streamer.formats.writers import writing_text
-    from streamer.local.synthetic.sample import Sample
+    from streamer.synthetic.sample import Sample
 
     given = {name: getattr(args, name) for name in ("records", "kind", "seed", *_KNOBS)}
     sample = Sample(**{name: value for name, value in given.items() if value is not None})

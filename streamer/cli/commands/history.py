@@ -18,7 +18,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from streamer.local.history import entity_history
+    from streamer.queries.history import entity_history
 
     with connected_engine(args) as engine:
         answer = entity_history(engine, args.name, args.field)

@@ -18,6 +18,6 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from streamer.local.deciding import ignoring
+    from streamer.app.deciding import ignoring
 
     make_decision(args, lambda engine: ignoring(engine, args.field, args.value))

@@ -36,9 +36,9 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
+    from streamer.app.init import Init, init_config
     from streamer.formats.model_report import report_lines
     from streamer.kafka.sample import topic_changes
-    from streamer.local.init import Init, init_config
 
     asked = Init(
         connection(args).config_path(),

@@ -16,7 +16,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from streamer.local.lookup import lookup
+    from streamer.queries.lookup import lookup
 
     with connected_engine(args) as engine:
         answer = lookup(engine, args.name)

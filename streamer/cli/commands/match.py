@@ -19,8 +19,8 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from streamer.local.answers import lines_of
-    from streamer.local.match import best_matches, parse_record
+    from streamer.queries.answers import lines_of
+    from streamer.queries.match import best_matches, parse_record
 
     text = sys.stdin.buffer.read() if args.record == "-" else args.record
     with connected_engine(args) as engine:

@@ -16,7 +16,7 @@ from streamer.cli.connection import add_connection, connected_clients
 from streamer.cli.console import now_and_then, progress, say
 
 if TYPE_CHECKING:
-    from streamer.local.pivot import LoadedGraph
+    from streamer.pivot.run import LoadedGraph
     from streamer.pivot.solve import Method, Solution
 
 _SECONDS_BETWEEN_LINES = 2
@@ -50,8 +50,8 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     from streamer.formats.extras import require
-    from streamer.kafka.pivot_job import PivotJob
-    from streamer.local.pivot import load_graph
+    from streamer.pivot.job import PivotJob
+    from streamer.pivot.run import load_graph
     from streamer.pivot.solve import Method
     from streamer.pivot.spool import Spool
 

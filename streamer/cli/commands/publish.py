@@ -19,9 +19,9 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
+    from streamer.app.staged import stage
     from streamer.formats.files import InputFiles
-    from streamer.kafka.sender import publish
-    from streamer.local.staged import stage
+    from streamer.kafka.client.sender import publish
 
     clients = connected_clients(args)
     files = InputFiles(args.files, clients.config.changed({"records.encoding": args.encoding}))

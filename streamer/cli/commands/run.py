@@ -35,7 +35,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from streamer.local.run import Run, run_files
+    from streamer.app.run import Run, run_files
 
     # Nobody waits on a single change here, so collections may be long and few.
     gc.set_threshold(1_000_000)

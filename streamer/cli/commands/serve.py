@@ -35,7 +35,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from streamer.local.evaluate import read_labels
+    from streamer.app.evaluate import read_labels
     from streamer.stores.secrets import secret
     from streamer.web.guard import Guard, proxy_name
     from streamer.web.server import bind, serve
@@ -61,8 +61,8 @@ def _connected(args: Namespace) -> "Config":
 def _resolved(args: Namespace, stack: ExitStack) -> "Config":
     from tempfile import TemporaryDirectory
 
+    from streamer.app.run import Run, known_setup, run_files
     from streamer.domain.config import Config
-    from streamer.local.run import Run, known_setup, run_files
 
     # Only the flags count: files must not land in the service that the environment names.
     folder = Path(stack.enter_context(TemporaryDirectory(prefix="streamer-")))

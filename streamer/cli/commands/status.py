@@ -23,7 +23,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from streamer.kafka.status import local_status, status, wait
+    from streamer.kafka.admin.status import local_status, status, wait
 
     found = local_status(connection(args).config(), args.wait)
     if found is None:

@@ -20,8 +20,8 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    from streamer.kafka.access import admin_commands, requirements
-    from streamer.kafka.admin import topic_problems
+    from streamer.kafka.admin.access import admin_commands, requirements
+    from streamer.kafka.client.creation import topic_problems
 
     clients = connected_clients(args)
     config = clients.config

@@ -19,8 +19,8 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    from streamer.local.stores import is_served
-    from streamer.local.verify import snapshot, verify
+    from streamer.app.stores import is_served
+    from streamer.queries.verify import snapshot, verify
     from streamer.stages.reader import Reader
 
     with connected_engine(args) as engine:
@@ -28,7 +28,7 @@ def run(args: Namespace) -> int:
         published = None
         # The topics are read first, while they are most likely to be as of the snapshot.
         if is_served(engine.store):
-            from streamer.kafka.verify import compare_published
+            from streamer.kafka.admin.verify import compare_published
 
             published = compare_published(connected_clients(args), engine.store, copy)
         with progress("Resolving afresh", Reader(copy).cluster_state().records) as advance:

@@ -23,7 +23,7 @@ def configure(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     setup = connection(args).setup()
 
-    from streamer.kafka.worker import run_worker
+    from streamer.kafka.worker.process import run_worker
 
     run_worker(
         setup, args.role, args.host, args.port, lambda url: print(f"listening on {url}", flush=True)

@@ -8,7 +8,7 @@ from streamer.clustering.history import overlaps
 from streamer.clustering.lineage import Lineage
 from streamer.domain.records import RecordId
 from streamer.kafka.replay.build import Build
-from streamer.local.scratch import graph_of
+from streamer.queries.scratch import graph_of
 from streamer.stages.engine import Engine
 from streamer.stages.levels import ClusterLevel
 from streamer.stages.reader import Reader

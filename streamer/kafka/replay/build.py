@@ -9,21 +9,21 @@ from typing import Any
 from streamer.clustering.reconcile import Counters
 from streamer.domain.records import RecordId
 from streamer.kafka.checkpoints import Checkpoint
-from streamer.kafka.clients import Clients
+from streamer.kafka.client.clients import Clients
+from streamer.kafka.client.reading import next_offset, read_topic
 from streamer.kafka.dead_letters import origin
 from streamer.kafka.inputs import Batcher, Streams, input_streams
 from streamer.kafka.outbox import Message, current_message
-from streamer.kafka.reading import next_offset, read_topic
 from streamer.kafka.receipts import letters_of
 from streamer.kafka.replay.published import Progress
-from streamer.stages.cluster import ClusterState, Outcome
+from streamer.stages.cluster.stage import ClusterState, Outcome
 from streamer.stages.engine import Engine
-from streamer.stages.group_level import GroupLevel
+from streamer.stages.group.level import GroupLevel
 from streamer.stages.jobs import Batch
 from streamer.stages.levels import PROVISIONAL_IDS
 from streamer.stages.reader import Reader
-from streamer.stages.store import Store, Writes
-from streamer.stages.tables import CLUSTER_LOG, pack
+from streamer.state.store import Store, Writes
+from streamer.state.tables import CLUSTER_LOG, pack
 
 _BATCH_SIZE = 5000
 # Its state is the mark of the checkpoint from which the input is being read.

@@ -7,8 +7,8 @@ from dataclasses import asdict, dataclass, field
 from streamer.domain.config import Config
 from streamer.domain.errors import UnavailableError
 from streamer.kafka.roles import REPLAY
-from streamer.stages.store import Store
-from streamer.stages.tables import pack, unpack
+from streamer.state.store import Store
+from streamer.state.tables import pack, unpack
 from streamer.stores.lease import Lease
 from streamer.stores.open import live_space, open_space
 

@@ -7,9 +7,9 @@ from streamer.clustering.history import History
 from streamer.domain.config.service import TopicKind
 from streamer.domain.events import Event
 from streamer.formats.event_codec import EventCodec
-from streamer.kafka.clients import Clients
+from streamer.kafka.client.clients import Clients
+from streamer.kafka.client.reading import read_topic
 from streamer.kafka.outbox import Message
-from streamer.kafka.reading import read_topic
 
 Progress = Callable[[str, int], None]
 

@@ -15,9 +15,9 @@ from dataclasses import dataclass, field, replace
 
 from streamer.domain.errors import ConflictError, InputError, StreamerError, UnavailableError
 from streamer.domain.events import Event
-from streamer.kafka.admin import ensure_topics
 from streamer.kafka.checkpoints import Checkpoint, last_checkpoint
-from streamer.kafka.clients import Clients
+from streamer.kafka.client.clients import Clients
+from streamer.kafka.client.creation import ensure_topics
 from streamer.kafka.control import announce, is_paused, open_root, sync_pause
 from streamer.kafka.inputs import input_streams, lag
 from streamer.kafka.pairing import require_paired
@@ -31,8 +31,8 @@ from streamer.kafka.roles import REPLAY, SWITCH, WRITER
 from streamer.stages.engine import Engine
 from streamer.stages.levels import ClusterLevel
 from streamer.stages.reader import Reader
-from streamer.stages.setup import Setup
-from streamer.stages.store import Store
+from streamer.state.setup import Setup
+from streamer.state.store import Store
 from streamer.stores.lease import Lease, is_held
 from streamer.stores.open import free_bytes, live_space, make_live, open_space
 

@@ -16,18 +16,18 @@ from streamer.clustering.reconcile import reconcile
 from streamer.domain.config.service import TopicKind
 from streamer.domain.events import Event
 from streamer.kafka.checkpoints import Checkpoint
-from streamer.kafka.clients import Clients
+from streamer.kafka.client.clients import Clients
+from streamer.kafka.client.reading import read_topic
 from streamer.kafka.models import model_messages
 from streamer.kafka.outbox import Entry, Message, Messages
-from streamer.kafka.reading import read_topic
 from streamer.kafka.replay.build import Build
 from streamer.kafka.replay.published import Progress, differences
 from streamer.kafka.replay.snapshot import snapshot
-from streamer.stages.group_level import GroupLevel
+from streamer.stages.group.level import GroupLevel
 from streamer.stages.levels import ClusterLevel, Level
 from streamer.stages.reader import Reader
-from streamer.stages.setup import Setup
-from streamer.stages.tables import CLUSTER_LOG, OUTBOX, number_key
+from streamer.state.setup import Setup
+from streamer.state.tables import CLUSTER_LOG, OUTBOX, number_key
 
 _T = TypeVar("_T")
 

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from streamer.domain.config.service import TopicKind
 from streamer.domain.records import RecordId
 from streamer.kafka.outbox import Message, Messages, member_message, node_messages
-from streamer.stages import tables
 from streamer.stages.reader import Reader
-from streamer.stages.store import Store
-from streamer.stages.tables import StoredCluster
-from streamer.stages.vertex import Vertex
+from streamer.state import tables
+from streamer.state.store import Store
+from streamer.state.tables import StoredCluster
+from streamer.state.vertex import Vertex
 
 
 def snapshot(store: Store, messages: Messages) -> dict[TopicKind, Iterator[Message]]:

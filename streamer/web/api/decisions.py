@@ -5,13 +5,13 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
+from streamer.app import deciding
+from streamer.app.stores import is_served
 from streamer.domain import decisions as domain
 from streamer.domain.errors import InputError, UnavailableError
 from streamer.kafka.decisions import submit
-from streamer.local import deciding
-from streamer.local.stores import is_served
-from streamer.stages.book import Book
-from streamer.stages.tables import CLUSTER_LOG, MATCH_LOG
+from streamer.stages.match.decision_log import Book
+from streamer.state.tables import CLUSTER_LOG, MATCH_LOG
 from streamer.web.api.shapes import Body, Name, Page, Paged
 from streamer.web.dataset import View
 from streamer.web.errors import RefusedError

@@ -6,10 +6,10 @@ from itertools import islice
 from pydantic import BaseModel, Field
 
 from streamer.domain.records import Fields, Record
-from streamer.fusion.choice import Choice, Verdict
-from streamer.stages import group_tables
-from streamer.stages.group_reader import GroupReader, number_of
-from streamer.stages.tables import number_key
+from streamer.methods.fusion.choice import Choice, Verdict
+from streamer.stages.group import tables as group_tables
+from streamer.stages.group.reader import GroupReader, number_of
+from streamer.state.tables import number_key
 from streamer.web.api.reading import ids_of, in_order, live_cluster, summaries
 from streamer.web.api.shapes import Member, Name, OneCluster, Page, Paged, Summary
 from streamer.web.dataset import View, items

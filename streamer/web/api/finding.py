@@ -4,8 +4,8 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from streamer.local.match import best_matches
-from streamer.local.references import is_cluster_id
+from streamer.queries.match import best_matches
+from streamer.queries.references import is_cluster_id
 from streamer.web import search as searching
 from streamer.web.api.reading import placed, summaries
 from streamer.web.api.shapes import Body, Member, Name, Page, Paged, Summary, Weight

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from streamer.domain.errors import ConflictError
 from streamer.domain.records import Record, RecordId
 from streamer.domain.weights import Node
-from streamer.local.references import CLUSTER_ID, is_cluster_id
-from streamer.stages.tables import StoredCluster
+from streamer.queries.references import CLUSTER_ID, is_cluster_id
+from streamer.state.tables import StoredCluster
 from streamer.web.api.shapes import Name, Summary
 from streamer.web.dataset import View
 from streamer.web.errors import RefusedError, RetiredError

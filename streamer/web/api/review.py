@@ -6,8 +6,8 @@ from itertools import count, islice
 from pydantic import BaseModel, Field
 
 from streamer.domain.records import Record
-from streamer.local.witness import Witness, probability
-from streamer.stages.book import Book
+from streamer.queries.witness import Witness, probability
+from streamer.stages.match.decision_log import Book
 from streamer.web.api.reading import by_node
 from streamer.web.api.shapes import Member, Page, Paged, Weight
 from streamer.web.site import Call

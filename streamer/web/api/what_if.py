@@ -9,14 +9,14 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, Field
 
+from streamer.app.deciding import listed
 from streamer.domain.errors import InputError
 from streamer.domain.records import Change, Record, RecordId
-from streamer.local.deciding import listed
-from streamer.local.scratch import trial
+from streamer.queries.scratch import trial
 from streamer.stages.engine import Engine
 from streamer.stages.jobs import Batch
 from streamer.stages.reader import Reader
-from streamer.stages.setup import Setup
+from streamer.state.setup import Setup
 from streamer.stores.memory import MemoryStore
 from streamer.web.api.reading import connected, in_order, placed, records_of
 from streamer.web.api.shapes import Body, Member, Name

@@ -6,10 +6,10 @@ from pydantic import BaseModel, Field
 
 from streamer.domain.decisions import sides_of
 from streamer.domain.records import Record
-from streamer.local.answers import PairExplanation, percent
-from streamer.local.explain import explain_pair
-from streamer.local.witness import Witness
 from streamer.matching.matcher import Evidence
+from streamer.queries.answers import PairExplanation, percent
+from streamer.queries.explain import explain_pair
+from streamer.queries.witness import Witness
 from streamer.web.api.finding import OneRecord
 from streamer.web.api.reading import by_node, live_cluster, placed
 from streamer.web.api.shapes import Name, OneCluster, Weight

@@ -1,0 +1,1 @@
+"""Whole jobs in one process, with no servers: learn, resolve files, decide and export."""

@@ -1,0 +1,216 @@
+"""Resolves files from start to end. Whatever can be refused is, before a store is changed."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, closing, contextmanager
+from dataclasses import dataclass, field
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from streamer.app.export import Shape, export
+from streamer.app.learning import describe_methods, learn_all
+from streamer.app.spelling import with_flags
+from streamer.app.staged import Staged, stage
+from streamer.app.stores import open_with, require_own
+from streamer.domain.config import Config
+from streamer.domain.errors import InputError, StreamerError
+from streamer.domain.events import Event
+from streamer.domain.records import Change, Record
+from streamer.formats.config_file import read_setup
+from streamer.formats.files import InputFiles, without
+from streamer.formats.messages import to_json
+from streamer.formats.output_paths import STANDARD_OUTPUT, check_name, check_outputs, output_format
+from streamer.formats.writers import flat, writing
+from streamer.methods.temporal.time_columns import time_warnings
+from streamer.queries.summary import summary
+from streamer.stages.engine import Engine
+from streamer.stages.methods import fuser_for, solver_warnings
+from streamer.stages.reader import Reader
+from streamer.state.setup import Setup
+from streamer.stores.damage import diagnosing
+from streamer.stores.open import is_missing, open_store
+
+Say = Callable[[str], None]
+# Takes a label and a total, and yields the function that is told each amount done.
+Progress = Callable[[str, int], AbstractContextManager[Callable[[int], None]]]
+
+_RECORDS_PER_READ = 5000
+
+
+@dataclass(frozen=True)
+class Run:
+    """What was asked for. `settings` are the model flags, as dotted keys of the config."""
+
+    files: Sequence[Path]
+    out: Path | None
+    config: Path | None = None
+    store: str | None = None
+    events: Path | None = None
+    entities: Path | None = None
+    batch_size: int = 25_000
+    raw_formulas: bool = False
+    settings: Mapping[str, Any] = field(default_factory=dict)
+
+
+def run_files(run: Run, say: Say, progress: Progress) -> None:
+    setup = known_setup(run.config, run.store, run.settings)
+    config = setup.config if setup else Config().changed(run.settings)
+    _check_outputs(run, config)
+    with _existing(run.store, config) as earlier:
+        if earlier:
+            require_own(earlier.store)
+        files = InputFiles(run.files, config, earlier.match_state().columns if earlier else ())
+        staged = stage(files, say)
+        if earlier:
+            _check_row_numbers(staged, files.numbered_sources(), earlier)
+        if run.out and output_format(run.out) == "xlsx":
+            _check_workbook(staged)
+    with closing(staged):
+        if setup:
+            # Learning gives these warnings, but a run with a model does not learn.
+            for warning in _time_warnings(staged, config) + solver_warnings(config):
+                say(f"warning: {warning}")
+        setup = setup or _learn(
+            staged, files.results(), config, bool(run.entities or run.store), say
+        )
+        if run.entities:
+            # Its settings may be refused.
+            fuser_for(setup)
+        store, setup = open_with(run.store, setup)
+        with closing(store), diagnosing(store):
+            engine = Engine(store, setup)
+            engine.cluster.silent = not (run.store or run.events)
+            with progress("Resolving", staged.count) as advance:
+                resolve(engine, staged, run.batch_size, run.events, advance)
+            export(
+                store,
+                setup.config,
+                run.out,
+                shape=Shape(files.headers(), staged.order),
+                raw_formulas=run.raw_formulas,
+                scorer=engine.scorer,
+                entities=run.entities,
+            )
+            for line in summary(Reader(store), setup.config):
+                say(line)
+
+
+def known_setup(
+    config: Path | None, store: str | None, settings: Mapping[str, Any]
+) -> Setup | None:
+    """The setup that a config or a used store gives, with the flags' settings. Else None."""
+    if config:
+        setup = read_setup(config)
+        return Setup(with_flags(setup.config, settings), setup.model)
+    if not _exists(store):
+        return None
+    with closing(open_store(store, Config().name)) as opened, diagnosing(opened):
+        stored = Setup.stored(opened)
+    if stored is None:
+        return None
+    setup = Setup(with_flags(stored.config, settings), stored.model)
+    if setup.version != stored.version:
+        raise InputError(
+            "the store was built with other model flags; drop them, or use a new store"
+        )
+    return setup
+
+
+def resolve(
+    engine: Engine,
+    changes: Iterable[Change],
+    batch_size: int,
+    events: Path | None,
+    advance: Callable[[int], None],
+) -> None:
+    """Apply `changes` in batches, writing their events as JSON lines if asked."""
+    with _event_log(events) as log:
+        log(engine.drain())
+        remaining = iter(changes)
+        while batch := list(islice(remaining, batch_size)):
+            log(engine.apply(batch))
+            advance(len(batch))
+
+
+@contextmanager
+def _event_log(path: Path | None) -> Iterator[Callable[[list[Event]], None]]:
+    if path is None:
+        yield lambda _: None
+        return
+    interruption = None
+    with writing(path) as file:
+        try:
+            yield lambda events: file.writelines(to_json(e.to_dict()) + b"\n" for e in events)
+        except (KeyboardInterrupt, StreamerError) as error:
+            # A store keeps the batches so far and will not give their events again.
+            if not file.seekable() or not file.tell():
+                raise
+            interruption = error
+    if interruption:
+        raise interruption
+
+
+def _learn(staged: Staged, results: set[str], config: Config, fusing: bool, say: Say) -> Setup:
+    if results:
+        say(f"An earlier run's results are kept but not compared: {', '.join(sorted(results))}")
+    learned = learn_all((without(change, results) for change in staged), config, fusing=fusing)
+    for warning in learned.warnings:
+        say(f"warning: {warning}")
+    setup = Setup(learned.config, learned.model)
+    for line in describe_methods(setup):
+        say(line)
+    return setup
+
+
+def _time_warnings(staged: Staged, config: Config) -> list[str]:
+    if not (dated := config.time_columns()):
+        return []
+    columns, times = set[str](), []
+    for change in staged:
+        if fields := change.fields:
+            columns.update(fields)
+            times.append(Record(change.record, {name: fields.get(name, "") for name in dated}))
+    return time_warnings(config, times, sorted(columns))
+
+
+def _exists(store: str | None) -> bool:
+    return store is not None and not is_missing(store)
+
+
+@contextmanager
+def _existing(store: str | None, config: Config) -> Iterator[Reader | None]:
+    if not _exists(store):
+        yield None
+        return
+    with closing(open_store(store, config.name)) as opened, diagnosing(opened):
+        yield Reader(opened)
+
+
+def _check_outputs(run: Run, config: Config) -> None:
+    spared = {"an input": [path for path in run.files if path != STANDARD_OUTPUT]}
+    if run.config:
+        spared["the config"] = [run.config]
+        spared["the model"] = [run.config.parent / config.model] if config.model else []
+    if run.store:
+        spared["the store"] = [Path(run.store)]
+    check_name("--events", run.events, "JSON lines", ".jsonl")
+    check_outputs({"--out": run.out, "--events": run.events, "--entities": run.entities}, spared)
+
+
+def _check_row_numbers(staged: Staged, numbered: set[str], earlier: Reader) -> None:
+    """Row 1 of today's file is not row 1 of yesterday's, so it must not replace it."""
+    changes = (change for change in staged if change.record.source in numbered)
+    while numbered and (page := list(islice(changes, _RECORDS_PER_READ))):
+        for change, stored in zip(page, earlier.stored([c.record for c in page]), strict=True):
+            if stored.fields is not None and stored.fields != change.fields:
+                raise InputError(
+                    f"the input has no id column, and its row {change.record.id} would replace a "
+                    "different record in the store; give the rows ids, or use a new store"
+                )
+
+
+def _check_workbook(staged: Staged) -> None:
+    from streamer.formats.workbook_writer import check_fits
+
+    values = (value for change in staged for value in (change.fields or {}).values())
+    check_fits(len(staged.order), max((len(str(flat(value))) for value in values), default=0))

@@ -1,3 +1,0 @@
-from streamer.fusion.values.pools import Pools, Reading
-
-def pool(claims: dict[str, int], reading: Reading = ...) -> Pools: ...

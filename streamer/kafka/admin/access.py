@@ -1,0 +1,56 @@
+"""The least that a locked-down cluster must allow."""
+
+from collections.abc import Iterator
+from shlex import join
+from typing import NamedTuple
+
+from streamer.domain.config import Config
+from streamer.formats.messages import Decoder
+from streamer.kafka.client.topics import KINDS, Topics
+
+
+class Acl(NamedTuple):
+    resource: str
+    name: str
+    operations: tuple[str, ...]
+
+
+def acls(config: Config) -> list[Acl]:
+    """What the worker and the commands need. Read and Write each imply Describe."""
+    topics = Topics(config)
+    own = ("Read", "Write", "DescribeConfigs", *(("Create",) if config.kafka.create_topics else ()))
+    return [
+        *(Acl("topic", topics[kind], own) for kind in KINDS),
+        *(Acl("topic", name, ("Read",)) for name in Decoder(config).topics),
+        Acl("group", topics.group, ("Read",)),
+        Acl("group", topics.control_group, ("Read",)),
+        Acl("transactional-id", topics.transactional_id, ("Write",)),
+    ]
+
+
+def requirements(config: Config) -> dict[str, object]:
+    topics = Topics(config)
+    return {
+        "topics": [
+            {"name": topics[k], "partitions": topics.partitions(k), "settings": topics.settings(k)}
+            for k in KINDS
+        ],
+        "acls": [acl._asdict() for acl in acls(config)],
+    }
+
+
+def admin_commands(config: Config, principal: str) -> Iterator[str]:
+    """The requirements as calls to Kafka's own tools."""
+    topics, server = Topics(config), ["--bootstrap-server", config.kafka.broker]
+    for kind in KINDS:
+        words = ["--topic", topics[kind], "--partitions", str(topics.partitions(kind))]
+        if config.kafka.replication:
+            words += ["--replication-factor", str(config.kafka.replication)]
+        for key, value in topics.settings(kind).items():
+            words += ["--config", f"{key}={value}"]
+        yield join(["kafka-topics.sh", *server, "--create", "--if-not-exists", *words])
+    for resource, name, operations in acls(config):
+        words = ["--allow-principal", principal, f"--{resource}", name]
+        for operation in operations:
+            words += ["--operation", operation]
+        yield join(["kafka-acls.sh", *server, "--add", *words])

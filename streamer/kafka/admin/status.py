@@ -1,0 +1,183 @@
+"""Lag, counts and health of a data set, from the topics and the store."""
+
+import time
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import dataclass, field
+
+from streamer.app.stores import is_served, no_store
+from streamer.domain.config import Config
+from streamer.domain.errors import StaleStoreError, StreamerError, UnavailableError
+from streamer.kafka.checkpoints import Checkpoint, last_checkpoint
+from streamer.kafka.client.clients import Clients
+from streamer.kafka.client.topics import KINDS
+from streamer.kafka.control import is_paused, open_root
+from streamer.kafka.inputs import expired, input_streams, lag
+from streamer.kafka.publisher import require_in_step
+from streamer.kafka.replay.plan import Plan
+from streamer.kafka.roles import REPLAY, WRITER
+from streamer.matching.health import model_warnings
+from streamer.stages.reader import Reader
+from streamer.state.setup import Setup
+from streamer.state.store import Store
+from streamer.stores.damage import diagnosing
+from streamer.stores.lease import is_held
+from streamer.stores.open import is_file, is_missing, live_space, open_space, open_store
+
+_POLL_SECONDS = 0.2
+_OUTAGE_SECONDS = 60
+
+
+@dataclass
+class Status:
+    name: str
+    # One of: ok, paused, replaying, no writer, no topics, store behind, no service.
+    health: str = "no topics"
+    lag: int = 0
+    records: int = 0
+    clusters: int = 0
+    events: int = 0
+    dead_letters: int = 0
+    model: str | None = None
+    warnings: list[str] = field(default_factory=list)
+
+
+def _topics_exist(clients: Clients) -> bool:
+    return len(clients.describe(clients.topics[kind] for kind in KINDS)) == len(KINDS)
+
+
+def _live_store(clients: Clients, root: Store) -> Store:
+    return open_space(clients.config.store.url, clients.config.name, live_space(root))
+
+
+def _checked(clients: Clients, root: Store) -> tuple[Checkpoint, bool]:
+    """The last checkpoint, and whether the store is in step with it."""
+    checkpoint = last_checkpoint(clients)
+    try:
+        with closing(_live_store(clients, root)) as store:
+            require_in_step(store, checkpoint)
+    except StaleStoreError:
+        # A busy writer may have moved on, and deleted that checkpoint's entry.
+        return checkpoint, last_checkpoint(clients) != checkpoint
+    return checkpoint, True
+
+
+def local_status(config: Config, waiting: bool) -> Status | None:
+    """That of a file which `run` or a `Resolver` filled. None if a service has to be asked."""
+    address = config.store.url
+    if not is_file(address):
+        return None
+    if is_missing(address):
+        # A worker that is still starting will create it.
+        if waiting:
+            return None
+        raise no_store(address)
+    with closing(open_store(address, config.name)) as store, diagnosing(store):
+        setup, state = Setup.stored(store), Reader(store).cluster_state()
+        if setup is None or not state.job or is_served(store):
+            return None
+        result = Status(setup.config.name, "no service", events=state.seq, model=setup.version)
+        _add_counts(result, store)
+    return result
+
+
+def status(clients: Clients) -> Status:
+    result = Status(clients.config.name)
+    exist = _topics_exist(clients)
+    with closing(open_root(clients)) as root:
+        if not exist:
+            result.warnings.append("the topics do not exist yet; `streamer worker` creates them")
+            return result
+        streams = input_streams(clients)
+        spans = streams.spans()
+        checkpoint, in_step = _checked(clients, root)
+        result.lag, result.events = lag(spans, checkpoint.positions), checkpoint.seq
+        result.model = checkpoint.model or None
+        result.warnings += [
+            f"the input topic {topic} does not exist"
+            for topic in streams.wanted
+            if topic not in streams.topics
+        ]
+        result.warnings += expired(spans, checkpoint.positions)
+        if Plan.load(root).space and not is_held(root, REPLAY):
+            result.warnings.append(
+                "an unfinished replay keeps a copy of the records, which deletes do not reach; "
+                "finish it with `streamer replay`, or drop it with `streamer replay --abandon`"
+            )
+        conditions = {
+            "replaying": is_held(root, REPLAY),
+            "store behind": not in_step,
+            "paused": is_paused(root),
+            "no writer": not is_held(root, WRITER),
+        }
+        result.health = next((name for name, holds in conditions.items() if holds), "ok")
+        if in_step:
+            with closing(_live_store(clients, root)) as store, diagnosing(store):
+                _add_counts(result, store)
+        else:
+            result.warnings.append("the store is behind the topics; run `streamer replay`")
+    return result
+
+
+def _add_counts(result: Status, store: Store) -> None:
+    reader = Reader(store)
+    state = reader.cluster_state()
+    result.records, result.clusters = state.records, state.clusters
+    result.dead_letters, matched = state.dead_letters, reader.match_state()
+    if setup := Setup.stored(store):
+        result.warnings += model_warnings(setup.config, setup.model, state.records, matched.columns)
+    if matched.strays:
+        result.warnings.append(
+            f"{matched.strays:,} changes came on another partition than their record's last, most "
+            f"recently for {matched.stray}, so they may be out of order; give all producers the "
+            "same keys and partitioner (murmur2_random), or send versions"
+        )
+
+
+def wait(clients: Clients, timeout: float | None, waiting: Callable[[str], None]) -> None:
+    """Return once the topics exist and all that is now in the input is published as events."""
+    deadline = float("inf") if timeout is None else time.monotonic() + timeout
+
+    def until(obstacle: Callable[[], str | None]) -> None:
+        reached = time.monotonic()
+        while True:
+            try:
+                reason, reached = obstacle(), time.monotonic()
+            except UnavailableError as error:
+                # The servers answered at first, so this may be a restart.
+                if time.monotonic() - reached > _OUTAGE_SECONDS:
+                    raise
+                reason = f"the servers: {error}"
+            if reason is None:
+                return
+            if time.monotonic() > deadline:
+                raise StreamerError(f"timed out after {timeout:g} seconds waiting for {reason}")
+            waiting(reason)
+            time.sleep(_POLL_SECONDS)
+
+    _topics_exist(clients)
+    with closing(open_root(clients)) as root:
+        until(lambda: None if _topics_exist(clients) else "a worker to create the topics")
+        spans = input_streams(clients).spans()
+
+        def unpublished() -> str | None:
+            checkpoint, in_step = _checked(clients, root)
+            if not in_step or not checkpoint.settled:
+                return "the store to be rebuilt"
+            if count := lag(spans, checkpoint.positions):
+                idle = "paused" if is_paused(root) else "" if is_held(root, WRITER) else "no writer"
+                return f"{count:,} messages" + (f" ({idle})" if idle else "")
+            return None
+
+        until(unpublished)
+    # A transaction becomes visible one partition at a time, and the checkpoint's may be first.
+    topic = clients.topics["cluster-changes"]
+    ends = clients.offsets(topic, clients.require(topic).partitions)
+
+    def open_transaction() -> str | None:
+        stable = clients.offsets(topic, len(ends), "stable")
+        return (
+            "a transaction" if any(at < end for at, end in zip(stable, ends, strict=True)) else None
+        )
+
+    until(open_transaction)

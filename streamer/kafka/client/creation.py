@@ -1,0 +1,82 @@
+"""Creates a data set's topics, and checks those that exist."""
+
+import time
+from collections.abc import Iterator, Sequence
+
+from confluent_kafka import KafkaError, KafkaException
+from confluent_kafka.admin import ConfigResource, NewTopic, ResourceType  # type: ignore[attr-defined]
+
+from streamer.domain.errors import InputError
+from streamer.kafka.client.clients import TIMEOUT_SECONDS, Clients
+from streamer.kafka.client.topics import KINDS
+
+_USUAL_REPLICAS = 3
+_LARGEST_MESSAGE = 1_000_000
+
+
+def ensure_topics(clients: Clients) -> None:
+    """Create the topics that are missing, unless the config forbids it."""
+    topics, kafka = clients.topics, clients.config.kafka
+    existing = clients.describe(topics[kind] for kind in KINDS)
+    missing = [kind for kind in KINDS if topics[kind] not in existing]
+    if not missing:
+        return
+    names = [topics[kind] for kind in missing]
+    if not kafka.create_topics:
+        raise InputError(
+            f"kafka.create_topics is false and these topics are missing: {', '.join(names)}; "
+            "create them as `streamer topics` prints"
+        )
+    with clients.guard():
+        brokers = clients.admin.describe_cluster(request_timeout=TIMEOUT_SECONDS).result().nodes
+        replicas = kafka.replication or min(_USUAL_REPLICAS, len(brokers))
+        new = [
+            NewTopic(topics[kind], topics.partitions(kind), replicas, config=topics.settings(kind))
+            for kind in missing
+        ]
+        for name, future in clients.admin.create_topics(new, operation_timeout=30).items():
+            try:
+                future.result()
+            except KafkaException as failure:
+                error = failure.args[0]
+                if error.code() == KafkaError.TOPIC_ALREADY_EXISTS:
+                    continue
+                if error.code() < 0:
+                    raise
+                raise InputError(
+                    f"cannot create the topic {name} ({error.str()}); change the config, or create "
+                    "the topics as `streamer topics` prints"
+                ) from None
+    await_topics(clients, names)
+
+
+def await_topics(clients: Clients, names: Sequence[str]) -> None:
+    """A new topic takes a moment to reach every broker."""
+    deadline = time.monotonic() + TIMEOUT_SECONDS
+    while len(clients.describe(names)) < len(names) and time.monotonic() < deadline:
+        time.sleep(0.05)
+
+
+def topic_problems(clients: Clients) -> Iterator[str]:
+    """Each way in which the broker's topics differ from what the promises need."""
+    topics = clients.topics
+    existing = clients.describe(topics[kind] for kind in KINDS)
+    with clients.guard():
+        resources = [ConfigResource(ResourceType.TOPIC, name) for name in existing]
+        futures = clients.admin.describe_configs(resources) if resources else {}
+        settings = {resource.name: future.result() for resource, future in futures.items()}
+    for kind in KINDS:
+        name = topics[kind]
+        if name not in existing:
+            yield f"{name} is missing"
+            continue
+        if kind == "decisions" and existing[name].partitions != 1:
+            yield f"{name} has {existing[name].partitions} partitions; it needs 1"
+        limit = settings[name].get("max.message.bytes")
+        if limit and int(limit.value) < _LARGEST_MESSAGE:
+            yield f"{name} has max.message.bytes={limit.value}; it needs {_LARGEST_MESSAGE}"
+        for key, wanted in topics.settings(kind).items():
+            actual = settings[name][key].value if key in settings[name] else wanted
+            enough = key == "max.compaction.lag.ms" and int(actual) <= int(wanted)
+            if actual != wanted and not enough:
+                yield f"{name} has {key}={actual}; it needs {wanted}"

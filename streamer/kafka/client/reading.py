@@ -1,0 +1,90 @@
+"""Reads a topic up to its present end, and tells messages from librdkafka's reports."""
+
+import time
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from confluent_kafka import OFFSET_BEGINNING, KafkaError, KafkaException, TopicPartition
+
+from streamer.kafka.client.clients import Clients
+
+# Longer than an abandoned transaction can hold back a reader.
+_STALL_SECONDS = 90
+_RETRIED = (
+    KafkaError._TRANSPORT,
+    KafkaError._MAX_POLL_EXCEEDED,
+    KafkaError.COORDINATOR_LOAD_IN_PROGRESS,
+    KafkaError.COORDINATOR_NOT_AVAILABLE,
+    KafkaError.NOT_COORDINATOR,
+)
+
+
+def read_topic(
+    clients: Clients,
+    topic: str,
+    starts: Mapping[int, int] | None = None,
+    *,
+    until: str = "end",
+    markers: bool = False,
+) -> Iterator[Any]:
+    """Committed messages up to the end offsets at the start, in order for each partition.
+
+    `starts` picks partitions and their first offsets, and `until` is as in `Clients.offsets`.
+    With `markers`, the reports that a partition's end was reached are passed on too.
+    """
+    count = clients.require(topic).partitions
+    first, last = clients.offsets(topic, count, "start"), clients.offsets(topic, count, until)
+    starts = dict.fromkeys(range(count), OFFSET_BEGINNING) if starts is None else starts
+    ends = {p: last[p] for p, start in starts.items() if max(start, first[p]) < last[p]}
+    if not ends:
+        return
+    with clients.consuming() as consumer:
+        consumer.assign([TopicPartition(topic, p, max(starts[p], first[p])) for p in ends])
+        deadline = time.monotonic() + _STALL_SECONDS
+        while ends:
+            messages = consumer.consume(1000, 0.02)
+            for message in filter(is_data, messages):
+                partition, reached = message.partition(), next_offset(message)
+                if partition not in ends:
+                    continue
+                if markers if message.error() else reached <= ends[partition]:
+                    yield message
+                if reached >= ends[partition]:
+                    del ends[partition]
+            if messages:
+                deadline = time.monotonic() + _STALL_SECONDS
+            elif time.monotonic() > deadline:
+                raise KafkaException(KafkaError(KafkaError._TIMED_OUT))
+
+
+def last_message(clients: Clients, topic: str) -> Any:
+    """The last committed message of a topic with one partition, or None."""
+    clients.require(topic)
+    (end,), reach = clients.offsets(topic, 1), 16
+    while True:
+        start = end - reach if end > reach else OFFSET_BEGINNING
+        messages = list(read_topic(clients, topic, {0: start}))
+        if messages or start == OFFSET_BEGINNING:
+            return messages[-1] if messages else None
+        reach *= 16
+
+
+def headers_of(message: Any) -> list[tuple[str, bytes | None]] | None:
+    """None if a header's name is not UTF-8, which confluent-kafka cannot hand over."""
+    try:
+        return list(message.headers() or ())
+    except (SystemError, UnicodeError):
+        return None
+
+
+def is_data(message: Any) -> bool:
+    """False for a report of trouble that librdkafka is already retrying."""
+    return not message.error() or message.error().code() not in _RETRIED
+
+
+def next_offset(message: Any) -> int:
+    """Where reading goes on after a message or an end-of-partition report. Other errors raise."""
+    error = message.error()
+    if error and error.code() != KafkaError._PARTITION_EOF:
+        raise KafkaException(error)
+    return int(message.offset()) + (0 if error else 1)

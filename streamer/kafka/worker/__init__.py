@@ -1,0 +1,1 @@
+"""The worker process: its stages, each in a thread, and what watches them."""

@@ -1,0 +1,160 @@
+"""A match worker: one member of the consumer group on the input topics."""
+
+import time
+from contextlib import closing, suppress
+from functools import partial
+from typing import Any
+
+from confluent_kafka import OFFSET_BEGINNING, KafkaException, TopicPartition
+
+from streamer.domain.errors import StaleStoreError, UnavailableError
+from streamer.kafka.control import is_paused, open_root
+from streamer.kafka.inputs import Batcher, Streams, expired, input_streams
+from streamer.kafka.pairing import require_paired
+from streamer.kafka.worker import metrics
+from streamer.kafka.worker.logs import facts, log
+from streamer.kafka.worker.pacing import Pacer
+from streamer.kafka.worker.stage_loop import StageLoop
+from streamer.methods.temporal.times import unreadable_time
+from streamer.stages.engine import Engine
+from streamer.stages.jobs import Batch
+from streamer.stages.reader import Reader
+from streamer.state.setup import Setup
+from streamer.state.store import Store
+from streamer.stores.damage import diagnosing
+from streamer.stores.lease import turn
+from streamer.stores.open import live_space, open_space
+
+_SECONDS_BETWEEN_CHORES = 2.0
+_GROUP_SETTINGS = {
+    "session.timeout.ms": 6000,
+    "heartbeat.interval.ms": 500,
+    # Being dropped from the group is harmless: the store's positions refuse a stale batch.
+    "max.poll.interval.ms": 60_000,
+    # Every topic has the same partitions, so "range" would give one worker all the first ones.
+    "partition.assignment.strategy": "roundrobin",
+}
+
+
+class MatchLoop(StageLoop):
+    name = "match"
+
+    def session(self) -> None:
+        config = self.setup.config
+        with closing(open_root(self.clients)) as root:
+            require_paired(self.clients, root)
+            while is_paused(root):
+                self.report(None)
+                self.tick(0.1)
+            space = live_space(root)
+            store = open_space(config.store.url, config.name, space)
+            with closing(store), diagnosing(store):
+                try:
+                    if setup := Setup.stored(store):
+                        engine = Engine(store, setup, turn=partial(turn, store, "index"))
+                        self._consume(root, space, engine)
+                    else:
+                        self.report("waiting for a cluster writer to prepare the store")
+                        self.tick(0.2)
+                except StaleStoreError as error:
+                    raise UnavailableError(f"{error}; the cluster writer deals with it") from None
+
+    def _consume(self, root: Store, space: str, engine: Engine) -> None:
+        streams, reader = input_streams(self.clients), Reader(engine.store)
+        if missing := [topic for topic in streams.wanted if topic not in streams.topics]:
+            log.warning("waiting for input topics to be created", extra=facts(topics=missing))
+        for loss in expired(streams.spans(), reader.match_state().positions):
+            log.error(loss)
+        batcher = Batcher(self.clients, streams, engine.store)
+        pacer = Pacer(reader, self.setup.config.kafka.batch_size, self.tick)
+        times = UnreadableTimes(engine.setup.config.temporal.time)
+
+        def assign(consumer: Any, partitions: list[Any]) -> None:
+            stored = reader.match_state().positions
+            batcher.positions = {}
+            for one in partitions:
+                stream = streams.names.get((one.topic, one.partition))
+                if stream is None:
+                    raise UnavailableError(f"{one.topic} has new partitions")
+                one.offset = stored.get(stream, OFFSET_BEGINNING)
+                if stream in stored:
+                    batcher.positions[stream] = one.offset
+            consumer.assign(partitions)
+            log.info(
+                "matching", extra=facts(partitions=len(partitions), model=engine.setup.version)
+            )
+
+        topics = list(streams.topics) or streams.wanted
+        with self.clients.subscribed(topics, assign, _GROUP_SETTINGS) as consumer:
+            self.report(None)
+            chores = time.monotonic()
+            while live_space(root) == space and not is_paused(root):
+                job = 0
+                for batch in batcher.batches(pacer.take(consumer)):
+                    job = _process(engine, batch)
+                    times.note(batch)
+                self.tick()
+                if job:
+                    pacer.after(job)
+                if time.monotonic() - chores > _SECONDS_BETWEEN_CHORES:
+                    if streams.outdated() or _rewound(reader, batcher):
+                        return
+                    _show_progress(consumer, streams, batcher)
+                    chores = time.monotonic()
+
+
+class UnreadableTimes:
+    """Warns of records that are linked without decay because their time cannot be read."""
+
+    def __init__(self, column: str | None) -> None:
+        self._column = column
+        self._count = 0
+
+    def note(self, batch: Batch) -> None:
+        if not self._column:
+            return
+        before = self._count
+        self._count += sum(
+            bool(unreadable_time(change.fields or {}, self._column)) for change in batch.changes
+        )
+        # At each doubling, so that one wrong producer cannot flood the log.
+        if self._count.bit_length() > before.bit_length():
+            log.warning(
+                "a time is unreadable, so no decay applies; write a year, a date or a timestamp",
+                extra=facts(field=self._column, so_far=self._count),
+            )
+
+
+def _process(engine: Engine, batch: Batch) -> int:
+    """Returns the number of the batch's job."""
+    with metrics.BATCH_SECONDS.labels("match").time():
+        job, _ = engine.match.process(batch)
+    before, after = engine.match.counted
+    metrics.CHANGES.inc(after.changes - before.changes)
+    metrics.CANDIDATES.inc(after.candidates - before.candidates)
+    metrics.OVERFULL.inc(after.overfull - before.overfull)
+    metrics.STALE.inc(after.stale - before.stale)
+    if strays := after.strays - before.strays:
+        metrics.STRAYS.inc(strays)
+        # At each doubling, so that one wrong producer cannot flood the log.
+        if after.strays.bit_length() > before.strays.bit_length():
+            log.warning("a record came on two partitions", extra=facts(so_far=after.strays))
+    return job.number
+
+
+def _rewound(reader: Reader, batcher: Batcher) -> bool:
+    """Whether the store has lost batches, or the last owner of a partition has added one."""
+    stored = reader.match_state().positions
+    return any(stored.get(stream) != at for stream, at in batcher.positions.items())
+
+
+def _show_progress(consumer: Any, streams: Streams, batcher: Batcher) -> None:
+    """Commit offsets for lag monitors alone. The positions that count are in the store."""
+    offsets = [
+        TopicPartition(*partition, batcher.positions[stream])
+        for partition, stream in streams.names.items()
+        if stream in batcher.positions
+    ]
+    if offsets:
+        with suppress(KafkaException):
+            consumer.commit(offsets=offsets, asynchronous=True)

@@ -1,1 +1,0 @@
-"""Resolution in one process, with no servers."""

@@ -1,0 +1,1 @@
+"""The optional methods, a paper each: temporal linkage, uniqueness, fusion and groups."""

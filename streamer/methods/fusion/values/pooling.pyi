@@ -1,0 +1,3 @@
+from streamer.methods.fusion.values.pools import Pools, Reading
+
+def pool(claims: dict[str, int], reading: Reading = ...) -> Pools: ...

@@ -1,0 +1,235 @@
+"""Turns a cluster's records into names, links and traits.
+
+The paper joins two records that have highly similar names and share a dominant value. Comparing
+names would take pairs, so here the value is filed under the name's stem, and a site also under no
+stem at all if it is named after the listing. Either way the holders of a link are a v-clique.
+"""
+
+import html
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+from streamer.domain.records import Fields
+from streamer.methods.groups import contacts, names
+from streamer.methods.groups.shapes import (
+    BRAND,
+    BREAK,
+    FREQUENT,
+    NAME,
+    OTHER,
+    PAGE,
+    PHONE,
+    SITE,
+    Shape,
+)
+
+# Bounds the work on a member, whatever its records hold.
+_MOST_VALUES = 32
+_LONGEST_BRAND = 6
+# Where no trade can confirm it, only a brand of this many letters is looked for in a longer name.
+_UNMISTAKABLE = 7
+_SEVERAL_PHONES = re.compile(r"(?<=\d{3})\s*(?:,|\s/\s|\bor\b)\s*(?=[+(\d][\d\W]{7})")
+_SEVERAL_TRAITS = re.compile(r"[,|]")
+_ESCAPE = re.compile(r"&#?\w{2,7};")
+_LONGEST_VALUE = 1000
+_NO_BRANDS = contacts.BLANKS | names.word_set("independent local other private")
+
+# A dominant value: its sort, itself, and the stem that it is filed under.
+_Held: TypeAlias = tuple[str, str, str]
+
+
+@dataclass(frozen=True)
+class Roles:
+    """What each column is for."""
+
+    common: Sequence[str] = ()
+    # Each dominant-value column, with the sort of link that it gives.
+    dominant: Mapping[str, str] = field(default_factory=dict)
+    multi: Sequence[str] = ()
+    # Columns such as town and street, whose values may end a branch's name.
+    places: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    generic: frozenset[str] = names.GENERIC
+    # Shared hosts that the user named, and those that were learned.
+    hosts: frozenset[str] = frozenset()
+    likely_hosts: frozenset[str] = frozenset()
+    # Well-known names, with the traits seen under each.
+    brands: Mapping[str, frozenset[str]] = field(default_factory=dict)
+    # Those of them that link their bearers with no other evidence.
+    chains: frozenset[str] = frozenset()
+
+
+def values(fields: Fields, column: str) -> list[str]:
+    value = fields.get(column)
+    if not value:
+        return []
+    if isinstance(value, str):
+        return _unescaped(value).split(";", _MOST_VALUES)[:_MOST_VALUES]
+    return list(map(_unescaped, value[:_MOST_VALUES]))
+
+
+def _unescaped(text: str) -> str:
+    """Scraped text has "&amp;", whose semicolon parts no values."""
+    return _ESCAPE.sub(lambda found: html.unescape(found[0]), text) if "&" in text else text
+
+
+class Describer:
+    def __init__(self, roles: Roles, vocabulary: Vocabulary) -> None:
+        self.roles = roles
+        self._vocabulary = vocabulary
+        self._hosts = contacts.PAGE_HOSTS | contacts.SUBDOMAIN_HOSTS | vocabulary.hosts
+
+    def describe(self, records: Iterable[Fields]) -> Shape:
+        """A member has the union of its records' values."""
+        found: set[str] = set()
+        links: set[str] = set()
+        traits: set[str] = set()
+        sorts: set[str] = set()
+        for fields in records:
+            own_traits = self._traits(fields)
+            traits.update(own_traits)
+            rest = "".join([BREAK + _plain(fields, column) for column in self.roles.common[1:]])
+            for name, brand in self.brands(fields):
+                held = list(self._links(fields, name, brand))
+                own_sorts = {sort for sort, _, _ in held}
+                sorts |= own_sorts
+                # With no name to go by, a shared value is too little.
+                if brand or not self.roles.common:
+                    links.update([f"{sort}{v}{BREAK}{scope}{rest}" for sort, v, scope in held])
+                if SITE in own_sorts:
+                    borne = [brand, *_cut_at_site(brand, held)]
+                else:
+                    borne = [self._known(brand, own_traits, fields)]
+                for words in borne:
+                    if words and not _names_a_trade(words, own_traits):
+                        found.add(NAME + (key := names.key(words)) + rest)
+                        if key in self._vocabulary.chains and self._in_trade(key, own_traits):
+                            links.add(FREQUENT + key + BREAK + rest)
+        return Shape(_some(found), _some(links), "".join(sorted(sorts)), _some(traits))
+
+    def brands(self, fields: Fields) -> list[tuple[str, list[str]]]:
+        """Each of a record's names, with the words of its brand."""
+        given = values(fields, self.roles.common[0]) if self.roles.common else []
+        places = self._places(fields)
+        found = [(name, names.brand_words(name, places)) for name in given]
+        return [pair for pair in found if "".join(pair[1]) not in contacts.BLANKS] or [("", [])]
+
+    def _places(self, fields: Fields) -> list[str]:
+        return [p for column in self.roles.places if isinstance(p := fields.get(column), str)]
+
+    def _in_trade(self, name: str, traits: Sequence[str]) -> bool:
+        trades = self._vocabulary.brands[name]
+        return not (trades and traits) or not trades.isdisjoint(traits)
+
+    def _known(self, brand: list[str], traits: Sequence[str], fields: Fields) -> list[str]:
+        """Cut "Greggs Station Road" down to a well-known name, if it is in the same trade."""
+        for length in range(min(len(brand), _LONGEST_BRAND), 0, -1):
+            start = names.key(brand[:length])
+            if (trades := self._vocabulary.brands.get(start)) is None:
+                continue
+            if length == len(brand) or not trades.isdisjoint(traits):
+                return brand[:length]
+            if not (trades and traits) and len(start) >= _UNMISTAKABLE:
+                return brand[:length]
+        # "Tesco's" and "Tim Horton" are slips for well-known names.
+        whole = names.key(brand)
+        other = whole[:-1] if whole.endswith("s") else whole + "s"
+        if not self._vocabulary.brands.get(other, frozenset()).isdisjoint(traits):
+            return [other]
+        # An owner's name or a place may come first: "Miller's Ace Hardware", "Airport Starbucks".
+        for length in range(min(len(brand) - 1, _LONGEST_BRAND), 0, -1):
+            end = names.key(brand[-length:])
+            if (trades := self._vocabulary.brands.get(end)) is None:
+                continue
+            if len(end) >= _UNMISTAKABLE and not trades.isdisjoint(traits):
+                return brand[-length:]
+            in_own_town = brand[:-length] in map(names.words, self._places(fields))
+            if in_own_town and self._in_trade(end, traits):
+                return brand[-length:]
+        return brand
+
+    def _links(self, fields: Fields, name: str, brand: list[str]) -> Iterable[_Held]:
+        stem = names.stem(brand, self._vocabulary.generic)
+        for column, sort in self.roles.dominant.items():
+            for value in values(fields, column):
+                if sort == SITE:
+                    for address in contacts.addresses(value):
+                        yield from self._site_links(address, name, brand, stem)
+                elif sort == PHONE:
+                    numbers = _SEVERAL_PHONES.split(value[:_LONGEST_VALUE])
+                    for number in filter(None, map(contacts.phone, numbers)):
+                        yield PHONE, number, stem
+                elif sort == BRAND:
+                    if borne := borne_brand(name, value):
+                        yield BRAND, borne, ""
+                elif (plain := "".join(names.words(value))) not in contacts.BLANKS:
+                    yield OTHER, f"{column}={plain}", stem
+
+    def _site_links(
+        self, address: contacts.Address, name: str, brand: list[str], stem: str
+    ) -> Iterable[_Held]:
+        if address.is_mail and address.site in contacts.MAIL_HOSTS:
+            return
+        site, vocabulary = address.site, self._vocabulary
+        by_stem = len(stem) > 3 and site.startswith(stem)
+        named = by_stem or names.spells(names.words(name), site, vocabulary.generic)
+        hosted = site in self._hosts or (site in vocabulary.likely_hosts and not named)
+        if hosted and site != "".join(brand):
+            if page := contacts.page(address):
+                yield PAGE, page, stem
+            return
+        shortened = names.shortens(brand, site, vocabulary.generic)
+        if named or shortened or names.abbreviates(brand, site, vocabulary.generic):
+            yield SITE, site, ""
+        if not by_stem:
+            yield SITE, site, stem
+        # bk.com is burgerking.com to a Burger King.
+        if shortened:
+            yield SITE, "".join(brand), ""
+
+    def _traits(self, fields: Fields) -> list[str]:
+        return [
+            f"{place}{BREAK}{plain}"
+            for place, column in enumerate(self.roles.multi)
+            for value in values(fields, column)
+            for part in _SEVERAL_TRAITS.split(value[:_LONGEST_VALUE])
+            if (plain := part[:100].strip().strip("[]'\"").casefold())
+        ]
+
+
+def borne_brand(name: str, brand: str) -> str:
+    """A brand, if the name starts with it. Otherwise it may be a remark, or a make that is sold.
+
+    >>> borne_brand("Shell Mill Lane", "Shell"), borne_brand("Smith Ford", "Ford")
+    ('shell', '')
+    """
+    found, words = names.key(names.words(brand)), names.words(name)
+    starts = (names.key(words[:end]) for end in range(1, _LONGEST_BRAND + 1))
+    return found if found not in _NO_BRANDS and found in starts else ""
+
+
+def _cut_at_site(brand: list[str], held: Sequence[_Held]) -> list[list[str]]:
+    """At greggs.co.uk, "Greggs Kirkgate" bears the name "Greggs" too."""
+    sites = {value for sort, value, _ in held if sort == SITE}
+    return [brand[:n] for n in range(1, len(brand)) if "".join(brand[:n]) in sites]
+
+
+def _names_a_trade(brand: Sequence[str], traits: Sequence[str]) -> bool:
+    """A listing called "Pharmacy" says nothing of whose it is."""
+    return len(brand) == 1 and (
+        brand[0] in names.GENERIC or any(trait.endswith(BREAK + brand[0]) for trait in traits)
+    )
+
+
+def _plain(fields: Fields, column: str) -> str:
+    return "".join(names.words(" ".join(values(fields, column))))
+
+
+def _some(found: set[str]) -> tuple[str, ...]:
+    # From the end, so that sites outlast phones in a member that has too many.
+    return tuple(sorted(found)[-_MOST_VALUES:])

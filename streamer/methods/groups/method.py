@@ -1,0 +1,154 @@
+"""Group linkage as `init` and the stages see it: what is learned, and what is built from it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict
+from difflib import get_close_matches
+from typing import Any, TypeAlias
+
+from streamer.domain.config import Config
+from streamer.domain.config.groups import GroupsConfig
+from streamer.domain.errors import InputError
+from streamer.domain.records import Record, RecordId
+from streamer.domain.suggestions import suggestion
+from streamer.matching.model import Model
+from streamer.methods.groups import contacts, learning, names
+from streamer.methods.groups.frequent import frequent_names
+from streamer.methods.groups.listings import Describer, Roles, Vocabulary
+from streamer.methods.groups.roles import choose_roles
+from streamer.methods.groups.similarity import Weights
+from streamer.methods.groups.solve import Solver, blocks
+
+Learned: TypeAlias = Mapping[str, Any]
+
+_SHOWN = 5
+
+
+def learn(
+    settings: GroupsConfig,
+    config: Config,
+    model: Model,
+    records: Sequence[Record],
+    resolve: Callable[[Any], list[list[Record]]],
+    labels: Mapping[RecordId, str],
+) -> tuple[GroupsConfig, dict[str, Any]]:
+    """Choose the columns' roles, and learn the rest from the cores. Labels are not used."""
+    rows = [record.fields for record in records]
+    roles = choose_roles(settings, _types(config), rows)
+    if rows:
+        _check(roles, sorted({column for fields in rows for column in fields}))
+    chosen = {"common": [*roles.common], "dominant": [*roles.dominant], "multi": [*roles.multi]}
+    settings = settings.model_copy(update=chosen)
+    section: dict[str, Any] = {"roles": asdict(roles)}
+    section["generic"], section["hosts"] = learning.learn_words(
+        describer(settings, section, config), rows
+    )
+
+    describing, solving = describer(settings, section, config), solver(settings, section, config)
+    members = resolve(None) if config.matching.dedupe else [[record] for record in records]
+    shapes = [describing.describe(record.fields for record in some) for some in members]
+    solutions = list(map(solving.solve, blocks(shapes)[1]))
+    weights = learning.learn_weights(solutions)
+    section["weights"] = {"distinct": weights.distinct, "non_distinct": weights.non_distinct}
+    section["brands"] = learning.learn_brands(solutions)
+    # People share names by chance, so only a business's name can stand alone.
+    if roles.common and _types(config).get(roles.common[0]) == "company":
+        described = [(min(some).fields, shape) for some, shape in zip(members, shapes, strict=True)]
+        chains = frequent_names(describing, described, section["brands"])
+        section["brands"] |= chains
+        section["chains"] = list(chains)
+    return settings, section
+
+
+def _check(roles: Roles, columns: Sequence[str]) -> None:
+    for key in ("common", "dominant", "multi"):
+        for column in getattr(roles, key):
+            if column not in columns:
+                fix = suggestion(column, columns, "use one of")
+                raise InputError(f"groups.{key} names {column}, which no record has; {fix}")
+
+
+def _check_spelling(roles: Roles, config: Config) -> None:
+    """With no records to look at, only a name that is nearly a field's is taken to be wrong."""
+    for key in ("common", "dominant", "multi"):
+        for column in set(getattr(roles, key)) - config.fields.keys():
+            if close := get_close_matches(column, config.fields, n=1, cutoff=0.75):
+                raise InputError(
+                    f"groups.{key} names {column}; did you mean {close[0]}? If not, add "
+                    f"{column} to the config's fields"
+                )
+
+
+def describe(settings: GroupsConfig, section: Learned | None) -> list[str]:
+    common, dominant, multi = (
+        ", ".join(columns or ["none"])
+        for columns in (settings.common, settings.dominant, settings.multi)
+    )
+    lines = [f"groups: common value {common}; dominant values {dominant}; multi-value {multi}"]
+    if chains := _chains(settings, section or {}):
+        lines.append(
+            "groups: hardly any listing has a site of its own, so frequent names are taken for "
+            f"chains ({_some(chains)}); set groups.join_by_name = false to forbid that"
+        )
+    elif not settings.dominant:
+        lines.append(
+            "groups: no column holds phones, sites or mail addresses, so nothing will be grouped; "
+            "name the columns that members share in groups.dominant"
+        )
+    if section:
+        weights, hosts = section["weights"], section["hosts"]
+        lines.append(
+            f"groups: a distinct name weighs {weights['distinct']:.2f} and any other "
+            f"{weights['non_distinct']:.2f}; well-known names: {len(section['brands']):,}"
+        )
+        if hosts:
+            lines.append(f"groups: shared hosts found: {_some(hosts)}")
+    return lines
+
+
+def describer(settings: GroupsConfig, section: Learned | None, config: Config) -> Describer:
+    section = section or {}
+    roles = choose_roles(settings, _types(config))
+    brands = section.get("brands", {})
+    if "roles" in section:
+        # The config may have been edited since, and it has the last word.
+        learned = Roles(**section["roles"])
+        dominant = learned.dominant if settings.dominant is None else roles.dominant
+        roles = Roles(
+            learned.common if settings.common is None else settings.common,
+            {column: learned.dominant.get(column, sort) for column, sort in dominant.items()},
+            learned.multi if settings.multi is None else settings.multi,
+            learned.places,
+        )
+        # A trait is known by its column's place, so under other columns the learned ones are void.
+        if list(roles.multi[: len(learned.multi)]) != list(learned.multi):
+            brands = dict.fromkeys(brands, ())
+    _check_spelling(roles, config)
+    hosts = filter(None, map(contacts.parse_address, settings.shared_hosts))
+    vocabulary = Vocabulary(
+        names.GENERIC.union(section.get("generic", ())),
+        frozenset(address.site for address in hosts),
+        frozenset(section.get("hosts", ())),
+        {brand: frozenset(traits) for brand, traits in brands.items()},
+        frozenset(_chains(settings, section)),
+    )
+    return Describer(roles, vocabulary)
+
+
+def _chains(settings: GroupsConfig, section: Learned) -> Sequence[str]:
+    return section.get("chains", ()) if settings.join_by_name else ()
+
+
+def _some(found: Sequence[str]) -> str:
+    more = f" and {len(found) - _SHOWN:,} more" if found[_SHOWN:] else ""
+    return ", ".join(found[:_SHOWN]) + more
+
+
+def solver(settings: GroupsConfig, section: Learned | None, config: Config) -> Solver:
+    weights = Weights(**(section or {}).get("weights", {}))
+    return Solver(
+        weights, settings.robustness, settings.join_by_name, config.clustering.exact_limit
+    )
+
+
+def _types(config: Config) -> dict[str, str]:
+    return {column: field.type for column, field in config.fields.items()}

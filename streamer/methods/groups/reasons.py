@@ -1,0 +1,122 @@
+"""Puts a solved block into words."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from streamer.methods.groups.owners import claims
+from streamer.methods.groups.shapes import Shape, spell
+from streamer.methods.groups.similarity import Signature, similarity
+from streamer.methods.groups.solve import Solution, Solver
+
+_VALUES_SHOWN = 3
+
+
+class Standing(NamedTuple):
+    """A member, with all its values, its shape if it has one, and its block."""
+
+    label: str
+    group: str
+    values: Shape
+    shape: Shape | None
+    solution: Solution
+
+    def among(self, sets: list[list[Shape]]) -> Signature | None:
+        """The signature of the group or core that holds this member."""
+        counts = self.solution.block
+        found = (Signature((s, counts[s]) for s in some) for some in sets if self.shape in some)
+        return next(found, None)
+
+
+def reasons(a: Standing, b: Standing, solver: Solver) -> list[str]:
+    if a.group == b.group:
+        lines = [f"{a.label} and {b.label} share group {a.group}."]
+    else:
+        lines = [f"{a.label} is in group {a.group} and {b.label} is in group {b.group}."]
+    common = [v for v in (*a.values.names, *a.values.links) if v in b.values.names + b.values.links]
+    lines.append(
+        f"Both have {_spelled(common)}."
+        if common
+        else "They have no name in common, and no phone or site under a like name."
+    )
+    lines += [_place(a, solver), _place(b, solver)]
+    ours, theirs = a.among(a.solution.groups), b.among(b.solution.groups)
+    if a.group != b.group and ours and theirs and b.shape in a.solution.block:
+        lines.append(_between(ours, theirs, solver))
+    return lines
+
+
+def _place(member: Standing, solver: Solver) -> str:
+    label, shape, solution = member.label, member.shape, member.solution
+    if shape is None:
+        return f"{label} is alone: no other member has its name, or its values under a like name."
+    group = member.among(solution.groups)
+    if group is None:
+        return f"{label} is alone: {_why_alone(shape, solution, solver)}."
+    if shape in solution.by_name:
+        line = f"{label} joined by name: {_bearers(shape, solution)}."
+        if core := member.among(solution.cores):
+            line += f" It came with a core of {core.size:,}, on {_spelled(_chief(core), core)}."
+        return line
+    if core := member.among(solution.cores):
+        held = _chief(core)
+        return f"{label} is in a core of {core.size:,}, held together by {_spelled(held, core)}."
+    score = similarity(Signature([(shape, 1)]), group, solver.weights, inside=True)
+    held = [link for link in shape.links if group.links[link] > 1]
+    return (
+        f"{label} is a satellite with similarity {score:.2f} to its group of {group.size:,}, "
+        f"through {_spelled(held, group)}."
+    )
+
+
+def _chief(core: Signature) -> list[str]:
+    return sorted(core.links, key=lambda link: (-core.links[link], link))
+
+
+def _why_alone(shape: Shape, solution: Solution, solver: Solver) -> str:
+    groups = [party.signature for party in solution.parties if party.is_group]
+    if not groups:
+        return "others have its name, but no two of them share a phone or site"
+    if shape.links:
+        best = max(similarity(Signature([(shape, 1)]), group, solver.weights) for group in groups)
+        return f"what it shares is not primary in any one group (similarity {best:.2f} at best)"
+    if not solver.join_by_name:
+        return "it shares only its name, and groups.join_by_name is off"
+    standing = claims(solution.parties)
+    if any(standing[name].is_distinct for name in shape.names if name in standing):
+        return f"{_bearers(shape, solution)}, but its own phone, site or trade differs too much"
+    return f"it shares only its name, which is not distinct: {_bearers(shape, solution)}"
+
+
+def _bearers(shape: Shape, solution: Solution) -> str:
+    standing = claims(solution.parties)
+    borne = [name for name in shape.names if name in standing]
+    if not borne:
+        return "no group bears its name"
+    name = max(borne, key=lambda name: standing[name].held)
+    claim = standing[name]
+    return (
+        f"{spell(name)} is borne by {claim.held:,} in one group, {claim.rivals:,} in other groups "
+        f"and {claim.doubters:,} with values of their own"
+    )
+
+
+def _between(ours: Signature, theirs: Signature, solver: Solver) -> str:
+    bridges = sorted(ours.links.keys() & theirs.links.keys())
+    if not bridges:
+        return "The two groups share no phone or site, and neither passes for a part of the other."
+    small, large = sorted((ours, theirs), key=lambda signature: signature.size)
+    link = max(bridges, key=lambda link: min(ours.links[link], theirs.links[link]))
+    return (
+        f"The groups meet at {spell(link)}, held by {ours.links[link]:,} of {ours.size:,} and "
+        f"{theirs.links[link]:,} of {theirs.size:,}. With similarity "
+        f"{similarity(small, large, solver.weights):.2f}, that is too little to merge them."
+    )
+
+
+def _spelled(links: Iterable[str], within: Signature | None = None) -> str:
+    # A site may be linked twice, under the brand and under none.
+    shown: dict[str, str] = {}
+    for link in links:
+        count = f" ({within.links[link]:,} of {within.size:,})" if within else ""
+        shown.setdefault(spell(link), spell(link) + count)
+    return ", ".join(list(shown.values())[:_VALUES_SHOWN])

@@ -1,0 +1,46 @@
+"""SCREEN ("Robust Group Linkage", Algorithm 1).
+
+The printed algorithm is off by one twice. As its prose says, v-cliques merge at an overlap of k+1
+and a v-union is cut off at a border of k or fewer. All borders are found before any is removed.
+"""
+
+from collections import Counter
+from itertools import combinations
+
+from streamer.methods.groups.graph import Graph, Nodes
+
+
+def v_unions(graph: Graph, k: int) -> list[Nodes]:
+    """The (k+1)-connected v-unions. Each is k-robust."""
+    overlaps: Counter[tuple[int, int]] = Counter()
+    for node, places in graph.index.items():
+        for pair in combinations(places, 2):
+            overlaps[pair] += graph.sizes[node]
+    leader = list(range(len(graph.cliques)))
+
+    def find(place: int) -> int:
+        while leader[place] != place:
+            leader[place] = leader[leader[place]]
+            place = leader[place]
+        return place
+
+    for (a, b), overlap in overlaps.items():
+        if overlap > k:
+            leader[find(a)] = find(b)
+    unions: dict[int, set[int]] = {}
+    for place, clique in enumerate(graph.cliques):
+        unions.setdefault(find(place), set()).update(clique)
+    return list(map(frozenset, unions.values()))
+
+
+def borders(unions: list[Nodes]) -> list[Nodes]:
+    """The nodes that each v-union shares with the rest."""
+    homes = Counter(node for union in unions for node in union)
+    shared = {node for node, count in homes.items() if count > 1}
+    return [union & shared for union in unions]
+
+
+def screen(graph: Graph, k: int) -> list[Graph]:
+    """The connected subgraphs left when every border of k nodes or fewer has been removed."""
+    thin = [border for border in borders(v_unions(graph, k)) if graph.count(border) <= k]
+    return list(graph.only(graph.nodes.difference(*thin)).components())

@@ -1,0 +1,160 @@
+"""Groups one block: the shapes that names and links connect. A pure function of the block."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from streamer.methods.groups.cores import find_cores
+from streamer.methods.groups.graph import Graph
+from streamer.methods.groups.owners import Party, join_by_name
+from streamer.methods.groups.shapes import SITE, Shape
+from streamer.methods.groups.similarity import Signature, Weights
+from streamer.methods.groups.sv_index import Clustering, Element
+
+# Wrong values grow with a chain, so k grows by this share of the largest v-clique. It stays under a
+# share of the second largest, which could otherwise never overlap enough.
+_ERROR_SHARE, _OVERLAP_SHARE = 0.04, 0.1
+
+
+class Solution(NamedTuple):
+    """The members of a shape that is in no group each stand alone."""
+
+    block: Mapping[Shape, int]
+    groups: list[list[Shape]]
+    cores: list[list[Shape]]
+    # The groups before anything joined by name, and the shapes that were then in none.
+    parties: list[Party]
+    by_name: set[Shape]
+
+
+@dataclass(frozen=True)
+class Solver:
+    weights: Weights
+    robustness: int
+    join_by_name: bool
+    # A block with more cores and satellites than this keeps its initial clustering.
+    limit: int
+
+    def solve(self, block: Mapping[Shape, int]) -> Solution:
+        """`block` gives the number of members that have each shape."""
+        shapes = sorted(block)
+        cores = self._cores(shapes, block)
+        if not cores:
+            return Solution(block, [], [], [], set())
+        in_cores = {shape for core in cores for shape in core}
+        contents = cores + [[shape] for shape in shapes if shape not in in_cores]
+        elements = [
+            Element(Signature([(shape, block[shape]) for shape in some]), place < len(cores))
+            for place, some in enumerate(contents)
+        ]
+        clustering = Clustering(elements, self.weights)
+        clusters = clustering.initial()
+        if sum(bool(e.signature.links) for e in elements) > 1 and len(elements) <= self.limit:
+            clusters = clustering.adjust(clusters)
+
+        members = [
+            [shape for place in cluster for shape in contents[place]] for cluster in clusters
+        ]
+        parties = [
+            Party(
+                clustering.signature(cluster),
+                clustering.has_core(cluster),
+                "".join({shape.sorts for shape in some}),
+            )
+            for cluster, some in zip(clusters, members, strict=True)
+        ]
+        joins = join_by_name(parties, self.weights) if self.join_by_name else {}
+        for place, owner in joins.items():
+            members[owner] += members[place]
+        groups = [
+            members[p] for p, party in enumerate(parties) if party.is_group and p not in joins
+        ]
+        return Solution(
+            block, groups, cores, parties, {s for place in joins for s in members[place]}
+        )
+
+    def _cores(self, shapes: Sequence[Shape], block: Mapping[Shape, int]) -> list[list[Shape]]:
+        twins: dict[tuple[str, ...], list[Shape]] = {}
+        for shape in shapes:
+            if shape.links:
+                twins.setdefault(shape.links, []).append(shape)
+        nodes = list(twins.values())
+        if len(nodes) <= 1:
+            return nodes
+        sizes = {node: sum(map(block.__getitem__, some)) for node, some in enumerate(nodes)}
+        holders: dict[str, list[int]] = {}
+        for node, links in enumerate(twins):
+            for link in links:
+                holders.setdefault(link, []).append(node)
+        graph = Graph.build(holders.values(), sizes)
+        cores: list[Iterable[int]] = list(find_cores(graph, self._k(graph)))
+        cores += _seeds(holders, graph, {node for core in cores for node in core})
+        return [[shape for node in sorted(core) for shape in nodes[node]] for core in cores]
+
+    def _k(self, graph: Graph) -> int:
+        *_, second, largest = sorted([0, 0, *map(graph.count, graph.cliques)])
+        more = int(min(_ERROR_SHARE * largest, _OVERLAP_SHARE * second))
+        return self.robustness and self.robustness + more
+
+
+def _seeds(holders: Mapping[str, list[int]], graph: Graph, taken: set[int]) -> list[list[int]]:
+    """V-cliques whose members mostly share nothing with a core, to stand as cores themselves.
+
+    CORE can wear a small chain down to nothing, which would leave its satellites nowhere to go.
+    Sites come first, and then the largest.
+    """
+    cored = {link for link, nodes in holders.items() if not taken.isdisjoint(nodes)}
+    drawn = {node for link in cored for node in holders[link]}
+    free = [
+        link
+        for link, nodes in holders.items()
+        if 2 * graph.count(drawn.intersection(nodes)) <= graph.count(nodes)
+    ]
+    seeds = []
+    for link in sorted(free, key=lambda v: (v[0] != SITE, -graph.count(holders[v]), v)):
+        if taken.isdisjoint(holders[link]):
+            seeds.append(holders[link])
+            taken.update(holders[link])
+    return seeds
+
+
+def blocks(members: Iterable[Shape]) -> tuple[list[Shape | None], list[dict[Shape, int]]]:
+    """From scratch: each member's shape among these members, and the blocks that they form."""
+    members = list(members)
+    holders = Counter(link for member in members for link in (*member.names, *member.links))
+    shared = {link for link, count in holders.items() if count > 1}
+    shapes = [member.keeping(shared.__contains__) for member in members]
+    counts = Counter(filter(None, shapes))
+    index: dict[str, list[Shape]] = {}
+    for shape in counts:
+        for link in (*shape.names, *shape.links):
+            index.setdefault(link, []).append(shape)
+    found = []
+    for start in sorted(counts):
+        block, queue = {}, [start]
+        for shape in queue:
+            if shape in counts:
+                block[shape] = counts.pop(shape)
+                for link in (*shape.names, *shape.links):
+                    queue += index.pop(link, ())
+        if block:
+            found.append(block)
+    return shapes, found
+
+
+def group_all(members: Sequence[Shape], solver: Solver) -> list[list[int]]:
+    """Every group from scratch, lone members too, as places in `members`."""
+    shapes, found = blocks(members)
+    return places_by_set(shapes, [group for block in found for group in solver.solve(block).groups])
+
+
+def places_by_set(
+    shapes: Sequence[Shape | None], sets: Iterable[Iterable[Shape]]
+) -> list[list[int]]:
+    """The places of the members in each set of shapes, and of each other member alone."""
+    label_of = {shape: label for label, some in enumerate(sets) for shape in some}
+    places: dict[int, list[int]] = {}
+    for place, shape in enumerate(shapes):
+        places.setdefault(label_of.get(shape, ~place) if shape else ~place, []).append(place)
+    return list(places.values())

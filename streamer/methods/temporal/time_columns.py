@@ -1,0 +1,68 @@
+"""Checks the columns that date a record: that of --time, and those of fusion's `by`."""
+
+from collections.abc import Collection, Sequence
+
+from streamer.domain.config import Config
+from streamer.domain.errors import InputError
+from streamer.domain.records import Record
+from streamer.domain.suggestions import suggestion
+from streamer.methods.temporal.date_order import DateTally
+from streamer.methods.temporal.times import time_of, unreadable_time
+
+_EXAMPLES = 3
+_FORMS = "a year, a date or a timestamp, such as 2004 or 2004-07-02"
+
+
+def learn_times(
+    config: Config, records: Sequence[Record], columns: Collection[str]
+) -> tuple[Config, list[str]]:
+    """The config with its date order, and warnings. A column with no time in it is refused."""
+    for column in config.time_columns():
+        if fault := _no_times(column, records, columns):
+            raise InputError(f"{_setting(config, column)}: {fault}")
+    dates = DateTally(records, config.time_columns())
+    order = config.temporal.date_order or dates.likeliest()
+    warnings = _column_warnings(config, records, columns) + dates.warnings(order)
+    return config.changed({"temporal.date_order": order}), warnings
+
+
+def time_warnings(config: Config, records: Sequence[Record], columns: Collection[str]) -> list[str]:
+    """For a model that exists. Nothing is refused, since one batch may well have no times."""
+    dates = DateTally(records, config.time_columns())
+    return _column_warnings(config, records, columns) + dates.warnings(config.temporal.date_order)
+
+
+def _column_warnings(
+    config: Config, records: Sequence[Record], columns: Collection[str]
+) -> list[str]:
+    warnings = []
+    for column in config.time_columns():
+        loss = "get no decay" if column == config.temporal.time else "never count as the newest"
+        if fault := _no_times(column, records, columns) or _unreadable(column, records):
+            warnings.append(f"records with no time {loss}, and {fault}")
+    return warnings
+
+
+def _no_times(column: str, records: Sequence[Record], columns: Collection[str]) -> str | None:
+    if not records or any(time_of(fields, column, None) for _, fields in records):
+        return None
+    if column not in columns:
+        return f"there is no column {column!r}; {suggestion(column, columns, 'the columns are')}"
+    return _unreadable(column, records) or f"{column} is blank in every record; write {_FORMS}"
+
+
+def _unreadable(column: str, records: Sequence[Record]) -> str | None:
+    found = [(id, text) for id, fields in records if (text := unreadable_time(fields, column))]
+    if not found:
+        return None
+    examples = ", ".join(f"{text[:40]!r} in record {id}" for id, text in found[:_EXAMPLES])
+    return (
+        f"{column} is unreadable in {len(found):,} of {len(records):,} records ({examples}); "
+        f"write {_FORMS}"
+    )
+
+
+def _setting(config: Config, column: str) -> str:
+    if column == config.temporal.time:
+        return "--time"
+    return next(f"fusion.fields.{n}.by" for n, r in config.fusion.fields.items() if r.by == column)

@@ -1,0 +1,122 @@
+"""The Davies-Bouldin index of equation 1, kept up to date as nodes move.
+
+A move changes two clusters, so only their rows of the distance matrix are computed again. Within
+those rows, a cluster that no edge or similarity reaches is at distance 1.
+"""
+
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from streamer.methods.uniqueness.distance import Cluster, Distances
+from streamer.methods.uniqueness.graph import Matrix
+
+_LEAST_DISTANCE = 1e-9
+
+
+class _Revised(NamedTuple):
+    """A cluster as a move would leave it."""
+
+    cluster: Cluster
+    within: float
+    between: Matrix
+
+
+class DbIndex:
+    """Clusters keep their numbers. An emptied one no longer counts.
+
+    The paper gives a lone cluster no index. With `lone`, it is measured against the rest of the
+    data, which is far away, so that a component may turn out to be one entity.
+    """
+
+    def __init__(
+        self, distances: Distances, clusters: Iterable[Iterable[int]], lone: bool = False
+    ) -> None:
+        self._distances, self._graph, self._lone = distances, distances.graph, lone
+        self.clusters = [Cluster(self._graph, nodes) for nodes in clusters]
+        self.home = {node: i for i, cluster in enumerate(self.clusters) for node in cluster.nodes}
+        self._known: dict[tuple[frozenset[int], frozenset[int]], float] = {}
+        self._alive = np.ones(len(self.clusters), dtype=np.bool_)
+        self.within = np.array([distances.within(cluster) for cluster in self.clusters])
+        self.between = np.array([self._row(c, {i: c}) for i, c in enumerate(self.clusters)])
+        self._ratios = (self.within[:, None] + self.within) / self.between
+        np.fill_diagonal(self._ratios, 0)
+        self._settle()
+
+    @property
+    def distances_computed(self) -> int:
+        return len(self._known)
+
+    @property
+    def comparisons(self) -> int:
+        return self._distances.comparisons
+
+    def _settle(self) -> None:
+        self._rival = self._ratios.argmax(axis=1)
+        self.worst = self._ratios.max(axis=1)
+        self.value = self._index(self.worst, self.within, self._alive)
+
+    def _index(self, worst: Matrix, within: Matrix, alive: np.ndarray) -> float:
+        if (count := int(alive.sum())) > 1:
+            return float(worst.sum()) / count
+        return float(within.sum()) if self._lone else np.inf
+
+    def _row(self, cluster: Cluster, changed: Mapping[int, Cluster]) -> Matrix:
+        """The distance from `cluster` to each cluster, with those in `changed` as given."""
+        row = np.ones(len(self.clusters))
+        reached = (n for node in cluster.nodes for n in self._graph.similar[node])
+        near = set(map(self.home.__getitem__, set(reached).union(*cluster.leaving)))
+        for index in near.union(changed):
+            other = changed.get(index) or self.clusters[index]
+            if other is not cluster and other.nodes:
+                key = cluster.nodes, other.nodes
+                if key not in self._known:
+                    self._known[key] = self._distances.between(cluster, other)
+                row[index] = max(_LEAST_DISTANCE, self._known[key])
+        return row
+
+    def _revise(self, node: int, target: int) -> dict[int, _Revised]:
+        source = self.home[node]
+        changed = {
+            source: Cluster(self._graph, self.clusters[source].nodes - {node}),
+            target: Cluster(self._graph, self.clusters[target].nodes | {node}),
+        }
+        return {
+            index: _Revised(cluster, self._distances.within(cluster), self._row(cluster, changed))
+            for index, cluster in changed.items()
+        }
+
+    def _outcome(
+        self, revised: Mapping[int, _Revised]
+    ) -> tuple[Matrix, np.ndarray, dict[int, Matrix]]:
+        """Each cluster's distance within, whether it is alive, and the new rows of ratios."""
+        within, alive, rows = self.within.copy(), self._alive.copy(), {}
+        for index, one in revised.items():
+            within[index], alive[index] = one.within, bool(one.cluster.nodes)
+        for index, one in revised.items():
+            rows[index] = (one.within + within) / one.between * alive * alive[index]
+            rows[index][index] = 0
+        return within, alive, rows
+
+    def if_moved(self, node: int, target: int) -> float:
+        """The index with `node` in the cluster numbered `target`."""
+        within, alive, rows = self._outcome(self._revise(node, target))
+        worst, (a, b) = self.worst.copy(), rows
+        stale = np.flatnonzero((self._rival == a) | (self._rival == b))
+        others = self._ratios[stale]
+        others[:, [a, b]] = 0
+        worst[stale] = others.max(axis=1)
+        worst = np.maximum(worst, np.maximum(rows[a], rows[b]))
+        worst[a], worst[b] = rows[a].max(), rows[b].max()
+        return self._index(worst, within, alive)
+
+    def move(self, node: int, target: int) -> None:
+        revised = self._revise(node, target)
+        self.within, self._alive, rows = self._outcome(revised)
+        for index, one in revised.items():
+            self.clusters[index] = one.cluster
+            self.between[index] = self.between[:, index] = one.between
+            self._ratios[index] = self._ratios[:, index] = rows[index]
+        self.home[node] = target
+        self._settle()

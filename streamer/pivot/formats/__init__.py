@@ -1,0 +1,1 @@
+"""Edge lists, as text, Parquet or messages."""

@@ -1,0 +1,1 @@
+"""Questions about what a store holds. None of them changes it."""

@@ -1,0 +1,82 @@
+"""The best clusters for a record that is not stored."""
+
+import json
+import secrets
+from collections.abc import Mapping
+
+from streamer.domain.config import Config
+from streamer.domain.errors import InputError
+from streamer.domain.records import Change, Record
+from streamer.domain.weights import CERTAIN, Node
+from streamer.queries.answers import Match
+from streamer.queries.scratch import Trial, caught_up, graph_of, retried, trial
+from streamer.queries.witness import Witness, probability
+from streamer.stages.engine import Engine
+from streamer.stages.jobs import Batch
+
+# Near misses are worth seeing, and strangers that merely share a key are not.
+_LEAST_WEIGHT = CERTAIN // 100
+
+
+def parse_record(text: str | bytes, config: Config) -> tuple[dict[str, object], str]:
+    """The fields and the source of a flat row or of `{"fields": …}`. Any id is left out."""
+    try:
+        row = json.loads(text)
+    except (ValueError, RecursionError):
+        row = None
+    if not isinstance(row, dict):
+        raise InputError("""the record is not a JSON object; write it as '{"name": "Mara"}'""")
+    if isinstance(row.get("fields"), dict):
+        return row["fields"], row.get("source", "")
+    row.pop(config.records.id, None)
+    return row, row.pop(config.records.source, "")
+
+
+def best_matches(
+    engine: Engine, fields: Mapping[str, object], source: str = "", limit: int = 5
+) -> list[Match]:
+    """The clusters that the record would join first, then others by their best pair."""
+    if limit < 1:
+        raise InputError(f"the limit is {limit}; give a whole number of 1 or more")
+    change = Change.upsert(f"match-{secrets.token_hex(8)}", fields, source=source)
+    known = engine.setup.config.known_fields()
+    if not change.fields or (known and change.fields.keys().isdisjoint(known)):
+        raise InputError(f"the record has no field that is compared; give {', '.join(known)}")
+    given = Record(change.record, change.fields)
+    return retried(lambda: _matches(engine, given, trial(engine, Batch([change])), limit))
+
+
+def _matches(engine: Engine, given: Record, tried: Trial, limit: int) -> list[Match]:
+    before, after = Witness(caught_up(engine)), graph_of(tried.after)
+    node = tried.job.moves[0].new or b""
+    rivals = sorted(_compared(tried, node).union(after.neighbours(node)))
+    if after.size(node) > 1:
+        rivals.insert(0, node)
+    if not rivals:
+        return []
+    weights = dict(
+        zip(rivals, Witness(tried.after).weights([node], rivals)[0].tolist(), strict=True)
+    )
+    likely = [rival for rival in rivals if weights[rival] >= _LEAST_WEIGHT]
+    after.load(likely)
+    before.graph.load(likely)
+    joins = {rival: after.cluster_of(rival) == after.cluster_of(node) for rival in likely}
+    best: dict[int, Node] = {}
+    for rival in sorted(likely, key=lambda rival: (not joins[rival], -weights[rival])):
+        best.setdefault(before.graph.cluster_of(rival), rival)
+    matches = []
+    for cluster, rival in list(best.items())[:limit]:
+        members = before.members(cluster)
+        record, _ = before.stored(members[rival][0])
+        size, chance = sum(map(len, members.values())), probability(weights[rival])
+        evidence = before.evidence(given, record)
+        matches.append(Match(f"c{cluster}", size, joins[rival], chance, record.id, evidence))
+    return matches
+
+
+def _compared(tried: Trial, node: Node) -> set[Node]:
+    nodes, left, right, _ = tried.job.candidates
+    if node not in nodes:
+        return set()
+    place = nodes.index(node)
+    return {nodes[other] for other in (*right[left == place], *left[right == place])}

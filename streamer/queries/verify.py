@@ -1,0 +1,207 @@
+"""Checks a store against what its records and decisions give from scratch."""
+
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from streamer.clustering.components import pieces
+from streamer.clustering.graph import Increment
+from streamer.clustering.linked import LinkedGraph
+from streamer.domain.errors import UnavailableError
+from streamer.domain.records import Change, RecordId
+from streamer.domain.weights import DIGEST_BYTES, Node
+from streamer.queries.answers import Answer, names
+from streamer.queries.scratch import caught_up, graph_of, retried
+from streamer.stages.engine import Engine
+from streamer.stages.jobs import Batch
+from streamer.stages.match.decision_log import Book
+from streamer.stages.reader import Reader
+from streamer.state import tables
+from streamer.state.store import Head, Store
+from streamer.state.tables import StoredRecord
+from streamer.state.vertex import Vertex
+from streamer.stores.memory import MemoryStore
+
+_COPIED = (tables.RECORDS, tables.VERTICES, tables.CLUSTERS, tables.DECISIONS)
+_LOGS = (tables.MATCH_LOG, tables.CLUSTER_LOG)
+_COPY_ATTEMPTS = 5
+_BATCH_SIZE = 5000
+_LINES_SHOWN = 20
+
+
+@dataclass(frozen=True)
+class Verification(Answer):
+    """What `verify` found. Components that depend on history are listed, and are no fault."""
+
+    records: int
+    clusters: int
+    differences: list[str] = field(default_factory=list)
+    history_dependent: list[str] = field(default_factory=list)
+    # What the store was held against.
+    checked: list[str] = field(default_factory=list)
+
+    @property
+    def ok(self) -> bool:
+        return not self.differences
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"ok": self.ok, **super().to_dict()}
+
+    def _lines(self) -> Iterator[str]:
+        for label, found in (
+            ("depends on history", self.history_dependent),
+            ("differs", self.differences),
+        ):
+            yield from (f"{label}: {line}" for line in found[:_LINES_SHOWN])
+            if len(found) > _LINES_SHOWN:
+                yield f"{label}: {len(found) - _LINES_SHOWN:,} more; --json has them all"
+        count = len(self.differences)
+        outcome = f"{count or 'No'} difference{'s' * (count != 1)}"
+        yield (
+            f"{outcome}: {self.records:,} records in {self.clusters:,} clusters, checked against "
+            f"{', '.join(self.checked)}."
+        )
+
+
+def snapshot(engine: Engine) -> Store:
+    """A copy in memory of what the store held at one moment."""
+    for _ in range(_COPY_ATTEMPTS):
+        heads = list(map(engine.store.head, _LOGS))
+        source, copy = retried(lambda: caught_up(engine)).store, MemoryStore()
+        rows = {name: dict(_rows(source, name)) for name in _COPIED}
+        copy.commit(tables.CLUSTER_LOG, Head(), source.head(tables.CLUSTER_LOG).state, rows)
+        if heads == list(map(engine.store.head, _LOGS)):
+            return copy
+    raise UnavailableError(
+        "the store keeps changing; run `streamer pause`, verify it, then `streamer resume`"
+    )
+
+
+def verify(
+    engine: Engine,
+    copy: Store,
+    advance: Callable[[int], None] = lambda _: None,
+    published: Mapping[str, list[str]] | None = None,
+) -> Verification:
+    """Check `copy`, a snapshot of the engine's store. `published` is how each topic differs."""
+    published = published or {}
+    fresh = _from_scratch(engine, copy, advance)
+    stored, expected = Reader(copy), Reader(fresh.store)
+    clusters = dict(stored.clusters())
+    homes = {member: cluster for cluster, members in clusters.items() for member in members}
+    loose = _history_dependent(fresh)
+    exempt = {member for members in loose for member in members}
+    differences = [
+        *_bookkeeping(copy, clusters, homes),
+        *_partition(clusters, homes, dict(expected.clusters()), exempt),
+        *_decisions(fresh.store, homes),
+        *_edges(copy, fresh.store),
+        *(f"{topic} {line}" for topic, lines in published.items() for line in lines),
+    ]
+    listed = [
+        f"{len(members):,} connected records, in {names(homes.get(m, 'none') for m in members)}"
+        for members in sorted(loose, key=len, reverse=True)
+        if len(members) > 1
+    ]
+    return Verification(len(homes), len(clusters), differences, listed, ["a fresh run", *published])
+
+
+def stored_records(store: Store) -> Iterator[tuple[RecordId, StoredRecord]]:
+    for key, row in _rows(store, tables.RECORDS):
+        yield RecordId.from_key(key.decode()), StoredRecord.unpack(row)
+
+
+def _rows(store: Store, table: str) -> Iterator[tuple[bytes, bytes]]:
+    return (row for page in store.scan(table) for row in page)
+
+
+def _from_scratch(engine: Engine, copy: Store, advance: Callable[[int], None]) -> Engine:
+    fresh = Engine(MemoryStore(), engine.setup, matcher=engine.scorer.matcher)
+    fresh.process(Batch(decisions=[ruling.decision for ruling in Reader(copy).rulings()]))
+    changes = [Change(id, record.fields) for id, record in stored_records(copy)]
+    for start in range(0, len(changes), _BATCH_SIZE):
+        fresh.apply(batch := changes[start : start + _BATCH_SIZE])
+        advance(len(batch))
+    return fresh
+
+
+def _history_dependent(fresh: Engine) -> list[list[RecordId]]:
+    holders: dict[Node, list[RecordId]] = {}
+    for id, record in stored_records(fresh.store):
+        holders.setdefault(record.node or b"", []).append(id)
+    view = LinkedGraph(graph_of(fresh))
+    heads = view.contract(Increment(resized=set(holders))).resized
+    config = fresh.setup.config.clustering
+    loose = [nodes for nodes in pieces(view, heads) if config.depends_on_history(len(nodes))]
+    return [
+        [id for node in nodes for id in holders[node]] for nodes in view.expand(loose, Increment())
+    ]
+
+
+def _bookkeeping(
+    copy: Store, clusters: Mapping[str, Collection[RecordId]], homes: Mapping[RecordId, str]
+) -> Iterator[str]:
+    reader = Reader(copy)
+    live = sorted(id for id, record in stored_records(copy) if record.fields is not None)
+    for id, cluster in zip(live, reader.clusters_of(live), strict=True):
+        if cluster is None or cluster != homes.get(id):
+            yield f"{id} is listed in {homes.get(id, 'none')} and points to {cluster or 'none'}"
+    for id in sorted(homes.keys() - set(live)):
+        yield f"{homes[id]} lists {id}, which is not stored"
+    listings = Counter(member for members in clusters.values() for member in members)
+    yield from (f"{id} is listed {count} times" for id, count in listings.items() if count > 1)
+    state = reader.cluster_state()
+    if (state.records, state.clusters) != (len(live), len(clusters)):
+        yield f"the totals say {state.records:,} records in {state.clusters:,} clusters"
+
+
+def _partition(
+    clusters: Mapping[str, Collection[RecordId]],
+    homes: Mapping[RecordId, str],
+    expected: Mapping[str, Collection[RecordId]],
+    exempt: set[RecordId],
+) -> Iterator[str]:
+    actual = set(map(frozenset, clusters.values()))
+    for members in map(frozenset, expected.values()):
+        if members not in actual and not members <= exempt:
+            where = {homes[member] for member in members if member in homes}
+            extra = {member for cluster in where for member in clusters[cluster]} - members
+            yield (
+                f"a fresh run makes one cluster of {names(members)}; the store has them in "
+                f"{names(where) or 'none'}" + f", with {names(extra)}" * bool(extra)
+            )
+
+
+def _decisions(fresh: Store, homes: Mapping[RecordId, str]) -> Iterator[str]:
+    """Decisions must hold even where clusters depend on history."""
+    decided = (RecordId.from_key(key.decode()) for key, _ in _rows(fresh, tables.DECIDED))
+    ids = sorted(id for id in decided if id in homes)
+    links: dict[str, RecordId] = {}
+    sides: dict[tuple[str, int], RecordId] = {}
+    for id, mark in zip(ids, Book(fresh).marks([id.key for id in ids]), strict=True):
+        if mark.link and homes[first := links.setdefault(mark.link, id)] != homes[id]:
+            yield f"{first} and {id} are linked, yet in {homes[first]} and {homes[id]}"
+        for side in mark.sides:
+            sides[homes[id], side] = id
+            if rival := sides.get((homes[id], -side)):
+                yield f"a decision parts {rival} and {id}, yet both are in {homes[id]}"
+
+
+def _edges(copy: Store, fresh: Store) -> Iterator[str]:
+    def by_digest(store: Store) -> dict[bytes, int]:
+        vertices = ((node, Vertex.unpack(row)) for node, row in _rows(store, tables.VERTICES))
+        return {
+            node[:DIGEST_BYTES]: hash(
+                (vertex.size, frozenset((n[:DIGEST_BYTES], e) for n, e in vertex.edges.items()))
+            )
+            for node, vertex in vertices
+        }
+
+    stored, expected = by_digest(copy), by_digest(fresh)
+    if stored != expected:
+        wrong = {digest for digest, _ in stored.items() ^ expected.items()}
+        ids = [
+            id for id, one in stored_records(copy) if one.node and one.node[:DIGEST_BYTES] in wrong
+        ]
+        yield f"a fresh run has other edges, around {names(ids) or 'deleted records'}"

@@ -1,0 +1,1 @@
+"""The cluster stage: a job and its edges in, events out."""

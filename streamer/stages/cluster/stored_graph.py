@@ -1,0 +1,178 @@
+"""The similarity graph in the store: read lazily, changed in memory, and written in one commit."""
+
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
+from itertools import chain
+from operator import itemgetter
+from typing import Any
+
+from streamer.clustering.graph import Increment, Pair, Part
+from streamer.clustering.marks import Mark, is_marked
+from streamer.domain.errors import ConflictError
+from streamer.domain.weights import DIGEST_BYTES, Identity, Node, Weights
+from streamer.stages.cluster.matrices import Matrices
+from streamer.stages.jobs import Edge, Move
+from streamer.stages.scorer import Scorer
+from streamer.state import tables
+from streamer.state.cache import Cache
+from streamer.state.store import Store
+from streamer.state.tables import StoredCluster, unpack
+from streamer.state.vertex import Vertex, apply_edges, edge_weights, is_clique, younger
+
+# Edges cost the cache as much as one more vertex for so many of them, or of their bytes.
+_EDGES_PER_ENTRY = 3
+_STORED_BYTES_PER_ENTRY = 60
+
+
+class StoredGraph:
+    """Fills `clustering.graph.Graph` for one batch. It edits the cached vertices in place."""
+
+    def __init__(
+        self, store: Store, scorer: Scorer, cache: Cache[Node, Vertex], matrices: Matrices
+    ) -> None:
+        self._store = store
+        self._scorer = scorer
+        self._cache = cache
+        self._matrices = matrices
+        self.vertices = cache.young
+        self.clusters: dict[int, StoredCluster] = {}
+        self.dirty: set[Node] = set()
+        self.dead: dict[Node, Vertex] = {}
+        # Nodes whose edges to older nodes have changed.
+        self.relinked: set[Node] = set()
+        # The live nodes of each link that was read, and the links whose nodes changed.
+        self.links: dict[str, Part] = {}
+        self.dirty_links: set[str] = set()
+
+    def apply(self, moves: Sequence[Move], edges: Sequence[Edge], born: bytes) -> Increment:
+        """Apply a job. `born` is the suffix of the nodes that it created."""
+        increment = Increment()
+        growth = Counter(move.new for move in moves)
+        growth.subtract(move.old for move in moves)
+        moved = [node for move in moves if move.old != move.new for node in move[1:3] if node]
+        for node in moved:
+            if node[DIGEST_BYTES:] == born and node not in increment.inserted:
+                self.vertices[node] = Vertex()
+                increment.inserted.add(node)
+        ends = {*map(itemgetter(0), edges), *map(itemgetter(1), edges)}
+        self.load([*moved, *ends])
+        self.dirty |= ends
+        for node in dict.fromkeys(moved):
+            vertex = self.vertices[node]
+            vertex.size += growth[node]
+            self.dirty.add(node)
+            if not vertex.size:
+                self.dead[node] = vertex
+            elif node not in increment.inserted:
+                increment.resized.add(node)
+        self._apply_edges(edges, increment)
+        self._bury(increment)
+        self._apply_links(increment)
+        self.relinked |= increment.inserted
+        return increment
+
+    def _apply_edges(self, edges: Sequence[Edge], increment: Increment) -> None:
+        self._cache.charge(2 * len(edges) // _EDGES_PER_ENTRY)
+        increment.linked, increment.unlinked = apply_edges(self.vertices, edges, increment.inserted)
+        self.relinked.update(younger(*pair) for pair in (*increment.linked, *increment.unlinked))
+
+    def _bury(self, increment: Increment) -> None:
+        self.load(other for vertex in self.dead.values() for other in vertex.neighbours())
+        for node, vertex in self.dead.items():
+            increment.shrunk.add(vertex.cluster)
+            for other in vertex.neighbours():
+                if other not in self.dead:
+                    self.vertices[other].unlink(node)
+                    increment.bereaved.add(other)
+        self.dirty |= increment.bereaved
+
+    def _apply_links(self, increment: Increment) -> None:
+        marked = list(filter(is_marked, (*increment.inserted, *self.dead)))
+        for node, link in zip(marked, self._load_links(marked), strict=True):
+            if link:
+                self.dirty_links.add(link)
+                self.links[link] = sorted({node}.symmetric_difference(self.links[link]))
+        for link in self.dirty_links:
+            increment.resized.update(set(self.links[link]) - increment.inserted)
+
+    def _load_links(self, nodes: Sequence[Node]) -> list[str]:
+        links = [mark.link for mark in self.marks(nodes)]
+        if missing := [link for link in dict.fromkeys(links) if link and link not in self.links]:
+            rows = self._store.get(tables.LINKED, [link.encode() for link in missing])
+            for link, row in zip(missing, rows, strict=True):
+                self.links[link] = list(unpack(row)) if row else []
+        return links
+
+    def linked(self, nodes: Sequence[Node]) -> list[Part]:
+        links = zip(nodes, self._load_links(nodes), strict=True)
+        return [self.links[link] if link else [node] for node, link in links]
+
+    def marks(self, nodes: Sequence[Node]) -> list[Mark]:
+        return self._scorer.marks(nodes)
+
+    def identities(self, nodes: Sequence[Node]) -> list[Identity]:
+        identity = self._scorer.matcher.identity
+        return list(map(identity, self._scorer.prepared(nodes))) if identity else []
+
+    def load(self, nodes: Iterable[Node]) -> None:
+        if missing := self._cache.revive(nodes):
+            rows = self._rows(tables.VERTICES, missing)
+            self.vertices.update(zip(missing, map(Vertex.unpack, rows), strict=True))
+            self._cache.charge(sum(map(len, rows)) // _STORED_BYTES_PER_ENTRY)
+
+    def load_clusters(self, clusters: Iterable[int]) -> None:
+        if missing := [c for c in dict.fromkeys(clusters) if c not in self.clusters]:
+            rows = self._rows(tables.CLUSTERS, list(map(tables.number_key, missing)))
+            self.clusters.update(zip(missing, map(StoredCluster.unpack, rows), strict=True))
+
+    def _rows(self, table: str, keys: Sequence[bytes]) -> list[bytes]:
+        rows = [row for row in self._store.get(table, keys) if row is not None]
+        if len(rows) < len(keys):
+            raise ConflictError("the graph changed in the store while it was being read")
+        return rows
+
+    def relabel(self, clusters: dict[Node, int]) -> None:
+        self.load(clusters)
+        for node, cluster in clusters.items():
+            self.vertices[node].cluster = cluster
+        self.dirty.update(clusters)
+
+    def vertex(self, node: Node) -> Vertex:
+        if node not in self.vertices:
+            self.load([node])
+        return self.vertices[node]
+
+    def neighbours(self, node: Node) -> Collection[Node]:
+        return self.vertex(node).neighbours()
+
+    def is_clique(self, nodes: Part) -> bool:
+        self.load(nodes)
+        return is_clique(self.vertices, nodes)
+
+    def size(self, node: Node) -> int:
+        return self.vertex(node).size
+
+    def cluster_of(self, node: Node) -> int:
+        return self.vertex(node).cluster
+
+    def nodes_of(self, cluster: int) -> dict[Node, int]:
+        self.load_clusters([cluster])
+        sizes = dict(Counter(self.clusters[cluster].nodes))
+        for node in self.dirty.intersection(sizes):
+            sizes[node] = self.vertices[node].size
+            if not sizes[node]:
+                del sizes[node]
+        return sizes
+
+    def weights(self, pairs: Sequence[Pair]) -> list[int]:
+        weights, nodes, (places, left, right) = edge_weights(self.vertices, pairs)
+        weights[places] = self._scorer.score(nodes, left, right)
+        listed: list[int] = weights.tolist()
+        return listed
+
+    def matrices(self, parts: Sequence[Part]) -> list[Weights]:
+        self.load(chain.from_iterable(parts))
+        return self._matrices(parts, self.vertices)
+
+    def profiles(self, nodes: Sequence[Node]) -> list[Any]:
+        return self._scorer.prepared(nodes)

@@ -1,0 +1,1 @@
+"""The group stage: changed clusters in, group events out."""

@@ -1,0 +1,1 @@
+"""The match stage: changes in, a numbered job with its edges out."""

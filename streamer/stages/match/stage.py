@@ -1,0 +1,253 @@
+"""The match stage: changes in, a numbered job with its edges out.
+
+Cleaning and scoring are most of the work, and any number of workers do them at once. Between the
+two, a worker updates the index in one short commit. Those commits put all workers' batches in one
+order, so no worker misses another's records, and input positions make each batch count once.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import asdict, dataclass, field
+from itertools import zip_longest
+
+from streamer.clustering.marks import UNMARKED
+from streamer.domain.errors import ConflictError, StreamerError
+from streamer.domain.records import Fields, PartialChange, Record, RecordId
+from streamer.domain.weights import DIGEST_BYTES, NODE_BYTES, Node
+from streamer.stages.jobs import Batch, Candidates, Edge, Job, Move, scores_key
+from streamer.stages.match.decision_log import Book
+from streamer.stages.match.drafts import Draft, blocking, draft
+from streamer.stages.match.placeholders import Placeholders
+from streamer.stages.match.postings import IndexUpdate
+from streamer.stages.scorer import Scorer
+from streamer.state import tables
+from streamer.state.store import Head, Store
+from streamer.state.tables import StoredRecord, pack, unpack
+
+_MAX_COLUMNS = 2000
+
+
+class PositionError(StreamerError):
+    """The batch does not start where the store left off. Read again from the stored positions."""
+
+
+@dataclass
+class MatchState:
+    """The match log's running totals."""
+
+    positions: dict[str, int] = field(default_factory=dict)
+    # Every field name seen, in order of first sight.
+    columns: Sequence[str] = ()
+    changes: int = 0
+    # Changes ignored because the stored version was newer.
+    stale: int = 0
+    # Changes that came by another lane than their record's last, and the latest such record.
+    strays: int = 0
+    stray: str = ""
+    candidates: int = 0
+    overfull: int = 0
+    decisions: int = 0
+
+    @classmethod
+    def of(cls, head: Head) -> "MatchState":
+        return cls(**unpack(head.state)) if head.state else cls()
+
+
+class MatchStage:
+    def __init__(
+        self,
+        store: Store,
+        scorer: Scorer,
+        window: int,
+        turn: Callable[[], AbstractContextManager[object]] = nullcontext,
+    ) -> None:
+        """`turn` is held around each commit, to spare other workers a conflict."""
+        self._store = store
+        self._scorer = scorer
+        self._window = window
+        self._turn = turn
+        # The totals before and after this stage's last commit.
+        self.counted = MatchState(), MatchState()
+        # As of this stage's last commit. Each commit checks them.
+        self._placeholders = Placeholders(scorer.matcher)
+
+    def process(self, batch: Batch) -> tuple[Job, list[Edge]]:
+        """Index and score a batch. Should scoring never finish, the cluster stage does it."""
+        job, key = self.index(batch)
+        edges = job.score(self._scorer)
+        self._store.replace(tables.SCORES, key, pack(edges))
+        return job, edges
+
+    def index(self, batch: Batch) -> tuple[Job, bytes]:
+        """Commit a batch. Returns its job, and the key under which its scores are awaited."""
+        latest = {change.record: change.fields for change in batch.changes}
+        records = [Record(id, fields) for id, fields in latest.items() if fields is not None]
+        early = draft(self._scorer.matcher, self._placeholders.without(records))
+        drafts = {
+            id: (fields, drafted) for (id, fields), drafted in zip(records, early, strict=True)
+        }
+        while True:
+            with self._turn():
+                head = self._store.head(tables.MATCH_LOG)
+                try:
+                    return self._commit(head, batch, drafts)
+                except ConflictError:
+                    if self._store.head(tables.MATCH_LOG) == head:
+                        raise
+
+    def _commit(
+        self, head: Head, batch: Batch, drafts: dict[RecordId, tuple[Fields, Draft]]
+    ) -> tuple[Job, bytes]:
+        state = MatchState.of(head)
+        for stream, (start, end) in batch.positions.items():
+            if state.positions.get(stream) != start:
+                raise PositionError(f"the store's position in {stream} is not {start}")
+            state.positions[stream] = end
+        book = Book(self._store, state.decisions)
+        refused = [(i, cause) for i, cause in enumerate(map(book.enter, batch.decisions)) if cause]
+        state.decisions = book.count
+        ignored = frozenset(book.ignored().values() if book.count else ())
+        if ignored != self._placeholders.values:
+            self._placeholders = Placeholders(self._scorer.matcher, ignored)
+            drafts.clear()
+        prompted = self._prompted(book)
+        accepted = self._accept(batch, state, prompted)
+        chosen = self._drafts_for(accepted, drafts, book)
+
+        index = IndexUpdate(self._store, self._window, self._keys_of)
+        left = [old.node for old, _ in accepted.values() if old.node]
+        nodes, joined = self._join(head.number + 1, list(chosen.values()), left, index)
+
+        moves, records = [], {}
+        for id, (old, new) in accepted.items():
+            node = nodes[chosen[id].digest] if id in chosen else None
+            if old == new and node == old.node:
+                continue
+            move = Move(id.key, old.node, node, pack((new.fields, new.version, node, new.lane)))
+            moves.append(move)
+            records[move.record.encode()] = move.row if node or new.version is not None else None
+        candidates = Candidates.of(*index.windows.candidates())
+        state.candidates += len(candidates.left)
+        state.overfull += index.windows.overfull
+        job = Job(
+            head.number + 1,
+            moves,
+            candidates,
+            state.positions,
+            batch.attachments,
+            batch.decisions,
+            refused,
+            prompted,
+        )
+        packed = job.pack()
+        key = scores_key(packed)
+        writes: dict[str, Mapping[bytes, bytes | None]] = {
+            tables.RECORDS: records,
+            **joined,
+            **(book.writes() if batch.decisions else {}),
+            tables.POSTINGS: index.postings,
+            tables.PAGES: index.pages,
+            tables.JOBS: {tables.number_key(job.number): packed},
+            tables.SCORES: {key: b""},
+        }
+        self._store.commit(tables.MATCH_LOG, head, pack(asdict(state)), writes)
+        self.counted = MatchState.of(head), state
+        return job, key
+
+    def _prompted(self, book: Book) -> dict[str, str]:
+        """The keys of the records that decisions may move, each with the decision's id."""
+        prompted = dict(book.affected)
+        if book.toggled:
+            matcher = self._scorer.matcher
+            each = {id: Placeholders(matcher, [value]) for value, id in book.toggled.items()}
+            for record, fields in Placeholders(matcher, book.toggled).holders(self._store):
+                prompted[record.key] = next(id for id, one in each.items() if one.held_by(fields))
+        return prompted
+
+    def _accept(
+        self, batch: Batch, state: MatchState, prompted: Mapping[str, str]
+    ) -> dict[RecordId, tuple[StoredRecord, StoredRecord]]:
+        """Each record that the changes alter or a decision may move, as it was and will be."""
+        changes = batch.changes
+        again = dict.fromkeys(map(RecordId.from_key, sorted(prompted)))
+        ids = list(dict.fromkeys(change.record for change in changes) | again)
+        rows = self._store.get(tables.RECORDS, [id.key.encode() for id in ids])
+        before = dict(zip(ids, map(StoredRecord.unpack, rows), strict=True))
+        after = dict(before)
+        columns = dict.fromkeys(state.columns)
+        for change, lane in zip_longest(changes, batch.lanes):
+            stored, fields, version = after[change.record], change.fields, change.version
+            if lane != stored.lane and lane is not None and stored.lane is not None:
+                state.strays, state.stray = state.strays + 1, change.record.key
+            if version is None:
+                version = stored.version
+            elif stored.version is not None and version < stored.version:
+                state.stale += 1
+                continue
+            if fields is not None:
+                if isinstance(change, PartialChange):
+                    fields = change.fields_over(stored.fields) or fields
+                if not fields.keys() <= columns.keys() and len(columns) < _MAX_COLUMNS:
+                    columns.update(dict.fromkeys(fields))
+            after[change.record] = StoredRecord(
+                fields, version, stored.node, None if fields is None else lane
+            )
+        state.columns = list(columns)
+        state.changes += len(changes)
+        return {id: (before[id], after[id]) for id in ids if before[id] != after[id] or id in again}
+
+    def _drafts_for(
+        self,
+        accepted: Mapping[RecordId, tuple[StoredRecord, StoredRecord]],
+        drafts: Mapping[RecordId, tuple[Fields, Draft]],
+        book: Book,
+    ) -> dict[RecordId, Draft]:
+        """The early drafts, redone where versions, kept fields or decisions change them."""
+        chosen, redo, redo_marks = {}, [], []
+        marks = (
+            book.marks([id.key for id in accepted]) if book.count else [UNMARKED] * len(accepted)
+        )
+        for (id, (_, new)), mark in zip(accepted.items(), marks, strict=True):
+            if id in drafts and drafts[id][0] is new.fields and mark is UNMARKED:
+                chosen[id] = drafts[id][1]
+            elif new.fields is not None:
+                redo.append(Record(id, new.fields))
+                redo_marks.append(mark)
+        redone = draft(self._scorer.matcher, self._placeholders.without(redo), redo_marks)
+        chosen.update(zip((record.id for record in redo), redone, strict=True))
+        return chosen
+
+    def _join(
+        self, number: int, joining: list[Draft], left: list[Node], index: IndexUpdate
+    ) -> tuple[dict[bytes, Node], dict[str, Mapping[bytes, bytes | None]]]:
+        """Count records in and out of nodes. Only a node's first and last touch the index."""
+        drafts = {drafted.digest: drafted for drafted in joining}
+        growth = Counter(drafted.digest for drafted in joining)
+        growth.subtract(node[:DIGEST_BYTES] for node in left)
+        suffix = number.to_bytes(NODE_BYTES - DIGEST_BYTES)
+        nodes, profiles, marks, keyed, dead = {}, {}, {}, [], []
+        copies: dict[bytes, bytes | None] = {}
+        digests = list(growth)
+        for digest, row in zip(digests, self._store.get(tables.COPIES, digests), strict=True):
+            born, count = (row[: len(suffix)], unpack(row[len(suffix) :])) if row else (suffix, 0)
+            node = nodes[digest] = digest + born
+            if not growth[digest]:
+                continue
+            if not count:
+                if digest not in drafts:
+                    raise ConflictError("a record changed while it was being read")
+                profiles[node] = drafts[digest].profile
+                if drafts[digest].mark != UNMARKED:
+                    marks[node] = pack(drafts[digest].mark)
+                self._scorer.remember(node, drafts[digest].prepared)
+                keyed.append((node, drafts[digest].keys))
+            count += growth[digest]
+            copies[digest] = born + pack(count) if count else None
+            if not count:
+                dead.append(node)
+        index.apply(keyed, zip(dead, self._keys_of(dead), strict=True))
+        return nodes, {tables.COPIES: copies, tables.PROFILES: profiles, tables.MARKS: marks}
+
+    def _keys_of(self, nodes: list[Node]) -> list[bytes]:
+        return [keys for _, keys in blocking(self._scorer.matcher, self._scorer.prepared(nodes))]

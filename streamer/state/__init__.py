@@ -1,0 +1,1 @@
+"""What a store holds: its interface, its tables and their rows."""
