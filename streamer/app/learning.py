@@ -7,8 +7,10 @@ from importlib import import_module
 from typing import Any
 
 from streamer.app.spelling import respelled
+from streamer.domain.caveats import Caveat
 from streamer.domain.config import Config
 from streamer.domain.records import Change, Record, RecordId
+from streamer.matching.training.doubts import ABOUT_WEIGHTS_AND_KEYS
 from streamer.matching.training.learn import Learned, learn
 from streamer.methods.temporal.time_columns import learn_times
 from streamer.stages.engine import Engine
@@ -18,8 +20,6 @@ from streamer.state.setup import Setup
 from streamer.stores.memory import MemoryStore
 
 _BATCH_SIZE = 5000
-# Warnings about the plain matcher's weights and keys, which temporal linkage does not use.
-_PLAIN_DOUBTS = ("too few duplicates", "the blocking keys", "matches are doubtful")
 
 
 def learn_all(
@@ -32,16 +32,18 @@ def learn_all(
 ) -> Learned:
     """Like `learn`, whose `options` it takes. Without `fusing`, sources are not judged."""
     learned = learn(changes, config, labels, **options)
-    sample, warnings = learned.sample, list[str]()
+    sample = learned.sample
+    warnings: list[Caveat] = []
     named = {"temporal.time": config.temporal.time, "fusion.unique": config.fusion.unique or None}
     config = learned.config.changed(respelled(named, sample.fields))
     records = cache(lambda: sorted(sample.first(len(sample)), key=lambda record: record.id))
     if config.time_columns():
-        config, warnings = learn_times(config, records(), sorted(sample.fields))
+        config, texts = learn_times(config, records(), sorted(sample.fields))
+        warnings += [Caveat("times", text) for text in texts]
     fusing = fusing and sample.is_sourced()
     setup = _learn_methods(Setup(config, learned.model), records, labels, fusing)
     if config.temporal.time:
-        kept = [w for w in learned.warnings if not any(doubt in w for doubt in _PLAIN_DOUBTS)]
+        kept = [each for each in learned.warnings if each.code not in ABOUT_WEIGHTS_AND_KEYS]
         learned = replace(learned, warnings=kept, scores=())
     warnings += solver_warnings(config) + learned.warnings
     return replace(learned, config=setup.config, model=setup.model, warnings=warnings)

@@ -68,7 +68,7 @@ def run_files(run: Run, say: Say, progress: Progress) -> None:
     with closing(staged):
         if setup:
             # Learning gives these warnings, but a run with a model does not learn.
-            for warning in _time_warnings(staged, config) + solver_warnings(config):
+            for warning in [*_time_warnings(staged, config), *solver_warnings(config)]:
                 say(f"warning: {warning}")
         setup = setup or _learn(
             staged, files.results(), config, bool(run.entities or run.store), say

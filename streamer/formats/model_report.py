@@ -68,7 +68,7 @@ def write_report(path: Path, learned: Learned, charts: Sequence[tuple[str, str]]
         '<!doctype html><html lang="en"><meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f"<title>{title}</title><style>{_STYLE}</style><h1>{title}</h1><p>{_headline(learned)}</p>",
-        *(f'<p class="warning">Warning: {escape(text)}</p>' for text in learned.warnings),
+        *(f'<p class="warning">Warning: {escape(each.text)}</p>' for each in learned.warnings),
     ]
     matching = [
         _list("Noticed", summary.notes),

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from streamer.domain.caveats import Caveat
 from streamer.domain.config import Config
 from streamer.matching.model import Model
 
@@ -10,20 +11,25 @@ _FEW_RECORDS = 1000
 _RETRAIN = "learn again with `streamer init`, then run `streamer replay`"
 
 
-def model_warnings(config: Config, model: Model, records: int, columns: Sequence[str]) -> list[str]:
+def model_warnings(
+    config: Config, model: Model, records: int, columns: Sequence[str]
+) -> list[Caveat]:
     """What is wrong with using the model on `records` live records that have these `columns`."""
     warnings = []
     if config.matching.dedupe and not (config.matching.key or model.matches):
-        warnings.append(f"the model is untrained and uses default weights; {_RETRAIN}")
+        text = f"the model is untrained and uses default weights; {_RETRAIN}"
+        warnings.append(Caveat("untrained", text))
     elif model.matches and records > _OUTGROWN * max(model.capacity, _FEW_RECORDS):
-        warnings.append(
+        text = (
             f"the model is outgrown: it was made for {model.capacity:,} records and there are "
             f"{records:,}; {_RETRAIN}"
         )
+        warnings.append(Caveat("outgrown", text))
     known = {*config.fields, config.records.id, config.records.source, config.matching.key}
     if unknown := sorted(set(columns) - known):
-        warnings.append(
+        text = (
             f"unknown fields arrive and are not compared: {', '.join(unknown)}; add them to "
             f'[fields], with type "ignore" if they should not count, or {_RETRAIN}'
         )
+        warnings.append(Caveat("unknown-fields", text))
     return warnings

@@ -6,6 +6,7 @@ Each optional method is imported only when it is used.
 from typing import TYPE_CHECKING, Any
 
 from streamer.clustering.graph import Solver
+from streamer.domain.caveats import Caveat
 from streamer.domain.config import Config
 from streamer.domain.errors import InputError
 from streamer.matching.matcher import Matcher
@@ -51,22 +52,24 @@ def solver_for(setup: Setup, matcher: Matching) -> Solver | None:
     return None
 
 
-def solver_warnings(config: Config) -> list[str]:
+def solver_warnings(config: Config) -> list[Caveat]:
     """A line if the solver of --time or --unique goes unused, or displaces the objective."""
     if not (config.temporal.time or config.fusion.unique):
         return []
     flag, solver = ("--time", "binding") if config.temporal.time else ("--unique", "solver")
     clustering = config.clustering
     if not clustering.takes_a_solver():
-        return [
+        text = (
             f"the {clustering.algorithm} algorithm does not use the {solver} of {flag}, which "
             "then only scores pairs; to use it, choose connected, monoconnected or iterative"
-        ]
+        )
+        return [Caveat("solver-unused", text)]
     if clustering.objective != "correlation":
-        return [
+        text = (
             f"the {clustering.objective} objective is not used, since the {solver} of {flag} "
             "takes its place; drop one of them"
-        ]
+        )
+        return [Caveat("objective-unused", text)]
     return []
 
 

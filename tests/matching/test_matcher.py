@@ -113,6 +113,6 @@ def test_sections_of_other_learners_survive_saving():
 def test_health_warns_of_an_untrained_or_outgrown_model_and_unknown_fields():
     config, model = config_of(PERSON), Model(records=5000, capacity=5000, matches=900)
     assert model_warnings(config, model, 6000, ["name"]) == []
-    assert "untrained" in model_warnings(config, Model(), 10, [])[0]
-    assert "outgrown" in model_warnings(config, model, 90_000, [])[0]
-    assert "not compared: fax" in model_warnings(config, model, 10, ["name", "fax"])[0]
+    assert "untrained" in model_warnings(config, Model(), 10, [])[0].text
+    assert "outgrown" in model_warnings(config, model, 90_000, [])[0].text
+    assert "not compared: fax" in model_warnings(config, model, 10, ["name", "fax"])[0].text

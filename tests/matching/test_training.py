@@ -58,7 +58,7 @@ def test_an_older_version_does_not_replace_a_newer_one():
 def test_data_with_no_duplicates_keeps_the_defaults_and_says_so():
     changes = people(600, AGREE, copies=1)
     learned = learn(changes, CONFIG)
-    assert "default weights" in learned.warnings[0]
+    assert "default weights" in learned.warnings[0].text
     assert len(resolve(changes, learned)) == len(changes)
 
 

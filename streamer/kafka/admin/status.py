@@ -125,7 +125,8 @@ def _add_counts(result: Status, store: Store) -> None:
     result.records, result.clusters = state.records, state.clusters
     result.dead_letters, matched = state.dead_letters, reader.match_state()
     if setup := Setup.stored(store):
-        result.warnings += model_warnings(setup.config, setup.model, state.records, matched.columns)
+        caveats = model_warnings(setup.config, setup.model, state.records, matched.columns)
+        result.warnings += map(str, caveats)
     if matched.strays:
         result.warnings.append(
             f"{matched.strays:,} changes came on another partition than their record's last, most "

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from streamer.domain.caveats import Caveat
 from streamer.domain.config import Config
 from streamer.domain.errors import InputError
 from streamer.domain.records import Change, Record, RecordId
@@ -39,7 +40,7 @@ class Learned:
 
     config: Config
     model: Model
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Caveat] = field(default_factory=list)
     # How many records were learned from.
     sampled: int = 0
     blocking: Blocking | None = None

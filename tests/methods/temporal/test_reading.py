@@ -75,7 +75,7 @@ def test_a_value_that_flits_does_not_make_learning_quadratic(monkeypatch):
 
 def test_learning_with_time_does_not_warn_of_weights_that_it_does_not_use():
     changes = [Change(*record) for record in AUTHORS]
-    assert any("too few duplicates" in w for w in learn_all(changes, Config()).warnings)
+    assert any(w.code == "few-duplicates" for w in learn_all(changes, Config()).warnings)
     assert not learn_all(changes, Config.parse({"temporal": {"time": "year"}})).warnings
 
 
