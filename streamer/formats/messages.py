@@ -38,7 +38,9 @@ class Decoder:
     def __init__(self, config: Config) -> None:
         self._registry = registry_of(config)
         self._records = Source(config)
-        self._inputs = {one.topic: Source(config, name) for name, one in config.inputs.items()}
+        self._inputs = {
+            one.topic: Source(config, name) for name, one in config.inputs.items() if one.topic
+        }
         # Users' own topics, which are read beside the records topic.
         self.topics = list(self._inputs)
 

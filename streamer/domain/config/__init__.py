@@ -36,7 +36,7 @@ class Config(Section):
     matching: MatchingConfig = MatchingConfig()
     clustering: ClusteringConfig = ClusteringConfig()
     inputs: dict[str, InputConfig] = Field(default_factory=dict)
-    """Your own topics, by source name. They are read beside the records topic."""
+    """What is particular to each source, by its name."""
     events: EventsConfig = EventsConfig()
     temporal: TemporalConfig = TemporalConfig()
     fusion: FusionConfig = FusionConfig()
@@ -47,7 +47,7 @@ class Config(Section):
     @field_validator("inputs")
     @classmethod
     def _one_input_a_topic(cls, inputs: dict[str, InputConfig]) -> dict[str, InputConfig]:
-        topics = [one.topic for one in inputs.values()]
+        topics = [one.topic for one in inputs.values() if one.topic]
         for topic in topics:
             if topics.count(topic) > 1:
                 raise ValueError(f"two inputs read the topic {topic}; remove one")

@@ -42,10 +42,10 @@ class RecordsConfig(Section):
 
 
 class InputConfig(Section):
-    """One of your own topics, read as the source that names this table."""
+    """The source that names this table, however it arrives: as a file or on a topic."""
 
-    topic: str = Field(pattern=r"^[A-Za-z0-9._-]{1,249}$")
-    """The topic."""
+    topic: str | None = Field(default=None, pattern=r"^[A-Za-z0-9._-]{1,249}$")
+    """A topic of your own that holds this source, to read beside the records topic."""
     format: Literal["auto", "rows", "debezium"] = "auto"
     """What a message holds. "rows" are never envelopes, and "debezium" rows may hold day counts."""
     id: _Columns | None = None
