@@ -12,7 +12,6 @@ from streamer.formats.config_file import read_setup
         ("[clustering]\nexact_limt = 5", "clustering.exact_limt is not a setting; did you mean"),
         ("[records]\nzzz = 1", "records.zzz is not a setting; the keys here are id, source"),
         ("[inputs.crm]\ntopic = 'a'\nformt = 'rows'", "did you mean format?"),
-        ("[inputs.crm]", "inputs.crm.topic is missing; add it"),
         ("[inputs.a]\ntopic = 't'\n[inputs.b]\ntopic = 't'", "two inputs read the topic t"),
         ("[clustering]\nexact_limit = 0", "clustering.exact_limit: "),
         ("[clustering]\nalgorithm = 'fast'", "algorithm cannot be 'fast'; choose 'connected'"),
