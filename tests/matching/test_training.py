@@ -10,7 +10,7 @@ from streamer.domain.records import Change, RecordId
 from streamer.matching.matcher import Matcher
 from streamer.matching.model import Model
 from streamer.matching.training.blocking import Blocking
-from streamer.matching.training.doubts import doubts
+from streamer.matching.training.doubts import ABOUT_WEIGHTS_AND_KEYS, doubts
 from streamer.matching.training.learn import learn
 from streamer.matching.training.sample import Sample
 from tests.matching.resolving import changes_of, config_of, people, resolve, word
@@ -153,10 +153,9 @@ def test_with_no_headers_the_values_decide():
         assert guessed[hidden[name]] == named[name]
 
 
-@pytest.mark.parametrize(("settings", "warned"), [({}, True), ({"temporal.time": "year"}, False)])
-def test_weak_keys_are_a_doubt_unless_temporal_linkage_has_its_own(settings, warned):
-    found = doubts(CONFIG.changed(settings), Model(), [], None, Blocking([], 0.5, 1, 1))
-    assert any("blocking keys" in line for line in found) == warned
+def test_weak_keys_are_a_doubt_that_a_method_with_keys_of_its_own_can_drop():
+    found = doubts(CONFIG, Model(), [], None, Blocking([], 0.5, 1, 1))
+    assert "low-recall" in {each.code for each in found} & ABOUT_WEIGHTS_AND_KEYS
 
 
 def test_without_headers_a_person_named_on_few_rows_is_not_the_entity():
