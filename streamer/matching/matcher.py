@@ -18,8 +18,8 @@ from streamer.matching.model import Model
 from streamer.matching.prepared import Prepared, profile_of
 from streamer.matching.rarity import BIT
 from streamer.matching.reading import read_all
-from streamer.matching.text import is_filler, plain, squeezed
 from streamer.matching.weighing import Weigher
+from streamer.values.text import is_filler, plain, squeezed
 
 # Stands for the infinite weight of a setting that decides alone, which JSON cannot hold.
 DECISIVE = 1000.0

@@ -7,10 +7,10 @@ from itertools import islice
 
 from streamer.domain.records import Fields, RecordId
 from streamer.domain.weights import CERTAIN, Node
-from streamer.matching.text import words
 from streamer.state import tables
 from streamer.state.tables import StoredRecord
 from streamer.state.vertex import Vertex
+from streamer.values.text import words
 from streamer.web.dataset import View, items
 from streamer.web.index import Doubt, Entry
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
-from streamer.matching.text import words
+from streamer.values.text import words
 from streamer.web.index import Index
 
 # Hits past this many are not ranked, so that a common word costs no more than a rare one.

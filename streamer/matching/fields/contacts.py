@@ -5,8 +5,8 @@ import unicodedata
 
 from streamer.matching.fields import comparisons
 from streamer.matching.fields.base import FullType, Level
-from streamer.matching.fields.numerals import plain_code
-from streamer.matching.text import digits, is_filler, squeezed, wordset
+from streamer.values.numerals import plain_code
+from streamer.values.text import digits, is_filler, squeezed, wordset
 
 _EXTENSION = re.compile(r"(?<=\d)\s*(?:ext|x|#)\.?\s*\d{1,5}\s*$", re.IGNORECASE)
 _DIALLED = "0123456789 ()+-./"

@@ -6,8 +6,8 @@ from dataclasses import replace
 from streamer.matching.fields import comparisons
 from streamer.matching.fields.base import FullType, Level
 from streamer.matching.fields.numbers import NUMBER
-from streamer.matching.fields.numerals import plain_digits
-from streamer.matching.text import words, wordset
+from streamer.values.numerals import plain_digits
+from streamer.values.text import words, wordset
 
 _MONTH_STARTS = (
     "jan ene gen",

@@ -4,8 +4,8 @@ import re
 
 from streamer.matching.fields import comparisons
 from streamer.matching.fields.base import FullType, Level
-from streamer.matching.fields.numerals import plain_amount
-from streamer.matching.text import plain, squeezed
+from streamer.values.numerals import plain_amount
+from streamer.values.text import plain, squeezed
 
 _DIGITS = re.compile(r"[0-9]+")
 _AMOUNT = re.compile(r"(-?(?:[0-9][0-9,.]{0,24})?\.?[0-9])\s*([a-z]*)")

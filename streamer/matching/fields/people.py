@@ -6,7 +6,7 @@ from itertools import filterfalse
 
 from streamer.matching.fields import comparisons
 from streamer.matching.fields.base import ENDS, FullType, Level
-from streamer.matching.text import plain, real_words, squeezed, words, wordset
+from streamer.values.text import plain, real_words, squeezed, words, wordset
 
 _HONORIFICS = wordset("mr mrs ms miss mx dr prof sir dame rev herr frau mme mlle sra phd md esq")
 _GENERATIONS = wordset("jr sr ii iii iv junior senior")

@@ -8,7 +8,7 @@ from streamer.matching.fields.base import FullType, Level
 from streamer.matching.fields.numbers import CATEGORY, NUMBER
 from streamer.matching.fields.prose import WORD_VIEWS, word_levels
 from streamer.matching.fields.streets import clean_address, split_address
-from streamer.matching.text import is_filler, squeezed
+from streamer.values.text import is_filler, squeezed
 
 _DECIMAL = re.compile(r"(-?\d+(?:\.\d+)?)\s*°?\s*([NSEW]?)")
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from streamer.matching.fields import comparisons
 from streamer.matching.fields.base import FullType, Level
-from streamer.matching.text import real_words, spellings, wordset
+from streamer.values.text import real_words, spellings, wordset
 
 LEGAL_FORMS = wordset(
     "ltd limited inc incorporated llc llp lp plc corp corporation co company gmbh mbh ag kg ug ev "

@@ -2,7 +2,7 @@
 
 import re
 
-from streamer.matching.text import real_words, spellings, wordset
+from streamer.values.text import real_words, spellings, wordset
 
 STREET_KINDS = spellings(
     "street st str strasse, road rd, avenue ave av avenida, boulevard blvd bd, drive dr, lane ln, "

@@ -2,7 +2,7 @@
 
 import re
 
-from streamer.matching.text import words
+from streamer.values.text import words
 
 # The first line that fits wins, so the more particular come first. A phrase is written joined.
 _HINTS = (

@@ -9,7 +9,7 @@ from streamer.matching.columns import as_text
 from streamer.matching.fields.people import nicknames
 from streamer.matching.fields.prose import LEGAL_FORMS
 from streamer.matching.fields.streets import STREET_KINDS
-from streamer.matching.text import real_words, wordset
+from streamer.values.text import real_words, wordset
 
 _MOST_ROWS = 2000
 _MOST_COPIES = 3

@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 from streamer.domain.config.temporal import TemporalConfig
 from streamer.domain.records import Fields
 from streamer.matching.fields.people import GIVEN_NAME, NAME, SURNAME
-from streamer.matching.text import real_words, words, wordset
 from streamer.methods.temporal.attributes import Attribute
 from streamer.methods.temporal.knowledge import Knowledge
 from streamer.methods.temporal.lists import items_of, listed, text_of
 from streamer.methods.temporal.name_fields import NAME_TYPES
 from streamer.methods.temporal.names import QUARTERS, Name
 from streamer.methods.temporal.times import time_of
+from streamer.values.text import real_words, words, wordset
 
 _MOST_TOKENS = 40
 _LONGEST_VALUE = 1000

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from pydantic import BaseModel, Field
 
 from streamer.domain.records import Fields
-from streamer.matching.text import plain
 from streamer.state.tables import StoredCluster
+from streamer.values.text import plain
 from streamer.web.api.overview import Change
 from streamer.web.api.reading import ids_of, live_cluster
 from streamer.web.api.shapes import Count, OneCluster

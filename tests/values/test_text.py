@@ -1,8 +1,8 @@
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from streamer.matching.folding import PLACEHOLDER, folded
-from streamer.matching.text import is_placeholder, words
+from streamer.values.folding import PLACEHOLDER, folded
+from streamer.values.text import is_placeholder, words
 
 
 @given(st.text(st.characters(max_codepoint=127)) | st.text())

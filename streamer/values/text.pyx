@@ -2,7 +2,7 @@
 
 from cpython.unicode cimport PyUnicode_AsUTF8AndSize
 
-from streamer.matching import folding
+from streamer.values import folding
 
 cdef extern from "Python.h":
     bint PyUnicode_IS_ASCII(object text)
