@@ -5,7 +5,7 @@ from libc.stdint cimport int64_t
 
 from streamer.clustering.exhaustive cimport FEW, best_partition
 from streamer.clustering.local_search cimport good_partition
-from streamer.domain.buffers cimport items, resized
+from streamer.domain.buffers cimport int64s, resized
 
 import numpy as np
 
@@ -20,9 +20,9 @@ def partition(weights, sizes):
     cdef Py_ssize_t count = len(sizes)
     weights, sizes = np.ascontiguousarray(weights, np.int64), np.ascontiguousarray(sizes, np.int64)
     labels = np.zeros(count, np.int64)
-    cdef int64_t* out = <int64_t*>items(labels, 8, count)
-    cdef int64_t* given = <int64_t*>items(weights, 8, count * count)
-    cdef int64_t* copies = <int64_t*>items(sizes, 8, count)
+    cdef int64_t* out = int64s(labels, count)
+    cdef int64_t* given = int64s(weights, count * count)
+    cdef int64_t* copies = int64s(sizes, count)
     cdef int64_t* gains = <int64_t*>resized(NULL, 8 * count * (count + 1))
     try:
         if not _contested(given, copies, count, gains):

@@ -5,7 +5,7 @@ from cpython.mem cimport PyMem_Free
 from libc.math cimport rint
 from libc.stdint cimport int64_t
 
-from streamer.domain.buffers cimport items, zeros
+from streamer.domain.buffers cimport int64s, structs, zeros
 from streamer.matching.distances cimport (
     Text, after, before, equal, is_digit, precedes, shorter, within_edits, within_indels,
 )
@@ -53,9 +53,9 @@ cdef class Comparer:
         cdef Py_ssize_t i, pairs = len(left)
         found = np.zeros((pairs, self.count), FOUND)
         left, right = np.ascontiguousarray(left, np.int64), np.ascontiguousarray(right, np.int64)
-        cdef int64_t* ones = <int64_t*>items(left, 8, pairs)
-        cdef int64_t* others = <int64_t*>items(right, 8, pairs)
-        cdef Found* rows = <Found*>items(found, sizeof(Found), pairs * self.count)
+        cdef int64_t* ones = int64s(left, pairs)
+        cdef int64_t* others = int64s(right, pairs)
+        cdef Found* rows = <Found*>structs(found, FOUND, pairs * self.count)
         for i in range(pairs):
             foresee(prepared, ones + i, pairs - i)
             foresee(prepared, others + i, pairs - i)

@@ -8,7 +8,7 @@ cimport cython
 from libc.stdint cimport int32_t, uint32_t, uint64_t
 from libc.string cimport memcmp, memcpy, memset
 
-from streamer.domain.buffers cimport items
+from streamer.domain.buffers cimport int32s
 from streamer.domain.hashes cimport HashTable, hash_bytes, hash_pair, hash_text
 from streamer.matching.prepared cimport KEY, Cell, Prepared, Preparer
 from streamer.matching.signatures cimport Spelling, checksum, next_word
@@ -92,7 +92,7 @@ cdef class Fragment:
         cdef Hashes hashes
         cdef int i, width = 0
         table = np.full((len(prepared), WIDEST), -1, np.int32)
-        cdef int32_t* row = <int32_t*>items(table, 4, table.size)
+        cdef int32_t* row = int32s(table, table.size)
         for record in prepared:
             self._hash(self.preparer.checked(record), &hashes)
             for i in range(hashes.count):

@@ -53,6 +53,8 @@ cdef class Preparer:
     def __init__(self, rarities, worded, Signer signer not None):
         """`rarities` has, for each column, those of its common values and that of any other."""
         cdef HashTable table
+        # Typed, so that a rarity which a cell cannot hold is refused, and never cut short.
+        cdef int16_t rarity
         self.columns, self.words, self.signer = len(rarities), len(worded), signer
         self.rare = <int16_t*>zeros(self.columns, sizeof(int16_t))
         self.worded = <int*>zeros(self.words, sizeof(int))

@@ -5,7 +5,7 @@ from cpython.mem cimport PyMem_Free
 from libc.stdint cimport int32_t, int64_t
 from libc.stdlib cimport abs
 
-from streamer.domain.buffers cimport items, zeros
+from streamer.domain.buffers cimport int32s, int64s, structs, zeros
 from streamer.matching.comparer cimport Comparer, Found
 from streamer.matching.prepared cimport KEY, SOURCE, Prepared, foresee, same_text
 
@@ -135,7 +135,7 @@ cdef class Weigher:
 
     def evidence(self, found):
         """Each column's evidence in one pair, for a match rather than two unrelated records."""
-        cdef Found* row = <Found*>items(found, sizeof(Found), self.columns)
+        cdef Found* row = <Found*>structs(found, FOUND, self.columns)
         return [_evidence(self._step(index, row[index]), row[index]) for index in range(self.columns)]
 
     def weigh(self, found):
@@ -144,8 +144,8 @@ cdef class Weigher:
         cdef int kind
         cdef Weighed weighed
         result = np.empty((3 + self.kinds, pairs), np.int32)
-        cdef int32_t* out = <int32_t*>items(result, 4, result.size)
-        cdef Found* rows = <Found*>items(found, sizeof(Found), pairs * self.columns)
+        cdef int32_t* out = int32s(result, result.size)
+        cdef Found* rows = <Found*>structs(found, FOUND, pairs * self.columns)
         for pair in range(pairs):
             self._weigh(rows + pair * self.columns, &weighed)
             out[pair], out[pairs + pair] = self._odds(&weighed), weighed.relief
@@ -161,10 +161,10 @@ cdef class Weigher:
         cdef Prepared a, b
         weights, row = np.zeros(pairs, np.int64), np.empty(comparer.count, FOUND)
         left, right = np.ascontiguousarray(left, np.int64), np.ascontiguousarray(right, np.int64)
-        cdef int64_t* ones = <int64_t*>items(left, 8, pairs)
-        cdef int64_t* others = <int64_t*>items(right, 8, pairs)
-        cdef int64_t* out = <int64_t*>items(weights, 8, pairs)
-        cdef Found* found = <Found*>items(row, sizeof(Found), self.columns)
+        cdef int64_t* ones = int64s(left, pairs)
+        cdef int64_t* others = int64s(right, pairs)
+        cdef int64_t* out = int64s(weights, pairs)
+        cdef Found* found = <Found*>structs(row, FOUND, self.columns)
         for pair in range(pairs):
             foresee(prepared, ones + pair, pairs - pair)
             foresee(prepared, others + pair, pairs - pair)

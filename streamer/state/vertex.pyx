@@ -1,8 +1,11 @@
 """A node in the graph, held as it is stored, so that reading and writing it is one copy.
 
 A row is the node's size in 4 bytes, its cluster in 6, and its edges in order of their other ends.
-An edge is that node, its weight in 3 bytes, and its *support* in 2: how many windows hold the pair.
-Numbers are little-endian.
+An edge is that node, then 5 bytes for its weight and its *support*: how many windows hold the pair.
+Of those 40 bits, the first 20 are the weight, the next 4 the top of the support, and the last 16 the
+rest of it. The support is split so that rows written when it had only 16 bits read the same.
+
+Numbers are little-endian. One that does not fit raises `OverflowError`, and is never cut short.
 """
 
 cimport cython
@@ -10,20 +13,26 @@ from cpython.bytes cimport PyBytes_FromStringAndSize
 from cpython.mem cimport PyMem_Free
 from libc.string cimport memcmp, memcpy, memmove
 
-from streamer.domain.buffers cimport items, resized
+from streamer.domain.buffers cimport int64s, resized
 
 import numpy as np
 
-from streamer.domain.weights import DIGEST_BYTES, NODE_BYTES
+from streamer.domain.weights import CERTAIN, DIGEST_BYTES, NODE_BYTES
 
 cdef enum:
     DIGEST = 10
     NODE = 14
-    LINK = NODE + 3 + 2
-    HEAD = 4 + 6
+    EDGE = 5
+    LINK = NODE + EDGE
+    SIZE = 4
+    CLUSTER = 6
+    HEAD = SIZE + CLUSTER
+    # The greatest weight, and the greatest support.
+    MOST = (1 << 20) - 1
     RECENT = 1 << 14
 
 assert (DIGEST_BYTES, NODE_BYTES) == (DIGEST, NODE)
+assert CERTAIN <= MOST
 
 
 cdef inline int64_t _read(const unsigned char* at, int length) noexcept:
@@ -34,10 +43,25 @@ cdef inline int64_t _read(const unsigned char* at, int length) noexcept:
     return number
 
 
-cdef inline void _write(unsigned char* at, int length, int64_t number) noexcept:
+cdef inline int _write(unsigned char* at, int length, int64_t number) except -1:
     cdef int i
+    if number >> 8 * length:
+        raise OverflowError(f"{number} does not fit in {length} bytes of a vertex")
     for i in range(length):
         at[i] = number >> 8 * i & 0xFF
+    return 0
+
+
+cdef inline int64_t _edge(int64_t weight, int64_t support) except -1:
+    """The two as one number, as they are stored."""
+    if not (0 <= weight <= MOST and 0 <= support <= MOST):
+        raise OverflowError(f"an edge cannot hold the weight {weight} and the support {support}")
+    return weight | support >> 16 << 20 | (support & 0xFFFF) << 24
+
+
+cdef inline int64_t _support_of(const unsigned char* link) noexcept:
+    cdef int64_t edge = _read(link + NODE, EDGE)
+    return (edge >> 20 & 0xF) << 16 | edge >> 24
 
 
 cdef inline const unsigned char* _node(bytes node) except NULL:
@@ -65,7 +89,8 @@ cdef inline bint _is_older(const unsigned char* one, const unsigned char* other)
 @cython.no_gc
 cdef class Vertex:
     def __init__(self, int64_t size=0, int64_t cluster=0):
-        self.size, self.cluster = size, cluster
+        self.size = size
+        self.cluster = cluster
 
     def __dealloc__(self):
         PyMem_Free(self.links)
@@ -76,7 +101,8 @@ cdef class Vertex:
         cdef const unsigned char* at = row
         if len(row) % LINK != HEAD:
             raise ValueError("the row is not a vertex")
-        vertex.size, vertex.cluster = _read(at, 4), _read(at + 4, 6)
+        vertex.size = _read(at, SIZE)
+        vertex.cluster = _read(at + SIZE, CLUSTER)
         if len(row) > HEAD:
             vertex.links = <unsigned char*>resized(NULL, len(row) - HEAD)
             vertex.degree = len(row) // LINK
@@ -86,8 +112,8 @@ cdef class Vertex:
     def pack(self):
         cdef bytes row = PyBytes_FromStringAndSize(NULL, HEAD + self.degree * LINK)
         cdef unsigned char* at = row
-        _write(at, 4, self.size)
-        _write(at + 4, 6, self.cluster)
+        _write(at, SIZE, self.size)
+        _write(at + SIZE, CLUSTER, self.cluster)
         if self.degree:
             memcpy(at + HEAD, self.links, self.degree * LINK)
         return row
@@ -103,7 +129,7 @@ cdef class Vertex:
         """A new dict, from each neighbour to the edge's weight and support."""
         cdef Py_ssize_t place
         return {
-            other: (self.weight_at(place), _read(self.links + place * LINK + NODE + 3, 2))
+            other: (self.weight_at(place), _support_of(self.links + place * LINK))
             for place, other in enumerate(self.neighbours())
         }
 
@@ -122,10 +148,10 @@ cdef class Vertex:
         }
 
     def unlink(self, bytes other not None):
-        self._support(other, 0, -0xFFFF)
+        self._support(other, 0, -MOST)
 
     cdef int64_t weight_at(self, Py_ssize_t place) noexcept:
-        return _read(self.links + place * LINK + NODE, 3)
+        return _read(self.links + place * LINK + NODE, 3) & MOST
 
     cdef Py_ssize_t _place(self, bytes other) except -1:
         cdef const unsigned char* wanted = _node(other)
@@ -147,22 +173,24 @@ cdef class Vertex:
         cdef unsigned char* link
         if self._holds(place, other):
             link = self.links + place * LINK
-            change += _read(link + NODE + 3, 2)
+            change += _support_of(link)
             if change > 0:
-                _write(link + NODE + 3, 2, change)
+                _write(link + NODE, EDGE, _edge(self.weight_at(place), change))
                 return 0
             memmove(link, link + LINK, later - LINK)
-            self.degree, self.known = self.degree - 1, None
+            self.degree -= 1
+            self.known = None
             return -1
         if change <= 0:
             return 0
+        cdef int64_t edge = _edge(weight, change)
         self.links = <unsigned char*>resized(self.links, (self.degree + 1) * LINK)
         link = self.links + place * LINK
         memmove(link + LINK, link, later)
         memcpy(link, <char*>other, NODE)
-        _write(link + NODE, 3, weight)
-        _write(link + NODE + 3, 2, change)
-        self.degree, self.known = self.degree + 1, None
+        _write(link + NODE, EDGE, edge)
+        self.degree += 1
+        self.known = None
         return 1
 
 
@@ -208,7 +236,7 @@ def edge_weights(dict vertices not None, pairs):
     cdef Vertex vertex
     cdef Py_ssize_t place, count = 0
     unknown = np.empty((len(pairs), 3), np.int64)
-    cdef int64_t* row = <int64_t*>items(unknown, 8, 3 * len(pairs))
+    cdef int64_t* row = int64s(unknown, 3 * len(pairs))
     for a, b in pairs:
         vertex = vertices.get(a)
         if vertex is not None and vertex._holds(place := vertex._place(b), b):

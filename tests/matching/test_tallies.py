@@ -24,3 +24,8 @@ def test_the_sums_are_exactly_those_of_bincount(pairs):
 def test_a_level_with_no_place_is_refused():
     with pytest.raises(ValueError, match="a level is 3"):
         tallies(compared(np.array([[3]])), [np.ones(1)], 3)
+
+
+def test_an_array_of_another_type_is_refused_though_its_items_are_as_long():
+    with pytest.raises(TypeError, match="expected an array of"):
+        tallies(np.zeros((1, 1), f"S{FOUND.itemsize}"), [np.ones(1)], 3)

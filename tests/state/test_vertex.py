@@ -42,3 +42,33 @@ def test_a_short_row_or_node_is_refused():
         Vertex.unpack(Vertex().pack()[:-1])
     with pytest.raises(ValueError, match=f"{NODE_BYTES} bytes"):
         Vertex().weight(b"short")
+
+
+def test_a_support_past_16_bits_is_kept_whole():
+    a, b = b"a" * NODE_BYTES, b"b" * NODE_BYTES
+    vertices = {a: Vertex(1), b: Vertex(1)}
+    apply_edges(vertices, [(a, b, CERTAIN, 65_535), (a, b, CERTAIN, 1)], set())
+    vertices[a] = Vertex.unpack(vertices[a].pack())
+    assert vertices[a].edges == {b: (CERTAIN, 65_536)}
+    assert apply_edges(vertices, [(a, b, CERTAIN, -65_535)], set()) == ([], [])
+    apply_edges(vertices, [(a, b, CERTAIN, 900_000)], set())
+    vertices[a].unlink(b)
+    assert (vertices[a].edges, vertices[b].edges) == ({}, {a: (CERTAIN, 900_001)})
+
+
+def test_a_row_with_three_bytes_of_weight_and_two_of_support_reads_the_same():
+    other = b"b" * NODE_BYTES
+    row = bytes(10) + other + CERTAIN.to_bytes(3, "little") + (65_535).to_bytes(2, "little")
+    assert Vertex.unpack(row).edges == {other: (CERTAIN, 65_535)}
+
+
+def test_a_number_that_does_not_fit_is_refused():
+    a, b = b"a" * NODE_BYTES, b"b" * NODE_BYTES
+    vertices = {a: Vertex(1), b: Vertex(1)}
+    for weight, support in ((CERTAIN, 2**20), (2**20, 1), (-1, 1)):
+        with pytest.raises(OverflowError):
+            apply_edges(vertices, [(a, b, weight, support)], set())
+    assert vertices[a].edges == {}
+    for vertex in (Vertex(2**32), Vertex(-1), Vertex(1, 2**48)):
+        with pytest.raises(OverflowError):
+            vertex.pack()

@@ -8,7 +8,7 @@ from cpython.conversion cimport PyOS_string_to_double
 from libc.math cimport fabs, sqrt
 from libc.stdint cimport int64_t, uint32_t
 
-from streamer.domain.buffers cimport items
+from streamer.domain.buffers cimport uint32s
 from streamer.domain.hashes cimport hash_pair
 from streamer.matching.distances cimport (
     after, as_str, before, equal, hash_of, is_digit, jaro_winkler, one_abridges_other,
@@ -35,7 +35,7 @@ cdef _characters(str value):
 
 
 cdef Text _text(characters):
-    return Text(<uint32_t*>items(characters, 4, len(characters)), len(characters) - 1)
+    return Text(uint32s(characters, len(characters)), len(characters) - 1)
 
 
 cdef Compare _compiled(Rule rule, function=None):

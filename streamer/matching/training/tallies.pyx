@@ -1,9 +1,11 @@
 """Sums pairs' weights by the level that each has in each column."""
 
-from streamer.domain.buffers cimport items
+from streamer.domain.buffers cimport doubles, structs
 from streamer.matching.comparer cimport Found
 
 import numpy as np
+
+from streamer.matching.comparer import FOUND
 
 
 def tallies(found, weights, Py_ssize_t levels):
@@ -12,9 +14,9 @@ def tallies(found, weights, Py_ssize_t levels):
     cdef Py_ssize_t rows = len(weights)
     by_pair = np.stack(weights, axis=1, dtype=np.float64)
     sums = np.zeros((columns, levels, rows))
-    cdef Found* each = <Found*>items(found, sizeof(Found), pairs * columns)
-    cdef double* given = <double*>items(by_pair, 8, pairs * rows)
-    cdef double* out = <double*>items(sums, 8, sums.size)
+    cdef Found* each = <Found*>structs(found, FOUND, pairs * columns)
+    cdef double* given = doubles(by_pair, pairs * rows)
+    cdef double* out = doubles(sums, sums.size)
     cdef double* cell
     cdef Py_ssize_t level
     for pair in range(pairs):

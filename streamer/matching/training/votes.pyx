@@ -2,7 +2,7 @@
 
 from libc.stdint cimport int64_t
 
-from streamer.domain.buffers cimport items
+from streamer.domain.buffers cimport int64s
 
 import numpy as np
 
@@ -16,13 +16,13 @@ def summed(codes, votes, Py_ssize_t count):
     sizes = np.bincount(lefts, minlength=count).astype(np.int64)
     next_places, rows = np.cumsum(sizes) - sizes, np.empty((pairs, 2), np.int64)
     latest = np.full(count, -1, np.int64)
-    cdef int64_t* given = <int64_t*>items(codes, 8, pairs)
-    cdef int64_t* cast = <int64_t*>items(votes, 8, pairs)
-    cdef int64_t* owners = <int64_t*>items(lefts, 8, pairs)
-    cdef int64_t* ends = <int64_t*>items(next_places, 8, count)
-    cdef int64_t* row = <int64_t*>items(rows, 8, 2 * pairs)
+    cdef int64_t* given = int64s(codes, pairs)
+    cdef int64_t* cast = int64s(votes, pairs)
+    cdef int64_t* owners = int64s(lefts, pairs)
+    cdef int64_t* ends = int64s(next_places, count)
+    cdef int64_t* row = int64s(rows, 2 * pairs)
     # For each right record, the last row of the result that has it.
-    cdef int64_t* seen = <int64_t*>items(latest, 8, count)
+    cdef int64_t* seen = int64s(latest, count)
     cdef int64_t at, code, vote
     for i in range(pairs):
         at = ends[owners[i]]

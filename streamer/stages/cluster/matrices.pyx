@@ -3,7 +3,7 @@
 from cpython.mem cimport PyMem_Free
 from libc.stdint cimport int32_t, int64_t
 
-from streamer.domain.buffers cimport items, resized
+from streamer.domain.buffers cimport int32s, int64s, resized
 from streamer.state.vertex cimport Vertex
 
 import numpy as np
@@ -33,7 +33,7 @@ cdef class Matrices:
         cdef Py_ssize_t count, offset = 0, start = 0, cells = sum([len(part) ** 2 for part in parts])
         self.rows.age()
         everything = np.empty(cells, np.int64)
-        cdef int64_t* matrix = <int64_t*>items(everything, 8, cells)
+        cdef int64_t* matrix = int64s(everything, cells)
         cdef list matrices = [], gaps = []
         for part in parts:
             count = len(part)
@@ -105,9 +105,9 @@ def _most_rows(source):
 cdef _copy_cached(source, int64_t* matrix, Py_ssize_t count):
     cdef Py_ssize_t i, j, width = len(source[0]), shared = len(source[1])
     spots = np.array(source[1:], np.int32)
-    cdef int32_t* places = <int32_t*>items(spots, 4, 2 * shared)
+    cdef int32_t* places = int32s(spots, 2 * shared)
     cdef int32_t* rows = places + shared
-    cdef int32_t* old = <int32_t*>items(source[0], 4, width * width)
+    cdef int32_t* old = int32s(source[0], width * width)
     cdef int32_t* old_row
     cdef int64_t* new_row
     for i in range(shared):
