@@ -5,7 +5,6 @@ import json
 from streamer.domain.config import Config
 from streamer.domain.errors import InputError
 from streamer.domain.records import RecordId
-from streamer.formats import published
 from streamer.formats.messages import to_json
 
 _CONNECT_SCHEMA = {
@@ -28,7 +27,7 @@ class AssignmentCodec:
         key = record.key.encode()
         if cluster is None:
             return key, None
-        value = published.assignment(record, cluster)
+        value = to_json({"v": 1, "cluster": cluster, "source": record.source, "id": record.id})
         return key, _WRAPPED % value if self._wrap else value
 
     def decode(self, key: bytes, value: bytes | None) -> tuple[RecordId, str | None]:

@@ -10,9 +10,8 @@ import msgpack
 from streamer.domain.config import Config
 from streamer.domain.errors import InputError
 from streamer.domain.events import Event
-from streamer.formats import published
 from streamer.formats.extras import require
-from streamer.formats.messages import MISSHAPEN
+from streamer.formats.messages import MISSHAPEN, to_json
 from streamer.formats.wire.framing import MSGPACK_MAPS
 from streamer.formats.wire.registry import FRAME_BYTES, Registry, registry_of
 
@@ -66,7 +65,7 @@ class EventCodec:
     def encode(self, event: Event) -> bytes:
         """Raises `UnavailableError` if the Avro schema cannot be registered for now."""
         if self._format == "json":
-            return published.event(event)
+            return to_json(event.to_dict())
         if self._format == "msgpack":
             return bytes(msgpack.packb(event.to_dict()))
         body = io.BytesIO()

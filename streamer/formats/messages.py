@@ -9,7 +9,7 @@ import orjson
 from streamer.domain.config import Config
 from streamer.domain.errors import InputError
 from streamer.domain.records import Change, RecordId, Truncate
-from streamer.formats import published
+from streamer.domain.values import Fields
 from streamer.formats.wire import debezium
 from streamer.formats.wire.framing import MSGPACK_MAPS, unpack_key, unpack_value, unwrapped
 from streamer.formats.wire.registry import FRAME_BYTES, registry_of
@@ -29,7 +29,18 @@ def to_json(message: object) -> bytes:
 
 
 def encode_change(change: Change) -> bytes:
-    return published.change(change.record, change.fields, change.version)
+    return envelope(change.record, change.fields, change.version)
+
+
+def envelope(record: RecordId, fields: Fields | None, version: int | None) -> bytes:
+    """A record as `publish` sends it and the `current` topic holds it. No fields is a delete."""
+    op = "delete" if fields is None else "upsert"
+    message: dict[str, object] = {"v": 1, "op": op, "source": record.source, "id": record.id}
+    if version is not None:
+        message["version"] = version
+    if fields is not None:
+        message["fields"] = fields
+    return to_json(message)
 
 
 class Decoder:

@@ -10,10 +10,10 @@ from streamer.domain.config import Config
 from streamer.domain.config.service import TopicKind
 from streamer.domain.events import Event
 from streamer.domain.records import RecordId
-from streamer.domain.weights import Node
-from streamer.formats import published
+from streamer.domain.weights import CERTAIN, Node
 from streamer.formats.assignments import AssignmentCodec
 from streamer.formats.event_codec import EventCodec
+from streamer.formats.messages import envelope, to_json
 from streamer.kafka.checkpoints import Checkpoint
 from streamer.kafka.receipts import letters_of
 from streamer.stages.cluster.contents import Contents, LargeCluster
@@ -92,15 +92,21 @@ class Messages:
 
 
 def current_message(record: RecordId, stored: StoredRecord) -> Message:
-    return "current", record.key.encode(), published.change(record, stored.fields, stored.version)
+    return "current", record.key.encode(), envelope(record, stored.fields, stored.version)
 
 
 def member_message(record: RecordId, node: Node | None) -> Message:
-    return "edges", b"r:" + record.key.encode(), node and published.member(record, node)
+    value = node and to_json({"v": 1, "source": record.source, "id": record.id, "node": node.hex()})
+    return "edges", b"r:" + record.key.encode(), value
 
 
 def node_messages(nodes: Mapping[Node, dict[Node, int] | None]) -> list[Message]:
     return [
-        ("edges", b"n:" + hexlify(node), None if edges is None else published.node(node, edges))
+        ("edges", b"n:" + hexlify(node), None if edges is None else _node_json(node, edges))
         for node, edges in nodes.items()
     ]
+
+
+def _node_json(node: Node, edges: Mapping[Node, int]) -> bytes:
+    probabilities = {other.hex(): weight / CERTAIN for other, weight in edges.items()}
+    return to_json({"v": 1, "node": node.hex(), "edges": probabilities})

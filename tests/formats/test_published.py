@@ -1,36 +1,39 @@
-"""Messages written piece by piece are the JSON that a library writes."""
-
-import orjson
-from hypothesis import given
-from hypothesis import strategies as st
+"""The bytes of the messages that every change sends, which subscribers may depend on."""
 
 from streamer import Cause, Event, RecordId
-from streamer.domain.weights import CERTAIN, EVEN
-from streamer.formats import published
+from streamer.domain.config import Config
+from streamer.formats.assignments import AssignmentCodec
+from streamer.formats.event_codec import EventCodec
+from streamer.formats.messages import envelope
+from streamer.kafka.outbox import member_message, node_messages
 
-TEXT = st.text('a"\\\n\x00é林𠮷,', max_size=5) | st.just("x" * 3000)
-RECORD = st.builds(RecordId, TEXT, TEXT)
-RECORDS, TEXTS = (st.lists(each, max_size=3).map(tuple) for each in (RECORD, TEXT))
-NUMBER = st.integers(0, 2**63 - 1)
-CAUSE = st.builds(Cause, RECORDS, TEXTS)
-
-
-@given(st.builds(Event, NUMBER, TEXT, TEXT, RECORDS, RECORDS, NUMBER, TEXTS, TEXTS, NUMBER, CAUSE))
-def test_an_event(event):
-    assert published.event(event) == orjson.dumps(event.to_dict())
+RECORD = RecordId("é林", 'a"\n')
+NAMED = r'"source":"é林","id":"a\"\n"'
 
 
-@given(RECORD, st.none() | st.dictionaries(TEXT, TEXT | st.lists(TEXT)), st.none() | NUMBER)
-def test_a_change(record, fields, version):
-    op = "delete" if fields is None else "upsert"
-    parts = {"v": 1, "op": op, **record._asdict(), "version": version, "fields": fields}
-    expected = {name: part for name, part in parts.items() if part is not None}
-    assert published.change(record, fields, version) == orjson.dumps(expected)
+def test_an_event():
+    event = Event(7, "merged", "c1", (RECORD,), (), 2, ("c2",), (), 3, Cause((RECORD,), ("d",)))
+    assert EventCodec(Config()).encode(event).decode() == (
+        f'{{"v":1,"seq":7,"type":"merged","cluster":"c1","added":[{{{NAMED}}}],"removed":[],'
+        f'"size":2,"from":["c2"],"into":[],"batch":3,'
+        f'"cause":{{"records":[{{{NAMED}}}],"decisions":["d"]}}}}'
+    )
 
 
-@given(
-    st.dictionaries(st.binary(), st.integers(EVEN, CERTAIN) | st.sampled_from([600_000, CERTAIN]))
-)
-def test_a_node_with_its_edges(edges):
-    weights = {other.hex(): weight / CERTAIN for other, weight in edges.items()}
-    assert published.node(b"\xab", edges) == orjson.dumps({"v": 1, "node": "ab", "edges": weights})
+def test_a_change():
+    assert envelope(RECORD, None, None).decode() == f'{{"v":1,"op":"delete",{NAMED}}}'
+    assert envelope(RECORD, {"a": "\0", "b": ["x"]}, 2**63 - 1).decode() == (
+        f'{{"v":1,"op":"upsert",{NAMED},"version":9223372036854775807,'
+        r'"fields":{"a":"\u0000","b":["x"]}}'
+    )
+
+
+def test_an_assignment():
+    _, value = AssignmentCodec(Config()).encode(RECORD, "c1")
+    assert value.decode() == f'{{"v":1,"cluster":"c1",{NAMED}}}'
+
+
+def test_a_member_and_its_node():
+    assert member_message(RECORD, b"\xab")[2].decode() == f'{{"v":1,{NAMED},"node":"ab"}}'
+    [(_, _, value)] = node_messages({b"\xab": {b"\1": 500_001, b"\2": 600_000, b"\3": 1_000_000}})
+    assert value == b'{"v":1,"node":"ab","edges":{"01":0.500001,"02":0.6,"03":1.0}}'
