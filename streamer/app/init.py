@@ -18,6 +18,7 @@ from streamer.formats.config_file import model_path, read_config, write_setup
 from streamer.formats.files import InputFiles
 from streamer.formats.model_report import write_report
 from streamer.formats.output_paths import check_name, check_outputs
+from streamer.formats.reading import Reading
 from streamer.matching.training.learn import Learned
 from streamer.stages.reader import Reader
 from streamer.state.setup import Setup
@@ -40,6 +41,7 @@ class Init:
     report: Path | None = None
     settings: Mapping[str, Any] = field(default_factory=dict)
     addresses: Mapping[str, Any] = field(default_factory=dict)
+    reading: Reading = field(default_factory=Reading)
 
 
 def init_config(
@@ -73,7 +75,7 @@ def init_config(
             decided = reader.labelled_pairs()
             sources.insert(0, (Change(r.id, r.fields) for r, _ in reader.assigned()))
         config, expected = _with_fields(config, asked.fields)
-        files = InputFiles(paths, config, expected)
+        files = InputFiles(paths, config, expected, asked.reading)
         stack.callback(lambda: list(map(say, files.notes)))
         if paths:
             sources.append(files.for_learning())

@@ -20,6 +20,7 @@ from streamer.formats.config_file import read_setup
 from streamer.formats.files import InputFiles, without
 from streamer.formats.messages import to_json
 from streamer.formats.output_paths import STANDARD_OUTPUT, check_name, check_outputs, output_format
+from streamer.formats.reading import Reading
 from streamer.formats.writers import flat, writing
 from streamer.methods.temporal.time_columns import time_warnings
 from streamer.queries.summary import summary
@@ -50,6 +51,7 @@ class Run:
     batch_size: int = 25_000
     raw_formulas: bool = False
     settings: Mapping[str, Any] = field(default_factory=dict)
+    reading: Reading = field(default_factory=Reading)
 
 
 def run_files(run: Run, say: Say, progress: Progress) -> None:
@@ -59,9 +61,10 @@ def run_files(run: Run, say: Say, progress: Progress) -> None:
     with _existing(run.store, config) as earlier:
         if earlier:
             require_own(earlier.store)
-        files = InputFiles(run.files, config, earlier.match_state().columns if earlier else ())
+        known = earlier.match_state().columns if earlier else ()
+        files = InputFiles(run.files, config, known, run.reading)
         staged = stage(files, say)
-        if earlier:
+        if earlier and not run.reading.replace:
             _check_row_numbers(staged, files.numbered_sources(), earlier)
         if run.out and output_format(run.out) == "xlsx":
             _check_workbook(staged)

@@ -9,9 +9,11 @@ from pathlib import Path
 
 from streamer.domain.config import Config
 from streamer.domain.errors import InputError
-from streamer.domain.records import Change, RecordId
+from streamer.domain.records import Change
 from streamer.formats.input_sheet import InputSheet, find_column
 from streamer.formats.output import Headers, Role
+from streamer.formats.reading import Reading
+from streamer.formats.repeats import Repeats
 from streamer.formats.tables import STANDARD_INPUT, open_tables
 from streamer.formats.tables.alignment import Alignment
 from streamer.formats.tables.table import Table, column_key
@@ -28,31 +30,31 @@ class InputFiles:
     The path `-` is standard input. `known` are field names that are already in use.
     """
 
-    def __init__(self, paths: Sequence[Path], config: Config, known: Sequence[str] = ()) -> None:
+    def __init__(
+        self,
+        paths: Sequence[Path],
+        config: Config,
+        known: Sequence[str] = (),
+        reading: Reading | None = None,
+    ) -> None:
+        self.reading = reading or Reading()
         self._paths = paths
         self._config = config
         self._alignment = Alignment([*config.known_fields(), *known])
-        self._checked_for_repeats = False
+        self._checked_for_repeats = self.reading.replace
         # For the user, and complete once the files have been read through.
         self.notes: list[str] = []
 
     def __iter__(self) -> Iterator[Change]:
-        seen: set[RecordId] | None = None if self._checked_for_repeats else set()
-        for sheet in self._sheets:
-            repeats, first = 0, ""
-            for number, change in sheet.changes():
-                if seen is not None and not sheet.is_log:
-                    if change.record in seen:
-                        repeats += 1
-                        first = first or f"{change.record.id!r} on {sheet.table.unit} {number}"
-                    seen.add(change.record)
+        repeats = None if self._checked_for_repeats else Repeats(self._note)
+        # Files of one source share one run of row numbers.
+        rows_so_far = Counter[str]()
+        for sheet in self.sheets:
+            for number, change in sheet.changes(rows_so_far[sheet.source] + 1):
+                rows_so_far[sheet.source] += 1
+                if repeats and not sheet.is_log:
+                    repeats.check(change, sheet.table, number)
                 yield change
-            if repeats:
-                self._note(
-                    f"warning: {sheet.table.name}: {repeats:,} of its rows repeat an id (first "
-                    f"{first}). Each replaces the earlier row, which will not be in the output. "
-                    "If they are different records, name a column of unique ids with --id"
-                )
         self._checked_for_repeats = True
 
     def for_learning(self) -> Iterator[Change]:
@@ -64,7 +66,7 @@ class InputFiles:
         """The fields that hold an earlier run's results."""
         found = {
             field: match[1]
-            for sheet in self._sheets
+            for sheet in self.sheets
             for field in sheet.fields.values()
             if (match := _RESULT.fullmatch(column_key(field)))
         }
@@ -72,12 +74,12 @@ class InputFiles:
 
     def numbered_sources(self) -> set[str]:
         """The sources whose ids are row numbers. Complete once the files have been read."""
-        return {source for sheet in self._sheets for source in sheet.numbered}
+        return {source for sheet in self.sheets for source in sheet.numbered}
 
     def headers(self) -> Headers:
         """The input's columns, in its order and spelling. Complete once it has been read."""
         headers: Headers = {}
-        for sheet in self._sheets:
+        for sheet in self.sheets:
             roles = {sheet.id_column: Role.ID, sheet.source_column: Role.SOURCE}
             for column in (*sheet.table.columns, *sheet.fields):
                 if holds := roles.get(column) or sheet.fields.get(column):
@@ -89,32 +91,45 @@ class InputFiles:
             self.notes.append(note)
 
     @cached_property
-    def _sheets(self) -> list[InputSheet]:
+    def sheets(self) -> list[InputSheet]:
         records = self._config.records
         if list(self._paths).count(STANDARD_INPUT) > 1:
             raise InputError("standard input can be read only once; give - once")
-        found = [
-            (name, table)
-            for path, name in zip(self._paths, _short_names(self._paths), strict=True)
-            for table in open_tables(
-                path, self._note, id_column=records.id, encoding=records.encoding
-            )
-        ]
+        # Several files are each a source named after the file. A lone file has none.
+        names = _short_names(self._paths) if len(self._paths) > 1 else [""] * len(self._paths)
+        given = self.reading.source_of_each(len(self._paths))
         sheets = []
-        for name, table in found:
-            parts = (name if len(self._paths) > 1 else None, table.sheet)
-            sheets.append(self._sheet(table, ":".join(filter(None, parts))))
+        for path, name, given_source in zip(self._paths, names, given, strict=True):
+            for table in self._tables(path):
+                source = ":".join(filter(None, (given_source or name, table.sheet)))
+                sheets.append(self._sheet(table, source, is_given=bool(given_source)))
         tables = [sheet.table for sheet in sheets if sheet.table.columns and not sheet.messages]
-        for role, name in (("id", records.id), ("source", records.source)):
+        wanted = {} if self.reading.number_rows else {"id": records.id}
+        if not self.reading.sources:
+            wanted["source"] = records.source
+        for role, name in wanted.items():
             if name != role and tables and not any(find_column(table, name) for table in tables):
                 raise _no_column(tables[0], name, f"--{role}")
         if len(sheets) > 1:
             self._note_sources(sheets)
         return sheets
 
-    def _sheet(self, table: Table, source: str) -> InputSheet:
-        sheet = InputSheet(table, source, self._config, self._alignment)
-        if table.columns and not sheet.messages and not sheet.id_column:
+    def _tables(self, path: Path) -> list[Table]:
+        records = self._config.records
+        return open_tables(
+            path,
+            self._note,
+            id_column=records.id,
+            encoding=records.encoding,
+            header=self.reading.header,
+        )
+
+    def _sheet(self, table: Table, source: str, is_given: bool) -> InputSheet:
+        numbered = self.reading.number_rows
+        sheet = InputSheet(
+            table, source, self._config, self._alignment, fixed_source=is_given, numbered=numbered
+        )
+        if table.columns and not (sheet.messages or sheet.id_column or numbered):
             if (name := self._config.records.id) != "id":
                 raise _no_column(table, name, "--id")
             self._note(

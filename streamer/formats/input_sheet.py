@@ -1,13 +1,14 @@
 """Reads the rows of one table as changes."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
 from streamer.domain import limits
 from streamer.domain.config import Config
 from streamer.domain.errors import InputError
-from streamer.domain.records import Change, Fields
+from streamer.domain.records import Change, Fields, RecordId
 from streamer.domain.values import text_fields
 from streamer.formats.messages import are_dumped, dumped_changes
 from streamer.formats.tables.alignment import Alignment
@@ -19,9 +20,22 @@ _SAMPLE_ROWS = 1000
 
 
 class InputSheet:
-    """A table, and what each of its columns is for. `source` is for rows that name none."""
+    """A table, and what each of its columns is for.
 
-    def __init__(self, table: Table, source: str, config: Config, alignment: Alignment) -> None:
+    `source` is for rows that name none. With `fixed_source` it is for all, and a source column is
+    an ordinary field. So is an id column, if the rows are to be `numbered`.
+    """
+
+    def __init__(
+        self,
+        table: Table,
+        source: str,
+        config: Config,
+        alignment: Alignment,
+        *,
+        fixed_source: bool = False,
+        numbered: bool = False,
+    ) -> None:
         self.table = table
         self.source = source
         self.id_column: str | None = None
@@ -33,15 +47,18 @@ class InputSheet:
         self.messages: Source | None = None
         # The sources whose ids are row numbers, among the rows read so far.
         self.numbered: set[str] = set()
+        self._fixed_source = fixed_source
         self._records = config.records
         self._alignment = alignment
         if table.typed and are_dumped(row for _, row in islice(table.rows(), _SAMPLE_ROWS)):
             self.messages = Source(config)
             return
         # Among several tables, --id need only name the column of those that have no "id".
-        self.id_column = find_column(table, self._records.id) or find_column(table, "id")
-        if (column := find_column(table, self._records.source)) != self.id_column:
-            self.source_column = column
+        if not numbered:
+            self.id_column = find_column(table, self._records.id) or find_column(table, "id")
+        source_column = find_column(table, self._records.source)
+        if not fixed_source and source_column != self.id_column:
+            self.source_column = source_column
         self.operation_column = find_column(table, _OPERATION)
         self.fields = alignment.align(table, [c for c in table.columns if c not in self._roles])
 
@@ -54,17 +71,22 @@ class InputSheet:
         """Whether it is meant to change a record more than once."""
         return bool(self.operation_column or self.messages)
 
-    def changes(self) -> Iterator[tuple[int, Change]]:
-        """Each with the number of its line or row."""
-        for count, (number, row) in enumerate(self.table.rows(), 1):
+    def changes(self, first_id: int = 1) -> Iterator[tuple[int, Change]]:
+        """Each with the number of its line or row. Rows with no id count from `first_id`."""
+        for count, (number, row) in enumerate(self.table.rows(), first_id):
             try:
                 if self.messages:
                     for change in dumped_changes(self.messages, row, self.source):
-                        yield number, change
+                        yield number, self._in_source(change)
                 else:
                     yield number, self._change(row, count)
             except InputError as error:
                 raise self.table.error(number, error) from None
+
+    def _in_source(self, change: Change) -> Change:
+        if not self._fixed_source:
+            return change
+        return replace(change, record=RecordId(self.source, change.record.id))
 
     def _change(self, row: dict[Any, Any], count: int) -> Change:
         if self.table.typed:
@@ -92,7 +114,7 @@ class InputSheet:
             if key == _OPERATION and not self.operation_column:
                 self.operation_column = column
             elif key == column_key(self._records.source) and not self.source_column:
-                self.source_column = column
+                self.source_column = None if self._fixed_source else column
             elif self.id_column and key == column_key(self.id_column):
                 flat.setdefault(self.id_column, flat.pop(column))
         return flat

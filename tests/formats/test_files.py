@@ -288,8 +288,10 @@ def test_rows_with_no_id_column_are_numbered(read):
     assert "numbered from 1" in notes
 
 
-def test_a_repeated_id_is_reported_unless_the_file_is_a_log(read):
-    assert "1 of its rows repeat an id (first '1' on line 3)" in read("id,a\n1,x\n1,y\n")[1]
+def test_rows_that_differ_under_one_id_are_refused_unless_the_file_is_a_log(read):
+    with pytest.raises(InputError, match=r"line 3: .*--number-rows.*--replace"):
+        read("id,a\n1,x\n1,y\n")
+    assert "exact copies" in read("id,a\n1,x\n1,x\n")[1]
     changes, notes = read("id,a,_op\n1,x,\n1,, Delete\n")
     assert (changes, notes) == ([Change.upsert(1, {"a": "x"}), Change.delete(1)], "")
 

@@ -13,6 +13,7 @@ from pathlib import Path
 from streamer.cli.arguments import columns, positive
 from streamer.cli.connection import add_connection, connection
 from streamer.cli.console import printable, progress, say
+from streamer.cli.input_flags import add_input_flags, reading
 from streamer.cli.model_flags import add_model_flags, model_settings
 
 
@@ -30,7 +31,7 @@ def configure(parser: ArgumentParser) -> None:
     add("--labels", type=Path, metavar="TRUTH.csv", help="the true clusters of some records")
     add("--grow-to", type=positive, metavar="N", help="the number of records to plan for")
     add("--report", type=Path, metavar="FILE.html", help="also write charts of what was learned")
-    add("--encoding", metavar="NAME", help="the files' text encoding (default: detected)")
+    add_input_flags(parser)
     add_model_flags(parser)
     add_connection(parser)
 
@@ -49,6 +50,7 @@ def run(args: Namespace) -> None:
         grow_to=args.grow_to,
         report=args.report,
         settings=model_settings(args) | {"name": args.name, "records.encoding": args.encoding},
+        reading=reading(args),
         addresses=connection(args).addresses(),
     )
     with progress("Reading") as advance:

@@ -10,11 +10,12 @@ from pathlib import Path
 
 from streamer.cli.connection import add_connection, connected_clients
 from streamer.cli.console import progress, say
+from streamer.cli.input_flags import add_input_flags, reading
 
 
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("files", nargs="+", type=Path, metavar="FILE")
-    parser.add_argument("--encoding", metavar="NAME", help="of files that are not Unicode")
+    add_input_flags(parser)
     add_connection(parser)
 
 
@@ -24,7 +25,8 @@ def run(args: Namespace) -> None:
     from streamer.kafka.client.sender import publish
 
     clients = connected_clients(args)
-    files = InputFiles(args.files, clients.config.changed({"records.encoding": args.encoding}))
+    config = clients.config.changed({"records.encoding": args.encoding})
+    files = InputFiles(args.files, config, reading=reading(args))
     # Read to the end first, so that a bad row stops the command before anything is sent.
     staged = stage(files, say)
     with closing(staged), progress("Publishing", staged.count) as advance:

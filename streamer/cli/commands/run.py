@@ -12,6 +12,7 @@ from pathlib import Path
 
 from streamer.cli.arguments import positive
 from streamer.cli.console import progress, say
+from streamer.cli.input_flags import add_input_flags, reading
 from streamer.cli.model_flags import add_model_flags, model_settings
 from streamer.cli.output_flags import add_output_flags, outputs
 
@@ -23,14 +24,14 @@ def configure(parser: ArgumentParser) -> None:
         nargs="+",
         type=Path,
         metavar="FILE",
-        help="CSV, JSON, Parquet, xlsx, or - for standard input",
+        help="CSV, JSON, Parquet, a workbook, or - for standard input",
     )
     add_output_flags(parser)
     add("--config", type=Path, metavar="FILE", help="use this config's model instead of learning")
     add("--store", metavar="FILE.db", help="keep state here, and continue from it with its model")
     add("--events", type=Path, metavar="FILE.jsonl", help="also write the cluster changes")
     add("--batch-size", type=positive, default=25_000, metavar="N", help="changes in each commit")
-    add("--encoding", metavar="NAME", help="of files that are not Unicode (default: detected)")
+    add_input_flags(parser)
     add_model_flags(parser)
 
 
@@ -51,6 +52,7 @@ def run(args: Namespace) -> None:
         batch_size=args.batch_size,
         raw_formulas=args.raw_formulas,
         settings=settings,
+        reading=reading(args),
     )
     run_files(asked, say, progress)
     say(f"Wrote {written}")

@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING
 
 from streamer.cli.connection import add_connection, connection
 from streamer.cli.console import progress, say
+from streamer.cli.input_flags import add_input_flags, reading
 from streamer.cli.model_flags import add_model_flags, model_settings
 from streamer.domain.errors import InputError
 
@@ -30,6 +31,7 @@ def configure(parser: ArgumentParser) -> None:
     add("--allow-host", action="append", metavar="NAME", help="a proxy's name for this server")
     add("--read-only", action="store_true", help="take no decisions from anyone")
     add("--reference", type=Path, metavar="FILE.csv", help="a clustering to compare with")
+    add_input_flags(parser)
     add_connection(parser)
     add_model_flags(parser)
 
@@ -66,9 +68,11 @@ def _resolved(args: Namespace, stack: ExitStack) -> "Config":
 
     # Only the flags count: files must not land in the service that the environment names.
     folder = Path(stack.enter_context(TemporaryDirectory(prefix="streamer-")))
-    store, settings = args.store or str(folder / "store.db"), model_settings(args)
+    store = args.store or str(folder / "store.db")
+    settings = model_settings(args) | {"records.encoding": args.encoding}
     given, out = Path(args.config) if args.config else None, folder / "resolved.csv"
-    run_files(Run(args.files, out, config=given, store=store, settings=settings), say, progress)
+    asked = Run(args.files, out, given, store, settings=settings, reading=reading(args))
+    run_files(asked, say, progress)
     out.unlink()
     if not args.store:
         say("Decisions last until the server stops. To keep them, add --store FILE.db")

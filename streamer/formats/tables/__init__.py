@@ -40,11 +40,16 @@ _UNREADABLE = {
 
 
 def open_tables(
-    path: Path, note: Callable[[str], None], *, id_column: str = "id", encoding: str | None = None
+    path: Path,
+    note: Callable[[str], None],
+    *,
+    id_column: str = "id",
+    encoding: str | None = None,
+    header: bool | None = None,
 ) -> list[Table]:
     """A file's table, or a workbook's tables. `id_column` helps to find the header."""
     name = "standard input" if path == STANDARD_INPUT else str(path)
-    origin = Origin(name, _opener(path, name), note, id_column)
+    origin = Origin(name, _opener(path, name), note, id_column, header)
     with origin.open() as file:
         start = file.read(16)
     if start.startswith(b"PK\x03\x04"):

@@ -43,12 +43,16 @@ def grid_table(
     if not sample:
         raise NoHeaderError(f"{name} is empty; it needs a header, then a row for each record")
     rows = [cells for _, cells in sample]
-    place = header_place(rows, origin.id_column)
+    if origin.header is False:
+        names = [f"column_{place + 1}" for place in range(max(map(len, rows)))]
+        reader = _Rows(origin, name, unit, names, ragged=sheet is not None)
+        return Table(name, names, lambda: reader.read(grid()), unit, sheet)
+    place = 0 if origin.header else header_place(rows, origin.id_column)
     number, header = sample[place]
-    if _is_data(header, rows[place + 1 : place + 4]):
+    if not origin.header and _is_data(header, rows[place + 1 : place + 4]):
         raise NoHeaderError(
-            f"{name}, {unit} {number}: this looks like a record, not a header; add a first row "
-            "that names the columns"
+            f"{name}, {unit} {number}: this looks like a record, not a header; give "
+            "--no-header if it is one, or --header if it does name the columns"
         )
     if len(header) > limits.FIELDS and any(header[limits.FIELDS :]):
         raise InputError(f"{name} has over {limits.FIELDS:,} columns, the limit; leave some out")

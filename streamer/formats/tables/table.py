@@ -26,6 +26,8 @@ class Origin:
     open: Callable[[], AbstractContextManager[IO[bytes]]]
     note: Callable[[str], None]
     id_column: str
+    # Whether the first row names the columns. None is to judge by the rows.
+    header: bool | None = None
 
 
 @dataclass(frozen=True)
