@@ -1,6 +1,6 @@
 """Golden records against a majority vote, and CLUSTER with MATCH against the paper's baselines.
 
-python benchmarks/fusion.py    # about half a minute; flights needs ../shared/data
+python -m benchmarks.fusion    # about half a minute; flights needs ../shared/data
 """
 
 import csv
@@ -12,15 +12,15 @@ from pathlib import Path
 from random import Random
 from statistics import mean
 
-from fusion_sources import KINDS, generate
-
+from benchmarks import uniqueness_listings as synthetic
+from benchmarks.baselines import uniqueness as baselines
+from benchmarks.fusion_sources import KINDS, generate
 from streamer.domain.config import Config
 from streamer.domain.config.fusion import FusionConfig
 from streamer.domain.records import Record, RecordId
 from streamer.matching.model import Model
 from streamer.methods.fusion.accu_copy import learn_trust
 from streamer.methods.fusion.fuser import Fuser
-from streamer.methods.uniqueness import baselines, synthetic
 from streamer.methods.uniqueness.cluster import climb, initial_clusters
 from streamer.methods.uniqueness.db_index import DbIndex
 from streamer.methods.uniqueness.distance import Distances

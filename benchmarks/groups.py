@@ -1,7 +1,7 @@
 """Group linkage: accuracy beside the paper's baselines, and speed on a large directory.
 
-python benchmarks/groups.py accuracy [--records FILE.csv --truth TRUTH.csv]
-python benchmarks/groups.py speed [--listings 1000000] [--chain 22000] [--store URL]
+python -m benchmarks.groups accuracy [--records FILE.csv --truth TRUTH.csv]
+python -m benchmarks.groups speed [--listings 1000000] [--chain 22000] [--store URL]
 """
 
 import argparse
@@ -15,11 +15,13 @@ import uuid
 from collections import Counter
 from itertools import islice
 
+from benchmarks.baselines import groups as baselines
+from benchmarks.groups_directory import Directory
 from streamer.domain.config import Config
 from streamer.domain.config.groups import GroupsConfig
 from streamer.domain.records import Change, Record, RecordId
 from streamer.matching.model import Model
-from streamer.methods.groups import baselines, method
+from streamer.methods.groups import method
 from streamer.methods.groups.solve import group_all
 from streamer.stages.engine import Engine
 from streamer.stages.group.reader import GroupReader
@@ -27,7 +29,6 @@ from streamer.stages.reader import Reader
 from streamer.state.setup import Setup
 from streamer.stores.memory import MemoryStore
 from streamer.stores.open import open_space
-from streamer.synthetic.chains import Directory
 
 LEAST_RATE, MOST_MILLISECONDS = 3000, 50
 CONFIG = Config.parse({"matching": {"dedupe": False}})

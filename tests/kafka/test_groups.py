@@ -3,7 +3,7 @@
 import csv
 from random import Random
 
-from streamer.synthetic.chains import Directory
+from benchmarks.groups_directory import Directory
 from tests.support.commands import clusters_in, partition
 from tests.support.service import fold
 

@@ -5,13 +5,13 @@ from random import Random
 
 import pytest
 
+from benchmarks.groups_directory import Directory
 from streamer.clustering.reconcile import Counters, reconcile
 from streamer.domain.records import RecordId
 from streamer.stages.group import tables
 from streamer.stages.group.level import GroupLevel
 from streamer.stages.group.roster import Roster
 from streamer.stores.memory import MemoryStore
-from streamer.synthetic.chains import Directory
 from tests.support.groups import PAPER, PAPER_GROUPS, Driver, from_scratch, learned, listing
 
 DATA_TABLES = (tables.MEMBERS, tables.LINKS, tables.KINDS, tables.KIND_PAGES)

@@ -8,10 +8,11 @@ from random import Random
 
 import pytest
 
+from benchmarks.baselines import groups as baselines
+from benchmarks.groups_directory import Directory
 from streamer.cli.main import main
 from streamer.domain.errors import InputError
-from streamer.methods.groups import baselines, method
-from streamer.synthetic.chains import Directory
+from streamer.methods.groups import method
 from tests.support.groups import (
     CONFIG,
     PAPER,

@@ -6,7 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from streamer.methods.uniqueness import baselines, similarity, synthetic
+from benchmarks import uniqueness_listings as synthetic
+from benchmarks.baselines import uniqueness as baselines
+from benchmarks.uniqueness_listings import Settings, generate, matching_f
+from streamer.methods.uniqueness import similarity
 from streamer.methods.uniqueness.cluster import initial_clusters
 from streamer.methods.uniqueness.db_index import DbIndex
 from streamer.methods.uniqueness.distance import Cluster, Distances
@@ -14,7 +17,6 @@ from streamer.methods.uniqueness.graph import Attribute, ValueGraph
 from streamer.methods.uniqueness.hungarian import heaviest_matching
 from streamer.methods.uniqueness.linkage import Constraints
 from streamer.methods.uniqueness.match import kept_values, match
-from streamer.methods.uniqueness.synthetic import Settings, generate, matching_f
 
 WEIGHTS = st.dictionaries(st.tuples(st.integers(0, 4), st.integers(5, 9)), st.integers(1, 9))
 
