@@ -38,12 +38,14 @@ def open_space(address: str | None, name: str, space: str = "") -> Store:
         raise InputError(f"a store cannot be a {scheme}:// URL; give a redis:// URL or a file")
     from streamer.stores.redis import RedisStore
     from streamer.stores.redis_client import Connection
-    from streamer.stores.redis_cluster import SHARDS, RedisClusterStore
+    from streamer.stores.redis_cluster import RedisClusterStore
 
     connection, prefix = Connection(address), f"streamer:{name}:{space}:"
+    # Nothing rebuilds the root space. Workers write again whatever is missing from it.
+    checked = space != ROOT
     if connection.is_cluster:
-        return RedisClusterStore(connection, prefix, 1 if space == ROOT else SHARDS)
-    return RedisStore(connection, prefix)
+        return RedisClusterStore(connection, prefix, checked)
+    return RedisStore(connection, prefix, checked)
 
 
 def open_store(address: str | None, name: str) -> Store:

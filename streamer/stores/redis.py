@@ -1,11 +1,13 @@
 """A store on one Redis server: a hash for each table, and MULTI under WATCH for each commit."""
 
+import time
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 import redis
 
 from streamer.state.store import Head, Writes
+from streamer.stores import inventory
 from streamer.stores.heads import pack_head, require_parent, successor, unpack_head
 from streamer.stores.redis_client import FIELDS_PER_COMMAND, Connection, hash_commands
 
@@ -13,12 +15,22 @@ from streamer.stores.redis_client import FIELDS_PER_COMMAND, Connection, hash_co
 class RedisStore:
     """Keys start with `prefix`. What users send is only ever a hash field or a value."""
 
-    def __init__(self, connection: Connection, prefix: str) -> None:
+    def __init__(self, connection: Connection, prefix: str, checked: bool) -> None:
+        """A `checked` store keeps an inventory, and so notices a lost key."""
         self._connection = connection
         self._redis: Any = connection.client
         self._prefix = prefix
+        self._checked = checked
+        self._inventory = inventory.Inventory(connection, prefix)
+        self._next_check = 0.0
+
+    def _check_now_and_then(self) -> None:
+        if self._checked and time.monotonic() > self._next_check:
+            self._inventory.check()
+            self._next_check = time.monotonic() + inventory.SECONDS_BETWEEN_CHECKS
 
     def get(self, table: str, keys: Sequence[bytes]) -> list[bytes | None]:
+        self._check_now_and_then()
         values: list[bytes | None] = []
         with self._connection.guard():
             for start in range(0, len(keys), FIELDS_PER_COMMAND):
@@ -27,22 +39,33 @@ class RedisStore:
         return values
 
     def scan(self, table: str) -> Iterator[list[tuple[bytes, bytes]]]:
-        return self._connection.scan(self._prefix + table)
+        yield from self._connection.scan(self._prefix + table)
+        if self._checked:
+            self._inventory.check()
 
     def head(self, log: str) -> Head:
+        self._check_now_and_then()
         with self._connection.guard():
             return unpack_head(self._redis.get(f"{self._prefix}head:{log}"))
 
     def commit(self, log: str, parent: Head, state: bytes, writes: Writes) -> Head:
-        head, key = successor(parent, state), f"{self._prefix}head:{log}"
+        head = successor(parent, state)
+        key = f"{self._prefix}head:{log}"
+        written = [self._inventory.key, key, *(self._prefix + t for t in writes if writes[t])]
+        if self._checked and not self._inventory.check():
+            self._inventory.take(self._connection.keys(self._prefix))
         with self._connection.guard(), self._redis.pipeline() as transaction:
             transaction.watch(key)
             require_parent(log, unpack_head(transaction.get(key)), parent)
             transaction.multi()
+            if self._checked:
+                transaction.eval(inventory.BEFORE_WRITING, len(written), *written)
             for table, changes in writes.items():
                 for command in hash_commands(self._prefix + table, changes):
                     transaction.execute_command(*command)
             transaction.set(key, pack_head(head))
+            if self._checked:
+                transaction.eval(inventory.AFTER_WRITING, len(written), *written)
             try:
                 transaction.execute()
             except redis.WatchError as error:
@@ -60,7 +83,7 @@ class RedisStore:
         return self._connection.lease(f"{self._prefix}lease:{name}", holder, seconds)
 
     def clear(self) -> None:
-        self._connection.clear(self._prefix)
+        inventory.clear(self._connection, self._prefix, [self._inventory])
 
     def close(self) -> None:
         self._connection.close()

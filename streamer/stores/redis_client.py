@@ -82,10 +82,9 @@ class Connection:
         with self.guard():
             return bool(self.client.eval(_LEASE, 1, key, holder, round(seconds * 1000)))
 
-    def clear(self, prefix: str) -> None:
+    def keys(self, prefix: str) -> list[str]:
         with self.guard():
-            for key in list(self.client.scan_iter(f"{prefix}*", 1000)):
-                self.client.unlink(key)
+            return [key.decode() for key in self.client.scan_iter(f"{prefix}*", 1000)]
 
     def free_bytes(self) -> int | None:
         """Shards are spread evenly, so the fullest server sets the limit."""
