@@ -27,6 +27,8 @@ class Checkpoint:
     positions: dict[str, int] = field(default_factory=dict)
     # False while a replay's differences are only partly published.
     settled: bool = True
+    # How many clusters' entities are still to follow.
+    deferred: int = 0
 
     def encode(self) -> bytes:
         return to_json({"v": _FORMAT, **asdict(self)})
@@ -36,7 +38,8 @@ class Checkpoint:
         message = json.loads(data)
         if message["v"] != _FORMAT:
             raise InputError(f"the checkpoint has format {message['v']}; upgrade streamer")
-        return cls(**{known.name: message[known.name] for known in fields(cls)})
+        names = {known.name for known in fields(cls)}
+        return cls(**{name: value for name, value in message.items() if name in names})
 
 
 def last_checkpoint(clients: Clients) -> Checkpoint:

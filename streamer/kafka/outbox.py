@@ -1,15 +1,21 @@
-"""The messages that a commit owes to Kafka, stored in that commit until they are published."""
+"""The messages that a commit owes to Kafka, stored in that commit until they are published.
+
+A job's events, assignments, edges, records and dead letters are one entry, so that they are
+published together. Its entities can be far larger than the job, since each repeats the values of
+records that the job did not bring. Those that do not fit are *deferred*: the entry lists their
+clusters, and further entries publish them before the next job is applied.
+"""
 
 import secrets
 from binascii import hexlify
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple, TypeAlias
 
 from streamer.domain.config import Config
 from streamer.domain.config.service import TopicKind
 from streamer.domain.events import Event
-from streamer.domain.records import RecordId
+from streamer.domain.records import Record, RecordId
 from streamer.domain.weights import CERTAIN, Node
 from streamer.formats.assignments import AssignmentCodec
 from streamer.formats.event_codec import EventCodec
@@ -32,18 +38,29 @@ class Entry(NamedTuple):
     messages: Sequence[Message]
     # The mark of the entry before. An entry is published only straight after that one.
     follows: str
+    # The clusters whose entities are left to later entries.
+    deferred: Sequence[int] = ()
 
     @classmethod
-    def after(cls, previous: Checkpoint, messages: Sequence[Message], **changes: Any) -> "Entry":
-        return cls(replace(previous, mark=secrets.token_hex(8), **changes), messages, previous.mark)
+    def after(
+        cls,
+        previous: Checkpoint,
+        messages: Sequence[Message],
+        deferred: Sequence[int] = (),
+        **changes: Any,
+    ) -> "Entry":
+        """`changes` are to the fields of the checkpoint."""
+        mark = secrets.token_hex(8)
+        checkpoint = replace(previous, mark=mark, deferred=len(deferred), **changes)
+        return cls(checkpoint, messages, previous.mark, deferred)
 
     def pack(self) -> bytes:
-        return pack((self.checkpoint.encode(), self.messages, self.follows))
+        return pack((self.checkpoint.encode(), self.messages, self.follows, *self.deferred))
 
     @classmethod
     def unpack(cls, row: bytes) -> "Entry":
-        checkpoint, messages, follows = unpack(row)
-        return cls(Checkpoint.decode(checkpoint), messages, follows)
+        checkpoint, messages, follows, *deferred = unpack(row)
+        return cls(Checkpoint.decode(checkpoint), messages, follows, deferred)
 
 
 class Messages:
@@ -56,11 +73,11 @@ class Messages:
         self._assignments = AssignmentCodec(config)
 
     def of(self, outcome: Outcome) -> list[Message]:
+        """All of a job's messages but its entities."""
         messages = [
             *self.events("cluster-changes", outcome.events),
             *self.events("group-changes", outcome.group_events),
-            *self.entities(outcome.contents()),
-            *node_messages(outcome.edges),
+            *node_messages(outcome.edges()),
         ]
         homes: dict[RecordId, str | None] = {r: None for e in outcome.events for r in e.removed}
         homes.update((record, e.cluster) for e in outcome.events for record in e.added)
@@ -73,11 +90,23 @@ class Messages:
         messages += (("dead-letters", None, letter) for letter in letters_of(outcome.job))
         return messages
 
-    def entities(self, clusters: Contents) -> Iterator[Message]:
+    def entities_within(self, clusters: Contents, room: int) -> tuple[list[Message], list[int]]:
+        """The first entities, until they pass `room` bytes, and the clusters that are left."""
+        messages = []
+        for message in self.entities(clusters):
+            messages.append(message)
+            room -= len(message[2] or b"")
+            if room <= 0:
+                last = int((message[1] or b"").removeprefix(b"c"))
+                return messages, [cluster for cluster in clusters if cluster > last]
+        return messages, []
+
+    def entities(self, clusters: Mapping[int, Sequence[Record] | None]) -> Iterator[Message]:
         for cluster, records in clusters.items():
             size = 0
             if type(records) is LargeCluster:
-                size, records = len(records.keys), records.read(self._fuser.needed(records.keys))
+                size = len(records.keys)
+                records = records.read(self._fuser.needed(records.keys))
             if records is None:
                 yield "entities", b"c%d" % cluster, None
             # A cluster whose records a later job has all deleted gets its tombstone from that job.
@@ -89,6 +118,10 @@ class Messages:
 
     def assignment(self, record: RecordId, cluster: str | None) -> Message:
         return "assignments", *self._assignments.encode(record, cluster)
+
+
+def size_of(messages: Iterable[Message]) -> int:
+    return sum([len(value) for _, _, value in messages if value])
 
 
 def current_message(record: RecordId, stored: StoredRecord) -> Message:

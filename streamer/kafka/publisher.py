@@ -114,6 +114,13 @@ class Publisher:
 def require_in_step(store: Store, checkpoint: Checkpoint) -> None:
     """Raise unless the store descends from the very commit that Kafka last saw."""
     if checkpoint.commit:
-        (row,) = store.get(OUTBOX, [number_key(checkpoint.commit)])
-        if row is None or Entry.unpack(row).checkpoint.mark != checkpoint.mark:
-            raise StaleStoreError("the store is behind the topics: it has lost some or all writes")
+        published_entry(store, checkpoint)
+
+
+def published_entry(store: Store, checkpoint: Checkpoint) -> Entry:
+    """The entry whose publishing reached `checkpoint`."""
+    (row,) = store.get(OUTBOX, [number_key(checkpoint.commit)])
+    entry = Entry.unpack(row) if row else None
+    if entry is None or entry.checkpoint.mark != checkpoint.mark:
+        raise StaleStoreError("the store is behind the topics: it has lost some or all writes")
+    return entry

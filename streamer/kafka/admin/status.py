@@ -168,6 +168,8 @@ def wait(clients: Clients, timeout: float | None, waiting: Callable[[str], None]
             if count := lag(spans, checkpoint.positions):
                 idle = "paused" if is_paused(root) else "" if is_held(root, WRITER) else "no writer"
                 return f"{count:,} messages" + (f" ({idle})" if idle else "")
+            if checkpoint.deferred:
+                return f"{checkpoint.deferred:,} entities"
             return None
 
         until(unpublished)

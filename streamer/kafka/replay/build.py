@@ -16,7 +16,7 @@ from streamer.kafka.inputs import Batcher, Streams, input_streams
 from streamer.kafka.outbox import Message, current_message
 from streamer.kafka.receipts import letters_of
 from streamer.kafka.replay.published import Progress
-from streamer.stages.cluster.stage import ClusterState, Outcome
+from streamer.stages.cluster.stage import ClusterState
 from streamer.stages.engine import Engine
 from streamer.stages.group.level import GroupLevel
 from streamer.stages.jobs import Batch
@@ -120,14 +120,11 @@ class Build:
         self._finish_jobs()
 
     def _finish_jobs(self) -> None:
-        def note_letters(outcome: Outcome) -> Writes:
-            letters = letters_of(outcome.job)
-            return {_OWED_LETTERS: {origin(json.loads(one)).encode(): one for one in letters}}
-
         stage = self._engine.cluster
         stage.refresh()
         while pending := stage.next_job():
-            stage.process(pending, note_letters)
+            letters = {origin(json.loads(one)).encode(): one for one in letters_of(pending.job)}
+            stage.commit(stage.plan(pending), {_OWED_LETTERS: letters})
 
     def owed_records(self) -> Iterator[Message]:
         for keys in self._take(_OWED_RECORDS):

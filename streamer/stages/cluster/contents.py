@@ -1,8 +1,12 @@
-"""The records of the clusters that a job changed, from which groups and entities follow."""
+"""The records of clusters, from which groups and entities follow.
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+Records are read from the match stage's table, and matching runs ahead of clustering. So a member
+may be read as a later job left it, or be missing because a later job deleted it. That job then
+changes the cluster again, so what follows from the records is exact once the input is drained.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
-from itertools import chain
 from typing import Any, TypeAlias
 
 import msgpack
@@ -12,20 +16,24 @@ from streamer.methods.fusion.sample import FUSED_IN_FULL
 from streamer.stages.cluster.stored_graph import StoredGraph
 from streamer.stages.jobs import Move
 from streamer.state import tables
+from streamer.state.sizes import read_portion
 from streamer.state.store import Store
+from streamer.state.tables import StoredCluster, number_key
 
-# None for a cluster that is retired.
-Contents: TypeAlias = Mapping[int, Sequence[Record] | None]
+# The record keys of each cluster. None for a cluster that is retired.
+Members: TypeAlias = Mapping[int, Sequence[str] | None]
 
 # Makes a named tuple without running Python.
 _new = tuple.__new__
+_MOST_READ_AHEAD = 20_000
 
 
 class LargeCluster(Sequence[Record]):
     """Live records that are read only when asked for, because an entity needs just a sample."""
 
     def __init__(self, keys: Sequence[str], read: Callable[[Sequence[str]], list[Record]]) -> None:
-        self.keys, self.read = keys, read
+        self.keys = keys
+        self.read = read
 
     @cached_property
     def _records(self) -> list[Record]:
@@ -41,64 +49,98 @@ class LargeCluster(Sequence[Record]):
         return self._records[index]
 
 
-def contents(
-    store: Store,
-    graph: StoredGraph,
-    moves: Sequence[Move],
-    settled: Mapping[int, Sequence[str] | None],
-) -> Contents:
-    """`settled` has the clusters whose members or nodes changed. Others had only a field edited.
-
-    Matching may be ahead, so a member may be read as a later job left it. That job then changes
-    the cluster again.
-    """
+def changed_members(graph: StoredGraph, moves: Sequence[Move], settled: Members) -> Members:
+    """The `settled` clusters, whose members or nodes changed, and those with an edited field."""
     edited = [move.new for move in moves if move.new and move.old == move.new]
     graph.load(edited)
     others = [cluster for cluster in map(graph.cluster_of, edited) if cluster not in settled]
     graph.load_clusters(others)
-    members = {**settled, **{c: graph.clusters[c].lineage.members for c in others}}
-    return _Contents(store, members, {move.record: move.row for move in moves})
+    return {**settled, **{cluster: graph.clusters[cluster].lineage.members for cluster in others}}
 
 
-class _Contents(Mapping[int, Sequence[Record] | None]):
-    """Unpacks a cluster when it is asked for, so its records are used while in the CPU's cache."""
+def stored_members(store: Store, clusters: Sequence[int]) -> Members:
+    rows = store.get(tables.CLUSTERS, list(map(number_key, clusters)))
+    return {
+        cluster: StoredCluster.unpack(row).lineage.members if row else None
+        for cluster, row in zip(clusters, rows, strict=True)
+    }
 
-    def __init__(
-        self,
-        store: Store,
-        members: Mapping[int, Sequence[str] | None],
-        rows: dict[str, bytes | None],
-    ) -> None:
-        self._store, self._members, self._rows = store, members, rows
-        small = (keys for keys in members.values() if keys and len(keys) <= FUSED_IN_FULL)
-        self._fetch(chain.from_iterable(small))
+
+class Contents(Mapping[int, Sequence[Record] | None]):
+    """The live records of some clusters, in order of their numbers. None for a retired one.
+
+    Rows are read ahead a portion at a time, so memory is bounded however many clusters there are.
+    A cluster is unpacked when it is asked for, so its records are used while in the CPU's cache.
+    """
+
+    def __init__(self, store: Store, members: Members, moves: Sequence[Move] = ()) -> None:
+        """`moves` bring rows that need not be read."""
+        self._store = store
+        self._members = members
+        self._moves = moves
+        self._rows: dict[str, bytes | None] = {}
 
     def __len__(self) -> int:
         return len(self._members)
 
     def __iter__(self) -> Iterator[int]:
-        return iter(self._members)
+        return iter(sorted(self._members))
 
     def __getitem__(self, cluster: int) -> Sequence[Record] | None:
-        if (keys := self._members[cluster]) is None:
+        keys = self._members[cluster]
+        if keys is None:
             return None
-        return self._live(keys) if len(keys) <= FUSED_IN_FULL else LargeCluster(keys, self._read)
+        if len(keys) > FUSED_IN_FULL:
+            return LargeCluster(keys, self._read)
+        try:
+            return _live(keys, self._rows)
+        except KeyError:
+            self._read_ahead(cluster)
+            return _live(keys, self._rows)
+
+    @cached_property
+    def _moved(self) -> dict[str, bytes | None]:
+        return {move.record: move.row for move in self._moves}
+
+    @cached_property
+    def _reading_order(self) -> tuple[list[str], dict[int, int]]:
+        """The keys to read for the small clusters, and where each cluster's begin among them."""
+        moved = self._moved
+        unread: list[str] = []
+        starts = {}
+        for cluster in self:
+            keys = self._members[cluster]
+            starts[cluster] = len(unread)
+            if keys and len(keys) <= FUSED_IN_FULL:
+                unread += [key for key in keys if key not in moved]
+        return unread, starts
+
+    def _read_ahead(self, cluster: int) -> None:
+        """Hold the rows of this cluster and of those that follow it, in place of earlier ones."""
+        unread, starts = self._reading_order
+        keys = unread[starts[cluster] : starts[cluster] + _MOST_READ_AHEAD]
+        rows = read_portion(self._store, tables.RECORDS, [key.encode() for key in keys])
+        self._rows = self._moved | dict(zip(keys, rows, strict=False))
+        # The portion may have ended inside this very cluster.
+        self._rows |= self._missing(self._members[cluster] or (), self._rows)
 
     def _read(self, keys: Sequence[str]) -> list[Record]:
-        self._fetch(keys)
-        return self._live(keys)
+        rows = {key: self._moved[key] for key in keys if key in self._moved}
+        return _live(keys, rows | self._missing(keys, rows))
 
-    def _fetch(self, keys: Iterable[str]) -> None:
-        rows = self._rows
-        unread = [key for key in keys if key not in rows]
-        found = self._store.get(tables.RECORDS, [key.encode() for key in unread])
-        rows.update(zip(unread, found, strict=True))
+    def _missing(self, keys: Sequence[str], held: Mapping[str, object]) -> dict[str, bytes | None]:
+        missing = [key for key in keys if key not in held]
+        rows = self._store.get(tables.RECORDS, [key.encode() for key in missing])
+        return dict(zip(missing, rows, strict=True))
 
-    def _live(self, keys: Sequence[str]) -> list[Record]:
-        records = []
-        for key in keys:
-            # A row is a `StoredRecord`, whose fields come first.
-            if (row := self._rows[key]) and (fields := msgpack.unpackb(row)[0]) is not None:
-                id = RecordId.from_key(key) if key[0] == "[" else _new(RecordId, ("", key))
-                records.append(_new(Record, (id, fields)))
-        return records
+
+def _live(keys: Sequence[str], rows: Mapping[str, bytes | None]) -> list[Record]:
+    records = []
+    for key in keys:
+        row = rows[key]
+        # A row is a `StoredRecord`, whose fields come first.
+        fields = msgpack.unpackb(row)[0] if row else None
+        if fields is not None:
+            id = RecordId.from_key(key) if key[0] == "[" else _new(RecordId, ("", key))
+            records.append(_new(Record, (id, fields)))
+    return records

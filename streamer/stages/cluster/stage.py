@@ -1,21 +1,26 @@
 """The cluster stage: a job and its edges in, events out.
 
-Jobs are applied in the order of their numbers. State, position and outbox are one commit, so a
-crash loses either all of a job's effects or none, and the job stays until they are stored.
+1. Jobs are applied in the order of their numbers, each in two steps. `plan` works out what the job
+   changes and writes nothing. `commit` stores that, with whatever rows the caller adds, such as the
+   messages that it made from the outcome. The stage never calls its caller.
+2. The graph, the clusters, the position and the caller's rows are one commit. So a crash loses all
+   of a job's effects or none, and the job stays in the store until they are stored.
+3. Planning edits the cached vertices in place. A plan that is not committed therefore costs the
+   cache, and nothing else.
 """
 
-from collections.abc import Callable, Sequence
-from dataclasses import asdict, astuple, dataclass, field
-from functools import cache, partial
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field, replace
 from typing import Protocol
 
 from streamer.clustering.binding import bound
-from streamer.clustering.graph import Algorithm
+from streamer.clustering.graph import Algorithm, Increment, Reclustering
 from streamer.clustering.marks import is_marked
 from streamer.clustering.reconcile import Counters
 from streamer.domain.events import Event
+from streamer.domain.records import Record
 from streamer.domain.weights import DIGEST_BYTES, NODE_BYTES, Node
-from streamer.stages.cluster.contents import Contents, contents
+from streamer.stages.cluster.contents import Contents, changed_members
 from streamer.stages.cluster.matrices import Matrices
 from streamer.stages.cluster.settle import settle
 from streamer.stages.cluster.stored_graph import StoredGraph
@@ -55,22 +60,34 @@ class ClusterState:
         return cls(**unpack(head.state)) if head.state else cls()
 
 
-@dataclass
+@dataclass(frozen=True)
 class Outcome:
-    """Everything that a job changed, for whoever publishes it."""
+    """Everything that a job changes: the rows to commit, and the news for whoever publishes it."""
 
     job: Job
+    # The head that the plan was made from, and the state after the job.
+    parent: Head
     state: ClusterState
+    writes: Writes
     events: list[Event]
-    # Each node's edges to older nodes, where they changed. None for a node that is gone.
-    edges: dict[Node, dict[Node, int] | None]
     group_events: list[Event]
-    # Reads the records of each cluster whose members or their fields changed.
-    contents: Callable[[], Contents]
+    # The records of each cluster whose members or their fields changed.
+    contents: Contents
+    # The vertices whose edges to older nodes changed. None for a node that is gone.
+    relinked: dict[Node, Vertex | None]
+
+    def edges(self) -> dict[Node, dict[Node, int] | None]:
+        """Each relinked node's edges to older nodes. Read them before the next job is planned."""
+        return {
+            node: None if vertex is None else vertex.older_edges(node)
+            for node, vertex in self.relinked.items()
+        }
 
 
 class Grouping(Protocol):
-    def update(self, clusters: Contents) -> tuple[Writes, list[Event]]: ...
+    def update(
+        self, clusters: Mapping[int, Sequence[Record] | None]
+    ) -> tuple[Writes, list[Event]]: ...
 
 
 @dataclass
@@ -84,16 +101,23 @@ class Pending:
 
 class ClusterStage:
     def __init__(
-        self, store: Store, scorer: Scorer, algorithm: Algorithm, groups: Grouping | None = None
+        self,
+        store: Store,
+        scorer: Scorer,
+        algorithm: Algorithm,
+        groups: Grouping | None = None,
+        *,
+        events: bool = True,
     ) -> None:
+        """Without `events` it makes none, which saves time if nobody will read them."""
         self.groups = groups
-        # Set for a store that is thrown away with its events unread, to save making them.
-        self.silent = False
+        self.silent = not events
         self._store = store
         self._scorer = scorer
         self._algorithm = algorithm
         self._matrices = Matrices(scorer)
         self._vertices: Cache[Node, Vertex] = Cache(_CACHED_VERTICES)
+        self._cache_is_ahead = False
         self.head = store.head(tables.CLUSTER_LOG)
 
     def refresh(self) -> None:
@@ -111,64 +135,76 @@ class ClusterStage:
         (row,) = self._store.get(tables.SCORES, [pending.scores_key])
         return Pending(pending.job, pending.scores_key, unpack(row) if row else None)
 
-    def process(
-        self, pending: Pending, outbox: Callable[[Outcome], Writes] | None = None
-    ) -> list[Event]:
-        """Apply the next job. What `outbox` makes of the outcome joins the same commit."""
-        try:
-            return self._process(pending, outbox)
-        except BaseException:
-            # The cached vertices hold changes that were not stored.
-            self._vertices.clear()
-            raise
+    def process(self, pending: Pending) -> list[Event]:
+        """Plan and commit the next job, for a caller that adds no rows."""
+        outcome = self.plan(pending)
+        self.commit(outcome)
+        return outcome.events
 
-    def _process(self, pending: Pending, outbox: Callable[[Outcome], Writes] | None) -> list[Event]:
-        job, state = pending.job, ClusterState.of(self.head)
-        edges = job.score(self._scorer) if pending.edges is None else pending.edges
+    def plan(self, pending: Pending) -> Outcome:
+        """Work out what the next job changes. Nothing is written."""
+        if self._cache_is_ahead:
+            self._vertices.clear()
+        self._cache_is_ahead = True
         self._vertices.age()
+        job = pending.job
+        before = ClusterState.of(self.head)
+
+        edges = job.score(self._scorer) if pending.edges is None else pending.edges
         graph = StoredGraph(self._store, self._scorer, self._vertices, self._matrices)
         increment = graph.apply(job.moves, edges, job.number.to_bytes(NODE_BYTES - DIGEST_BYTES))
-        unmarked = list(filter(is_marked, graph.dead))
-        state.marked += sum(map(is_marked, increment.inserted)) - len(unmarked)
-        if state.marked:
-            result = bound(self._algorithm, graph, increment)
-        else:
-            result = self._algorithm(graph, increment)
-        counters = Counters(state.last_cluster, state.seq, state.batch + 1)
-        settled = settle(graph, job, result.parts, counters, self.silent)
-        events, writes = settled.events, dict(settled.writes)
-        changed = cache(partial(contents, self._store, graph, job.moves, settled.members))
-        group_writes, group_events = self.groups.update(changed()) if self.groups else ({}, [])
-        writes.update(group_writes)
+        marked = before.marked + sum(map(is_marked, increment.inserted))
+        marked -= sum(map(is_marked, graph.dead))
+        result = self._solve(graph, increment, constrained=marked > 0)
 
-        state.job, state.positions = job.number, job.positions
-        state.last_cluster, state.seq, state.batch = astuple(counters)
-        state.records += sum((m.new is not None) - (m.old is not None) for m in job.moves)
-        state.clusters += settled.growth
-        state.merges += settled.merges
-        state.oversized += result.oversized
-        writes[tables.VERTICES] = {
-            node: None if node in graph.dead else graph.vertices[node].pack()
-            for node in graph.dirty
+        counters = Counters(before.last_cluster, before.seq, before.batch + 1)
+        settled = settle(graph, job, result.parts, counters, silent=self.silent)
+        members = changed_members(graph, job.moves, settled.members)
+        contents = Contents(self._store, members, job.moves)
+        group_writes, group_events = self.groups.update(contents) if self.groups else ({}, [])
+
+        added = sum((move.new is not None) - (move.old is not None) for move in job.moves)
+        state = replace(
+            before,
+            job=job.number,
+            positions=job.positions,
+            last_cluster=counters.cluster,
+            seq=counters.seq,
+            batch=counters.batch,
+            records=before.records + added,
+            clusters=before.clusters + settled.growth,
+            merges=before.merges + settled.merges,
+            oversized=before.oversized + result.oversized,
+            marked=marked,
+        )
+        writes = {
+            **settled.writes,
+            **group_writes,
+            **graph.writes(),
+            tables.JOBS: {number_key(job.number): None},
+            tables.SCORES: {pending.scores_key: None},
         }
-        writes[tables.PROFILES] = dict.fromkeys(graph.dead)
-        writes[tables.MARKS] = dict.fromkeys(unmarked)
-        writes[tables.LINKED] = {
-            link.encode(): pack(graph.links[link]) if graph.links[link] else None
-            for link in graph.dirty_links
-        }
-        writes[tables.JOBS] = {number_key(job.number): None}
-        writes[tables.SCORES] = {pending.scores_key: None}
-        if outbox:
-            outcome = Outcome(job, state, events, _changed_edges(graph), group_events, changed)
-            writes.update(outbox(outcome))
-        self.head = self._store.commit(tables.CLUSTER_LOG, self.head, pack(asdict(state)), writes)
-        for node in graph.dead:
-            self._vertices.discard(node)
-        return events
+        relinked: dict[Node, Vertex | None] = dict.fromkeys(graph.dead)
+        relinked.update((node, graph.vertices[node]) for node in sorted(graph.relinked))
+        return Outcome(
+            job, self.head, state, writes, settled.events, group_events, contents, relinked
+        )
 
+    def _solve(self, graph: StoredGraph, increment: Increment, constrained: bool) -> Reclustering:
+        if constrained:
+            return bound(self._algorithm, graph, increment)
+        return self._algorithm(graph, increment)
 
-def _changed_edges(graph: StoredGraph) -> dict[Node, dict[Node, int] | None]:
-    edges: dict[Node, dict[Node, int] | None] = dict.fromkeys(graph.dead)
-    edges.update((node, graph.vertices[node].older_edges(node)) for node in sorted(graph.relinked))
-    return edges
+    def commit(self, outcome: Outcome, extra_writes: Writes | None = None) -> None:
+        """Store the last plan. `extra_writes`, to tables of the caller's own, join its commit."""
+        writes = {**outcome.writes, **(extra_writes or {})}
+        state = pack(asdict(outcome.state))
+        self.head = self._store.commit(tables.CLUSTER_LOG, outcome.parent, state, writes)
+        for node, vertex in outcome.relinked.items():
+            if vertex is None:
+                self._vertices.discard(node)
+        self._cache_is_ahead = False
+
+    def commit_rows(self, writes: Writes) -> None:
+        """Commit rows of the caller's own tables between two jobs."""
+        self.head = self._store.commit(tables.CLUSTER_LOG, self.head, self.head.state, writes)

@@ -15,8 +15,8 @@ from streamer.stages.jobs import Edge, Move
 from streamer.stages.scorer import Scorer
 from streamer.state import tables
 from streamer.state.cache import Cache
-from streamer.state.store import Store
-from streamer.state.tables import StoredCluster, unpack
+from streamer.state.store import Store, Writes
+from streamer.state.tables import StoredCluster, pack, unpack
 from streamer.state.vertex import Vertex, apply_edges, edge_weights, is_clique, younger
 
 # Edges cost the cache as much as one more vertex for so many of them, or of their bytes.
@@ -136,6 +136,21 @@ class StoredGraph:
         for node, cluster in clusters.items():
             self.vertices[node].cluster = cluster
         self.dirty.update(clusters)
+
+    def writes(self) -> Writes:
+        """The rows that changed. A node's profile and mark go when the node does."""
+        return {
+            tables.VERTICES: {
+                node: None if node in self.dead else self.vertices[node].pack()
+                for node in self.dirty
+            },
+            tables.PROFILES: dict.fromkeys(self.dead),
+            tables.MARKS: dict.fromkeys(filter(is_marked, self.dead)),
+            tables.LINKED: {
+                link.encode(): pack(self.links[link]) if self.links[link] else None
+                for link in self.dirty_links
+            },
+        }
 
     def vertex(self, node: Node) -> Vertex:
         if node not in self.vertices:

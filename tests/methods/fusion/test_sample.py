@@ -69,16 +69,13 @@ def test_the_stream_reads_only_the_sample_and_agrees_with_the_store(source):
 
     def apply(changes):
         seen = {}
-
-        def outbox(outcome):
-            before = store.records_read
-            ((_, _, seen["message"]),) = messages.entities(outcome.contents())
-            seen["read"] = store.records_read - before
-            (records,) = outcome.contents().values()
-            seen["records"] = sorted(records)
-            return {}
-
-        engine.cluster.process(Pending(*engine.match.index(Batch(changes)), None), outbox)
+        outcome = engine.cluster.plan(Pending(*engine.match.index(Batch(changes)), None))
+        before = store.records_read
+        ((_, _, seen["message"]),) = messages.entities(outcome.contents)
+        seen["read"] = store.records_read - before
+        (records,) = outcome.contents.values()
+        seen["records"] = sorted(records)
+        engine.cluster.commit(outcome)
         return seen
 
     def upsert(n, x):
