@@ -18,11 +18,11 @@ from itertools import islice
 from benchmarks.baselines import groups as baselines
 from benchmarks.groups_directory import Directory
 from streamer.domain.config import Config
-from streamer.domain.config.groups import GroupsConfig
 from streamer.domain.records import Change, Record, RecordId
 from streamer.matching.model import Model
 from streamer.methods.groups import method
 from streamer.methods.groups.solve import group_all
+from streamer.methods.method import Training
 from streamer.stages.engine import Engine
 from streamer.stages.group.reader import GroupReader
 from streamer.stages.reader import Reader
@@ -44,7 +44,9 @@ SAMPLE, PEER_SAMPLE = 100_000, 20_000
 
 def learn(rows):
     records = sorted(Record(RecordId("", id), fields) for id, fields in rows)
-    return method.learn(GroupsConfig(enabled=True), CONFIG, Model(), records, None, {})
+    config = CONFIG.changed({"groups.enabled": True})
+    config, section = method.Groups().learn(config.groups, Training(config, Model(), records, None))
+    return config.groups, section
 
 
 def scores(groups, truth):

@@ -23,7 +23,8 @@ from streamer.domain.config import Config
 from streamer.domain.records import Record
 from streamer.formats.files import InputFiles
 from streamer.matching.training.learn import learn
-from streamer.methods.temporal import method
+from streamer.methods.method import Training
+from streamer.methods.temporal.method import Temporal
 from streamer.stages.engine import Engine
 from streamer.stages.reader import Reader
 from streamer.state.setup import Setup
@@ -67,7 +68,8 @@ def measure_accuracy(args):
         if settings is not None:
             config = config.changed({"temporal": {"time": args.time, **settings}})
             if (decay := config.temporal.decay) not in sections:
-                _, sections[decay] = method.learn(config.temporal, config, model, records)
+                training = Training(config, model, records, None)
+                _, sections[decay] = Temporal().learn(config.temporal, training)
             model = replace(model, sections={"temporal": sections[decay]})
         engine, start = Engine(MemoryStore(), Setup(config, model)), time.process_time()
         for at in range(0, len(changes), BATCH_SIZE):

@@ -1,20 +1,22 @@
-"""Learns a whole model: matching first, then temporal linkage, fusion and groups."""
+"""Learns a whole model: matching first, then each method that is turned on."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
-from importlib import import_module
 from typing import Any
 
-from streamer.app.spelling import respelled
+from streamer.app.spelling import with_columns_respelled
 from streamer.domain.caveats import Caveat
 from streamer.domain.config import Config
 from streamer.domain.records import Change, Record, RecordId
+from streamer.matching.model import Model
 from streamer.matching.training.doubts import ABOUT_WEIGHTS_AND_KEYS
 from streamer.matching.training.learn import Learned, learn
+from streamer.methods.groups.method import Groups
+from streamer.methods.method import Method, Training
+from streamer.methods.registry import methods_in_use, solver_warnings, uses_plain_weights
 from streamer.methods.temporal.time_columns import learn_times
 from streamer.stages.engine import Engine
-from streamer.stages.methods import solver_warnings
 from streamer.stages.reader import Reader
 from streamer.state.setup import Setup
 from streamer.stores.memory import MemoryStore
@@ -33,81 +35,62 @@ def learn_all(
     """Like `learn`, whose `options` it takes. Without `fusing`, sources are not judged."""
     learned = learn(changes, config, labels, **options)
     sample = learned.sample
-    warnings: list[Caveat] = []
-    named = {"temporal.time": config.temporal.time, "fusion.unique": config.fusion.unique or None}
-    config = learned.config.changed(respelled(named, sample.fields))
+    config = with_columns_respelled(learned.config, sample.fields)
+    # Sorting every record is costly, and plain matching has no need of it.
     records = cache(lambda: sorted(sample.first(len(sample)), key=lambda record: record.id))
+    warnings: list[Caveat] = []
     if config.time_columns():
         config, texts = learn_times(config, records(), sorted(sample.fields))
         warnings += [Caveat("times", text) for text in texts]
-    fusing = fusing and sample.is_sourced()
-    setup = _learn_methods(Setup(config, learned.model), records, labels, fusing)
-    if config.temporal.time:
+    warnings += solver_warnings(config)
+
+    setup = Setup(config, learned.model)
+    for method in methods_in_use(config):
+        if method.needs_learning(method.settings(setup.config), fusing and sample.is_sourced()):
+            setup = _learn_method(method, setup, records(), labels or {})
+
+    if not uses_plain_weights(config):
         kept = [each for each in learned.warnings if each.code not in ABOUT_WEIGHTS_AND_KEYS]
         learned = replace(learned, warnings=kept, scores=())
-    warnings += solver_warnings(config) + learned.warnings
+    warnings += learned.warnings
     return replace(learned, config=setup.config, model=setup.model, warnings=warnings)
 
 
-def _learn_methods(
-    setup: Setup,
-    records: Callable[[], list[Record]],
-    labels: Mapping[RecordId, str] | None,
-    fusing: bool,
-) -> Setup:
-    if setup.config.temporal.time and "exact_limit" not in setup.config.clustering.model_fields_set:
-        # GREEDY, which knows nothing of time, would shatter a person with many records.
-        limit = {"clustering.exact_limit": _method("temporal").EXACT_LIMIT}
-        setup = Setup(setup.config.changed(limit), setup.model)
-    for name in _in_use(setup.config, fusing):
-        config, model = setup.config, setup.model
-
-        def resolve(section: Any, name: str = name, before: Setup = setup) -> list[list[Record]]:
-            return _clusters(_trial(before, name, section), records())
-
-        settings, section = _method(name).learn(
-            getattr(config, name), config, model, records(), resolve, labels or {}
-        )
-        chosen = settings.model_dump(exclude_unset=True)
-        sections = {**model.sections, name: section} if section else model.sections
-        setup = Setup(config.changed({name: chosen or None}), replace(model, sections=sections))
-    return setup
-
-
 def describe_methods(setup: Setup) -> list[str]:
-    config, sections = setup.config, setup.model.sections
+    config = setup.config
     lines = []
-    for name in _in_use(config, "fusion" in sections):
-        options = {"bound": config.clustering.takes_a_solver()} if name == "temporal" else {}
-        lines += _method(name).describe(getattr(config, name), sections.get(name), **options)
+    for method in methods_in_use(config):
+        learned = setup.model.sections.get(method.name)
+        lines += method.describe(method.settings(config), learned, config)
     return lines
 
 
 def method_charts(setup: Setup) -> list[tuple[str, str]]:
     """Titles and SVG for `init`'s report."""
-    settings, section = setup.config.temporal, setup.model.sections.get("temporal")
-    return list(_method("temporal").charts(settings, section)) if settings.time else []
+    charts = []
+    for method in methods_in_use(setup.config):
+        learned = setup.model.sections.get(method.name)
+        charts += method.charts(method.settings(setup.config), learned)
+    return charts
 
 
-def _in_use(config: Config, fusing: bool) -> list[str]:
-    """In order: each works on the clusters that those before it give."""
-    uses = {
-        "temporal": config.temporal.time,
-        "fusion": fusing or config.fusion.unique,
-        "groups": config.groups.enabled,
-    }
-    return [name for name, used in uses.items() if used]
+def _learn_method(
+    method: Method[Any, Any],
+    setup: Setup,
+    records: Sequence[Record],
+    labels: Mapping[RecordId, str],
+) -> Setup:
+    def model_with(section: Any) -> Model:
+        if not section:
+            return setup.model
+        return replace(setup.model, sections={**setup.model.sections, method.name: section})
 
+    def resolve(section: Any) -> list[list[Record]]:
+        return _clusters(Setup(Groups().turned_off(setup.config), model_with(section)), records)
 
-def _method(name: str) -> Any:
-    return import_module(f"streamer.methods.{name}.method")
-
-
-def _trial(setup: Setup, name: str, section: Any) -> Setup:
-    """With no groups, and with the method off if it has no `section`."""
-    off = {"groups": Config().groups} | ({} if section else {name: getattr(Config(), name)})
-    sections = {**setup.model.sections, name: section}
-    return Setup(setup.config.model_copy(update=off), replace(setup.model, sections=sections))
+    training = Training(setup.config, setup.model, records, resolve, labels)
+    config, section = method.learn(method.settings(setup.config), training)
+    return Setup(config, model_with(section))
 
 
 def _clusters(setup: Setup, records: Sequence[Record]) -> list[list[Record]]:

@@ -1,17 +1,25 @@
 """Gives the columns that settings name the spelling that the data has."""
 
 from collections.abc import Collection, Mapping
+from operator import attrgetter
 from typing import Any
 
 from streamer.domain.config import Config
 from streamer.formats.tables.table import spelled_as
 
-_NAMING_KEYS = ("matching.key", "temporal.time", "fusion.unique")
+_METHOD_KEYS = ("temporal.time", "fusion.unique")
+_NAMING_KEYS = ("matching.key", *_METHOD_KEYS)
 
 
 def with_flags(config: Config, settings: Mapping[str, Any]) -> Config:
     """`Config.changed`, for flags that may spell one of the config's fields in another way."""
     return config.changed(respelled(settings, config.known_fields()))
+
+
+def with_columns_respelled(config: Config, columns: Collection[str]) -> Config:
+    """For a config that was written before the data's `columns` were known."""
+    named = {key: attrgetter(key)(config) or None for key in _METHOD_KEYS}
+    return config.changed(respelled(named, columns))
 
 
 def respelled(settings: Mapping[str, Any], columns: Collection[str]) -> dict[str, Any]:

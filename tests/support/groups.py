@@ -9,6 +9,7 @@ from streamer.domain.records import Record, RecordId
 from streamer.matching.model import Model
 from streamer.methods.groups import method
 from streamer.methods.groups.solve import group_all
+from streamer.methods.method import Training
 from streamer.stages.group.reader import GroupReader
 from streamer.stages.group.stage import GroupStage
 from streamer.stores.memory import MemoryStore
@@ -72,8 +73,10 @@ def records_of(rows):
 
 
 def learned(rows, config=CONFIG, **settings):
-    settings = GroupsConfig(enabled=True, **settings)
-    return method.learn(settings, config, Model(), records_of(rows), None, {})
+    config = config.changed({"groups": {"enabled": True, **settings}})
+    training = Training(config, Model(), records_of(rows), None)
+    config, section = method.Groups().learn(config.groups, training)
+    return config.groups, section
 
 
 def from_scratch(clusters, settings=SETTINGS, section=None):

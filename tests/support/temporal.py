@@ -7,7 +7,8 @@ import numpy as np
 from streamer.domain.config import Config
 from streamer.domain.records import Change, Record, RecordId
 from streamer.matching.model import Model
-from streamer.methods.temporal import method
+from streamer.methods.method import Training
+from streamer.methods.temporal.method import Temporal
 from streamer.methods.temporal.timeline import Timeline
 from streamer.stages.engine import Engine
 from streamer.stages.reader import Reader
@@ -36,7 +37,8 @@ def setup_for(records, types=AUTHOR_TYPES, time="year", labels=None, matching=No
             "matching": matching or {},
         }
     )
-    _, section = method.learn(config.temporal, config, Model(), sorted(records), None, labels)
+    training = Training(config, Model(), sorted(records), None, labels or {})
+    _, section = Temporal().learn(config.temporal, training)
     return Setup(config, Model(sections={"temporal": json.loads(json.dumps(section))}))
 
 

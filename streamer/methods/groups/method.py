@@ -1,6 +1,6 @@
 """Group linkage as `init` and the stages see it: what is learned, and what is built from it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from difflib import get_close_matches
 from typing import Any, TypeAlias
@@ -8,55 +8,93 @@ from typing import Any, TypeAlias
 from streamer.domain.config import Config
 from streamer.domain.config.groups import GroupsConfig
 from streamer.domain.errors import InputError
-from streamer.domain.records import Record, RecordId
 from streamer.domain.suggestions import suggestion
-from streamer.matching.model import Model
 from streamer.methods.groups import contacts, learning, names
 from streamer.methods.groups.frequent import frequent_names
 from streamer.methods.groups.listings import Describer, Roles, Vocabulary
 from streamer.methods.groups.roles import choose_roles
 from streamer.methods.groups.similarity import Weights
 from streamer.methods.groups.solve import Solver, blocks
+from streamer.methods.method import Method, Training
 
 Learned: TypeAlias = Mapping[str, Any]
 
 _SHOWN = 5
 
 
-def learn(
-    settings: GroupsConfig,
-    config: Config,
-    model: Model,
-    records: Sequence[Record],
-    resolve: Callable[[Any], list[list[Record]]],
-    labels: Mapping[RecordId, str],
-) -> tuple[GroupsConfig, dict[str, Any]]:
-    """Choose the columns' roles, and learn the rest from the cores. Labels are not used."""
-    rows = [record.fields for record in records]
-    roles = choose_roles(settings, _types(config), rows)
-    if rows:
-        _check(roles, sorted({column for fields in rows for column in fields}))
-    chosen = {"common": [*roles.common], "dominant": [*roles.dominant], "multi": [*roles.multi]}
-    settings = settings.model_copy(update=chosen)
-    section: dict[str, Any] = {"roles": asdict(roles)}
-    section["generic"], section["hosts"] = learning.learn_words(
-        describer(settings, section, config), rows
-    )
+class Groups(Method[GroupsConfig, Learned]):
+    name = "groups"
 
-    describing, solving = describer(settings, section, config), solver(settings, section, config)
-    members = resolve(None) if config.matching.dedupe else [[record] for record in records]
-    shapes = [describing.describe(record.fields for record in some) for some in members]
-    solutions = list(map(solving.solve, blocks(shapes)[1]))
-    weights = learning.learn_weights(solutions)
-    section["weights"] = {"distinct": weights.distinct, "non_distinct": weights.non_distinct}
-    section["brands"] = learning.learn_brands(solutions)
-    # People share names by chance, so only a business's name can stand alone.
-    if roles.common and _types(config).get(roles.common[0]) == "company":
-        described = [(min(some).fields, shape) for some, shape in zip(members, shapes, strict=True)]
-        chains = frequent_names(describing, described, section["brands"])
-        section["brands"] |= chains
-        section["chains"] = list(chains)
-    return settings, section
+    def settings(self, config: Config) -> GroupsConfig | None:
+        return config.groups if config.groups.enabled else None
+
+    def turned_off(self, config: Config) -> Config:
+        """For a run that wants only the clusters."""
+        return config.model_copy(update={"groups": GroupsConfig()})
+
+    def learn(self, settings: GroupsConfig, training: Training[Learned]) -> tuple[Config, Learned]:
+        """Choose the columns' roles, and learn the rest from the cores. Labels are not used."""
+        config = training.config
+        rows = [record.fields for record in training.records]
+        roles = choose_roles(settings, _types(config), rows)
+        if rows:
+            _check(roles, sorted({column for fields in rows for column in fields}))
+        chosen = {"common": [*roles.common], "dominant": [*roles.dominant], "multi": [*roles.multi]}
+        config = config.changed({f"groups.{key}": columns for key, columns in chosen.items()})
+        settings = config.groups
+        section: dict[str, Any] = {"roles": asdict(roles)}
+        section["generic"], section["hosts"] = learning.learn_words(
+            describer(settings, section, config), rows
+        )
+
+        describing = describer(settings, section, config)
+        solving = solver(settings, section, config)
+        if config.matching.dedupe:
+            members = training.resolve(None)
+        else:
+            members = [[record] for record in training.records]
+        shapes = [describing.describe(record.fields for record in some) for some in members]
+        solutions = list(map(solving.solve, blocks(shapes)[1]))
+        weights = learning.learn_weights(solutions)
+        section["weights"] = {"distinct": weights.distinct, "non_distinct": weights.non_distinct}
+        section["brands"] = learning.learn_brands(solutions)
+        # People share names by chance, so only a business's name can stand alone.
+        if roles.common and _types(config).get(roles.common[0]) == "company":
+            described = [
+                (min(some).fields, shape) for some, shape in zip(members, shapes, strict=True)
+            ]
+            chains = frequent_names(describing, described, section["brands"])
+            section["brands"] |= chains
+            section["chains"] = list(chains)
+        return config, section
+
+    def describe(
+        self, settings: GroupsConfig, learned: Learned | None, config: Config
+    ) -> list[str]:
+        common, dominant, multi = (
+            ", ".join(columns or ["none"])
+            for columns in (settings.common, settings.dominant, settings.multi)
+        )
+        lines = [f"groups: common value {common}; dominant values {dominant}; multi-value {multi}"]
+        if chains := _chains(settings, learned or {}):
+            lines.append(
+                "groups: hardly any listing has a site of its own, so frequent names are taken for "
+                f"chains ({_some(chains)}); set groups.join_by_name = false to forbid that"
+            )
+        elif not settings.dominant:
+            lines.append(
+                "groups: no column holds phones, sites or mail addresses, so nothing will be "
+                "grouped; name the columns that members share in groups.dominant"
+            )
+        if learned:
+            weights, hosts = learned["weights"], learned["hosts"]
+            lines.append(
+                f"groups: a distinct name weighs {weights['distinct']:.2f} and any other "
+                f"{weights['non_distinct']:.2f}; well-known names: {len(learned['brands']):,}"
+            )
+            if hosts:
+                lines.append(f"groups: shared hosts found: {_some(hosts)}")
+        return lines
 
 
 def _check(roles: Roles, columns: Sequence[str]) -> None:
@@ -76,33 +114,6 @@ def _check_spelling(roles: Roles, config: Config) -> None:
                     f"groups.{key} names {column}; did you mean {close[0]}? If not, add "
                     f"{column} to the config's fields"
                 )
-
-
-def describe(settings: GroupsConfig, section: Learned | None) -> list[str]:
-    common, dominant, multi = (
-        ", ".join(columns or ["none"])
-        for columns in (settings.common, settings.dominant, settings.multi)
-    )
-    lines = [f"groups: common value {common}; dominant values {dominant}; multi-value {multi}"]
-    if chains := _chains(settings, section or {}):
-        lines.append(
-            "groups: hardly any listing has a site of its own, so frequent names are taken for "
-            f"chains ({_some(chains)}); set groups.join_by_name = false to forbid that"
-        )
-    elif not settings.dominant:
-        lines.append(
-            "groups: no column holds phones, sites or mail addresses, so nothing will be grouped; "
-            "name the columns that members share in groups.dominant"
-        )
-    if section:
-        weights, hosts = section["weights"], section["hosts"]
-        lines.append(
-            f"groups: a distinct name weighs {weights['distinct']:.2f} and any other "
-            f"{weights['non_distinct']:.2f}; well-known names: {len(section['brands']):,}"
-        )
-        if hosts:
-            lines.append(f"groups: shared hosts found: {_some(hosts)}")
-    return lines
 
 
 def describer(settings: GroupsConfig, section: Learned | None, config: Config) -> Describer:

@@ -8,7 +8,7 @@ import numpy as np
 from streamer.clustering.marks import UNMARKED, Mark, node_digest
 from streamer.domain.records import Record
 from streamer.domain.weights import APART, EVEN
-from streamer.stages.matcher import Matching
+from streamer.matching.protocol import Matching
 from streamer.state.tables import pack, unpack_all
 
 

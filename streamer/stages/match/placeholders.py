@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
 from streamer.domain.records import Fields, Record, RecordId
-from streamer.stages.matcher import Matching
+from streamer.matching.protocol import Matching
 from streamer.state import tables
 from streamer.state.store import Store
 from streamer.state.tables import StoredRecord

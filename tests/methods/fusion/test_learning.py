@@ -9,15 +9,15 @@ import pytest
 from benchmarks.fusion_sources import generate
 from streamer.domain.config import Config
 from streamer.matching.model import Model
-from streamer.methods.fusion import method
+from streamer.methods.fusion.method import Fusion
+from streamer.methods.method import Training
 from tests.support.fusion import claiming, cluster, fused
 
 
 def learned(clusters, labels=None, resolved=None):
     config, records = Config(), sorted(record for records in clusters for record in records)
-    return method.learn(
-        config.fusion, config, Model(), records, lambda _: resolved or clusters, labels or {}
-    )[1]
+    training = Training(config, Model(), records, lambda _: resolved or clusters, labels or {})
+    return Fusion().learn(config.fusion, training)[1]
 
 
 def share_right(clusters, truths, section):
@@ -45,7 +45,8 @@ def test_copiers_of_a_poor_source_are_found_and_outvoted(world):
     assert share_right(clusters, truths, None) < 0.75
     assert share_right(clusters, truths, section) > 0.95
     assert (
-        f"{len(section['copying']) - 3} more pairs" in method.describe(Config().fusion, section)[1]
+        f"{len(section['copying']) - 3} more pairs"
+        in Fusion().describe(Config().fusion, section, Config())[1]
     )
 
 

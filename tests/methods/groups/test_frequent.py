@@ -27,7 +27,7 @@ def sizes(rows, config=BUSINESSES, **settings):
 @pytest.mark.parametrize("url", ["yelp.com/biz/{}", ""])
 def test_a_name_more_common_than_its_words_explain_is_a_chain(url):
     assert sizes(reviewed(url)) == [8] * 5
-    told = method.describe(*learned(reviewed(url), BUSINESSES))[1]
+    told = method.Groups().describe(*learned(reviewed(url), BUSINESSES), BUSINESSES)[1]
     assert "(burgerking, costa, greggs, nandos, subway)" in told
 
 

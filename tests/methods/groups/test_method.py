@@ -231,7 +231,10 @@ def test_the_config_overrules_the_roles_even_after_learning():
 def test_a_misspelt_column_is_named_and_missing_contacts_are_reported():
     with pytest.raises(InputError, match=r"groups.dominant names phnoe.*did you mean phone"):
         learned(PAPER, dominant=["phnoe"])
-    assert "nothing will be grouped" in method.describe(*learned({"a": {"name": "Zed"}}))[1]
+    assert (
+        "nothing will be grouped"
+        in method.Groups().describe(*learned({"a": {"name": "Zed"}}), CONFIG)[1]
+    )
     assert grouped({}) == set()
 
 

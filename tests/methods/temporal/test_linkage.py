@@ -11,7 +11,8 @@ from streamer.domain.accuracy import accuracy
 from streamer.domain.config.temporal import TemporalConfig
 from streamer.domain.records import Change, Record, RecordId
 from streamer.matching.model import Model
-from streamer.methods.temporal import adjusted, decay, late, method
+from streamer.methods.temporal import adjusted, decay, late
+from streamer.methods.temporal.method import Temporal
 from streamer.methods.temporal.pooled import pooled
 from streamer.stages.reader import Reader
 from streamer.synthetic.sample import Sample
@@ -240,7 +241,7 @@ def test_without_decay_namesakes_are_still_told_apart():
 
 def test_each_attribute_has_a_chart():
     setup = setup_for(AUTHORS)
-    charts = dict(method.charts(setup.config.temporal, setup.model.sections["temporal"]))
+    charts = dict(Temporal().charts(setup.config.temporal, setup.model.sections["temporal"]))
     lines = {
         title: len(ElementTree.fromstring(svg).findall("{*}polyline"))
         for title, svg in charts.items()
@@ -268,5 +269,5 @@ def test_a_field_edited_after_learning_takes_its_new_types_defaults():
     config = setup.config.changed(
         {"fields.affiliation.type": "ignore", "fields.town.type": "place"}
     )
-    matcher = method.matcher(config.temporal, setup.model.sections["temporal"], config, Model())
+    matcher = Temporal().matcher(config.temporal, setup.model.sections["temporal"], config, Model())
     assert [a.name for a in matcher.knowledge.attributes] == ["name", "coauthors", "town"]
