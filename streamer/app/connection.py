@@ -23,8 +23,11 @@ class Connection(NamedTuple):
 
     def config(self) -> Config:
         """With no file named or found, the defaults."""
-        found = self._named_file() or _DEFAULT_CONFIG.exists()
-        return (read_config(self.config_path()) if found else Config()).changed(self.addresses())
+        config = read_config(self.config_path()) if self.has_config() else Config()
+        return config.changed(self.addresses())
+
+    def has_config(self) -> bool:
+        return bool(self._named_file()) or _DEFAULT_CONFIG.exists()
 
     def setup(self) -> Setup:
         """The config, which must exist, and its model."""

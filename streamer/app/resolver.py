@@ -19,7 +19,7 @@ from typing import (
 
 from streamer.app import deciding
 from streamer.app.learning import learn_all
-from streamer.app.stores import open_with, require_own
+from streamer.app.stores import Session
 from streamer.domain.config import Config
 from streamer.domain.decisions import Decision, Ruling
 from streamer.domain.errors import InputError
@@ -103,19 +103,27 @@ class Resolver:
         return resolver
 
     def _open(self, setup: Setup | None, store: _Path | None) -> None:
-        opened, setup = open_with(None if store is None else os.fspath(store), setup)
-        with diagnosing(opened):
-            self._engine = Engine(opened, setup)
-        self._reader = Reader(self._engine.store)
+        address = None if store is None else os.fspath(store)
+        self._session = Session(address, (setup.config if setup else Config()).name, setup)
+
+    @property
+    def _engine(self) -> Engine:
+        return self._session.engine
+
+    @property
+    def _reader(self) -> Reader:
+        return Reader(self._engine.store)
 
     @_diagnosed
     def apply(self, changes: Iterable[Change]) -> list[Event]:
         """Apply changes in order, and return the events that they cause."""
-        require_own(self._reader.store)
-        events, remaining = [], iter(changes)
+        engine = self._session.writable()
+        events = []
+        remaining = iter(changes)
         while batch := list(islice(remaining, _BATCH_SIZE)):
-            events += self._engine.apply(batch)
-        return events
+            events += engine.apply(batch)
+        # With no changes at all, an upgrade's events are still owed.
+        return events or engine.drain()
 
     @_diagnosed
     def cluster_of(self, id: str | int, *, source: str = "") -> str | None:
@@ -206,9 +214,8 @@ class Resolver:
     @_diagnosed
     def decide(self, decision: Decision, *, dry_run: bool = False) -> Decided:
         """Apply a decision as it is. One that contradicts others raises `InputError`."""
-        if not dry_run:
-            require_own(self._reader.store)
-        return Decided(decision, deciding.decide(self._engine, decision, dry_run))
+        engine = self._engine if dry_run else self._session.writable()
+        return Decided(decision, deciding.decide(engine, decision, dry_run))
 
     @_diagnosed
     def decisions(self, *, all: bool = False) -> list[Ruling]:
@@ -221,7 +228,7 @@ class Resolver:
         return self.decide(deciding.signed(draft, author, reason), dry_run=dry_run)
 
     def close(self) -> None:
-        self._engine.store.close()
+        self._session.close()
 
     def __enter__(self) -> Self:
         return self

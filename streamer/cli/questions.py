@@ -3,17 +3,18 @@
 import json
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from typing import TYPE_CHECKING
 
 from streamer.cli.connection import (
     add_connection,
     connected_clients,
-    connected_store,
+    connection,
 )
-from streamer.cli.console import printable, say
+from streamer.cli.console import phases, printable, say
 
 if TYPE_CHECKING:
+    from streamer.app.stores import Session
     from streamer.domain.decisions import Decision
     from streamer.domain.events import Event
     from streamer.queries.answers import Answer
@@ -36,11 +37,24 @@ def add_decision_flags(parser: ArgumentParser) -> None:
 
 
 @contextmanager
-def connected_engine(args: Namespace) -> Iterator["Engine"]:
-    from streamer.stages.engine import Engine
+def connected_session(args: Namespace) -> Iterator["Session"]:
+    from streamer.app.stores import Session
+    from streamer.stores.damage import diagnosing
 
-    with connected_store(args) as (store, setup):
-        yield Engine(store, setup)
+    config = connection(args).config()
+    with (
+        phases() as progress,
+        closing(Session(config.store.url, config.name, progress=progress)) as session,
+        diagnosing(session.engine.store),
+    ):
+        yield session
+
+
+@contextmanager
+def connected_engine(args: Namespace) -> Iterator["Engine"]:
+    """For questions. A change needs the session's `writable` engine."""
+    with connected_session(args) as session:
+        yield session.engine
 
 
 def show(args: Namespace, data: object, lines: Iterable[str]) -> None:
@@ -59,11 +73,12 @@ def make_decision(args: Namespace, draft: Callable[["Engine"], "Decision"]) -> N
     from streamer.app.deciding import absent, decide, signed
     from streamer.app.stores import is_served
 
-    with connected_engine(args) as engine:
+    with connected_session(args) as session:
+        engine = session.engine
         decision = signed(draft(engine), args.author, args.reason)
         dormant = absent(engine.store, decision)
         if args.dry_run or not is_served(engine.store):
-            events = decide(engine, decision, args.dry_run)
+            events = decide(engine if args.dry_run else session.writable(), decision, args.dry_run)
             status = "dry run" if args.dry_run else "applied"
             lines = list(map(describe_event, events)) or ["No cluster changes."]
         else:

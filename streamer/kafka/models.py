@@ -3,6 +3,7 @@
 import json
 import zlib
 from base64 import b64decode, b64encode
+from collections.abc import Iterator
 from datetime import UTC, datetime
 from typing import NamedTuple
 
@@ -19,16 +20,24 @@ _PART_BYTES = 500_000
 class KeptModel(NamedTuple):
     published: datetime
     setup: Setup
+    # How many messages it takes.
+    parts: int
 
 
-def model_messages(setup: Setup) -> list[Message]:
+def model_messages(
+    setup: Setup, version: str | None = None, published: datetime | None = None
+) -> list[Message]:
+    """A setup that is published again comes with the version and the time that it had."""
+    version = version or setup.version
     data = zlib.compress(setup.dump())
     parts = [data[start : start + _PART_BYTES] for start in range(0, len(data), _PART_BYTES)]
-    about = {"v": 1, "version": setup.version, "parts": len(parts)}
+    about = {"v": 1, "version": version, "parts": len(parts)}
+    if published:
+        about["published"] = int(published.timestamp())
     return [
         (
             "models",
-            f"{setup.version}/{number}".encode(),
+            f"{version}/{number}".encode(),
             to_json({**about, "part": number, "data": b64encode(part).decode()}),
         )
         for number, part in enumerate(parts)
@@ -44,14 +53,29 @@ def kept_models(clients: Clients) -> dict[str, KeptModel]:
             part = json.loads(message.value())
             parts[part["version"], part["part"]] = b64decode(part["data"])
             latest.pop(part["version"], None)
-            latest[part["version"]] = (message.timestamp()[1], part["parts"])
+            seconds = part.get("published", message.timestamp()[1] // 1000)
+            latest[part["version"]] = (seconds, part["parts"])
     return {
         version: KeptModel(
-            datetime.fromtimestamp(millis // 1000, UTC),
+            datetime.fromtimestamp(seconds, UTC),
             Setup.load(zlib.decompress(b"".join(parts[version, n] for n in range(count)))),
+            count,
         )
-        for version, (millis, count) in latest.items()
+        for version, (seconds, count) in latest.items()
     }
+
+
+def restated_models(clients: Clients) -> Iterator[Message]:
+    """Messages that overwrite the models of earlier releases, which list values in the clear.
+
+    Each keeps its version and its time, so that it can still be found and rolled back to.
+    """
+    for version, kept in kept_models(clients).items():
+        if kept.setup.outdated:
+            messages = model_messages(kept.setup.renewed(), version, kept.published)
+            yield from messages
+            for surplus in range(len(messages), kept.parts):
+                yield "models", f"{version}/{surplus}".encode(), None
 
 
 def kept_setup(clients: Clients, version: str) -> Setup:

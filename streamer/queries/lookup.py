@@ -6,7 +6,7 @@ from streamer.domain.errors import ConflictError, InputError
 from streamer.domain.records import Record
 from streamer.queries.answers import Lookup
 from streamer.queries.references import Reference, identify, is_cluster_id
-from streamer.queries.scratch import caught_up, retried
+from streamer.queries.scratch import as_it_stands, retried
 from streamer.stages.engine import Engine
 from streamer.stages.reader import Reader
 from streamer.state.store import Store
@@ -14,7 +14,7 @@ from streamer.state.store import Store
 
 def lookup(engine: Engine, reference: Reference) -> Lookup:
     def question() -> Lookup:
-        store = caught_up(engine).store
+        store = as_it_stands(engine)
         asked, retired, cluster = follow(store, reference)
         reader = Reader(store)
         return Lookup(asked, retired, cluster, reader.records(reader.members(cluster or "")))

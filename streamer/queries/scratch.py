@@ -6,6 +6,7 @@ Nothing is locked or written. A read that a commit tears fails, and the question
 import time
 from collections.abc import Callable
 from typing import NamedTuple, TypeVar
+from weakref import WeakKeyDictionary
 
 from streamer.domain.errors import ConflictError, UnavailableError
 from streamer.domain.events import Event
@@ -16,10 +17,12 @@ from streamer.stages.engine import Engine
 from streamer.stages.jobs import Batch, Job
 from streamer.stages.match.stage import MatchStage
 from streamer.stages.reader import Reader
+from streamer.stages.rederive import Rederivation
 from streamer.stages.scorer import Scorer
 from streamer.state import tables
 from streamer.state.cache import Cache
-from streamer.state.store import Store
+from streamer.state.store import Head, Store
+from streamer.stores.memory import MemoryStore
 from streamer.stores.overlay import OverlayStore
 
 T = TypeVar("T")
@@ -28,6 +31,8 @@ _ATTEMPTS = 8
 _POLL_SECONDS = 0.02
 # A writer that applies no job for this long is taken to have stopped.
 _PATIENCE_SECONDS = 1.0
+# The upgraded copy of each outdated store, with the head at which it was made.
+_copies: WeakKeyDictionary[Store, tuple[Head, Engine]] = WeakKeyDictionary()
 
 
 class Trial(NamedTuple):
@@ -53,11 +58,13 @@ def retried(question: Callable[[], T]) -> T:
 
 def caught_up(engine: Engine) -> Engine:
     """An engine on a scratch layer, in which all that has been matched so far is clustered."""
+    engine = _up_to_date(engine)
     return _clustered(engine, OverlayStore(engine.store), _await_writer(engine.store))
 
 
 def trial(engine: Engine, batch: Batch) -> Trial:
     """Apply a batch without storing it. Call this through `retried`."""
+    engine = _up_to_date(engine)
     layer = OverlayStore(engine.store)
     scorer = Scorer(layer, engine.scorer.matcher)
     job, key = MatchStage(layer, scorer, engine.setup.config.matching.window).index(batch)
@@ -65,6 +72,26 @@ def trial(engine: Engine, batch: Batch) -> Trial:
     _await_writer(engine.store)
     after = _clustered(engine, layer, job.number - 1)
     return Trial(job, after.cluster.process(Pending(job, key, None)), after)
+
+
+def as_it_stands(engine: Engine) -> Store:
+    """The caught-up store, or an outdated one as it is, for a question that needs no scores."""
+    return engine.store if engine.setup.outdated else caught_up(engine).store
+
+
+def _up_to_date(engine: Engine) -> Engine:
+    """For an outdated store, a copy in memory that is as the store's next write will leave it."""
+    if not engine.setup.outdated:
+        return engine
+    head = engine.store.head(tables.MATCH_LOG)
+    copied_at, copy = _copies.get(engine.store, (None, engine))
+    if copied_at != head:
+        copy = Engine(MemoryStore(), engine.setup.renewed())
+        rederivation = Rederivation(engine.store, copy)
+        rederivation.fill()
+        rederivation.settle()
+        _copies[engine.store] = head, copy
+    return copy
 
 
 def graph_of(engine: Engine) -> StoredGraph:

@@ -12,7 +12,7 @@ from streamer.domain.errors import UnavailableError
 from streamer.domain.records import Change, RecordId
 from streamer.domain.weights import DIGEST_BYTES, Node
 from streamer.queries.answers import Answer, names
-from streamer.queries.scratch import caught_up, graph_of, retried
+from streamer.queries.scratch import as_it_stands, graph_of, retried
 from streamer.stages.engine import Engine
 from streamer.stages.jobs import Batch
 from streamer.stages.match.decision_log import Book
@@ -68,7 +68,7 @@ def snapshot(engine: Engine) -> Store:
     """A copy in memory of what the store held at one moment."""
     for _ in range(_COPY_ATTEMPTS):
         heads = list(map(engine.store.head, _LOGS))
-        source, copy = retried(lambda: caught_up(engine)).store, MemoryStore()
+        source, copy = retried(lambda: as_it_stands(engine)), MemoryStore()
         rows = {name: dict(_rows(source, name)) for name in _COPIED}
         copy.commit(tables.CLUSTER_LOG, Head(), source.head(tables.CLUSTER_LOG).state, rows)
         if heads == list(map(engine.store.head, _LOGS)):
@@ -86,6 +86,8 @@ def verify(
 ) -> Verification:
     """Check `copy`, a snapshot of the engine's store. `published` is how each topic differs."""
     published = published or {}
+    if engine.setup.outdated:
+        return _verify_outdated(engine, copy, published)
     fresh = _from_scratch(engine, copy, advance)
     stored, expected = Reader(copy), Reader(fresh.store)
     clusters = dict(stored.clusters())
@@ -105,6 +107,21 @@ def verify(
         if len(members) > 1
     ]
     return Verification(len(homes), len(clusters), differences, listed, ["a fresh run", *published])
+
+
+def _verify_outdated(
+    engine: Engine, copy: Store, published: Mapping[str, list[str]]
+) -> Verification:
+    """This code's fresh run says nothing about the clusters that an earlier version made."""
+    clusters = dict(Reader(copy).clusters())
+    homes = {member: cluster for cluster, members in clusters.items() for member in members}
+    differences = [
+        *_bookkeeping(copy, clusters, homes),
+        *_decisions(engine.store, homes),
+        *(f"{topic} {line}" for topic, lines in published.items() for line in lines),
+    ]
+    checked = ["its own totals and decisions (a fresh run needs `streamer replay` first)"]
+    return Verification(len(homes), len(clusters), differences, [], [*checked, *published])
 
 
 def stored_records(store: Store) -> Iterator[tuple[RecordId, StoredRecord]]:

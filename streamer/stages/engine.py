@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 
 from streamer.clustering.algorithms import algorithm_for
+from streamer.domain.errors import InputError
 from streamer.domain.events import Event
 from streamer.domain.records import Change
 from streamer.stages.cluster.stage import ClusterStage, ClusterState, Pending
@@ -11,7 +12,9 @@ from streamer.stages.jobs import Batch
 from streamer.stages.match.stage import MatchStage
 from streamer.stages.matcher import Matching
 from streamer.stages.methods import groups_for, matcher_for, solver_for
+from streamer.stages.recleaned import RecleaningScorer
 from streamer.stages.scorer import CACHED_PROFILES, Scorer
+from streamer.stages.unreported import take_unreported
 from streamer.state.setup import Setup
 from streamer.state.store import Store
 
@@ -31,25 +34,41 @@ class Engine:
         config = setup.config
         self.store = store
         self.setup = setup
-        self.scorer = Scorer(store, matcher or matcher_for(setup), cached_profiles)
+        scorer = RecleaningScorer if setup.outdated else Scorer
+        self.scorer = scorer(store, matcher or matcher_for(setup), cached_profiles)
         self.match = MatchStage(store, self.scorer, config.matching.window, turn)
         algorithm = algorithm_for(config.clustering, solver_for(setup, self.scorer.matcher))
         self.cluster = ClusterStage(store, self.scorer, algorithm, groups_for(setup, store))
+        self._may_owe_events = True
 
     def apply(self, changes: Sequence[Change]) -> list[Event]:
         return self.process(Batch(changes))
 
     def process(self, batch: Batch) -> list[Event]:
+        self._require_current()
         job, key = self.match.index(batch)
         self.cluster.refresh()
         if ClusterState.of(self.cluster.head).job + 1 == job.number:
-            return self.cluster.process(Pending(job, key, None))
+            return self._after_unreported(self.cluster.process(Pending(job, key, None)))
         return self.drain()
 
     def drain(self) -> list[Event]:
         """Finish the jobs that an interrupted run left behind."""
+        self._require_current()
         self.cluster.refresh()
         events = []
         while pending := self.cluster.next_job():
             events += self.cluster.process(pending)
-        return events
+        return self._after_unreported(events)
+
+    def _require_current(self) -> None:
+        if self.setup.outdated:
+            raise InputError(
+                "an earlier version of streamer built the store; upgrade it with `streamer replay`"
+            )
+
+    def _after_unreported(self, events: list[Event]) -> list[Event]:
+        if not self._may_owe_events:
+            return events
+        self._may_owe_events = False
+        return take_unreported(self.store) + events

@@ -3,17 +3,24 @@
 A replay builds under provisional ids, far above any real one, and renames at the end.
 """
 
-from collections.abc import Iterator, Mapping
-from typing import Protocol
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import islice
+from typing import Protocol, TypeVar
 
+from streamer.clustering.history import History, overlaps
 from streamer.clustering.lineage import Lineage
-from streamer.clustering.reconcile import Counters
+from streamer.clustering.reconcile import Counters, reconcile
+from streamer.domain.events import Event
 from streamer.state import tables
 from streamer.state.store import Store, Writes
 from streamer.state.tables import StoredCluster, number_key
 from streamer.state.vertex import Vertex
 
+_T = TypeVar("_T")
+
 PROVISIONAL_IDS = 2**40
+# How many ids or messages go in one commit.
+_PER_STEP = 5000
 
 
 class Level(Protocol):
@@ -83,3 +90,47 @@ class ClusterLevel:
 
     def renumber(self, clusters: Mapping[int, int]) -> Writes:
         return {}
+
+
+def give_lasting_ids(
+    level: Level, history: History, prefix: str, commit: Callable[[Writes], None]
+) -> Iterator[tuple[dict[int, int], list[Event]]]:
+    """Rename a level's provisional ids to follow on from `history`, in `reconciled`'s steps."""
+    for provisional in chunks(list(level.retired())):
+        commit(level.retire(dict.fromkeys(provisional)))
+    for ids, events in reconciled(history, dict(level.partition()), prefix):
+        commit(level.rename({old: (new, history.lineages[new]) for old, new in ids.items()}))
+        yield ids, events
+    for successors in chunks(history.successors.items()):
+        commit(level.retire(dict(successors)))
+    commit(level.count_from(history.counters))
+
+
+def reconciled(
+    history: History, built: Mapping[int, Sequence[str]], prefix: str = "c"
+) -> Iterator[tuple[dict[int, int], list[Event]]]:
+    """Advance `history` to `built` in independent steps. Each gives real ids, and its events."""
+
+    def step(olds: list[int], news: list[int]) -> tuple[dict[int, int], list[Event]]:
+        old = {cluster: history.lineages[cluster] for cluster in olds}
+        history.counters.batch += 1
+        ids, transition, events = reconcile(old, [built[c] for c in news], history.counters, prefix)
+        history.counters.batch -= not events
+        history.record(transition)
+        return dict(zip(news, ids, strict=True)), events
+
+    olds: list[int] = []
+    news: list[int] = []
+    for more_olds, more_news in overlaps(dict(history.lineages), built):
+        olds += more_olds
+        news += more_news
+        if len(olds) + len(news) >= _PER_STEP:
+            yield step(olds, news)
+            olds, news = [], []
+    yield step(olds, news)
+
+
+def chunks(items: Iterable[_T]) -> Iterator[list[_T]]:
+    remaining = iter(items)
+    while chunk := list(islice(remaining, _PER_STEP)):
+        yield chunk

@@ -33,7 +33,7 @@ class Scorer:
     def prepared(self, nodes: Sequence[Node]) -> list[Any]:
         self._cache.age()
         if missing := self._cache.revive(nodes):
-            profiles = self.matcher.prepare(self._read(PROFILES, missing))
+            profiles = self.matcher.prepare(self._profiles(missing))
             self._cache.young.update(zip(missing, profiles, strict=True))
         return list(map(self._cache.young.__getitem__, nodes))
 
@@ -43,6 +43,9 @@ class Scorer:
             marks = (Mark(*row) for row in self._read(MARKS, missing))
             self._marks.young.update(zip(missing, marks, strict=True))
         return [self._marks.young.get(node, UNMARKED) for node in nodes]
+
+    def _profiles(self, nodes: Sequence[Node]) -> Sequence[Any]:
+        return self._read(PROFILES, nodes)
 
     def _read(self, table: str, nodes: Sequence[Node]) -> Sequence[Any]:
         rows = list(filter(None, self._store.get(table, nodes)))

@@ -10,7 +10,11 @@ from streamer.clustering.lineage import Lineage, Merge
 from streamer.domain.records import Fields
 from streamer.domain.weights import Node
 
-STORE_FORMAT = 1
+# The layout of what is the user's: records, decisions, ids, successors, `seq` and the setup.
+STORE_FORMAT = 2
+# The version of the code that derives the rest: cleaning, keys, scores and groups' shapes. Raise it
+# with any change to what they give, and every older store derives them again at its next write.
+DERIVATION = 2
 
 SETUP_LOG = "setup"
 MATCH_LOG = "match"
@@ -35,6 +39,9 @@ CLUSTERS = "clusters"  # cluster number: StoredCluster
 LINKED = "linked"  # link: the live nodes that have it
 RETIRED = "retired"  # cluster number: its successor, or 0
 OUTBOX = "outbox"  # commit number: messages, until they are in Kafka
+
+# Written when a store that no service feeds is derived again.
+UNREPORTED = "unreported"  # first `seq`: events, until a write has returned them
 
 
 class _Packers(threading.local):

@@ -115,8 +115,9 @@ class SqliteStore:
 
     def lease(self, name: str, holder: str, seconds: float) -> bool:
         query = (
-            "INSERT INTO leases VALUES (:name, :holder, :now + :seconds) ON CONFLICT DO UPDATE "
-            "SET holder = :holder, until = :now + :seconds WHERE holder = :holder OR until <= :now"
+            "INSERT INTO leases VALUES (:name, :holder, :now + :seconds) "
+            "ON CONFLICT (name) DO UPDATE SET holder = :holder, until = :now + :seconds "
+            "WHERE holder = :holder OR until <= :now"
         )
         values = {"name": self._space + name, "holder": holder, "seconds": seconds}
         with self._transaction():

@@ -3,8 +3,10 @@
 import re
 import threading
 from collections.abc import Sequence
+from contextlib import closing
 from functools import cached_property
 
+from streamer.app.stores import Session
 from streamer.domain.errors import UnavailableError
 from streamer.domain.records import Fields, Record, Value
 from streamer.domain.weights import Node
@@ -102,6 +104,13 @@ class Dataset:
         if view is None or view.store is not store:
             view = self._threads.view = View(store, setup)
         return view
+
+    def writable(self) -> View:
+        """As `view`, once a store that an earlier version built has been upgraded."""
+        if self.view().setup.outdated:
+            with closing(Session(self._address, self._name)) as session:
+                session.writable()
+        return self.view()
 
     def _opened(self) -> tuple[Store, Setup]:
         with self._lock:

@@ -15,6 +15,7 @@ from streamer.cli.console import say
 from streamer.cli.questions import (
     add_decision_flags,
     connected_engine,
+    connected_session,
     describe_event,
     make_decision,
     show,
@@ -54,7 +55,8 @@ def _import(args: Namespace) -> None:
         text = sys.stdin.buffer.read() if args.subject == "-" else Path(args.subject).read_bytes()
     except OSError as error:
         raise InputError(f"cannot read {args.subject}: {error.strerror}; check the path") from None
-    with connected_engine(args) as engine:
+    with connected_session(args) as session:
+        engine = session.engine
         batch = Batch(decisions=unseen(engine.store, parse_listing(text)))
         if args.dry_run:
             status, events = "dry run", retried(lambda: trial(engine, batch).events)
@@ -65,7 +67,7 @@ def _import(args: Namespace) -> None:
             for decision in batch.decisions:
                 submit(clients, engine.store, decision)
         else:
-            status, events = "applied", engine.process(batch)
+            status, events = "applied", session.writable().process(batch)
     data = {
         "status": status,
         "decisions": [decision.to_dict() for decision in batch.decisions],

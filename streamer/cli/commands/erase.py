@@ -8,7 +8,7 @@ from argparse import ArgumentParser, Namespace
 
 from streamer.cli.connection import add_connection, connected_clients
 from streamer.cli.console import printable, say
-from streamer.cli.questions import connected_engine
+from streamer.cli.questions import connected_session
 from streamer.domain.errors import InputError
 
 
@@ -25,7 +25,8 @@ def run(args: Namespace) -> None:
     from streamer.kafka.client.sender import publish
     from streamer.stages.reader import Reader
 
-    with connected_engine(args) as engine:
+    with connected_session(args) as session:
+        engine = session.engine
         records = Reader(engine.store).members(args.cluster)
         if not records:
             raise InputError(
@@ -41,7 +42,7 @@ def run(args: Namespace) -> None:
             say(f"Sent {len(records):,} deletes. `streamer status --wait` waits for them.")
             copies = remaining_copies(clients)
         else:
-            engine.apply(deletes)
+            session.writable().apply(deletes)
             say(f"Deleted {len(records):,} records.")
             copies = ["the model: values that were frequent in training", "input and output files"]
     for line in ("Copies remain in:", *(f"  {copy}" for copy in copies)):

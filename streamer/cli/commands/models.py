@@ -20,6 +20,6 @@ def run(args: Namespace) -> None:
 
     clients = connected_clients(args)
     live = last_checkpoint(clients).model
-    for version, (published, setup) in kept_models(clients).items():
+    for version, (published, setup, _) in kept_models(clients).items():
         state, fields = "live" if version == live else "", ", ".join(setup.config.fields)
         print(printable(f"{version}  {published:%Y-%m-%d %H:%M:%SZ}  {state:<4}  {fields}"))

@@ -14,7 +14,6 @@ from streamer.kafka.client.topics import KINDS
 from streamer.kafka.control import is_paused, open_root
 from streamer.kafka.inputs import expired, input_streams, lag
 from streamer.kafka.publisher import require_in_step
-from streamer.kafka.replay.plan import Plan
 from streamer.kafka.roles import REPLAY, WRITER
 from streamer.matching.health import model_warnings
 from streamer.stages.reader import Reader
@@ -23,6 +22,7 @@ from streamer.state.store import Store
 from streamer.stores.damage import diagnosing
 from streamer.stores.lease import is_held
 from streamer.stores.open import is_file, is_missing, live_space, open_space, open_store
+from streamer.stores.plan import Plan
 
 _POLL_SECONDS = 0.2
 _OUTAGE_SECONDS = 60

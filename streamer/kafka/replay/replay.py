@@ -24,17 +24,18 @@ from streamer.kafka.pairing import require_paired
 from streamer.kafka.publisher import Publisher
 from streamer.kafka.replay.adopt import adopt_published
 from streamer.kafka.replay.build import Build, backfilled_from
-from streamer.kafka.replay.plan import Plan
+from streamer.kafka.replay.outdated import outdated_setup
 from streamer.kafka.replay.published import Progress, PublishedEvents
-from streamer.kafka.replay.settle import Settlement, reconciled
+from streamer.kafka.replay.settle import Settlement
 from streamer.kafka.roles import REPLAY, SWITCH, WRITER
 from streamer.stages.engine import Engine
-from streamer.stages.levels import ClusterLevel
+from streamer.stages.levels import ClusterLevel, reconciled
 from streamer.stages.reader import Reader
 from streamer.state.setup import Setup
 from streamer.state.store import Store
 from streamer.stores.lease import Lease, is_held
 from streamer.stores.open import free_bytes, live_space, make_live, open_space
+from streamer.stores.plan import Plan
 
 # A record's share of a new space and of its outbox, for records of about ten short fields.
 _BYTES_PER_RECORD = 3000
@@ -61,7 +62,7 @@ class Report:
 class Replay:
     def __init__(self, clients: Clients, setup: Setup, progress: Progress) -> None:
         self._clients = clients
-        self._setup = setup
+        self._setup = setup.renewed()
         self._progress = progress
         self._report = Report(setup.version)
 
@@ -85,6 +86,14 @@ class Replay:
             if self._shortfall(stale):
                 with closing(self._open(stale.space)) as useless:
                     useless.clear()
+            self._replay(root, lease, False, False)
+        return True
+
+    def upgrade(self) -> bool:
+        """Derive an outdated store again, unless another process does or has."""
+        with closing(open_root(self._clients)) as root, Lease(root, REPLAY) as lease:
+            if not lease.take() or outdated_setup(self._clients, root) is None:
+                return False
             self._replay(root, lease, False, False)
         return True
 

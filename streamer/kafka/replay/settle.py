@@ -6,56 +6,25 @@ replay reads the same input again.
 """
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import islice
-from typing import TypeVar
 
-from streamer.clustering.history import History, overlaps
-from streamer.clustering.reconcile import reconcile
+from streamer.clustering.history import History
 from streamer.domain.config.service import TopicKind
 from streamer.domain.events import Event
 from streamer.kafka.checkpoints import Checkpoint
 from streamer.kafka.client.clients import Clients
 from streamer.kafka.client.reading import read_topic
-from streamer.kafka.models import model_messages
+from streamer.kafka.models import model_messages, restated_models
 from streamer.kafka.outbox import Entry, Message, Messages
 from streamer.kafka.replay.build import Build
 from streamer.kafka.replay.published import Progress, differences
 from streamer.kafka.replay.snapshot import snapshot
 from streamer.stages.group.level import GroupLevel
-from streamer.stages.levels import ClusterLevel, Level
+from streamer.stages.levels import ClusterLevel, Level, chunks, give_lasting_ids
 from streamer.stages.reader import Reader
 from streamer.state.setup import Setup
 from streamer.state.tables import CLUSTER_LOG, OUTBOX, number_key
-
-_T = TypeVar("_T")
-
-_PER_ENTRY = 5000
-
-
-def reconciled(
-    history: History, built: Mapping[int, Sequence[str]], prefix: str = "c"
-) -> Iterator[tuple[dict[int, int], list[Event]]]:
-    """Advance `history` to `built` in independent steps. Each gives real ids, and its events."""
-
-    def step(olds: list[int], news: list[int]) -> tuple[dict[int, int], list[Event]]:
-        old = {cluster: history.lineages[cluster] for cluster in olds}
-        history.counters.batch += 1
-        ids, transition, events = reconcile(old, [built[c] for c in news], history.counters, prefix)
-        history.counters.batch -= not events
-        history.record(transition)
-        return dict(zip(news, ids, strict=True)), events
-
-    olds: list[int] = []
-    news: list[int] = []
-    for more_olds, more_news in overlaps(dict(history.lineages), built):
-        olds += more_olds
-        news += more_news
-        if len(olds) + len(news) >= _PER_ENTRY:
-            yield step(olds, news)
-            olds, news = [], []
-    yield step(olds, news)
 
 
 class Settlement:
@@ -75,6 +44,7 @@ class Settlement:
     def settle(self, history: History, group_history: History) -> list[int]:
         """Returns the numbers of the outbox's entries. Publishing the first makes the switch."""
         build, published = self._build, self._checkpoint.positions
+        self._owe_all(restated_models(self._clients))
         self._owe(model_messages(self._setup))
         self._owe_all(build.owed_records())
         # A model with no groups has none, so those that were published retire.
@@ -105,16 +75,9 @@ class Settlement:
     def _rename(
         self, level: Level, history: History, prefix: str
     ) -> Iterator[tuple[dict[int, int], list[Event]]]:
-        commit = self._build.commit
-        for provisional in _chunks(list(level.retired())):
-            commit(level.retire(dict.fromkeys(provisional)))
-        for ids, events in reconciled(history, dict(level.partition()), prefix):
-            commit(level.rename({old: (new, history.lineages[new]) for old, new in ids.items()}))
+        for ids, events in give_lasting_ids(level, history, prefix, self._build.commit):
             yield ids, events
             self._progress("Comparing clusters", len(ids))
-        for successors in _chunks(history.successors.items()):
-            commit(level.retire(dict(successors)))
-        commit(level.count_from(history.counters))
 
     def _owe_events(self, kind: TopicKind, events: list[Event]) -> None:
         if events:
@@ -122,7 +85,7 @@ class Settlement:
             self._owe(list(self._messages.events(kind, events)))
 
     def _owe_all(self, messages: Iterable[Message]) -> None:
-        for some in _chunks(messages):
+        for some in chunks(messages):
             self._owe(some)
             self._progress("Preparing messages", len(some))
 
@@ -132,9 +95,3 @@ class Settlement:
         self._checkpoint = entry.checkpoint
         self._build.commit({OUTBOX: {number_key(commit): entry.pack()}})
         self._entries.append(commit)
-
-
-def _chunks(items: Iterable[_T]) -> Iterator[list[_T]]:
-    remaining = iter(items)
-    while chunk := list(islice(remaining, _PER_ENTRY)):
-        yield chunk

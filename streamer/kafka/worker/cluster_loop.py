@@ -10,6 +10,7 @@ from streamer.kafka.models import kept_setup, model_messages
 from streamer.kafka.outbox import Entry
 from streamer.kafka.pairing import require_paired
 from streamer.kafka.publisher import Publisher, require_in_step
+from streamer.kafka.replay.outdated import outdated_setup
 from streamer.kafka.replay.plan import tidy
 from streamer.kafka.replay.replay import Replay
 from streamer.kafka.roles import REPLAY, SWITCH, WRITER
@@ -40,6 +41,9 @@ class ClusterLoop(StageLoop):
 
     def session(self) -> None:
         with closing(open_root(self.clients)) as root:
+            require_paired(self.clients, root)
+            if outdated := outdated_setup(self.clients, root):
+                return self._upgrade(outdated)
             with Lease(root, WRITER) as lease:
                 while is_held(root, SWITCH) or not lease.take():
                     self.report(None)
@@ -56,12 +60,15 @@ class ClusterLoop(StageLoop):
             return self._rebuild(root, publisher.checkpoint, cause)
 
     def _write(self, root: Store, lease: Lease, publisher: Publisher) -> None:
-        config, space = self.setup.config, publisher.checkpoint.space
+        config = self.setup.config
+        space = publisher.checkpoint.space if publisher.checkpoint.commit else live_space(root)
         sync_pause(self.clients, root)
         store = open_space(config.store.url, config.name, space)
         with closing(store), diagnosing(store):
             require_in_step(store, publisher.checkpoint)
             setup = self._prepare(store)
+            if setup.outdated:
+                return
             # A replay may have been killed between its switch in Kafka and the one in the store.
             make_live(root, space)
             publisher.drain(store)
@@ -106,6 +113,14 @@ class ClusterLoop(StageLoop):
             entry = Entry.after(Checkpoint(), model_messages(setup), commit=1, model=setup.version)
             store.commit(CLUSTER_LOG, Head(), b"", {OUTBOX: {number_key(1): entry.pack()}})
         return setup
+
+    def _upgrade(self, setup: Setup) -> None:
+        """It does not wait to be the writer: workers of the earlier version may still be live."""
+        self.report("upgrading the store, which an earlier version of streamer built")
+        if Replay(self.clients, setup, lambda *_: self.tick()).upgrade():
+            log.info("upgraded the store")
+        else:
+            self.tick(_STANDBY_SECONDS)
 
     def _rebuild(self, root: Store, checkpoint: Checkpoint, cause: str) -> None:
         if last_checkpoint(self.clients) != checkpoint:

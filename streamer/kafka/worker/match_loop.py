@@ -50,7 +50,8 @@ class MatchLoop(StageLoop):
             store = open_space(config.store.url, config.name, space)
             with closing(store), diagnosing(store):
                 try:
-                    if setup := Setup.stored(store):
+                    setup = Setup.stored(store)
+                    if setup and not setup.outdated:
                         engine = Engine(store, setup, turn=partial(turn, store, "index"))
                         self._consume(root, space, engine)
                     else:

@@ -48,6 +48,8 @@ class MatchState:
     candidates: int = 0
     overfull: int = 0
     decisions: int = 0
+    # The space that has taken this one's place, which then takes no more changes.
+    replaced_by: str = ""
 
     @classmethod
     def of(cls, head: Head) -> "MatchState":
@@ -100,6 +102,8 @@ class MatchStage:
         self, head: Head, batch: Batch, drafts: dict[RecordId, tuple[Fields, Draft]]
     ) -> tuple[Job, bytes]:
         state = MatchState.of(head)
+        if state.replaced_by:
+            raise ConflictError("the store has just been rebuilt by another process; try again")
         for stream, (start, end) in batch.positions.items():
             if state.positions.get(stream) != start:
                 raise PositionError(f"the store's position in {stream} is not {start}")

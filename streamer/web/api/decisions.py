@@ -98,6 +98,7 @@ def _make(call: Call, draft: domain.Decision, by: Signature, about: domain.Decis
     elif is_served(view.store):
         raise UnavailableError("a service now feeds this store; restart `streamer serve`")
     else:
+        view = site.dataset.writable()
         with site.indexer.writing:
             head = view.store.head(CLUSTER_LOG)
             events = deciding.decide(view.engine, decision)
