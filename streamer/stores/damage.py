@@ -54,9 +54,9 @@ def diagnosing(store: Store) -> Iterator[None]:
 
 
 def _arose_in_a_stage(error: Exception) -> bool:
-    """Only stages read rows. A caller's own mistake must not start a search of the whole store."""
+    """Only stages and queries read rows. A caller's own mistake must not start a search."""
     modules = (frame.f_globals.get("__name__", "") for frame, _ in walk_tb(error.__traceback__))
-    return any(module.startswith("streamer.stages.") for module in modules)
+    return any(module.startswith(("streamer.stages.", "streamer.queries.")) for module in modules)
 
 
 def _require_sound(store: Store) -> None:
