@@ -4,7 +4,7 @@ Most fields are one column. An address is three. Fields that belong together bec
 they count once: a full name and its parts, a date in three fields, a latitude and a longitude.
 """
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -79,7 +79,7 @@ def plan_columns(config: Config, model: Model) -> list[Column]:
         for name in model.coded
         if name in fields
     ]
-    return [_blanking(column, column.learned(model).placeholders) for column in columns]
+    return [_blanking(column, column.learned(model).blanks) for column in columns]
 
 
 def swappable(columns: Sequence[Column], model: Model) -> list[tuple[int, int]]:
@@ -144,7 +144,7 @@ def _codes(name: str) -> Read:
     return lambda fields: CODES.clean(as_text(fields.get(name))[:LONGEST_VALUE])
 
 
-def _blanking(column: Column, placeholders: Collection[str]) -> Column:
+def _blanking(column: Column, placeholders: Container[str]) -> Column:
     if not placeholders:
         return column
 

@@ -17,7 +17,7 @@ import numpy as np
 
 from streamer.matching.columns import swappable
 from streamer.matching.fields.prose import WORD_SHARES
-from streamer.matching.rarity import BIT, value_rarities, word_weights
+from streamer.matching.rarity import BIT, LIGHT_WORDS, value_rarities
 
 cdef enum:
     EXACT = 1
@@ -36,7 +36,7 @@ cdef class Comparer:
         self.columns, self.count = columns, len(columns)
         self.worded = [i for i, column in enumerate(columns) if column.type.compare is None]
         rarities = [value_rarities(column, model) for column in columns]
-        self.preparer = Preparer(rarities, self.worded, Signer(word_weights(model)))
+        self.preparer = Preparer(rarities, self.worded, Signer(model.words, LIGHT_WORDS))
         self.swaps, self.rules = swappable(columns, model), []
         self.plans = <Plan*>zeros(self.count, sizeof(Plan))
         for index, column in enumerate(columns):

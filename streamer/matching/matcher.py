@@ -85,7 +85,7 @@ class Matcher:
         typed = self._fields.get(field)
         cleaned = typed.canonical(value) if typed else plain(value)
         learned = self._learned.get(field)
-        return "" if learned and cleaned in learned.placeholders else cleaned
+        return "" if learned and cleaned in learned.blanks else cleaned
 
     def explain(self, a: Record, b: Record) -> list[Evidence]:
         """The prior, each column's evidence, and any correction."""

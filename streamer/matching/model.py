@@ -1,12 +1,17 @@
-"""The model: everything learned from data, frozen so that a score is a pure function."""
+"""The model: everything learned from data, frozen so that a score is a pure function.
 
-from collections.abc import Mapping, Sequence
+It holds no value and no word of the data, only their digests: see `digests.pyx`.
+"""
+
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from typing import Any, TypeAlias
 
 from streamer.domain.errors import InputError
+from streamer.matching.digests import PLACEHOLDER_SPARE_BITS, Digests, digested, digests_of
 
-MODEL_FORMAT = 1
+MODEL_FORMAT = 2
 
 # A chance for each of a column's levels, by the level's name.
 Chances: TypeAlias = Mapping[str, float]
@@ -25,6 +30,11 @@ class ColumnModel:
     common: Mapping[str, float] = field(default_factory=dict)
     rarity: float | None = None
     placeholders: Sequence[str] = ()
+
+    @cached_property
+    def blanks(self) -> Container[str]:
+        """The cleaned values that were found to be placeholders."""
+        return Digests(dict.fromkeys(self.placeholders, 1)) if self.placeholders else ()
 
 
 @dataclass(frozen=True)
@@ -71,7 +81,10 @@ class Model:
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Model":
         parts = dict(data)
-        if (found := parts.pop("format", None)) != MODEL_FORMAT:
+        found = parts.pop("format", None)
+        if found == 1:
+            parts = _from_format_1(parts)
+        elif found != MODEL_FORMAT:
             raise InputError(f"the model has format {found!r}; upgrade streamer")
         for key, kind in (("columns", ColumnModel), ("lookalikes", LookalikeModel)):
             parts[key] = {name: kind(**part) for name, part in parts.get(key, {}).items()}
@@ -79,6 +92,16 @@ class Model:
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Model) and self.to_dict() == other.to_dict()
+
+
+def _from_format_1(parts: dict[str, Any]) -> dict[str, Any]:
+    """Format 1 spelt out its common values, placeholders and words."""
+    columns = {}
+    for name, column in parts.get("columns", {}).items():
+        placeholders = digests_of(column.get("placeholders", ()), PLACEHOLDER_SPARE_BITS)
+        common = digested(column.get("common", {}))
+        columns[name] = {**column, "common": common, "placeholders": sorted(placeholders)}
+    return {**parts, "columns": columns, "words": digested(parts.get("words", {}))}
 
 
 def _plain(value: Any) -> Any:

@@ -4,7 +4,6 @@ from libc.stdint cimport int16_t, int64_t, uint64_t
 from libc.string cimport memcmp
 
 from streamer.domain.buffers cimport prefetch
-from streamer.domain.hashes cimport HashTable
 from streamer.matching.distances cimport Text
 from streamer.matching.signatures cimport Signature, Signer, Spelling
 
@@ -63,5 +62,6 @@ cdef class Preparer:
     cdef readonly Signer signer
 
     cpdef Prepared prepare(self, bytes profile)
+    cdef int16_t rarity(self, int column, uint64_t hash) noexcept
     cdef Signature* signatures(self, Prepared record) except NULL
     cdef Prepared checked(self, record)

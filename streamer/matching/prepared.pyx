@@ -8,7 +8,8 @@ from cpython.mem cimport PyMem_Free
 from libc.stdint cimport uint32_t
 
 from streamer.domain.buffers cimport resized, zeros
-from streamer.domain.hashes cimport hash_start, hash_step, hash_text
+from streamer.domain.hashes cimport hash_start, hash_step
+from streamer.matching.digests cimport Digests
 from streamer.matching.signatures cimport unite
 
 cdef enum:
@@ -52,7 +53,6 @@ cdef class Prepared:
 cdef class Preparer:
     def __init__(self, rarities, worded, Signer signer not None):
         """`rarities` has, for each column, those of its common values and that of any other."""
-        cdef HashTable table
         # Typed, so that a rarity which a cell cannot hold is refused, and never cut short.
         cdef int16_t rarity
         self.columns, self.words, self.signer = len(rarities), len(worded), signer
@@ -60,10 +60,7 @@ cdef class Preparer:
         self.worded = <int*>zeros(self.words, sizeof(int))
         self.common = []
         for index, (common, rare) in enumerate(rarities):
-            table = HashTable()
-            for value, rarity in common.items():
-                table.setdefault(hash_text(value), rarity)
-            self.common.append(table)
+            self.common.append(Digests(common))
             self.rare[index] = rare
         for place, index in enumerate(worded):
             self.worded[place] = index
@@ -88,10 +85,11 @@ cdef class Preparer:
             characters += cells[index].value.length
         for index in range(self.columns):
             if record.cells[index].value.length:
-                record.cells[index].rarity = (<HashTable>self.common[index]).get(
-                    record.cells[index].hash, self.rare[index]
-                )
+                record.cells[index].rarity = self.rarity(index, record.cells[index].hash)
         return record
+
+    cdef int16_t rarity(self, int column, uint64_t hash) noexcept:
+        return (<Digests>self.common[column]).get(hash, self.rare[column])
 
     cdef Signature* signatures(self, Prepared record) except NULL:
         cdef int place

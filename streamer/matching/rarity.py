@@ -15,18 +15,11 @@ _LIGHT = wordset(
     "a an the of in on for and to with at by from de la le du des der die und n s e w center group "
     "services international holdings"
 ).union(STREET_KINDS.values())
-_LIGHT_WORD = 3
-
-
-def word_weights(model: Model) -> dict[str, int]:
-    weights = dict.fromkeys(_LIGHT, _LIGHT_WORD)
-    for word, weight in model.words.items():
-        weights[word] = min(weight, weights.get(word, weight))
-    return weights
+LIGHT_WORDS = dict.fromkeys(_LIGHT, 3)
 
 
 def value_rarities(column: Column, model: Model) -> tuple[dict[str, int], int]:
-    """The rarity of each common value, and of any other."""
+    """The rarity of each common value, by its digest, and of any other."""
     known = column.learned(model)
     rare = known.rarity or -math.log2(column.type.levels[0].u)
     common = {value: max(round(bits * BIT), 1) for value, bits in known.common.items()}

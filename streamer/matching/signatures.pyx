@@ -14,7 +14,7 @@ import math
 
 cdef enum:
     RARE = 12
-    MOST_FRAGMENTS = 1024
+    MOST_FRAGMENTS = 128
 
 RARE_WORD = RARE
 # How much of a word is forgiven when the other record has it in another field.
@@ -39,15 +39,19 @@ _fill_tables()
 
 @cython.final
 cdef class Signer:
-    """Makes signatures, given the weights of common words."""
+    """Makes signatures, given the `learned` weights of common words, by digest.
 
-    def __init__(self, weights):
-        self.weights = HashTable()
-        for word, weight in weights.items():
-            self.weights.setdefault(hash_text(word), weight)
+    The `light` words weigh no more than is said there, whatever was learned.
+    """
+
+    def __init__(self, learned, light):
+        self.learned = Digests(learned)
+        self.light = HashTable()
+        for word, weight in light.items():
+            self.light.setdefault(hash_text(word), weight)
 
     cdef int weight(self, uint64_t word) noexcept:
-        return self.weights.get(word, RARE)
+        return min(self.learned.get(word, RARE), self.light.get(word, RARE))
 
     cdef void sign(self, Spelling text, Signature* signature) noexcept:
         cdef uint32_t hashes[MOST_FRAGMENTS]

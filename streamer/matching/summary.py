@@ -50,7 +50,7 @@ def summarise(config: Config, model: Model) -> Summary:
         if sum(level.m * level.bits for level in levels) < _LEAST_BITS:
             notes.append(f"{column.name} carries almost no evidence")
         if known.placeholders:
-            notes.append(f"{column.name} has placeholders: {', '.join(known.placeholders)}")
+            notes.append(f"{column.name} has placeholders of its own, not compared")
     together = {column.fields for column in matcher.columns if len(column.fields) > 1}
     notes += [
         f"{_and(list(fields))} belong together, and count once" for fields in sorted(together)

@@ -7,6 +7,7 @@ import pytest
 
 from streamer.domain.config import Config
 from streamer.domain.records import Change, RecordId
+from streamer.matching.digests import Digests
 from streamer.matching.matcher import Matcher
 from streamer.matching.model import Model
 from streamer.matching.training.blocking import Blocking
@@ -84,7 +85,9 @@ def test_duplicates_do_not_make_a_value_common():
     copies = [
         Change.upsert(f"x{n}", dict.fromkeys(AGREE, "zyta") | {"f": f"v{n}"}) for n in range(40)
     ]
-    assert "zyta" not in learn(changes + copies, CONFIG).model.columns["a"].common
+    common = Digests(dict.fromkeys(learn(changes + copies, CONFIG).model.columns["a"].common, 1))
+    assert "zyta" not in common
+    assert sum(change.fields["a"] in common for change in changes) > 100
 
 
 def test_a_placeholder_of_the_datas_own_is_found():
@@ -95,7 +98,7 @@ def test_a_placeholder_of_the_datas_own_is_found():
         for n in range(300)
     ]
     learned = learn([Change.upsert(n, row) for n, row in enumerate(rows)], Config())
-    assert learned.model.columns["phone"].placeholders == ["2025550199"]
+    assert len(learned.model.columns["phone"].placeholders) == 1
     assert Matcher(learned.config, learned.model).canonical("phone", "(202) 555-0199") == ""
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from streamer.domain.config import Config
 from streamer.domain.records import Record, RecordId
 from streamer.matching.comparer import Comparer
+from streamer.matching.digests import PLACEHOLDER_SPARE_BITS, digested, digests_of
 from streamer.matching.evidence import tables_of
 from streamer.matching.fields.base import Floats, Ints
 from streamer.matching.matcher import Matcher
@@ -85,7 +86,9 @@ class Trainer:
     def train(self) -> None:
         """Learn in two passes. The first finds entities, by which the second counts values."""
         worded = [self.texts(i) for i, c in enumerate(self.columns) if c.type.compare is None]
-        self.model = replace(self.model, words=frequencies.word_weights(worded, self._count))
+        self.model = replace(
+            self.model, words=digested(frequencies.word_weights(worded, self._count))
+        )
         copies = self._first_copies()
         comparer, prepared = self._count_values(copies)
         self.fragments = candidates.numbered_fragments(comparer, prepared)
@@ -145,7 +148,9 @@ class Trainer:
         for index, column in enumerate(self.columns):
             values = [text.replace(" ", "") for text in self.texts(index)]
             common, rarity = frequencies.rarities(column, values, entities)
-            learned[column.name] = replace(column.learned(self.model), common=common, rarity=rarity)
+            learned[column.name] = replace(
+                column.learned(self.model), common=digested(common), rarity=rarity
+            )
         self.model = replace(self.model, columns=learned)
         comparer = Comparer(self.columns, self.model)
         return comparer, list(map(comparer.preparer.prepare, map(profile_of, self._profiles)))
@@ -154,7 +159,8 @@ class Trainer:
         learned = dict(self.model.columns)
         for index, column in enumerate(self.columns):
             if found := frequencies.placeholders(column, self.texts(index), entities):
-                learned[column.name] = replace(learned[column.name], placeholders=found)
+                digests = sorted(digests_of(found, PLACEHOLDER_SPARE_BITS))
+                learned[column.name] = replace(learned[column.name], placeholders=digests)
                 at = 2 + index
                 self._profiles = [
                     (*p[:at], "", *p[at + 1 :]) if p[at] in found else p for p in self._profiles
