@@ -1,4 +1,4 @@
-"""Folds text in any script, and knows the words that stand for "no value"."""
+"""Folds text in any script, so that two ways of writing one letter are equal."""
 
 import html
 import re
@@ -9,23 +9,19 @@ from anyascii import anyascii
 # Other scripts are kept: transliterating them would make different names equal.
 _TRANSLITERATED = ("LATIN", "CYRILLIC", "GREEK")
 _OPTIONAL_MARKS = ("COMBINING", "HEBREW", "ARABIC", "VARIATION")
-_APOSTROPHES = "'’`´ʼ"
-
-PLACEHOLDER = re.compile(
-    r"(unknown|unk|null|nil|none|nan|na|missing|undefined|unspecified|unavailable|blank|empty"
-    r"|tbd|tba|test|dummy|redacted|withheld|anonymous|anon|placeholder|unnamed|untitled|x{3,}"
-    r"|not(available|applicable|known|given|provided|specified|stated|set|listed|recorded|found)"
-    r"|no(name|data|value|email|phone|address|fixedabode|record)|nameunknown|fnu|lnu|donotuse"
-    r"|(unknown|unidentified|anonymous|test|dummy)"
-    r"(name|person|user|customer|client|patient|caller|contact|male|female|company|address)"
-    r"|(address|company|customer)unknown|tbc|tobe(confirmed|determined|advised)|firstname|lastname"
-    r"|unbekannt|keineangabe|inconnue?|desconocid[oa]|sconosciuto|onbekend|neizvestno"
-    r"|不明|不详|未知)+"
-)
-# Their first two letters, which spare most values the pattern.
-PLACEHOLDER_STARTS = frozenset(
-    word[:2] for word in re.findall(r"\w\w+", PLACEHOLDER.pattern.replace("x{3,}", "xxx"))
-)
+# Apostrophes, the stroke that stretches an Arabic word, and the sign for a byte that was lost.
+_DROPPED = "'’‘`´ʼʻʾʿ\u0640\ufffd"
+# Letters that Arabic, Persian and Urdu keyboards give for one another.
+_ARABIC_FORMS = {
+    variant: letter
+    for letter, variants in (("ی", "يىئے"), ("ک", "كڪ"), ("ا", "أإآٱ"), ("ه", "ةۀھہۃ"), ("و", "ؤ"))
+    for variant in variants
+}
+_HIRAGANA_TO_KATAKANA = ord("ア") - ord("あ")
+_ENTITY = re.compile(r"&(?:amp;)*#?\w{2,8};")
+# How UTF-8 looks when it is read as Western, Cyrillic, Mac or DOS text. This only spares other
+# values the library, which decides.
+_MOJIBAKE = re.compile(r"[Â-ô][\x80-\xbfŒœŠšŸŽžƒˆ˜–-›€™]|Ã |[РС][\x80-\xbfЂ-Џђ-џҐґ–-›€№™]|[√├┼╨╤]")
 
 
 class _Folding(dict[int, str]):
@@ -33,8 +29,9 @@ class _Folding(dict[int, str]):
 
     def __missing__(self, code: int) -> str:
         character = chr(code)
-        kind, name = unicodedata.category(character), unicodedata.name(character, "")
-        if character in _APOSTROPHES or kind == "Cf":
+        kind = unicodedata.category(character)
+        name = unicodedata.name(character, "")
+        if character in _DROPPED or kind == "Cf":
             folded = ""
         elif kind[0] == "M":
             folded = "" if name.startswith(_OPTIONAL_MARKS) else character
@@ -42,13 +39,36 @@ class _Folding(dict[int, str]):
             folded = " "
         elif kind == "Nd" or name.startswith(_TRANSLITERATED):
             folded = "".join(filter(str.isalnum, anyascii(character))).lower()
+        elif name.startswith("HIRAGANA LETTER") and character <= "ゖ":
+            folded = chr(code + _HIRAGANA_TO_KATAKANA)
         else:
-            folded = character.lower()
+            folded = _ARABIC_FORMS.get(character) or character.lower()
         self[code] = folded
         return folded
 
 
 FOLDING = _Folding()
+
+
+def unescaped(value: str) -> str:
+    """With HTML entities spelt out, however often they were escaped."""
+    if "&" not in value:
+        return value
+    return _ENTITY.sub(lambda found: html.unescape(re.sub("(amp;)+(?=.)", "", found[0])), value)
+
+
+def repaired(value: str) -> str:
+    """The text as it was written, before it was escaped or decoded wrongly.
+
+    >>> repaired("HÃ©lÃ¨ne"), repaired("No&amp;eacute;mie")
+    ('Hélène', 'Noémie')
+    """
+    value = unescaped(value)
+    if not value.isascii() and _MOJIBAKE.search(value):
+        import ftfy
+
+        return ftfy.fix_encoding(value)
+    return value
 
 
 def folded(value: str) -> str:
@@ -57,6 +77,4 @@ def folded(value: str) -> str:
     >>> folded("Renée O'Neil-Зимина")
     'renee oneil zimina'
     """
-    if "&" in value and ";" in value:
-        value = html.unescape(value)
-    return unicodedata.normalize("NFKC", value).translate(FOLDING)
+    return unicodedata.normalize("NFKC", repaired(value)).translate(FOLDING)

@@ -2,7 +2,7 @@
 
 from cpython.unicode cimport PyUnicode_AsUTF8AndSize
 
-from streamer.values import folding
+from streamer.values import folding, placeholders
 
 cdef extern from "Python.h":
     bint PyUnicode_IS_ASCII(object text)
@@ -13,7 +13,7 @@ cdef enum:
 # What each ASCII character folds to: a letter or digit, a space, or 0 if it is dropped.
 cdef char FOLDED[128]
 FOLDED[:] = [ord(folding.FOLDING[code] or "\0") for code in range(128)]
-cdef frozenset PLACEHOLDER_STARTS = folding.PLACEHOLDER_STARTS
+cdef frozenset PLACEHOLDERS = placeholders.PLACEHOLDERS
 
 
 cpdef list words(str value):
@@ -41,17 +41,18 @@ cpdef list words(str value):
 
 cpdef bint is_placeholder(str squeezed) except -1:
     """Whether folded text, with its spaces removed, only says that there is no value."""
-    return (
-        len(squeezed) < 60
-        and squeezed[:2] in PLACEHOLDER_STARTS
-        and folding.PLACEHOLDER.fullmatch(squeezed) is not None
-    )
+    return squeezed in PLACEHOLDERS
 
 
 cpdef list real_words(str value):
     """The words of a value, or none for a placeholder."""
     cdef list found = words(value)
-    return [] if is_placeholder("".join(found)) else found
+    if "".join(found) in PLACEHOLDERS:
+        return []
+    # "Unknown Unknown", "FNU LNU" and "N/A N/A".
+    if len(found) > 1 and found[0] in PLACEHOLDERS and PLACEHOLDERS.issuperset(found):
+        return []
+    return [] if len(found) == 4 and found == ["n", "a", "n", "a"] else found
 
 
 def plain(str value not None):
@@ -59,8 +60,15 @@ def plain(str value not None):
 
 
 def squeezed(str value not None):
-    cdef str joined = "".join(words(value))
-    return "" if is_placeholder(joined) else joined
+    return "".join(real_words(value))
+
+
+def has_digit(str value not None):
+    cdef Py_UCS4 character
+    for character in value:
+        if character.isdecimal():
+            return True
+    return False
 
 
 def digits(str value not None):
@@ -88,6 +96,11 @@ def is_filler(str digits not None):
 
 def wordset(spaced):
     return frozenset(spaced.split())
+
+
+def phrases(table):
+    """The words of each phrase in a list such as "private limited, S.A. de C.V."."""
+    return [tuple(words(phrase)) for phrase in table.split(",")]
 
 
 def spellings(table):

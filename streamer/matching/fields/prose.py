@@ -5,22 +5,16 @@ from collections.abc import Sequence
 
 from streamer.matching.fields import comparisons
 from streamer.matching.fields.base import FullType, Level
-from streamer.values.text import real_words, spellings, wordset
+from streamer.values.companies import read_company
+from streamer.values.text import real_words, wordset
+from streamer.values.things import thing_words
 
+# The short forms by which a column of companies is recognised.
 LEGAL_FORMS = wordset(
     "ltd limited inc incorporated llc llp lp plc corp corporation co company gmbh mbh ag kg ug ev "
     "sa sas sarl srl spa sl bv nv oy ab pty pte pvt ltda kk ooo pc pllc"
 )
-_COMPANY_WORDS = spellings(
-    "international intl, national natl, association assn assoc, center centre ctr cntr, "
-    "university univ, department dept, institute inst, manufacturing mfg, services svcs service "
-    "svc, brothers bros, saint st, mount mt, group grp, technology tech technologies, "
-    "management mgmt, laboratory lab labs laboratories, hospital hosp, school sch, "
-    "2 ii, 3 iii, 4 iv, 7 vii, 8 viii, 9 ix"
-)
-_JOINERS = wordset("the and et und")
 _NAME_JOINERS = wordset("and et al und eds ed editors editor mr mrs ms dr")
-_DOTTED = re.compile(r"\b(?:[A-Za-z]\.){2,}|\b[A-Za-z](?:\.[A-Za-z])+\b")
 _CODE = re.compile(r"[A-Za-z0-9]+(?:[-/.][A-Za-z0-9]+)*")
 _MEASURE = re.compile(r"\d+(x\d+)*[a-z]{1,4}|(19|20)\d\d")
 _MOST_WORDS = 40
@@ -53,14 +47,12 @@ def _clean_text(value: str) -> str:
     return " ".join(real_words(value)[:_MOST_WORDS])
 
 
+def _clean_title(value: str) -> str:
+    return " ".join(thing_words(value)[:_MOST_WORDS])
+
+
 def _clean_company(value: str) -> str:
-    if "." in value:
-        value = _DOTTED.sub(lambda found: found[0].replace(".", "") + " ", value)
-    found = real_words(value)[:_MOST_WORDS]
-    kept = [_COMPANY_WORDS.get(word, word) for word in found if word not in _JOINERS] or found
-    while len(kept) > 1 and kept[-1] in LEGAL_FORMS:
-        kept.pop()
-    return " ".join(kept)
+    return " ".join(read_company(value).words)
 
 
 def _clean_names(value: str) -> str:
@@ -92,7 +84,7 @@ COMPANY = FullType(
 )
 TITLE = FullType(
     "title",
-    _clean_text,
+    _clean_title,
     word_levels((0.6, 0.14, 0.1, 0.06, 0.03, 0.015, 0.005, 0.045, 0.005), 1e-5),
     role="title",
     views=WORD_VIEWS,
