@@ -102,12 +102,19 @@ class PartialChange(Change):
         """The record's fields after this change: its own, and the kept ones that still fit."""
         if self.fields is None or not stored:
             return self.fields
-        fields, room = dict(self.fields), limits.RECORD_BYTES - json_size(self.fields)
-        for name in self.keep:
-            if name in stored and (size := json_size({name: stored[name]})) <= room:
-                fields[name] = stored[name]
+        fields = dict(self.fields)
+        room = limits.RECORD_BYTES - json_size(fields)
+        for name, value in self.kept(stored).items():
+            size = json_size({name: value})
+            if size <= room:
+                fields[name] = value
                 room -= size
         return fields
+
+    def kept(self, stored: Fields) -> Fields:
+        """The stored fields that `keep` names. A nested column was stored as one for each part."""
+        parts = tuple(f"{name}." for name in self.keep)
+        return {n: value for n, value in stored.items() if n in self.keep or n.startswith(parts)}
 
 
 @dataclass(frozen=True, slots=True)
@@ -147,6 +154,8 @@ def _identifier(role: str, value: object) -> str:
 
 
 def _checked_version(version: object) -> int | None:
-    if version is None or (type(version) is int and abs(version) <= MAX_VERSION):
-        return version
+    if version is None:
+        return None
+    if isinstance(version, int) and type(version) is not bool and abs(version) <= MAX_VERSION:
+        return int(version)
     raise InputError("the record's version must be a whole number that fits in 64 bits")

@@ -71,7 +71,7 @@ def as_text(value: object, depth: int = 1) -> str:
             return ""
         return str(int(value)) if is_whole(value) else repr(float(value))
     if isinstance(value, Mapping | list | tuple):
-        _check_nesting(depth)
+        check_nesting(depth)
         parts = value.values() if isinstance(value, Mapping) else value
         return " ".join(as_text(part, depth + 1) for part in parts if part is not None)
     if isinstance(value, bytes):
@@ -89,7 +89,7 @@ def as_text(value: object, depth: int = 1) -> str:
 
 def _flatten(fields: Mapping[Any, object], prefix: str, depth: int, result: Fields) -> int:
     """Add to `result`, and return about how many characters that took."""
-    _check_nesting(depth)
+    check_nesting(depth)
     length = 0
     for key, value in fields.items():
         if value is None:
@@ -124,7 +124,7 @@ def _too_large(name: str, limit: str) -> str:
     return f"the field {name[:60]!r} holds over {limit}, the limit; shorten it or leave it out"
 
 
-def _check_nesting(depth: int) -> None:
+def check_nesting(depth: int) -> None:
     if depth > limits.NESTING:
         raise InputError(f"the record is nested over {limits.NESTING} deep, the limit; flatten it")
 

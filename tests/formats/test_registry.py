@@ -124,6 +124,42 @@ def test_protobuf_needs_no_compiled_class(producer):
     assert producer.decode(None, producer.protobuf()) == [Change.upsert(0, fields)]
 
 
+CHANGE_PROTO = """
+name: "change.proto" package: "cdc" syntax: "proto3"
+message_type { name: "Envelope"
+  field { name: "op" number: 1 type: TYPE_STRING label: LABEL_OPTIONAL }
+  field { name: "after" number: 2 type_name: ".cdc.Row" label: LABEL_OPTIONAL }
+  field { name: "source" number: 3 type_name: ".cdc.Source" label: LABEL_OPTIONAL }
+}
+message_type { name: "Row"
+  field { name: "id" number: 1 type: TYPE_INT64 label: LABEL_OPTIONAL }
+  field { name: "dob" number: 2 type: TYPE_INT64 label: LABEL_OPTIONAL }
+}
+message_type { name: "Source"
+  field { name: "lsn" number: 1 type: TYPE_INT64 label: LABEL_OPTIONAL }
+}
+"""
+
+
+@pytest.mark.parametrize(
+    ("dob", "lsn", "change"),
+    [
+        (479606400000, 9, Change.upsert(7, {"dob": "1985-03-14"}, version=9)),
+        (5551, None, Change.upsert(7, {"dob": "1985-03-14"})),
+        (None, 9, Change.upsert(7, {}, version=9)),
+    ],
+)
+def test_debezium_in_protobuf_is_read_as_in_json(registry, dob, lsn, change):
+    pool = descriptor_pool.DescriptorPool()
+    pool.Add(text_format.Parse(CHANGE_PROTO, descriptor_pb2.FileDescriptorProto()))
+    kind = message_factory.GetMessageClass(pool.FindMessageTypeByName("cdc.Envelope"))
+    producer = Producer(registry)
+    message = kind(op="r", after={"id": 7, "dob": dob}, source={"lsn": lsn})
+    value = producer.write(ProtobufSerializer(kind, producer.client, producer.conf), message)
+    config = {"records": {"registry": registry.url}, "fields": {"dob": {"type": "birth_date"}}}
+    assert Decoder(Config.parse(config)).decode("t", None, value, None) == [change]
+
+
 def test_a_registry_that_is_down_means_retry_and_only_for_new_schemas(registry):
     producer = Producer(registry)
     value = producer.avro(KEY, {"id": 7})

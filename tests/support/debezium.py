@@ -2,6 +2,7 @@
 
 import json
 from datetime import date
+from pathlib import Path
 
 
 def days(text):
@@ -27,3 +28,9 @@ def wrapped(payload, schema):
 
 def encoded(message):
     return message if isinstance(message, bytes | None) else json.dumps(message).encode()
+
+
+def saved(name):
+    """The messages of a file in tests/formats/streams."""
+    path = Path(__file__).parents[1] / "formats" / "streams" / f"{name}.jsonl"
+    return [json.loads(line) for line in path.read_text().splitlines()]

@@ -5,12 +5,9 @@ import hashlib
 import json
 import uuid
 from collections.abc import Mapping
-from datetime import datetime
 from typing import Any
 
-from streamer.domain.errors import InputError
 from streamer.domain.records import MAX_VERSION
-from streamer.formats.wire.logical import milliseconds
 
 OPERATIONS = ("c", "r", "u", "d", "t", "m")
 
@@ -56,7 +53,7 @@ def _last_commit(sequence: object, lsn: int) -> int:
 def _number(value: object) -> int | None:
     if isinstance(value, str) and value.isdecimal() and len(value) < 20:
         value = int(value)
-    return value if type(value) is int and 0 <= value <= MAX_VERSION else None
+    return int(value) if isinstance(value, int) and 0 < value <= MAX_VERSION else None
 
 
 def unavailable_markers(placeholder: str) -> list[object]:
@@ -72,22 +69,3 @@ def unavailable_markers(placeholder: str) -> list[object]:
         {placeholder: placeholder},
         json.dumps({placeholder: placeholder}, separators=(",", ":")),
     ]
-
-
-def document(text: str) -> Any:
-    """MongoDB's connector sends a document, or an id, as a string of extended JSON."""
-    try:
-        return json.loads(text, object_hook=_plain)
-    except ValueError:
-        raise InputError("the change's row is text that is not JSON") from None
-
-
-def _plain(value: dict[str, Any]) -> Any:
-    if len(value) != 1 or not next(iter(value)).startswith("$"):
-        return value
-    ((kind, inner),) = value.items()
-    if kind != "$date":
-        return inner
-    if str(inner).lstrip("-").isdecimal():
-        return milliseconds(int(inner))
-    return datetime.fromisoformat(inner).replace(tzinfo=None)

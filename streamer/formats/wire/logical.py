@@ -2,20 +2,16 @@
 
 import base64
 from collections.abc import Callable, Mapping
-from datetime import datetime, timedelta
 from decimal import Decimal
 from functools import partial
 from typing import Any, TypeAlias
 
 from streamer.domain.errors import InputError
+from streamer.formats.wire import dates
 
 # For a value, the function that restores it. For a struct, that of each field which needs one.
 Types: TypeAlias = "Callable[[Any], Any] | dict[str, Types] | None"
 
-_EPOCH = datetime(1970, 1, 1)
-_MICROSECONDS_IN_A_DAY = 86_400_000_000
-# Day counts beyond this, over 500 years, are something else, such as 19850314.
-_MOST_DAYS = 200_000
 _MOST_DECIMAL_BYTES = 1000
 _MOST_SCALE = 1000
 
@@ -30,26 +26,6 @@ def restore(value: Any, types: Types) -> Any:
     if not isinstance(value, dict):
         return value
     return value | {name: restore(value[name], types[name]) for name in types if name in value}
-
-
-def days(value: Any) -> Any:
-    return _instant(value, _MICROSECONDS_IN_A_DAY, 1)
-
-
-def milliseconds(value: Any) -> Any:
-    return _instant(value, 1000, 1)
-
-
-def unlabelled_date(value: Any) -> Any:
-    """A number in a date field that came with no schema: days, or a midnight in ms or µs."""
-    if type(value) is not int:
-        return _iso_date(value)
-    if abs(value) < _MOST_DAYS:
-        return days(value)
-    for microseconds in (1, 1000):
-        if value * microseconds % _MICROSECONDS_IN_A_DAY == 0:
-            return _instant(value, microseconds, 1)
-    return value
 
 
 def decimal(value: Any, scale: int) -> Any:
@@ -69,39 +45,26 @@ def decimal(value: Any, scale: int) -> Any:
     return format(Decimal(f"{int.from_bytes(raw, signed=True)}e{-scale}"), "f")
 
 
-def _instant(value: Any, times: int, per: int) -> Any:
-    if type(value) is not int:
-        return value
-    try:
-        return _EPOCH + timedelta(microseconds=value * times // per)
-    except OverflowError:
-        # PostgreSQL's infinity, which says that there is no date.
-        return None
-
-
-def _time_of_day(value: Any, times: int, per: int) -> Any:
-    instant = _instant(value, times, per)
-    return instant.time() if isinstance(instant, datetime) else instant
-
-
 def _base64(value: Any) -> Any:
     """Binary columns read the same as in JSON."""
     return base64.b64encode(value).decode() if isinstance(value, bytes) else value
 
 
-def _iso_date(value: Any) -> Any:
-    return value[:-1] if isinstance(value, str) and value[10:] == "Z" else value
-
-
 _BY_NAME: dict[str, Callable[[Any], Any]] = {
-    "Date": days,
-    "IsoDate": _iso_date,
-    "Timestamp": milliseconds,
-    "MicroTimestamp": partial(_instant, times=1, per=1),
-    "NanoTimestamp": partial(_instant, times=1, per=1000),
-    "Time": partial(_time_of_day, times=1000, per=1),
-    "MicroTime": partial(_time_of_day, times=1, per=1),
-    "NanoTime": partial(_time_of_day, times=1, per=1000),
+    "Date": dates.days,
+    "IsoDate": dates.iso_date,
+    "Year": dates.year,
+    "Timestamp": partial(dates.instant, unit=dates.MILLISECOND),
+    "MicroTimestamp": partial(dates.instant, unit=dates.MICROSECOND),
+    "NanoTimestamp": partial(dates.instant, unit=dates.NANOSECOND),
+    "Time": partial(dates.time_of_day, unit=dates.MILLISECOND),
+    "MicroTime": partial(dates.time_of_day, unit=dates.MICROSECOND),
+    "NanoTime": partial(dates.time_of_day, unit=dates.NANOSECOND),
+    "StructuredDate": dates.structured,
+    "StructuredTime": dates.structured,
+    "StructuredTimestamp": dates.structured,
+    "StructuredZonedTime": dates.structured,
+    "StructuredZonedTimestamp": dates.structured,
 }
 
 
@@ -121,7 +84,7 @@ def connect_types(schema: Mapping[str, Any]) -> Types:
     if "items" in schema:
         return connect_types(schema["items"])
     if "fields" not in schema:
-        return None
+        return dates.plain_number if schema.get("type") in ("int16", "int32", "int64") else None
     return {f["field"]: types for f in schema["fields"] if (types := connect_types(f))}
 
 
@@ -133,6 +96,8 @@ def json_schema_types(schema: Any) -> Types:
         return found
     if isinstance(schema.get("properties"), dict):
         return {name: json_schema_types(inner) for name, inner in schema["properties"].items()}
+    if schema.get("type") == "integer":
+        return dates.plain_number
     choices = (*schema.get("oneOf", ()), schema.get("items"))
     return next(filter(None, map(json_schema_types, choices)), None)
 
@@ -144,6 +109,8 @@ def avro_types(schema: Any, named: dict[str, Types]) -> Types:
     """
     if schema in ("bytes", "fixed"):
         return _base64
+    if schema in ("int", "long"):
+        return dates.plain_number
     if isinstance(schema, str):
         if (found := named.get(schema.rpartition(".")[2])) is _unfinished:
             raise InputError(

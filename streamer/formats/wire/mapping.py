@@ -7,10 +7,12 @@ from streamer.domain import limits
 from streamer.domain.config import Config
 from streamer.domain.config.inputs import InputConfig
 from streamer.domain.errors import InputError
+from streamer.domain.values import as_text, check_nesting
 from streamer.formats.tables.table import column_key
+from streamer.formats.wire import dates
 from streamer.formats.wire.columns import ABSENT, joined, lookup
 from streamer.formats.wire.debezium import unavailable_markers
-from streamer.formats.wire.logical import Types, days, decimal, restore, unlabelled_date
+from streamer.formats.wire.logical import Types, decimal, restore
 
 Row: TypeAlias = dict[str, Any]
 
@@ -23,10 +25,13 @@ class FieldMapping:
     def __init__(self, config: Config, settings: InputConfig) -> None:
         self._paths = {field: listed(paths) for field, paths in settings.fields.items()}
         self._markers = unavailable_markers(settings.unavailable)
-        self._types: dict[str, Types] = dict.fromkeys(settings.dates, days)
+        self._types: dict[str, Types] = dict.fromkeys(settings.dates, dates.days)
         self._types |= {c: partial(decimal, scale=s) for c, s in settings.decimals.items()}
+        # For each date field, whether a number such as 2015 in it is a year.
         self._dates = {
-            field
+            field: dates.holds_years(
+                " ".join([field, *self._paths.get(field, ())]), compared.type == "birth_date"
+            )
             for field, compared in config.fields.items()
             if compared.type in ("date", "birth_date")
         }
@@ -36,12 +41,14 @@ class FieldMapping:
 
     def restored(self, row: Row) -> Row:
         """A copy with the logical types that the settings name, or that show by their shape."""
-        shaped = {c: partial(decimal, scale=0) for c, v in row.items() if _is_scaled_decimal(v)}
+        shaped = {column: _shape(value) for column, value in row.items() if type(value) is dict}
         return dict(restore(row, shaped | self._types))
 
     def fields(self, row: Row) -> Row:
         if self._paths:
             return self._mapped(row)
+        if dict in map(type, row.values()):
+            row = self._flattened(row, "", 1)
         return row if row.keys() <= self._as_spelled else self._respelled(row)
 
     def available(self, row: Row, dated: bool) -> tuple[Row, tuple[str, ...]]:
@@ -53,20 +60,44 @@ class FieldMapping:
         for name, value in self.fields(row).items():
             if value in self._markers:
                 keep.append(name)
+            elif dated and name in self._dates:
+                fields[name] = dates.unlabelled(value, self._dates[name])
             else:
-                fields[name] = unlabelled_date(value) if dated and name in self._dates else value
+                fields[name] = value
         return fields, tuple(keep)
+
+    def _flattened(self, row: Row, prefix: str, depth: int) -> Row:
+        """Nested names are joined before they are respelled, as a rebuild will find them."""
+        check_nesting(depth)
+        flat: Row = {}
+        for column, value in row.items():
+            name = prefix + as_text(column)
+            if type(value) is not dict or value in self._markers:
+                flat[name] = value
+            elif dates.has_date_parts(value) and self._spelling(name) in self._dates:
+                flat[name] = dates.structured(value)
+            else:
+                flat |= self._flattened(value, f"{name}.", depth + 1)
+        return flat
+
+    def _spelling(self, column: str) -> str:
+        if len(column) > limits.NAME_LENGTH:
+            return column
+        return self._spellings.get(column_key(column), column)
 
     def _respelled(self, row: Row) -> Row:
         """Databases differ in letter case, so NAME and Name are the config's name."""
         fields = {}
         for column, value in row.items():
-            field = column
-            if type(column) is str and len(column) <= limits.NAME_LENGTH:
-                field = self._spellings.get(column_key(column), column)
-                if field == column and len(self._as_spelled) < limits.FIELDS:
-                    self._as_spelled.add(column)
-            fields[column if field in row or field in fields else field] = value
+            name = as_text(column)
+            field = self._spelling(name)
+            short = len(name) <= limits.NAME_LENGTH
+            if field == name and short and len(self._as_spelled) < limits.FIELDS:
+                self._as_spelled.add(name)
+            # A null is not stored, so it takes no name from a column that has a value.
+            if value is not None:
+                taken = row.get(field) is not None or field in fields
+                fields[name if taken else field] = value
         return fields
 
     def _mapped(self, row: Row) -> Row:
@@ -82,10 +113,8 @@ class FieldMapping:
         }
 
 
-def _is_scaled_decimal(value: object) -> bool:
-    return (
-        type(value) is dict
-        and len(value) == 2
-        and type(value.get("scale")) is int
-        and isinstance(value.get("value"), str | bytes)
-    )
+def _shape(struct: Row) -> Types:
+    if dates.is_structured(struct):
+        return dates.structured
+    scaled = type(struct.get("scale")) is int and isinstance(struct.get("value"), str | bytes)
+    return partial(decimal, scale=0) if scaled and len(struct) == 2 else None

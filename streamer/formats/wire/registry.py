@@ -13,6 +13,7 @@ from streamer.domain.config import Config
 from streamer.domain.errors import InputError, StreamerError, UnavailableError
 from streamer.formats.extras import require
 from streamer.formats.wire.logical import Types, avro_types, json_schema_types, restore
+from streamer.formats.wire.protobuf import plain
 
 _Read: TypeAlias = Callable[[bytes], Any]
 
@@ -111,7 +112,7 @@ class Registry:
         """The message classes are built from the registry's descriptors, so users compile none."""
         protobuf = require(f"{_PACKAGE}.protobuf", "registry")
         from confluent_kafka.schema_registry.common.serde import SchemaId
-        from google.protobuf import descriptor_pool, json_format, message_factory
+        from google.protobuf import descriptor_pool, message_factory
 
         schema = _fetch(self._descriptors, frame, "serialized")
         pool = descriptor_pool.DescriptorPool()
@@ -129,11 +130,7 @@ class Registry:
         def read(data: bytes) -> Any:
             framing = SchemaId("PROTOBUF")
             framing.from_bytes(io.BytesIO(data[:_MOST_INDEX_BYTES]))
-            return json_format.MessageToDict(
-                deserializer(tuple(framing.message_indexes or ()))(data),
-                preserving_proto_field_name=True,
-                always_print_fields_with_no_presence=True,
-            )
+            return plain(deserializer(tuple(framing.message_indexes or ()))(data))
 
         return read
 

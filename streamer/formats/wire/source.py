@@ -12,7 +12,7 @@ from streamer.domain.config import Config
 from streamer.domain.config.inputs import InputConfig
 from streamer.domain.errors import InputError
 from streamer.domain.records import Change, PartialChange, RecordId, Truncate
-from streamer.formats.wire import debezium
+from streamer.formats.wire import debezium, mongodb
 from streamer.formats.wire.columns import ABSENT, composite_id, lookup, spelling
 from streamer.formats.wire.mapping import FieldMapping, Row, listed
 
@@ -115,7 +115,7 @@ class Source:
             return [Truncate(self._name or "", version)]
         row = message.get("before" if operation == "d" else "after")
         if isinstance(row, str):
-            row = debezium.document(row)
+            row = mongodb.document(row)
             row[self._records.id] = row.pop("_id", None)
         if operation != "d" and not isinstance(row, dict):
             raise InputError("the Debezium change has no row in `after`; capture whole rows")
@@ -154,7 +154,7 @@ class Source:
         found = key()
         if isinstance(found, dict):
             return {
-                column: debezium.document(v) if str(v).startswith('{"$') else v
+                column: mongodb.document(v) if str(v).startswith('{"$') else v
                 for column, v in self._mapping.restored(found).items()
             }
         if self._name is not None and isinstance(found, str) and found[:1] == found[-1:] == '"':
