@@ -171,8 +171,8 @@ class RedisClusterStore:
             changed.append(self._head_key(log))
         own = self._inventories[shard]
         keys = [own.key, f"{shard}applied:{log}", *changed, *own.listed]
-        arguments = (*keys, *tokens, len(changed), *commands)
-        found: inventory.Comparison | None = self._redis.eval(_APPLY, len(keys), *arguments)
+        given = (*keys, *tokens, len(changed), *commands)
+        found: inventory.Comparison | None = self._redis.eval(_APPLY, len(keys), *given)
         return found
 
     def _head_key(self, log: str) -> str:
