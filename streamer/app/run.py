@@ -22,10 +22,11 @@ from streamer.formats.messages import to_json
 from streamer.formats.output_paths import STANDARD_OUTPUT, check_name, check_outputs, output_format
 from streamer.formats.reading import Reading
 from streamer.formats.writers import flat, writing
+from streamer.methods.registry import solver_warnings
 from streamer.methods.temporal.time_columns import time_warnings
 from streamer.queries.summary import summary
 from streamer.stages.engine import Engine
-from streamer.stages.methods import fuser_for, solver_warnings
+from streamer.stages.methods import fuser_for
 from streamer.stages.reader import Reader
 from streamer.state.setup import Setup
 from streamer.stores.damage import diagnosing

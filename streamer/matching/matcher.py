@@ -36,7 +36,7 @@ class Evidence(NamedTuple):
 
 
 class Matcher:
-    """Fills `stages.matcher.Matching` from a config and a model.
+    """Fills `protocol.Matching` from a config and a model.
 
     A profile is the record's source if that matters, its trusted key, then each column's value.
     """

@@ -7,10 +7,10 @@ from streamer.clustering.algorithms import algorithm_for
 from streamer.domain.errors import InputError
 from streamer.domain.events import Event
 from streamer.domain.records import Change
+from streamer.matching.protocol import Matching
 from streamer.stages.cluster.stage import ClusterStage, ClusterState, Pending
 from streamer.stages.jobs import Batch
 from streamer.stages.match.stage import MatchStage
-from streamer.stages.matcher import Matching
 from streamer.stages.methods import groups_for, matcher_for, solver_for
 from streamer.stages.recleaned import RecleaningScorer
 from streamer.stages.scorer import CACHED_PROFILES, Scorer

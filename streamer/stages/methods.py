@@ -7,7 +7,6 @@ from streamer.methods.fusion.fuser import Fuser
 from streamer.methods.fusion.method import Fusion
 from streamer.methods.groups.method import Groups
 from streamer.methods.registry import linkage_in_use
-from streamer.methods.registry import solver_warnings as solver_warnings
 from streamer.stages.group.stage import GroupStage
 from streamer.state.setup import Setup
 from streamer.state.store import Store

@@ -9,7 +9,7 @@ import numpy as np
 from streamer.clustering.marks import UNMARKED, Mark, any_marked, is_marked
 from streamer.domain.errors import ConflictError
 from streamer.domain.weights import APART, Indexes, Node, Weights
-from streamer.stages.matcher import Matching
+from streamer.matching.protocol import Matching
 from streamer.state.cache import Cache
 from streamer.state.store import Store
 from streamer.state.tables import MARKS, PROFILES, unpack_all

@@ -10,7 +10,8 @@ from streamer.app.stores import Session
 from streamer.domain.errors import UnavailableError
 from streamer.domain.records import Fields, Record, Value
 from streamer.domain.weights import Node
-from streamer.methods.fusion.method import Entity, Fuser
+from streamer.methods.fusion.entity import Entity
+from streamer.methods.fusion.fuser import Fuser
 from streamer.methods.temporal.times import time_of
 from streamer.stages.engine import Engine
 from streamer.stages.methods import fuser_for

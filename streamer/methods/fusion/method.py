@@ -11,8 +11,7 @@ from streamer.domain.records import Record, RecordId
 from streamer.matching.model import Model
 from streamer.methods.fusion.accu_copy import learn_trust
 from streamer.methods.fusion.claims import readings_of
-from streamer.methods.fusion.entity import Entity as Entity
-from streamer.methods.fusion.fuser import Fuser as Fuser
+from streamer.methods.fusion.fuser import Fuser
 from streamer.methods.method import Linkage, Training
 from streamer.methods.uniqueness import learning
 from streamer.methods.uniqueness.linkage import Constraints

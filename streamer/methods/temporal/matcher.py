@@ -27,7 +27,7 @@ _PAIRS_AT_ONCE = 20_000
 
 
 class TemporalMatcher:
-    """Fills `stages.matcher.Matching`. A pair is an edge if it passes the measure's threshold."""
+    """Fills `protocol.Matching`. A pair is an edge if it passes the measure's threshold."""
 
     def __init__(
         self, settings: TemporalConfig, knowledge: Knowledge, config: Config, model: Model

@@ -1,3 +1,0 @@
-"""What the stages need from a matcher."""
-
-from streamer.matching.protocol import Matching as Matching
