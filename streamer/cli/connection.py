@@ -31,7 +31,7 @@ def connection(args: Namespace) -> "Connection":
 def connected_clients(args: Namespace) -> "Clients":
     from streamer.kafka.client.clients import Clients
 
-    return Clients(connection(args).config())
+    return Clients(connection(args).config(), patient=True)
 
 
 @contextmanager

@@ -32,12 +32,16 @@ def encode_change(change: Change) -> bytes:
     return envelope(change.record, change.fields, change.version)
 
 
-def envelope(record: RecordId, fields: Fields | None, version: int | None) -> bytes:
+def envelope(
+    record: RecordId, fields: Fields | None, version: int | None, stamp: int | None = None
+) -> bytes:
     """A record as `publish` sends it and the `current` topic holds it. No fields is a delete."""
     op = "delete" if fields is None else "upsert"
     message: dict[str, object] = {"v": 1, "op": op, "source": record.source, "id": record.id}
     if version is not None:
         message["version"] = version
+    if stamp is not None:
+        message["stamp"] = stamp
     if fields is not None:
         message["fields"] = fields
     return to_json(message)

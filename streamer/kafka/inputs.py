@@ -4,9 +4,12 @@ import json
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
+import orjson
+
 from streamer.domain.decisions import Decision
 from streamer.domain.errors import InputError
 from streamer.domain.records import Change, RecordId, Truncate
+from streamer.domain.stamps import stamp_of
 from streamer.formats.messages import Decoder
 from streamer.kafka.client.clients import Clients
 from streamer.kafka.client.reading import headers_of, next_offset
@@ -73,7 +76,8 @@ class Batcher:
     def __init__(self, clients: Clients, streams: Streams, store: Store) -> None:
         self._decoder = Decoder(clients.config)
         self._decisions_topic = clients.topics["decisions"]
-        self._own_topic, self._current_topic = clients.topics["records"], clients.topics["current"]
+        self._own_topic = clients.topics["records"]
+        self._restoring = streams.wanted == [clients.topics["current"]]
         self._streams = streams.names
         self._store = store
         # Where the store is believed to stand in each stream. A commit fails if it is elsewhere.
@@ -82,7 +86,7 @@ class Batcher:
 
     def _reset(self) -> None:
         self._changes: list[Change] = []
-        self._lanes: list[int | None] = []
+        self._stamps: list[int | None] = []
         self._decisions: list[Decision] = []
         self._letters: list[bytes] = []
         self._refusals: list[bytes] = []
@@ -124,15 +128,18 @@ class Batcher:
                 yield from self._truncate(change, stream, message.offset())
             else:
                 self._changes.append(change)
-                self._lanes.append(self._lane(message, change))
+                self._stamps.append(self._stamp(message, change))
 
-    def _lane(self, message: Any, change: Change) -> int | None:
-        """Its partition, unless no order is expected of it: `erase` may delete from any topic."""
-        ordered = message.key() is not None and message.topic() != self._current_topic
-        foreign = (
+    def _stamp(self, message: Any, change: Change) -> int | None:
+        if self._restoring:
+            stamp: int | None = orjson.loads(message.value() or b"{}").get("stamp")
+            return stamp
+        # `erase` deletes through the records topic, whichever topic the record's key leads to.
+        elsewhere = (
             change.fields is None and self._decoder.topics and message.topic() == self._own_topic
         )
-        return int(message.partition()) if ordered and not foreign else None
+        keyed = message.key() is not None and not elsewhere
+        return stamp_of(message.timestamp()[1], message.partition(), keyed)
 
     def _truncate(self, truncate: Truncate, stream: str, offset: int) -> Iterator[Batch]:
         """Delete a page at a time. The position stays before the message until all are gone."""
@@ -152,7 +159,7 @@ class Batcher:
     def _batch(self) -> Batch:
         spans = {name: (self.positions.get(name), end) for name, end in self._reached.items()}
         receipt = Receipt(self._letters, self._refusals, self._since)
-        batch = Batch(self._changes, spans, receipt, self._decisions, self._lanes)
+        batch = Batch(self._changes, spans, receipt, self._decisions, self._stamps, self._restoring)
         self.positions.update(self._reached)
         self._reset()
         return batch

@@ -125,7 +125,8 @@ def size_of(messages: Iterable[Message]) -> int:
 
 
 def current_message(record: RecordId, stored: StoredRecord) -> Message:
-    return "current", record.key.encode(), envelope(record, stored.fields, stored.version)
+    value = envelope(record, stored.fields, stored.version, stored.stamp)
+    return "current", record.key.encode(), value
 
 
 def member_message(record: RecordId, node: Node | None) -> Message:

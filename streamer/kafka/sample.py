@@ -14,7 +14,7 @@ from streamer.kafka.client.reading import headers_of, read_topic
 def topic_changes(config: Config, topic: str) -> Iterator[Change]:
     """The changes now in `topic`. Messages that a worker would dead-letter are passed over."""
     decoder = Decoder(config)
-    for message in read_topic(Clients(config), topic):
+    for message in read_topic(Clients(config, patient=True), topic):
         with suppress(InputError):
             decoded = decoder.decode(topic, message.key(), message.value(), headers_of(message))
             yield from (change for change in decoded if isinstance(change, Change))

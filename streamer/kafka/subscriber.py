@@ -27,9 +27,10 @@ def subscribe(
 
     Without `from_beginning` it starts at the time of the call. With `until_idle` it ends once it
     has caught up and no event has come for a second. The service is found as the commands find
-    it, through `STREAMER_CONFIG` and `STREAMER_BROKER`.
+    it, through `STREAMER_CONFIG` and `STREAMER_BROKER`. It waits two minutes for a broker that has
+    stopped answering, and then raises `StreamerError`.
     """
-    clients = Clients(Connection(config, broker).config())
+    clients = Clients(Connection(config, broker).config(), patient=True)
     return events(clients, groups=False, from_beginning=from_beginning, until_idle=until_idle)
 
 
@@ -58,7 +59,7 @@ def _follow(
             if monotonic() - quiet_since > (
                 _IDLE_SECONDS if until_idle else _SECONDS_BETWEEN_CHECKS
             ):
-                # Also raises if the broker is gone, which a consumer would wait out in silence.
+                # Also raises if the broker stays away, which a consumer would wait out for ever.
                 ends = clients.offsets(topic, len(positions))
                 if until_idle and all(at >= end for at, end in zip(positions, ends, strict=True)):
                     return

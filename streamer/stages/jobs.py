@@ -23,13 +23,16 @@ class Batch:
     """Changes to apply in one commit."""
 
     changes: Sequence[Change] = ()
-    # For each input stream: where the batch starts (None if unknown) and where it ends.
-    positions: Mapping[str, tuple[int | None, int]] = field(default_factory=dict)
+    # For each input stream: where the batch starts (None if unknown) and where it ends (None
+    # to forget the stream).
+    positions: Mapping[str, tuple[int | None, int | None]] = field(default_factory=dict)
     # Handed on untouched, so that dead letters are published exactly once too.
     attachments: Sequence[Any] = ()
     decisions: Sequence[Decision] = ()
-    # The lane of each change, if known. Changes keep their order only within a lane.
-    lanes: Sequence[int | None] = ()
+    # The stamp of each change, if it has one. See `domain/stamps.py`.
+    stamps: Sequence[int | None] = ()
+    # Set if another store has accepted these changes in this order, so stamps need no comparing.
+    restoring: bool = False
 
 
 class Move(NamedTuple):

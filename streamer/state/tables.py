@@ -75,12 +75,12 @@ def number_key(number: int) -> bytes:
 
 
 class StoredRecord(NamedTuple):
-    """A record as last accepted. A versioned delete stays as a row with no fields and no node."""
+    """A record as last accepted. A delete with a version or a stamp keeps a row with no fields."""
 
     fields: Fields | None = None
     version: int | None = None
     node: Node | None = None
-    lane: int | None = None
+    stamp: int | None = None
 
     @classmethod
     def unpack(cls, row: bytes | None) -> "StoredRecord":

@@ -9,6 +9,10 @@ from argparse import ArgumentParser, Namespace
 
 from streamer.cli.connection import add_connection, connected_clients
 from streamer.cli.console import say
+from streamer.domain.errors import StreamerError
+
+# The commands are often printed far from the broker, so it is not waited for long.
+_ASKING_SECONDS = 3
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -21,7 +25,8 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> int:
     from streamer.kafka.admin.access import admin_commands, requirements
-    from streamer.kafka.client.creation import topic_problems
+    from streamer.kafka.client.creation import replicas_wanted, topic_problems
+    from streamer.kafka.client.topics import USUAL_REPLICAS
 
     clients = connected_clients(args)
     config = clients.config
@@ -32,6 +37,16 @@ def run(args: Namespace) -> int:
             print(problem)
         return 1 if problems else 0
     principal = args.principal or f"User:{config.kafka.username or config.name}"
-    lines = [json.dumps(requirements(config))] if args.json else admin_commands(config, principal)
-    print(*lines, sep="\n")
+    try:
+        replicas = replicas_wanted(clients, _ASKING_SECONDS)
+    except StreamerError:
+        replicas = USUAL_REPLICAS
+        say(
+            f"Kafka at {clients.broker} did not say how many brokers it has, so these topics have "
+            f"{replicas} replicas. Set kafka.replication for another number."
+        )
+    if args.json:
+        print(json.dumps(requirements(config, replicas)))
+    else:
+        print(*admin_commands(config, replicas, principal), sep="\n")
     return 0

@@ -19,7 +19,7 @@ from streamer.formats.wire.mapping import FieldMapping, Row, listed
 # Reads the message's key, which most messages never need.
 Key: TypeAlias = Callable[[], Any]
 
-ENVELOPE_KEYS = {"v", "op", "source", "id", "version", "fields"}
+ENVELOPE_KEYS = {"v", "op", "source", "id", "version", "stamp", "fields"}
 
 
 def is_envelope(message: Row) -> bool:

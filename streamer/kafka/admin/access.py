@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from streamer.domain.config import Config
 from streamer.formats.messages import Decoder
-from streamer.kafka.client.topics import KINDS, Topics
+from streamer.kafka.client.topics import KINDS, Topics, in_sync_setting
 
 
 class Acl(NamedTuple):
@@ -28,25 +28,29 @@ def acls(config: Config) -> list[Acl]:
     ]
 
 
-def requirements(config: Config) -> dict[str, object]:
+def requirements(config: Config, replicas: int) -> dict[str, object]:
     topics = Topics(config)
     return {
         "topics": [
-            {"name": topics[k], "partitions": topics.partitions(k), "settings": topics.settings(k)}
-            for k in KINDS
+            {
+                "name": topics[kind],
+                "partitions": topics.partitions(kind),
+                "replication": replicas,
+                "settings": topics.settings(kind) | in_sync_setting(replicas),
+            }
+            for kind in KINDS
         ],
         "acls": [acl._asdict() for acl in acls(config)],
     }
 
 
-def admin_commands(config: Config, principal: str) -> Iterator[str]:
+def admin_commands(config: Config, replicas: int, principal: str) -> Iterator[str]:
     """The requirements as calls to Kafka's own tools."""
     topics, server = Topics(config), ["--bootstrap-server", config.kafka.broker]
     for kind in KINDS:
         words = ["--topic", topics[kind], "--partitions", str(topics.partitions(kind))]
-        if config.kafka.replication:
-            words += ["--replication-factor", str(config.kafka.replication)]
-        for key, value in topics.settings(kind).items():
+        words += ["--replication-factor", str(replicas)]
+        for key, value in (topics.settings(kind) | in_sync_setting(replicas)).items():
             words += ["--config", f"{key}={value}"]
         yield join(["kafka-topics.sh", *server, "--create", "--if-not-exists", *words])
     for resource, name, operations in acls(config):

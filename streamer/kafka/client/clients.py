@@ -4,8 +4,9 @@ import logging
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from confluent_kafka import (
     Consumer,
@@ -23,7 +24,12 @@ from streamer.domain.errors import InputError, StreamerError, UnavailableError
 from streamer.kafka.client.topics import Topics
 from streamer.stores.secrets import secret
 
+_T = TypeVar("_T")
+
 TIMEOUT_SECONDS = 10
+# How long a patient client waits for a broker that has paused or is restarting.
+_OUTAGE_SECONDS = 120
+_RETRY_SECONDS = 0.1
 _MOST_QUEUED = 10_000
 _REFUSALS = (
     KafkaError._AUTHENTICATION,
@@ -39,14 +45,31 @@ _log.addHandler(logging.NullHandler())
 _log.propagate = False
 
 
-class TopicInfo(NamedTuple):
+@dataclass(frozen=True)
+class TopicInfo:
     # A topic that is deleted and created again gets a new id, and its offsets start afresh.
     id: str
     partitions: int
+    # Those of the partition that has the fewest.
+    replicas: int = field(compare=False)
+
+
+class Bound(NamedTuple):
+    """The start or the end of a partition."""
+
+    offset: int
+    # Kafka's count of the partition's leaders. None or negative if the broker keeps none.
+    leader_epoch: int | None
 
 
 class Clients:
-    def __init__(self, config: Config) -> None:
+    def __init__(self, config: Config, *, patient: bool = False) -> None:
+        """Once the broker has answered, a `patient` client waits out its pauses.
+
+        A worker's is not, since a worker reports each fault and then starts over.
+        """
+        self._patient = patient
+        self._has_answered = False
         self.config = config
         self.topics = Topics(config)
         self.broker = config.kafka.broker.removeprefix("kafka://")
@@ -154,9 +177,10 @@ class Clients:
 
     def describe(self, topics: Iterable[str]) -> dict[str, TopicInfo]:
         """Those of `topics` that exist."""
-        found = {}
-        with self.guard():
-            names = TopicCollection(list(dict.fromkeys(topics)))
+        names = TopicCollection(list(dict.fromkeys(topics)))
+
+        def ask(_again: bool) -> dict[str, TopicInfo]:
+            found = {}
             futures = self.admin.describe_topics(names, request_timeout=TIMEOUT_SECONDS)
             for topic, future in futures.items():
                 try:
@@ -166,8 +190,11 @@ class Clients:
                     if error.args[0].code() != KafkaError.UNKNOWN_TOPIC_OR_PART:
                         raise
                 else:
-                    found[topic] = TopicInfo(str(about.topic_id), len(about.partitions))
-        return found
+                    replicas = min((len(one.replicas) for one in about.partitions), default=0)
+                    found[topic] = TopicInfo(str(about.topic_id), len(about.partitions), replicas)
+            return found
+
+        return self._retrying(ask, 0)
 
     def require(self, topic: str) -> TopicInfo:
         if info := self.describe([topic]).get(topic):
@@ -179,23 +206,45 @@ class Clients:
 
     def offsets(self, topic: str, partitions: int, which: str = "end") -> list[int]:
         """Each partition's "start", its "end", or the "stable" offset before open transactions."""
+        return [bound.offset for bound in self.bounds(topic, partitions, which)]
+
+    def bounds(self, topic: str, partitions: int, which: str) -> list[Bound]:
+        """As `offsets`, with the leader epoch of each."""
         spec = OffsetSpec.earliest() if which == "start" else OffsetSpec.latest()  # type: ignore[no-untyped-call]
         level = IsolationLevel["READ_COMMITTED" if which == "stable" else "READ_UNCOMMITTED"]
         wanted = {TopicPartition(topic, partition): spec for partition in range(partitions)}
-        deadline = time.monotonic() + TIMEOUT_SECONDS
+
+        def ask(again: bool) -> list[Bound]:
+            if again:
+                # librdkafka would otherwise go on naming the leader and epoch that it has cached.
+                self.admin.list_topics(topic, TIMEOUT_SECONDS)
+            futures = self.admin.list_offsets(
+                wanted, isolation_level=level, request_timeout=TIMEOUT_SECONDS
+            )
+            found = {at.partition: future.result() for at, future in futures.items()}
+            return [Bound(found[p].offset, found[p].leader_epoch) for p in range(partitions)]
+
+        # A partition has no leader for a moment after it is created or moved.
+        return self._retrying(ask, TIMEOUT_SECONDS)
+
+    def _retrying(self, ask: Callable[[bool], _T], seconds: float) -> _T:
+        """`ask` is told whether it has failed before."""
+        if self._patient and self._has_answered:
+            seconds = _OUTAGE_SECONDS
+        deadline = time.monotonic() + seconds
+        again = False
         while True:
             try:
                 with self.guard():
-                    futures = self.admin.list_offsets(
-                        wanted, isolation_level=level, request_timeout=TIMEOUT_SECONDS
-                    )
-                    found = {at.partition: f.result().offset for at, f in futures.items()}
-                return [found[partition] for partition in range(partitions)]
+                    answer = ask(again)
             except UnavailableError:
-                # A partition has no leader for a moment after it is created or moved.
                 if time.monotonic() > deadline:
                     raise
-                time.sleep(0.1)
+                again = True
+                time.sleep(_RETRY_SECONDS)
+            else:
+                self._has_answered = True
+                return answer
 
     @contextmanager
     def guard(self) -> Iterator[None]:

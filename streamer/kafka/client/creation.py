@@ -1,17 +1,25 @@
 """Creates a data set's topics, and checks those that exist."""
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from confluent_kafka import KafkaError, KafkaException
 from confluent_kafka.admin import ConfigResource, NewTopic, ResourceType  # type: ignore[attr-defined]
 
 from streamer.domain.errors import InputError
 from streamer.kafka.client.clients import TIMEOUT_SECONDS, Clients
-from streamer.kafka.client.topics import KINDS
+from streamer.kafka.client.topics import KINDS, SAFE_IN_SYNC, USUAL_REPLICAS, in_sync_setting
 
-_USUAL_REPLICAS = 3
 _LARGEST_MESSAGE = 1_000_000
+
+
+def replicas_wanted(clients: Clients, seconds: float = TIMEOUT_SECONDS) -> int:
+    """The config's number. If it gives none, the broker is asked how many there can be."""
+    if clients.config.kafka.replication:
+        return clients.config.kafka.replication
+    with clients.guard():
+        brokers = clients.admin.describe_cluster(request_timeout=seconds).result().nodes
+    return min(USUAL_REPLICAS, len(brokers))
 
 
 def ensure_topics(clients: Clients) -> None:
@@ -27,13 +35,12 @@ def ensure_topics(clients: Clients) -> None:
             f"kafka.create_topics is false and these topics are missing: {', '.join(names)}; "
             "create them as `streamer topics` prints"
         )
+    replicas = replicas_wanted(clients)
+    new = []
+    for kind in missing:
+        settings = topics.settings(kind) | in_sync_setting(replicas)
+        new.append(NewTopic(topics[kind], topics.partitions(kind), replicas, config=settings))
     with clients.guard():
-        brokers = clients.admin.describe_cluster(request_timeout=TIMEOUT_SECONDS).result().nodes
-        replicas = kafka.replication or min(_USUAL_REPLICAS, len(brokers))
-        new = [
-            NewTopic(topics[kind], topics.partitions(kind), replicas, config=topics.settings(kind))
-            for kind in missing
-        ]
         for name, future in clients.admin.create_topics(new, operation_timeout=30).items():
             try:
                 future.result()
@@ -65,6 +72,7 @@ def topic_problems(clients: Clients) -> Iterator[str]:
         resources = [ConfigResource(ResourceType.TOPIC, name) for name in existing]
         futures = clients.admin.describe_configs(resources) if resources else {}
         settings = {resource.name: future.result() for resource, future in futures.items()}
+    replicas = replicas_wanted(clients)
     for kind in KINDS:
         name = topics[kind]
         if name not in existing:
@@ -72,6 +80,9 @@ def topic_problems(clients: Clients) -> Iterator[str]:
             continue
         if kind == "decisions" and existing[name].partitions != 1:
             yield f"{name} has {existing[name].partitions} partitions; it needs 1"
+        values = {key: entry.value for key, entry in settings[name].items()}
+        for problem in _replication_problems(existing[name].replicas, replicas, values):
+            yield f"{name} has {problem}"
         limit = settings[name].get("max.message.bytes")
         if limit and int(limit.value) < _LARGEST_MESSAGE:
             yield f"{name} has max.message.bytes={limit.value}; it needs {_LARGEST_MESSAGE}"
@@ -80,3 +91,16 @@ def topic_problems(clients: Clients) -> Iterator[str]:
             enough = key == "max.compaction.lag.ms" and int(actual) <= int(wanted)
             if actual != wanted and not enough:
                 yield f"{name} has {key}={actual}; it needs {wanted}"
+
+
+def _replication_problems(replicas: int, wanted: int, settings: Mapping[str, str]) -> Iterator[str]:
+    if replicas < wanted:
+        yield f"a replication factor of {replicas}; it needs {wanted}"
+    planned = max(replicas, wanted)
+    # With a replica to spare, the loss of one broker must neither lose a write nor stop the next.
+    allowed = range(SAFE_IN_SYNC, planned) if planned > SAFE_IN_SYNC else range(1, planned + 1)
+    in_sync = settings.get("min.insync.replicas")
+    if in_sync and int(in_sync) not in allowed:
+        yield f"min.insync.replicas={in_sync}; it needs {min(planned, SAFE_IN_SYNC)}"
+    if replicas > 1 and settings.get("unclean.leader.election.enable") == "true":
+        yield "unclean.leader.election.enable=true, which can lose writes; it needs false"

@@ -10,12 +10,22 @@ from streamer.kafka.client.clients import Clients
 
 # Longer than an abandoned transaction can hold back a reader.
 _STALL_SECONDS = 90
+# With this, a consumer whose offset is no longer in the log fails, and does not skip or go back.
+NO_RESET = {"auto.offset.reset": "error"}
 _RETRIED = (
     KafkaError._TRANSPORT,
     KafkaError._MAX_POLL_EXCEEDED,
     KafkaError.COORDINATOR_LOAD_IN_PROGRESS,
     KafkaError.COORDINATOR_NOT_AVAILABLE,
     KafkaError.NOT_COORDINATOR,
+    # A broker that pauses or restarts gives up its partitions, and takes them back in a new epoch.
+    KafkaError._TIMED_OUT,
+    KafkaError.FENCED_LEADER_EPOCH,
+    KafkaError.LEADER_NOT_AVAILABLE,
+    KafkaError.NOT_LEADER_FOR_PARTITION,
+    KafkaError.OFFSET_NOT_AVAILABLE,
+    KafkaError.REQUEST_TIMED_OUT,
+    KafkaError.UNKNOWN_LEADER_EPOCH,
 )
 
 
@@ -26,24 +36,33 @@ def read_topic(
     *,
     until: str = "end",
     markers: bool = False,
+    exact: bool = False,
+    uncommitted: bool = False,
 ) -> Iterator[Any]:
     """Committed messages up to the end offsets at the start, in order for each partition.
 
     `starts` picks partitions and their first offsets, and `until` is as in `Clients.offsets`.
-    With `markers`, the reports that a partition's end was reached are passed on too.
+    With `markers`, the reports that a partition's end was reached are passed on too. With `exact`,
+    it fails if a message from `starts` on has gone. With `uncommitted`, it gives every message.
     """
     count = clients.require(topic).partitions
-    first, last = clients.offsets(topic, count, "start"), clients.offsets(topic, count, until)
     starts = dict.fromkeys(range(count), OFFSET_BEGINNING) if starts is None else starts
-    ends = {p: last[p] for p, start in starts.items() if max(start, first[p]) < last[p]}
+    if not exact:
+        first = clients.offsets(topic, count, "start")
+        starts = {partition: max(start, first[partition]) for partition, start in starts.items()}
+    last = clients.offsets(topic, count, until)
+    ends = {p: last[p] for p, start in starts.items() if start < last[p]}
     if not ends:
         return
-    with clients.consuming() as consumer:
-        consumer.assign([TopicPartition(topic, p, max(starts[p], first[p])) for p in ends])
+    settings = dict(NO_RESET) if exact else {}
+    if uncommitted:
+        settings["isolation.level"] = "read_uncommitted"
+    with clients.consuming(settings) as consumer:
+        consumer.assign([TopicPartition(topic, p, starts[p]) for p in ends])
         deadline = time.monotonic() + _STALL_SECONDS
         while ends:
-            messages = consumer.consume(1000, 0.02)
-            for message in filter(is_data, messages):
+            messages = list(filter(is_data, consumer.consume(1000, 0.02)))
+            for message in messages:
                 partition, reached = message.partition(), next_offset(message)
                 if partition not in ends:
                     continue

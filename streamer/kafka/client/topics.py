@@ -10,6 +10,9 @@ KINDS: tuple[TopicKind, ...] = get_args(TopicKind)
 _COMPACTED = ("current", "edges", "assignments", "entities", "checkpoints", "models")
 _KEPT_FOR_EVER = ("cluster-changes", "group-changes", "decisions")
 _ONE_PARTITION = ("decisions", "control", "dead-letters", "checkpoints", "models")
+USUAL_REPLICAS = 3
+# A write that two brokers hold outlives either of them.
+SAFE_IN_SYNC = 2
 # Compacted topics that hold field values.
 ERASED: tuple[TopicKind, ...] = ("current", "entities")
 
@@ -39,3 +42,10 @@ class Topics:
             lag = str(max(1, round(self.erasure_step_seconds * 1000)))
             return {"cleanup.policy": "compact", "max.compaction.lag.ms": lag}
         return {"cleanup.policy": "compact"} if kind in _COMPACTED else {}
+
+
+def in_sync_setting(replicas: int) -> dict[str, str]:
+    """With two replicas, the broker's setting chooses between safety and carrying on."""
+    if replicas == SAFE_IN_SYNC:
+        return {}
+    return {"min.insync.replicas": str(min(replicas, SAFE_IN_SYNC))}

@@ -14,6 +14,7 @@ from itertools import zip_longest
 from streamer.clustering.marks import UNMARKED
 from streamer.domain.errors import ConflictError, StreamerError
 from streamer.domain.records import Fields, PartialChange, Record, RecordId
+from streamer.domain.stamps import has_strayed, is_overtaken
 from streamer.domain.weights import DIGEST_BYTES, NODE_BYTES, Node
 from streamer.stages.jobs import Batch, Candidates, Edge, Job, Move, scores_key
 from streamer.stages.match.decision_log import Book
@@ -40,9 +41,9 @@ class MatchState:
     # Every field name seen, in order of first sight.
     columns: Sequence[str] = ()
     changes: int = 0
-    # Changes ignored because the stored version was newer.
+    # Changes ignored because the stored version or stamp was newer.
     stale: int = 0
-    # Changes that came by another lane than their record's last, and the latest such record.
+    # Changes that came on another partition than their record's last, and the latest such record.
     strays: int = 0
     stray: str = ""
     candidates: int = 0
@@ -107,7 +108,10 @@ class MatchStage:
         for stream, (start, end) in batch.positions.items():
             if state.positions.get(stream) != start:
                 raise PositionError(f"the store's position in {stream} is not {start}")
-            state.positions[stream] = end
+            if end is None:
+                state.positions.pop(stream, None)
+            else:
+                state.positions[stream] = end
         book = Book(self._store, state.decisions)
         refused = [(i, cause) for i, cause in enumerate(map(book.enter, batch.decisions)) if cause]
         state.decisions = book.count
@@ -128,9 +132,11 @@ class MatchStage:
             node = nodes[chosen[id].digest] if id in chosen else None
             if old == new and node == old.node:
                 continue
-            move = Move(id.key, old.node, node, pack((new.fields, new.version, node, new.lane)))
-            moves.append(move)
-            records[move.record.encode()] = move.row if node or new.version is not None else None
+            row = pack((new.fields, new.version, node, new.stamp))
+            kept = node or new.version is not None or new.stamp is not None
+            records[id.key.encode()] = row if kept else None
+            if node != old.node or _is_news(old, new):
+                moves.append(Move(id.key, old.node, node, row))
         candidates = Candidates.of(*index.windows.candidates())
         state.candidates += len(candidates.left)
         state.overfull += index.windows.overfull
@@ -180,10 +186,18 @@ class MatchStage:
         before = dict(zip(ids, map(StoredRecord.unpack, rows), strict=True))
         after = dict(before)
         columns = dict.fromkeys(state.columns)
-        for change, lane in zip_longest(changes, batch.lanes):
-            stored, fields, version = after[change.record], change.fields, change.version
-            if lane != stored.lane and lane is not None and stored.lane is not None:
-                state.strays, state.stray = state.strays + 1, change.record.key
+        for change, stamp in zip_longest(changes, batch.stamps):
+            stored = after[change.record]
+            fields = change.fields
+            version = change.version
+            if stored.stamp is not None and not batch.restoring:
+                if has_strayed(stamp, stored.stamp):
+                    state.strays += 1
+                    state.stray = change.record.key
+                undecided = version is None or stored.version in (None, version)
+                if undecided and is_overtaken(stamp, stored.stamp):
+                    state.stale += 1
+                    continue
             if version is None:
                 version = stored.version
             elif stored.version is not None and version < stored.version:
@@ -194,9 +208,7 @@ class MatchStage:
                     fields = change.fields_over(stored.fields) or fields
                 if not fields.keys() <= columns.keys() and len(columns) < _MAX_COLUMNS:
                     columns.update(dict.fromkeys(fields))
-            after[change.record] = StoredRecord(
-                fields, version, stored.node, None if fields is None else lane
-            )
+            after[change.record] = StoredRecord(fields, version, stored.node, stamp)
         state.columns = list(columns)
         state.changes += len(changes)
         return {id: (before[id], after[id]) for id in ids if before[id] != after[id] or id in again}
@@ -255,3 +267,11 @@ class MatchStage:
 
     def _keys_of(self, nodes: list[Node]) -> list[bytes]:
         return [keys for _, keys in blocking(self._scorer.matcher, self._scorer.prepared(nodes))]
+
+
+def _is_news(old: StoredRecord, new: StoredRecord) -> bool:
+    """False for a change that was only sent again. A rebuild needs each partition's first stamp."""
+    if old.fields != new.fields or old.version != new.version:
+        return True
+    first_delete = old.fields is None and old.stamp is None
+    return first_delete or has_strayed(new.stamp, old.stamp)
