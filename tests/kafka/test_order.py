@@ -34,7 +34,7 @@ def test_the_bare_partition_of_an_older_store_is_a_stamp_that_loses_to_any():
 
 @pytest.mark.parametrize("reader", ["worker", "replay"])
 def test_deletes_do_not_overtake_their_records_when_partitions_are_added(service, reader):
-    rows = read_rows(service.generate(300))
+    rows = read_rows(service.generate(300, "--changes", 0, "--deletes", 0))
     service.configure("kafka", batch_size=20)
     ensure_topics(clients := service.clients())
     service.send_rows(rows)
@@ -51,7 +51,7 @@ def test_deletes_do_not_overtake_their_records_when_partitions_are_added(service
 
 
 def test_a_rebuilt_store_still_knows_which_change_was_later(service):
-    first, second, *_ = read_rows(service.generate(50))
+    first, second, *_ = read_rows(service.generate(50, "--changes", 0, "--deletes", 0))
     worker, now = service.start(), round(time.time() * 1000)
     later = [(first["id"], None), (second["id"], second)]
     service.send(later, partition=1, timestamp=now)
