@@ -68,6 +68,8 @@ class Model:
     repeats: Mapping[str, Sequence[str]] = field(default_factory=dict)
     # Fields whose model codes are compared as well.
     coded: Sequence[str] = ()
+    # Fields for a person's name that hold an organisation's in some records.
+    mixed: Sequence[str] = ()
     # Pairs of columns whose values were seen to change places.
     swaps: Sequence[Sequence[str]] = ()
     rules: Sequence[Rule] = ()

@@ -5,6 +5,8 @@ cimport cython
 from streamer.matching.fields.people import STAND_INS
 from streamer.matching.fields.places import COORDINATES
 
+from dataclasses import replace
+
 cdef enum:
     LONGEST = 1000
     MOST_VALUES = 8
@@ -12,6 +14,8 @@ cdef enum:
     LONGEST_CACHED = 100
 
 LONGEST_VALUE = LONGEST
+# A list in a field of these roles is several names. In other text it is several words.
+cdef tuple NAMING = ("company", "title")
 
 
 @cython.final
@@ -19,7 +23,7 @@ cdef class Field:
     """Cleans one field's values."""
 
     cdef readonly object name, type
-    cdef object clean
+    cdef object clean, placeholders
     cdef bint lists
     cdef set blank
     cdef dict forms, splits
@@ -27,7 +31,12 @@ cdef class Field:
     def __init__(self, name, kind, placeholders):
         self.name, self.type, self.clean, self.lists = name, kind, kind.clean, kind.lists
         self.blank = {kind.clean(value) for value in placeholders}
+        self.placeholders = placeholders
         self.forms, self.splits = {}, {}
+
+    def read_as(self, kind):
+        """This field with its values cleaned as another type's, as a company's alias is."""
+        return Field(self.name, replace(kind, lists=self.lists), self.placeholders)
 
     cpdef canonical(self, value):
         form = self.forms.get(value)
@@ -61,7 +70,7 @@ cdef class Field:
             return ""
         if isinstance(value, str):
             return self.canonical(value)
-        if self.type.compare is None:
+        if self.type.compare is None and not (self.lists or self.type.role in NAMING):
             return self.canonical(" ".join(sorted(value)))
         if self.type is COORDINATES:
             return self.canonical(", ".join(value))
@@ -73,9 +82,10 @@ cdef class Field:
             if not value:
                 return ""
             if isinstance(value, str):
-                return self._parts(value)[index]
-            cleaned = _listed([self._parts(item)[index] for item in value])
-            return cleaned if self.type.parts[index][1].compare else cleaned.replace(";", " ")
+                if not (self.lists and ";" in value):
+                    return self._parts(value)[index]
+                value = value.split(";")
+            return _listed([self._parts(item)[index] for item in value])
 
         return read
 
@@ -92,7 +102,10 @@ cdef inline _remember(dict cache, value, result, Py_ssize_t longest):
 
 
 cdef _listed(list values):
-    return ";".join(sorted(set(filter(None, values)))[:MOST_VALUES])
+    """Cleaned values, or lists of them, as one list."""
+    cdef set distinct = set(";".join(values).split(";"))
+    distinct.discard("")
+    return ";".join(sorted(distinct)[:MOST_VALUES])
 
 
 def read_all(leading, list reads not None, fields):
@@ -112,6 +125,24 @@ def first_of(list reads not None):
         return ""
 
     return reads[0] if len(reads) == 1 else read
+
+
+def all_of(list reads not None):
+    """The values of all the reads, as one list."""
+
+    def read(fields):
+        found = ""
+        for each in reads:
+            value = each(fields)
+            if value and value != found:
+                found = _listed([found, value]) if found else value
+        return found
+
+    return reads[0] if len(reads) == 1 else read
+
+
+def only_if(test, read):
+    return lambda fields: read(fields) if test(fields) else ""
 
 
 def completed(Py_ssize_t index, list own_reads not None, from_whole):

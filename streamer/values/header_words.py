@@ -24,7 +24,8 @@ NOUNS = {
     "longitude": "lon lng longitude langengrad longitud longitudine dolgota 经度 経度",
     "city": "city town suburb locality municipality village stadt ort wohnort gemeinde ville "
     "commune ciudad localidad municipio poblacion citta comune localita cidade plaats woonplaats "
-    "stad postort poststed miasto miejscowosc mesto obec gorod sehir kaupunki 城市 市区町村 المدينة",
+    "stad postort poststed miasto miejscowosc mesto obec gorod sehir kaupunki "
+    "城市 市区町村 المدينة",
     "district": "district neighborhood neighbourhood borough ward precinct stadtteil ortsteil "
     "bezirk quartier barrio colonia bairro rayon ilce",
     "county": "county landkreis kreis powiat",
@@ -59,7 +60,8 @@ NOUNS = {
     "nazwisko prijmeni soyad soyadi vezeteknev prizvishche 姓",
     "nickname": "nickname nick preferredname goesby rufname spitzname roepnaam surnom apodo",
     "occupation": "occupation profession jobtitle job position designation role beruf fonction "
-    "profesion ocupacion cargo puesto professione profissao beroep functie zawod dolzhnost 职位 役職",
+    "profesion ocupacion cargo puesto professione profissao beroep functie zawod dolzhnost "
+    "职位 役職",
     "department": "department dept division office team abteilung departamento afdeling 部门 部署",
     "remark": "note notes comment comments remark remarks memo bemerkung bemerkungen notizen "
     "commentaire commentaires observaciones observacoes opmerkingen uwagi 备注 備考",
@@ -104,15 +106,15 @@ IDENTIFIERS = {
     "registration": "registration regno companynumber companyno crn siren kvk krs regon ogrn acn "
     "orgnr organisationsnummer handelsregisternummer cvr",
     "health": "nhs medicare mbi",
-    **{
-        kind: kind
-        for kind in "siret duns lei npi iban orcid isbn issn doi pmid pmcid arxiv isrc isin cusip "
-        "vin imei asin serial wikidata".split()
-    },
     "barcode": "ean upc gtin barcode",
     "model": "mpn modelno modelnumber partnumber partno",
     "plate": "licenseplate licenceplate numberplate kennzeichen",
 }
+# These are each a kind, with no other name.
+SCHEMES = (
+    "siret duns lei npi iban orcid isbn issn doi pmid pmcid arxiv isrc isin cusip vin imei asin "
+    "serial wikidata"
+)
 # Keys that a source gives out itself, so that two rows of one entity may well have two.
 OWN_KEYS = "sku mrn medicalrecord ncid"
 # Sites on which an entity has a page.

@@ -16,7 +16,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from streamer.values import header_words as known
-from streamer.values.text import words
+from streamer.values.text import words, wordset
 
 # The head of a column that describes its row, or another column, and not the entity.
 ROW = "row"
@@ -30,7 +30,7 @@ _LONGEST_HEADER = 200
 _LONGEST_PHRASE = 4
 # A shorter part would be found by chance in many words, as "age" is in "mileage".
 _SHORTEST_PART = 4
-_SHORT_PARTS = frozenset("id no nr num tel zip fax org ort dob url ssn nom day".split())
+_SHORT_PARTS = wordset("id no nr num tel zip fax org ort dob url ssn nom day")
 _LABELLED = frozenset({"email", "url", "phone", "fax", "address", "name", "id", "identifier"})
 _NUMBERING = frozenset({"id", "number"})
 _QUESTIONS = frozenset({"is", "has", "can"})
@@ -40,7 +40,7 @@ def _vocabulary() -> dict[str, tuple[str, str]]:
     """Each word's class, and its sense within that class."""
     classes = {
         "noun": known.NOUNS,
-        "identifier": known.IDENTIFIERS,
+        "identifier": known.IDENTIFIERS | {kind: kind for kind in known.SCHEMES.split()},
         "key": {"key": known.OWN_KEYS},
         "profile": {site: site for site in known.PROFILES.split()},
         "party": known.PARTIES,
@@ -70,7 +70,7 @@ class Meaning:
     head: str
     # Whom it is about: a key of `PARTIES`, or "" if the header does not say.
     party: str = ""
-    # Which kind of identifier or profile, as in "passport". It is "birth" for a birth's date or place.
+    # Which kind of identifier or profile, as in "passport", or "birth" for a date or a place.
     kind: str = ""
     # Whether it is another name than the one that the entity goes by.
     other: bool = False
@@ -198,7 +198,9 @@ def _describes_row(terms: list[str], senses: defaultdict[str, list[str]], nouns:
 
 
 def _is_a_crms(terms: list[str]) -> bool:
-    return not {"account", "record", "deal", "opportunity", "case", "hubspot", "id"}.isdisjoint(terms)
+    return not {"account", "record", "deal", "opportunity", "case", "hubspot", "id"}.isdisjoint(
+        terms
+    )
 
 
 def _labels_a_column(terms: list[str], nouns: list[str]) -> bool:

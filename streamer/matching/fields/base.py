@@ -14,7 +14,17 @@ View: TypeAlias = Callable[[str], str]
 
 # What a value belongs to, which says what two different entities may have in common.
 Role: TypeAlias = Literal[
-    "given", "family", "company", "title", "birth", "own", "phone", "door", "area", "context"
+    "given",
+    "family",
+    "company",
+    "title",
+    "birth",
+    "own",
+    "phone",
+    "door",
+    "area",
+    "shared",
+    "context",
 ]
 
 

@@ -1,142 +1,146 @@
-"""Works out what each field holds: from its header if its values bear that out, else from them."""
+"""Works out what each field is for.
 
-from collections.abc import Callable, Mapping
+1. A field holds what its header's head noun says, if the values bear that out. Otherwise the
+   values decide alone.
+2. `naming.py` finds the fields that name the entity, and so whether the records are of people,
+   of organisations or of other things.
+3. That settles whose the other fields are. What is somebody else's gets a shared type, and what
+   only describes the row is ignored.
+"""
 
+from collections.abc import Mapping
+
+from streamer.domain.config import Config
 from streamer.matching.fields import BUILT_IN, IGNORE
-from streamer.matching.training.headers import hints, says_only
-from streamer.matching.training.naming import Naming
+from streamer.matching.training.naming import NAMING_TYPES, Naming, Subject
+from streamer.matching.training.shapes import fits, from_values
 from streamer.matching.training.survey import ENOUGH, Values
+from streamer.values.headers import PLACES, ROW, Meaning, meaning
 
-_NUMERIC = r"[-+$€£]?\s?[\d,]*\.?\d+\s?[a-zA-Z%€]{0,3}"
-_DATE = (
-    r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{2,4}|(1[6-9]|20)\d\d[01]\d[0-3]\d"
-    r"|\d\d?[ -][A-Za-z]{3,9}[ -,]+\d{2,4}|[A-Za-z]{3,9}\.? \d\d?,? \d{4})"
-)
-_WORDED = {"name", "given_name", "middle_name", "surname", "company", "title", "names", "place"}
+# The types that a head noun may stand for, the likeliest first. Most heads are a type's name.
+_TYPES_OF_HEAD = {
+    ROW: (IGNORE,),
+    "issuer": (IGNORE,),
+    "fax": ("phone",),
+    "id": ("identifier", "number"),
+    "number": ("number", "identifier"),
+    "locator": ("number",),
+    "unit": ("address_line_2",),
+    "date": ("date", "year"),
+    "day": ("day", "date"),
+    "money": ("quantity",),
+    "label": ("name",),
+    "nickname": ("given_name",),
+    "handle": ("text",),
+    "remark": ("text",),
+    "salutation": ("category",),
+    "suffix": ("suffix", "category"),
+    "occupation": ("category", "text"),
+    "department": ("category", "text"),
+    **dict.fromkeys(PLACES, ("place",)),
+}
+_OF_BIRTH = {"date": "birth_date", "year": "birth_year"}
+_SECOND_LINES = (2, 3, 4)
+# Of a person or an organisation, these record dealings with them and say nothing of who they are.
+_DEALINGS = ("money", "remark")
+_OTHER_PARTIES = {
+    Subject.PERSON: {"relative", "owner", "employer", "company"},
+    Subject.ORGANISATION: {"relative", "owner", "employer"},
+    Subject.EITHER: {"relative", "owner", "employer"},
+}
+_SOCIAL_SECURITY = r"\d{3}-\d\d-\d{4}"
 
 
-def guess_types(fields: Mapping[str, Values], chosen: Mapping[str, str]) -> dict[str, str]:
-    """A type for each field. Those in `chosen` keep theirs."""
-    types, named = dict(chosen), set(chosen)
-    for name, values in fields.items():
-        if name not in types:
-            hinted = next((kind for kind in hints(name) if _fits(kind, name, values)), None)
-            types[name] = hinted or _from_values(values)
-            if hinted:
-                named.add(name)
-    free = [name for name in fields if name not in chosen]
-    if not {"postcode", "place", "house_number"} & set(types.values()):
-        for name in free:
-            values = fields[name]
-            if types[name] == "address" and values.count >= ENOUGH and values.streets() < 0.2:
-                types[name] = "address" if values.like(r".*\d.*") > 0.3 else "text"
-    Naming(types, fields, free, named).settle()
-    _settle_dates(types, fields, free, named)
+def guess_types(fields: Mapping[str, Values], config: Config) -> dict[str, str]:
+    """A type for each field. Those that the config has keep theirs."""
+    types = {name: field.type for name, field in config.fields.items()}
+    free = [name for name in fields if name not in types]
+    headed = set(types)
+    for name in free:
+        said = _from_header(meaning(name), fields[name])
+        types[name] = said or from_values(fields[name])
+        if said:
+            headed.add(name)
+    _doubt_addresses(types, fields, free)
+    naming = Naming(types, fields, free, headed)
+    subject = naming.settle()
+    _settle_dates(types, fields, [name for name in free if name not in headed], subject)
+    trusted = {config.matching.key, *config.fusion.unique}
+    for name in free:
+        if types[name] not in (IGNORE, *NAMING_TYPES) and name not in trusted:
+            if _describes_row(name, types, fields, subject):
+                types[name] = IGNORE
+            elif _is_anothers(meaning(name), subject, naming.own_party):
+                types[name] = "shared_phone" if types[name] == "phone" else "shared_value"
     return {name: types[name] for name in fields}
 
 
-def _fits(kind: str, header: str, values: Values) -> bool:
-    if not values.count or kind == IGNORE:
-        return True
-    # Copies, or an address that many share, leave few values. A plain header is believed even so.
-    plain = says_only(header, kind)
-    if kind in _WORDED:
-        mostly_letters = values.having(lambda words: not "".join(words)[:1].isdigit()) > 0.5
-        too_few = (kind == "title" or (kind == "name" and not plain)) and values.are_few(12)
-        prose = kind == "place" and values.mean_words > 4
-        return mostly_letters and not (too_few or prose or values.like(r"\S+@\S+") > 0.5)
-    tests: dict[str, Callable[[], bool]] = {
-        "email": lambda: values.like(r".*@.*") > 0.4,
-        "url": lambda: values.like(r"[^@]*\w\.\w.*|\w+(://)?") > 0.5 and not values.are_few(5),
-        "phone": lambda: values.like(r"(\D*\d){3}.*" + (r"|[\W\d]+" if plain else "")) > 0.5,
-        "postcode": lambda: values.like(r"(?=.*\d).{2,12}") > 0.5,
-        "identifier": lambda: values.mean_words < 6 and not values.are_few(50),
-        "address": lambda: (
-            values.like(r"\d+") < 0.5 and (plain or values.streets() > 0.4 or not values.are_few(5))
-        ),
-        "gender": lambda: values.distinct < 12 or values.are_few(4),
-        "category": lambda: values.mean_words < 4,
-        "month": lambda: values.having(lambda w: len(w) == 1) > 0.8 and values.distinct < 40,
-        "day": lambda: values.like(r"[0-3]?\d(\.0)?") > 0.8,
-        "year": lambda: values.like(r"\D*\d{2,4}\D*(\.0)?") > 0.6,
-        "duration": lambda: values.like(r"\d+:\d\d.*|\d+ ?(h|min|m |s).*") > 0.05,
-        "quantity": lambda: values.like(_NUMERIC) > 0.6,
-        "number": lambda: values.like(r".*\d.*") > 0.6 and values.like(r"\D*\d{6,}") < 0.5,
-    }
-    if kind in tests:
-        return tests[kind]()
-    if kind in ("birth_date", "date") and values.like(r"\D*\d{4}\D*") > 0.7:
-        return False
-    return sum(map(bool, map(BUILT_IN[kind].clean, values.texts))) > values.count / 2
+def _from_header(header: Meaning, values: Values) -> str | None:
+    kinds: tuple[str, ...] = _TYPES_OF_HEAD.get(header.head, (header.head,))
+    is_further_line = header.number in _SECOND_LINES
+    if header.head == "address" and is_further_line:
+        kinds = ("address_line_2", "address")
+    for kind in kinds:
+        if kind in (IGNORE, *BUILT_IN) and fits(kind, values, plain=not header.rest):
+            return _OF_BIRTH.get(kind, kind) if header.kind == "birth" else kind
+    return None
 
 
-def _from_values(values: Values) -> str:
-    if not values.count:
-        return "text"
-    shapes = (
-        ("email", r"\S+@\S+"),
-        ("url", r"(https?://|www\.)\S+|[\w.-]+\.(com|org|net|edu|gov|io)(/\S*)?"),
-        (IGNORE, r"\d{4}-\d\d-\d\d[T ](?!00:00)\d\d:\d\d.*"),
-        ("date", _DATE + r"([T ]00:00.*)?"),
-        ("coordinates", r"\(?-?\d+\.\d{3,}[,; ]+-?\d+\.\d{3,}\)?"),
-        ("year", r"\D{0,12}(1[6-9]|20)\d\d\D{0,4}"),
-        ("postcode", r"(?i)[a-z]{1,2}\d[a-z\d]? ?\d[a-z]{2}|[a-z]\d[a-z] ?\d[a-z]\d|\d{5}-\d{4}"),
-        ("identifier", r"\d{3}-\d\d-\d{4}"),
-        ("phone", r"(?=.*\d[-()./ ]+\d|\+)(?!-?\d+\.\d+$)(?=(\D*\d){7})\+?[-\d()./ ]{7,22}"),
-        ("gender", r"(?i)m|f|male|female"),
-    )
-    for kind, pattern in shapes:
-        if values.like(pattern) > 0.7:
-            return kind
-    if values.like(r"\d+:\d\d(:\d\d)?") > 0.1:
-        return "duration"
-    if values.like(r"\d+") > 0.8:
-        return _from_integers(values)
-    if values.like(_NUMERIC) > 0.8:
-        return "quantity"
-    if values.are_few(60) and values.mean_words < 8 and values.streets() <= 0.4:
-        return "category"
-    if values.like(r"(?=.*\d)\S{5,40}") > 0.8 and values.distinct > values.count / 4:
-        return "identifier"
-    return _from_words(values)
-
-
-def _from_integers(values: Values) -> str:
-    numbers = sorted({int(text) for text in values.texts if text.isdecimal()})
-    if values.like(r"\d{6,}") > 0.7 and not values.are_few(50):
-        return "identifier"
-    if len(numbers) == values.count >= 3 and numbers[-1] - numbers[0] < values.count:
-        return IGNORE
-    return "postcode" if values.like(r"\d{4,5}") > 0.9 else "number"
-
-
-def _from_words(values: Values) -> str:
-    if values.streets() > 0.4 and values.mean_words < 10:
-        return "address"
-    if values.trades() > 0.3 and values.mean_words < 8:
-        return "company"
-    known = values.given_names()
-    if values.mean_words < 1.4:
-        return "given_name" if known > 0.35 else "text"
-    if known > 0.3 and values.mean_words < 3.6:
-        return "name"
-    initials = values.like(r".*\b[A-Z]\..*")
-    return "names" if values.mean_words < 15 and max(known, initials) > 0.35 else "text"
+def _doubt_addresses(types: dict[str, str], fields: Mapping[str, Values], free: list[str]) -> None:
+    """With no streets, numbers or towns, an "address" is text, as in a bibliography."""
+    if {"postcode", "place", "house_number"} & set(types.values()):
+        return
+    for name in free:
+        values = fields[name]
+        has_doors = values.streets() >= 0.2 or values.like(r".*\d.*") > 0.3
+        if types[name] == "address" and values.count >= ENOUGH and not has_doors:
+            types[name] = "text"
 
 
 def _settle_dates(
-    types: dict[str, str], fields: Mapping[str, Values], free: list[str], named: set[str]
+    types: dict[str, str], fields: Mapping[str, Values], unheaded: list[str], subject: Subject
 ) -> None:
     """Find a date in three fields, and take a person's only unnamed date for their birth."""
     if "year" in types.values():
         for kind, top in (("month", 12), ("day", 31)):
-            for name in free:
-                values = fields[name]
-                if types[name] == "number" and name not in named and kind not in types.values():
-                    fits = values.having(lambda w, top=top: w[0].isdecimal() and int(w[0]) <= top)  # type: ignore[misc]
-                    if fits > 0.95 and values.distinct >= top - 1:
-                        types[name] = kind
-    dates = [name for name in free if types[name] == "date" and name not in named]
-    kinds = set(types.values())
-    if len(dates) == 1 and kinds & {"name", "given_name"} and "birth_date" not in kinds:
+            for name in unheaded:
+                is_free = types[name] == "number" and kind not in types.values()
+                if is_free and _counts_up_to(top, fields[name]):
+                    types[name] = kind
+    dates = [name for name in unheaded if types[name] == "date"]
+    if len(dates) == 1 and subject.has_people and "birth_date" not in types.values():
         types[dates[0]] = "birth_date"
+
+
+def _counts_up_to(top: int, values: Values) -> bool:
+    within = values.having(lambda words: words[0].isdecimal() and int(words[0]) <= top)
+    return within > 0.95 and values.distinct >= top - 1
+
+
+def _describes_row(
+    name: str, types: Mapping[str, str], fields: Mapping[str, Values], subject: Subject
+) -> bool:
+    header = meaning(name)
+    values = fields[name]
+    kind = types[name]
+    is_key = kind == "identifier" or (kind == "number" and header.head == "id")
+    if is_key and header.head != "identifier" and values.like(_SOCIAL_SECURITY) < 0.5:
+        return values.are_row_keys()
+    if kind == "age":
+        births = [other for other in fields if types[other] in _OF_BIRTH.values()]
+        return any(values.beside(fields[other]) > 0.9 for other in births)
+    if subject not in _OTHER_PARTIES:
+        return False
+    if header.head in _DEALINGS:
+        return True
+    if not subject.has_people:
+        return False
+    if header.head == "date" and header.words == ("date",):
+        return "age" not in types.values()
+    return header.head == "category" and {"type", "category", "currency"} >= set(header.words)
+
+
+def _is_anothers(header: Meaning, subject: Subject, own_party: str) -> bool:
+    if header.head == "fax" or (header.head == "department" and subject.has_people):
+        return True
+    return header.party in _OTHER_PARTIES.get(subject, ()) and header.party != own_party

@@ -94,11 +94,15 @@ def _survey(config: Config, records: Sequence[Record], names: list[str]) -> tupl
     key = config.matching.key
     if key and records and key not in (*names, config.records.id):
         raise InputError(f"the key {key!r} is not a field; the fields are {', '.join(names)}")
-    values = survey([record.fields for record in records], sorted({*names, *config.fields}))
-    types = guess_types(values, {name: field.type for name, field in config.fields.items()})
+    values = survey(records, sorted({*names, *config.fields}))
+    types = guess_types(values, config)
     fields = config.model_dump(exclude_unset=True).get("fields", {})
     fields |= {name: {"type": kind} for name, kind in types.items() if name not in fields}
-    model = Model(repeats=structure.repeats(values, types), coded=structure.coded(values, types))
+    model = Model(
+        repeats=structure.repeats(values, types),
+        coded=structure.coded(values, types),
+        mixed=structure.mixed(values, types),
+    )
     return config.changed({"fields": fields}), model
 
 

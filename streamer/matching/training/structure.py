@@ -1,4 +1,4 @@
-"""Notices fields that repeat each other, hold model codes, or swap their values."""
+"""Notices fields that repeat each other, hold model codes, mix kinds of name, or swap their values."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -12,9 +12,11 @@ from streamer.matching.fields.prose import CODES
 from streamer.matching.prepared import Prepared
 from streamer.matching.training.survey import Values
 
-_WORDED = ("title", "company", "names", "text")
+_WORDED = ("title", "company", "names", "text", "employer", "related_name")
 _NAME_PARTS = ("name", "given_name", "middle_name", "surname")
 _FEWEST_ROWS = 3
+# A smaller share of names may be people's that only look like an organisation's.
+_FEWEST_ORGANISATIONS = 0.005
 
 
 def repeats(fields: Mapping[str, Values], types: Mapping[str, str]) -> dict[str, list[str]]:
@@ -46,6 +48,15 @@ def coded(fields: Mapping[str, Values], types: Mapping[str, str]) -> list[str]:
         for name, values in sorted(fields.items())
         if types[name] == "title"
         and sum(map(bool, map(CODES.clean, values.texts))) > 0.25 * values.count
+    ]
+
+
+def mixed(fields: Mapping[str, Values], types: Mapping[str, str]) -> list[str]:
+    """The fields for a person's name that often enough hold an organisation's."""
+    return [
+        name
+        for name, values in sorted(fields.items())
+        if types[name] in _NAME_PARTS and values.organisations() >= _FEWEST_ORGANISATIONS
     ]
 
 

@@ -4,28 +4,26 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 
-from streamer.domain.records import Fields
+from streamer.domain.records import Fields, Record
 from streamer.matching.columns import as_text
 from streamer.matching.fields.people import nicknames
-from streamer.matching.fields.prose import LEGAL_FORMS
 from streamer.matching.fields.streets import STREET_KINDS
-from streamer.values.text import real_words, wordset
+from streamer.matching.organisations import has_trade_word, is_organisation
+from streamer.values.text import real_words
 
 _MOST_ROWS = 2000
 _MOST_COPIES = 3
 # Fewer values than this say nothing about how varied a field is.
 ENOUGH = 30
-_TRADES = LEGAL_FORMS | wordset(
-    "school academy college university institute center centre church hospital clinic bank hotel "
-    "cafe coffee restaurant grill bar pizza bakery shop store market services group holdings "
-    "association club systems solutions industries partners foundation trust depot"
-)
 
 
 class Values:
     """A field's real values, and what share of them look a certain way."""
 
-    def __init__(self, rows: Sequence[Fields], name: str) -> None:
+    def __init__(self, rows: Sequence[Fields], name: str, records: Sequence[Record]) -> None:
+        """`rows` are a few of `records`, and enough for all but finding a value that repeats."""
+        self._name = name
+        self._records = records
         texts = {i: as_text(row.get(name)).strip()[:300] for i, row in enumerate(rows)}
         self.by_row = {i: found for i, text in texts.items() if (found := real_words(text))}
         self.texts = [texts[i] for i in self.by_row]
@@ -48,7 +46,27 @@ class Values:
         return self.having(lambda words: STREET_KINDS.keys() & words)
 
     def trades(self) -> float:
-        return self.having(_TRADES.intersection)
+        return self.having(has_trade_word)
+
+    def organisations(self) -> float:
+        return sum(map(is_organisation, self.texts)) / max(self.count, 1)
+
+    def are_row_keys(self) -> bool:
+        """Whether each value is one row's alone, or each source numbers its own rows."""
+        held = [(id.source, as_text(fields.get(self._name))) for id, fields in self._records]
+        held = [(source, text) for source, text in held if real_words(text)]
+        texts = {text for _, text in held}
+        if len(held) < 2 or len(set(held)) < len(held):
+            return False
+        if len(texts) == len(held):
+            return True
+        # Two sources that both count from 1 have numbers in common by chance.
+        numbers = [int(text) for text in texts if text.isdecimal() and len(text) < 10]
+        return len(numbers) == len(texts) and min(numbers) <= len(numbers)
+
+    def beside(self, other: "Values") -> float:
+        """The share of this field's rows that have a value in `other` too."""
+        return len(self.by_row.keys() & other.by_row.keys()) / max(self.count, 1)
 
     def are_few(self, most: int) -> bool:
         """Whether a few values fill the field, typos and strays aside."""
@@ -61,14 +79,15 @@ class Values:
         return sum(set(self.by_row[i]) <= set(other.by_row[i]) for i in rows) / max(len(rows), 1)
 
 
-def survey(rows: Sequence[Fields], names: Sequence[str]) -> dict[str, Values]:
+def survey(records: Sequence[Record], names: Sequence[str]) -> dict[str, Values]:
     """Each field's values. Many copies of a row would make a name look like a category."""
     copies: Counter[tuple[str, ...]] = Counter()
     kept = []
-    for row in rows:
-        copies[texts := tuple([as_text(row.get(name)) for name in names])] += 1
+    for _, row in records:
+        texts = tuple([as_text(row.get(name)) for name in names])
+        copies[texts] += 1
         if copies[texts] <= _MOST_COPIES:
             kept.append(row)
         if len(kept) == _MOST_ROWS:
             break
-    return {name: Values(kept, name) for name in names}
+    return {name: Values(kept, name, records) for name in names}

@@ -1,0 +1,129 @@
+"""The columns that name the entity: a person's name in its parts, a company's name, a title.
+
+People and organisations may share a data set. A record then fills either the person's columns or
+the company's, never both, so that each pair is judged as its kind. A company that is named beside
+a person is their employer.
+"""
+
+from collections.abc import Callable, Sequence
+
+from streamer.domain.records import Fields
+from streamer.matching.columns.column import Column, Read, Unplanned, as_text, label, names_of
+from streamer.matching.fields.people import NAME
+from streamer.matching.fields.prose import COMPANY, TITLE
+from streamer.matching.fields.related import EMPLOYER
+from streamer.matching.model import Model
+from streamer.matching.organisations import is_organisation
+from streamer.matching.reading import (
+    LONGEST_VALUE,
+    Field,
+    all_of,
+    completed,
+    first_of,
+    only_if,
+    unless_stand_in,
+)
+
+_PERSONAL = ("name", "given_name", "middle_name", "surname")
+# For each part of a name, the type of the fields that hold another form of it.
+_OTHER_FORMS = {"given_name": "other_given_name", "surname": "other_surname"}
+
+
+def name_columns(left: Unplanned, model: Model) -> list[Column]:
+    aliases = left.take("other_name")
+    personal = left.of(*_PERSONAL)
+    mixed = [field for field in personal if field.name in model.mixed]
+    companies = left.take("company")
+    titles = left.take("title")
+    if personal or (aliases and not (companies or titles)):
+        columns = _person_columns(left, aliases)
+        if companies or mixed:
+            columns = _by_kind(columns, personal, mixed, companies, aliases, left.take("employer"))
+        aliases = []
+    else:
+        columns = _whole_name(companies, aliases if not titles else [])
+    return columns + _whole_name(titles, aliases)
+
+
+def _person_columns(left: Unplanned, aliases: Sequence[Field]) -> list[Column]:
+    """Given name, middle names and surname: from their own fields, or else from a full name."""
+    wholes = left.take("name")
+    owners = [left.take(kind.name) for _, kind in NAME.parts]
+    own_reads = [first_of([field.read for field in own]) for own in owners]
+    kinds = [kind.name for _, kind in NAME.parts]
+    has_both = owners[kinds.index("given_name")] and owners[kinds.index("surname")]
+    columns = []
+    for index, ((part, kind), own) in enumerate(zip(NAME.parts, owners, strict=True)):
+        read = first_of([whole.part(index) for whole in wholes]) if wholes else own_reads[index]
+        if wholes and any(owners):
+            read = completed(index, own_reads, read)
+        if own and has_both:
+            read = unless_stand_in(read, own_reads)
+        fields = own + wholes
+        if kind.name in _OTHER_FORMS:
+            others = left.take(_OTHER_FORMS[kind.name])
+            reads = [other.read for other in others] + [alias.part(index) for alias in aliases]
+            read = all_of([read, *reads])
+            fields += [*others, *aliases]
+        if fields:
+            name = own[0].name if own else f"{(wholes or fields)[-1].name} ({part})"
+            columns.append(Column(name, kind, names_of(fields), read))
+    return columns
+
+
+def _whole_name(fields: Sequence[Field], aliases: Sequence[Field]) -> list[Column]:
+    """One column for all the names of a company, or for all the titles of a thing."""
+    if not fields:
+        return []
+    kind = TITLE if fields[0].type is TITLE else COMPANY
+    names = [*fields, *(alias.read_as(kind) for alias in aliases)]
+    return [Column(label(fields), kind, names_of(names), all_of([name.read for name in names]))]
+
+
+def _by_kind(
+    person: Sequence[Column],
+    personal: Sequence[Field],
+    mixed: Sequence[Field],
+    companies: Sequence[Field],
+    aliases: Sequence[Field],
+    employers: Sequence[Field],
+) -> list[Column]:
+    """The columns of a data set that holds both. `mixed` are name fields that may hold either."""
+    written = _written_name(personal)
+
+    def is_company(fields: Fields) -> bool:
+        if name := written(fields):
+            return bool(mixed) and is_organisation(name)
+        return any(fields.get(company.name) for company in companies)
+
+    def is_person(fields: Fields) -> bool:
+        return not is_company(fields)
+
+    columns = [Column(c.name, c.type, c.fields, only_if(is_person, c.read)) for c in person]
+    names = [*companies, *(alias.read_as(COMPANY) for alias in aliases)]
+    reads = [name.read for name in names]
+    if mixed:
+        reads.append(lambda fields: COMPANY.clean(written(fields)))
+    name = label(companies) or f"{mixed[0].name} (company)"
+    columns.append(
+        Column(name, COMPANY, names_of([*names, *mixed]), only_if(is_company, all_of(reads)))
+    )
+    if companies or employers:
+        reads = [only_if(is_person, company.read) for company in companies]
+        read = all_of(reads + [employer.read for employer in employers])
+        name = label(employers) or f"{label(companies)} (employer)"
+        columns.append(Column(name, EMPLOYER, names_of([*employers, *companies]), read))
+    return columns
+
+
+def _written_name(personal: Sequence[Field]) -> Read:
+    """The text in a record's name fields. A form may have cut a company's name in two."""
+    wholes = [field for field in personal if field.type is NAME]
+    parts = [field for kind in _PERSONAL[1:] for field in personal if field.type.name == kind]
+
+    def joined(some: Sequence[Field]) -> Callable[[Fields], str]:
+        names = names_of(some)
+        return lambda fields: " ".join([as_text(fields.get(name)) for name in names]).strip()
+
+    read = first_of([*(joined([whole]) for whole in wholes), joined(parts)])
+    return lambda fields: read(fields)[:LONGEST_VALUE]
