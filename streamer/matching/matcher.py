@@ -46,7 +46,12 @@ class Matcher:
         self._id_column = config.records.id
         self._fields = typed_fields(config)
         self.columns = plan_columns(config, model)
-        self._learned = {column.name: column.learned(model) for column in self.columns}
+        self._learned = {
+            name: column.learned(model)
+            for column in self.columns
+            for name in column.fields
+            if column.type is self._fields[name].type
+        }
         self.comparer = Comparer(self.columns, model)
         self.rules = usable_rules(self.comparer, model.rules)
         self._keys = key_maker(self.comparer, self.rules)

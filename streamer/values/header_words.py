@@ -151,7 +151,8 @@ PARTIES = {
 # Words that make a column describe its row, whatever else the header says.
 ROW = (
     "created creation create creator updated update modified changed edited inserted ingested "
-    "loaded imported synced deleted archived timestamp rowid rownumber rownum unnamed recid "
+    "loaded imported synced deleted archived timestamp modstamp "
+    "rowid rownumber rownum unnamed recid "
     "recordid uniqueid clusterid groupid etag version revision status stage lifecycle flag flags "
     "labels tags segment tier rating score priority sensitivity private active inactive enabled "
     "verified valid validated confirmed confirm optin optout opt consent subscribed unsubscribed "
@@ -177,12 +178,15 @@ MODIFIERS = {
     "res physical permanent current default primary main personal day daytime evening direct "
     "legal official registered preferred full complete formatted display line value text std "
     "privat geschaftlich rechnungs liefer completo complet voller",
-    "filler": "of the s de del la le du des di da do der van and or to 1st 2nd c info details data "
+    "filler": "of the de del la le du des di da do der van and or to 1st 2nd c info details data "
     "properties attributes fields",
 }
 
 # Words that stand for several of those above.
 ABBREVIATIONS = {
+    "nm": "name",
+    "cd": "code",
+    "countryregion": "country",
     "dob": "birth date",
     "birthday": "birth date",
     "bday": "birth date",

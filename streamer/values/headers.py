@@ -26,6 +26,7 @@ NAME_PARTS = frozenset({"given_name", "middle_name", "surname"})
 _BOUNDARY = re.compile(
     r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})|(?<=\D)(?=\d)|(?<=\d)(?=[^\d\W])"
 )
+_POSSESSIVE = re.compile(r"['’][sS]\b")
 _LONGEST_HEADER = 200
 _LONGEST_PHRASE = 4
 # A shorter part would be found by chance in many words, as "age" is in "mileage".
@@ -33,6 +34,12 @@ _SHORTEST_PART = 4
 _SHORT_PARTS = wordset("id no nr num tel zip fax org ort dob url ssn nom day")
 _LABELLED = frozenset({"email", "url", "phone", "fax", "address", "name", "id", "identifier"})
 _NUMBERING = frozenset({"id", "number"})
+_DETAILS = wordset("email phone address city postcode given_name surname")
+_NAME_ENDINGS = (["first", "name"], ["last", "name"], ["full", "name"])
+_STAFF = wordset("by creator assignee assigned salesrep salesperson accountmanager ip")
+# What a CRM's user owns, where a shop's owner owns the shop.
+_OWNED = wordset("account record deal opportunity case hubspot id")
+_EVENTS = wordset("seen visit order purchase payment touch gift")
 _QUESTIONS = frozenset({"is", "has", "can"})
 
 
@@ -94,7 +101,8 @@ def meaning(header: str) -> Meaning:
     >>> meaning("PRIMARY_NAME_LAST").head, meaning("Geburtsort").kind, meaning("Created By").head
     ('surname', 'birth', 'row')
     """
-    cut = words(_BOUNDARY.sub(" ", unicodedata.normalize("NFKC", header[:_LONGEST_HEADER])))
+    text = unicodedata.normalize("NFKC", header[:_LONGEST_HEADER])
+    cut = words(_BOUNDARY.sub(" ", _POSSESSIVE.sub("", text)))
     numbers = [int(word) for word in cut if word.isdecimal()]
     terms = _terms([word for word in cut if not word.isdecimal()])
     senses: defaultdict[str, list[str]] = defaultdict(list)
@@ -169,6 +177,9 @@ def _head(terms: list[str], senses: defaultdict[str, list[str]], party: str) -> 
     if "day" in nouns and len(nouns) > 1:
         # As in "Length of Day".
         nouns.remove("day")
+    if "address" in terms[:-1] and terms[-1] in ("name", "company"):
+        # Shops keep the addressee within the address.
+        nouns = ["name"]
     noun = nouns[0] if nouns else _alone(terms, senses)
     if noun in ("", "name"):
         return _of_name(noun, terms, senses, party)
@@ -184,23 +195,20 @@ def _head(terms: list[str], senses: defaultdict[str, list[str]], party: str) -> 
 def _describes_row(terms: list[str], senses: defaultdict[str, list[str]], nouns: list[str]) -> bool:
     if senses["row"]:
         # "Verified Email" may hold the address itself, where "Email Verified" holds a flag.
-        ends_in_contact = _VOCABULARY.get(terms[-1]) in (("noun", "email"), ("noun", "phone"))
-        is_anothers = "by" in terms or {"creator", "assignee", "assigned"} & set(terms)
-        return not ends_in_contact or bool(is_anothers)
+        word_class, sense = _VOCABULARY.get(terms[-1], ("", ""))
+        is_detail = (word_class == "noun" and sense in _DETAILS) or terms[-2:] in _NAME_ENDINGS
+        return not is_detail or not _STAFF.isdisjoint(terms)
     if len(terms) > 1 and terms[0] in _QUESTIONS:
         return True
     parties = set(senses["party"])
-    if "owner" in parties and ({"contact", "company", "self"} & parties or _is_a_crms(terms)):
-        return True
+    if "owner" in parties:
+        return not (parties.isdisjoint({"contact", "company", "self"}) and _OWNED.isdisjoint(terms))
+    if {"first", "last"}.isdisjoint(terms) or senses["identifier"]:
+        return False
     # "Last Contacted", "First Order Date"
-    is_event = {"first", "last"} & set(terms) and set(nouns) <= {"date", "id", "money"}
-    return bool(is_event and (senses["unknown"] or nouns) and not senses["identifier"])
-
-
-def _is_a_crms(terms: list[str]) -> bool:
-    return not {"account", "record", "deal", "opportunity", "case", "hubspot", "id"}.isdisjoint(
-        terms
-    )
+    if nouns:
+        return set(nouns) <= {"date", "id", "money"}
+    return any(word.endswith("ed") or word in _EVENTS for word in terms)
 
 
 def _labels_a_column(terms: list[str], nouns: list[str]) -> bool:

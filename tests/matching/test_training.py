@@ -166,4 +166,7 @@ def test_without_headers_a_person_named_on_few_rows_is_not_the_entity():
     rows = [
         f"{word(dice)} Bakery Ltd," + ("" if n % 4 else f"Mary {word(dice)}") for n in range(200)
     ]
-    assert types_of(changes_of("\n".join(["c1,c2", *rows]))) == {"c1": "company", "c2": "names"}
+    assert types_of(changes_of("\n".join(["c1,c2", *rows]))) == {
+        "c1": "company",
+        "c2": "related_name",
+    }

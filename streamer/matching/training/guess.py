@@ -33,6 +33,7 @@ _TYPES_OF_HEAD = {
     "nickname": ("given_name",),
     "handle": ("text",),
     "remark": ("text",),
+    "category": ("category", "text"),
     "salutation": ("category",),
     "suffix": ("suffix", "category"),
     "occupation": ("category", "text"),
@@ -65,12 +66,13 @@ def guess_types(fields: Mapping[str, Values], config: Config) -> dict[str, str]:
     naming = Naming(types, fields, free, headed)
     subject = naming.settle()
     _settle_dates(types, fields, [name for name in free if name not in headed], subject)
+    has_accounts = any("accountname" in meaning(name).words for name in fields)
     trusted = {config.matching.key, *config.fusion.unique}
     for name in free:
         if types[name] not in (IGNORE, *NAMING_TYPES) and name not in trusted:
             if _describes_row(name, types, fields, subject):
                 types[name] = IGNORE
-            elif _is_anothers(meaning(name), subject, naming.own_party):
+            elif _is_anothers(meaning(name), subject, naming.own_party, has_accounts):
                 types[name] = "shared_phone" if types[name] == "phone" else "shared_value"
     return {name: types[name] for name in fields}
 
@@ -140,7 +142,10 @@ def _describes_row(
     return header.head == "category" and {"type", "category", "currency"} >= set(header.words)
 
 
-def _is_anothers(header: Meaning, subject: Subject, own_party: str) -> bool:
+def _is_anothers(header: Meaning, subject: Subject, own_party: str, has_accounts: bool) -> bool:
+    """With `has_accounts`, an account is the company that a CRM's contact works for."""
+    if has_accounts and subject is Subject.PERSON and "account" in header.words:
+        return True
     if header.head == "fax" or (header.head == "department" and subject.has_people):
         return True
     return header.party in _OTHER_PARTIES.get(subject, ()) and header.party != own_party

@@ -10,6 +10,7 @@ from enum import Enum, auto
 from streamer.matching.fields import IGNORE
 from streamer.matching.training.survey import ENOUGH, Values
 from streamer.values.headers import NAME_PARTS, meaning
+from streamer.values.text import wordset
 
 _PERSONS = ("name", "given_name", "middle_name", "surname")
 _OTHER_FORMS = {"name": "other_name", "given_name": "other_given_name", "surname": "other_surname"}
@@ -27,6 +28,10 @@ _TYPE_OF_PARTY = {
 }
 _ONLY_PEOPLE_HAVE = {"birth_date", "birth_year", "gender", "given_name", "surname"}
 _WORDS_FOR_PEOPLE = {"full", "person", "patient", "voter", "student", "employee", "contact", "fio"}
+_WORDS_FOR_WARES = wordset(
+    "price preis prix precio prezzo preco prijs cena brand manufacturer sku ean upc isbn doi "
+    "author authors artist journal"
+)
 _PREMISES = {"address", "phone", "postcode", "url"}
 # Two or three words with no digit, or a few Chinese, Japanese or Korean characters.
 _SHAPE_OF_A_PERSONS = r"[^\d&\s(]+( [^\d&\s(]+){1,3}|[\u3040-\ud7af ]{2,5}"
@@ -122,7 +127,7 @@ class Naming:
             if name in self._headed:
                 self._types[name] = self._kind_of_name(name)
         for name in self._of("title"):
-            if self._fields[name].organisations() > 0.3:
+            if self._fields[name].organisations() > 0.3 and not self._is_catalogue():
                 self._types[name] = "company"
 
     def _kind_of_name(self, name: str) -> str:
@@ -131,9 +136,16 @@ class Naming:
         words = meaning(name).words
         if not values.count or (values.mean_words < 5.5 and self._are_people(words, values)):
             return "name"
+        if self._is_catalogue() and not self._has(*_PREMISES):
+            return "title"
         are_firms = values.trades() >= 0.15 and (values.mean_words < 6 or values.trades() > 0.4)
         is_brief = values.mean_words < 6
         return "company" if are_firms or (is_brief and self._has(*_PREMISES)) else "title"
+
+    def _is_catalogue(self) -> bool:
+        """Whether the things have prices or authors, however much their names sound like firms."""
+        said = {word for name in self._fields for word in meaning(name).words}
+        return not _WORDS_FOR_WARES.isdisjoint(said)
 
     def _are_people(self, header: Sequence[str], values: Values) -> bool:
         firms = values.organisations()
@@ -168,7 +180,9 @@ class Naming:
                 name for name in texts if fields[name].trades() > 0.1 or self._has("phone", "url")
             ]
         elif not (parties or texts):
-            texts = self._of("text") or self._of("place")
+            # With nothing else to go by, "Campaign Name" is no longer a detail of the row.
+            named = [n for n in self._of(IGNORE) if {"name", "title"} & set(meaning(n).words)]
+            texts = named or self._of("text") or self._of("place")
         best = max([*parties, *texts], key=lambda name: fields[name].distinct, default="")
         if best in parties:
             self.own_party = meaning(best).party

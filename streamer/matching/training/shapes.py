@@ -52,6 +52,9 @@ def fits(kind: str, values: Values, plain: bool) -> bool:
         return tests[kind]()
     if kind in ("birth_date", "date") and values.like(r"\D*\d{4}\D*") > 0.7:
         return False
+    # A form writes "0/0/00" for no date, and "0" for no latitude.
+    if plain and values.like(r"[\d\W]+") > 0.5:
+        return True
     return sum(map(bool, map(BUILT_IN[kind].clean, values.texts))) > values.count / 2
 
 

@@ -1,4 +1,4 @@
-"""Notices fields that repeat each other, hold model codes, mix kinds of name, or swap their values."""
+"""Notices fields that repeat each other, hold model codes, mix kinds of name, or swap values."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence

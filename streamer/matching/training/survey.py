@@ -9,6 +9,7 @@ from streamer.matching.columns import as_text
 from streamer.matching.fields.people import nicknames
 from streamer.matching.fields.streets import STREET_KINDS
 from streamer.matching.organisations import has_trade_word, is_organisation
+from streamer.values.folding import repaired
 from streamer.values.text import real_words
 
 _MOST_ROWS = 2000
@@ -24,7 +25,7 @@ class Values:
         """`rows` are a few of `records`, and enough for all but finding a value that repeats."""
         self._name = name
         self._records = records
-        texts = {i: as_text(row.get(name)).strip()[:300] for i, row in enumerate(rows)}
+        texts = {i: repaired(as_text(row.get(name)).strip()[:300]) for i, row in enumerate(rows)}
         self.by_row = {i: found for i, text in texts.items() if (found := real_words(text))}
         self.texts = [texts[i] for i in self.by_row]
         self.words = list(self.by_row.values())

@@ -17,9 +17,9 @@ __all__ = ["EXACT_TYPES", "Claims", "as_text", "claims_of", "itemised", "reading
 # Each spelling, with the records that give it.
 Claims: TypeAlias = dict[str, list[RecordId]]
 
-EXACT_TYPES = frozenset({"phone", "email", "url", "postcode", "gender"})
+EXACT_TYPES = frozenset({"phone", "shared_phone", "email", "url", "postcode", "gender"})
 # Other types' cleaned forms drop what matters here, such as a sign or the date beside a time.
-_CLEANED_TYPES = EXACT_TYPES | {"address", "company"}
+_CLEANED_TYPES = EXACT_TYPES | {"address", "company", "employer"}
 
 
 def claims_of(records: Iterable[Record]) -> dict[str, Claims]:

@@ -46,6 +46,10 @@ _CONTACT = Presumed("value", 7, Weighing(4.0, 2.0, 0.5, 0.0), personal=True)
 _LIST = Presumed("list", None, Weighing(2.5, 1.0, 0.0, 0.7))
 _BY_TYPE = {
     "company": _EMPLOYER,
+    "employer": _EMPLOYER,
+    "related_name": _LIST,
+    "shared_phone": _CONTACT._replace(personal=False),
+    "address_line_2": _AREA,
     "text": _EMPLOYER._replace(weighing=Weighing(0.8, 2.0, 0.3, 0.3)),
     "title": _PROSE,
     "names": _LIST,
@@ -59,6 +63,7 @@ _BY_TYPE = {
     "url": _CONTACT._replace(personal=False),
     "identifier": Presumed("value", 20, Weighing(3.0, 1.0, 0.3, 0.0), personal=True),
     "birth_date": Presumed("value", None, Weighing(4.0, 2.0, 1.0, 1.0), personal=True),
+    "birth_year": Presumed("value", None, Weighing(1.0, 1.0, 1.0, 0.5)),
     "gender": Presumed("value", None, Weighing(0.0, 0.7, 1.0, 0.0)),
 }
 _SURNAME = Presumed("surname", 80, Weighing(0, 0, 0, 0))
