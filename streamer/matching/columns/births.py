@@ -34,7 +34,7 @@ def _birth_column(left: Unplanned, years: list[Field]) -> list[Column]:
     dates = left.take("birth_date")
     within_year = _month_and_day(left) if years else []
     fields = dates + years + within_year
-    year_reads = [year.read for year in years]
+    year_reads: list[Read] = [year.read for year in years]
     for age in left.of("age"):
         if when := _date_of_age(age, left.of("date", "year")):
             fields += left.remove([age])

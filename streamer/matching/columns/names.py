@@ -101,7 +101,7 @@ def _by_kind(
 
     columns = [Column(c.name, c.type, c.fields, only_if(is_person, c.read)) for c in person]
     names = [*companies, *(alias.read_as(COMPANY) for alias in aliases)]
-    reads = [name.read for name in names]
+    reads: list[Read] = [name.read for name in names]
     if mixed:
         reads.append(lambda fields: COMPANY.clean(written(fields)))
     name = label(companies) or f"{mixed[0].name} (company)"
