@@ -14,7 +14,7 @@ from streamer.state.store import Store
 
 def write_entities(store: Store, setup: Setup, out: Path, raw_formulas: bool = False) -> None:
     reader, fuser = Reader(store), fuser_for(setup)
-    columns = reader.match_state().columns
+    columns = reader.columns()
 
     def rows() -> Iterator[list[Cell]]:
         for cluster, records in reader.contents():

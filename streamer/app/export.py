@@ -68,7 +68,7 @@ def export(
         if is_workbook:
             doubts.note(page)
     sourced = any(RecordId.from_key(key).source for key in places if key[0] == "[")
-    layout = Layout(config, reader.match_state().columns, sourced, shape.headers)
+    layout = Layout(config, reader.columns(), sourced, shape.headers)
     grouped = config.groups.enabled
     # Only a workbook, which has a limit on its rows, keeps one for each cluster in memory.
     best: dict[str, _Placed] = {}

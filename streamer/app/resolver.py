@@ -17,7 +17,7 @@ from typing import (
     overload,
 )
 
-from streamer.app import deciding
+from streamer.app import deciding, erasing
 from streamer.app.learning import learn_all
 from streamer.app.stores import Session
 from streamer.domain.config import Config
@@ -32,7 +32,7 @@ from streamer.queries.explain import explain_pair
 from streamer.queries.explain_cluster import explain_cluster
 from streamer.queries.lookup import lookup
 from streamer.queries.match import best_matches
-from streamer.queries.references import Reference
+from streamer.queries.references import CLUSTER_PREFIX, Reference
 from streamer.queries.verify import Verification, snapshot, verify
 from streamer.stages.engine import Engine
 from streamer.stages.group.reader import GroupReader
@@ -126,6 +126,11 @@ class Resolver:
         return events or engine.drain()
 
     @_diagnosed
+    def erase(self, *names: Reference) -> list[Event]:
+        """Delete each named cluster, or a named record's, so that no copy stays or comes back."""
+        return erasing.erase(self._session, erasing.erasures(self._engine, names))
+
+    @_diagnosed
     def cluster_of(self, id: str | int, *, source: str = "") -> str | None:
         """The id of a record's cluster, or None if there is no such record."""
         return self._reader.clusters_of([RecordId(source, str(id))])[0]
@@ -133,7 +138,7 @@ class Resolver:
     @_diagnosed
     def members(self, cluster: str) -> list[RecordId]:
         """A cluster's records. Empty if the id is unknown or retired."""
-        return self._reader.members(cluster)
+        return self._reader.members(cluster.removeprefix(CLUSTER_PREFIX))
 
     @_diagnosed
     def clusters(self) -> dict[str, set[RecordId]]:

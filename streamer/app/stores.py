@@ -14,6 +14,7 @@ from streamer.state.tables import MATCH_LOG, OUTBOX
 from streamer.stores.damage import diagnosing
 from streamer.stores.memory import MemoryStore
 from streamer.stores.open import is_file, is_missing, open_store
+from streamer.stores.purge import purge_erased
 
 
 class Session:
@@ -66,6 +67,7 @@ class Session:
             if self._engine.setup.outdated:
                 self._spaces.upgrade(self._progress)
             self._spaces.tidy(self._progress)
+            purge_erased(self.engine.store)
         return self.engine
 
     def _reopen(self) -> None:

@@ -1,5 +1,6 @@
 """Progress and warnings, on standard error."""
 
+import os
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -14,7 +15,11 @@ def printable(text: str) -> str:
 
 
 def say(line: str = "") -> None:
-    print(printable(line), file=sys.stderr, flush=True)
+    try:
+        print(printable(line), file=sys.stderr, flush=True)
+    except BrokenPipeError:
+        # That nobody reads the progress is no reason to leave the work undone.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
 
 
 def now_and_then(

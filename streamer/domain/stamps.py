@@ -28,6 +28,12 @@ def is_overtaken(stamp: int | None, stored: int | None) -> bool:
     """Whether a change is older than the stored one, which came on another partition."""
     if stamp is None or stored is None or not (stamp ^ stored) & _PARTITION:
         return False
+    return is_earlier(stamp, stored)
+
+
+def is_earlier(stamp: int | None, stored: int | None) -> bool:
+    if stamp is None or stored is None:
+        return False
     # A message with no timestamp can be placed only by its arrival.
     return 0 < stamp >> _TIME_SHIFT < stored >> _TIME_SHIFT
 

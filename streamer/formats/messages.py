@@ -7,8 +7,9 @@ from typing import Any
 import orjson
 
 from streamer.domain.config import Config
+from streamer.domain.erasure import Erasure
 from streamer.domain.errors import InputError
-from streamer.domain.records import Change, RecordId, Truncate
+from streamer.domain.records import Change, PartialChange, RecordId, Truncate
 from streamer.domain.values import Fields
 from streamer.formats.wire import debezium
 from streamer.formats.wire.framing import MSGPACK_MAPS, unpack_key, unpack_value, unwrapped
@@ -29,11 +30,16 @@ def to_json(message: object) -> bytes:
 
 
 def encode_change(change: Change) -> bytes:
-    return envelope(change.record, change.fields, change.version)
+    erased = change.fingerprint if isinstance(change, Erasure) else None
+    return envelope(change.record, change.fields, change.version, erased=erased)
 
 
 def envelope(
-    record: RecordId, fields: Fields | None, version: int | None, stamp: int | None = None
+    record: RecordId,
+    fields: Fields | None,
+    version: int | None,
+    stamp: int | None = None,
+    erased: str | None = None,
 ) -> bytes:
     """A record as `publish` sends it and the `current` topic holds it. No fields is a delete."""
     op = "delete" if fields is None else "upsert"
@@ -42,6 +48,8 @@ def envelope(
         message["version"] = version
     if stamp is not None:
         message["stamp"] = stamp
+    if erased is not None:
+        message["erased"] = erased
     if fields is not None:
         message["fields"] = fields
     return to_json(message)
@@ -100,7 +108,7 @@ def dumped_changes(reader: Source, row: dict[str, Any], source: str) -> list[Cha
         decoded = reader.changes(unwrapped(row), lambda: None, False)
     except MISSHAPEN as error:
         raise _misshapen(error) from None
-    changes = [change for change in decoded if type(change) is Change]
+    changes = [change for change in decoded if not isinstance(change, Truncate | PartialChange)]
     if len(changes) < len(decoded):
         raise InputError(
             "a truncate or an unavailable value cannot come from a file; send it through Kafka"

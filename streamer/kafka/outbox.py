@@ -125,7 +125,7 @@ def size_of(messages: Iterable[Message]) -> int:
 
 
 def current_message(record: RecordId, stored: StoredRecord) -> Message:
-    value = envelope(record, stored.fields, stored.version, stored.stamp)
+    value = envelope(record, stored.fields, stored.version, stored.stamp, stored.erased)
     return "current", record.key.encode(), value
 
 

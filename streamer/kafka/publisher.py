@@ -24,6 +24,8 @@ from streamer.state.tables import CLUSTER_LOG, OUTBOX, number_key
 
 _TRANSACTION_SECONDS = 60
 _CALL_SECONDS = 30
+# An upgrade overwrites the models that listed values, and compaction then removes them.
+_ROLLED = (*ERASED, "models")
 
 
 class Publisher:
@@ -104,7 +106,7 @@ class Publisher:
         """
         with self._clients.guard():
             self._producer.begin_transaction()
-            for name, info in self._clients.describe(self._names[k] for k in ERASED).items():
+            for name, info in self._clients.describe(self._names[k] for k in _ROLLED).items():
                 for partition in range(info.partitions):
                     produce(self._producer, name, b"", None, partition=partition)
             self._producer.flush(_CALL_SECONDS)

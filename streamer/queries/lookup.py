@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from streamer.domain.errors import ConflictError, InputError
 from streamer.domain.records import Record
 from streamer.queries.answers import Lookup
-from streamer.queries.references import Reference, identify, is_cluster_id
+from streamer.queries.references import Reference, identify, named_cluster
 from streamer.queries.scratch import as_it_stands, retried
 from streamer.stages.engine import Engine
 from streamer.stages.reader import Reader
@@ -37,9 +37,9 @@ def gone(asked: str) -> InputError:
 def follow(store: Store, reference: Reference) -> tuple[str, bool, str | None]:
     """What was asked for, whether it is a retired id, and the live cluster that it leads to."""
     reader = Reader(store)
-    if is_cluster_id(store, reference):
-        cluster = reader.successor(str(reference))
-        return str(reference), cluster != reference, cluster
+    if named := named_cluster(store, reference):
+        cluster = reader.successor(named)
+        return named, cluster != named, cluster
     record = identify(store, reference)
     if not reader.records([record]):
         raise InputError(

@@ -28,7 +28,7 @@ class Witness:
         self._placeholders = Placeholders(self._matcher, self.book.ignored().values())
 
     def stored(self, id: RecordId) -> tuple[Record, Node]:
-        ((fields, _, node, _),) = Reader(self.engine.store).stored([id])
+        ((fields, _, node, *_),) = Reader(self.engine.store).stored([id])
         if fields is None or node is None:
             raise ConflictError("a record was deleted while it was being read")
         return Record(id, fields), node

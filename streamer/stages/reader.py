@@ -8,6 +8,7 @@ from streamer.domain.decisions import Ruling, sides_of
 from streamer.domain.records import Record, RecordId
 from streamer.stages.cluster.stage import ClusterState
 from streamer.stages.match.decision_log import unpack_ruling
+from streamer.stages.match.names_in_use import all_field_names, names_in
 from streamer.stages.match.stage import MatchState
 from streamer.state import tables
 from streamer.state.store import Store
@@ -30,6 +31,17 @@ class Reader:
 
     def cluster_state(self) -> ClusterState:
         return ClusterState.of(self.store.head(tables.CLUSTER_LOG))
+
+    def columns(self) -> list[str]:
+        """Every field name that a live record has."""
+        return all_field_names(self.store, self.match_state().columns)
+
+    def sources(self) -> set[str]:
+        """Those of the live records. "" stands for none."""
+        if counted := set(names_in(self.store, tables.SOURCES)):
+            return counted
+        # A store of format 1 does not count them.
+        return {RecordId.from_key(key).source for key in names_in(self.store, tables.RECORDS)}
 
     def stored(self, ids: Sequence[RecordId]) -> list[StoredRecord]:
         rows = self.store.get(tables.RECORDS, [id.key.encode() for id in ids])

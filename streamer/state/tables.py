@@ -31,6 +31,9 @@ DECISIONS = "decisions"  # decision id: its place in order, the decision, and wh
 DECIDED = "decided"  # record key: the active decisions that name it, and its Mark
 IGNORED = "ignored"  # one row: every placeholder value
 JOBS = "jobs"  # batch number: Job, until the cluster stage has applied it
+FIELD_NAMES = "field_names"  # field name: how many live records have it
+SOURCES = "sources"  # source: how many live records it has
+UNPURGED = "unpurged"  # batch number: empty, until what it erased has left the store's files
 SCORES = "scores"  # digest of a packed Job: its edges, or empty until they are scored
 
 # Written by the cluster stage.
@@ -81,13 +84,25 @@ class StoredRecord(NamedTuple):
     version: int | None = None
     node: Node | None = None
     stamp: int | None = None
+    # The fingerprint of an erased record's fields. No other row has a place for it.
+    erased: str | None = None
+
+    def pack(self, node: Node | None) -> bytes:
+        row = (self.fields, self.version, node, self.stamp)
+        return pack(row if self.erased is None else (*row, self.erased))
 
     @classmethod
     def unpack(cls, row: bytes | None) -> "StoredRecord":
-        return tuple.__new__(cls, msgpack.unpackb(row)) if row else _ABSENT
+        if not row:
+            return _ABSENT
+        values = msgpack.unpackb(row)
+        if len(values) == _USUAL_LENGTH:
+            values.append(None)
+        return tuple.__new__(cls, values)
 
 
 _ABSENT = StoredRecord()
+_USUAL_LENGTH = len(_ABSENT) - 1
 
 
 class StoredCluster(NamedTuple):

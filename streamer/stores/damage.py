@@ -28,7 +28,7 @@ _MISREAD = (ValueError, TypeError, LookupError, AttributeError, AssertionError)
 _READERS: dict[str, Callable[[bytes], object]] = {
     tables.VERTICES: Vertex.unpack,
     tables.CLUSTERS: StoredCluster.unpack,
-    tables.RECORDS: lambda row: StoredRecord._make(unpack(row)),
+    tables.RECORDS: lambda row: StoredRecord._make(StoredRecord.unpack(row)),
     tables.COPIES: lambda row: unpack(row[NODE_BYTES - DIGEST_BYTES :]),
     tables.MARKS: lambda row: Mark(*unpack(row)),
     tables.DECISIONS: unpack_ruling,

@@ -9,6 +9,7 @@ from streamer.domain.errors import UnavailableError
 from streamer.state.store import Store
 from streamer.state.tables import pack, unpack
 from streamer.stores.open import open_space
+from streamer.stores.purge import purge
 
 _LOG = "replay"
 # The lease that a replay holds from start to end, so that there is one at a time.
@@ -49,5 +50,8 @@ class Plan:
         for space in set(self.litter) - live:
             with closing(open_space(config.store.url, config.name, space)) as store:
                 store.clear()
+                # The space may have held values that were erased, or a model that lists some.
+                with suppress(UnavailableError):
+                    purge(store)
         self.litter = [space for space in self.litter if space in live]
         self.save(root)

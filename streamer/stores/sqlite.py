@@ -14,6 +14,8 @@ from streamer.stores.heads import pack_head, require_parent, successor, unpack_h
 _APPLICATION_ID = 0x5354524D
 _KEYS_PER_QUERY = 500
 _PAGE = 5000
+# How long to wait for another connection to let go.
+_BUSY_SECONDS = 30
 _SCHEMA = (
     "CREATE TABLE rows (tab TEXT, key BLOB, value BLOB, PRIMARY KEY (tab, key)) WITHOUT ROWID",
     "CREATE TABLE leases (name TEXT PRIMARY KEY, holder TEXT, until REAL)",
@@ -30,7 +32,9 @@ class SqliteStore:
         self._space = f"{space}:"
         self._lock = threading.RLock()
         with self._guard():
-            self._db = sqlite3.connect(path, 30, isolation_level=None, check_same_thread=False)
+            self._db = sqlite3.connect(
+                path, _BUSY_SECONDS, isolation_level=None, check_same_thread=False
+            )
             if not self._is_ours():
                 self._create()
             for pragma in ("journal_mode = WAL", "synchronous = NORMAL", "cache_size = -65536"):
@@ -127,6 +131,16 @@ class SqliteStore:
         with self._transaction():
             self._db.execute("DELETE FROM rows WHERE instr(tab, ?) = 1", (self._space,))
             self._db.execute("DELETE FROM leases WHERE instr(name, ?) = 1", (self._space,))
+
+    def purge(self) -> bool:
+        """Rewrite the file from its live rows, and empty its log. False if a reader prevents it.
+
+        `secure_delete` is not enough: a row that once moved between pages may have left a copy.
+        """
+        with self._guard():
+            self._db.execute("VACUUM")
+            busy, *_ = self._db.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()
+        return not busy
 
     def close(self) -> None:
         with self._lock:

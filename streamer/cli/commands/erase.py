@@ -1,7 +1,11 @@
-"""Delete every record of a cluster, and list the copies that this cannot reach.
+"""Delete every record of a cluster for good, and list the copies that this cannot reach.
 
-Example:
-  streamer erase c17 --dry-run
+Name the cluster, or any one of its records. Sending the same records again does not bring them
+back.
+
+Examples:
+  streamer erase cluster:c17 --dry-run
+  streamer erase crm/42
 """
 
 from argparse import ArgumentParser, Namespace
@@ -9,41 +13,44 @@ from argparse import ArgumentParser, Namespace
 from streamer.cli.connection import add_connection, connected_clients
 from streamer.cli.console import printable, say
 from streamer.cli.questions import connected_session
-from streamer.domain.errors import InputError
+
+_LOCAL_COPIES = [
+    "decisions: ids, reasons and ignored values that people entered",
+    "input files, output files and backups",
+]
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument("cluster", metavar="CLUSTER", help="a cluster id, such as c17")
-    parser.add_argument("--dry-run", action="store_true", help="only list the records")
+    add = parser.add_argument
+    add("names", nargs="+", metavar="CLUSTER", help="cluster:c17, or a record: ID or SOURCE/ID")
+    add("--dry-run", action="store_true", help="only list the records")
     add_connection(parser)
 
 
 def run(args: Namespace) -> None:
+    from streamer.app.erasing import erase, erasures
     from streamer.app.stores import is_served
-    from streamer.domain.records import Change
     from streamer.kafka.admin.erase import remaining_copies
     from streamer.kafka.client.sender import publish
-    from streamer.stages.reader import Reader
 
     with connected_session(args) as session:
-        engine = session.engine
-        records = Reader(engine.store).members(args.cluster)
-        if not records:
-            raise InputError(
-                f"there is no live cluster {args.cluster}; `streamer lookup` finds one"
-            )
-        print(*(printable(str(record)) for record in records), sep="\n")
+        changes = erasures(session.engine, args.names)
+        copies = []
         if args.dry_run:
-            return
-        deletes = [Change(record, None) for record in records]
-        if is_served(engine.store):
+            say(f"Would delete {len(changes):,} records.")
+        elif is_served(session.engine.store):
             clients = connected_clients(args)
-            publish(clients, deletes)
-            say(f"Sent {len(records):,} deletes. `streamer status --wait` waits for them.")
+            publish(clients, changes)
+            say(f"Sent {len(changes):,} deletes. `streamer status --wait` waits for them.")
             copies = remaining_copies(clients)
         else:
-            session.writable().apply(deletes)
-            say(f"Deleted {len(records):,} records.")
-            copies = ["the model: values that were frequent in training", "input and output files"]
-    for line in ("Copies remain in:", *(f"  {copy}" for copy in copies)):
-        say(line)
+            erase(session, changes)
+            say(f"Deleted {len(changes):,} records.")
+            copies = _LOCAL_COPIES
+    # Only now, since a closed pipe ends the command quietly.
+    for change in changes:
+        print(printable(str(change.record)))
+    if copies:
+        say("Copies remain in:")
+    for copy in copies:
+        say(f"  {copy}")

@@ -32,6 +32,6 @@ def run(args: Namespace) -> None:
         if args.b is not None:
             return show_answer(args, explain_pair(engine, args.a, args.b))
         cluster = explain_cluster(engine, args.a)
-        golden = golden_record(engine, cluster.cluster)
+        golden = golden_record(engine, f"cluster:{cluster.cluster}")
     lines = [*lines_of(cluster), "", "Its golden record:", *lines_of(golden)[1:]]
     return show(args, cluster.to_dict() | {"entity": golden.to_dict()}, lines)

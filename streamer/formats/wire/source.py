@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 from streamer.domain import limits
 from streamer.domain.config import Config
 from streamer.domain.config.inputs import InputConfig
+from streamer.domain.erasure import Erasure
 from streamer.domain.errors import InputError
 from streamer.domain.records import Change, PartialChange, RecordId, Truncate
 from streamer.formats.wire import debezium, mongodb
@@ -19,7 +20,7 @@ from streamer.formats.wire.mapping import FieldMapping, Row, listed
 # Reads the message's key, which most messages never need.
 Key: TypeAlias = Callable[[], Any]
 
-ENVELOPE_KEYS = {"v", "op", "source", "id", "version", "stamp", "fields"}
+ENVELOPE_KEYS = {"v", "op", "source", "id", "version", "stamp", "erased", "fields"}
 
 
 def is_envelope(message: Row) -> bool:
@@ -72,7 +73,8 @@ class Source:
             source = self._name
         version = message.get("version")
         if operation == "delete":
-            return Change.delete(id, source=source, version=version)
+            delete = Change.delete(id, source=source, version=version)
+            return Erasure.read(delete, message.get("erased"))
         if operation != "upsert":
             raise InputError('the message\'s op must be "upsert" or "delete"')
         if type(fields) is not dict:

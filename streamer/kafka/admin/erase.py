@@ -13,7 +13,7 @@ def remaining_copies(clients: Clients) -> list[str]:
         f"{', '.join(inputs)}, {topics['dead-letters']}: until their retention has passed",
         f"{topics['cluster-changes']}, {topics['group-changes']}: ids, but no values, for ever",
         f"{topics['decisions']}: ids, reasons and ignored values that people entered, for ever",
-        f"{topics['models']} and the model's file: values that were frequent in training",
+        f"{topics['models']}: any model from an earlier release, until the topic is compacted",
         "the copy of an unfinished replay, if `streamer status` reports one",
         "Redis's append-only file until it is rewritten, and every backup",
         "the systems that sent the records, subscribers' copies, and exported files",

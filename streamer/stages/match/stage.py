@@ -12,21 +12,21 @@ from dataclasses import asdict, dataclass, field
 from itertools import zip_longest
 
 from streamer.clustering.marks import UNMARKED
+from streamer.domain.erasure import Erasure, fingerprint
 from streamer.domain.errors import ConflictError, StreamerError
-from streamer.domain.records import Fields, PartialChange, Record, RecordId
-from streamer.domain.stamps import has_strayed, is_overtaken
+from streamer.domain.records import Change, Fields, PartialChange, Record, RecordId
+from streamer.domain.stamps import has_strayed, is_earlier, is_overtaken
 from streamer.domain.weights import DIGEST_BYTES, NODE_BYTES, Node
 from streamer.stages.jobs import Batch, Candidates, Edge, Job, Move, scores_key
 from streamer.stages.match.decision_log import Book
 from streamer.stages.match.drafts import Draft, blocking, draft
+from streamer.stages.match.names_in_use import recount_fields, recount_sources, relisted
 from streamer.stages.match.placeholders import Placeholders
 from streamer.stages.match.postings import IndexUpdate
 from streamer.stages.scorer import Scorer
 from streamer.state import tables
 from streamer.state.store import Head, Store
 from streamer.state.tables import StoredRecord, pack, unpack
-
-_MAX_COLUMNS = 2000
 
 
 class PositionError(StreamerError):
@@ -38,11 +38,13 @@ class MatchState:
     """The match log's running totals."""
 
     positions: dict[str, int] = field(default_factory=dict)
-    # Every field name seen, in order of first sight.
+    # The field names that live records have, in order of first sight. `Reader.columns` has all.
     columns: Sequence[str] = ()
     changes: int = 0
     # Changes ignored because the stored version or stamp was newer.
     stale: int = 0
+    # Those of them that would have brought an erased record back.
+    barred: int = 0
     # Changes that came on another partition than their record's last, and the latest such record.
     strays: int = 0
     stray: str = ""
@@ -132,8 +134,8 @@ class MatchStage:
             node = nodes[chosen[id].digest] if id in chosen else None
             if old == new and node == old.node:
                 continue
-            row = pack((new.fields, new.version, node, new.stamp))
-            kept = node or new.version is not None or new.stamp is not None
+            row = new.pack(node)
+            kept = node or new.version is not None or new.stamp is not None or new.erased
             records[id.key.encode()] = row if kept else None
             if node != old.node or _is_news(old, new):
                 moves.append(Move(id.key, old.node, node, row))
@@ -151,11 +153,17 @@ class MatchStage:
             prompted,
         )
         packed = job.pack()
+        field_names = recount_fields(self._store, accepted)
+        state.columns = relisted(self._store, state.columns, field_names)
+        erases = any(new.erased and not old.erased for old, new in accepted.values())
         key = scores_key(packed)
         writes: dict[str, Mapping[bytes, bytes | None]] = {
             tables.RECORDS: records,
             **joined,
             **(book.writes() if batch.decisions else {}),
+            tables.FIELD_NAMES: field_names.writes,
+            tables.SOURCES: recount_sources(self._store, accepted).writes,
+            tables.UNPURGED: {tables.number_key(job.number): b""} if erases else {},
             tables.POSTINGS: index.postings,
             tables.PAGES: index.pages,
             tables.JOBS: {tables.number_key(job.number): packed},
@@ -185,11 +193,20 @@ class MatchStage:
         rows = self._store.get(tables.RECORDS, [id.key.encode() for id in ids])
         before = dict(zip(ids, map(StoredRecord.unpack, rows), strict=True))
         after = dict(before)
-        columns = dict.fromkeys(state.columns)
         for change, stamp in zip_longest(changes, batch.stamps):
             stored = after[change.record]
             fields = change.fields
             version = change.version
+            if isinstance(change, Erasure):
+                erasure = change.over(stored.fields, stored.version)
+                after[change.record] = StoredRecord(
+                    None, erasure.version, stored.node, stamp, erasure.fingerprint
+                )
+                continue
+            if stored.erased and not batch.restoring and _is_sent_again(change, stamp, stored):
+                state.stale += 1
+                state.barred += fields is not None
+                continue
             if stored.stamp is not None and not batch.restoring:
                 if has_strayed(stamp, stored.stamp):
                     state.strays += 1
@@ -203,13 +220,9 @@ class MatchStage:
             elif stored.version is not None and version < stored.version:
                 state.stale += 1
                 continue
-            if fields is not None:
-                if isinstance(change, PartialChange):
-                    fields = change.fields_over(stored.fields) or fields
-                if not fields.keys() <= columns.keys() and len(columns) < _MAX_COLUMNS:
-                    columns.update(dict.fromkeys(fields))
+            if isinstance(change, PartialChange):
+                fields = change.fields_over(stored.fields) or fields
             after[change.record] = StoredRecord(fields, version, stored.node, stamp)
-        state.columns = list(columns)
         state.changes += len(changes)
         return {id: (before[id], after[id]) for id in ids if before[id] != after[id] or id in again}
 
@@ -269,9 +282,20 @@ class MatchStage:
         return [keys for _, keys in blocking(self._scorer.matcher, self._scorer.prepared(nodes))]
 
 
+def _is_sent_again(change: Change, stamp: int | None, erased: StoredRecord) -> bool:
+    """Whether a change is known to date from before the record's erasure."""
+    if change.version is not None and erased.version is not None:
+        return change.version < erased.version
+    if is_earlier(stamp, erased.stamp):
+        return True
+    if change.version is not None or change.fields is None:
+        return False
+    return fingerprint(change.record, change.fields) == erased.erased
+
+
 def _is_news(old: StoredRecord, new: StoredRecord) -> bool:
     """False for a change that was only sent again. A rebuild needs each partition's first stamp."""
-    if old.fields != new.fields or old.version != new.version:
+    if old.fields != new.fields or old.version != new.version or old.erased != new.erased:
         return True
     first_delete = old.fields is None and old.stamp is None
     return first_delete or has_strayed(new.stamp, old.stamp)
