@@ -7,14 +7,15 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from streamer.app.admission import check_changes, check_model_fits
+from streamer.app.existing import Existing
 from streamer.app.export import Shape, export
 from streamer.app.learning import describe_methods, learn_all
 from streamer.app.spelling import with_flags
 from streamer.app.staged import Staged, stage
 from streamer.app.stores import open_with, require_own
 from streamer.domain.config import Config
-from streamer.domain.errors import InputError, StreamerError
-from streamer.domain.events import Event
+from streamer.domain.errors import InputError
 from streamer.domain.records import Change, Record
 from streamer.formats.config_file import read_setup
 from streamer.formats.files import InputFiles, without
@@ -28,15 +29,15 @@ from streamer.queries.summary import summary
 from streamer.stages.engine import Engine
 from streamer.stages.methods import fuser_for
 from streamer.stages.reader import Reader
+from streamer.stages.unreported import forget_unreported, unreported_dicts
 from streamer.state.setup import Setup
+from streamer.state.store import Store
 from streamer.stores.damage import diagnosing
 from streamer.stores.open import is_missing, open_store
 
 Say = Callable[[str], None]
 # Takes a label and a total, and yields the function that is told each amount done.
 Progress = Callable[[str, int], AbstractContextManager[Callable[[int], None]]]
-
-_RECORDS_PER_READ = 5000
 
 
 @dataclass(frozen=True)
@@ -65,8 +66,9 @@ def run_files(run: Run, say: Say, progress: Progress) -> None:
         known = earlier.match_state().columns if earlier else ()
         files = InputFiles(run.files, config, known, run.reading)
         staged = stage(files, say)
-        if earlier and not run.reading.replace:
-            _check_row_numbers(staged, files.numbered_sources(), earlier)
+        check_changes(staged, files, Existing(earlier))
+        if setup:
+            check_model_fits(files, config, _remedy_for_new_columns(run))
         if run.out and output_format(run.out) == "xlsx":
             _check_workbook(staged)
     with closing(staged):
@@ -84,8 +86,9 @@ def run_files(run: Run, say: Say, progress: Progress) -> None:
         with closing(store), diagnosing(store):
             engine = Engine(store, setup)
             engine.cluster.silent = not (run.store or run.events)
+            engine.keeps_events = run.events is not None
             with progress("Resolving", staged.count) as advance:
-                resolve(engine, staged, run.batch_size, run.events, advance)
+                _resolve(engine, staged, run.batch_size, advance)
             export(
                 store,
                 setup.config,
@@ -97,6 +100,8 @@ def run_files(run: Run, say: Say, progress: Progress) -> None:
             )
             for line in summary(Reader(store), setup.config):
                 say(line)
+            if run.events:
+                _write_events(store, run.events)
 
 
 def known_setup(
@@ -120,38 +125,24 @@ def known_setup(
     return setup
 
 
-def resolve(
-    engine: Engine,
-    changes: Iterable[Change],
-    batch_size: int,
-    events: Path | None,
-    advance: Callable[[int], None],
+def _resolve(
+    engine: Engine, changes: Iterable[Change], batch_size: int, advance: Callable[[int], None]
 ) -> None:
-    """Apply `changes` in batches, writing their events as JSON lines if asked."""
-    with _event_log(events) as log:
-        log(engine.drain())
-        remaining = iter(changes)
-        while batch := list(islice(remaining, batch_size)):
-            log(engine.apply(batch))
-            advance(len(batch))
+    engine.drain()
+    remaining = iter(changes)
+    while batch := list(islice(remaining, batch_size)):
+        engine.apply(batch)
+        advance(len(batch))
 
 
-@contextmanager
-def _event_log(path: Path | None) -> Iterator[Callable[[list[Event]], None]]:
-    if path is None:
-        yield lambda _: None
-        return
-    interruption = None
+def _write_events(store: Store, path: Path) -> None:
+    """The last step of a run, so that one which is stopped or fails leaves its events to the next.
+
+    A file of some events would not do, since the same command, run again, writes over it.
+    """
     with writing(path) as file:
-        try:
-            yield lambda events: file.writelines(to_json(e.to_dict()) + b"\n" for e in events)
-        except (KeyboardInterrupt, StreamerError) as error:
-            # A store keeps the batches so far and will not give their events again.
-            if not file.seekable() or not file.tell():
-                raise
-            interruption = error
-    if interruption:
-        raise interruption
+        file.writelines(to_json(event) + b"\n" for event in unreported_dicts(store))
+    forget_unreported(store)
 
 
 def _learn(staged: Staged, results: set[str], config: Config, fusing: bool, say: Say) -> Setup:
@@ -201,16 +192,13 @@ def _check_outputs(run: Run, config: Config) -> None:
     check_outputs({"--out": run.out, "--events": run.events, "--entities": run.entities}, spared)
 
 
-def _check_row_numbers(staged: Staged, numbered: set[str], earlier: Reader) -> None:
-    """Row 1 of today's file is not row 1 of yesterday's, so it must not replace it."""
-    changes = (change for change in staged if change.record.source in numbered)
-    while numbered and (page := list(islice(changes, _RECORDS_PER_READ))):
-        for change, stored in zip(page, earlier.stored([c.record for c in page]), strict=True):
-            if stored.fields is not None and stored.fields != change.fields:
-                raise InputError(
-                    f"the input has no id column, and its row {change.record.id} would replace a "
-                    "different record in the store; give the rows ids, or use a new store"
-                )
+def _remedy_for_new_columns(run: Run) -> str:
+    if run.store and _exists(run.store):
+        return (
+            f"learn again with `streamer init FILE --from-store --store {run.store}`, then "
+            f"`streamer replay --store {run.store}`"
+        )
+    return "learn again with `streamer init`, or leave out --config"
 
 
 def _check_workbook(staged: Staged) -> None:

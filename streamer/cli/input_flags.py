@@ -1,6 +1,6 @@
 """The flags of every command that reads files of records."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 
 from streamer.formats.reading import Reading
 
@@ -18,6 +18,12 @@ def add_input_flags(parser: ArgumentParser) -> None:
     add("--replace", action="store_true", help="let a row replace any other with its id")
     add("--number-rows", action="store_true", help="use row numbers as ids, not the id column")
     add("--encoding", metavar="NAME", help="of files that are not Unicode (default: detected)")
+    add("--sheet", action="append", metavar="NAME", help="read only this sheet; may be repeated")
+    add(
+        "--multiline",
+        action=BooleanOptionalAction,
+        help="whether a quoted value may run over lines that look like rows",
+    )
     first_row = group.add_mutually_exclusive_group().add_argument
     first_row(
         "--no-header",
@@ -35,4 +41,11 @@ def add_input_flags(parser: ArgumentParser) -> None:
 
 
 def reading(args: Namespace) -> Reading:
-    return Reading(args.sources or (), args.replace, args.header, args.number_rows)
+    return Reading(
+        sources=args.sources or (),
+        replace=args.replace,
+        header=args.header,
+        number_rows=args.number_rows,
+        multiline=args.multiline,
+        sheets=args.sheet or (),
+    )

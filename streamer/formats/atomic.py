@@ -1,6 +1,7 @@
 """Writes a file whole or not at all."""
 
 import os
+import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -24,6 +25,9 @@ def replacing(path: Path) -> Iterator[Path]:
             yield path
             return
         target.parent.mkdir(parents=True, exist_ok=True)
+        if target.exists():
+            # Others must not be able to read the new contents of a private file even for a time.
+            temporary.touch(mode=target.stat().st_mode | stat.S_IWUSR)
         yield temporary
         if target.exists():
             temporary.chmod(target.stat().st_mode)

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from streamer.domain.config import Config
 from streamer.domain.errors import InputError
-from streamer.domain.records import Change
-from streamer.formats.input_sheet import InputSheet, find_column
+from streamer.domain.records import Change, RecordId
+from streamer.formats.input_sheet import InputSheet, Operation, find_column
 from streamer.formats.output import Headers, Role
 from streamer.formats.reading import Reading
 from streamer.formats.repeats import Repeats
@@ -42,6 +42,9 @@ class InputFiles:
         self._config = config
         self._alignment = Alignment([*config.known_fields(), *known])
         self._checked_for_repeats = self.reading.replace
+        # What is done to each record that a file of changes is the first to name. With --replace
+        # nothing is checked, so it stays empty.
+        self.operations: dict[RecordId, Operation] = {}
         # For the user, and complete once the files have been read through.
         self.notes: list[str] = []
 
@@ -54,6 +57,8 @@ class InputFiles:
                 rows_so_far[sheet.source] += 1
                 if repeats and not sheet.is_log:
                     repeats.check(change, sheet.table, number)
+                elif repeats and change.record not in repeats:
+                    self.operations.setdefault(change.record, sheet.operation)
                 yield change
         self._checked_for_repeats = True
 
@@ -121,7 +126,7 @@ class InputFiles:
             self._note,
             id_column=records.id,
             encoding=records.encoding,
-            header=self.reading.header,
+            reading=self.reading,
         )
 
     def _sheet(self, table: Table, source: str, is_given: bool) -> InputSheet:
@@ -145,11 +150,10 @@ class InputFiles:
         for sheet in sheets:
             if not sheet.source_column:
                 self._note(f"{sheet.table.name} is the source {sheet.source!r}")
-                if sheet.operation_column:
+                if sheet.operation_column and not self.reading.sources:
                     self._note(
                         f"warning: the changes in {sheet.table.name} touch no other file's "
-                        "records; for that, give each a source column, or run them one after "
-                        "the other with --store"
+                        "records; for that, give them all one source with --as"
                     )
             if alone := [repr(c) for c, field in sheet.fields.items() if holders[field] == 1]:
                 self._note(

@@ -2,8 +2,6 @@
 
 Such a cell gets an apostrophe in front. So does one that already has apostrophes in front of a
 formula, which makes taking one off exact.
-
-Other programs join on ids and sources, so those get one only if they could call something.
 """
 
 import re
@@ -14,19 +12,11 @@ _FORMULA = re.compile(r"'*+\s*+[=+\-@＝＋－＠]")
 _HARMLESS = re.compile(
     r"'*+\s*+[+-][\d\s().,/%+\-;]*+(?:(?<=\d)[eE][+-]?\d+|(?<=[\d\s])(?i:x|ext\.?) ?\d+)?"
 )
-# A function needs a bracket, a program a bar, and another workbook an exclamation mark.
-_CALL = re.compile(r"[(|!（｜！]")
-
-
-class Id(str):
-    """A cell that holds an id or a source."""
-
-    __slots__ = ()
 
 
 def neutralised(cell: str) -> str:
     first = cell[:1]
-    if (first in _STARTS or first == "'" or first.isspace()) and _is_guarded(cell):
+    if (first in _STARTS or first == "'" or first.isspace()) and is_formula(cell):
         return f"'{cell}"
     return cell
 
@@ -37,8 +27,3 @@ def restored(cell: str) -> str:
 
 def is_formula(cell: str) -> bool:
     return bool(_FORMULA.match(cell)) and not _HARMLESS.fullmatch(cell)
-
-
-def _is_guarded(cell: str) -> bool:
-    is_spared = type(cell) is Id and cell[0] != "'" and not _CALL.search(cell)
-    return not is_spared and is_formula(cell)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from enum import Enum
 from itertools import islice
 from typing import Any
 
@@ -17,6 +18,21 @@ from streamer.formats.wire.source import Source, is_delete
 
 _OPERATION = "_op"
 _SAMPLE_ROWS = 1000
+
+
+class Operation(Enum):
+    """What a row of a file of changes says that it does."""
+
+    UPSERT = "upsert"
+    INSERT = "insert"
+    UPDATE = "update"
+    DELETE = "delete"
+
+
+_OPERATIONS = {
+    **dict.fromkeys(("insert", "create", "i", "c"), Operation.INSERT),
+    **dict.fromkeys(("update", "u"), Operation.UPDATE),
+}
 
 
 class InputSheet:
@@ -47,6 +63,8 @@ class InputSheet:
         self.messages: Source | None = None
         # The sources whose ids are row numbers, among the rows read so far.
         self.numbered: set[str] = set()
+        # What the row that was last read does, if the table is a log.
+        self.operation = Operation.UPSERT
         self._fixed_source = fixed_source
         self._records = config.records
         self._alignment = alignment
@@ -73,10 +91,13 @@ class InputSheet:
 
     def changes(self, first_id: int = 1) -> Iterator[tuple[int, Change]]:
         """Each with the number of its line or row. Rows with no id count from `first_id`."""
+        self.operation = Operation.UPSERT
         for count, (number, row) in enumerate(self.table.rows(), first_id):
             try:
                 if self.messages:
                     for change in dumped_changes(self.messages, row, self.source):
+                        is_deletion = change.fields is None
+                        self.operation = Operation.DELETE if is_deletion else Operation.UPSERT
                         yield number, self._in_source(change)
                 else:
                     yield number, self._change(row, count)
@@ -95,7 +116,9 @@ class InputSheet:
         source = row.pop(self.source_column, self.source)
         if not self.id_column:
             self.numbered.add(str(source))
-        if self.operation_column and is_delete(row.pop(self.operation_column, "")):
+        if self.operation_column:
+            self.operation = _operation(row.pop(self.operation_column, ""))
+        if self.operation is Operation.DELETE:
             if not self.id_column:
                 raise InputError("a delete needs an id column; name it with --id")
             return Change.delete(id, source=source)
@@ -131,6 +154,12 @@ class InputSheet:
         renamed = {fields[column]: value for column, value in row.items()}
         # A row that has two spellings of one name keeps both.
         return renamed if len(renamed) == len(row) else row
+
+
+def _operation(cell: object) -> Operation:
+    if is_delete(cell):
+        return Operation.DELETE
+    return _OPERATIONS.get(str(cell).strip().lower(), Operation.UPSERT)
 
 
 def find_column(table: Table, name: str) -> str | None:

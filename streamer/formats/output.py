@@ -6,7 +6,6 @@ from typing import TypeAlias
 
 from streamer.domain.config import Config
 from streamer.domain.records import Record
-from streamer.formats.formulas import Id
 from streamer.formats.tables.table import column_key, unused_name
 from streamer.formats.writers import Cell
 
@@ -56,7 +55,7 @@ class Layout:
     def cells(self, record: Record) -> list[Cell]:
         (source, id), fields = record
         cells: list[Cell] = list(map(fields.get, self._names))
-        cells[self._id] = Id(id)
+        cells[self._id] = id
         if self._source is not None:
-            cells[self._source] = Id(source)
+            cells[self._source] = source
         return cells

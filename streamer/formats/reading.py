@@ -18,6 +18,11 @@ class Reading:
     header: bool | None = None
     # --number-rows: ids are row numbers, and a column named id is an ordinary field.
     number_rows: bool = False
+    # --multiline and --no-multiline: whether a quoted value may run over lines that look like
+    # rows. None is to refuse such a file.
+    multiline: bool | None = None
+    # --sheet: the only sheets of a workbook to read.
+    sheets: Sequence[str] = ()
 
     def source_of_each(self, file_count: int) -> Sequence[str | None]:
         if not self.sources:

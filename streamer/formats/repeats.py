@@ -16,6 +16,9 @@ class Repeats:
         # A hash stands for each row, so that a large file is not held in memory.
         self._hashes: dict[RecordId, int] = {}
 
+    def __contains__(self, record: RecordId) -> bool:
+        return record in self._hashes
+
     def check(self, change: Change, table: Table, number: int) -> None:
         content = _hash(change)
         earlier = self._hashes.get(change.record)

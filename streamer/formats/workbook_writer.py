@@ -11,7 +11,7 @@ from openpyxl.utils import get_column_letter
 
 from streamer.domain.errors import InputError
 from streamer.formats.formulas import is_formula
-from streamer.formats.tables.workbook import MOST_ROWS
+from streamer.formats.tables.xlsx import MOST_ROWS
 from streamer.formats.writers import Cell, Sheet, flat
 
 _LONGEST_CELL = 32_767

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from streamer.domain.records import RecordId
-from streamer.formats.formulas import Id
 from streamer.formats.writers import Sheet, write_table
 from streamer.stages.reader import Reader
 
@@ -31,7 +30,7 @@ def differences(reader: Reader, assigned: Iterable[tuple[RecordId, int]]) -> lis
 
 
 def write_differences(path: Path, differing: Iterable[Difference], raw_formulas: bool) -> None:
-    rows = ((Id(id), Id(source), stored, found) for (source, id), stored, found in differing)
+    rows = ((id, source, stored, found) for (source, id), stored, found in differing)
     sheet = Sheet(["id", "source", "stored_cluster_id", "cluster_id"], rows)
     write_table(path, sheet, raw_formulas=raw_formulas)
 

@@ -7,6 +7,7 @@ from functools import cached_property
 from pathlib import Path
 
 from streamer.app.stores import open_used
+from streamer.domain.config import Config
 from streamer.domain.errors import InputError, StreamerError
 from streamer.formats.output_paths import STANDARD_OUTPUT, check_outputs
 from streamer.kafka.client.clients import Clients
@@ -52,11 +53,17 @@ class PivotJob:
         return self._connect()
 
     def source(
-        self, spool: Spool, columns: Sequence[str] | None, header: bool | None
+        self,
+        spool: Spool,
+        columns: Sequence[str] | None,
+        header: bool | None,
+        encoding: str | None = None,
     ) -> EdgeSource:
         if topic := self._from_topic:
             return TopicEdges(topic, edge_messages(self._clients, topic), spool, columns)
-        return EdgeFile(Path(self._edges), columns, header)
+        # A config refuses a name that is no encoding.
+        Config().changed({"records.encoding": encoding})
+        return EdgeFile(Path(self._edges), columns, header, encoding)
 
     def write(self, loaded: LoadedGraph, labels: Nodes) -> None:
         if self._to_topic:

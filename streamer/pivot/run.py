@@ -11,7 +11,6 @@ import numpy as np
 
 from streamer.domain.errors import InputError
 from streamer.domain.records import RecordId
-from streamer.formats.formulas import Id
 from streamer.formats.writers import Sheet, write_table
 from streamer.pivot.adjacency import Graph
 from streamer.pivot.build import Builder
@@ -57,13 +56,13 @@ class LoadedGraph:
 
     def _sheet(self, labels: Nodes) -> Sheet:
         if self.records is None:
-            return Sheet(["id", "cluster_id"], ((Id(id), c) for id, c in self._labelled(labels)))
+            return Sheet(["id", "cluster_id"], self._labelled(labels))
         sourced = any(record.source for record in chain.from_iterable(self.records.values()))
         assigned = self.assigned(labels)
         if sourced:
-            rows = ((Id(id), Id(source), c) for (source, id), c in assigned)
+            rows = ((id, source, c) for (source, id), c in assigned)
             return Sheet(["id", "source", "cluster_id"], rows)
-        return Sheet(["id", "cluster_id"], ((Id(record.id), c) for record, c in assigned))
+        return Sheet(["id", "cluster_id"], ((record.id, c) for record, c in assigned))
 
     def _labelled(self, labels: Nodes) -> Iterator[tuple[str, int]]:
         pieces = (labels[at : at + _PIECE].tolist() for at in range(0, len(labels), _PIECE))

@@ -14,7 +14,7 @@ from streamer.stages.match.stage import MatchStage
 from streamer.stages.methods import groups_for, matcher_for, solver_for
 from streamer.stages.recleaned import RecleaningScorer
 from streamer.stages.scorer import CACHED_PROFILES, Scorer
-from streamer.stages.unreported import take_unreported
+from streamer.stages.unreported import take_unreported, unreported_rows
 from streamer.state.setup import Setup
 from streamer.state.store import Store
 
@@ -39,6 +39,8 @@ class Engine:
         self.match = MatchStage(store, self.scorer, config.matching.window, turn)
         algorithm = algorithm_for(config.clustering, solver_for(setup, self.scorer.matcher))
         self.cluster = ClusterStage(store, self.scorer, algorithm, groups_for(setup, store))
+        # Set to have each commit also store its events, until the caller has them safely written.
+        self.keeps_events = False
         self._may_owe_events = True
 
     def apply(self, changes: Sequence[Change]) -> list[Event]:
@@ -49,7 +51,7 @@ class Engine:
         job, key = self.match.index(batch)
         self.cluster.refresh()
         if ClusterState.of(self.cluster.head).job + 1 == job.number:
-            return self._after_unreported(self.cluster.process(Pending(job, key, None)))
+            return self._after_unreported(self._cluster(Pending(job, key, None)))
         return self.drain()
 
     def drain(self) -> list[Event]:
@@ -58,8 +60,13 @@ class Engine:
         self.cluster.refresh()
         events = []
         while pending := self.cluster.next_job():
-            events += self.cluster.process(pending)
+            events += self._cluster(pending)
         return self._after_unreported(events)
+
+    def _cluster(self, pending: Pending) -> list[Event]:
+        outcome = self.cluster.plan(pending)
+        self.cluster.commit(outcome, unreported_rows(outcome.events) if self.keeps_events else None)
+        return outcome.events
 
     def _require_current(self) -> None:
         if self.setup.outdated:
@@ -68,7 +75,7 @@ class Engine:
             )
 
     def _after_unreported(self, events: list[Event]) -> list[Event]:
-        if not self._may_owe_events:
+        if self.keeps_events or not self._may_owe_events:
             return events
         self._may_owe_events = False
         return take_unreported(self.store) + events

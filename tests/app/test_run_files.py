@@ -7,7 +7,6 @@ import openpyxl
 import pytest
 
 from streamer.app.export import export
-from streamer.app.run import resolve
 from streamer.app.stores import open_used
 from streamer.cli.main import main
 from streamer.domain.records import Change
@@ -145,15 +144,6 @@ def test_a_workbook_adds_one_row_an_entity_and_the_doubtful_pairs(engine):
         (0.6, "kept apart", {"c", "d"}),
         (0.8, "merged", {"b", "c"}),
     ]
-
-
-def test_an_interrupted_run_keeps_the_events_of_what_it_committed(engine):
-    def interrupt(_):
-        raise KeyboardInterrupt
-
-    with pytest.raises(KeyboardInterrupt):
-        resolve(engine, [Change.delete("e"), Change.delete("d")], 1, Path("e.jsonl"), interrupt)
-    assert json.loads(Path("e.jsonl").read_text())["removed"] == [{"source": "", "id": "e"}]
 
 
 def test_a_report_to_a_dash_goes_to_standard_output():

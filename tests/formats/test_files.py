@@ -161,7 +161,7 @@ def test_a_code_page_is_detected_and_named(read, encoding, names):
 
 
 def test_a_named_encoding_is_used_only_for_what_is_not_unicode(read):
-    for encoding in ("koi8_r", "utf-8"):
+    for encoding in ("koi8_r", "utf-8", "utf-16"):
         changes, _ = read("id,name\n1,Яна\n".encode(encoding), {"records.encoding": "koi8_r"})
         assert changes[0].fields == {"name": "Яна"}
 
@@ -171,10 +171,9 @@ def test_one_accent_far_into_a_file_sets_its_encoding(read):
     assert read(text.encode("cp1252"))[0][-1].fields == {"name": "Zoë Long"}
 
 
-def test_files_of_two_encodings_joined_keep_both_right(read):
-    changes, notes = read("id,name\n1,Zoë\n".encode() + "2,José\n".encode("cp1252"))
-    assert [change.fields["name"] for change in changes] == ["Zoë", "José"]
-    assert "warning" in notes
+@pytest.mark.parametrize("cell", ["~{ab~}", "+AGE-", "\x1b$B12\x1b(B", "\0\1\2" * 9])
+def test_utf8_is_never_taken_for_another_encoding(read, cell):
+    assert read(f"id,a\n1,{cell}\n") == ([Change.upsert(1, {"a": cell})], "")
 
 
 @pytest.mark.parametrize(
@@ -229,8 +228,10 @@ def test_awkward_tables_are_read_as_meant(tmp_path, content, rows):
         ('{"columns": ["id"], "index": [0], "data": [[1]]}', "no array of records"),
         ('{"1": {"name": "Al"}, "2": {"name": "Bo"}}', "no array of records"),
         ('{"took": 1, "hits": {"hits": [{"id": 1}, {"id": 2}]}}', "no array of records"),
+        ('{"ID": "export", "people": [{"id": 1}, {"id": 2}]}', "its 'people' have ids too"),
+        ("id,name\n1,Al\nname,id\nBo,2\n", "line 3: a second header"),
         ("<html><table>", "HTML or XML"),
-        (b"\xd0\xcf\x11\xe0" + bytes(99), "old .xls workbook"),
+        (b"\xd0\xcf\x11\xe0" + bytes(99), "is damaged, has a password"),
         (gzip.compress(PLAIN.encode())[:-12], "cut short"),
         (SAME["xlsx"][:-99], "damaged"),
         (SAME["parquet"][:-9], "cannot be read as Parquet"),
@@ -246,21 +247,10 @@ def test_a_bad_file_is_refused_with_its_cause(read, content, cause):
         read(content)
 
 
-def test_two_stray_quotes_that_swallow_rows_are_reported(read):
-    _, notes = read('id,name,zip\n1,"Al,1\n2,Bo,2\n3,Cy",3\n')
-    assert "line 2: one quoted value runs over 3 lines" in notes
-
-
 def test_remarks_beside_a_row_do_not_make_it_the_header(read):
     rows = [["name", "city"], ["Al", "York"], ["Bo", "Hull", "moved", "ask"], ["Cy", "Bath"]]
     changes, _ = read(saved(workbook(data=rows)))
     assert [change.fields["name"] for change in changes] == ["Al", "Bo", "Cy"]
-
-
-def test_an_array_inside_the_only_record_is_reported(read):
-    changes, notes = read('{"ID": "export", "people": [{"id": 1}, {"id": 2}]}')
-    assert [change.record.id for change in changes] == ["export"]
-    assert "those in 'people'" in notes
 
 
 def test_changes_that_cannot_reach_the_other_file_are_reported(read):

@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from streamer.formats.formulas import Id, neutralised
+from streamer.formats.formulas import neutralised
 from streamer.formats.plain_lines import plain_line
 
 TEXT = st.text("aZ9é李 ,;\t\r\n\0\"'=+-@＝(", max_size=3)
-CELLS = st.one_of(TEXT, TEXT.map(Id), st.none(), st.integers(), st.floats())
+CELLS = st.one_of(TEXT, st.none(), st.integers(), st.floats())
 
 
 @given(st.lists(CELLS, max_size=3), st.sampled_from(",\t"))
@@ -21,7 +21,7 @@ def test_a_plain_line_is_what_the_csv_module_and_the_formula_guard_would_write(r
 
 
 def test_an_ordinary_row_is_plain():
-    assert plain_line([Id("7"), "Zoë O'Neil", None, "", 0.5], ",") == "7,Zoë O'Neil,,,0.5\r\n"
+    assert plain_line(["7", "Zoë O'Neil", None, "", 0.5], ",") == "7,Zoë O'Neil,,,0.5\r\n"
 
 
 @pytest.mark.parametrize("cell", ["a,b", 'a"b', "a\nb", "a\rb", "=A1", " =A1", "＝A1", ["a"]])

@@ -43,10 +43,11 @@ def test_formulas_are_neutralised_unless_asked_not_to(tmp_path, raw):
 
 
 @pytest.mark.parametrize("suffix", ["csv", "jsonl", "parquet", "xlsx"])
-def test_ids_are_fit_to_join_on_unless_they_could_call_something(tmp_path, suffix):
-    inert = ["007", "-5", "=1", "+44", "@mara", "-Nx3_aB", "+A1"]
-    guarded = ["=SUM(1)", "'=1", "-2+cmd|x!A0"]
-    layout, path = Layout(Config(), ["a"], sourced=True), tmp_path / f"out.{suffix}"
+def test_an_id_is_guarded_like_any_cell_and_comes_back(tmp_path, suffix):
+    inert = ["007", "-5", "+44"]
+    guarded = ["=1+1", "@SUM", "+A1", "=SUM(1)", "'=1", "-2+cmd|x!A0"]
+    layout = Layout(Config(), ["a"], sourced=True)
+    path = tmp_path / f"out.{suffix}"
     rows = (layout.cells(Record(RecordId(id, id), {"a": "=1"})) for id in inert + guarded)
     write_table(path, Sheet(layout.columns(), rows))
     assert list(rows_in(path)) == [{"id": id, "source": id, "a": "=1"} for id in inert + guarded]

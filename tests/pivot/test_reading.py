@@ -125,7 +125,6 @@ def test_a_first_line_is_a_header_only_if_unlike_the_rest(tmp_path, first, prefi
         (b",8", "an id is empty"),
         (b"7\0,8", "zero byte"),
         (b'"7,8', "quotes"),
-        (b"\xff,8", "not UTF-8"),
         pytest.param(b"7" * (3 << 20), "over 1 MB", id="long"),
     ],
 )
@@ -168,8 +167,14 @@ def test_null_weights_in_parquet_are_counted(tmp_path):
     assert "blank in 1 of 1 edges" in notes_on(tmp_path / "edges")
 
 
+@pytest.mark.parametrize("encoding", ["utf-16", "cp1252"])
+def test_other_encodings_and_line_ends_give_the_same_edges(read, encoding):
+    text = "Renée,José\nJosé,Müller\n"
+    assert read(text.replace("\n", "\r").encode(encoding)) == read(text)
+
+
 def test_a_cut_gzip_file_is_refused(read):
-    with pytest.raises(InputError, match="damaged gzip"):
+    with pytest.raises(InputError, match="cut short or damaged"):
         read(gzip.compress(b"1 2\n" * 100)[:-9])
 
 

@@ -34,6 +34,7 @@ def configure(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("edges").add_argument
     add("--columns", type=_columns, metavar="A,B[,WEIGHT]", help="names, or numbers from 1")
     add("--header", action=BooleanOptionalAction, help="the first line names the columns")
+    add("--encoding", metavar="NAME", help="of a file that is not Unicode (default: detected)")
     add("--threshold", type=float, help="a weight above this is positive (0.5; 0 if --signed)")
     add("--signed", action="store_true", help="lower weights are negative; missing edges are free")
 
@@ -70,7 +71,7 @@ def run(args: Namespace) -> None:
         args.edges, args.out, args.differences, lambda: connected_clients(args), args.raw_formulas
     )
     with Spool(args.spool) as spool:
-        source = job.source(spool, args.columns, args.header)
+        source = job.source(spool, args.columns, args.header, args.encoding)
         with progress("Edges read") as advance:
             loaded = load_graph(source, spool, args.threshold, args.signed, advance)
         solution = _solve(loaded, method, args.verbose)

@@ -12,6 +12,8 @@ from streamer.cli.connection import add_connection, connected_clients
 from streamer.cli.console import progress, say
 from streamer.cli.input_flags import add_input_flags, reading
 
+_LEARN_AGAIN = "learn again with `streamer init FILE --from-store`, then `streamer replay`"
+
 
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("files", nargs="+", type=Path, metavar="FILE")
@@ -20,15 +22,23 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
+    from streamer.app.admission import check_changes, check_model_fits
     from streamer.app.staged import stage
     from streamer.formats.files import InputFiles
     from streamer.kafka.client.sender import publish
+    from streamer.kafka.existing import existing_in_service
 
     clients = connected_clients(args)
     config = clients.config.changed({"records.encoding": args.encoding})
     files = InputFiles(args.files, config, reading=reading(args))
     # Read to the end first, so that a bad row stops the command before anything is sent.
     staged = stage(files, say)
-    with closing(staged), progress("Publishing", staged.count) as advance:
-        publish(clients, staged, advance)
+    with closing(staged):
+        check_model_fits(files, config, _LEARN_AGAIN)
+        if not args.replace:
+            ids = {record.id for record in staged.order}
+            with existing_in_service(clients, ids, say) as existing:
+                check_changes(staged, files, existing)
+        with progress("Publishing", staged.count) as advance:
+            publish(clients, staged, advance)
     say(f"Sent {staged.count:,} change{'s' * (staged.count != 1)} to {clients.topics['records']}")

@@ -9,7 +9,9 @@ from itertools import islice
 from streamer.domain import limits
 from streamer.domain.errors import InputError
 from streamer.formats.formulas import restored
-from streamer.formats.tables.grid import SAMPLE_ROWS, Cells, grid_table, header_place, names_id
+from streamer.formats.tables.cells import Cells
+from streamer.formats.tables.grid import SAMPLE_ROWS, grid_table
+from streamer.formats.tables.header import header_place, names_id
 from streamer.formats.tables.table import Table
 from streamer.formats.tables.text import Text
 
@@ -75,6 +77,9 @@ class _Parser:
         self._separator = separator
         self._padded = padded
         self._width = width
+        mark = re.escape(separator)
+        spaces = " *" if padded else ""
+        self._cell = re.compile(f'{spaces}(?:"((?:[^"]|"")*+)" *|([^{mark}]*)){mark}')
 
     def rows(self) -> Iterator[tuple[int, Cells]]:
         lines = self._text.lines()
@@ -94,13 +99,14 @@ class _Parser:
             try:
                 for cells in reader:
                     if len(taken) > 1:
-                        self._check_span(number, taken)
+                        self._check_span(number, taken, cells)
                     if (whole := "".join(cells)).strip():
                         yield number, list(map(restored, cells)) if "'" in whole else cells
                     number += len(taken)
                     taken.clear()
                 return
             except csv.Error:
+                # The first line is a row by itself, and those that its quote took are read again.
                 yield number, self._with_stray_quotes(number, taken[0])
                 again.extendleft(reversed(taken[1:]))
                 number += 1
@@ -108,11 +114,7 @@ class _Parser:
 
     def _with_stray_quotes(self, number: int, line: str) -> Cells:
         """A line whose quotes are not CSV's, such as `7,"Big" Joe`, if it still fits the header."""
-        line = line.rstrip("\r\n")
-        mark = re.escape(self._separator)
-        spaces = " *" if self._padded else ""
-        cell = re.compile(f'{spaces}(?:"((?:[^"]|"")*+)" *|([^{mark}]*)){mark}')
-        cells = [q.replace('""', '"') or plain for q, plain in cell.findall(line + self._separator)]
+        cells = self._split_leniently(line)
         name = self._text.origin.name
         if len(cells) != self._width or not "".join(cells).strip():
             raise InputError(
@@ -122,13 +124,34 @@ class _Parser:
         self._text.origin.note(f"warning: {name} has quotes out of place, which were kept as text")
         return cells
 
-    def _check_span(self, number: int, lines: list[str]) -> None:
+    def _split_leniently(self, line: str) -> Cells:
+        """Quotes around a whole cell are CSV's, and any others are text."""
+        found = self._cell.findall(line.rstrip("\r\n") + self._separator)
+        return [quoted.replace('""', '"') or plain for quoted, plain in found]
+
+    def _check_span(self, number: int, lines: list[str], cells: Cells) -> None:
         """Two stray quotes make valid CSV, with whole rows inside one cell."""
-        separators = self._width - 1
-        if separators * len(lines) > 4 and all(
-            line.count(self._separator) == separators for line in lines
-        ):
-            self._text.origin.note(
-                f"warning: {self._text.origin.name}, line {number}: one quoted value runs over "
-                f"{len(lines)} lines that look like rows; if they are, remove the quote"
+        origin = self._text.origin
+        if origin.reading.multiline is False:
+            raise csv.Error
+        if origin.reading.multiline is None and self._swallows_rows(lines, cells):
+            raise InputError(
+                f"{origin.name}, line {number}: one quoted value runs over {len(lines)} lines "
+                "that look like rows; give --no-multiline if they are, or --multiline if not"
             )
+
+    def _swallows_rows(self, lines: list[str], cells: Cells) -> bool:
+        later = [line for line in lines[1:] if line.strip()]
+        if self._width == 1 or sum(map(self._is_like_a_row, later)) * 2 < len(later):
+            return False
+        # A value with a line break in the first column also leaves a whole row on its last line.
+        # But it does not hold a row's worth of separators.
+        held = sum(cell.count(self._separator) for cell in cells if "\n" in cell or "\r" in cell)
+        return held >= self._width - 1 or len(cells) < self._width
+
+    def _is_like_a_row(self, line: str) -> bool:
+        """In prose, addresses and code, a comma ends its line or has a space after it."""
+        cells = self._split_leniently(line)
+        if len(cells) != self._width or (self._width == 2 and not cells[1]):
+            return False
+        return sum(cell.startswith(" ") for cell in cells) * 2 < self._width - 1

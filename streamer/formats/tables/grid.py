@@ -3,36 +3,27 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator
-from itertools import islice, pairwise
+from itertools import chain, islice, pairwise
 from typing import TypeAlias
 
 from streamer.domain import limits
 from streamer.domain.errors import InputError
+from streamer.formats.tables.cells import Cells
+from streamer.formats.tables.footer import is_total, is_trailer
+from streamer.formats.tables.header import header_place, is_lost_above, is_record
 from streamer.formats.tables.table import Origin, Row, Table, column_key, unused_name
 
-Cells: TypeAlias = list[str]
 Grid: TypeAlias = Callable[[], Iterator[tuple[int, Cells]]]
 
 SAMPLE_ROWS = 100
-_MOST_TITLE_ROWS = 30
+_END: tuple[int, Cells] = (0, [])
 
-_KINDS = {
-    "email": re.compile(r"[^@\s]+@[^@\s.]+\.[^@\s]+"),
-    "date": re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}(?:[ T][\d:.+Z]+)?"),
-    "number": re.compile(r"[-+($€£]*+\d[\d\s.,()%/-]*"),
-}
-_TOTAL = re.compile(r"(?i)(?:(?:grand )?totals?|sum|summe|gesamt|totaal|totale|итого|合计|合計):?")
-_FOOTER = re.compile(r"(?i)```|[\0\x1a]+|\(\d+ rows?(?: affected)?\)|\d+ rows? selected\.?")
-_COUNT = re.compile(
-    r"(?i)(?:grand )?total(?: (?:rows|records|count))?: ?\d[\d,.]*|\d[\d,.]* (?:rows|records)"
-)
-_PHONE = re.compile(r"\+\d\d? |\(?0\d|\(\d{3}\) ?\d|\d{3}-\d{3}")
 _UNIT = re.compile(r"[(\[][^\d]{1,20}[)\]]|[$€£¥%]|[kmc]?[gm]|°[CF]|USD|EUR|GBP|years|days")
 _RULE = re.compile(r"[-+: ]*---[-+: ]*")
 
 
 class NoHeaderError(InputError):
-    """The grid is empty, or starts with data."""
+    """The grid starts with a record."""
 
 
 def grid_table(
@@ -41,19 +32,15 @@ def grid_table(
     """`grid` gives each row that is not blank, with its number."""
     sample = list(islice(grid(), SAMPLE_ROWS))
     if not sample:
-        raise NoHeaderError(f"{name} is empty; it needs a header, then a row for each record")
+        raise InputError(f"{name} is empty; it needs a header, then a row for each record")
     rows = [cells for _, cells in sample]
-    if origin.header is False:
+    # A worksheet's rows end at their last value. In text, an odd length is a warning sign.
+    ragged = sheet is not None
+    if origin.reading.header is False:
         names = [f"column_{place + 1}" for place in range(max(map(len, rows)))]
-        reader = _Rows(origin, name, unit, names, ragged=sheet is not None)
-        return Table(name, names, lambda: reader.read(grid()), unit, sheet)
-    place = 0 if origin.header else header_place(rows, origin.id_column)
+        return Table(name, names, _Rows(origin, name, unit, names, grid, ragged).read, unit, sheet)
+    place = 0 if origin.reading.header else _checked_header_place(origin, sample, f"{name}, {unit}")
     number, header = sample[place]
-    if not origin.header and _is_data(header, rows[place + 1 : place + 4]):
-        raise NoHeaderError(
-            f"{name}, {unit} {number}: this looks like a record, not a header; give "
-            "--no-header if it is one, or --header if it does name the columns"
-        )
     if len(header) > limits.FIELDS and any(header[limits.FIELDS :]):
         raise InputError(f"{name} has over {limits.FIELDS:,} columns, the limit; leave some out")
     if max(map(len, header)) > limits.NAME_LENGTH:
@@ -67,84 +54,21 @@ def grid_table(
     if first < len(rows) and _is_decoration(rows[first]):
         origin.note(f"{name}: skipped {unit} {sample[first][0]}, which holds units or a rule")
         first += 1
-    reader = _Rows(origin, name, unit, header, ragged=sheet is not None)
-    columns = reader.columns(rows[first:])
-    return Table(name, columns, lambda: reader.read(islice(grid(), first, None)), unit, sheet)
+    reader = _Rows(origin, name, unit, header, lambda: islice(grid(), first, None), ragged)
+    return Table(name, reader.columns(rows[first:]), reader.read, unit, sheet)
 
 
-def header_place(rows: list[Cells], id_column: str) -> int:
-    """The first row of labels that spans the table. Titles and group names leave gaps."""
-    if (place := _over_ids(rows, id_column)) is not None:
-        return place
-    filled = [sum(1 for cell in cells if cell.strip()) for cells in rows]
-    width = max(filled)
-    if _spans_most(rows):
-        return 0
-    wide_enough = [
-        place
-        for place, count in enumerate(filled[:_MOST_TITLE_ROWS])
-        if count * 2 > width or (count > 1 and names_id(rows[place], id_column))
-    ]
-    for place in wide_enough:
-        if not _are_labels(rows[place]):
-            if filled[place] == width:
-                break
-        elif filled[place] == width or names_id(rows[place], id_column):
-            return place
-        elif filled[place] == width - 1:
-            # One unnamed column is a data frame's index, unless the true header comes next.
-            below = rows[place + 1] if place + 1 < len(rows) else []
-            is_title = filled[place] <= 2 and bool(rows[place][0].strip()) and len(below) == width
-            return place + (_are_labels(below) and (is_title or names_id(below[:1], id_column)))
-    return wide_enough[0] if wide_enough else 0
-
-
-def _spans_most(rows: list[Cells]) -> bool:
-    """Whether the first row names all that most rows hold. A few may have stray cells beside."""
-    first, *below = ({at for at, cell in enumerate(cells) if cell.strip()} for cells in rows)
-    if len(first) < 2 or not below or not _are_labels(rows[0]):
-        return False
-    # A wider row of labels that comes at once may be the true header, over sparse rows.
-    if _are_labels(rows[1]) and below[0] > first:
-        return False
-    fits = (row <= first and len(c) <= len(rows[0]) for row, c in zip(below, rows[1:], strict=True))
-    return sum(fits) * 3 >= len(below) * 2
-
-
-def _over_ids(rows: list[Cells], id_column: str) -> int | None:
-    """The first row that names the id, if an id is under it. "ID" alone may be Idaho."""
-    for place, (cells, below) in enumerate(pairwise(rows[:_MOST_TITLE_ROWS])):
-        if names_id(cells, id_column):
-            at = list(map(column_key, cells)).index(column_key(id_column))
-            return place if at < len(below) and any(map(str.isdigit, below[at])) else None
-    return None
-
-
-def names_id(cells: Cells, id_column: str) -> bool:
-    return column_key(id_column) in map(column_key, cells) and _are_labels(cells)
-
-
-def _kind(cell: str) -> str | None:
-    text = cell.strip()[:100]
-    return next((kind for kind, form in _KINDS.items() if form.fullmatch(text)), None)
-
-
-def _are_labels(cells: Cells) -> bool:
-    first = cells[0].strip() if cells else ""
-    is_comment = first.startswith("#") and ":" in first
-    return not is_comment and not any(map(_kind, cells))
-
-
-def _is_data(header: Cells, below: list[Cells]) -> bool:
-    """Whether a would-be header holds values like those under it. Years and 0,1,2 are labels."""
-    if header[:2] == ["0", "1"]:
-        return False
-    for place, cell in enumerate(header[: limits.FIELDS]):
-        kind = _kind(cell)
-        telling = kind and (kind != "number" or place == 0 or len(cell.strip()) > 7)
-        if telling and any(place < len(row) and _kind(row[place]) == kind for row in below):
-            return True
-    return False
+def _checked_header_place(origin: Origin, sample: list[tuple[int, Cells]], where: str) -> int:
+    rows = [cells for _, cells in sample]
+    place = header_place(rows, origin.id_column)
+    header = rows[place]
+    below = rows[place + 1 :]
+    if is_record(header, below) or any(is_lost_above(row, header, below) for row in rows[:place]):
+        raise NoHeaderError(
+            f"{where} {sample[0][0]}: this looks like a record, not a header; give --no-header "
+            "if it is one, or --header if it does name the columns"
+        )
+    return place
 
 
 def _is_decoration(cells: Cells) -> bool:
@@ -153,24 +77,19 @@ def _is_decoration(cells: Cells) -> bool:
     return units or all(_RULE.fullmatch(cell[:200]) for cell in filled)
 
 
-def _is_footer(cells: Cells) -> bool:
-    filled = [cell.strip() for cell in cells if cell.strip()]
-    if len(filled) == 1:
-        return bool(_FOOTER.fullmatch(filled[0]) or _COUNT.fullmatch(filled[0]))
-    words = [cell for cell in filled if _kind(cell) != "number" and not cell.startswith("=")]
-    # A firm may be called Total, but then its id comes first, or words or a phone number follow.
-    is_total = words == filled[:1] and bool(_TOTAL.fullmatch(filled[0]))
-    return is_total and not any(map(_PHONE.match, filled))
-
-
 class _Rows:
     """Names the cells of each row under a header."""
 
-    def __init__(self, origin: Origin, name: str, unit: str, header: Cells, ragged: bool) -> None:
-        self._note, self._name, self._unit = origin.note, name, unit
+    def __init__(
+        self, origin: Origin, name: str, unit: str, header: Cells, body: Grid, ragged: bool
+    ) -> None:
+        self._note = origin.note
+        self._name = name
+        self._unit = unit
         self._header = header[: limits.FIELDS]
-        # A worksheet's rows end at their last value. In text, an odd length is a warning sign.
+        self._body = body
         self._ragged = ragged
+        self._starts_with_id = column_key(header[0]) == column_key(origin.id_column)
         labels = [" ".join(cell.replace("\ufeff", "").split()) for cell in self._header]
         self._names: list[str] = []
         taken, counts = set(labels), Counter[str]()
@@ -191,15 +110,16 @@ class _Rows:
         }
         return [name for name in self._names if name in used or name not in self._unnamed]
 
-    def read(self, rows: Iterator[tuple[int, Cells]]) -> Iterator[Row]:
-        header, names, warned = self._header, self._names, self._ragged
-        last = next(rows, None)
-        while last:
-            (number, cells), last = last, next(rows, None)
-            if (last is None or len(cells) == 1) and _is_footer(cells):
+    def read(self) -> Iterator[Row]:
+        names = self._names
+        labels = set(self._header)
+        warned = self._ragged
+        for (number, cells), following in pairwise(chain(self._body(), [_END])):
+            is_last = following is _END
+            if (is_last or len(cells) == 1) and self._is_footer(number, cells, is_last):
                 self._note(f"{self._where(number)}: skipped as a total or a footer")
                 continue
-            if cells[-1] == header[-1] and [cells[0].lstrip("\ufeff"), *cells[1:]] == header:
+            if cells[-1] in labels and self._repeats_header(number, cells):
                 self._note(f"{self._name}: skipped rows that repeat the header")
                 continue
             row = dict(zip(names, cells, strict=False))
@@ -218,6 +138,23 @@ class _Rows:
                 if not row[name].strip():
                     del row[name]
             yield number, row
+
+    def _is_footer(self, number: int, cells: Cells, is_last: bool) -> bool:
+        if is_trailer(cells):
+            return True
+        above = (row for at, row in self._body() if at < number)
+        # "Total" is hardly an id, so under that column a mere count of the rows is proof enough.
+        return is_last and is_total(cells, above, self._starts_with_id and bool(cells[0].strip()))
+
+    def _repeats_header(self, number: int, cells: Cells) -> bool:
+        """Files that were joined each bring their header, and perhaps a byte-order mark."""
+        labels = [cells[0].lstrip("\ufeff"), *cells[1:]]
+        if labels != self._header and sorted(labels) == sorted(self._header):
+            raise InputError(
+                f"{self._where(number)}: a second header has the columns in another order; cut "
+                "the file in two there, and give both files"
+            )
+        return labels == self._header
 
     def _overflow(self, number: int, cells: Cells) -> dict[str, str]:
         width = len(self._names)

@@ -61,10 +61,11 @@ def _is_wrapped(text: Text) -> bool:
     key = column_key(origin.id_column)
     has_id = any(column_key(k) == key and not isinstance(v, dict | list) for k, v in only.items())
     arrays = [name for name, value in only.items() if _are_objects(value)]
-    if has_id and arrays:
-        origin.note(
-            f"warning: {origin.name} is read as one record, since it has an id; if the records "
-            f"are those in {arrays[0]!r}, keep only that array"
+    of_records = [name for name in arrays if key in map(column_key, only[name][0])]
+    if has_id and of_records:
+        raise InputError(
+            f"{origin.name} is one object with an id, and those in its {of_records[0]!r} have ids "
+            "too; keep only that array if they are the records, or else put [ ] around the object"
         )
     if not has_id and not arrays and _holds_a_table(only):
         raise InputError(

@@ -18,7 +18,7 @@ def parquet_table(origin: Origin) -> Table:
             batches = file.iter_batches(_BATCH_ROWS, use_threads=False)
             binary = [field.name for field in file.schema_arrow if "binary" in str(field.type)]
             for number, row in enumerate(
-                (r for batch in batches for r in _to_microseconds(batch).to_pylist()), 1
+                (r for batch in batches for r in _for_python(batch).to_pylist()), 1
             ):
                 yield number, row | {name: _readable(row[name]) for name in binary}
 
@@ -29,16 +29,43 @@ def parquet_table(origin: Origin) -> Table:
     return Table(origin.name, columns, rows, unit="row", typed=True)
 
 
-def _to_microseconds(batch: Any) -> Any:
-    """Data frames keep nanoseconds, which Python's datetime cannot hold."""
+def _for_python(batch: Any) -> Any:
+    """The batch in types whose Python values read as the writer meant them.
+
+    Python's times hold no nanoseconds. And widening a float32 gives 51.50740051269531 for
+    51.5074, so it goes by way of its shortest text.
+    """
     arrow = require("pyarrow", "parquet")
-    columns = [
-        column.cast(arrow.timestamp("us", column.type.tz), safe=False)
-        if arrow.types.is_timestamp(column.type) and column.type.unit == "ns"
-        else column
-        for column in batch.columns
-    ]
+    columns = []
+    for column in batch.columns:
+        through_text = _retyped(arrow, column.type, arrow.string())
+        if through_text != column.type:
+            final = _retyped(arrow, column.type, arrow.float64())
+            column = column.cast(through_text, safe=False).cast(final)
+        columns.append(column)
     return arrow.record_batch(columns, names=batch.schema.names)
+
+
+def _retyped(arrow: Any, kind: Any, for_float32: Any) -> Any:
+    """`kind` with microseconds for nanoseconds and `for_float32` for float32, at any depth."""
+    types = arrow.types
+
+    def inner(field: Any) -> Any:
+        return field.with_type(_retyped(arrow, field.type, for_float32))
+
+    if types.is_struct(kind):
+        return arrow.struct(map(inner, kind))
+    if types.is_map(kind):
+        return arrow.map_(inner(kind.key_field), inner(kind.item_field))
+    if types.is_list(kind) or types.is_large_list(kind) or types.is_fixed_size_list(kind):
+        return arrow.large_list(inner(kind.value_field))
+    if types.is_float32(kind):
+        return for_float32
+    if getattr(kind, "unit", None) != "ns":
+        return kind
+    if types.is_timestamp(kind):
+        return arrow.timestamp("us", kind.tz)
+    return arrow.time64("us") if types.is_time(kind) else arrow.duration("us")
 
 
 def _readable(value: object) -> object:
@@ -60,6 +87,7 @@ def _opened(origin: Origin) -> Iterator[Any]:
     parquet, arrow = require("pyarrow.parquet", "parquet"), require("pyarrow", "parquet")
     with origin.open() as file:
         try:
-            yield parquet.ParquetFile(file, pre_buffer=False)
+            # In nanoseconds, the int96 times of Spark and Hive wrap around outside 1677 to 2262.
+            yield parquet.ParquetFile(file, pre_buffer=False, coerce_int96_timestamp_unit="us")
         except (arrow.ArrowException, OSError, ValueError, OverflowError) as error:
             raise InputError(f"{origin.name} cannot be read as Parquet: {error}") from None

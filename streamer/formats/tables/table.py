@@ -4,10 +4,11 @@ import re
 import unicodedata
 from collections.abc import Callable, Collection, Iterator
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import IO, Any, TypeAlias
 
 from streamer.domain.errors import InputError
+from streamer.formats.reading import Reading
 
 # A row by column name, after the number that a person would find it by.
 Row: TypeAlias = tuple[int, dict[str, Any]]
@@ -25,9 +26,8 @@ class Origin:
     name: str
     open: Callable[[], AbstractContextManager[IO[bytes]]]
     note: Callable[[str], None]
-    id_column: str
-    # Whether the first row names the columns. None is to judge by the rows.
-    header: bool | None = None
+    id_column: str = "id"
+    reading: Reading = field(default_factory=Reading)
 
 
 @dataclass(frozen=True)

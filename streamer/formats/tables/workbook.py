@@ -1,151 +1,136 @@
-"""Excel workbooks: a table for each sheet of records, with cells as their owner sees them."""
+"""Workbooks: a table for each visible sheet, but for pages of notes."""
 
 import re
-import warnings
 import zipfile
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import islice
-from typing import Any
+from typing import Protocol
 
-import openpyxl
+from streamer.domain.errors import InputError
+from streamer.formats.tables.cells import Cells
+from streamer.formats.tables.grid import SAMPLE_ROWS, NoHeaderError, grid_table
+from streamer.formats.tables.table import OWN_SHEETS, Origin, Table, column_key
+from streamer.values.headers import meaning
 
-from streamer.domain.errors import InputError, StreamerError
-from streamer.domain.values import as_text
-from streamer.formats.tables.alignment import meaning
-from streamer.formats.tables.grid import SAMPLE_ROWS, Cells, NoHeaderError, grid_table, names_id
-from streamer.formats.tables.table import OWN_SHEETS, Origin, Table
-
-MOST_ROWS = 1_048_576
+_ZIP = b"PK\x03\x04"
+_COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
+WORKBOOK_STARTS = (_ZIP, _COMPOUND_FILE)
 
 _MOST_UNPACKED = 100_000_000
 _MOST_PACKING = 100
-_ESCAPE = re.compile(r"_x(00[01][0-9A-Fa-f]|005[Ff]|FFF[EF])_")
-# A format that pads a number with zeros, as postcodes and phone numbers have: 00000, 000-0000.
-_PADDED = re.compile(r"0[0\- ]*0")
+_NOTES_TITLE = re.compile(
+    r"(?i)notes?|read ?me|about|info(?:rmation)?|summary|legend|instructions|meta ?data|cover"
+)
+# A line of so many words is prose, and no one's name.
+_SENTENCE_WORDS = 6
+
+
+class _Format(Protocol):
+    """A module that reads one family of workbooks."""
+
+    def sheets(self, origin: Origin) -> dict[str, bool]: ...
+    def rows(self, origin: Origin, title: str) -> Iterator[tuple[int, Cells]]: ...
 
 
 def workbook_tables(origin: Origin) -> list[Table]:
-    with _opened(origin, cached=False) as book:
-        states = {sheet.title: sheet.sheet_state for sheet in book.worksheets}
-    titles = [OWN_SHEETS[0]] if tuple(states) == OWN_SHEETS else list(states)
-    tables, refusals = [], []
-    for title in titles:
-        if states[title] != "visible":
-            origin.note(f"{origin.name}: skipped the hidden sheet {title!r}")
-            continue
+    reader = _format_of(origin)
+    titles = _wanted(origin, reader.sheets(origin))
+    grids = {title: partial(_grid, partial(reader.rows, origin, title)) for title in titles}
+    samples = {
+        title: [cells for _, cells in islice(grid(), SAMPLE_ROWS)] for title, grid in grids.items()
+    }
+    kept = titles if origin.reading.sheets else _of_records(origin, samples)
+    tables = []
+    for title in kept:
         name = f"{origin.name}, sheet {title!r}" if len(titles) > 1 else origin.name
         try:
-            tables.append(grid_table(origin, partial(_grid, origin, title), name, "row", title))
+            tables.append(grid_table(origin, grids[title], name, "row", title))
         except NoHeaderError as error:
-            refusals.append(error)
-    if not tables:
-        raise refusals[0] if refusals else InputError(f"{origin.name} has no visible sheet")
-    for refusal in refusals:
-        origin.note(f"skipped a sheet: {refusal}")
-    tables = _of_records(origin, tables)
+            advice = ", or pick other sheets with --sheet" if len(kept) > 1 else ""
+            raise InputError(f"{error}{advice}") from None
     return [replace(tables[0], sheet=None)] if len(tables) == 1 else tables
 
 
-def _of_records(origin: Origin, tables: list[Table]) -> list[Table]:
-    """The main sheet and those like it. Notes and summaries have other columns."""
-    if len(tables) == 1:
-        return tables
-    cells = {t.name: len(t.columns) * len(list(islice(t.rows(), SAMPLE_ROWS))) for t in tables}
+def _format_of(origin: Origin) -> _Format:
+    """Each library is imported only for a file that needs it."""
+    if any(name.endswith("workbook.xml") for name in _archive_names(origin)):
+        from streamer.formats.tables import xlsx
 
-    def rank(table: Table) -> tuple[bool, bool, int]:
-        filled = cells[table.name]
-        return (
-            filled > 0 and names_id(table.columns, origin.id_column),
-            len(table.columns) > 1,
-            filled,
+        return xlsx
+    from streamer.formats.tables import other_workbooks
+
+    return other_workbooks
+
+
+def _archive_names(origin: Origin) -> list[str]:
+    """The parts of a workbook that is a zip file. An .xls workbook has none."""
+    with origin.open() as file:
+        if file.read(len(_ZIP)) != _ZIP:
+            return []
+        try:
+            parts = zipfile.ZipFile(file).infolist()
+        except (zipfile.BadZipFile, NotImplementedError, ValueError):
+            raise InputError(f"{origin.name} is damaged; open it and save it again") from None
+    names = [part.filename for part in parts]
+    if not any(name.endswith(("workbook.xml", "workbook.bin", "content.xml")) for name in names):
+        raise InputError(f"{origin.name} is a zip file but not a workbook; unpack it")
+    packed = sum(part.compress_size for part in parts)
+    if sum(part.file_size for part in parts) > max(_MOST_UNPACKED, packed * _MOST_PACKING):
+        raise InputError(
+            f"{origin.name} unpacks to over {_MOST_PACKING} times its size; save it as CSV"
         )
+    return names
 
-    main = max(tables, key=rank)
-    meanings = set(map(meaning, main.columns))
-    kept = []
-    for table in tables:
-        shared = len(meanings.intersection(map(meaning, table.columns)))
-        alike = shared >= min(2, len(meanings)) or (shared and len(table.columns) > 2)
-        if table is main or (cells[table.name] and (alike or rank(table)[0])):
-            kept.append(table)
-        else:
-            origin.note(
-                f"warning: skipped {table.name}, which holds no records like those of "
-                f"{main.sheet!r}; to include it, give it the same headers"
+
+def _wanted(origin: Origin, visible: dict[str, bool]) -> list[str]:
+    """The sheets that --sheet names, or else the visible ones."""
+    if named := origin.reading.sheets:
+        if not visible.keys() >= set(named):
+            raise InputError(
+                f"{origin.name} lacks a sheet that --sheet names; it has: {', '.join(visible)}"
             )
+        return [title for title in visible if title in named]
+    if tuple(visible) == OWN_SHEETS:
+        return [OWN_SHEETS[0]]
+    if not any(visible.values()):
+        raise InputError(f"{origin.name} has no visible sheet; name one with --sheet")
+    for title, is_visible in visible.items():
+        if not is_visible:
+            origin.note(f"{origin.name}: skipped the hidden sheet {title!r}; --sheet reads it")
+    return [title for title, is_visible in visible.items() if is_visible]
+
+
+def _grid(rows: Callable[[], Iterator[tuple[int, Cells]]]) -> Iterator[tuple[int, Cells]]:
+    for number, cells in rows():
+        while cells and not cells[-1].strip():
+            cells.pop()
+        if cells:
+            yield number, cells
+
+
+def _of_records(origin: Origin, samples: dict[str, list[Cells]]) -> list[str]:
+    """The titles of the sheets that hold records. If none seems to, the fullest is tried."""
+    kept = [title for title, rows in samples.items() if not _is_notes(title, rows)]
+    kept = kept or [max(samples, key=lambda title: len(samples[title]))]
+    for title, rows in samples.items():
+        if rows and title not in kept:
+            origin.note(f"{origin.name}: the sheet {title!r} is no table; --sheet reads it")
     return kept
 
 
-@contextmanager
-def _opened(origin: Origin, cached: bool) -> Iterator[Any]:
-    """With `cached`, a formula's cell holds its last result."""
-    with origin.open() as file:
-        try:
-            _check_archive(origin.name, zipfile.ZipFile(file).infolist())
-            # It warns of styles and extensions that it drops, which do not matter for reading.
-            warnings.filterwarnings("ignore", module="openpyxl")
-            yield openpyxl.load_workbook(file, read_only=True, data_only=cached, keep_links=False)
-        except StreamerError:
-            raise
-        except Exception as error:
-            # A damaged workbook fails in zip, XML or openpyxl code, with errors of any type.
-            raise InputError(
-                f"{origin.name} is damaged ({type(error).__name__}); open it and save it again"
-            ) from None
+def _is_notes(title: str, rows: list[Cells]) -> bool:
+    """Whether a sheet is a lone heading, a column of prose, or a few notes that are called so."""
+    width = max((sum(1 for cell in cells if cell.strip()) for cells in rows), default=0)
+    if len(rows) < 2:
+        return width < 2 or all(meaning(cell).head for cell in rows[0] if cell.strip())
+    if width > 2 or any(map(_names_records, rows[0])):
+        return False
+    sentences = sum(len(cells[-1].split()) >= _SENTENCE_WORDS for cells in rows)
+    is_prose = width == 1 and sentences * 3 >= len(rows)
+    return is_prose or _NOTES_TITLE.fullmatch(title.strip()) is not None
 
 
-def _check_archive(name: str, parts: list[zipfile.ZipInfo]) -> None:
-    if not any(part.filename.endswith("workbook.xml") for part in parts):
-        raise InputError(
-            f"{name} is a zip file but not an .xlsx workbook; unpack it, or save it as .xlsx or CSV"
-        )
-    packed = sum(part.compress_size for part in parts)
-    if sum(part.file_size for part in parts) > max(_MOST_UNPACKED, packed * _MOST_PACKING):
-        raise InputError(f"{name} unpacks to over {_MOST_PACKING} times its size; save it as CSV")
-
-
-def _sheet_rows(book: Any, title: str) -> Iterator[tuple[int, Any]]:
-    sheet = book[title]
-    # Some programs state too small a size, which would cut the table short.
-    sheet.reset_dimensions()
-    return enumerate(islice(sheet.iter_rows(), MOST_ROWS), 1)
-
-
-def _grid(origin: Origin, title: str) -> Iterator[tuple[int, Cells]]:
-    with _opened(origin, cached=False) as book, ExitStack() as stack:
-        results = None
-        for number, row in _sheet_rows(book, title):
-            if any(cell.data_type == "f" for cell in row):
-                results = results or _sheet_rows(stack.enter_context(_opened(origin, True)), title)
-                computed = next(cells for at, cells in results if at == number)
-                row = [_result(origin, *pair) for pair in zip(row, computed, strict=True)]
-            cells = list(map(_shown, row))
-            while cells and not cells[-1].strip():
-                cells.pop()
-            if cells:
-                yield number, cells
-
-
-def _result(origin: Origin, cell: Any, computed: Any) -> Any:
-    if cell.data_type != "f" or computed.value is not None or computed.data_type != "n":
-        return computed
-    origin.note(
-        f"warning: {origin.name} has formulas that were never calculated, which are read as "
-        "written; to use their results, open it in a spreadsheet and save it"
-    )
-    return cell
-
-
-def _shown(cell: Any) -> str:
-    value = cell.value
-    if value is None:
-        return ""
-    if isinstance(value, str):
-        return _ESCAPE.sub(lambda m: chr(int(m[1], 16)), value) if "_x" in value else value
-    text = as_text(getattr(value, "text", value))
-    if text.isdecimal() and _PADDED.fullmatch(form := cell.number_format.replace("\\", "")):
-        return text.zfill(form.count("0"))
-    return text
+def _names_records(header: str) -> bool:
+    return column_key(header) == "id" or meaning(header).head in ("name", "company", "email")

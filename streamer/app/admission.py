@@ -1,0 +1,117 @@
+"""Refuses files that would do to a data set what their user can hardly mean.
+
+`run` and `publish` ask here once they have read their input, and before they change anything.
+"""
+
+from collections.abc import Iterator
+
+from streamer.app.existing import Existing
+from streamer.app.namesakes import Namesakes
+from streamer.app.staged import Staged
+from streamer.app.strangers import Strangers
+from streamer.domain.config import Config
+from streamer.domain.errors import InputError
+from streamer.domain.records import Change, Record, RecordId
+from streamer.formats.files import InputFiles
+from streamer.formats.input_sheet import Operation
+
+# In a fresh export of one table, a rare row may have changed past recognition.
+_TOLERATED_SHARE = 0.05
+_OWN_SOURCE = "give --as SOURCE to keep both, or --replace to overwrite"
+
+
+def check_model_fits(files: InputFiles, config: Config, remedy: str) -> None:
+    """Refuse a table that has no column which the model compares: even its copies would part."""
+    ignored = {name for name, field in config.fields.items() if field.type == "ignore"}
+    compared = set(config.known_fields()) - (ignored - {config.matching.key})
+    if not compared or not config.matching.dedupe:
+        return
+    for sheet in files.sheets:
+        fields = set(sheet.fields.values())
+        if fields - ignored and compared.isdisjoint(fields):
+            columns = ", ".join(column[:40] for column in list(sheet.fields)[:10])
+            raise InputError(
+                f"the model compares none of the columns of {sheet.table.name} ({columns}), so "
+                f"its rows could match nothing; {remedy}"
+            )
+
+
+def check_changes(staged: Staged, files: InputFiles, existing: Existing) -> None:
+    """Refuse rows that would replace strangers, or miss the records that they are meant for."""
+    if files.reading.replace:
+        return
+    sample = existing.sample()
+    if not sample and not files.operations:
+        return
+    strangers = Strangers(sample)
+    numbered = files.numbered_sources()
+    hits = 0
+    replaced: list[RecordId] = []
+    missed: list[Change] = []
+    has_source_column = any(sheet.source_column for sheet in files.sheets)
+    for change, old in existing.beside(_first_changes(staged)):
+        record = change.record
+        operation = files.operations.get(record)
+        if old is None:
+            is_amendment = operation in (Operation.UPDATE, Operation.DELETE)
+            if is_amendment or (has_source_column and operation is not Operation.INSERT):
+                missed.append(change)
+            continue
+        hits += 1
+        if change.fields is None or change.fields == old:
+            continue
+        if record.source in numbered:
+            # Row 1 of today's file is not row 1 of yesterday's, however alike they are.
+            raise InputError(
+                f"the input has no ids, and its row {record.id} would replace a different record "
+                f"with that number; {_OWN_SOURCE}"
+            )
+        is_meant = operation not in (None, Operation.INSERT)
+        if not is_meant and strangers.are_strangers(Record(record, old), change.fields):
+            replaced.append(record)
+    _check_replaced(replaced, hits)
+    if not hits:
+        # Rows that are all new are no fresh export, in which a source could have changed.
+        missed = [change for change in missed if change.record in files.operations]
+    if missed:
+        _check_missed(missed, Namesakes(missed, staged, files, existing), strangers, files)
+
+
+def _first_changes(staged: Staged) -> Iterator[Change]:
+    """The change that each record meets first. The order is that of first sight."""
+    records = iter(staged.order)
+    awaited = next(records, None)
+    for change in staged:
+        if change.record == awaited:
+            yield change
+            awaited = next(records, None)
+
+
+def _check_replaced(replaced: list[RecordId], hits: int) -> None:
+    count = len(replaced)
+    if count and (count * 2 >= hits or count > max(1, _TOLERATED_SHARE * hits)):
+        raise InputError(
+            f"the input would replace {count:,} record{'s' * (count > 1)} with strangers who have "
+            f"the same ids (first {str(replaced[0])!r}), as another system's file would; "
+            f"{_OWN_SOURCE}"
+        )
+
+
+def _check_missed(
+    missed: list[Change], namesakes: Namesakes, strangers: Strangers, files: InputFiles
+) -> None:
+    for change in missed:
+        record = change.record
+        if files.operations.get(record) in (Operation.UPDATE, Operation.DELETE):
+            meant = namesakes.of(record)
+        else:
+            # The row may be new, unless it is the same as a record that it leaves behind.
+            others = namesakes.left_behind(record)
+            meant = [old for old in others if not strangers.are_strangers(old, change.fields or {})]
+        if meant:
+            raise InputError(
+                f"the change to {str(record)!r} names no record, though {str(meant[0].id)!r} has "
+                "its id; give it that record's source, load all of one table's files with the "
+                "same --as SOURCE (a source column is then plain data), or give --replace to "
+                "apply it as it is"
+            )

@@ -1,0 +1,44 @@
+"""The sheets of .xls, .xlsb and .ods workbooks, which python-calamine reads a sheet at a time."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+
+from streamer.domain.errors import InputError
+from streamer.domain.values import as_text
+from streamer.formats.tables.cells import Cells
+from streamer.formats.tables.table import Origin
+
+
+def sheets(origin: Origin) -> dict[str, bool]:
+    """Each sheet's title, and whether it is visible."""
+    with _opened(origin) as book:
+        return {
+            sheet.name: sheet.visible == SheetVisibleEnum.Visible
+            for sheet in book.sheets_metadata
+            if sheet.typ == SheetTypeEnum.WorkSheet
+        }
+
+
+def rows(origin: Origin, title: str) -> Iterator[tuple[int, Cells]]:
+    with _opened(origin) as book:
+        values = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
+    return enumerate(([as_text(value) for value in row] for row in values), 1)
+
+
+@contextmanager
+def _opened(origin: Origin) -> Iterator[CalamineWorkbook]:
+    with origin.open() as file:
+        try:
+            yield CalamineWorkbook.from_filelike(file)
+        except PasswordError:
+            raise InputError(f"{origin.name} has a password; save a copy without one") from None
+        except KeyboardInterrupt:
+            raise
+        except BaseException:
+            # A panic in the library's Rust code is not even an `Exception`.
+            raise InputError(
+                f"{origin.name} is damaged, has a password or is no workbook; open it, and save "
+                "it as .xlsx or CSV"
+            ) from None
