@@ -22,6 +22,7 @@ from streamer.formats.files import InputFiles, without
 from streamer.formats.messages import to_json
 from streamer.formats.output_paths import STANDARD_OUTPUT, check_name, check_outputs, output_format
 from streamer.formats.reading import Reading
+from streamer.formats.tables.table import Table
 from streamer.formats.writers import flat, writing
 from streamer.methods.registry import solver_warnings
 from streamer.methods.temporal.time_columns import time_warnings
@@ -54,9 +55,14 @@ class Run:
     raw_formulas: bool = False
     settings: Mapping[str, Any] = field(default_factory=dict)
     reading: Reading = field(default_factory=Reading)
+    # Input that is in memory.
+    tables: Sequence[Table] = ()
 
 
-def run_files(run: Run, say: Say, progress: Progress) -> None:
+def run_files(
+    run: Run, say: Say, progress: Progress, collect: Callable[[Engine, Staged], None] | None = None
+) -> None:
+    """`collect` may read the result, before the store is closed."""
     setup = known_setup(run.config, run.store, run.settings)
     config = setup.config if setup else Config().changed(run.settings)
     _check_outputs(run, config)
@@ -64,7 +70,7 @@ def run_files(run: Run, say: Say, progress: Progress) -> None:
         if earlier:
             require_own(earlier.store)
         known = earlier.match_state().columns if earlier else ()
-        files = InputFiles(run.files, config, known, run.reading)
+        files = InputFiles(run.files, config, known, run.reading, run.tables)
         staged = stage(files, say)
         check_changes(staged, files, Existing(earlier))
         if setup:
@@ -98,6 +104,8 @@ def run_files(run: Run, say: Say, progress: Progress) -> None:
                 scorer=engine.scorer,
                 entities=run.entities,
             )
+            if collect:
+                collect(engine, staged)
             for line in summary(Reader(store), setup.config):
                 say(line)
             if run.events:

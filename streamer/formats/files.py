@@ -27,7 +27,8 @@ _MOST_NOTES = 200
 class InputFiles:
     """The rows of some files as changes, in order. It can be iterated more than once.
 
-    The path `-` is standard input. `known` are field names that are already in use.
+    The path `-` is standard input. `known` are field names that are already in use. `tables`
+    are read after the files, each as a workbook's sheet would be.
     """
 
     def __init__(
@@ -36,9 +37,11 @@ class InputFiles:
         config: Config,
         known: Sequence[str] = (),
         reading: Reading | None = None,
+        tables: Sequence[Table] = (),
     ) -> None:
         self.reading = reading or Reading()
         self._paths = paths
+        self._open_tables = tables
         self._config = config
         self._alignment = Alignment([*config.known_fields(), *known])
         self._checked_for_repeats = self.reading.replace
@@ -108,6 +111,8 @@ class InputFiles:
             for table in self._tables(path):
                 source = ":".join(filter(None, (given_source or name, table.sheet)))
                 sheets.append(self._sheet(table, source, is_given=bool(given_source)))
+        for table in self._open_tables:
+            sheets.append(self._sheet(table, table.sheet or "", is_given=False))
         tables = [sheet.table for sheet in sheets if sheet.table.columns and not sheet.messages]
         wanted = {} if self.reading.number_rows else {"id": records.id}
         if not self.reading.sources:
