@@ -2,8 +2,8 @@
 
 from functools import lru_cache
 
-from streamer.matching.fields.people import nicknames
 from streamer.matching.fields.prose import LEGAL_FORMS
+from streamer.values.given_names import nicknames
 from streamer.values.text import words, wordset
 
 # Words of organisations' names that are nobody's surname.

@@ -3,8 +3,8 @@
 import math
 
 from streamer.matching.columns import Column
-from streamer.matching.fields.streets import STREET_KINDS
 from streamer.matching.model import Model
+from streamer.values.addresses import STREET_KINDS
 from streamer.values.text import wordset
 
 # Evidence is counted in whole 64ths of a bit, which add up alike in any order on any processor.

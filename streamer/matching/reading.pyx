@@ -2,7 +2,7 @@
 
 cimport cython
 
-from streamer.matching.fields.people import STAND_INS
+from streamer.values.people import STAND_INS
 from streamer.matching.fields.places import COORDINATES
 
 from dataclasses import replace
@@ -57,10 +57,9 @@ cdef class Field:
     cdef _parts(self, value):
         parts = self.splits.get(value)
         if parts is None:
-            if self.type.split is None or self.is_listed(value):
-                parts = [""] * len(self.type.parts)
-            else:
-                parts = self.type.split(_clipped(value))
+            parts = self.type.split(_clipped(value))
+            if self.is_listed(value):
+                parts = [""] * len(parts)
             _remember(self.splits, value, parts, 2 * LONGEST_CACHED)
         return parts
 

@@ -6,11 +6,16 @@ from decimal import Decimal
 
 _EXPONENT = re.compile(r"\s*(-?[0-9])[.,]([0-9]{1,20})[Ee]([+-]?[0-9]{1,2})\s*")
 _SPACED = re.compile(r"(?<=[0-9])[\u00a0\u202f\u2009'’](?=[0-9]{3}(?![0-9]))")
+_OTHER_DIGIT = re.compile(r"(?![0-9])\d")
+_ARABIC_SIGNS = str.maketrans("٫٬،؛", ".,,;")
 
 
 def plain_digits(value: str) -> str:
-    """Full-width digits and signs as ASCII."""
-    return value if value.isascii() else unicodedata.normalize("NFKC", value)
+    """The digits of every script, and full-width signs, as ASCII."""
+    if value.isascii():
+        return value
+    value = unicodedata.normalize("NFKC", value).translate(_ARABIC_SIGNS)
+    return _OTHER_DIGIT.sub(lambda found: str(int(found[0])), value)
 
 
 def plain_amount(value: str) -> str:

@@ -1,14 +1,12 @@
 """The compiled comparisons, against the same rules written plainly over rapidfuzz."""
 
 import random
-import string
 
 import numpy as np
 import pytest
-from rapidfuzz.distance import OSA, Indel, JaroWinkler, LCSseq, Postfix, Prefix
+from rapidfuzz.distance import OSA, Indel, LCSseq, Postfix, Prefix
 
-from streamer.matching.fields import comparisons
-from streamer.matching.fields.people import GIVEN_NAME, nicknames
+from streamer.matching.fields import BUILT_IN, comparisons
 from tests.matching.resolving import matcher_of, record
 
 edits, start = OSA.distance, Prefix.similarity
@@ -22,54 +20,21 @@ def least(a, b):
     return min(len(a), len(b))
 
 
-def similar(a, b):
-    return bool(np.float32(JaroWinkler.similarity(a, b)) >= np.float32(0.84))
-
-
-def given_name(a, b):
-    begins = start(a, b) == least(a, b)
-    return first(
-        edits(a, b) == 1 and least(a, b) > 2,
-        b in nicknames().get(a, ()) or (begins and least(a, b) > 1),
-        begins,
-        similar(a, b) or (edits(a, b) == 2 and least(a, b) > 4),
-    )
-
-
-def surname(a, b):
-    return first(
-        edits(a, b) == 1 and least(a, b) > 2,
-        (edits(a, b) == 2 and least(a, b) > 4) or ((a in b or b in a) and least(a, b) > 3),
-        similar(a, b) or start(a, b) == least(a, b),
-    )
-
-
-def email(a, b):
-    one, other = a.partition("@")[0], b.partition("@")[0]
-    renumbered = one.rstrip(string.digits) == other.rstrip(string.digits)
-    slip = edits(a, b) == 1 and least(one, other) > 4 and not renumbered
-    return first(
-        edits(a, b) <= 2 if one == other else slip,
-        one == other and least(one, other) > 5,
-        3 * edits(one, other) < min(least(one, other), 12),
-    )
-
-
 def postcode(a, b):
     return first(edits(a, b) == 1, start(a, b) >= max(least(a, b) - 2, 3), start(a, b) >= 2)
 
 
 def phone(a, b):
-    return first(Postfix.similarity(a, b) >= max(least(a, b) - 1, 7), edits(a, b) == 1)
+    end = Postfix.similarity(a, b)
+    other_area = len(a) == len(b) and end >= 7
+    return first(end == least(a, b) >= 7, edits(a, b) == 1 and not other_area)
 
 
 def url(a, b):
+    if "@" in (a[0], b[0]):
+        return 3
     apart = edits(a.partition("/")[0], b.partition("/")[0])
     return first(apart == 0, apart == 1)
-
-
-def identifier(a, b):
-    return first(edits(a, b) == 1 and least(a, b) > 4, edits(a, b) == 2 and least(a, b) > 5)
 
 
 def category(a, b):
@@ -98,13 +63,9 @@ def near_pairs(letters, longest, count):
 @pytest.mark.parametrize(
     ("compiled", "plain"),
     [
-        (GIVEN_NAME.compare, given_name),
-        (comparisons.surnames, surname),
-        (comparisons.emails, email),
         (comparisons.postcodes, postcode),
         (comparisons.phones, phone),
         (comparisons.urls, url),
-        (comparisons.identifiers, identifier),
         (comparisons.categories, category),
         (comparisons.codes, code),
     ],
@@ -115,6 +76,13 @@ def test_a_compiled_rule_gives_the_plain_rules_level(compiled, plain):
     expected = [plain(a, b) for a, b in pairs]
     assert [compiled(a, b) for a, b in pairs] == expected
     assert set(expected) == set(range(1, max(expected) + 1))
+
+
+@pytest.mark.parametrize("kind", ["given_name", "surname", "email", "identifier", "house_number"])
+def test_a_rule_gives_one_of_its_levels_whichever_value_comes_first(kind):
+    compare, levels = BUILT_IN[kind].compare, BUILT_IN[kind].levels
+    for a, b in [*near_pairs("aeiyjchsk12@/林", 12, 3000), ("x" * 9000, "x" * 8999 + "y")]:
+        assert 0 < compare(a, b) == compare(b, a) < len(levels), (a, b)
 
 
 def test_a_word_is_misspelt_when_few_letters_come_or_go():

@@ -91,7 +91,7 @@ def test_different_names_stay_different(a, b):
         ("birth_date", "1985-03-04", "1985-04-03", "day and month swapped"),
         ("phone", "555-0142", "617-555-0142", "same but for a prefix"),
         ("phone", "617-555-0142; 202-555-0101", ["2025550101"], "exact"),
-        ("email", "annie1@example.org", "annie2@example.org", "similar mailbox"),
+        ("email", "annie1@example.org", "annie2@example.org", "another initial or number"),
         ("coordinates", "51.5007, -0.1246", "51.5033 N, 0.1196 W", "within 1 km"),
         ("coordinates", "0.5, 179.99", "0.5, -179.99", "within 10 km"),
         ("title", "Linkage of records", "Records of linkage", "nearly the same words"),

@@ -95,6 +95,7 @@ def _pools(left: Unplanned) -> list[list[Field]]:
     """Groups of fields that each hold one of the entity's values of some kind."""
     pools = [left.take("phone"), left.take("email"), left.take("employer")]
     pools += by_topic(left.take("url"))
+    pools += by_topic(left.take("official_id"))
     # Nothing says that a customer's number and a patient's are of one kind.
     issued = [field for field in left.of("identifier") if meaning(field.name).head == "identifier"]
     pools += by_topic(left.remove(issued))

@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 
 from streamer.domain.records import Fields
 from streamer.matching.columns.column import Column, Read, Unplanned, as_text, label, names_of
-from streamer.matching.fields.people import NAME
+from streamer.matching.fields.people import MIDDLE_NAME, NAME
 from streamer.matching.fields.prose import COMPANY, TITLE
 from streamer.matching.fields.related import EMPLOYER
 from streamer.matching.model import Model
@@ -25,6 +25,8 @@ from streamer.matching.reading import (
 )
 
 _PERSONAL = ("name", "given_name", "middle_name", "surname")
+# The given name, the middle names and the surname. The other parts are marks beside them.
+_NAME_WORDS = NAME.parts[:3]
 # For each part of a name, the type of the fields that hold another form of it.
 _OTHER_FORMS = {"given_name": "other_given_name", "surname": "other_surname"}
 
@@ -48,18 +50,21 @@ def name_columns(left: Unplanned, model: Model) -> list[Column]:
 def _person_columns(left: Unplanned, aliases: Sequence[Field]) -> list[Column]:
     """Given name, middle names and surname: from their own fields, or else from a full name."""
     wholes = left.take("name")
-    owners = [left.take(kind.name) for _, kind in NAME.parts]
+    halves = left.of("given_name", "surname")
+    owners = [left.take(kind.name) for _, kind in _NAME_WORDS]
     own_reads = [first_of([field.read for field in own]) for own in owners]
-    kinds = [kind.name for _, kind in NAME.parts]
-    has_both = owners[kinds.index("given_name")] and owners[kinds.index("surname")]
+    has_both = owners[0] and owners[-1]
     columns = []
-    for index, ((part, kind), own) in enumerate(zip(NAME.parts, owners, strict=True)):
+    for index, ((part, kind), own) in enumerate(zip(_NAME_WORDS, owners, strict=True)):
         read = first_of([whole.part(index) for whole in wholes]) if wholes else own_reads[index]
         if wholes and any(owners):
             read = completed(index, own_reads, read)
         if own and has_both:
             read = unless_stand_in(read, own_reads)
         fields = own + wholes
+        if fields and kind is MIDDLE_NAME:
+            # The "T" of a given name "Walter T".
+            read = first_of([read, *(given.part(index) for given in owners[0])])
         if kind.name in _OTHER_FORMS:
             others = left.take(_OTHER_FORMS[kind.name])
             reads = [other.read for other in others] + [alias.part(index) for alias in aliases]
@@ -68,6 +73,19 @@ def _person_columns(left: Unplanned, aliases: Sequence[Field]) -> list[Column]:
         if fields:
             name = own[0].name if own else f"{(wholes or fields)[-1].name} ({part})"
             columns.append(Column(name, kind, names_of(fields), read))
+    return columns + _mark_columns(left, wholes + halves)
+
+
+def _mark_columns(left: Unplanned, names: Sequence[Field]) -> list[Column]:
+    """The suffix and the sex: from their own fields, or else from words such as "Jr" and "Mrs"."""
+    columns = []
+    for index in range(len(_NAME_WORDS), len(NAME.parts)):
+        part, kind = NAME.parts[index]
+        own = left.take(kind.name)
+        if own or names:
+            read = first_of([field.read for field in own] + [name.part(index) for name in names])
+            name = own[0].name if own else f"{names[0].name} ({part})"
+            columns.append(Column(name, kind, names_of(own or names), read))
     return columns
 
 

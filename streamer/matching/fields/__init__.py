@@ -15,11 +15,12 @@ IGNORE = "ignore"
 BUILT_IN = {
     kind.name: kind
     for kind in (
-        *(people.NAME, people.GIVEN_NAME, people.MIDDLE_NAME, people.SURNAME, people.GENDER),
+        *(people.NAME, people.GIVEN_NAME, people.MIDDLE_NAME, people.SURNAME),
+        *(people.SUFFIX, people.GENDER),
         *(prose.COMPANY, prose.TITLE, prose.NAMES, prose.TEXT),
         *(places.ADDRESS, places.HOUSE_NUMBER, places.POSTCODE, places.PLACE),
         *(places.COORDINATES, places.LATITUDE, places.LONGITUDE),
-        *(contacts.PHONE, contacts.EMAIL, contacts.URL, contacts.IDENTIFIER),
+        *(contacts.PHONE, contacts.EMAIL, contacts.URL, contacts.IDENTIFIER, contacts.OFFICIAL_ID),
         *(dates.BIRTH_DATE, dates.DATE, dates.YEAR, dates.MONTH, dates.DAY),
         *(numbers.NUMBER, numbers.QUANTITY, numbers.DURATION, numbers.CATEGORY),
         *related.TYPES,

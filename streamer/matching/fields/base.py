@@ -12,6 +12,8 @@ Floats: TypeAlias = NDArray[np.floating[Any]]
 Mask: TypeAlias = NDArray[np.bool_]
 View: TypeAlias = Callable[[str], str]
 
+MOST_VALUES = 8
+
 # What a value belongs to, which says what two different entities may have in common.
 Role: TypeAlias = Literal[
     "given",
@@ -65,7 +67,14 @@ class FullType(FieldType):
     parts: tuple[tuple[str, "FullType"], ...] = ()
     """Named parts that are compared in place of the whole."""
     split: Callable[[str], Sequence[str]] | None = None
-    """The cleaned value of each part, from the raw value."""
+    """The cleaned value of each part, from the raw value. Part of a name gives a name's parts."""
+
+
+def listed(values: Sequence[str]) -> str:
+    """Several cleaned values as one, in an order that does not depend on theirs."""
+    if len(values) == 1:
+        return values[0]
+    return ";".join(sorted(set(filter(None, values)))[:MOST_VALUES])
 
 
 def start(value: str) -> str:

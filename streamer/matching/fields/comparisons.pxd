@@ -1,4 +1,5 @@
-from streamer.domain.hashes cimport HashTable
+from libc.stdint cimport uint64_t
+
 from streamer.matching.distances cimport Text
 
 ctypedef int (*Rule)(Compare, Text, Text) except -1
@@ -7,4 +8,7 @@ ctypedef int (*Rule)(Compare, Text, Text) except -1
 cdef class Compare:
     cdef Rule rule
     cdef object function
-    cdef HashTable known
+
+
+cdef Compare compiled(Rule rule, function=*)
+cdef uint64_t hash_of_word(str word) except? 0

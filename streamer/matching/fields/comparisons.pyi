@@ -1,12 +1,9 @@
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable
 
 class Compare:
     def __init__(self, function: Callable[[str, str], int]) -> None: ...
     def __call__(self, left: str, right: str) -> int: ...
 
-def given_names(nicknames: Callable[[], Mapping[str, Iterable[str]]]) -> Compare: ...
-
-surnames: Compare
 dates: Compare
 years: Compare
 postcodes: Compare
@@ -15,6 +12,7 @@ phones: Compare
 emails: Compare
 urls: Compare
 identifiers: Compare
+house_numbers: Compare
 numbers: Compare
 quantities: Compare
 durations: Compare

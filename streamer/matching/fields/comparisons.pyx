@@ -6,16 +6,26 @@ A rule returns an index into its type's levels, which are named where the type i
 cimport cython
 from cpython.conversion cimport PyOS_string_to_double
 from libc.math cimport fabs, sqrt
-from libc.stdint cimport int64_t, uint32_t
+from libc.stdint cimport int64_t, uint32_t, uint64_t
 
 from streamer.domain.buffers cimport uint32s
-from streamer.domain.hashes cimport hash_pair
+from streamer.domain.hashes cimport HashTable
 from streamer.matching.distances cimport (
-    after, as_str, before, equal, hash_of, is_digit, jaro_winkler, one_abridges_other,
+    after, as_str, before, equal, hash_of, is_digit, one_abridges_other,
     one_holds_other, shared_end, shared_start, shorter, within_edits,
 )
 
 from array import array
+
+from streamer.values.emails import ROLE_MAILBOXES
+
+cdef enum:
+    # The digits of a phone number after its area code.
+    LOCAL_DIGITS = 7
+    # House numbers this close are those of neighbours.
+    NEXT_DOORS = 10
+    LONGEST_PREFIX = 3
+    FEWEST_AFTER_PREFIX = 7
 
 
 @cython.final
@@ -38,51 +48,20 @@ cdef Text _text(characters):
     return Text(uint32s(characters, len(characters)), len(characters) - 1)
 
 
-cdef Compare _compiled(Rule rule, function=None):
+cdef Compare compiled(Rule rule, function=None):
     cdef Compare compare = Compare(function)
     compare.rule = rule
     return compare
 
 
+cdef uint64_t hash_of_word(str word) except? 0:
+    """What `hash_of` gives for the same text."""
+    characters = _characters(word)
+    return hash_of(_text(characters))
+
+
 cdef int _in_python(Compare self, Text a, Text b) except -1:
     return max(self.function(as_str(a), as_str(b)), 0)
-
-
-cdef inline bint _similar(Text a, Text b) noexcept:
-    return <float>jaro_winkler(a, b) >= <float>0.84
-
-
-cdef int _are_nicknames(Compare self, Text a, Text b) except -1:
-    cdef HashTable known
-    if self.known is None:
-        known = HashTable()
-        for name, forms in self.function().items():
-            one = _characters(name)
-            for other in map(_characters, forms):
-                known.setdefault(hash_pair(hash_of(_text(one)), hash_of(_text(other))), 1)
-        self.known = known
-    return self.known.get(hash_pair(hash_of(a), hash_of(b)), 0)
-
-
-cdef int _given_name(Compare self, Text a, Text b) except -1:
-    cdef int least = shorter(a, b)
-    cdef bint begins = shared_start(a, b) == least
-    if least > 2 and within_edits(a, b, 1):
-        return 1
-    if (begins and least > 1) or _are_nicknames(self, a, b):
-        return 2
-    if begins:
-        return 3
-    return 4 if _similar(a, b) or (least > 4 and within_edits(a, b, 2)) else 5
-
-
-cdef int _surname(Compare self, Text a, Text b) except -1:
-    cdef int least = shorter(a, b)
-    if least > 2 and within_edits(a, b, 1):
-        return 1
-    if (least > 4 and within_edits(a, b, 2)) or (least > 3 and one_holds_other(a, b)):
-        return 2
-    return 3 if shared_start(a, b) == least or _similar(a, b) else 4
 
 
 cdef inline int64_t _whole(Text digits) noexcept:
@@ -102,24 +81,37 @@ cdef double _decimal(Text digits) except? -1:
     return PyOS_string_to_double(spelt, NULL, NULL)
 
 
+cdef inline bint _may_be_equal(int64_t one, int64_t other) noexcept:
+    """A part of a date that is not known is 0."""
+    return one == other or one == 0 or other == 0
+
+
 cdef int _date(Compare self, Text a, Text b) except -1:
-    cdef int64_t one = _whole(a), other = _whole(b)
-    cdef int64_t years = one // 10_000 - other // 10_000
-    one, other = one % 10_000, other % 10_000
+    cdef int64_t year = _whole(a) // 10_000, other_year = _whole(b) // 10_000
+    cdef int64_t one = _whole(a) % 10_000, other = _whole(b) % 10_000
     cdef int64_t month = one // 100, day = one % 100
     cdef int64_t other_month = other // 100, other_day = other % 100
+    cdef bint near = -1 <= year - other_year <= 1
     cdef int i, unlike = 0
-    if years == 0 and month == other_day and day == other_month:
+    if not (year and other_year):
+        return 3 if month == other_month and _may_be_equal(day, other_day) else 6
+    if not (day and other_day):
+        if year == other_year and _may_be_equal(month, other_month):
+            return 3
+        # Two dates that each lack their day have too few digits for a typo to show.
+        return 5 if near else 6
+    if year == other_year and month == other_day and day == other_month:
         return 1
     if within_edits(a, b, 1):
         return 2
-    if years == 0 and (min(one, other) <= 101 or (month == other_month and day * other_day == 0)):
+    # The first of January often stands for a day that is not known.
+    if year == other_year and min(one, other) == 101:
         return 3
     for i in range(shorter(a, b)):
         unlike += a.at[i] != b.at[i]
     if one == other or unlike == 2:
         return 4
-    return 5 if -1 <= years <= 1 else 6
+    return 5 if near else 6
 
 
 cdef int _year(Compare self, Text a, Text b) except -1:
@@ -149,9 +141,35 @@ cdef int _coordinates(Compare self, Text a, Text b) except -1:
 
 
 cdef int _phone(Compare self, Text a, Text b) except -1:
-    if shared_end(a, b) >= max(shorter(a, b) - 1, 7):
+    cdef int least = shorter(a, b)
+    if least >= LOCAL_DIGITS and shared_end(a, b) == least:
         return 1
-    return 2 if within_edits(a, b, 1) else 3
+    # One subscriber's number in two areas is two phones.
+    cdef bint other_area = a.length == b.length and shared_end(a, b) >= LOCAL_DIGITS
+    return 2 if within_edits(a, b, 1) and not other_area else 3
+
+
+cdef inline bint _is_letter(Text text, int at) noexcept:
+    return 0 <= at < text.length and text.at[at] >= c"a"
+
+
+cdef bint _swaps_neighbours(Text a, Text b) noexcept:
+    """Of two texts that are one edit apart."""
+    return a.length == b.length and shared_start(a, b) + shared_end(a, b) == a.length - 2
+
+
+cdef bint _changes_initial_or_number(Text a, Text b) noexcept:
+    """Of two mailboxes that are one edit apart: whether it is a digit, or a word's end letter."""
+    if a.length < b.length:
+        a, b = b, a
+    cdef int at = shared_start(a, b)
+    if is_digit(a.at[at]) or (a.length == b.length and is_digit(b.at[at])):
+        return True
+    if _swaps_neighbours(a, b) or not _is_letter(a, at):
+        return False
+    if a.length == b.length and not _is_letter(b, at):
+        return False
+    return not (_is_letter(a, at - 1) and _is_letter(a, at + 1))
 
 
 cdef inline Text _unnumbered(Text text) noexcept:
@@ -160,29 +178,110 @@ cdef inline Text _unnumbered(Text text) noexcept:
     return text
 
 
+cdef HashTable ROLES = HashTable()
+for _mailbox in ROLE_MAILBOXES:
+    ROLES.setdefault(hash_of_word(_mailbox), 1)
+
+
 cdef int _email(Compare self, Text a, Text b) except -1:
     cdef Text one = before(a, c"@"), other = before(b, c"@")
     cdef int least = shorter(one, other)
     if equal(one, other):
+        # Every firm has an info@, so there only the domain tells.
+        if ROLES.get(hash_of(one), 0):
+            return 1 if within_edits(a, b, 1) and shorter(a, b) - least > 12 else 5
         if within_edits(a, b, 2):
             return 1
         if least > 5:
             return 2
-    # ann1@ and ann2@ are two mailboxes.
-    elif least > 4 and within_edits(a, b, 1) and not equal(_unnumbered(one), _unnumbered(other)):
-        return 1
-    return 3 if least and within_edits(one, other, (min(least, 12) - 1) // 3) else 4
+    elif within_edits(one, other, 1):
+        if _changes_initial_or_number(one, other):
+            return 4
+        if least > 4 and within_edits(a, b, 1):
+            return 1
+    elif _unnumbered(one).length and equal(_unnumbered(one), _unnumbered(other)):
+        return 4
+    return 3 if least and within_edits(one, other, (min(least, 12) - 1) // 3) else 5
 
 
 cdef int _url(Compare self, Text a, Text b) except -1:
-    a, b = before(a, c"/"), before(b, c"/")
+    # A page on a shared site begins with "@", and has nothing in common with the next.
+    if a.at[0] == c"@" or b.at[0] == c"@":
+        return 3
+    a = before(before(a, c"#"), c"/")
+    b = before(before(b, c"#"), c"/")
     return 1 if equal(a, b) else 2 if within_edits(a, b, 1) else 3
 
 
+cdef bint _adds_prefix(Text longer, Text bare) noexcept:
+    """Whether `longer` is `bare` after a country's letters, and any zeros."""
+    cdef int i = 0
+    if bare.length < FEWEST_AFTER_PREFIX or not is_digit(bare.at[0]):
+        return False
+    while i < LONGEST_PREFIX and _is_letter(longer, i):
+        i += 1
+    if i < 2:
+        return False
+    while i < longer.length and longer.at[i] == c"0":
+        i += 1
+    return equal(after(longer, i), bare)
+
+
+cdef bint _are_consecutive(Text a, Text b) noexcept:
+    """Whether two codes may have been issued one soon after the other, check digit or none."""
+    if a.length != b.length:
+        return False
+    cdef int i, start = shared_start(a, b)
+    if start == a.length - 1:
+        return True
+    a = after(a, start)
+    b = after(b, start)
+    if a.length > 9:
+        return False
+    for i in range(a.length - 1):
+        if not (is_digit(a.at[i]) and is_digit(b.at[i])):
+            return False
+    cdef int64_t gap = _whole(Text(a.at, a.length - 1)) - _whole(Text(b.at, b.length - 1))
+    return gap in (-1, 1)
+
+
 cdef int _identifier(Compare self, Text a, Text b) except -1:
-    if shorter(a, b) > 4 and within_edits(a, b, 1):
+    if _adds_prefix(a, b) or _adds_prefix(b, a):
         return 1
-    return 2 if shorter(a, b) > 5 and within_edits(a, b, 2) else 3
+    if shorter(a, b) > 2 and _are_consecutive(a, b):
+        return 4
+    # A DOI is copied, never typed.
+    if before(a, c"/").length < a.length or before(b, c"/").length < b.length:
+        return 5
+    if shorter(a, b) > 4 and within_edits(a, b, 1):
+        return 2
+    return 3 if shorter(a, b) > 5 and within_edits(a, b, 2) else 5
+
+
+cdef inline Text _leading_digits(Text text) noexcept:
+    cdef int count = 0
+    while count < text.length and is_digit(text.at[count]):
+        count += 1
+    return Text(text.at, count)
+
+
+cdef inline bint _clash(Text a, Text b) noexcept:
+    return a.length and b.length and not equal(a, b)
+
+
+cdef int _house_number(Compare self, Text a, Text b) except -1:
+    """A value is digits, any letter, and any direction after a "/": "12b/n"."""
+    cdef Text one = _leading_digits(a), other = _leading_digits(b)
+    cdef Text door = before(a, c"/"), other_door = before(b, c"/")
+    if _clash(after(a, door.length), after(b, other_door.length)):
+        return 4
+    if not (one.length and other.length):
+        return 4
+    if equal(one, other):
+        return 3 if _clash(after(door, one.length), after(other_door, other.length)) else 1
+    if -NEXT_DOORS <= _whole(one) - _whole(other) <= NEXT_DOORS:
+        return 3
+    return 2 if within_edits(one, other, 1) else 4
 
 
 cdef int _number(Compare self, Text a, Text b) except -1:
@@ -218,24 +317,19 @@ cdef int _differ(Compare self, Text a, Text b) except -1:
     return 1
 
 
-def given_names(nicknames):
-    """`nicknames` is called when first needed, for each name's other forms."""
-    return _compiled(_given_name, nicknames)
-
-
-surnames = _compiled(_surname)
-dates = _compiled(_date)
-years = _compiled(_year)
-postcodes = _compiled(_postcode)
-coordinates = _compiled(_coordinates)
-phones = _compiled(_phone)
-emails = _compiled(_email)
-urls = _compiled(_url)
-identifiers = _compiled(_identifier)
-numbers = _compiled(_number)
-quantities = _compiled(_quantity)
-durations = _compiled(_duration)
-categories = _compiled(_category)
-codes = _compiled(_codes)
+dates = compiled(_date)
+years = compiled(_year)
+postcodes = compiled(_postcode)
+coordinates = compiled(_coordinates)
+phones = compiled(_phone)
+emails = compiled(_email)
+urls = compiled(_url)
+identifiers = compiled(_identifier)
+house_numbers = compiled(_house_number)
+numbers = compiled(_number)
+quantities = compiled(_quantity)
+durations = compiled(_duration)
+categories = compiled(_category)
+codes = compiled(_codes)
 # For types with no level between equal and different.
-differ = _compiled(_differ)
+differ = compiled(_differ)

@@ -1,57 +1,51 @@
 """Phones, emails, URLs and identifiers."""
 
-import re
-import unicodedata
+from dataclasses import replace
+from string import ascii_lowercase
 
 from streamer.matching.fields import comparisons
-from streamer.matching.fields.base import FullType, Level
-from streamer.values.numerals import plain_code
-from streamer.values.text import digits, is_filler, squeezed, wordset
-
-_EXTENSION = re.compile(r"(?<=\d)\s*(?:ext|x|#)\.?\s*\d{1,5}\s*$", re.IGNORECASE)
-_DIALLED = "0123456789 ()+-./"
-_SCHEME = re.compile(r"^(?:[a-z]+:/+)?(?:www\d?\.)?")
-_NOBODY = wordset("no noreply donotreply nomail nobody noone fake email asdf")
+from streamer.matching.fields.base import FullType, Level, listed
+from streamer.values.emails import ROLE_MAILBOXES, mail_providers, read_emails
+from streamer.values.identifiers import read_identifiers
+from streamer.values.phones import LOCAL_DIGITS, read_phones
+from streamer.values.sites import PAGE_HOSTS, Site, read_sites
 
 
 def _clean_phone(value: str) -> str:
-    """The last ten digits at most, without a trunk zero or an extension."""
-    if value.strip(_DIALLED) or value.endswith(".0") or "(0)" in value:
-        value = _EXTENSION.sub("", plain_code(value).replace("(0)", ""))
-    number = digits(value if value.isascii() else squeezed(value))[-10:]
-    if len(number) < 3 or is_filler(number) or is_filler(number[-7:]):
-        return ""
-    return number.lstrip("0")
+    return listed([phone.national for phone in read_phones(value)])
 
 
 def _clean_email(value: str) -> str:
-    value = "".join(unicodedata.normalize("NFKC", value).lower().split()).removeprefix("mailto:")
-    mailbox, at, domain = value.rpartition("<")[2].rstrip(">").partition("@")
-    mailbox = mailbox.partition("+")[0]
-    word = squeezed(mailbox)
-    if not word or word in _NOBODY:
-        return ""
-    if domain in ("gmail.com", "googlemail.com"):
-        return f"{mailbox.replace('.', '')}@gmail.com"
-    return mailbox + at + domain
+    return listed([email.address for email in read_emails(value)])
 
 
 def _mailbox(value: str) -> str:
-    return value.partition("@")[0]
+    mailbox = value.partition("@")[0]
+    return value if mailbox in ROLE_MAILBOXES else mailbox
 
 
 def _clean_url(value: str) -> str:
-    address = _SCHEME.sub("", "".join(value.lower().split())).partition("#")[0].rstrip("/")
-    return address if squeezed(address) else ""
+    return listed([_identity(site).replace(";", "") for site in read_sites(value)])
 
 
-def _host(value: str) -> str:
-    return value.partition("/")[0]
+def _identity(site: Site) -> str:
+    """The domain, the path, then "#" and any subdomain. A page on a shared site is "@" and that."""
+    is_provider = site.domain in mail_providers()
+    if site.is_shared or is_provider:
+        if site.page and not site.is_mail:
+            return f"@{site.page}"
+        # Such a host's bare name says only where the page or the mailbox was.
+        if is_provider or site.path or site.name in PAGE_HOSTS:
+            return ""
+    return site.domain + site.path + (f"#{site.subdomain}" if site.subdomain else "")
+
+
+def _site(value: str) -> str:
+    return value if value.startswith("@") else value.partition("#")[0].partition("/")[0]
 
 
 def _clean_identifier(value: str) -> str:
-    code = squeezed(plain_code(value))
-    return "" if is_filler(code) else code.lstrip("0")
+    return listed(read_identifiers(value))
 
 
 PHONE = FullType(
@@ -65,7 +59,7 @@ PHONE = FullType(
     ),
     comparisons.phones,
     "phone",
-    {"end": lambda value: value[-7:]},
+    {"end": lambda value: value[-LOCAL_DIGITS:]},
     lists=True,
 )
 EMAIL = FullType(
@@ -76,6 +70,7 @@ EMAIL = FullType(
         Level("a typo", 0.05, 2e-5, 0.3),
         Level("same mailbox", 0.04, 1e-4, 0.1),
         Level("similar mailbox", 0.02, 5e-3),
+        Level("another initial or number", 0.003, 0.015),
         Level("different", 0.15, 0.999),
     ),
     comparisons.emails,
@@ -93,7 +88,7 @@ URL = FullType(
         Level("different", 0.12, 0.998),
     ),
     comparisons.urls,
-    views={"site": _host},
+    views={"site": _site},
     lists=True,
 )
 IDENTIFIER = FullType(
@@ -101,12 +96,17 @@ IDENTIFIER = FullType(
     _clean_identifier,
     (
         Level("exact", 0.92, 1e-6, 1),
-        # Identifiers issued in sequence are often one digit apart.
-        Level("one typo", 0.045, 2e-3, 0.1),
+        Level("same but for a prefix", 0.005, 1e-8, 0.9),
+        Level("one typo", 0.04, 2e-3, 0.1),
         Level("two typos", 0.01, 0.01),
+        # Twins, the parts of a paper and a family of funds get their numbers in one sitting.
+        Level("consecutive", 0.001, 0.02),
         Level("different", 0.025, 0.988),
     ),
     comparisons.identifiers,
     "own",
+    {"number": lambda value: value.lstrip(ascii_lowercase + "0") or value},
     lists=True,
 )
+# A number that an authority gives once to a person or a firm, such as a national or a tax number.
+OFFICIAL_ID = replace(IDENTIFIER, name="official_id")

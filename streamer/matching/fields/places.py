@@ -5,28 +5,32 @@ from dataclasses import replace
 
 from streamer.matching.fields import comparisons
 from streamer.matching.fields.base import FullType, Level
-from streamer.matching.fields.numbers import CATEGORY, NUMBER
+from streamer.matching.fields.numbers import CATEGORY
 from streamer.matching.fields.prose import WORD_VIEWS, word_levels
-from streamer.matching.fields.streets import clean_address, split_address
-from streamer.values.text import is_filler, squeezed
+from streamer.values.addresses import read_address, read_house_number, read_postcode
+from streamer.values.text import squeezed
 
 _DECIMAL = re.compile(r"(-?\d+(?:\.\d+)?)\s*°?\s*([NSEW]?)")
+_NULL_ISLAND = 1e-4
 
 
-def _clean_postcode(value: str) -> str:
-    """Without leading zeros, which spreadsheets drop, and without the last four of a ZIP+4."""
-    head, hyphen, tail = value.strip().removesuffix(".0").partition("-")
-    code = squeezed(head if hyphen and len(tail) == 4 and len(head) > 3 else head + tail)
-    if not code.isdigit():
-        return code
-    if code == "99999" or is_filler(code):
-        return ""
-    return (code[:5] if len(code) == 9 else code).lstrip("0")
+def _split_address(value: str) -> tuple[str, ...]:
+    """The direction goes with the number: 410 North and 410 South are two doors."""
+    number, street, unit, direction, town, _, postcode = read_address(value)
+    door = f"{number}/{direction}" if number and direction else number
+    return door, street, unit, town, postcode
+
+
+def _clean_address(value: str) -> str:
+    address = read_address(value)
+    parts = (address.number, address.street, address.unit, address.town, address.postcode)
+    return " ".join(filter(None, parts))
 
 
 def _clean_coordinates(value: str) -> str:
     found = [-float(n) if side in ("S", "W") else float(n) for n, side in _DECIMAL.findall(value)]
-    if len(found) != 2 or not any(found) or max(map(abs, found)) > 360:
+    # Geocoders give 0,0 for an address that they cannot find.
+    if len(found) != 2 or max(map(abs, found)) < _NULL_ISLAND or max(map(abs, found)) > 360:
         return ""
     return f"{found[0]:.4f},{found[1]:.4f}"
 
@@ -39,33 +43,35 @@ def _cell(value: str, per_degree: int) -> str:
     return ",".join(str(round(float(degrees) * per_degree)) for degrees in value.split(","))
 
 
-HOUSE_NUMBER = replace(
-    NUMBER,
-    name="house_number",
-    role="door",
-    levels=(
-        Level("exact", 0.93, 0.005, 1),
-        Level("one typo", 0.04, 0.05),
-        Level("different", 0.03, 0.945),
+HOUSE_NUMBER = FullType(
+    "house_number",
+    read_house_number,
+    (
+        Level("exact", 0.89, 0.005, 1),
+        Level("same but for a letter or direction", 0.04, 5e-4, 0.7),
+        Level("one typo", 0.03, 0.035),
+        Level("a few doors apart", 0.01, 0.04),
+        Level("different", 0.03, 0.92),
     ),
+    comparisons.house_numbers,
+    "door",
 )
-_UNIT = replace(HOUSE_NUMBER, name="unit", role="context", levels=NUMBER.levels)
+UNIT = FullType(
+    "unit",
+    squeezed,
+    (Level("exact", 0.95, 0.03, 1), Level("different", 0.05, 0.97)),
+    comparisons.differ,
+)
 _STREET = FullType(
     "street",
-    clean_address,
+    _clean_address,
     word_levels((0.64, 0.05, 0.07, 0.05, 0.03, 0.02, 0.01, 0.06, 0.07), 5e-4),
     role="door",
     views={"start": WORD_VIEWS["start"]},
 )
-ADDRESS = replace(
-    _STREET,
-    name="address",
-    parts=(("number", HOUSE_NUMBER), ("street", _STREET), ("unit", _UNIT)),
-    split=split_address,
-)
 POSTCODE = FullType(
     "postcode",
-    _clean_postcode,
+    read_postcode,
     (
         Level("exact", 0.85, 0.001, 1),
         Level("one typo", 0.05, 0.005, 0.1),
@@ -87,6 +93,18 @@ PLACE = replace(
         Level("abbreviated", 0.03, 0.003, 0.3),
         Level("different", 0.09, 0.976),
     ),
+)
+ADDRESS = replace(
+    _STREET,
+    name="address",
+    parts=(
+        ("number", HOUSE_NUMBER),
+        ("street", _STREET),
+        ("unit", UNIT),
+        ("town", PLACE),
+        ("postcode", POSTCODE),
+    ),
+    split=_split_address,
 )
 COORDINATES = FullType(
     "coordinates",

@@ -16,7 +16,7 @@ _MOST_WORDS = 20_000
 _MOST_VALUES = 5000
 # A few records say little about frequencies, so this many others are imagined beside them.
 _IMAGINED = 20
-_UNIQUE_TYPES = ("phone", "email", "identifier", "birth_date")
+_UNIQUE_TYPES = ("phone", "email", "identifier", "official_id", "birth_date")
 
 
 def word_weights(columns: Iterable[Sequence[str]], records: int) -> dict[str, int]:

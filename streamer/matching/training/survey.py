@@ -6,10 +6,10 @@ from collections.abc import Callable, Sequence
 
 from streamer.domain.records import Fields, Record
 from streamer.matching.columns import as_text
-from streamer.matching.fields.people import nicknames
-from streamer.matching.fields.streets import STREET_KINDS
 from streamer.matching.organisations import has_trade_word, is_organisation
+from streamer.values.addresses import STREET_KINDS
 from streamer.values.folding import repaired
+from streamer.values.given_names import nicknames
 from streamer.values.text import real_words
 
 _MOST_ROWS = 2000

@@ -62,6 +62,8 @@ _BY_TYPE = {
     "email": _CONTACT,
     "url": _CONTACT._replace(personal=False),
     "identifier": Presumed("value", 20, Weighing(3.0, 1.0, 0.3, 0.0), personal=True),
+    "official_id": Presumed("value", None, Weighing(4.0, 2.0, 1.0, 1.0), personal=True),
+    "suffix": Presumed("value", None, Weighing(0.0, 0.7, 1.0, 0.0)),
     "birth_date": Presumed("value", None, Weighing(4.0, 2.0, 1.0, 1.0), personal=True),
     "birth_year": Presumed("value", None, Weighing(1.0, 1.0, 1.0, 0.5)),
     "gender": Presumed("value", None, Weighing(0.0, 0.7, 1.0, 0.0)),

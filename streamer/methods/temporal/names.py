@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from rapidfuzz.distance import OSA
 
-from streamer.matching.fields.people import nicknames
 from streamer.methods.temporal.knowledge import Knowledge
+from streamer.values.given_names import nicknames
 
 QUARTERS = 4
 # Bits against a match for each way in which one person's name may be written differently.

@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 
 from streamer.domain.config.temporal import TemporalConfig
 from streamer.domain.records import Fields
-from streamer.matching.fields.people import GIVEN_NAME, NAME, SURNAME
 from streamer.methods.temporal.attributes import Attribute
 from streamer.methods.temporal.knowledge import Knowledge
 from streamer.methods.temporal.lists import items_of, listed, text_of
 from streamer.methods.temporal.name_fields import NAME_TYPES
 from streamer.methods.temporal.names import QUARTERS, Name
 from streamer.methods.temporal.times import time_of
+from streamer.values.people import read_given, read_name, read_surname
 from streamer.values.text import real_words, words, wordset
 
 _MOST_TOKENS = 40
@@ -52,8 +52,8 @@ def stems(text: str) -> list[str]:
 
 
 def split_name(text: str) -> Name:
-    assert NAME.split
-    return Name(*NAME.split(text[:_LONGEST_VALUE]))
+    name = read_name(text[:_LONGEST_VALUE])
+    return Name(name.given, name.middle, name.surname)
 
 
 class Cleaner:
@@ -98,9 +98,10 @@ class Cleaner:
         whole = self._split(texts["name"])
         if not (texts["given_name"] or texts["surname"]):
             return whole._replace(middle=" ".join(words(texts["middle_name"])) or whole.middle)
-        given = GIVEN_NAME.clean(texts["given_name"]).split() or whole.given.split()
+        forenames = read_given(texts["given_name"])
+        given = f"{forenames.given} {forenames.middle}".split() or whole.given.split()
         middle = given[1:] + words(texts["middle_name"]) or whole.middle.split()
-        surname = SURNAME.clean(texts["surname"]) or whole.surname
+        surname = read_surname(texts["surname"]).surname or whole.surname
         return Name("".join(given[:1]), " ".join(middle), surname)
 
     def _clean_value(self, index: int, text: str) -> str:

@@ -51,7 +51,8 @@ class ListingMatcher:
         self._details = sorted(
             n for n, kind in types.items() if n not in roles and kind != "ignore"
         )
-        self.exact = [types.get(name) in {*EXACT_TYPES, "identifier"} for name in settings.unique]
+        codes = {*EXACT_TYPES, "identifier", "official_id"}
+        self.exact = [types.get(name) in codes for name in settings.unique]
         self.one_per_source = config.matching.one_per_source
         self.identity: Callable[[Any], Identity] | None = None
         if identity := self._base.identity:

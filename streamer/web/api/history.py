@@ -22,7 +22,7 @@ _CLOUD_YEARS = 5
 _MOST_CLOUDS = 6
 _WORD = re.compile(r"[^\W\d_][\w&'’]{2,29}")
 _COMMON_WORDS = frozenset({"and", "are", "for", "from", "its", "that", "the", "this", "with"})
-_NOT_PROSE = ("email", "url", "identifier", "phone", "postcode")
+_NOT_PROSE = ("email", "url", "identifier", "official_id", "phone", "postcode")
 
 
 class Span(BaseModel):

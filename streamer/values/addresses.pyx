@@ -1,0 +1,279 @@
+"""Splits an address into its parts, in whatever order its country writes them.
+
+Commas cut it into lines. The street's line is the first that names a kind of street, or has a
+number and a name. Lines before it name a building, and lines after it hold the unit, and then the
+town, the region and the postcode.
+"""
+
+import re
+from collections import namedtuple
+
+from streamer.values.folding import repaired
+from streamer.values.text import has_digit, is_filler, real_words, spellings, squeezed, words, wordset
+
+Address = namedtuple("Address", "number street unit direction town region postcode")
+
+STREET_KINDS = spellings(
+    "street st str strasse, road rd, avenue ave av avenida avda, boulevard blvd bd, drive dr, "
+    "lane ln, court ct, place pl, square sq, terrace ter tce, crescent cres, circuit cct, "
+    "circle cir, highway hwy, parkway pkwy, close cl, way wy, parade pde, plaza plz, trail trl, "
+    "rue, calle, via, weg, platz, row, rua, ulica ul ulitsa, prospekt prosp, jalan jl jln, "
+    "allee, chemin, piazza, viale, carrera cra, caddesi cad cd, sokak sok sokagi, gardens gdns"
+)
+cdef dict KINDS = STREET_KINDS
+cdef dict DIRECTIONS = spellings(
+    "n north, s south, e east, w west, ne northeast, nw northwest, se southeast, sw southwest"
+)
+cdef dict STREET_WORDS = KINDS | DIRECTIONS | spellings(
+    "1 first, 2 second, 3 third, 4 fourth, 5 fifth, 6 sixth, 7 seventh, 8 eighth, 9 ninth, "
+    "10 tenth, mount mt, fort ft, building bldg, route rte"
+)
+cdef frozenset UNITS = wordset(
+    "apt apartment suite ste unit flat room rm app appt appartement apto apartamento depto dpto "
+    "whg wohnung kv kvartira lok lokal sala"
+)
+cdef frozenset FLOORS = wordset("floor fl flr piso etage andar")
+# They only say that a number follows.
+cdef frozenset NUMBER_SIGNS = wordset("no nr num numero d dom")
+# In "Highway 61" and "County Road 5" the number names the road.
+cdef frozenset NUMBERED_ROADS = wordset("highway route county state farm co us")
+cdef frozenset AFTER_A_NUMBER = wordset("a b c d f g h bis ter")
+cdef object ORDINAL = re.compile(r"(\d+)(?:st|nd|rd|th)")
+cdef object DOOR = re.compile(r"\d+(?:[a-z]|bis|ter)?")
+cdef object BOX = re.compile(
+    r"(?i)\b(?:(?:g?p\.? ?o\.? ?|post office )?box|p\.?o\.?b\b|postfach|postbus|b\.?p\b|apartado"
+    r"(?: postal| de correos)?|caixa postal|casella postale|bo[iî]te postale)[.\s#]*(?=\d)"
+)
+# Australians write the unit before the stroke, and Europeans, whose number comes last, after it.
+cdef object UNIT_FIRST = re.compile(r"^\s*(?:(?i:unit|flat|apt|u) ?)?(\w{1,4}) ?/ ?(?=\d+\w? +\w)")
+cdef object UNIT_LAST = re.compile(r"(?<=[^\W\d][ .]) ?(\d+\w?) ?/ ?(?=\w{1,4} *(?:,|$))")
+cdef object POSTCODE = re.compile(
+    r"(?i)\b(?:[a-z]{1,2}\d[a-z\d]? ?\d[a-z]{2}|[a-z]\d[a-z] ?\d[a-z]\d|\d{5}-\d{3,4}|\d\d-\d{3}"
+    r"|\d{4}-\d{3}|\d{3} \d\d|\d{4} ?(?-i:[A-Z]{2})|\d{4,6})\b"
+)
+# How an address in one line ends, even without commas: "IL 62701", "SW1A 2AA", "10115 Berlin".
+cdef object ENDING = re.compile(
+    r"(?i) (?:(?!st|rd|dr|ln|pl|no|[ns][ew])[a-z]{2} \d{5}(?:-\d{4})?"
+    r"|(?:nsw|vic|qld|tas|act|wa|sa|nt) \d{4}"
+    r"|[a-z]{1,2}\d[a-z\d]? \d[a-z]{2}|(?:[a-z]{2} )?[a-z]\d[a-z] ?\d[a-z]\d"
+    r"|(?<=\d )\d{5} [^\W\d][^\d]+)\s*$"
+)
+cdef enum:
+    MOST_WORDS = 30
+    MOST_LINES = 8
+    SHORTEST_WITH_ENDING = 20
+    LONGEST_REGION_CODE = 3
+
+
+cdef class _Parts:
+    """An address as far as it has been read."""
+
+    cdef str number, unit, floor, direction, postcode
+    cdef list street, places
+
+    def __init__(self):
+        self.number = self.unit = self.floor = self.direction = self.postcode = ""
+        self.street = []
+        self.places = []
+
+    cdef list without_unit(self, list found):
+        """Note a line's unit and floor, and give its other words."""
+        if UNITS.isdisjoint(found) and FLOORS.isdisjoint(found):
+            return found
+        cdef list kept = []
+        cdef Py_ssize_t i = 0, count = len(found)
+        while i < count:
+            word = found[i]
+            i += 1
+            if word in FLOORS and kept and ORDINAL.fullmatch(kept[-1]):
+                self.floor = kept.pop()[:-2]
+            elif word not in UNITS and word not in FLOORS:
+                kept.append(word)
+            elif i < count and found[i] not in UNITS:
+                i += found[i] in NUMBER_SIGNS and i + 1 < count and has_digit(found[i + 1])
+                label = found[i]
+                i += 1
+                # "Flat Rock Road" and "Rue Ste Catherine" are streets.
+                if len(label) > 2 and i < count and not has_digit(label):
+                    kept += word, label
+                    continue
+                # "2-B" and "B 2".
+                if i == count - 1 and min(len(label), len(found[i])) == 1:
+                    if label.isdigit() != found[i].isdigit():
+                        label += found[i]
+                        i += 1
+                if word in FLOORS:
+                    self.floor = label
+                else:
+                    self.unit = label
+        return kept
+
+    cdef add_street(self, list found):
+        cdef Py_ssize_t i = 0, count = len(found)
+        cdef str word
+        while i < count:
+            word = found[i]
+            i += 1
+            if not word[0].isdigit():
+                if not (word in NUMBER_SIGNS and i < count and found[i].isdigit()):
+                    self._add_name(word, i == count)
+            elif not self.number and (word.isdecimal() or DOOR.fullmatch(word)):
+                self.number = word.lstrip("0")
+                # "12 B High Street" has a letter, and "12 B Street" has none.
+                if i < count and found[i] in AFTER_A_NUMBER and count - i != 2:
+                    self.number += found[i]
+                    i += 1
+            elif (ordinal := ORDINAL.fullmatch(word)):
+                self.street.append(ordinal[1])
+            elif i == count and self._is_whole():
+                self.unit = word
+            else:
+                self.street.append(word)
+
+    cdef _add_name(self, str word, bint is_last):
+        if len(word) > 5 and word.endswith(("str", "strasse")):
+            self.street += word[: word.rindex("str")], "street"
+            return
+        if is_last and len(word) <= 4 and not word.isalpha() and self._is_whole():
+            self.unit = word
+            return
+        self.street.append(STREET_WORDS.get(word, word))
+        if not self.direction and word in DIRECTIONS:
+            self.direction = DIRECTIONS[word]
+
+    cdef bint _is_whole(self) except -1:
+        """Whether a number and a street have been read, so that what follows is a unit."""
+        if not self.number or self.unit or len(self.street) < 2:
+            return False
+        ends = self.street[-1] in KINDS or self.street[-1] in DIRECTIONS
+        return ends and NUMBERED_ROADS.isdisjoint(self.street)
+
+    cdef add_line(self, str line, bint is_past_street):
+        if is_past_street and not self.postcode and self.number:
+            code = POSTCODE.search(line)
+            if code and UNITS.isdisjoint(words(line)):
+                self.postcode = read_postcode(code[0])
+                line = f"{line[: code.start()]} {line[code.end() :]}"
+        cdef list found = words(line)[:MOST_WORDS]
+        # Alone, it is Florida.
+        if found[-1:] != ["fl"] or has_digit(line):
+            found = self.without_unit(found)
+        if not found:
+            return
+        joined = "".join(found)
+        if not is_past_street and len(joined) > 4 and joined.isdigit():
+            self.postcode = read_postcode(joined)
+        elif not is_past_street or _names_street(found) or (not self.number and has_digit(joined)):
+            self.add_street(found)
+        elif has_digit(joined) and len(joined) <= 4 and not self.unit:
+            self.unit = joined
+        else:
+            self.places.append(found)
+
+    cdef address(self):
+        cdef list town = []
+        region = ""
+        if self.places:
+            town = self.places[0]
+            if len(town) > 1 and len(town[-1]) <= LONGEST_REGION_CODE and self.postcode:
+                region = town.pop() if len(town[-1]) == 2 or len(self.postcode) == 4 else ""
+            if not region and len(self.places) > 1:
+                region = " ".join(self.places[1])
+        unit = self.unit or self.floor
+        street = " ".join(self.street)
+        parts = (self.number, street, unit, self.direction, " ".join(town), region, self.postcode)
+        return tuple.__new__(Address, parts)
+
+
+cdef bint _names_street(list found) except -1:
+    """A first "St" is a saint's."""
+    for i, word in enumerate(found):
+        if word in KINDS and (i or word != "st") and len(found) > 1 and word not in ("ct", "pl"):
+            return True
+    return False
+
+
+def read_address(str value not None):
+    """The number with its letter, the street, the unit, and whatever else the value holds.
+
+    "Unit 12, 410 N. Juniper St, Norwalk CT 06851" has the number "410", the street
+    "n juniper street", the unit "12", the direction "n", and a town, a region and a postcode.
+    """
+    cdef _Parts parts = _Parts()
+    cdef list found = real_words(value)
+    if not found:
+        return parts.address()
+    cdef str text = _spelt_out(value, found)
+    ending = ENDING.search(text) if len(found) > 4 and len(text) >= SHORTEST_WITH_ENDING else None
+    if ending and "," not in text:
+        text = _with_commas(text, ending)
+    if "," not in text:
+        parts.add_street(parts.without_unit((found if text is value else words(text))[:MOST_WORDS]))
+        return parts.address()
+    cdef list lines = text.split(",", MOST_LINES)
+    cdef Py_ssize_t street_line = _street_line(lines)
+    for i, line in enumerate(lines):
+        parts.add_line(line, i > street_line)
+    return parts.address()
+
+
+cdef str _spelt_out(str value, list found):
+    """With words for the signs that mean a unit, commas for line ends, and one form of PO box."""
+    if "&" in value or not value.isascii():
+        value = repaired(value).replace("º", "").replace("°", "").replace("№", "")
+    if found[0][0] in "abcgp" or "box" in found:
+        value = BOX.sub("pobox ", value)
+    if "#" in value and not value.startswith("#"):
+        value = value.replace("#", " unit ")
+    if "/" in value:
+        value = UNIT_LAST.sub(r"\1 unit ", UNIT_FIRST.sub(r"unit \1, ", value))
+    return value.replace("\n", ",") if "\n" in value else value
+
+
+cdef str _with_commas(str text, ending):
+    """The town begins after the kind of street, and after any direction or unit."""
+    cdef list found = words(text[: ending.start()])
+    cdef Py_ssize_t i, cut = 0
+    for i, word in enumerate(found):
+        if not cut:
+            cut = i + 1 if i > 1 and word in KINDS else 0
+        elif i == cut and (has_digit(word) or word in UNITS or found[i - 1] in UNITS):
+            cut += 1
+        elif i == cut and len(word) <= 2 and word in DIRECTIONS:
+            cut += 1
+    cut = cut or len(found)
+    return f"{' '.join(found[:cut])},{' '.join(found[cut:])}{ending[0]}"
+
+
+cdef Py_ssize_t _street_line(list lines) except -1:
+    cdef list rests = [_Parts().without_unit(words(line)) for line in lines]
+    for i, found in enumerate(rests):
+        numbered = len(found) > 1 and has_digit("".join(found)) and not "".join(found).isdigit()
+        # A last line with a number is the town's, with its postcode.
+        is_towns = 0 < i == len(lines) - 1 and rests[0] and POSTCODE.search(lines[i])
+        if _names_street(found) or (numbered and not is_towns):
+            return i
+    for i, found in enumerate(rests):
+        if found and not "".join(found).isdigit():
+            return i
+    return 0
+
+
+def read_house_number(str value not None):
+    """The first number in a field of its own, with its letter."""
+    cdef _Parts parts = _Parts()
+    cdef list found = real_words(value)
+    parts.add_street(found[:MOST_WORDS])
+    return parts.number or "".join(found)
+
+
+def read_postcode(str value not None):
+    """Without leading zeros, which spreadsheets drop, and without the last four of a ZIP+4."""
+    head, hyphen, tail = value.strip().removesuffix(".0").partition("-")
+    is_zip_plus_4 = hyphen and len(tail) == 4 and len(head) > 3
+    code = squeezed(head if is_zip_plus_4 else head + tail)
+    if not code.isdigit():
+        return code
+    if code == "99999" or is_filler(code):
+        return ""
+    return (code[:5] if len(code) == 9 else code).lstrip("0")

@@ -1,0 +1,165 @@
+"""Tells which of a full name's words are the given name, the middle names and the surname.
+
+Relatives share a surname, so the word that tells them apart must be found wherever it stands.
+"""
+
+import re
+from typing import NamedTuple, TypeAlias
+
+from streamer.values.given_names import known_names
+from streamer.values.text import wordset
+
+Parts: TypeAlias = tuple[str, str, str]
+
+PARTICLES = wordset("van von de der den del della di da dos du la le el al bin ibn mc mac st ter")
+_PATRONYMICS = ("ovich", "evich", "ovych", "evych", "ovitch", "evitch", "witsch", "ilich", "mich")
+# Unlike a man's patronymic, these are never surnames.
+_SURE_PATRONYMICS = ("ovna", "evna", "ivna", "yivna", "owna", "ewna", "ichna", "kyzy", "qizi")
+_SLAVIC_SURNAMES = ("ov", "ova", "ev", "eva", "enko", "uk", "sky", "skiy", "skii", "skaya", "ska")
+# Given names end in these too.
+_DOUBTFUL_SURNAMES = ("in", "ina", "yn", "ko", "ak", "ik", "ich", "ykh")
+SLAVIC_ENDINGS = _PATRONYMICS + _SURE_PATRONYMICS + _SLAVIC_SURNAMES
+_UNSPACED = re.compile(r"[\u3040-\u9fff\uac00-\ud7af]{2,}")
+_VIETNAMESE_MIDDLE = wordset("van thi")
+_MOST_EASTERN_WORDS = 5
+
+
+class _Tradition(NamedTuple):
+    """A language whose names begin with the family's."""
+
+    families: dict[str, int]
+    """Each with its rank. Of two in one name, the commoner is the family's."""
+    word: re.Pattern[str]
+    """What each of the other words looks like."""
+
+
+def _ranked(names: str) -> dict[str, int]:
+    return {name: rank for rank, name in enumerate(names.split())}
+
+
+_VIETNAMESE = _Tradition(
+    _ranked("""
+        nguyen tran pham huynh le hoang phan vu vo dang bui do ho ngo duong ly truong dinh trinh
+        luong doan dao luu vuong phung ta cao ha lam mai to quach trieu kieu chu thai
+    """),
+    re.compile(r"(ngh?|[cgknpt]h|tr|qu|[bcdghklmnprstvx])?[aeiouy]{1,3}(n[gh]?|ch?|[mpt])?"),
+)
+_CHINESE = _Tradition(
+    _ranked("""
+        wang zhang li liu chen yang huang zhao wu zhou xu sun ma zhu hu guo he gao lin luo zheng
+        liang xie song tang han feng deng cao peng zeng xiao tian dong pan yuan cai jiang yu du ye
+        cheng wei su lu ding ren yao shen zhong cui tan fan liao shi jin jia xia fu fang zou xiong
+        bai meng qin qiu hou yin xue yan duan lei long tao mao hao gu gong shao wan qian dai ouyang
+    """),
+    re.compile(r"(([zcs]h|[bpmfdtnlgkhjqxrzcsyw]|\b)[aeiou]{1,3}(ng?)?){1,2}"),
+)
+# These are spelt in Cantonese, Hokkien and Taiwanese ways, each syllable a word.
+_SOUTHERN_CHINESE = _Tradition(
+    _ranked("""
+        wong chan leung cheung lau ng chow kwok tsang yeung lam ho chiu lo yip tan lim goh ong teo
+        chua koh yeo chong chang tsai hsu hsieh kuo lee chen lin wang huang wu cheng
+    """),
+    re.compile(r"([cs]h|ts|hs|kw|[bcfghklmnpstwy])?[aeiou]{1,3}(ng?|[hkmpt])?"),
+)
+_KOREAN = _Tradition(
+    _ranked("""
+        kim lee park choi jung jeong kang cho yoon jang lim han oh seo shin kwon hwang ahn song ryu
+        yoo hong jeon ko moon yang bae baek heo nam noh chung yi pak jo yun
+    """),
+    re.compile(
+        r"(min|j[iu]n?|joon?|jae|j[eo]+ng|jung|se|seo[kn]?|seo?u?ng|sung|sang|s[iou]|soo|sun|hy[eo]"
+        r"|hyeon|hyun|hee|h[ao]|hoon|hwan?|yo?u?ng|yeong?|y[eu]|yoon?|yun|eun|woo|won|do|dong|da"
+        r"|tae|kyung|gyu|kyu|ki|mi|na|ah|in|bin|chae|chul|chan|sook|suk|ja|il|un|byung|bo|ra|ri)"
+        r"{1,2}"
+    ),
+)
+_TRADITIONS = (_VIETNAMESE, _CHINESE, _KOREAN, _SOUTHERN_CHINESE)
+EASTERN_FAMILIES = frozenset(name for tradition in _TRADITIONS for name in tradition.families)
+
+
+def in_given_order(found: list[str]) -> Parts:
+    """The parts of a name of two or more words that is known to end in its surname."""
+    cut = len(found) - 1
+    while cut > 1 and found[cut - 1] in PARTICLES:
+        cut -= 1
+    return found[0], " ".join(found[1:cut]), "".join(found[cut:])
+
+
+def after_surname(surname: list[str], others: list[str]) -> Parts:
+    """The parts of a name whose surname was marked, by a comma or by capitals."""
+    if len(surname) == 1 and (parts := _eastern(surname[0], others)):
+        return parts
+    # "Berg, Anna van den".
+    while len(others) > 1 and others[-1] in PARTICLES:
+        surname = [others[-1], *surname]
+        others = others[:-1]
+    return in_given_order(others + surname)
+
+
+def in_any_order(found: list[str]) -> Parts:
+    """The parts of a name of two or more words, by what its words look like.
+
+    >>> in_any_order(["nguyen", "van", "khoi"]), in_any_order(["ivanova", "olga", "petrovna"])
+    (('khoi', 'van', 'nguyen'), ('olga', 'petrovna', 'ivanova'))
+    """
+    first = found[0]
+    if first in EASTERN_FAMILIES or found[-1] in EASTERN_FAMILIES:
+        parts = _eastern(first, found[1:], rival=found[-1]) or _eastern_turned(found)
+        if parts:
+            return parts
+    if _begins_with_surname(found):
+        return found[1], " ".join(found[2:]), first
+    return in_given_order(found)
+
+
+def unspaced_parts(found: list[str]) -> Parts | None:
+    """A name in Chinese, Japanese or Korean script, read alike with or without its space."""
+    joined = "".join(found)
+    if not _UNSPACED.fullmatch(joined):
+        return None
+    cut = 2 if len(joined) > 3 else 1
+    return joined[cut:], "", joined[:cut]
+
+
+def _eastern(family: str, others: list[str], rival: str = "") -> Parts | None:
+    """The parts, if the words are of one tradition and `rival` is no likelier a family name."""
+    if len(others) >= _MOST_EASTERN_WORDS:
+        return None
+    for tradition in _TRADITIONS:
+        families = tradition.families
+        if family not in families or not all(map(tradition.word.fullmatch, others)):
+            continue
+        if rival in families and families[rival] < families[family]:
+            return None
+        if tradition is _VIETNAMESE:
+            return others[-1], " ".join(others[:-1]), family
+        # "Lee Ann Moon" is English. Such names have two syllables after the family's.
+        if tradition is not _SOUTHERN_CHINESE or len(others) == 2:
+            return "".join(others), "", family
+    return None
+
+
+def _eastern_turned(found: list[str]) -> Parts | None:
+    """The parts of such a name that was put in Western order."""
+    family = found[-1]
+    parts = _eastern(family, found[:-1])
+    if parts and parts[1] and found[0] not in _VIETNAMESE_MIDDLE:
+        # "Khoi Van Nguyen": abroad, the given name comes first.
+        return found[0], " ".join(found[1:-1]), family
+    return parts
+
+
+def _begins_with_surname(found: list[str]) -> bool:
+    first, second, last = found[0], found[1], found[-1]
+    if len(last) == 1 < len(first) and last.isascii():
+        # "Renner A" and "Ivanov I. P." are from an index. "Dan V." hides a surname.
+        initials = all(len(word) == 1 for word in found[1:])
+        return first not in known_names() or (initials and len(found) > 2)
+    if len(found) == 3 and last.endswith(_SURE_PATRONYMICS):
+        return True
+    if len(found) == 3 and last.endswith(_PATRONYMICS) and not second.endswith(_PATRONYMICS):
+        slavic = first.endswith(_SLAVIC_SURNAMES + _DOUBTFUL_SURNAMES)
+        return slavic or first not in known_names()
+    if len(found) == 2 and first.endswith(_SLAVIC_SURNAMES):
+        return first not in known_names() and not last.endswith(SLAVIC_ENDINGS)
+    return False

@@ -1,0 +1,90 @@
+"""Phone numbers. No country is assumed, so two are compared by their national digits."""
+
+import re
+from typing import NamedTuple
+
+from streamer.values.numerals import plain_code, plain_digits
+from streamer.values.text import digits, is_filler
+
+_DIALLED = "0123456789 ()-"
+_EXTENSION = re.compile(
+    r"(?<=\d)[\s,;(]*(?:ext\w*|x|#|poste|ramal|доб|int)[.:=\s]*\d{1,5}\)?(?![\d\s-]*\d)", re.I
+)
+_RUN = re.compile(r"\+?[\d(][\d ()./\u00a0\u2010-\u2015-]*")
+# A subscriber's number, without the area code, has about this many digits.
+LOCAL_DIGITS = 7
+_USUAL_DIGITS = 10
+_MOST_DIGITS = 15
+_FEWEST_DIGITS = 3
+
+
+class Phone(NamedTuple):
+    national: str
+    """The area code and the subscriber's number, without a trunk prefix or an extension."""
+    country: str = ""
+    """The calling code, if it was written."""
+
+
+def read_phones(text: str) -> list[Phone]:
+    """Every number in a value. Fillers such as 000-000-0000 are left out.
+
+    >>> [phone.national for phone in read_phones("+44 (0)20 7946 0958 or (617) 555-0142 x12")]
+    ['2079460958', '6175550142']
+    """
+    if not text.strip(_DIALLED) and len(text) <= _MOST_DIGITS:
+        phone = _read_one(text)
+        return [phone] if phone else []
+    text = _EXTENSION.sub(";", plain_code(plain_digits(text)).replace("(0)", ""))
+    numbers = [number for run in _RUN.findall(text) for number in _numbers_in(run)]
+    whole = [number for number in numbers if len(digits(number)) >= LOCAL_DIGITS]
+    return [phone for phone in map(_read_one, whole or [text]) if phone]
+
+
+def _numbers_in(run: str) -> list[str]:
+    """Slashes and spaces part two numbers, and also the groups of one."""
+    if "/" in run:
+        sides = run.split("/")
+        if all(len(digits(side)) >= LOCAL_DIGITS for side in sides):
+            return sides
+    total = len(digits(run))
+    if total <= _MOST_DIGITS + 2 * run.startswith("00"):
+        return [run]
+    each = total // max(round(total / (_USUAL_DIGITS + 0.5)), 2)
+    numbers = [""]
+    for group in run.split():
+        if len(digits(numbers[-1])) >= each:
+            numbers.append("")
+        numbers[-1] += group
+    return numbers
+
+
+def _read_one(text: str) -> Phone | None:
+    number = digits(text)
+    country = ""
+    # No country's own numbers are longer, with their trunk prefix, than eleven digits.
+    is_long = len(number) > _USUAL_DIGITS + 1
+    if len(number) == _USUAL_DIGITS + 1 and number.startswith("1"):
+        country = "1"
+        number = number[1:]
+    elif text.startswith("+") or (is_long and (number[0] != "0" or number.startswith("00"))):
+        country, number = _international(number.lstrip("0"))
+    # Russians write their mobiles with a 7 or an 8 in front.
+    elif len(number) == _USUAL_DIGITS + 1 and number.startswith(("79", "89")):
+        number = number[1:]
+    if len(number) < _FEWEST_DIGITS or is_filler(number) or is_filler(number[-LOCAL_DIGITS:]):
+        return None
+    return Phone(number.lstrip("0"), country)
+
+
+def _international(number: str) -> tuple[str, str]:
+    import phonenumbers
+
+    try:
+        parsed = phonenumbers.parse(f"+{number}")
+    except phonenumbers.NumberParseException:
+        return "", number
+    national = str(parsed.national_number)
+    # China's mobiles begin with a 1, which is dropped when they are written without +86.
+    if len(national) == _USUAL_DIGITS + 1:
+        national = national.removeprefix("1")
+    return str(parsed.country_code), national
