@@ -20,13 +20,29 @@ PLACEHOLDER_SPARE_BITS = 16
 def digests_of(values, spare_bits=SPARE_BITS):
     """The digest of each value, in order. Their length depends on how many there are."""
     digits = (len(values).bit_length() + spare_bits + 3) // 4
-    return [f"{hash_pair(hash_text(value), 0):016x}"[:digits] for value in values]
+    return [_digest(value, digits) for value in values]
 
 
-def digested(table):
+cdef str _digest(str value, int digits):
+    return f"{hash_pair(hash_text(value), 0):016x}"[:digits]
+
+
+def digested(table, spare_bits=SPARE_BITS):
     """A table of values, with digests in their place."""
     values = sorted(table)
-    return dict(zip(digests_of(values), map(table.__getitem__, values)))
+    return dict(zip(digests_of(values, spare_bits), map(table.__getitem__, values)))
+
+
+def look_up(table, str value not None, default=None):
+    """What a table that `digested` made holds for a value."""
+    for digest in table:
+        return table.get(_digest(value, len(digest)), default)
+    return default
+
+
+def listed(values, spare_bits=PLACEHOLDER_SPARE_BITS):
+    """A set of values as a model lists it. `Digests.of` reads it."""
+    return sorted(digests_of(values, spare_bits))
 
 
 @cython.final
@@ -38,6 +54,10 @@ cdef class Digests:
         self.dropped_bits = 64 - 4 * max(map(len, table), default=1)
         for digest, number in table.items():
             self.table.setdefault(int(digest, 16), number)
+
+    @staticmethod
+    def of(digests):
+        return Digests(dict.fromkeys(digests, 1))
 
     def __contains__(self, str value not None):
         return self.get(hash_text(value), -1) != -1

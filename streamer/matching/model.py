@@ -9,7 +9,8 @@ from functools import cached_property
 from typing import Any, TypeAlias
 
 from streamer.domain.errors import InputError
-from streamer.matching.digests import PLACEHOLDER_SPARE_BITS, Digests, digested, digests_of
+from streamer.matching.digests import Digests
+from streamer.matching.model_format_1 import from_format_1
 
 MODEL_FORMAT = 2
 
@@ -34,7 +35,7 @@ class ColumnModel:
     @cached_property
     def blanks(self) -> Container[str]:
         """The cleaned values that were found to be placeholders."""
-        return Digests(dict.fromkeys(self.placeholders, 1)) if self.placeholders else ()
+        return Digests.of(self.placeholders) if self.placeholders else ()
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,7 @@ class Model:
         parts = dict(data)
         found = parts.pop("format", None)
         if found == 1:
-            parts = _from_format_1(parts)
+            parts = from_format_1(parts)
         elif found != MODEL_FORMAT:
             raise InputError(f"the model has format {found!r}; upgrade streamer")
         for key, kind in (("columns", ColumnModel), ("lookalikes", LookalikeModel)):
@@ -94,16 +95,6 @@ class Model:
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Model) and self.to_dict() == other.to_dict()
-
-
-def _from_format_1(parts: dict[str, Any]) -> dict[str, Any]:
-    """Format 1 spelt out its common values, placeholders and words."""
-    columns = {}
-    for name, column in parts.get("columns", {}).items():
-        placeholders = digests_of(column.get("placeholders", ()), PLACEHOLDER_SPARE_BITS)
-        common = digested(column.get("common", {}))
-        columns[name] = {**column, "common": common, "placeholders": sorted(placeholders)}
-    return {**parts, "columns": columns, "words": digested(parts.get("words", {}))}
 
 
 def _plain(value: Any) -> Any:

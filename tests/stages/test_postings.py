@@ -55,4 +55,7 @@ def test_paged_postings_give_the_pairs_that_sorting_everything_gives(width):
             support[frozenset((nodes[a], nodes[b]))] += change
         support = Counter({pair: n for pair, n in support.items() if n and pair.isdisjoint(gone)})
         assert support == windows_from_scratch(keys_of, width)
+        # A page's bound holds a few bytes of a record's values, so it must go with the record.
+        bounds = {key[-NODE_BYTES:] for page in store.scan(tables.PAGES) for key, _ in page}
+        assert bounds <= {*keys_of, bytes(NODE_BYTES)}
     assert paged

@@ -6,6 +6,7 @@ from hashlib import blake2b
 import msgpack
 
 from streamer.domain.records import Change, PartialChange, Record, RecordId
+from streamer.matching.training.named_values import named_values
 
 MOST_RECORDS = 100_000
 _MOST_BYTES = 200_000_000
@@ -35,6 +36,9 @@ class Sample:
         self._ids = [id for rank, id in live if rank < self._limit]
         # How many records are live: exact if all were kept, and otherwise estimated.
         self.live = len(self._ids) * _HASHES // self._limit
+        rows = (msgpack.unpackb(row) for _, _, row in self._rows.values() if row)
+        self._withheld = named_values(self.fields, rows)
+        self.fields = {name: None for name in self.fields if name not in self._withheld}
 
     def __len__(self) -> int:
         return len(self._ids)
@@ -50,7 +54,13 @@ class Sample:
         return self._records(sorted(self._wanted.difference(self._ids[:count]) & self._rows.keys()))
 
     def _records(self, ids: Iterable[RecordId]) -> list[Record]:
-        return [Record(id, msgpack.unpackb(row)) for id in ids if (row := self._rows[id][2])]
+        records = [Record(id, msgpack.unpackb(row)) for id in ids if (row := self._rows[id][2])]
+        if not self._withheld:
+            return records
+        return [
+            Record(id, {name: fields[name] for name in fields if name not in self._withheld})
+            for id, fields in records
+        ]
 
     def _apply(self, change: Change, rank: int) -> None:
         _, version, old = self._rows.get(change.record, (rank, None, None))

@@ -12,6 +12,7 @@ from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from streamer.domain.records import Fields
+from streamer.matching.digests import look_up
 from streamer.methods.groups import contacts, names
 from streamer.methods.groups.shapes import (
     BRAND,
@@ -24,6 +25,7 @@ from streamer.methods.groups.shapes import (
     SITE,
     Shape,
 )
+from streamer.methods.groups.trades import Trades
 
 # Bounds the work on a member, whatever its records hold.
 _MOST_VALUES = 32
@@ -58,9 +60,9 @@ class Vocabulary:
     # Shared hosts that the user named, and those that were learned.
     hosts: frozenset[str] = frozenset()
     likely_hosts: frozenset[str] = frozenset()
-    # Well-known names, with the traits seen under each.
-    brands: Mapping[str, frozenset[str]] = field(default_factory=dict)
-    # Those of them that link their bearers with no other evidence.
+    # The digests of well-known names, with the traits seen under each.
+    brands: Mapping[str, Trades] = field(default_factory=dict)
+    # The firms among them whose names link their bearers with no other evidence.
     chains: frozenset[str] = frozenset()
 
 
@@ -123,30 +125,30 @@ class Describer:
         return [p for column in self.roles.places if isinstance(p := fields.get(column), str)]
 
     def _in_trade(self, name: str, traits: Sequence[str]) -> bool:
-        trades = self._vocabulary.brands[name]
-        return not (trades and traits) or not trades.isdisjoint(traits)
+        trades = look_up(self._vocabulary.brands, name, Trades())
+        return trades.cannot_tell(traits) or trades.confirm(traits)
 
     def _known(self, brand: list[str], traits: Sequence[str], fields: Fields) -> list[str]:
         """Cut "Greggs Station Road" down to a well-known name, if it is in the same trade."""
         for length in range(min(len(brand), _LONGEST_BRAND), 0, -1):
             start = names.key(brand[:length])
-            if (trades := self._vocabulary.brands.get(start)) is None:
+            if (trades := look_up(self._vocabulary.brands, start)) is None:
                 continue
-            if length == len(brand) or not trades.isdisjoint(traits):
+            if length == len(brand) or trades.confirm(traits):
                 return brand[:length]
-            if not (trades and traits) and len(start) >= _UNMISTAKABLE:
+            if trades.cannot_tell(traits) and len(start) >= _UNMISTAKABLE:
                 return brand[:length]
         # "Tesco's" and "Tim Horton" are slips for well-known names.
         whole = names.key(brand)
         other = whole[:-1] if whole.endswith("s") else whole + "s"
-        if not self._vocabulary.brands.get(other, frozenset()).isdisjoint(traits):
+        if look_up(self._vocabulary.brands, other, Trades()).confirm(traits):
             return [other]
         # An owner's name or a place may come first: "Miller's Ace Hardware", "Airport Starbucks".
         for length in range(min(len(brand) - 1, _LONGEST_BRAND), 0, -1):
             end = names.key(brand[-length:])
-            if (trades := self._vocabulary.brands.get(end)) is None:
+            if (trades := look_up(self._vocabulary.brands, end)) is None:
                 continue
-            if len(end) >= _UNMISTAKABLE and not trades.isdisjoint(traits):
+            if len(end) >= _UNMISTAKABLE and trades.confirm(traits):
                 return brand[-length:]
             in_own_town = brand[:-length] in map(names.words, self._places(fields))
             if in_own_town and self._in_trade(end, traits):

@@ -9,12 +9,14 @@ from streamer.domain.config import Config
 from streamer.domain.config.groups import GroupsConfig
 from streamer.domain.errors import InputError
 from streamer.domain.suggestions import suggestion
+from streamer.matching.digests import PLACEHOLDER_SPARE_BITS, digested, listed
 from streamer.methods.groups import contacts, learning, names
 from streamer.methods.groups.frequent import frequent_names
 from streamer.methods.groups.listings import Describer, Roles, Vocabulary
 from streamer.methods.groups.roles import choose_roles
 from streamer.methods.groups.similarity import Weights
 from streamer.methods.groups.solve import Solver, blocks
+from streamer.methods.groups.trades import Trades
 from streamer.methods.method import Method, Training
 
 Learned: TypeAlias = Mapping[str, Any]
@@ -57,15 +59,18 @@ class Groups(Method[GroupsConfig, Learned]):
         solutions = list(map(solving.solve, blocks(shapes)[1]))
         weights = learning.learn_weights(solutions)
         section["weights"] = {"distinct": weights.distinct, "non_distinct": weights.non_distinct}
-        section["brands"] = learning.learn_brands(solutions)
+        brands = learning.learn_brands(solutions)
         # People share names by chance, so only a business's name can stand alone.
         if roles.common and _types(config).get(roles.common[0]) == "company":
             described = [
                 (min(some).fields, shape) for some, shape in zip(members, shapes, strict=True)
             ]
-            chains = frequent_names(describing, described, section["brands"])
-            section["brands"] |= chains
+            chains = frequent_names(describing, described, brands)
+            brands |= chains
             section["chains"] = list(chains)
+        # Any column may hold a group's name or its traits, even an address.
+        traits = {brand: listed(usual) for brand, usual in brands.items()}
+        section["brands"] = digested(traits, PLACEHOLDER_SPARE_BITS)
         return config, section
 
     def describe(
@@ -139,7 +144,7 @@ def describer(settings: GroupsConfig, section: Learned | None, config: Config) -
         names.GENERIC.union(section.get("generic", ())),
         frozenset(address.site for address in hosts),
         frozenset(section.get("hosts", ())),
-        {brand: frozenset(traits) for brand, traits in brands.items()},
+        {brand: Trades(traits) for brand, traits in brands.items()},
         frozenset(_chains(settings, section)),
     )
     return Describer(roles, vocabulary)

@@ -12,6 +12,7 @@ from random import Random
 
 import numpy as np
 
+from streamer.matching.digests import digested
 from streamer.methods.temporal.calibrate import partners
 from streamer.methods.temporal.compare import Floats
 from streamer.methods.temporal.knowledge import Knowledge
@@ -74,4 +75,5 @@ def weigh_names(known: Knowledge, matcher: TemporalMatcher, profiles: Sequence[P
     own = (joint * _ODDS).sum(axis=1) / joint.sum(axis=1)
     off = np.rint(QUARTERS * (own - namesake_odds(known.namesake, known.per_bit, rarity)))
     kept = (pairs >= _LEAST_PAIRS) & (off != 0)
-    known.corrections = dict(zip(names[kept].tolist(), map(int, off[kept]), strict=True))
+    corrections = dict(zip(names[kept].tolist(), map(int, off[kept]), strict=True))
+    known.corrections = digested(corrections)

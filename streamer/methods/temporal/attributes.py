@@ -84,7 +84,7 @@ class Attribute:
     personal: bool = False
     # A value that never changes, so that two of them mean two entities or a mistake.
     fixed: bool = False
-    # The rarity of each common token, and that of all others, in quarter bits.
+    # The rarity of each common token, by its digest, and that of all others, in quarter bits.
     common: dict[str, int] = field(default_factory=dict)
     rare: int = 44
 

@@ -1,4 +1,7 @@
-"""All that temporal linkage learns, which is frozen as the model's "temporal" section."""
+"""All that temporal linkage learns, which is frozen as the model's "temporal" section.
+
+Its tables of names and tokens are keyed by digest: see `matching/digests.pyx`.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field

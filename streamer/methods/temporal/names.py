@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from rapidfuzz.distance import OSA
 
+from streamer.matching.digests import look_up
 from streamer.methods.temporal.knowledge import Knowledge
 from streamer.values.given_names import nicknames
 
@@ -58,13 +59,13 @@ class Names:
             return turned._replace(slips=turned.slips + _SWAP)
         given, given_bits, given_slips = self._given_names(a, b)
         surname, surname_bits, surname_slips = self._family_names(a.surname, b.surname)
-        correction = min(self._corrections.get(name.brief, 0) for name in (a, b)) / QUARTERS
+        correction = min(look_up(self._corrections, name.brief, 0) for name in (a, b)) / QUARTERS
         return NameMatch(
             given_bits + surname_bits, given_slips + surname_slips, given, surname, correction
         )
 
     def _bits(self, table: Mapping[str, int], *words: str) -> float:
-        return min(table.get(word, self._rare) for word in words) / QUARTERS
+        return min(look_up(table, word, self._rare) for word in words) / QUARTERS
 
     def _given_names(self, a: Name, b: Name) -> tuple[int, float, float]:
         if not (a.given and b.given):
@@ -112,7 +113,7 @@ class Names:
 
     def _both_usual(self, table: Mapping[str, int], a: str, b: str) -> bool:
         """Two names that many people bear are two names, however alike: Yang and Wang."""
-        bits = [table.get(word, self._rare) for word in (a, b)]
+        bits = [look_up(table, word, self._rare) for word in (a, b)]
         return max(bits) < self._rare - QUARTERS and abs(bits[0] - bits[1]) < 4 * QUARTERS
 
 

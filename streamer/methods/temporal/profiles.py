@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from streamer.domain.config.temporal import TemporalConfig
 from streamer.domain.records import Fields
+from streamer.matching.digests import look_up
 from streamer.methods.temporal.attributes import Attribute
 from streamer.methods.temporal.knowledge import Knowledge
 from streamer.methods.temporal.lists import items_of, listed, text_of
@@ -128,7 +129,7 @@ class Cleaner:
 
 def rarity(attribute: Attribute, token: str) -> int:
     """In quarter bits. It is never 0, so that a value is always like itself."""
-    quarters = attribute.common.get(token, attribute.rare)
+    quarters = look_up(attribute.common, token, attribute.rare)
     return max(1, quarters - _USUAL_WORD if attribute.kind == "words" else quarters)
 
 

@@ -4,6 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 
+from streamer.matching.digests import digested
 from streamer.methods.temporal.knowledge import Knowledge
 from streamer.methods.temporal.names import QUARTERS
 from streamer.methods.temporal.profiles import Profile
@@ -44,4 +45,4 @@ def _table(
 
     ranked = sorted((-count, token) for token, count in counts.items() if count > 1)
     common = {token: quarters(-count) for count, token in ranked[:_MOST_COMMON]}
-    return dict(sorted(common.items())), quarters(1)
+    return digested(common), quarters(1)

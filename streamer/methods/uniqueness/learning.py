@@ -8,6 +8,7 @@ from streamer.domain.config import Config
 from streamer.domain.config.fusion import FusionConfig
 from streamer.domain.errors import InputError
 from streamer.domain.records import Record
+from streamer.matching.digests import listed
 from streamer.methods.fusion.claims import as_text
 from streamer.methods.uniqueness.listings import ListingMatcher
 from streamer.methods.uniqueness.match import smoothing
@@ -66,7 +67,7 @@ def _identifier_among(columns: Sequence[str], config: Config) -> list[str]:
 
 
 def common_names(matcher: ListingMatcher, records: Sequence[Record]) -> list[str]:
-    """Identifiers that stand for many entities."""
+    """The digests of the identifiers that stand for many entities."""
     seen = {
         (name, column, value)
         for _, fields in records
@@ -77,7 +78,7 @@ def common_names(matcher: ListingMatcher, records: Sequence[Record]) -> list[str
     counts = Counter((name, column) for name, column, _ in seen)
     fewest = {name: count for (name, _), count in counts.most_common()}
     common = sorted((-count, name) for name, count in fewest.items() if count >= _COMMON)
-    return sorted(name for _, name in common[:_MAX_COMMON])
+    return listed([name for _, name in common[:_MAX_COMMON]])
 
 
 def smoothings(

@@ -10,6 +10,7 @@ from streamer.domain.config import Config
 from streamer.domain.config.fusion import FusionConfig
 from streamer.domain.records import Fields, Record
 from streamer.domain.weights import APART, CERTAIN, EVEN, Identity, Indexes, Weights
+from streamer.matching.digests import Digests
 from streamer.matching.fragments import packed_keys
 from streamer.matching.matcher import Evidence, Matcher
 from streamer.matching.model import Model
@@ -38,14 +39,15 @@ class Listing(NamedTuple):
 class ListingMatcher:
     """The learned matcher's edges, and more wherever a wrong value may be hiding a match.
 
-    `common_names` are too widespread to bring records together by themselves.
+    `common_names` has the digests of names too widespread to bring records together by themselves.
     """
 
     def __init__(
         self, settings: FusionConfig, common_names: Collection[str], config: Config, model: Model
     ) -> None:
         self._base = Matcher(config, model)
-        self._settings, self._common = settings, frozenset(common_names)
+        self._settings = settings
+        self._common = Digests.of(common_names)
         types = {name: field.type for name, field in config.fields.items()}
         roles = {*settings.unique, *settings.identifier}
         self._details = sorted(
