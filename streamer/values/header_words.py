@@ -15,17 +15,18 @@ NOUNS = {
     "phone": "phone phones telephone tel mobile cell cellular telefon telefono telefone telefoon "
     "telefonos handy portable mobil mobiel msisdn movil celular cellulare telemovel puhelin gsm "
     "whatsapp landline pager rufnummer festnetz contactnumber contactno tlf telf fone "
+    "dienthoai sodienthoai sdt nohp telepon tilefono tilephono telefonszam "
     "电话 電話 手机 携帯 전화 هاتف الهاتف טלפון",
     "postcode": "zip zipcode postcode postalcode plz postleitzahl cep pincode codepostal eircode "
     "codigopostal codicepostale kodpocztowy postnummer postnr postinumero psc pochtovyyindeks "
-    "postakodu 邮编 郵便番号 우편번호",
+    "postakodu kodepos iranyitoszam 邮编 郵便番号 우편번호",
     "coordinates": "coordinates coords latlng latlon latlong geolocation geopoint koordinaten",
     "latitude": "lat latitude breitengrad latitud latitudine shirota 纬度 緯度",
     "longitude": "lon lng longitude langengrad longitud longitudine dolgota 经度 経度",
     "city": "city town suburb locality municipality village stadt ort wohnort gemeinde ville "
     "commune ciudad localidad municipio poblacion citta comune localita cidade plaats woonplaats "
     "stad postort poststed miasto miejscowosc mesto obec gorod sehir kaupunki "
-    "城市 市区町村 المدينة",
+    "postitoimipaikka varos kota thanhpho poli 城市 市区町村 المدينة",
     "district": "district neighborhood neighbourhood borough ward precinct stadtteil ortsteil "
     "bezirk quartier barrio colonia bairro rayon ilce",
     "county": "county landkreis kreis powiat",
@@ -40,15 +41,17 @@ NOUNS = {
     "adresszusatz extendedaddress kvartira",
     "address": "address addresses addr street adresse strasse anschrift rue voie direccion calle "
     "domicilio indirizzo endereco logradouro morada rua adres adress adresa straat ulitsa ulica "
-    "ulice osoite gatuadress alamat diachi 地址 住所 주소 العنوان כתובת",
+    "ulice osoite gatuadress alamat diachi cim lakcim dieythynsi "
+    "地址 住所 주소 العنوان כתובת",
     "gender": "gender sex geschlecht sexe sexo sesso genero geslacht plec kjonn sukupuoli "
-    "cinsiyet pohlavi 性别 性別 성별",
+    "cinsiyet pohlavi gioitinh jeniskelamin 性别 性別 성별",
     "age": "age alter edad idade leeftijd wiek vozrast 年龄 年齢",
     "year": "year yr jahr annee ano anno jaar rok",
     "month": "month monat mois mes mese maand",
     "day": "day dayofmonth jour dia giorno",
-    "date": "date dt datum fecha dato tarihi founded incorporated anniversary 日期 日付",
-    "suffix": "suffix generation",
+    "date": "date dt datum fecha dato tarihi tanggal ngay founded incorporated anniversary 日期 "
+    "日付",
+    "suffix": "suffix generation generational",
     "salutation": "salutation honorific prefix anrede civilite aanhef tratamiento",
     "middle_name": "middle mname middleinitial patronymic otchestvo tussenvoegsel segundonombre "
     "zweitervorname drugieimie",
@@ -57,7 +60,7 @@ NOUNS = {
     "nombredepila keresztnev prenume 名",
     "surname": "surname surnames lname nachname familienname zuname apellido apellidos cognome "
     "sobrenome apelido achternaam familiya nomdefamille efternamn etternavn efternavn sukunimi "
-    "nazwisko prijmeni soyad soyadi vezeteknev prizvishche 姓",
+    "nazwisko prijmeni soyad soyadi vezeteknev prizvishche eponymo 姓",
     "nickname": "nickname nick preferredname goesby rufname spitzname roepnaam surnom apodo",
     "occupation": "occupation profession jobtitle job position designation role beruf fonction "
     "profesion ocupacion cargo puesto professione profissao beroep functie zawod dolzhnost "
@@ -80,8 +83,8 @@ NOUNS = {
     "quantity": "weight height width size area population elevation employees capacity quantity "
     "qty gewicht poids peso",
     "name": "name names nom nombre nome naam namn navn nimi nazwa nazev nev nume nama isim adsoyad "
-    "adisoyadi hoten fio nazvanie naimenovanie denomination denominacion denominazione "
-    "姓名 名前 氏名 名称 이름 성명 الاسم שם",
+    "adisoyadi hoten hovaten onoma fio nazvanie naimenovanie denomination denominacion "
+    "denominazione addressee recipient payee 姓名 名前 氏名 名称 이름 성명 الاسم שם",
     "id": "id ids identifier identifiant identificador uuid guid key ref reference code codigo "
     "codice kod 编号",
     "number": "number no nr num nbr nummer numero numer nomer 番号",
@@ -97,9 +100,9 @@ IDENTIFIERS = {
     "licence": "license licence permit",
     "social security": "ssn socialsecurity socsec nino nationalinsurance socialinsurance nir nss "
     "securitesociale sozialversicherungsnummer svnr ahv snils",
-    "national": "nationalid nationalidentity idcard identitycard personalnumber personnummer dni "
-    "nie cedula curp rut cpf pesel bsn cpr aadhaar aadhar nric hkid nik cnp oib egn tckn "
-    "henkilotunnus rodnecislo personalausweis 身份证",
+    "national": "nationalid governmentid nationalidentity idcard identitycard personalnumber "
+    "personnummer dni nie cedula curp rut cpf pesel bsn cpr aadhaar aadhar nric hkid nik cnp oib "
+    "egn tckn henkilotunnus rodnecislo personalausweis 身份证",
     "tax": "taxid taxnumber taxno taxpayer tin ein fein itin nif cif nip inn rfc cuit cnpj abn "
     "gstin steuernummer steuerid codicefiscale",
     "vat": "vat ustid ustidnr tva btw partitaiva piva",
@@ -122,13 +125,14 @@ PROFILES = "linkedin twitter facebook instagram github xing youtube tiktok wikip
 
 # Whom or what a column is about. Of two in one header, the earlier here counts.
 PARTIES = {
-    "relative": "spouse partner husband wife mother father parent parents guardian child children "
-    "kin nextofkin nok emergency guarantor beneficiary manager supervisor reportsto assistant asst "
-    "secretary director ceo president principal officer agent attorney lawyer physician doctor "
-    "pcp gp teacher referrer referredby referring sender submitter submittedby reportedby "
-    "household switchboard ansprechpartner geschaftsfuhrer inhaber ehepartner mutter vater "
-    "conjoint mere pere gerant dirigeant responsable conyuge madre padre mae pai tutor",
-    "owner": "owner proprietor eigentumer proprietaire propietario",
+    "relative": "spouse spouses partner husband wife mother father parent parents guardian child "
+    "children kin nextofkin nok emergency guarantor beneficiary manager supervisor reportsto "
+    "assistant asst secretary director ceo president principal officer agent attorney lawyer "
+    "physician doctor pcp gp teacher referrer referredby referring sender submitter submittedby "
+    "reportedby household switchboard attention attn careof ansprechpartner geschaftsfuhrer "
+    "inhaber ehepartner mutter vater conjoint mere pere gerant dirigeant responsable conyuge madre "
+    "padre mae pai tutor",
+    "owner": "owner proprietor besitzer eigentumer proprietaire propietario",
     "author": "author authors coauthor coauthors editor editors artist artists composer performer "
     "writer inventor inventors cast actors contributors creators autor autoren autores auteur "
     "auteurs autore 作者 著者",
@@ -143,9 +147,9 @@ PARTIES = {
     "contact": "contact kontakt contacto contato contatto",
     "thing": "product item article song book movie film work produkt artikel produit producto "
     "produto prodotto 商品",
-    "self": "customer cust client patient pat person individual member user voter student employee "
-    "applicant donor subscriber resident candidate lead entity profile holder buyer guest kunde "
-    "kunden mitglied cliente paciente klant klient 客户 顧客",
+    "self": "businesspartner geschaftspartner customer cust client patient pat person individual "
+    "member user voter student employee applicant donor subscriber resident candidate lead entity "
+    "profile holder buyer guest kunde kunden mitglied cliente paciente klant klient 客户 顧客",
 }
 
 # Words that make a column describe its row, whatever else the header says.
@@ -159,6 +163,9 @@ ROW = (
     "accepts marketing donot dnc bounced exempt delinquent livemode source campaign utm assigned "
     "assignee salesrep salesperson accountmanager enteredby addedby dateadded signup activity "
     "photo picture image avatar logo thumbnail password ip timezone tz gmtoff dstoff locale "
+    "owning checksum batch filename since joined lastlogin times pageviews conversion terms "
+    "paid payment discount costcenter salesorg companycode lineitem mandt "
+    "sachbearbeiter betreuer vendedor "
     "orders membership pointer anchor erstellt angelegt geandert erfasst quelle statut cree "
     "modifie creado creacion modificado actualizado criado cadastro stato aangemaakt gewijzigd"
 )
@@ -168,7 +175,8 @@ MODIFIERS = {
     "last": "last",
     "family": "family",
     "birth": "birth born geburts geburt naissance nacimiento nascimento nascita geboorte "
-    "rozhdeniya urodzenia narozeni dogum fodelse fodsels syntyma 出生",
+    "rozhdeniya urodzenia narozeni dogum fodelse fodsels syntyma lahir sinh szuletesi "
+    "gennisis 出生",
     # Another name than the one that the entity goes by.
     "other": "aka alias aliases alternate alternative alt other former formerly previous prev "
     "prior old maiden nee fka dba knownas alsoknownas doingbusinessas tradingas native original "
@@ -177,9 +185,11 @@ MODIFIERS = {
     "use": "home business billing bill shipping ship delivery mailing postal residential residence "
     "res physical permanent current default primary main personal day daytime evening direct "
     "legal official registered preferred full complete formatted display line value text std "
-    "privat geschaftlich rechnungs liefer completo complet voller",
-    "filler": "of the de del la le du des di da do der van and or to 1st 2nd c info details data "
-    "properties attributes fields",
+    "privat geschaftlich rechnungs liefer completo complet voller lengkap composite additional "
+    "associated smtp",
+    "filler": "of the de del la le du des di da do der van or to 1st 2nd c info details data "
+    "properties attributes fields features",
+    "and": "and et y und e i",
 }
 
 # Words that stand for several of those above.
@@ -206,6 +216,30 @@ ABBREVIATIONS = {
     "emaildisplayname": "email type",
     "electronicaddress": "email",
     "recordtype": "status",
+    "stateorprovince": "state",
+    "birthdt": "birth date",
+    "emaildomain": "email type",
+    "accountnumber": "account id",
+    # Dynamics calls the company that a contact works for their parent customer.
+    "parentcustomerid": "employer id",
+    "parentcustomeridname": "employer name",
+    # SAP's tables keep their German abbreviations in every language.
+    "kunnr": "customer id",
+    "lifnr": "customer id",
+    "adrnr": "rowid",
+    "pstlz": "postcode",
+    "regio": "region",
+    "stras": "street",
+    "telfx": "fax",
+    "anred": "salutation",
+    "erdat": "created",
+    "ernam": "creator",
+    "stcd": "taxid",
+    "stceg": "vat",
+    "smtpaddr": "email",
+    "sortl": "rowid",
+    "mcod": "rowid",
+    "cardname": "name",
 }
 
 # Words that mean something only as the whole header, but for its party, its use and its number.

@@ -36,11 +36,13 @@ _LABELLED = frozenset({"email", "url", "phone", "fax", "address", "name", "id", 
 _NUMBERING = frozenset({"id", "number"})
 _DETAILS = wordset("email phone address city postcode given_name surname")
 _NAME_ENDINGS = (["first", "name"], ["last", "name"], ["full", "name"])
-_STAFF = wordset("by creator assignee assigned salesrep salesperson accountmanager ip")
+_STAFF = wordset("by donot creator assignee assigned salesrep salesperson accountmanager ip")
 # What a CRM's user owns, where a shop's owner owns the shop.
 _OWNED = wordset("account record deal opportunity case hubspot id")
 _EVENTS = wordset("seen visit order purchase payment touch gift")
 _QUESTIONS = frozenset({"is", "has", "can"})
+# As in "createdon" and "owningbusinessunit", whose other parts need not be known.
+_ROW_STARTS = ("created", "modified", "updated", "owning", "donot")
 
 
 def _vocabulary() -> dict[str, tuple[str, str]]:
@@ -149,6 +151,9 @@ def _parts(word: str) -> list[str]:
         return [word]
     if not word.isascii():
         return _UNSPACED_TERMS.findall(word)
+    for start in _ROW_STARTS:
+        if word.startswith(start):
+            return [start, word.removeprefix(start)]
     for cut in range(len(word) - 2, 1, -1):
         first = word[:cut]
         if first in _TERMS and _may_be_a_part(first):
@@ -179,6 +184,9 @@ def _head(terms: list[str], senses: defaultdict[str, list[str]], party: str) -> 
         nouns.remove("day")
     if "address" in terms[:-1] and terms[-1] in ("name", "company"):
         # Shops keep the addressee within the address.
+        nouns = ["name"]
+    if "and" in senses["modifier"] and not NAME_PARTS.isdisjoint(nouns):
+        # "Nom et prénom"
         nouns = ["name"]
     noun = nouns[0] if nouns else _alone(terms, senses)
     if noun in ("", "name"):
@@ -245,7 +253,7 @@ def _of_name(noun: str, terms: list[str], senses: defaultdict[str, list[str]], p
     if party == "author" and terms[0] in ("first", "last") and terms[1] != "name":
         # "First Author" is a place in a list.
         return "name"
-    if {"first", "last"} <= modifiers:
+    if {"first", "last"} <= modifiers or (noun and "and" in modifiers):
         return "name"
     if "first" in modifiers:
         return "given_name"

@@ -33,7 +33,7 @@ Default Address Phone=phone,Total Spent=ignore,Tags=ignore,VIP=ignore
         7001299,Ben,Cole,no,,9 Elm Street,,QC,514-555-0188,15.50,,FALSE""",
     "patients": """
         MRN=ignore,PAT_FIRST_NAME=given_name,PAT_LAST_NAME=surname,MAIDEN=other_surname,\
-BIRTHDATE=birth_date,AGE=ignore,SSN=identifier,Mother's Maiden Name=related_name,PCP=related_name,\
+BIRTHDATE=birth_date,AGE=ignore,SSN=official_id,Mother's Maiden Name=related_name,PCP=related_name,\
 Emergency Contact Phone=shared_phone,BIRTHPLACE=place,Sending Facility=shared_value
         00412,Rosa,Vane,Klein,1961-04-02,64,512-44-9081,Oster,Dr Ames,202-555-0101,Lyon,St Mary
         00977,Hugo,Pratt,,1990-11-30,35,387-21-6650,Weiss,Dr Ames,202-555-0177,Bath,St Mary""",
@@ -49,13 +49,13 @@ Date de naissance=birth_date,Complément d'adresse=address_line_2,Société=empl
         Le Goff,Maëlle,Perrin,02/03/1971,Bât. B,Tissages Roux,01/02/2020
         Marchal,Yann,,14/08/1966,,,05/02/2020""",
     "Mexican customers": """
-        Nombre=given_name,Apellido paterno=surname,Apellido materno=other_surname,CURP=identifier,\
+        Nombre=given_name,Apellido paterno=surname,Apellido materno=other_surname,CURP=official_id,\
 Colonia=place,CP=postcode,Celular=phone
         Ximena,Orozco,Luna,OOLX850314MDFRNM08,Roma Norte,06700,55 5555 0141
         José Luis,Paz,Ibarra,PAIL700101HJCZBS02,Centro,44100,33 5555 0122""",
     "German firms": """
         Kundennummer=ignore,Firma=company,Ansprechpartner=related_name,Straße=address,\
-Hausnr.=house_number,USt-IdNr.=identifier,Branche=category
+Hausnr.=house_number,USt-IdNr.=official_id,Branche=category
         10041,Kolb Metallbau GmbH,Jens Kolb,Lindenweg,4,DE811234567,Metall
         10077,Bäckerei Maurer,Uta Maurer,Hauptstraße,19a,DE129876543,Handwerk""",
     "Japanese members": """
@@ -101,6 +101,35 @@ country code=place,population=quantity,timezone=ignore
         NAME_FULL=name,NAME_ORG=company,EMPLOYER=employer,PASSPORT_COUNTRY=ignore,DATE=ignore
         Rosa Vane,,Kolb,US,1/8/18
         ,Harrow Mills,,,2/9/19""",
+    "a CRM whose headers are not spaced": """
+        contactid=ignore,fullname=name,emailaddress1=email,telephone1=phone,address1_line1=address,\
+address1_stateorprovince=place,parentcustomeridname=employer,createdbyname=ignore,createdon=ignore,\
+owningbusinessunit=ignore,donotemail=ignore,preferredcontactmethodcode=ignore,governmentid=official_id
+        c1,Rosa Vane,rosa@a.example,503-555-0100,4 Oak Road,OR,Kolb,Pia Lund,\
+3/14/2024,West,Allow,Any,5120881
+        c2,Hugo Pratt,hugo@a.example,503-555-0101,9 Elm Street,WA,Kolb,Pia Lund,\
+3/14/2024,West,Allow,Any,7730159""",
+    "a marketing tool's own columns": """
+        First Name=given_name,Last Name=surname,Email=email,Email Domain=ignore,Persona=ignore,\
+Became a Lead Date=ignore,Number of Sessions=ignore,Associated Company=employer,Owner.Email=ignore,\
+Entered=ignore,Date of Death=date
+        Rosa,Vane,rosa@a.example,a.example,Buyer,2024-03-14,3,Kolb,pia@b.example,2024-03-14,
+        Hugo,Pratt,hugo@a.example,a.example,Buyer,2024-03-14,12,Kolb,pia@b.example,2024-03-15,2025-01-02""",
+    "an ERP's customer table": """
+        MANDT=ignore,KUNNR=ignore,LAND1=place,NAME1=company,ORT01=place,PSTLZ=postcode,STRAS=address,\
+TELF1=phone,ERDAT=ignore,ERNAM=ignore,KTOKD=ignore,SPRAS=ignore,STCEG=official_id,SMTP_ADDR=email
+        100,0000010041,DE,Kolb Metallbau GmbH,Ulm,89073,Lindenweg 4,0731 555014,\
+20190402,JMAIER,KUNA,D,DE811234567,info@kolb.example
+        100,0000010077,DE,Maurer Brot KG,Bonn,53111,Hauptstr. 19,0228 555017,\
+20190402,JMAIER,KUNA,D,DE129876543,""",
+    "a whole name under the headers of its parts": """
+        Nom et prénom=name,Ngày sinh=birth_date,Số điện thoại=phone
+        Le Goff Maëlle,02/03/1971,0905550141
+        Marchal Yann,14/08/1966,0905550177""",
+    "headers in a language that is not understood": """
+        a=name,b=text,c=birth_date
+        Rosa Vane,Lyon,1961-04-02
+        Tom Pratt,Bath,1990-11-30""",
     "a customer's number that repeats": """
         customer_id=identifier,name=name
         C10041,Rosa Vane

@@ -6,9 +6,14 @@
    of organisations or of other things.
 3. That settles whose the other fields are. What is somebody else's gets a shared type, and what
    only describes the row is ignored.
+
+A system's export is full of columns of its own, such as "Persona" or "Became a Lead Date", which
+colleagues and rows entered together have in common. So where the headers of people or organisations
+are in a language that is understood, a column that is not counts only if its values could identify.
 """
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Set
 
 from streamer.domain.config import Config
 from streamer.matching.fields import BUILT_IN, IGNORE
@@ -16,6 +21,7 @@ from streamer.matching.training.naming import NAMING_TYPES, Naming, Subject
 from streamer.matching.training.shapes import fits, from_values
 from streamer.matching.training.survey import ENOUGH, Values
 from streamer.values.headers import PLACES, ROW, Meaning, meaning
+from streamer.values.text import wordset
 
 # The types that a head noun may stand for, the likeliest first. Most heads are a type's name.
 _TYPES_OF_HEAD = {
@@ -50,6 +56,17 @@ _OTHER_PARTIES = {
     Subject.EITHER: {"relative", "owner", "employer"},
 }
 _SOCIAL_SECURITY = r"\d{3}-\d\d-\d{4}"
+# Numbers that are given once. Passports and licences are renewed under new ones.
+_GIVEN_ONCE = {"social security", "national", "tax", "vat", "registration", "health"}
+# Values of these types say nothing of who somebody is, unless a header says what they are.
+_UNTELLING = ("category", "number", "quantity", "duration", "date")
+_LIFE_EVENTS = wordset(
+    "death died deceased dod marriage married wedding baptism burial anniversary founded "
+    "founding incorporated incorporation established"
+)
+# The births in a list are a generation apart, where its dealings are of a few recent years.
+_LATEST_SURE_BIRTH = 2000
+_YEAR = re.compile(r"(?<!\d)(?:1[6-9]|20)\d\d(?=\d{4}$|\D|$)")
 
 
 def guess_types(fields: Mapping[str, Values], config: Config) -> dict[str, str]:
@@ -68,12 +85,18 @@ def guess_types(fields: Mapping[str, Values], config: Config) -> dict[str, str]:
     _settle_dates(types, fields, [name for name in free if name not in headed], subject)
     has_accounts = any("accountname" in meaning(name).words for name in fields)
     trusted = {config.matching.key, *config.fusion.unique}
+    trusted.update(config.time_columns())
+    are_understood = subject in _OTHER_PARTIES and _name_is_headed(types, headed)
     for name in free:
         if types[name] not in (IGNORE, *NAMING_TYPES) and name not in trusted:
-            if _describes_row(name, types, fields, subject):
+            is_untelling = are_understood and _is_untelling(name, types, fields, name in headed)
+            is_of_staff = subject.has_people and meaning(name).party == "owner" != naming.own_party
+            if is_untelling or is_of_staff or _describes_row(name, types, fields, subject):
                 types[name] = IGNORE
             elif _is_anothers(meaning(name), subject, naming.own_party, has_accounts):
                 types[name] = "shared_phone" if types[name] == "phone" else "shared_value"
+            elif types[name] == "identifier" and _is_given_once(meaning(name), fields[name]):
+                types[name] = "official_id"
     return {name: types[name] for name in fields}
 
 
@@ -86,6 +109,34 @@ def _from_header(header: Meaning, values: Values) -> str | None:
         if kind in (IGNORE, *BUILT_IN) and fits(kind, values, plain=not header.rest):
             return _OF_BIRTH.get(kind, kind) if header.kind == "birth" else kind
     return None
+
+
+def _is_given_once(header: Meaning, values: Values) -> bool:
+    # Strangers share the last digits of a number.
+    if "last" in header.rest:
+        return False
+    return header.kind in _GIVEN_ONCE or values.like(_SOCIAL_SECURITY) > 0.5
+
+
+def _name_is_headed(types: Mapping[str, str], headed: Set[str]) -> bool:
+    return any(types[name] in ("name", "surname", "company") for name in headed)
+
+
+def _is_untelling(
+    name: str, types: Mapping[str, str], fields: Mapping[str, Values], is_headed: bool
+) -> bool:
+    """Whether a field of people or organisations is only the system's own business."""
+    header = meaning(name)
+    kind = types[name]
+    if kind == "date":
+        is_of_life = header.kind or not _LIFE_EVENTS.isdisjoint(header.words)
+        may_be_birth = "birth_date" not in types.values() and _may_be_births(fields[name])
+        # An age is true on some date.
+        return not (is_of_life or may_be_birth or "age" in types.values())
+    if is_headed:
+        return kind == "number" and header.head == "number" and bool(header.rest)
+    # In a few rows, a category cannot be told from other text.
+    return kind in _UNTELLING or (kind == "text" and 0 < fields[name].count < ENOUGH)
 
 
 def _doubt_addresses(types: dict[str, str], fields: Mapping[str, Values], free: list[str]) -> None:
@@ -109,9 +160,14 @@ def _settle_dates(
                 is_free = types[name] == "number" and kind not in types.values()
                 if is_free and _counts_up_to(top, fields[name]):
                     types[name] = kind
-    dates = [name for name in unheaded if types[name] == "date"]
+    dates = [name for name in unheaded if types[name] == "date" and _may_be_births(fields[name])]
     if len(dates) == 1 and subject.has_people and "birth_date" not in types.values():
         types[dates[0]] = "birth_date"
+
+
+def _may_be_births(values: Values) -> bool:
+    years = [int(year) for text in values.texts for year in _YEAR.findall(text)]
+    return not years or min(years) < _LATEST_SURE_BIRTH
 
 
 def _counts_up_to(top: int, values: Values) -> bool:
