@@ -175,6 +175,8 @@ def _head(terms: list[str], senses: defaultdict[str, list[str]], party: str) -> 
         return _of_identifier(nouns)
     if _labels_a_column(terms, nouns):
         return ROW
+    if set(nouns) == {"category", "id"} and terms[-1] == "type":
+        return "issuer"
     if senses["key"]:
         return "id"
     if senses["profile"] and not {"quantity", "money"} & set(nouns):

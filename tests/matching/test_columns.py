@@ -89,3 +89,35 @@ def test_organisations_among_people_are_noticed():
     rows = "name,dob\nRosa Vane,1961-04-02\nHugo Pratt,1990-11-30\n"
     assert not learn(changes_of(rows), Config()).model.mixed
     assert learn(changes_of(rows + "Kolb & Sons Ltd,"), Config()).model.mixed == ["name"]
+
+
+@pytest.mark.parametrize(
+    ("number", "country", "level"),
+    [
+        ("48329017", "US", "exact"),
+        ("48329017", "USA", "same but for a prefix"),
+        ("48329017", "", "same but for a prefix"),
+        ("48329017", "CA", "same number, another issuer"),
+        ("77120456", "CA", "another issuer"),
+        ("77120456", "US", "different"),
+        (["77120456", "48329017"], ["CA", "US"], "exact"),
+    ],
+)
+def test_numbers_of_two_issuers_neither_match_nor_conflict(number, country, level):
+    types = {"tax_id": "official_id", "tax_id_country": "issuer"}
+    one = {"tax_id": "48329017", "tax_id_country": "US"}
+    assert levels(types, one, {"tax_id": number, "tax_id_country": country}) == {"tax_id": level}
+
+
+def test_a_record_that_says_what_kind_it_is_is_believed():
+    changes = changes_of("""
+        name,customer_type,id_type,id_number
+        Morgan Stanley,Company,Tax,48329017
+        Morgan Stanley,Individual,Passport,48329017
+        Kolb Ltd,Company,Tax,48329017""")
+    learned = learn(changes, Config())
+    matcher = Matcher(learned.config, learned.model)
+    firm, person = (cleaned(matcher, **change.fields) for change in changes[:2])
+    assert firm == {"name (company)": "morgan stanley", "id_number": "48329017@/tax"}
+    assert person["name (surname)"] == "stanley"
+    assert "name (company)" not in person

@@ -98,7 +98,7 @@ country code=place,population=quantity,timezone=ignore
         Harrow Mills
         Kolb""",
     "people and firms": """
-        NAME_FULL=name,NAME_ORG=company,EMPLOYER=employer,PASSPORT_COUNTRY=ignore,DATE=ignore
+        NAME_FULL=name,NAME_ORG=company,EMPLOYER=employer,PASSPORT_COUNTRY=issuer,DATE=ignore
         Rosa Vane,,Kolb,US,1/8/18
         ,Harrow Mills,,,2/9/19""",
     "a CRM whose headers are not spaced": """

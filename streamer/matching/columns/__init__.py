@@ -24,12 +24,12 @@ from streamer.matching.columns.column import (
     by_topic,
     pooled,
 )
+from streamer.matching.columns.identifiers import identifier_columns
 from streamer.matching.columns.names import name_columns
 from streamer.matching.fields import IGNORE, field_type
 from streamer.matching.fields.prose import CODES
 from streamer.matching.model import Model
 from streamer.matching.reading import LONGEST_VALUE, Field
-from streamer.values.headers import meaning
 
 __all__ = [
     "ELSEWHERE",
@@ -61,6 +61,7 @@ def plan_columns(config: Config, model: Model) -> list[Column]:
     columns += date_columns(left, any(c.type.role in ("given", "family") for c in columns))
     columns += address_columns(left)
     columns += map(pooled, _pools(left))
+    columns += identifier_columns(left)
     for field in left.rest():
         columns += [
             Column(f"{field.name} ({part})", kind, (field.name,), field.part(index))
@@ -95,10 +96,6 @@ def _pools(left: Unplanned) -> list[list[Field]]:
     """Groups of fields that each hold one of the entity's values of some kind."""
     pools = [left.take("phone"), left.take("email"), left.take("employer")]
     pools += by_topic(left.take("url"))
-    pools += by_topic(left.take("official_id"))
-    # Nothing says that a customer's number and a patient's are of one kind.
-    issued = [field for field in left.of("identifier") if meaning(field.name).head == "identifier"]
-    pools += by_topic(left.remove(issued))
     return [pool for pool in pools if pool]
 
 

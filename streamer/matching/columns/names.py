@@ -23,6 +23,7 @@ from streamer.matching.reading import (
     only_if,
     unless_stand_in,
 )
+from streamer.values.kinds import ORGANISATION
 
 _PERSONAL = ("name", "given_name", "middle_name", "surname")
 # The given name, the middle names and the surname. The other parts are marks beside them.
@@ -34,13 +35,16 @@ _OTHER_FORMS = {"given_name": "other_given_name", "surname": "other_surname"}
 def name_columns(left: Unplanned, model: Model) -> list[Column]:
     aliases = left.take("other_name")
     personal = left.of(*_PERSONAL)
-    mixed = [field for field in personal if field.name in model.mixed]
+    kinds = left.take("entity_kind")
+    mixed = [field for field in personal if kinds or field.name in model.mixed]
     companies = left.take("company")
     titles = left.take("title")
     if personal or (aliases and not (companies or titles)):
         columns = _person_columns(left, aliases)
         if companies or mixed:
-            columns = _by_kind(columns, personal, mixed, companies, aliases, left.take("employer"))
+            is_company = _company_test(kinds, personal, bool(mixed), companies)
+            employers = left.take("employer")
+            columns = _by_kind(columns, is_company, personal, mixed, companies, aliases, employers)
         aliases = []
     else:
         columns = _whole_name(companies, aliases if not titles else [])
@@ -98,8 +102,26 @@ def _whole_name(fields: Sequence[Field], aliases: Sequence[Field]) -> list[Colum
     return [Column(label(fields), kind, names_of(names), all_of([name.read for name in names]))]
 
 
+def _company_test(
+    kinds: Sequence[Field], personal: Sequence[Field], is_mixed: bool, companies: Sequence[Field]
+) -> Callable[[Fields], bool]:
+    """A record is an organisation's if it says so, or else if its name is one's."""
+    written = _written_name(personal)
+
+    def is_company(fields: Fields) -> bool:
+        for kind in kinds:
+            if said := kind.read(fields):
+                return said == ORGANISATION
+        if name := written(fields):
+            return is_mixed and is_organisation(name)
+        return any(fields.get(company.name) for company in companies)
+
+    return is_company
+
+
 def _by_kind(
     person: Sequence[Column],
+    is_company: Callable[[Fields], bool],
     personal: Sequence[Field],
     mixed: Sequence[Field],
     companies: Sequence[Field],
@@ -107,12 +129,6 @@ def _by_kind(
     employers: Sequence[Field],
 ) -> list[Column]:
     """The columns of a data set that holds both. `mixed` are name fields that may hold either."""
-    written = _written_name(personal)
-
-    def is_company(fields: Fields) -> bool:
-        if name := written(fields):
-            return bool(mixed) and is_organisation(name)
-        return any(fields.get(company.name) for company in companies)
 
     def is_person(fields: Fields) -> bool:
         return not is_company(fields)
@@ -121,7 +137,15 @@ def _by_kind(
     names = [*companies, *(alias.read_as(COMPANY) for alias in aliases)]
     reads: list[Read] = [name.read for name in names]
     if mixed:
-        reads.append(lambda fields: COMPANY.clean(written(fields)))
+        written = _written_name(personal)
+
+        def read_written(fields: Fields) -> str:
+            # Beside a company's own name, a person's is only somebody to ask for.
+            name = written(fields)
+            is_named = any(fields.get(company.name) for company in companies)
+            return "" if is_named and not is_organisation(name) else COMPANY.clean(name)
+
+        reads.append(read_written)
     name = label(companies) or f"{mixed[0].name} (company)"
     columns.append(
         Column(name, COMPANY, names_of([*names, *mixed]), only_if(is_company, all_of(reads)))

@@ -10,6 +10,8 @@ from streamer.matching.fields.numbers import CATEGORY, NUMBER
 from streamer.matching.fields.people import GIVEN_NAME, NAME, SURNAME
 from streamer.matching.fields.places import ADDRESS
 from streamer.matching.fields.prose import COMPANY, NAMES, word_levels
+from streamer.values.kinds import read_kind
+from streamer.values.text import squeezed
 
 # Aliases, nicknames, and maiden or former names, which join the columns of the entity's name.
 OTHER_NAME = replace(NAME, name="other_name", lists=True)
@@ -39,7 +41,11 @@ SHARED_VALUE = replace(
     compare=comparisons.differ,
 )
 
+# These are not compared. One says whose number an identifier is, and one how a name is read.
+ISSUER = replace(CATEGORY, name="issuer", clean=squeezed)
+ENTITY_KIND = replace(CATEGORY, name="entity_kind", clean=read_kind)
+
 TYPES = (
     *(OTHER_NAME, OTHER_GIVEN_NAME, OTHER_SURNAME, ADDRESS_LINE_2, BIRTH_YEAR, AGE),
-    *(RELATED_NAME, EMPLOYER, SHARED_PHONE, SHARED_VALUE),
+    *(RELATED_NAME, EMPLOYER, SHARED_PHONE, SHARED_VALUE, ISSUER, ENTITY_KIND),
 )

@@ -13,6 +13,7 @@ are in a language that is understood, a column that is not counts only if its va
 """
 
 import re
+from collections import Counter
 from collections.abc import Mapping, Set
 
 from streamer.domain.config import Config
@@ -21,12 +22,12 @@ from streamer.matching.training.naming import NAMING_TYPES, Naming, Subject
 from streamer.matching.training.shapes import fits, from_values
 from streamer.matching.training.survey import ENOUGH, Values
 from streamer.values.headers import PLACES, ROW, Meaning, meaning
+from streamer.values.kinds import ORGANISATION, PERSON, read_kind
 from streamer.values.text import wordset
 
 # The types that a head noun may stand for, the likeliest first. Most heads are a type's name.
 _TYPES_OF_HEAD = {
     ROW: (IGNORE,),
-    "issuer": (IGNORE,),
     "fax": ("phone",),
     "id": ("identifier", "number"),
     "number": ("number", "identifier"),
@@ -76,6 +77,8 @@ def guess_types(fields: Mapping[str, Values], config: Config) -> dict[str, str]:
     headed = set(types)
     for name in free:
         said = _from_header(meaning(name), fields[name])
+        if said in (None, IGNORE, "category") and _tells_kind(meaning(name), fields[name]):
+            said = "entity_kind"
         types[name] = said or from_values(fields[name])
         if said:
             headed.add(name)
@@ -88,7 +91,7 @@ def guess_types(fields: Mapping[str, Values], config: Config) -> dict[str, str]:
     trusted.update(config.time_columns())
     are_understood = subject in _OTHER_PARTIES and _name_is_headed(types, headed)
     for name in free:
-        if types[name] not in (IGNORE, *NAMING_TYPES) and name not in trusted:
+        if types[name] not in (IGNORE, "entity_kind", *NAMING_TYPES) and name not in trusted:
             is_untelling = are_understood and _is_untelling(name, types, fields, name in headed)
             is_of_staff = subject.has_people and meaning(name).party == "owner" != naming.own_party
             if is_untelling or is_of_staff or _describes_row(name, types, fields, subject):
@@ -109,6 +112,14 @@ def _from_header(header: Meaning, values: Values) -> str | None:
         if kind in (IGNORE, *BUILT_IN) and fits(kind, values, plain=not header.rest):
             return _OF_BIRTH.get(kind, kind) if header.kind == "birth" else kind
     return None
+
+
+def _tells_kind(header: Meaning, values: Values) -> bool:
+    """Whether a field says of each record that it is a person's, or an organisation's."""
+    if not {"address", "addr", "phone", "email", "mail"}.isdisjoint(header.words):
+        return False
+    kinds = Counter(map(read_kind, values.texts))
+    return bool(kinds[PERSON] and kinds[ORGANISATION]) and kinds[""] < 0.2 * values.count
 
 
 def _is_given_once(header: Meaning, values: Values) -> bool:

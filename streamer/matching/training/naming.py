@@ -149,7 +149,7 @@ class Naming:
 
     def _are_people(self, header: Sequence[str], values: Values) -> bool:
         firms = values.organisations()
-        if self._has(*_ONLY_PEOPLE_HAVE) or _WORDS_FOR_PEOPLE.intersection(header):
+        if self._has(*_ONLY_PEOPLE_HAVE, "entity_kind") or _WORDS_FOR_PEOPLE.intersection(header):
             return firms < 0.9
         known = values.given_names()
         is_shaped = values.like(_SHAPE_OF_A_PERSONS) > 0.85
@@ -226,6 +226,8 @@ class Naming:
 
     def _choose_person_or_company(self) -> None:
         """Where rows name a person and an organisation or a thing, one is the other's context."""
+        if self._has("entity_kind"):
+            return
         rivals = self._of("company", "title")
         people = self._of(*_PERSONS)
         if any(self._is_contact(people, rival) for rival in rivals):

@@ -16,7 +16,7 @@ _WORDED = {"name", "given_name", "middle_name", "surname", "company", "title", "
 
 def fits(kind: str, values: Values, plain: bool) -> bool:
     """Whether the values bear out a type. A `plain` header has no word that was not understood."""
-    if not values.count or kind == IGNORE:
+    if not values.count or kind in (IGNORE, "issuer"):
         return True
     # Copies, or an address that many share, leave few values. A plain header is believed even so.
     if values.like(_FLAG) > 0.9 and (not plain or values.like(r"\w") < 0.5):
