@@ -9,8 +9,16 @@ class InputError(StreamerError):
     """The caller's fault: a bad file, message, config or argument."""
 
 
+class AccessError(InputError):
+    """A broker or store refuses these credentials, or lacks an ACL for them."""
+
+
 class UnavailableError(StreamerError):
     """A broker or store cannot be reached, or cannot take writes for now."""
+
+
+class StoreFullError(UnavailableError):
+    """The store takes no more until it has room."""
 
 
 class ConflictError(StreamerError):

@@ -10,7 +10,8 @@ from typing import Self
 from streamer.domain.errors import StreamerError
 from streamer.state.store import Store
 
-_LEASE_SECONDS = 5.0
+LEASE_SECONDS = 5.0
+_RENEWALS_PER_TERM = 5
 _TURN_SECONDS = 3.0
 _TURN_RETRY_SECONDS = 0.002
 
@@ -18,13 +19,13 @@ _TURN_RETRY_SECONDS = 0.002
 class Lease:
     """Once taken, a thread renews it until the `with` block ends or this process stops running."""
 
-    def __init__(self, store: Store, name: str, seconds: float = _LEASE_SECONDS) -> None:
+    def __init__(self, store: Store, name: str, seconds: float = LEASE_SECONDS) -> None:
         self._seconds = seconds
         self._store = store
         self._name = name
         self._holder = secrets.token_hex(8)
         self._released = threading.Event()
-        self._renewer = threading.Thread(target=self._renew, daemon=True)
+        self._renewer = threading.Thread(target=self._keep_renewing, daemon=True)
         self.held = False
 
     def take(self) -> bool:
@@ -33,10 +34,15 @@ class Lease:
             self._renewer.start()
         return self.held
 
-    def _renew(self) -> None:
-        while self.held and not self._released.wait(self._seconds / 5):
+    def renew(self) -> bool:
+        """Whether it is still this holder's. One that lapsed is, unless another now holds it."""
+        self.held = self.held and self._store.lease(self._name, self._holder, self._seconds)
+        return self.held
+
+    def _keep_renewing(self) -> None:
+        while self.held and not self._released.wait(self._seconds / _RENEWALS_PER_TERM):
             with suppress(StreamerError):
-                self.held = self._store.lease(self._name, self._holder, self._seconds)
+                self.renew()
 
     def __enter__(self) -> Self:
         return self
@@ -51,6 +57,7 @@ class Lease:
 
 
 def is_held(store: Store, name: str) -> bool:
+    # Only a lease that is free can be given up by nobody.
     return not store.lease(name, "", 0)
 
 

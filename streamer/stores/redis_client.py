@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 from urllib.parse import unquote, urlsplit
 
@@ -10,7 +11,8 @@ from redis.backoff import NoBackoff
 from redis.connection import parse_url
 from redis.retry import Retry
 
-from streamer.domain.errors import InputError, UnavailableError
+from streamer.domain.errors import AccessError, InputError, StoreFullError, UnavailableError
+from streamer.state.sizes import FIRST_READ_ROWS, rows_to_read
 from streamer.stores.resp import Packer, stored_and_deleted
 from streamer.stores.secrets import secret
 
@@ -55,10 +57,10 @@ class Connection:
                 self.is_cluster = self.client.info("cluster").get("cluster_enabled") == 1
                 if self.is_cluster:
                     self.client.close()
-                    self.client = redis.RedisCluster.from_url(url, **options)
+                    self.client = _cluster_client(url, options)
         except (ValueError, TypeError):
             raise InputError("the store's URL is not valid; write redis://HOST:PORT") from None
-        if any(m["maxmemory"] and "allkeys" in m["maxmemory_policy"] for m in self._memory()):
+        if any(map(_evicts, self._memory())):
             raise InputError(
                 f"Redis at {self.address} evicts keys when it is full, which would corrupt the "
                 "store; set its maxmemory-policy to noeviction"
@@ -68,11 +70,13 @@ class Connection:
         # HSCAN repeats fields if the hash shrinks meanwhile.
         seen: set[int] = set()
         cursor = None
+        count = FIRST_READ_ROWS
         while cursor != 0:
             with self.guard():
-                cursor, rows = self.client.hscan(name, cursor or 0, count=FIELDS_PER_COMMAND)
+                cursor, rows = self.client.hscan(name, cursor or 0, count=count)
             yield [row for row in rows.items() if hash(row[0]) not in seen]
             seen.update(map(hash, rows))
+            count = min(FIELDS_PER_COMMAND, rows_to_read(count, sum(map(len, rows.values()))))
 
     def replace(self, name: str, field: bytes, value: bytes) -> None:
         with self.guard():
@@ -87,12 +91,17 @@ class Connection:
             return [key.decode() for key in self.client.scan_iter(f"{prefix}*", 1000)]
 
     def free_bytes(self) -> int | None:
-        """Shards are spread evenly, so the fullest server sets the limit."""
+        """None if no limit is known. Shards are spread evenly, so the fullest server sets it."""
         servers = self._memory()
-        free = [m["maxmemory"] - m["used_memory"] for m in servers if m["maxmemory"]]
+        free = [
+            memory["maxmemory"] - memory.get("used_memory", 0)
+            for memory in servers
+            if memory.get("maxmemory")
+        ]
         return min(free) * len(servers) if free else None
 
     def _memory(self) -> list[dict[str, Any]]:
+        """Each server's `INFO memory`. A hosted Redis may leave out any of its keys."""
         with self.guard():
             if not self.is_cluster:
                 return [self.client.info("memory")]
@@ -106,13 +115,13 @@ class Connection:
         try:
             yield
         except (redis.AuthenticationError, redis.exceptions.NoPermissionError) as error:
-            raise InputError(
+            raise AccessError(
                 f"Redis at {self.address} refused access ({error}); check the URL's user, "
                 "STREAMER_STORE_PASSWORD and the user's ACL"
             ) from None
         except (redis.RedisError, redis.exceptions.RedisClusterException) as error:
             if isinstance(error, redis.OutOfMemoryError) or "OOM command" in str(error):
-                raise UnavailableError(
+                raise StoreFullError(
                     f"Redis at {self.address} is full; raise its maxmemory"
                 ) from None
             # A failed pipeline quotes its command, and with it records' values.
@@ -128,6 +137,17 @@ def hash_commands(name: str, changes: Mapping[bytes, bytes | None]) -> Iterator[
     for command, arguments in (("HSET", stored), ("HDEL", deleted)):
         for start in range(0, len(arguments), FIELDS_PER_COMMAND):
             yield (command, name, *arguments[start : start + FIELDS_PER_COMMAND])
+
+
+def _evicts(memory: Mapping[str, Any]) -> bool:
+    """A server that does not report `maxmemory` has one that its host has set."""
+    return memory.get("maxmemory") != 0 and "allkeys" in memory.get("maxmemory_policy", "")
+
+
+def _cluster_client(url: str, options: Mapping[str, Any]) -> Any:
+    # The client drops options that it does not know, so the packer goes in with each node's pool.
+    pool = partial(redis.ConnectionPool, command_packer=Packer())
+    return redis.RedisCluster.from_url(url, connection_pool_class=pool, **options)
 
 
 def _through_sentinel(url: str, **options: Any) -> Any:

@@ -68,7 +68,7 @@ def test_a_lost_store_comes_back_with_its_ids_and_no_event_after_the_input_is_go
     lose_store(service)
     assert worker.process.wait(60) == 1
     assert "streamer replay" in worker.log.read_text()
-    assert json.loads(service.run("status", "--json").stdout)["health"] != "ok"
+    assert json.loads(service.run("status", "--json", code=1).stdout)["health"] == "store behind"
     assert "Published 0 events" in service.run("replay").stdout
     assert len(service.events()) == len(events)
     assert (service.exported(), id_tables(service)) == (clusters, ids)

@@ -7,6 +7,7 @@ Example:
   streamer worker --config streamer.toml --broker localhost:9092 --store redis://localhost:6379
 """
 
+import os
 from argparse import ArgumentParser, Namespace
 
 from streamer.cli.connection import add_connection, connection
@@ -22,6 +23,9 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     setup = connection(args).setup()
+    # Faust acts on these as it is imported: FAUST_LOOP, for one, replaces the event loop.
+    for name in [name for name in os.environ if name.startswith(("FAUST_", "F_"))]:
+        del os.environ[name]
 
     from streamer.kafka.worker.process import run_worker
 

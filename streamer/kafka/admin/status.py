@@ -7,13 +7,14 @@ from dataclasses import dataclass, field
 
 from streamer.app.stores import is_served, no_store
 from streamer.domain.config import Config
-from streamer.domain.errors import StaleStoreError, StreamerError, UnavailableError
+from streamer.domain.errors import StreamerError, UnavailableError
 from streamer.kafka.checkpoints import Checkpoint, last_checkpoint
 from streamer.kafka.client.clients import Clients
 from streamer.kafka.client.topics import KINDS
 from streamer.kafka.control import is_paused, open_root
+from streamer.kafka.health import STAGES, faults, is_running
 from streamer.kafka.inputs import expired, input_streams, lag
-from streamer.kafka.publisher import require_in_step
+from streamer.kafka.pairing import is_lost
 from streamer.kafka.roles import REPLAY, WRITER
 from streamer.matching.health import model_warnings
 from streamer.stages.reader import Reader
@@ -28,10 +29,14 @@ _POLL_SECONDS = 0.2
 _OUTAGE_SECONDS = 60
 
 
+class _TimedOutError(StreamerError):
+    """The wait has lasted as long as it was allowed to."""
+
+
 @dataclass
 class Status:
     name: str
-    # One of: ok, paused, replaying, no writer, no topics, store behind, no service.
+    # One of those that docs/operations.md lists.
     health: str = "no topics"
     lag: int = 0
     records: int = 0
@@ -39,6 +44,8 @@ class Status:
     events: int = 0
     dead_letters: int = 0
     model: str | None = None
+    # Why the data set cannot work. Any of these fails the command.
+    problems: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
 
@@ -48,18 +55,6 @@ def _topics_exist(clients: Clients) -> bool:
 
 def _live_store(clients: Clients, root: Store) -> Store:
     return open_space(clients.config.store.url, clients.config.name, live_space(root))
-
-
-def _checked(clients: Clients, root: Store) -> tuple[Checkpoint, bool]:
-    """The last checkpoint, and whether the store is in step with it."""
-    checkpoint = last_checkpoint(clients)
-    try:
-        with closing(_live_store(clients, root)) as store:
-            require_in_step(store, checkpoint)
-    except StaleStoreError:
-        # A busy writer may have moved on, and deleted that checkpoint's entry.
-        return checkpoint, last_checkpoint(clients) != checkpoint
-    return checkpoint, True
 
 
 def local_status(config: Config, waiting: bool) -> Status | None:
@@ -73,7 +68,8 @@ def local_status(config: Config, waiting: bool) -> Status | None:
             return None
         raise no_store(address)
     with closing(open_store(address, config.name)) as store, diagnosing(store):
-        setup, state = Setup.stored(store), Reader(store).cluster_state()
+        setup = Setup.stored(store)
+        state = Reader(store).cluster_state()
         if setup is None or not state.job or is_served(store):
             return None
         result = Status(setup.config.name, "no service", events=state.seq, model=setup.version)
@@ -90,8 +86,10 @@ def status(clients: Clients) -> Status:
             return result
         streams = input_streams(clients)
         spans = streams.spans()
-        checkpoint, in_step = _checked(clients, root)
-        result.lag, result.events = lag(spans, checkpoint.positions), checkpoint.seq
+        checkpoint = last_checkpoint(clients)
+        lost = is_lost(clients, checkpoint)
+        result.lag = lag(spans, checkpoint.positions)
+        result.events = checkpoint.seq
         result.model = checkpoint.model or None
         result.warnings += [
             f"the input topic {topic} does not exist"
@@ -104,26 +102,50 @@ def status(clients: Clients) -> Status:
                 "an unfinished replay keeps a copy of the records, which deletes do not reach; "
                 "finish it with `streamer replay`, or drop it with `streamer replay --abandon`"
             )
-        conditions = {
-            "replaying": is_held(root, REPLAY),
-            "store behind": not in_step,
-            "paused": is_paused(root),
-            "no writer": not is_held(root, WRITER),
-        }
-        result.health = next((name for name, holds in conditions.items() if holds), "ok")
-        if in_step:
+        _add_health(result, root, checkpoint, lost)
+        if not lost:
             with closing(_live_store(clients, root)) as store, diagnosing(store):
                 _add_counts(result, store)
-        else:
-            result.warnings.append("the store is behind the topics; run `streamer replay`")
     return result
+
+
+def _add_health(result: Status, root: Store, checkpoint: Checkpoint, lost: bool) -> None:
+    found = faults(root)
+    replaying = is_held(root, REPLAY)
+    paused = is_paused(root)
+    absent = [stage for stage in STAGES if not is_running(root, stage)]
+    # Input that is loaded before the first worker has started is no fault.
+    has_started = checkpoint.commit or len(absent) < len(STAGES)
+    is_unserved = bool(result.lag and has_started and not paused and not replaying)
+    failing = any(fault.ongoing for fault in found)
+    conditions = {
+        "replaying": replaying and (lost or not failing),
+        "store behind": lost,
+        "failing": failing,
+        "paused": paused,
+        "no writer": not is_held(root, WRITER),
+        "no matcher": "match" in absent and (is_unserved or bool(found)),
+    }
+    result.health = next((name for name, holds in conditions.items() if holds), "ok")
+
+    if lost:
+        remedy = "it is being rebuilt" if replaying else "start a worker, or run `streamer replay`"
+        result.problems.append(f"the store is behind the topics; {remedy}")
+    result.problems += [fault.cause for fault in found]
+    if is_unserved and not result.problems:
+        result.problems += [
+            f"input is waiting and no worker runs the {stage} stage; start `streamer worker`"
+            for stage in absent
+        ]
 
 
 def _add_counts(result: Status, store: Store) -> None:
     reader = Reader(store)
     state = reader.cluster_state()
-    result.records, result.clusters = state.records, state.clusters
-    result.dead_letters, matched = state.dead_letters, reader.match_state()
+    matched = reader.match_state()
+    result.records = state.records
+    result.clusters = state.clusters
+    result.dead_letters = state.dead_letters
     if setup := Setup.stored(store):
         caveats = model_warnings(setup.config, setup.model, state.records, matched.columns)
         result.warnings += map(str, caveats)
@@ -135,24 +157,45 @@ def _add_counts(result: Status, store: Store) -> None:
         )
 
 
+def status_after_waiting(
+    clients: Clients, timeout: float | None, waiting: Callable[[str], None]
+) -> Status:
+    """It has problems only if the wait timed out."""
+    try:
+        wait(clients, timeout, waiting)
+    except _TimedOutError as error:
+        result = status(clients)
+        result.problems.append(str(error))
+        return result
+    result = status(clients)
+    # All that was asked for is published, even if the workers have since gone.
+    result.warnings += result.problems
+    result.problems = []
+    return result
+
+
 def wait(clients: Clients, timeout: float | None, waiting: Callable[[str], None]) -> None:
-    """Return once the topics exist and all that is now in the input is published as events."""
+    """Return once the topics exist and all that is now in the input is published as events.
+
+    It waits through a stage that is failing, since the workers retry until the cause is mended.
+    """
     deadline = float("inf") if timeout is None else time.monotonic() + timeout
 
     def until(obstacle: Callable[[], str | None]) -> None:
         reached = time.monotonic()
         while True:
             try:
-                reason, reached = obstacle(), time.monotonic()
+                reason = obstacle()
+                reached = time.monotonic()
             except UnavailableError as error:
                 # The servers answered at first, so this may be a restart.
-                if time.monotonic() - reached > _OUTAGE_SECONDS:
+                if timeout is None and time.monotonic() - reached > _OUTAGE_SECONDS:
                     raise
                 reason = f"the servers: {error}"
             if reason is None:
                 return
             if time.monotonic() > deadline:
-                raise StreamerError(f"timed out after {timeout:g} seconds waiting for {reason}")
+                raise _TimedOutError(f"timed out after {timeout:g} seconds waiting for {reason}")
             waiting(reason)
             time.sleep(_POLL_SECONDS)
 
@@ -162,8 +205,10 @@ def wait(clients: Clients, timeout: float | None, waiting: Callable[[str], None]
         spans = input_streams(clients).spans()
 
         def unpublished() -> str | None:
-            checkpoint, in_step = _checked(clients, root)
-            if not in_step or not checkpoint.settled:
+            checkpoint = last_checkpoint(clients)
+            if ongoing := [fault.cause for fault in faults(root) if fault.ongoing]:
+                return f"a fault to be mended ({ongoing[0]})"
+            if is_lost(clients, checkpoint) or not checkpoint.settled:
                 return "the store to be rebuilt"
             if count := lag(spans, checkpoint.positions):
                 idle = "paused" if is_paused(root) else "" if is_held(root, WRITER) else "no writer"

@@ -6,21 +6,32 @@
    input that no writer has published. A kill here still resumes, and a worker takes over again.
 3. Rename the clusters and fill the outbox. After a kill here the next replay builds afresh.
 4. Publish the outbox. Its first transaction is the switch: from then on any writer finishes it.
+
+A replay that is suspended loses its leases, and another process may then delete or take over its
+space. So after each batch, and after any failure, it checks that the turn is still its own.
 """
 
 import time
 from collections import Counter
-from contextlib import closing
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, field, replace
+from functools import partial
 
-from streamer.domain.errors import ConflictError, InputError, StreamerError, UnavailableError
+from streamer.domain.errors import (
+    ConflictError,
+    InputError,
+    StoreFullError,
+    StreamerError,
+    UnavailableError,
+)
 from streamer.domain.events import Event
 from streamer.kafka.checkpoints import Checkpoint, last_checkpoint
 from streamer.kafka.client.clients import Clients
 from streamer.kafka.client.creation import ensure_topics
 from streamer.kafka.control import announce, is_paused, open_root, sync_pause
 from streamer.kafka.inputs import input_streams, lag
-from streamer.kafka.pairing import require_paired
+from streamer.kafka.pairing import is_lost, require_paired
 from streamer.kafka.publisher import Publisher
 from streamer.kafka.replay.adopt import adopt_published
 from streamer.kafka.replay.build import Build, backfilled_from
@@ -63,7 +74,9 @@ class Replay:
     def __init__(self, clients: Clients, setup: Setup, progress: Progress) -> None:
         self._clients = clients
         self._setup = setup.renewed()
-        self._progress = progress
+        self._show_progress = progress
+        # Raises if the turn has passed to another process. Set while a space is being built.
+        self._require_turn: Callable[[], None] = lambda: None
         self._report = Report(setup.version)
 
     def run(self, *, dry_run: bool = False, discard_store: bool = False) -> Report:
@@ -72,9 +85,9 @@ class Replay:
             self._await(lease, "Waiting for another replay")
             require_paired(self._clients, root, anew=discard_store and not dry_run)
             try:
-                self._replay(root, lease, dry_run, discard_store)
+                self._replay_within_room(root, lease, dry_run, discard_store)
             finally:
-                if dry_run:
+                if dry_run and lease.held:
                     _drop_unfinished(self._clients, root)
         return self._report
 
@@ -83,10 +96,7 @@ class Replay:
         with closing(open_root(self._clients)) as root, Lease(root, REPLAY) as lease:
             if not lease.take() or last_checkpoint(self._clients) != stale:
                 return False
-            if self._shortfall(stale):
-                with closing(self._open(stale.space)) as useless:
-                    useless.clear()
-            self._replay(root, lease, False, False)
+            self._replay_within_room(root, lease)
         return True
 
     def upgrade(self) -> bool:
@@ -94,7 +104,7 @@ class Replay:
         with closing(open_root(self._clients)) as root, Lease(root, REPLAY) as lease:
             if not lease.take() or outdated_setup(self._clients, root) is None:
                 return False
-            self._replay(root, lease, False, False)
+            self._replay_within_room(root, lease)
         return True
 
     def _await(self, lease: Lease, label: str) -> None:
@@ -105,38 +115,81 @@ class Replay:
     def _open(self, space: str) -> Store:
         return open_space(self._clients.config.store.url, self._clients.config.name, space)
 
+    def _progress(self, label: str, amount: int) -> None:
+        self._show_progress(label, amount)
+        self._require_turn()
+
+    def _replay_within_room(
+        self, root: Store, lease: Lease, dry_run: bool = False, discard_store: bool = False
+    ) -> None:
+        """If the store fills up, delete whichever copy is of no use to the workers."""
+        try:
+            self._replay(root, lease, dry_run, discard_store)
+        except StoreFullError:
+            checkpoint = last_checkpoint(self._clients)
+            if dry_run or not checkpoint.commit:
+                raise
+            if not is_lost(self._clients, checkpoint):
+                _drop_unfinished(self._clients, root)
+                raise
+            # Only now, because if the topics could not give a rebuild, it was all that was left.
+            with closing(self._open(checkpoint.space)) as stale:
+                stale.clear()
+            self._replay(root, lease, dry_run, discard_store)
+
     def _replay(self, root: Store, lease: Lease, dry_run: bool, discard_store: bool) -> None:
-        clients, plan = self._clients, Plan.load(root)
-        sync_pause(clients, root)
+        plan = Plan.load(root)
+        sync_pause(self._clients, root)
         space = self._choose_space(root, plan, dry_run or discard_store)
-        with closing(self._open(space)) as store:
+        with closing(self._open(space)) as store, self._turn(root, space, lease):
             engine = Engine(store, self._setup.install(store))
-            build = Build(clients, engine, self._progress)
-            published = PublishedEvents(clients, "cluster-changes", self._progress)
+            build = Build(self._clients, engine, self._progress)
+            published = PublishedEvents(self._clients, "cluster-changes", self._progress)
             for _ in range(_CATCH_UP_ROUNDS):
                 if build.follow_current("stable") < _CAUGHT_UP:
                     break
             if is_held(root, WRITER):
-                published.fold(last_checkpoint(clients).seq)
+                published.fold(last_checkpoint(self._clients).seq)
             if dry_run:
-                self._catch_up(root, build, engine, published, last_checkpoint(clients))
+                self._catch_up(root, build, engine, published, last_checkpoint(self._clients))
                 self._preview(store, published)
             else:
-                with Lease(root, SWITCH) as switch, Lease(root, WRITER) as writer:
-                    self._await(switch, "Waiting for another replay")
-                    self._await(writer, "Waiting for the writer to give way")
-                    publisher = Publisher(clients)
+                with self._as_writer(root, space, lease) as publisher:
                     self._catch_up(root, build, engine, published, publisher.checkpoint)
-                    if not lease.held:
-                        raise ConflictError("another replay has taken over; let it finish")
+                    self._require_turn()
                     plan.model = None
                     plan.litter = [*plan.litter, publisher.checkpoint.space, live_space(root), ""]
                     plan.save(root)
                     self._switch(root, space, build, published, publisher)
                 time.sleep(_GRACE_SECONDS)
             state = Reader(store).cluster_state()
-            self._report.records, self._report.clusters = state.records, state.clusters
-        _drop_unfinished(clients, root)
+            self._report.records = state.records
+            self._report.clusters = state.clusters
+        if lease.renew():
+            _drop_unfinished(self._clients, root)
+
+    @contextmanager
+    def _turn(self, root: Store, space: str, *leases: Lease) -> Iterator[None]:
+        """A block that needs these leases and this space. Losing them explains any failure."""
+        outer = self._require_turn
+        self._require_turn = partial(_require_turn, root, space, leases)
+        try:
+            yield
+        except StoreFullError:
+            raise
+        except Exception:
+            self._require_turn()
+            raise
+        finally:
+            self._require_turn = outer
+
+    @contextmanager
+    def _as_writer(self, root: Store, space: str, lease: Lease) -> Iterator[Publisher]:
+        with Lease(root, SWITCH) as switch, Lease(root, WRITER) as writer:
+            self._await(switch, "Waiting for another replay")
+            self._await(writer, "Waiting for the writer to give way")
+            with self._turn(root, space, lease, switch, writer):
+                yield Publisher(self._clients)
 
     def _choose_space(self, root: Store, plan: Plan, may_differ: bool) -> str:
         checkpoint = last_checkpoint(self._clients)
@@ -152,8 +205,9 @@ class Replay:
             return plan.space
         plan.abandon()
         plan.sweep(root, self._clients.config, {live_space(root), checkpoint.space})
-        if shortfall := self._shortfall(checkpoint):
-            raise UnavailableError(shortfall)
+        # The estimate only spares a working store. A lost one has nothing to lose by trying.
+        if not is_lost(self._clients, checkpoint):
+            self._require_room(checkpoint)
         return plan.begin(root, self._setup.version)
 
     def _fits(self, space: str, checkpoint: Checkpoint) -> bool:
@@ -162,13 +216,13 @@ class Replay:
             unmoved = backfilled_from(store) in (None, checkpoint.mark)
         return unmoved or checkpoint.model != self._setup.version
 
-    def _shortfall(self, checkpoint: Checkpoint) -> str | None:
+    def _require_room(self, checkpoint: Checkpoint) -> None:
         backlog = lag(input_streams(self._clients).spans(), checkpoint.positions)
         needed = (checkpoint.records + backlog) * _BYTES_PER_RECORD
         free = free_bytes(self._clients.config.store.url)
         if free is None or free >= needed:
-            return None
-        return (
+            return
+        raise UnavailableError(
             f"a replay needs about {needed / 1e6:,.0f} MB in the store, which has "
             f"{max(free, 0) / 1e6:,.0f} MB free; raise Redis's maxmemory, or free some space"
         )
@@ -219,6 +273,14 @@ class Replay:
             self._progress("Publishing", 1)
         self._report.events = settlement.events
         announce(self._clients, "switch", model=self._setup.version)
+
+
+def _require_turn(root: Store, space: str, leases: Sequence[Lease]) -> None:
+    if not all(lease.renew() for lease in leases) or Plan.load(root).space != space:
+        raise ConflictError(
+            "this replay lost its turn to another process, as happens when it is suspended for "
+            "some seconds; nothing is lost, so run it again if it is still needed"
+        ) from None
 
 
 def abandon(clients: Clients) -> None:

@@ -21,10 +21,13 @@ from streamer.kafka.replay.build import Build
 from streamer.kafka.replay.published import Progress, differences
 from streamer.kafka.replay.snapshot import snapshot
 from streamer.stages.group.level import GroupLevel
-from streamer.stages.levels import ClusterLevel, Level, chunks, give_lasting_ids
+from streamer.stages.levels import ClusterLevel, Level, give_lasting_ids
 from streamer.stages.reader import Reader
 from streamer.state.setup import Setup
+from streamer.state.sizes import portions
 from streamer.state.tables import CLUSTER_LOG, OUTBOX, number_key
+
+_MESSAGES_PER_ENTRY = 5000
 
 
 class Settlement:
@@ -68,8 +71,11 @@ class Settlement:
         build.commit({}, state)
         for kind, wanted in snapshot(build.store, self._messages).items():
             self._owe_all(differences(self._clients, kind, wanted))
+        *early_letters, last_letters = list(_entries_of(letters)) or [[]]
+        for some in early_letters:
+            self._owe(some)
         self._checkpoint = replace(self._checkpoint, positions=state.positions, settled=True)
-        self._owe(letters)
+        self._owe(last_letters)
         return self._entries
 
     def _rename(
@@ -85,7 +91,7 @@ class Settlement:
             self._owe(list(self._messages.events(kind, events)))
 
     def _owe_all(self, messages: Iterable[Message]) -> None:
-        for some in chunks(messages):
+        for some in _entries_of(messages):
             self._owe(some)
             self._progress("Preparing messages", len(some))
 
@@ -95,3 +101,7 @@ class Settlement:
         self._checkpoint = entry.checkpoint
         self._build.commit({OUTBOX: {number_key(commit): entry.pack()}})
         self._entries.append(commit)
+
+
+def _entries_of(messages: Iterable[Message]) -> Iterator[list[Message]]:
+    return portions(messages, lambda message: len(message[2] or b""), _MESSAGES_PER_ENTRY)

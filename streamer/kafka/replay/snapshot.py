@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from streamer.domain.config.service import TopicKind
 from streamer.domain.records import RecordId
 from streamer.kafka.outbox import Message, Messages, member_message, node_messages
-from streamer.stages.reader import Reader
+from streamer.stages.cluster.contents import Contents
 from streamer.state import tables
 from streamer.state.store import Store
 from streamer.state.tables import StoredCluster
@@ -14,12 +14,14 @@ from streamer.state.vertex import Vertex
 
 def snapshot(store: Store, messages: Messages) -> dict[TopicKind, Iterator[Message]]:
     assignments = (messages.assignment(record, f"c{c}") for c, record, _ in _members(store))
-    entities = (
-        message
-        for cluster, records in Reader(store).contents()
-        for message in messages.entities({int(cluster[1:]): records})
-    )
+    entities = _entities(store, messages)
     return {"assignments": assignments, "entities": entities, "edges": _edges(store)}
+
+
+def _entities(store: Store, messages: Messages) -> Iterator[Message]:
+    for page in store.scan(tables.CLUSTERS):
+        members = {int(key): StoredCluster.unpack(row).lineage.members for key, row in page}
+        yield from messages.entities(Contents(store, members))
 
 
 def _members(store: Store) -> Iterator[tuple[int, RecordId, bytes]]:

@@ -1,4 +1,10 @@
-"""The cluster writer, or a standby for it."""
+"""The cluster writer, or a standby for it.
+
+1. A standby waits for the writer's lease, and gives way to a replay that wants it.
+2. The new writer fences the last one in Kafka, then reads the checkpoint, which can now not move.
+3. If the store has that checkpoint's commit, the writer publishes what the outbox still holds, and
+   goes on with the jobs. If not, the store has lost writes, and is rebuilt from the topics.
+"""
 
 import time
 from contextlib import closing
@@ -8,7 +14,7 @@ from streamer.kafka.checkpoints import Checkpoint, last_checkpoint
 from streamer.kafka.control import is_paused, open_root, sync_pause
 from streamer.kafka.models import kept_setup, model_messages
 from streamer.kafka.outbox import Entry
-from streamer.kafka.pairing import require_paired
+from streamer.kafka.pairing import require_paired, require_sole_store
 from streamer.kafka.publisher import Publisher, require_in_step
 from streamer.kafka.replay.outdated import outdated_setup
 from streamer.kafka.replay.plan import tidy
@@ -29,6 +35,8 @@ from streamer.stores.open import live_space, make_live, open_space
 _STANDBY_SECONDS = 0.25
 _BUSY_POLL_SECONDS = 0.004
 _IDLE_POLL_SECONDS = 0.02
+# For this long after a job, another is likely to follow.
+_BUSY_SECONDS = 1.0
 _SECONDS_BETWEEN_CHECKS = 0.2
 # Jobs come scored, so the writer reads profiles only for components that are not cliques.
 _CACHED_PROFILES = 16_000
@@ -79,25 +87,38 @@ class ClusterLoop(StageLoop):
             writer = Writer(config, engine, publisher)
             log.info("took over as the cluster writer", extra=facts(model=setup.version))
             self.report(None)
-            worked = checked = time.monotonic()
-            rolled, paused = float("-inf"), is_paused(root)
-            while lease.held:
-                if not paused and writer.step():
-                    worked = time.monotonic()
-                    self.tick()
-                else:
-                    busy = time.monotonic() - worked < 1
-                    self.tick(_BUSY_POLL_SECONDS if busy else _IDLE_POLL_SECONDS)
-                if time.monotonic() - checked > _SECONDS_BETWEEN_CHECKS:
-                    if is_held(root, SWITCH) or live_space(root) != space:
-                        return
-                    if store.head(CLUSTER_LOG) != engine.cluster.head:
-                        return
-                    checked, paused = time.monotonic(), is_paused(root)
-                    overdue = checked - rolled > self.clients.topics.erasure_step_seconds
-                    if overdue and publisher.checkpoint.seq:
-                        publisher.roll_segments()
-                        rolled = checked
+            self._work(root, lease, writer, publisher, engine)
+
+    def _work(
+        self, root: Store, lease: Lease, writer: Writer, publisher: Publisher, engine: Engine
+    ) -> None:
+        """Apply jobs until another process takes over."""
+        space = live_space(root)
+        paused = is_paused(root)
+        worked_at = checked_at = time.monotonic()
+        rolled_at = float("-inf")
+        while lease.held:
+            if not paused and writer.step():
+                worked_at = time.monotonic()
+                self.succeed()
+                self.tick()
+            else:
+                if not writer.has_work:
+                    self.succeed()
+                busy = time.monotonic() - worked_at < _BUSY_SECONDS
+                self.tick(_BUSY_POLL_SECONDS if busy else _IDLE_POLL_SECONDS)
+            if time.monotonic() - checked_at < _SECONDS_BETWEEN_CHECKS:
+                continue
+            checked_at = time.monotonic()
+            if is_held(root, SWITCH) or live_space(root) != space:
+                return
+            if engine.store.head(CLUSTER_LOG) != engine.cluster.head:
+                return
+            paused = is_paused(root)
+            overdue = checked_at - rolled_at > self.clients.topics.erasure_step_seconds
+            if overdue and publisher.checkpoint.seq:
+                publisher.roll_segments()
+                rolled_at = checked_at
 
     def _prepare(self, store: Store) -> Setup:
         """The store's own setup. A new store takes this worker's, and owes it to Kafka."""
@@ -125,6 +146,7 @@ class ClusterLoop(StageLoop):
     def _rebuild(self, root: Store, checkpoint: Checkpoint, cause: str) -> None:
         if last_checkpoint(self.clients) != checkpoint:
             return  # This process was replaced, and it is its view that is stale.
+        require_sole_store(self.clients, root, self.tick)
         if not checkpoint.commit:
             raise StaleStoreError(
                 f"{cause}; check --broker and the config's name, or start from these topics with "

@@ -2,13 +2,17 @@
 
 Records bypass Faust's streams, which cost far more a message than confluent-kafka and may commit
 a batch whose handler failed.
+
+Faust prefers the environment to its arguments, and reads such common names as WEB_PORT and
+BROKER_URL. It is given an empty one, so that only streamer's own flags and config count.
 """
 
 import asyncio
 import logging
 import ssl
-from collections.abc import AsyncIterable, Callable
+from collections.abc import AsyncIterable
 from contextlib import closing, suppress
+from http import HTTPStatus
 from typing import Any
 
 import faust
@@ -20,6 +24,7 @@ from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from streamer.domain.errors import StreamerError
 from streamer.kafka.client.clients import Clients
 from streamer.kafka.control import open_root, sync_pause
+from streamer.kafka.pairing import CONTROL_SESSION_SECONDS
 from streamer.kafka.worker.gauges import GAUGE_SECONDS, Gauges
 from streamer.kafka.worker.stage_loop import StageLoop
 
@@ -43,16 +48,20 @@ class _App(faust.App):
     def _create_directories(self) -> None:
         """It has no tables, so it needs no folder in the working directory."""
 
+    def _init_fixups(self) -> list[Any]:
+        """The only one loads Django, if DJANGO_SETTINGS_MODULE is set."""
+        return []
 
-def faust_app(clients: Clients, stages: list[StageLoop], host: str, port: int) -> Any:
+
+def faust_app(clients: Clients, worker: str, stages: list[StageLoop], host: str, port: int) -> Any:
     ConsumerThread.Worker = _AbandonableThread
-    app = _connected_app(clients, host, port)
+    app = _connected_app(clients, worker, host, port)
     _add_pages(app, stages)
     _add_tasks(app, clients)
     return app
 
 
-def _connected_app(clients: Clients, host: str, port: int) -> Any:
+def _connected_app(clients: Clients, worker: str, host: str, port: int) -> Any:
     kafka = clients.config.kafka
     context = None
     if kafka.security_protocol.endswith("SSL"):
@@ -72,7 +81,9 @@ def _connected_app(clients: Clients, host: str, port: int) -> Any:
         clients.topics.control_group,
         broker=[f"kafka://{server.strip()}" for server in clients.broker.split(",")],
         broker_credentials=credentials,
-        broker_session_timeout=6,
+        env={},
+        broker_client_id=worker,
+        broker_session_timeout=CONTROL_SESSION_SECONDS,
         broker_heartbeat_interval=1,
         agent_supervisor=CrashingSupervisor,
         topic_disable_leader=True,
@@ -88,23 +99,23 @@ def _connected_app(clients: Clients, host: str, port: int) -> Any:
 
 
 def _add_pages(app: Any, stages: list[StageLoop]) -> None:
-    def page(path: str, answer: Callable[[Any], Any]) -> None:
-        async def get(view: Any, _: Any) -> Any:
-            return answer(view)
-
-        app.page(path, name=path)(get)
-
     def verdict(view: Any, problems: dict[str, str]) -> Any:
-        return view.json(
-            {"ok": not problems, "problems": problems}, status=503 if problems else 200
-        )
+        status = HTTPStatus.SERVICE_UNAVAILABLE if problems else HTTPStatus.OK
+        return view.json({"ok": not problems, "problems": problems}, status=status)
 
-    page("/healthz", lambda v: verdict(v, {s.name: "stuck" for s in stages if s.is_stuck()}))
-    page("/readyz", lambda v: verdict(v, {s.name: s.problem for s in stages if s.problem}))
-    page(
-        "/metrics",
-        lambda v: v.bytes(generate_latest(), headers={"Content-Type": CONTENT_TYPE_LATEST}),
-    )
+    async def healthz(view: Any, _: Any) -> Any:
+        return verdict(view, {stage.name: "stuck" for stage in stages if stage.is_stuck()})
+
+    async def readyz(view: Any, _: Any) -> Any:
+        problems = {stage.name: stage.problem for stage in stages}
+        return verdict(view, {name: problem for name, problem in problems.items() if problem})
+
+    async def metrics(view: Any, _: Any) -> Any:
+        return view.bytes(generate_latest(), headers={"Content-Type": CONTENT_TYPE_LATEST})
+
+    for page in (healthz, readyz, metrics):
+        path = f"/{page.__name__}"
+        app.page(path, name=path)(page)
 
 
 def take_control(clients: Clients) -> None:

@@ -40,7 +40,8 @@ class Gauges:
         return open_root(self._clients)
 
     def _store(self) -> Store:
-        config, space = self._clients.config, live_space(self._root)
+        config = self._clients.config
+        space = live_space(self._root)
         if self._live and self._live[0] != space:
             self._live[1].close()
             self._live = None

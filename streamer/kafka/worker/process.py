@@ -3,11 +3,13 @@
 import asyncio
 import gc
 import logging
+import secrets
 import signal
 import socket
 import threading
 from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
+from functools import partial
 
 from mode import Service
 
@@ -15,13 +17,14 @@ from streamer.domain.errors import InputError, StreamerError
 from streamer.kafka.client.clients import Clients
 from streamer.kafka.client.creation import ensure_topics, topic_problems
 from streamer.kafka.control import open_root, sync_pause
-from streamer.kafka.pairing import require_paired
+from streamer.kafka.pairing import WORKER_PREFIX, require_paired, require_sole_store
 from streamer.kafka.worker.cluster_loop import ClusterLoop
 from streamer.kafka.worker.faust_app import faust_app, take_control
 from streamer.kafka.worker.gauges import GAUGE_SECONDS, Gauges
+from streamer.kafka.worker.heartbeat import Heartbeat
 from streamer.kafka.worker.logs import log, start_logging
 from streamer.kafka.worker.match_loop import MatchLoop
-from streamer.kafka.worker.stage_loop import StageLoop
+from streamer.kafka.worker.stage_loop import StageLoop, cause_of
 from streamer.state.setup import Setup
 
 _DEFAULT_PORT = 6066
@@ -45,6 +48,7 @@ def run_worker(
     with closing(open_root(clients)) as root:
         ensure_topics(clients)
         require_paired(clients, root)
+        require_sole_store(clients, root)
         sync_pause(clients, root)
     start_logging()
     with suppress(InputError):
@@ -54,9 +58,12 @@ def run_worker(
     stages = [stage(setup, stop) for stage in _ROLES[role]]
     # A full collection would otherwise stop the stream to walk every imported module.
     gc.freeze()
-    serving = _serve(clients, stages, stop, host, _free_port(host, port), listening)
-    # `asyncio.run` would wait for every task to end, and some of Faust's ignore cancellation.
-    asyncio.new_event_loop().run_until_complete(serving)
+    worker = WORKER_PREFIX + secrets.token_hex(6)
+    serving = partial(_serve, clients, worker, stages, stop, host, _free_port(host, port))
+    with Heartbeat(clients, worker, stages):
+        # `asyncio.run` would wait for every task to end, and some of Faust's ignore cancellation.
+        asyncio.new_event_loop().run_until_complete(serving(listening))
+    log.info("stopped")
 
 
 def _free_port(host: str, port: int | None) -> int:
@@ -94,13 +101,16 @@ class _StageService(Service):
 
 async def _serve(
     clients: Clients,
+    worker: str,
     stages: list[StageLoop],
     stop: threading.Event,
     host: str,
     port: int,
     listening: Callable[[str], None],
 ) -> None:
-    loop, ending, failures = asyncio.get_running_loop(), asyncio.Event(), []
+    loop = asyncio.get_running_loop()
+    ending = asyncio.Event()
+    failures: list[BaseException] = []
 
     def failed(error: BaseException) -> None:
         failures.append(error)
@@ -108,7 +118,7 @@ async def _serve(
 
     for number in (signal.SIGTERM, signal.SIGINT):
         loop.add_signal_handler(number, ending.set)
-    app = faust_app(clients, stages, host, port)
+    app = faust_app(clients, worker, stages, host, port)
     services = [_StageService(stage, failed) for stage in stages]
     # As dependencies they start at once, without waiting for the control group to balance.
     for service in services:
@@ -144,5 +154,4 @@ async def _serve(
         if isinstance(error, StreamerError):
             raise error
         log.error("the worker failed", exc_info=error)
-        raise StreamerError(f"the worker failed with {type(error).__name__}; start it again")
-    log.info("stopped")
+        raise StreamerError(cause_of(error))

@@ -65,6 +65,11 @@ class Writer:
         self._publish()
         return True
 
+    @property
+    def has_work(self) -> bool:
+        """Whether a job waits for its scores."""
+        return self._unscored is not None
+
     def _is_full(self) -> bool:
         count = sum(len(entry.messages) for entry in self._entries)
         return count >= _TRANSACTION_MESSAGES or self._bytes >= PORTION_BYTES
