@@ -1,4 +1,8 @@
-"""Leases, which let one process at a time do a job. Commits, not leases, keep the data safe."""
+"""Leases, which let one process at a time do a job.
+
+A process that is suspended loses its lease without knowing, and may wake in the middle of a write.
+So a lease only spares wasted work. The data is kept safe by commits, which name their parent.
+"""
 
 import secrets
 import threading
@@ -12,6 +16,7 @@ from streamer.state.store import Store
 
 LEASE_SECONDS = 5.0
 _RENEWALS_PER_TERM = 5
+# A turn covers one commit, and a worker that dies in its turn holds up the others for this long.
 _TURN_SECONDS = 3.0
 _TURN_RETRY_SECONDS = 0.002
 
@@ -57,7 +62,7 @@ class Lease:
 
 
 def is_held(store: Store, name: str) -> bool:
-    # Only a lease that is free can be given up by nobody.
+    # Giving it up under no name is refused if anyone holds it, and otherwise changes nothing.
     return not store.lease(name, "", 0)
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from streamer.state.store import Head, Writes
 from streamer.stores.heads import require_parent, successor
 
-_PAGE = 5000
+_ROWS_PER_PAGE = 5000
 
 
 class MemoryStore:
@@ -25,7 +25,8 @@ class MemoryStore:
     def scan(self, table: str) -> Iterator[list[tuple[bytes, bytes]]]:
         with self._lock:
             rows = list(self._tables[table].items())
-        return (rows[start : start + _PAGE] for start in range(0, len(rows), _PAGE))
+        starts = range(0, len(rows), _ROWS_PER_PAGE)
+        return (rows[start : start + _ROWS_PER_PAGE] for start in starts)
 
     def head(self, log: str) -> Head:
         with self._lock:
@@ -41,7 +42,8 @@ class MemoryStore:
                         rows.pop(key, None)
                     else:
                         rows[key] = value
-            head = self._heads[log] = successor(parent, state)
+            head = successor(parent, state)
+            self._heads[log] = head
             return head
 
     def replace(self, table: str, key: bytes, value: bytes) -> None:

@@ -40,7 +40,8 @@ def open_space(address: str | None, name: str, space: str = "") -> Store:
     from streamer.stores.redis_client import Connection
     from streamer.stores.redis_cluster import RedisClusterStore
 
-    connection, prefix = Connection(address), f"streamer:{name}:{space}:"
+    connection = Connection(address)
+    prefix = f"streamer:{name}:{space}:"
     # Nothing rebuilds the root space. Workers write again whatever is missing from it.
     checked = space != ROOT
     if connection.is_cluster:
@@ -50,11 +51,8 @@ def open_space(address: str | None, name: str, space: str = "") -> Store:
 
 def open_store(address: str | None, name: str) -> Store:
     """The space that serves the data set now."""
-    root = open_space(address, name, ROOT)
-    try:
+    with closing(open_space(address, name, ROOT)) as root:
         return open_space(address, name, live_space(root))
-    finally:
-        root.close()
 
 
 def live_space(root: Store) -> str:

@@ -36,7 +36,8 @@ class OverlayStore:
         require_parent(log, self.head(log), parent)
         for table, changes in writes.items():
             self._tables[table].update(changes)
-        head = self._heads[log] = successor(parent, state)
+        head = successor(parent, state)
+        self._heads[log] = head
         return head
 
     def replace(self, table: str, key: bytes, value: bytes) -> None:

@@ -1,4 +1,10 @@
-"""A store on one Redis server: a hash for each table, and MULTI under WATCH for each commit."""
+"""A store on one Redis server: a hash for each table, and a string for each log's head.
+
+1. A commit watches the head, checks that it is the parent, and writes in one MULTI. So of two
+   commits from one parent, Redis runs only the first.
+2. A server that is full refuses a MULTI whole, so nothing is ever half written.
+3. If the connection breaks, the commit may have run. The head's token tells whether it did.
+"""
 
 import time
 from collections.abc import Iterator, Sequence

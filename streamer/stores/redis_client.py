@@ -19,12 +19,15 @@ from streamer.stores.secrets import secret
 FIELDS_PER_COMMAND = 5000
 _CONNECT_SECONDS = 5
 _REPLY_SECONDS = 20
+_KEYS_PER_SCAN = 1000
+_SENTINEL_PORT = 26379
 
 _REPLACE = """
 if redis.call('HEXISTS', KEYS[1], ARGV[1]) == 0 then return 0 end
 return redis.call('HSET', KEYS[1], ARGV[1], ARGV[2])
 """
 
+# ARGV is the holder, and the term in milliseconds. A term of 0 gives the lease up.
 _LEASE = """
 local holder = redis.call('GET', KEYS[1])
 if holder and holder ~= ARGV[1] then return 0 end
@@ -44,7 +47,8 @@ class Connection:
             # A command that timed out may have run. The stages decide what to repeat.
             "retry": Retry(NoBackoff(), 0),
         }
-        if password := secret("STREAMER_STORE_PASSWORD"):
+        password = secret("STREAMER_STORE_PASSWORD")
+        if password:
             options["password"] = password
         try:
             parts = urlsplit(url)
@@ -88,7 +92,7 @@ class Connection:
 
     def keys(self, prefix: str) -> list[str]:
         with self.guard():
-            return [key.decode() for key in self.client.scan_iter(f"{prefix}*", 1000)]
+            return [key.decode() for key in self.client.scan_iter(f"{prefix}*", _KEYS_PER_SCAN)]
 
     def free_bytes(self) -> int | None:
         """None if no limit is known. Shards are spread evenly, so the fullest server sets it."""
@@ -160,8 +164,11 @@ def _through_sentinel(url: str, **options: Any) -> Any:
     options |= given
     options["ssl"] = options.pop("connection_class", None) is not None
     sentinels = [urlsplit(f"//{host}") for host in hosts.split(",")]
+    # The sentinels have a password of their own, and neither users nor databases.
     own = {key: value for key, value in options.items() if key not in ("username", "db")}
     own["password"] = secret("STREAMER_SENTINEL_PASSWORD")
-    addresses = [(sentinel.hostname or "", sentinel.port or 26379) for sentinel in sentinels]
+    addresses = [
+        (sentinel.hostname or "", sentinel.port or _SENTINEL_PORT) for sentinel in sentinels
+    ]
     manager: Any = redis.Sentinel(addresses, sentinel_kwargs=own)
     return manager.master_for(unquote(parts.path.strip("/")), **options)

@@ -1,9 +1,15 @@
 """A store on Redis Cluster, where no command can span servers.
 
-Rows are spread over hash-tagged shards. A commit takes effect in one step, by swapping the head
-and storing a journal of its writes beside it. The journal is then applied to each shard, by the
-committer or by whoever next reads the head. A shard remembers the last commit that it applied, so
-it applies each once, and one that lost writes in a failover is noticed.
+Rows are spread over *shards*, each a set of keys with one hash tag, and so on one server. A commit
+is made atomic by a write-ahead journal:
+
+1. One script swaps the head, and stores the commit's writes beside it as the *journal*. From then
+   on the commit has been made, whatever crashes.
+2. The journal is applied to each shard, by the committer or by whoever next reads the head. So
+   nobody is given a head whose writes cannot be read.
+3. A shard notes the last commit that it applied, and takes only that commit's successor. So it
+   applies each once, and a shard that lost writes in a failover is noticed.
+4. The journal is deleted.
 """
 
 import time
@@ -20,6 +26,7 @@ from streamer.stores.redis_client import Connection, hash_commands
 
 SHARDS = 32
 
+# KEYS is the head. ARGV is the parent's token, the commit's, the packed head and the journal.
 # With a second key, it also tells the only shard that this commit is the next to apply.
 _SWAP = """
 if (redis.call('HGET', KEYS[1], 'token') or '') ~= ARGV[1] then return 0 end
@@ -64,7 +71,9 @@ class RedisClusterStore:
         self._prefix = prefix
         self._shards = [f"{prefix}{{{prefix}{shard}}}:" for shard in range(shards)]
         self._checked = checked
-        self._inventories = {s: inventory.Inventory(connection, s) for s in self._shards}
+        self._inventories = {
+            shard: inventory.Inventory(connection, shard) for shard in self._shards
+        }
         # A commit checks every shard. These times are for a reader that makes none.
         self._next_check: dict[str, float] = {}
         self._next_inventory_check = 0.0
@@ -109,11 +118,12 @@ class RedisClusterStore:
             if journal:
                 self._apply(log, head, *unpack(journal))
             elif self._checked and time.monotonic() > self._next_check.get(log, 0):
-                self._check(log, head)
+                self._check_shards(log, head)
                 self._next_check[log] = time.monotonic() + inventory.SECONDS_BETWEEN_CHECKS
         return head
 
-    def _check(self, log: str, head: Head) -> None:
+    def _check_shards(self, log: str, head: Head) -> None:
+        """Raise if a shard has lost commits that it once applied."""
         pipeline = self._redis.pipeline()
         for shard in self._shards:
             pipeline.get(f"{shard}applied:{log}")

@@ -1,7 +1,14 @@
-"""Spells commands for Redis. redis-py's own packer takes a microsecond for each argument."""
+"""Writes commands in RESP, Redis's protocol. redis-py takes a microsecond for each argument.
+
+A command is a line `*COUNT`, and then for each argument a line `$LENGTH` and a line of its bytes.
+Every line ends with CRLF. The size is worked out first, so that there is one allocation.
+"""
 
 from cpython.bytes cimport PyBytes_FromStringAndSize
 from libc.string cimport memcpy
+
+cdef enum:
+    CRLF_BYTES = 2
 
 
 cdef class Packer:
@@ -12,7 +19,7 @@ cdef class Packer:
             parts.append(argument if type(argument) is bytes else _encoded(argument))
         size = _header(NULL, 0, len(parts))
         for part in parts:
-            size += _header(NULL, 0, len(<bytes>part)) + len(<bytes>part) + 2
+            size += _header(NULL, 0, len(<bytes>part)) + len(<bytes>part) + CRLF_BYTES
         cdef bytes packed = PyBytes_FromStringAndSize(NULL, size)
         cdef char* at = packed
         at += _header(at, c"*", len(parts))
@@ -20,8 +27,8 @@ cdef class Packer:
             length = len(<bytes>part)
             at += _header(at, c"$", length)
             memcpy(at, <char*><bytes>part, length)
-            memcpy(at + length, b"\r\n", 2)
-            at += length + 2
+            memcpy(at + length, b"\r\n", CRLF_BYTES)
+            at += length + CRLF_BYTES
         return [packed]
 
 
@@ -35,19 +42,25 @@ cdef bytes _encoded(value):
 
 cdef inline Py_ssize_t _header(char* at, char kind, Py_ssize_t number) noexcept:
     """Write a line that holds a number, unless `at` is NULL, and return its length."""
-    cdef Py_ssize_t place, digits = 1, rest = number
+    cdef Py_ssize_t place
+    cdef Py_ssize_t digits = 1
+    cdef Py_ssize_t rest = number
     while rest > 9:
-        digits, rest = digits + 1, rest // 10
+        digits += 1
+        rest //= 10
     if at:
-        at[0], at[digits + 1], at[digits + 2] = kind, c"\r", c"\n"
+        at[0] = kind
         for place in range(digits, 0, -1):
-            at[place], number = c"0" + number % 10, number // 10
-    return digits + 3
+            at[place] = c"0" + number % 10
+            number //= 10
+        memcpy(at + 1 + digits, b"\r\n", CRLF_BYTES)
+    return 1 + digits + CRLF_BYTES
 
 
 def stored_and_deleted(changes):
     """The keys and values to store, in turn, and the keys to delete."""
-    cdef list stored = [], deleted = []
+    cdef list stored = []
+    cdef list deleted = []
     for key, value in changes.items():
         if value is None:
             deleted.append(key)

@@ -8,7 +8,8 @@ from streamer.domain.errors import InputError
 
 def secret(variable: str) -> str | None:
     """The value of `variable`, or the content of the file that `variable_FILE` names."""
-    if path := os.environ.get(f"{variable}_FILE"):
+    path = os.environ.get(f"{variable}_FILE")
+    if path:
         try:
             return Path(path).read_text(encoding="utf-8").rstrip("\r\n")
         except OSError as error:
