@@ -75,11 +75,11 @@ class State:
     def increment(self, before):
         """The change from a state whose nodes had the sizes `before`."""
         dead = before.keys() - self.sizes.keys()
+        neighbours = {other for node in dead for other in self._all.edges[node]}
         return Increment(
             inserted=self.sizes.keys() - before.keys(),
             resized={node for node, size in self.sizes.items() if before.get(node, size) != size},
-            bereaved={other for node in dead for other in self._all.edges[node] if other in before}
-            - dead,
+            beside_deleted=neighbours.intersection(before) - dead,
             shrunk={self._homes[node] for node in dead},
         )
 

@@ -69,7 +69,7 @@ class Increment:
     # Nodes that gained or lost a copy.
     resized: set[Node] = field(default_factory=set)
     # Nodes that had an edge to a deleted node.
-    bereaved: set[Node] = field(default_factory=set)
+    beside_deleted: set[Node] = field(default_factory=set)
     # Clusters that lost a node.
     shrunk: set[int] = field(default_factory=set)
     # Edges between older nodes that a shifting window brought in or took away.
@@ -79,7 +79,7 @@ class Increment:
     def touched(self) -> list[Node]:
         """Nodes such that every changed component holds at least one, in order."""
         ends = (node for pair in (*self.linked, *self.unlinked) for node in pair)
-        return sorted(self.inserted.union(self.resized, self.bereaved, ends))
+        return sorted(self.inserted.union(self.resized, self.beside_deleted, ends))
 
 
 @dataclass

@@ -37,7 +37,7 @@ def improve(
     also: Sequence[WorkingCluster] = (),
 ) -> None:
     """Run GREEDY from the clusters of some touched nodes, and from those next to them."""
-    start = clusters.directly_connected(_stirred(clusters.graph, increment, seeds))
+    start = clusters.directly_connected(_likely_to_move(clusters.graph, increment, seeds))
     _run(clusters, shaken([*start, *clusters.homes(seeds), *also]))
 
 
@@ -49,12 +49,12 @@ def maintain(clusters: WorkingClusters, increment: Increment, seeds: Sequence[No
     step: a node that a newcomer has loosened may prefer a cluster that the newcomer does not match.
     """
     graph, resized = clusters.graph, increment.resized
-    start = clusters.touch(_stirred(graph, increment, seeds))
+    start = clusters.touch(_likely_to_move(graph, increment, seeds))
     reduced = [n for n in seeds if n in resized or graph.cluster_of(n) in increment.shrunk]
     _run(clusters, [*start, *shaken(clusters.homes(reduced)), *clusters.shaken_among(seeds)])
 
 
-def _stirred(graph: Graph, increment: Increment, seeds: Sequence[Node]) -> list[Node]:
+def _likely_to_move(graph: Graph, increment: Increment, seeds: Sequence[Node]) -> list[Node]:
     """The seeds that are more likely to move than the rest of their cluster.
 
     A pair has its weight whether or not it is an edge. So that is not true of a node that only lost
@@ -62,8 +62,8 @@ def _stirred(graph: Graph, increment: Increment, seeds: Sequence[Node]) -> list[
     """
     home = graph.cluster_of
     crossing = (node for a, b in increment.linked if home(a) != home(b) for node in (a, b))
-    stirred = increment.inserted.union(increment.resized, crossing)
-    return [node for node in seeds if node in stirred]
+    likely = increment.inserted.union(increment.resized, crossing)
+    return [node for node in seeds if node in likely]
 
 
 def _run(clusters: WorkingClusters, start: Sequence[WorkingCluster]) -> None:

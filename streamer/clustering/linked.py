@@ -40,7 +40,7 @@ class LinkedGraph:
         return Increment(
             inserted - grown,
             self._heads(increment.resized) | grown,
-            self._heads(increment.bereaved),
+            self._heads(increment.beside_deleted),
             increment.shrunk,
             self._head_pairs(increment.linked),
             self._head_pairs(increment.unlinked),

@@ -21,5 +21,5 @@ class MonoConnected:
         regions = Regions(graph, increment, self.solver, self.exact_limit)
         seeds = sorted(increment.inserted.union(increment.resized, regions.strained()))
         small, oversized = components(graph, seeds, self.exact_limit)
-        regions.solve(regions.bereaved().union(*small))
+        regions.solve(regions.around_deletions().union(*small))
         return regions.finish(oversized)

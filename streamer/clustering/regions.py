@@ -28,7 +28,7 @@ class Regions:
         pairs += [(a, b) for a, b in self._increment.unlinked if home(a) == home(b)]
         return sorted({node for pair in pairs for node in pair})
 
-    def bereaved(self) -> set[Node]:
+    def around_deletions(self) -> set[Node]:
         """The clusters that lost a node, and their neighbours."""
         shrunk = self.clusters.stored(sorted(self._increment.shrunk))
         return set[Node]().union(*map(self.widened, shrunk))

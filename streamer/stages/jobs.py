@@ -45,6 +45,11 @@ class Move(NamedTuple):
     row: bytes
 
 
+def moved_nodes(moves: Sequence[Move]) -> list[Node]:
+    """The nodes that gain or lose a record, once for each record."""
+    return [node for _, old, new, _ in moves if old != new for node in (old, new) if node]
+
+
 class _Joined(Sequence[Node]):
     def __init__(self, nodes: bytes) -> None:
         self._nodes = nodes

@@ -245,7 +245,7 @@ def test_monoconnected_solves_nothing_when_a_lone_record_is_deleted():
         return solve_correlation(graph, parts)
 
     graph = NamedGraph(EDGES, STEPS[-1]["clustering"]["value"])
-    increment = Increment(bereaved={node("r2"), node("r3")}, shrunk={99})
+    increment = Increment(beside_deleted={node("r2"), node("r3")}, shrunk={99})
     assert (MonoConnected(solver, 500)(graph, increment).parts, solved) == ([], [])
 
 

@@ -25,6 +25,7 @@ Members: TypeAlias = Mapping[int, Sequence[str] | None]
 
 # Makes a named tuple without running Python.
 _new = tuple.__new__
+# Rows are read ahead until they make a portion, or until there are this many.
 _MOST_READ_AHEAD = 20_000
 
 
@@ -141,6 +142,7 @@ def _live(keys: Sequence[str], rows: Mapping[str, bytes | None]) -> list[Record]
         # A row is a `StoredRecord`, whose fields come first.
         fields = msgpack.unpackb(row)[0] if row else None
         if fields is not None:
+            # A key with a source is a JSON array. Any other is the bare id.
             id = RecordId.from_key(key) if key[0] == "[" else _new(RecordId, ("", key))
             records.append(_new(Record, (id, fields)))
     return records

@@ -1,4 +1,13 @@
-"""The weights of all pairs within components, remembered between batches."""
+"""The weights of all pairs within components, remembered between batches.
+
+A solver needs every pair of a component, but only edges are stored, and scoring the rest again at
+each change would cost the square of the component's size. A node's values never change, so a
+pair's weight is never stale. Each cell is therefore taken from the cheapest source that has it:
+
+1. The last matrix that held both nodes.
+2. Their edge, if they have one.
+3. The scorer. All such *gaps*, of all the job's components, are scored in one call.
+"""
 
 from cpython.mem cimport PyMem_Free
 from libc.stdint cimport int32_t, int64_t
@@ -15,22 +24,28 @@ cdef enum:
     UNKNOWN = -2
     # Smaller matrices are quicker to fill again than to look up.
     WORTH_CACHING = 8
+    # So many cells cost the cache as much as one entry.
     CELLS_PER_ENTRY = 40
     CACHE_ENTRIES = 200_000
+    # A gap is noted as its two nodes and its two cells.
+    NUMBERS_PER_GAP = 4
 
 
 cdef class Matrices:
-    """Fills each matrix from earlier ones, then from edges, and scores what is left in one call."""
-
     cdef object scorer
     # For each node, the last matrix that it was in, and its row there.
     cdef object rows
 
     def __init__(self, scorer):
-        self.scorer, self.rows = scorer, Cache(CACHE_ENTRIES)
+        self.scorer = scorer
+        self.rows = Cache(CACHE_ENTRIES)
 
     def __call__(self, parts, dict vertices not None):
-        cdef Py_ssize_t count, offset = 0, start = 0, cells = sum([len(part) ** 2 for part in parts])
+        cdef Py_ssize_t cells = sum([len(part) ** 2 for part in parts])
+        cdef Py_ssize_t count
+        # Where a part begins, among the nodes and among the cells of all parts.
+        cdef Py_ssize_t offset = 0
+        cdef Py_ssize_t start = 0
         self.rows.age()
         everything = np.empty(cells, np.int64)
         cdef int64_t* matrix = int64s(everything, cells)
@@ -39,9 +54,11 @@ cdef class Matrices:
             count = len(part)
             self._fill(part, vertices, matrix + start, gaps, offset, start)
             matrices.append(everything[start : start + count * count].reshape(count, count))
-            start, offset = start + count * count, offset + count
+            start += count * count
+            offset += count
         if gaps:
-            left, right, upper, lower = np.frombuffer(b"".join(gaps), np.int64).reshape(-1, 4).T
+            noted = np.frombuffer(b"".join(gaps), np.int64).reshape(-1, NUMBERS_PER_GAP)
+            left, right, upper, lower = noted.T
             nodes = [node for part in parts for node in part]
             everything[upper] = everything[lower] = self.scorer.score(nodes, left, right)
         for part, weights in zip(parts, matrices):
@@ -58,7 +75,7 @@ cdef class Matrices:
     cdef _fill(
         self, part, dict vertices, int64_t* matrix, list gaps, Py_ssize_t offset, Py_ssize_t start
     ):
-        """Fill in what is known. Each gap is its two nodes and its two cells, among all parts'."""
+        """Fill in what is known. Add the rest to `gaps`."""
         cdef Py_ssize_t row, column, count = len(part), found = 0
         fresh, sources = self._earlier(part) if count >= WORTH_CACHING else (part, [])
         # Only the rows that the largest earlier matrix lacks can have gaps.
@@ -69,16 +86,19 @@ cdef class Matrices:
         for source in sources:
             _copy_cached(source, matrix, count)
         _copy_edges(part, fresh, vertices, matrix)
-        cdef int64_t* gap = <int64_t*>resized(NULL, 32 * len(uncovered) * count)
+        cdef Py_ssize_t most = NUMBERS_PER_GAP * len(uncovered) * count
+        cdef int64_t* gap = <int64_t*>resized(NULL, most * sizeof(int64_t))
         for row in uncovered:
             for column in range(count):
                 if matrix[row * count + column] == UNKNOWN:
+                    # So that the mirror cell is not noted too.
                     matrix[column * count + row] = 0
-                    gap[found], gap[found + 1] = offset + row, offset + column
+                    gap[found] = offset + row
+                    gap[found + 1] = offset + column
                     gap[found + 2] = start + row * count + column
                     gap[found + 3] = start + column * count + row
-                    found += 4
-        packed = (<char*>gap)[: 8 * found]
+                    found += NUMBERS_PER_GAP
+        packed = (<char*>gap)[: found * sizeof(int64_t)]
         PyMem_Free(gap)
         if found:
             gaps.append(packed)
@@ -103,15 +123,19 @@ def _most_rows(source):
 
 
 cdef _copy_cached(source, int64_t* matrix, Py_ssize_t count):
-    cdef Py_ssize_t i, j, width = len(source[0]), shared = len(source[1])
-    spots = np.array(source[1:], np.int32)
+    cached, new_places, old_places = source
+    cdef Py_ssize_t i, j
+    cdef Py_ssize_t width = len(cached)
+    cdef Py_ssize_t shared = len(new_places)
+    spots = np.array((new_places, old_places), np.int32)
     cdef int32_t* places = int32s(spots, 2 * shared)
     cdef int32_t* rows = places + shared
-    cdef int32_t* old = int32s(source[0], width * width)
+    cdef int32_t* old = int32s(cached, width * width)
     cdef int32_t* old_row
     cdef int64_t* new_row
     for i in range(shared):
-        old_row, new_row = old + rows[i] * width, matrix + places[i] * count
+        old_row = old + rows[i] * width
+        new_row = matrix + places[i] * count
         for j in range(shared):
             new_row[places[j]] = old_row[rows[j]]
 
@@ -122,7 +146,8 @@ cdef _copy_edges(part, fresh, dict vertices, int64_t* matrix):
     cdef int64_t certain = CERTAIN
     cdef Vertex vertex
     for node in fresh:
-        row, vertex = places[node], <Vertex?>vertices[node]
+        row = places[node]
+        vertex = <Vertex?>vertices[node]
         for edge, other in enumerate(vertex.neighbours()):
             column = places.get(other, -1)
             if column >= 0:

@@ -19,7 +19,7 @@ from streamer.clustering.marks import is_marked
 from streamer.clustering.reconcile import Counters
 from streamer.domain.events import Event
 from streamer.domain.records import Record
-from streamer.domain.weights import DIGEST_BYTES, NODE_BYTES, Node
+from streamer.domain.weights import Node
 from streamer.stages.cluster.contents import Contents, changed_members
 from streamer.stages.cluster.matrices import Matrices
 from streamer.stages.cluster.settle import settle
@@ -50,9 +50,9 @@ class ClusterState:
     clusters: int = 0
     merges: int = 0
     oversized: int = 0
-    # Counted by the publisher.
+    # Counted by the caller, which alone knows of messages.
     dead_letters: int = 0
-    # Live nodes that are under a decision.
+    # Live nodes that a decision constrains. With none, no constraint need be looked up.
     marked: int = 0
 
     @classmethod
@@ -152,9 +152,9 @@ class ClusterStage:
 
         edges = job.score(self._scorer) if pending.edges is None else pending.edges
         graph = StoredGraph(self._store, self._scorer, self._vertices, self._matrices)
-        increment = graph.apply(job.moves, edges, job.number.to_bytes(NODE_BYTES - DIGEST_BYTES))
+        increment = graph.apply(job.moves, edges, job.number)
         marked = before.marked + sum(map(is_marked, increment.inserted))
-        marked -= sum(map(is_marked, graph.dead))
+        marked -= sum(map(is_marked, graph.deleted))
         result = self._solve(graph, increment, constrained=marked > 0)
 
         counters = Counters(before.last_cluster, before.seq, before.batch + 1)
@@ -184,7 +184,7 @@ class ClusterStage:
             tables.JOBS: {number_key(job.number): None},
             tables.SCORES: {pending.scores_key: None},
         }
-        relinked: dict[Node, Vertex | None] = dict.fromkeys(graph.dead)
+        relinked: dict[Node, Vertex | None] = dict.fromkeys(graph.deleted)
         relinked.update((node, graph.vertices[node]) for node in sorted(graph.relinked))
         return Outcome(
             job, self.head, state, writes, settled.events, group_events, contents, relinked

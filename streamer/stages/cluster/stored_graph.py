@@ -1,4 +1,14 @@
-"""The similarity graph in the store: read lazily, changed in memory, and written in one commit."""
+"""The similarity graph in the store: read lazily, changed in memory, and written in one commit.
+
+1. A node is named by its records' cleaned values, so an edit moves a record to another node. A node
+   is *inserted* with its first record and *deleted* with its last, and its values never change.
+2. An edge is kept at both of its ends. So deleting a node reads and rewrites its neighbours, and
+   nothing else.
+3. Vertices are edited in the cache, which holds all that a job has read until the next job begins.
+   Those that changed are *dirty*, and are written back.
+4. Records that people have linked share a *must-link set*. The nodes of each set are stored too,
+   since no edge need join them.
+"""
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
@@ -9,9 +19,9 @@ from typing import Any
 from streamer.clustering.graph import Increment, Pair, Part
 from streamer.clustering.marks import Mark, is_marked
 from streamer.domain.errors import ConflictError
-from streamer.domain.weights import DIGEST_BYTES, Identity, Node, Weights
+from streamer.domain.weights import DIGEST_BYTES, NODE_BYTES, Identity, Node, Weights
 from streamer.stages.cluster.matrices import Matrices
-from streamer.stages.jobs import Edge, Move
+from streamer.stages.jobs import Edge, Move, moved_nodes
 from streamer.stages.scorer import Scorer
 from streamer.state import tables
 from streamer.state.cache import Cache
@@ -36,37 +46,39 @@ class StoredGraph:
         self._matrices = matrices
         self.vertices = cache.young
         self.clusters: dict[int, StoredCluster] = {}
-        self.dirty: set[Node] = set()
-        self.dead: dict[Node, Vertex] = {}
+        self._dirty: set[Node] = set()
+        self.deleted: dict[Node, Vertex] = {}
         # Nodes whose edges to older nodes have changed.
         self.relinked: set[Node] = set()
-        # The live nodes of each link that was read, and the links whose nodes changed.
-        self.links: dict[str, Part] = {}
-        self.dirty_links: set[str] = set()
+        # The live nodes of each must-link set that was read, and the sets whose nodes changed.
+        self._links: dict[str, Part] = {}
+        self._dirty_links: set[str] = set()
 
-    def apply(self, moves: Sequence[Move], edges: Sequence[Edge], born: bytes) -> Increment:
-        """Apply a job. `born` is the suffix of the nodes that it created."""
+    def apply(self, moves: Sequence[Move], edges: Sequence[Edge], job: int) -> Increment:
+        """Apply the moves and the edges of the job with this number."""
         increment = Increment()
+        # A node's name ends with the number of the job that inserted it.
+        new_suffix = job.to_bytes(NODE_BYTES - DIGEST_BYTES)
         growth = Counter(move.new for move in moves)
         growth.subtract(move.old for move in moves)
-        moved = [node for move in moves if move.old != move.new for node in move[1:3] if node]
+        moved = moved_nodes(moves)
         for node in moved:
-            if node[DIGEST_BYTES:] == born and node not in increment.inserted:
+            if node[DIGEST_BYTES:] == new_suffix and node not in increment.inserted:
                 self.vertices[node] = Vertex()
                 increment.inserted.add(node)
         ends = {*map(itemgetter(0), edges), *map(itemgetter(1), edges)}
         self.load([*moved, *ends])
-        self.dirty |= ends
+        self._dirty |= ends
         for node in dict.fromkeys(moved):
             vertex = self.vertices[node]
             vertex.size += growth[node]
-            self.dirty.add(node)
+            self._dirty.add(node)
             if not vertex.size:
-                self.dead[node] = vertex
+                self.deleted[node] = vertex
             elif node not in increment.inserted:
                 increment.resized.add(node)
         self._apply_edges(edges, increment)
-        self._bury(increment)
+        self._unlink_deleted(increment)
         self._apply_links(increment)
         self.relinked |= increment.inserted
         return increment
@@ -76,36 +88,39 @@ class StoredGraph:
         increment.linked, increment.unlinked = apply_edges(self.vertices, edges, increment.inserted)
         self.relinked.update(younger(*pair) for pair in (*increment.linked, *increment.unlinked))
 
-    def _bury(self, increment: Increment) -> None:
-        self.load(other for vertex in self.dead.values() for other in vertex.neighbours())
-        for node, vertex in self.dead.items():
+    def _unlink_deleted(self, increment: Increment) -> None:
+        self.load(other for vertex in self.deleted.values() for other in vertex.neighbours())
+        for node, vertex in self.deleted.items():
             increment.shrunk.add(vertex.cluster)
             for other in vertex.neighbours():
-                if other not in self.dead:
+                if other not in self.deleted:
                     self.vertices[other].unlink(node)
-                    increment.bereaved.add(other)
-        self.dirty |= increment.bereaved
+                    increment.beside_deleted.add(other)
+        self._dirty |= increment.beside_deleted
 
     def _apply_links(self, increment: Increment) -> None:
-        marked = list(filter(is_marked, (*increment.inserted, *self.dead)))
+        marked = list(filter(is_marked, (*increment.inserted, *self.deleted)))
         for node, link in zip(marked, self._load_links(marked), strict=True):
             if link:
-                self.dirty_links.add(link)
-                self.links[link] = sorted({node}.symmetric_difference(self.links[link]))
-        for link in self.dirty_links:
-            increment.resized.update(set(self.links[link]) - increment.inserted)
+                self._dirty_links.add(link)
+                # An inserted node joins its set, and a deleted one leaves it.
+                self._links[link] = sorted({node}.symmetric_difference(self._links[link]))
+        for link in self._dirty_links:
+            increment.resized.update(set(self._links[link]) - increment.inserted)
 
     def _load_links(self, nodes: Sequence[Node]) -> list[str]:
+        """The name of each node's must-link set, or "" if it is in none."""
         links = [mark.link for mark in self.marks(nodes)]
-        if missing := [link for link in dict.fromkeys(links) if link and link not in self.links]:
+        missing = [link for link in dict.fromkeys(links) if link and link not in self._links]
+        if missing:
             rows = self._store.get(tables.LINKED, [link.encode() for link in missing])
             for link, row in zip(missing, rows, strict=True):
-                self.links[link] = list(unpack(row)) if row else []
+                self._links[link] = list(unpack(row)) if row else []
         return links
 
     def linked(self, nodes: Sequence[Node]) -> list[Part]:
         links = zip(nodes, self._load_links(nodes), strict=True)
-        return [self.links[link] if link else [node] for node, link in links]
+        return [self._links[link] if link else [node] for node, link in links]
 
     def marks(self, nodes: Sequence[Node]) -> list[Mark]:
         return self._scorer.marks(nodes)
@@ -115,13 +130,15 @@ class StoredGraph:
         return list(map(identity, self._scorer.prepared(nodes))) if identity else []
 
     def load(self, nodes: Iterable[Node]) -> None:
-        if missing := self._cache.revive(nodes):
+        missing = self._cache.revive(nodes)
+        if missing:
             rows = self._rows(tables.VERTICES, missing)
             self.vertices.update(zip(missing, map(Vertex.unpack, rows), strict=True))
             self._cache.charge(sum(map(len, rows)) // _STORED_BYTES_PER_ENTRY)
 
     def load_clusters(self, clusters: Iterable[int]) -> None:
-        if missing := [c for c in dict.fromkeys(clusters) if c not in self.clusters]:
+        missing = [cluster for cluster in dict.fromkeys(clusters) if cluster not in self.clusters]
+        if missing:
             rows = self._rows(tables.CLUSTERS, list(map(tables.number_key, missing)))
             self.clusters.update(zip(missing, map(StoredCluster.unpack, rows), strict=True))
 
@@ -135,20 +152,20 @@ class StoredGraph:
         self.load(clusters)
         for node, cluster in clusters.items():
             self.vertices[node].cluster = cluster
-        self.dirty.update(clusters)
+        self._dirty.update(clusters)
 
     def writes(self) -> Writes:
         """The rows that changed. A node's profile and mark go when the node does."""
         return {
             tables.VERTICES: {
-                node: None if node in self.dead else self.vertices[node].pack()
-                for node in self.dirty
+                node: None if node in self.deleted else self.vertices[node].pack()
+                for node in self._dirty
             },
-            tables.PROFILES: dict.fromkeys(self.dead),
-            tables.MARKS: dict.fromkeys(filter(is_marked, self.dead)),
+            tables.PROFILES: dict.fromkeys(self.deleted),
+            tables.MARKS: dict.fromkeys(filter(is_marked, self.deleted)),
             tables.LINKED: {
-                link.encode(): pack(self.links[link]) if self.links[link] else None
-                for link in self.dirty_links
+                link.encode(): pack(self._links[link]) if self._links[link] else None
+                for link in self._dirty_links
             },
         }
 
@@ -173,14 +190,16 @@ class StoredGraph:
     def nodes_of(self, cluster: int) -> dict[Node, int]:
         self.load_clusters([cluster])
         sizes = dict(Counter(self.clusters[cluster].nodes))
-        for node in self.dirty.intersection(sizes):
+        for node in self._dirty.intersection(sizes):
             sizes[node] = self.vertices[node].size
             if not sizes[node]:
                 del sizes[node]
         return sizes
 
     def weights(self, pairs: Sequence[Pair]) -> list[int]:
-        weights, nodes, (places, left, right) = edge_weights(self.vertices, pairs)
+        weights, nodes, unscored = edge_weights(self.vertices, pairs)
+        # Only edges are stored, so the other pairs are scored now.
+        places, left, right = unscored
         weights[places] = self._scorer.score(nodes, left, right)
         listed: list[int] = weights.tolist()
         return listed
