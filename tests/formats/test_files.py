@@ -212,7 +212,7 @@ def test_awkward_tables_are_read_as_meant(tmp_path, content, rows):
     ("content", "cause"),
     [
         ("", "is empty"),
-        ("1,Mara,1985-03-14\n2,Ilya,1962-07-01\n", "line 1: this looks like a record"),
+        ("1,Mara,1985-03-14\n2,Ilya,1962-07-01\n", "line 1: this may be a record"),
         ("id,name\n1,Voss, Mara\n2,Ilya\n", "line 2: it has 3 cells and the header has 2"),
         ('id,name,zip\n1,"Voss, Mara,1\n2,Ilya,2\n', "line 2: a quote is out of place"),
         ('id,name\n1,"a\nb"\n,Ilya\n', "line 4: the record's id is empty"),
@@ -327,11 +327,11 @@ def test_files_of_one_name_stay_two_sources(tmp_path):
 
 
 def test_each_sheet_of_records_is_a_source(read):
-    book = workbook(north=[HEADER, ROWS[0]], south=[HEADER, ROWS[0]], old=[HEADER, ROWS[1]])
-    book["old"].sheet_state = "hidden"
+    book = workbook(north=[HEADER, ROWS[0]], south=[HEADER, ROWS[0]], lists=[["a"], ["b"]])
+    book["lists"].sheet_state = "hidden"
     changes, notes = read(saved(book))
     assert [change.record for change in changes] == [("north", "1"), ("south", "1")]
-    assert "hidden sheet 'old'" in notes
+    assert "hidden sheet 'lists'" in notes
 
 
 def test_a_workbooks_cells_are_read_as_shown(read):

@@ -79,6 +79,22 @@ def test_rows_that_differ_under_one_id(read, content):
         "Odile Marchetti,,Dunmore\nCaspar Wynn,cw@example.org,Alderby\n",
         "Odile Marchetti,,Dunmore\nCaspar Wynn,Baker,Alderby\nIvo Pell,Cook,Bath\n",
         "Odile Marchetti,om@example.org\n",
+        "Odile Marchetti,Dunmore\n",
+        "Odile Marchetti,Boise,ID\nCaspar Wynn,Salem,OR\nIvo Pell,Reno,NV\n",
+        "Odile Marchetti,Mobile,AL\nCaspar Wynn,Salem,OR\n",
+        "Odile Marchetti,Kansas City\nCaspar Wynn,Hull\n",
+        "Mary Ann van der Berg,St. Albans\nCaspar Wynn,York\n",
+        "Harrow Mills,Company\nCaspar Wynn,Person\nAcme,Company\n",
+        "Harrow Mills,not given\nPine Dairy,pd@example.org\n",
+        "r00031\nr00032\n",
+        "Polytechnic University\nUniversity of Leeds\n",
+        "Mobile,om@example.org ::: o@example.net\nHome,cw@example.org\n",
+        "mara,voss\nanna,wynn\n",
+        "IBM,Armonk\nHarrow Mills Ltd,New York\nAcme,Leeds\n",
+        "Siemens\nPinecrest Mills Ltd\nAcme Inc\n",
+        "acme.com,Acme\nharrow.org,Harrow Mills\n",
+        "Sony Bravia 55 inch TV,499.99\nDyson V11,399.5\n",
+        "1,Odile,York\n2,Caspar,Hull\nid,name,city\n3,Ivo,Bath\n",
     ],
 )
 def test_a_first_row_that_is_a_record(read, content):
@@ -102,6 +118,11 @@ def test_a_first_row_that_is_a_record(read, content):
         "Mteja,Tarehe\nWynn,1990-10-23\n",
         "foo,bar\nbaz,qux\n",
         "V1,V2\nWynn,Bath\n",
+        "JINA,MJI\nWynn,Bath\n",
+        "Shortlisted Supplier\nHarrow Mills\n",
+        "Mteja,Anwani\nWynn,14 Larch Road\n",
+        "contact.id,site.org\nWynn,Bath\n",
+        "Grant Recipient,City,State,Amount\nCaspar Wynn,Boise,ID,500\n",
         "Region,2019,2020\nNorth,1200,1300\n",
     ],
 )
@@ -122,6 +143,7 @@ def test_a_header_that_looks_like_a_record_can_be_named_one(read):
         'id;name;zip\r\n1;"Al;1\r\n2;Bo;2\r\n3;Cy";3\r\n',
         'name\tcity\n"Al\tYork\nBo\tHull\nCy"\tBath\n',
         'id,name,zip\n1,"Al,1\n2,Bo,2"\n',
+        'name\n"Al\nBo\nCy"\nDi\n',
     ],
 )
 def test_stray_quotes_that_swallow_rows(read, content):
@@ -191,6 +213,50 @@ def test_a_sheet_with_no_header_is_not_skipped(read):
         read(sheets, sheets=["C"])
 
 
+def test_a_sheet_of_long_titles_is_no_page_of_notes(read):
+    titles = [["Title"], ["A study of the very long titles"], ["On the use of yet longer titles"]]
+    assert len(read({"A": [["id", "title"], [1, "Dune"]], "B": titles})) == 3
+
+
+def test_hidden_records_are_not_skipped(read, tmp_path):
+    book = openpyxl.Workbook()
+    for sheet, name in ((book.active, "Odile"), (book.create_sheet("Old"), "Caspar")):
+        sheet.append(["id", "name"])
+        sheet.append([1, name])
+    book["Old"].sheet_state = "hidden"
+    book.save(tmp_path / "book.xlsx")
+    with pytest.raises(InputError, match=r"hidden sheet 'Old'.*--sheet"):
+        read(tmp_path / "book.xlsx")
+    assert len(read(tmp_path / "book.xlsx", sheets=["Sheet", "Old"])) == 2
+
+
+def test_a_first_record_in_brackets_is_no_row_of_units(read):
+    assert len(read("company,name\n,(Al Smith)\nAcme,Bo Li\n")) == 2
+    assert len(read("name,weight\n,(kg)\nAcme,12\n")) == 1
+
+
+def test_every_saved_page_of_an_api_is_read(read):
+    pages = (
+        '{"data": [{"id": 1, "name": "Al"}, {"id": 2, "name": "Bo"}], "page": 1, "next": "x"}\n'
+        '{"data": [{"id": 3, "name": "Cy"}], "page": 2}\n'
+        '{"data": [], "page": 3}\n'
+    )
+    assert column(read(pages), "name") == ["Al", "Bo", "Cy"]
+    people = '{"name": "Al", "orders": [{"id": 7}]}\n{"name": "Bo", "orders": [{"id": 8}]}\n'
+    assert column(read(people), "name") == ["Al", "Bo"]
+
+
+def test_records_by_key_are_not_read_as_one(read):
+    with pytest.raises(InputError, match="an object for each record"):
+        read('{"1": {"name": "Al"}, "2": {"name": "Bo"}, "count": 2}')
+
+
+def test_one_accent_at_the_end_of_a_long_file_is_read(read, tmp_path):
+    rows = "".join(f"{n},{'Mara Voss ' * 100}\n" for n in range(5000))
+    (tmp_path / "long.csv").write_text(f"id,name\n{rows}x,Jürgen Müller\n", encoding="cp1252")
+    assert read(tmp_path / "long.csv")["x"] == {"name": "Jürgen Müller"}
+
+
 def test_dates_and_codes_are_read_as_the_sheet_shows_them(read):
     assert set(column(read(SAMPLES / "east-asian-dates.xlsx"), "dob")) == {"1985-03-14"}
     codes = column(read(SAMPLES / "padded-numbers.xlsx"), "zip")
@@ -215,7 +281,7 @@ def test_a_format_changes_only_a_code(number, form, shown):
 
 @pytest.mark.parametrize("name", ["people.xls", "people.ods"])
 def test_other_workbooks_are_read(read, name):
-    assert read(SAMPLES / name) == {
+    assert read(SAMPLES / name, sheets=["People"] * name.endswith("xls")) == {
         "1": {"name": "José Müller", "dob": "1985-03-14", "zip": "01234"},
         "2": {"name": "Mara Voss", "dob": "1962-07-01", "zip": "90210"},
     }

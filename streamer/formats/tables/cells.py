@@ -19,23 +19,3 @@ def kind_of(cell: str) -> str | None:
     """A key of `_KINDS`, or None for any other text."""
     text = cell.strip()[:_JUDGED_CHARACTERS]
     return next((kind for kind, form in _KINDS.items() if form.fullmatch(text)), None)
-
-
-def shape_of(cell: str) -> tuple[str, ...]:
-    """The look of each word, whatever its letters.
-
-    >>> shape_of("14 Larch Road"), shape_of("first_name"), shape_of("C-001")
-    (('9', 'Aa', 'Aa'), ('a',), ('A9',))
-    """
-    return tuple(map(_word_shape, cell[:_JUDGED_CHARACTERS].split()))
-
-
-def _word_shape(word: str) -> str:
-    has_digit = any(map(str.isdigit, word))
-    if not any(map(str.isalpha, word)):
-        return "9" if has_digit else "-"
-    if has_digit:
-        return "A9"
-    if word[0].islower():
-        return "a"
-    return "A" if word.isupper() else "Aa"

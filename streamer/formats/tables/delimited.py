@@ -142,12 +142,17 @@ class _Parser:
 
     def _swallows_rows(self, lines: list[str], cells: Cells) -> bool:
         later = [line for line in lines[1:] if line.strip()]
-        if self._width == 1 or sum(map(self._is_like_a_row, later)) * 2 < len(later):
+        if self._width == 1:
+            # Any line could be a row.
+            return any(line.strip().strip('"') for line in later)
+        if len(cells) < self._width and any(self._separator in line for line in later):
+            return True
+        if sum(map(self._is_like_a_row, later)) * 2 < len(later):
             return False
         # A value with a line break in the first column also leaves a whole row on its last line.
         # But it does not hold a row's worth of separators.
         held = sum(cell.count(self._separator) for cell in cells if "\n" in cell or "\r" in cell)
-        return held >= self._width - 1 or len(cells) < self._width
+        return held >= self._width - 1
 
     def _is_like_a_row(self, line: str) -> bool:
         """In prose, addresses and code, a comma ends its line or has a space after it."""

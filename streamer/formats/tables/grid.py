@@ -8,9 +8,10 @@ from typing import TypeAlias
 
 from streamer.domain import limits
 from streamer.domain.errors import InputError
-from streamer.formats.tables.cells import Cells
+from streamer.formats.tables.cells import Cells, kind_of
+from streamer.formats.tables.first_row import is_lost_above, is_record
 from streamer.formats.tables.footer import is_total, is_trailer
-from streamer.formats.tables.header import header_place, is_lost_above, is_record
+from streamer.formats.tables.header import header_place
 from streamer.formats.tables.table import Origin, Row, Table, column_key, unused_name
 
 Grid: TypeAlias = Callable[[], Iterator[tuple[int, Cells]]]
@@ -51,7 +52,7 @@ def grid_table(
     if place:
         origin.note(f"{name}: the header is {unit} {number}, and what is above it was skipped")
     first = place + 1
-    if first < len(rows) and _is_decoration(rows[first]):
+    if first < len(rows) and _is_decoration(rows[first], rows[first + 1 :]):
         origin.note(f"{name}: skipped {unit} {sample[first][0]}, which holds units or a rule")
         first += 1
     reader = _Rows(origin, name, unit, header, lambda: islice(grid(), first, None), ragged)
@@ -65,16 +66,21 @@ def _checked_header_place(origin: Origin, sample: list[tuple[int, Cells]], where
     below = rows[place + 1 :]
     if is_record(header, below) or any(is_lost_above(row, header, below) for row in rows[:place]):
         raise NoHeaderError(
-            f"{where} {sample[0][0]}: this looks like a record, not a header; give --no-header "
+            f"{where} {sample[0][0]}: this may be a record, not a header; give --no-header "
             "if it is one, or --header if it does name the columns"
         )
     return place
 
 
-def _is_decoration(cells: Cells) -> bool:
-    filled = [cell.strip() for cell in cells if cell.strip()]
-    units = not cells[0].strip() and all(map(_UNIT.fullmatch, filled))
-    return units or all(_RULE.fullmatch(cell[:200]) for cell in filled)
+def _is_decoration(cells: Cells, below: list[Cells]) -> bool:
+    """Whether the row under a header is a rule, or gives the units of the figures below it."""
+    filled = {place: cell.strip() for place, cell in enumerate(cells) if cell.strip()}
+    if all(_RULE.fullmatch(cell[:200]) for cell in filled.values()):
+        return True
+    if 0 in filled or not all(map(_UNIT.fullmatch, filled.values())):
+        return False
+    under = (row[place] for row in below for place in filled if place < len(row))
+    return any(map(kind_of, under))
 
 
 class _Rows:

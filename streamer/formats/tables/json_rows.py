@@ -10,6 +10,7 @@ from streamer.domain import limits
 from streamer.domain.errors import InputError
 from streamer.formats.tables.table import Row, Table, column_key
 from streamer.formats.tables.text import Text
+from streamer.values.headers import ROW, meaning
 
 _CHUNK = 1 << 16
 _SAMPLE_ROWS = 1000
@@ -47,7 +48,7 @@ def leaf_names(row: Mapping[str, Any], depth: int = 1) -> Iterator[str]:
 
 
 def _is_wrapped(text: Text) -> bool:
-    """Whether the file is one object whose records are in an array, as APIs give them."""
+    """Whether the file holds its records in an array within an object, as APIs give them."""
     scanner = _Scanner(text)
     if scanner.peek() != "{":
         return False
@@ -55,13 +56,17 @@ def _is_wrapped(text: Text) -> bool:
         only = scanner.value()
     except _TooLongError:
         return True
-    if scanner.peek() or "op" in only or only.keys() == {"schema", "payload"}:
+    if "op" in only or only.keys() == {"schema", "payload"}:
         return False
     origin = text.origin
     key = column_key(origin.id_column)
     has_id = any(column_key(k) == key and not isinstance(v, dict | list) for k, v in only.items())
     arrays = [name for name, value in only.items() if _are_objects(value)]
     of_records = [name for name in arrays if key in map(column_key, only[name][0])]
+    if scanner.peek():
+        # A line of JSON Lines may hold an array too. A page holds nothing else of a record.
+        others = only.keys() - arrays
+        return bool(of_records) and not has_id and not any(map(_describes_an_entity, others))
     if has_id and of_records:
         raise InputError(
             f"{origin.name} is one object with an id, and those in its {of_records[0]!r} have ids "
@@ -75,6 +80,10 @@ def _is_wrapped(text: Text) -> bool:
     return bool(arrays) and not has_id
 
 
+def _describes_an_entity(key: str) -> bool:
+    return meaning(key).head not in ("", ROW, "locator", "number", "money", "quantity", "url")
+
+
 def _are_objects(value: object) -> bool:
     return isinstance(value, list) and bool(value) and isinstance(value[0], dict)
 
@@ -82,7 +91,9 @@ def _are_objects(value: object) -> bool:
 def _holds_a_table(only: Mapping[str, Any]) -> bool:
     """Whether an object holds columns, records by key, or records further down."""
     inner = (v for value in only.values() if isinstance(value, dict) for v in value.values())
-    return all(isinstance(v, dict | list) for v in only.values()) or any(map(_are_objects, inner))
+    objects = sum(isinstance(value, dict) for value in only.values())
+    is_all_nested = all(isinstance(value, dict | list) for value in only.values())
+    return is_all_nested or objects * 2 > len(only) or any(map(_are_objects, inner))
 
 
 class _TooLongError(InputError):
@@ -97,6 +108,7 @@ class _Scanner:
         self._buffer = ""
         self._at = 0
         self._line = 1
+        self._array_name: str | None = None
 
     def rows(self) -> Iterator[Row]:
         while next_character := self.peek():
@@ -106,18 +118,28 @@ class _Scanner:
                 yield self._row()
 
     def wrapped_rows(self) -> Iterator[Row]:
+        """The records of each object in turn, since an API's pages may be saved in one file."""
+        while next_character := self.peek():
+            if next_character != "{":
+                raise self._error("this follows an object that wraps records, but is not one")
+            yield from self._page()
+
+    def _page(self) -> Iterator[Row]:
         found = None
-        self.peek()
         self._advance(self._at + 1)
         while self.peek() != "}":
             key = self.value()
             if self.peek() != ":":
                 raise self._error("this is not valid JSON: a colon is missing")
             self._advance(self._at + 1)
-            if self.peek() != "[" or not self._holds_objects():
+            if self.peek() == "[" and key == self._array_name and found is None:
+                # The last page is often empty.
+                found = key
+                yield from self._array()
+            elif self.peek() != "[" or not self._holds_objects():
                 self.value()
             elif found is None:
-                found = key
+                found = self._array_name = key
                 self._note(f"{self._name}: the records are read from its array {key!r}")
                 yield from self._array()
             else:
@@ -125,7 +147,9 @@ class _Scanner:
                     f"both {found!r} and {key!r} hold objects; keep only the array of records"
                 )
         self._advance(self._at + 1)
-        if found is None or self.peek():
+        if found is None and self._array_name:
+            raise self._error(f"this object lacks the array {self._array_name!r} of the first")
+        if found is None:
             raise self._too_long()
 
     def peek(self) -> str:

@@ -23,7 +23,8 @@ def sheets(origin: Origin) -> dict[str, bool]:
 
 def rows(origin: Origin, title: str) -> Iterator[tuple[int, Cells]]:
     with _opened(origin) as book:
-        values = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
+        sheet = book.get_sheet_by_name(title, load_merged_cells=False)
+        values = sheet.to_python(skip_empty_area=False)
     return enumerate(([as_text(value) for value in row] for row in values), 1)
 
 

@@ -1,32 +1,36 @@
 """The one place where a file's bytes become text."""
 
-import codecs
 import io
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager
 from functools import partial
+from itertools import filterfalse, islice
 from typing import TextIO
+
+import chardet
 
 from streamer.domain import limits
 from streamer.domain.errors import InputError
 from streamer.formats.tables.table import Origin
 
-_CHUNK = 1 << 20
+_BLOCK = 1 << 16
+_MOST_BLOCKS = 32
 # Every encoding for chardet to choose from adds wrong guesses, so these are the ones that
 # spreadsheets and databases write. Any other can be named with --encoding.
 _ENCODINGS = (
-    *("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be"),
+    *("ascii", "utf-8", "utf-8-sig"),
+    *("utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be"),
     *(f"cp{page}" for page in (*range(1250, 1259), 850, 866, 874, 932, 949)),
     *("gb18030", "big5hkscs", "euc_jis_2004", "koi8-r", "iso8859-2", "mac-roman"),
 )
 
 
 class Text:
-    """A file is UTF-8 if it can be. Otherwise `named` is its encoding, or chardet guesses it."""
+    """chardet finds the encoding. `named` takes the place of any that is not Unicode."""
 
     def __init__(self, origin: Origin, named: str | None) -> None:
         self.origin = origin
-        self._encoding = "utf-8-sig" if _is_utf8(origin) else _other_encoding(origin, named)
+        self._encoding = _encoding_of(origin, named)
 
     @contextmanager
     def open(self, newline: str | None = "") -> Iterator[TextIO]:
@@ -37,8 +41,9 @@ class Text:
                     yield text
             except UnicodeError:
                 raise InputError(
-                    f"{self.origin.name} is not all {self._encoding} text; save it as UTF-8, or "
-                    "name its encoding with --encoding"
+                    f"{self.origin.name} is not text, or not all in "
+                    f"{self._encoding.removesuffix('-sig')}; save it as UTF-8, or name its "
+                    "encoding with --encoding"
                 ) from None
 
     def read(self, size: int) -> Generator[str]:
@@ -59,40 +64,30 @@ class Text:
                 yield line
 
 
-def _is_utf8(origin: Origin) -> bool:
-    """This streams the file, which chardet would need whole in memory."""
-    with origin.open() as file:
-        # Zero bytes are valid UTF-8, but at the start they are half of a wider character.
-        if 0 in file.read(2):
-            return False
-        file.seek(0)
-        try:
-            for _ in codecs.iterdecode(iter(partial(file.read, _CHUNK), b""), "utf-8"):
-                pass
-        except UnicodeError:
-            return False
-    return True
-
-
-def _other_encoding(origin: Origin, named: str | None) -> str:
-    import chardet
-
-    with origin.open() as file:
-        data = file.read()
+def _encoding_of(origin: Origin, named: str | None) -> str:
+    data = _evidence(origin)
     guess = chardet.detect(
-        data, max_bytes=len(data), include_encodings=_ENCODINGS, compat_names=False
+        data, max_bytes=len(data) + 1, include_encodings=_ENCODINGS, compat_names=False
     )["encoding"]
+    if guess in ("ascii", "utf-8", "utf-8-sig") or not (guess or named):
+        return "utf-8-sig"
     # A config's encoding is for its legacy files, and must not garble a Unicode one beside them.
-    if named and not (guess or "").startswith(("utf-16", "utf-32")):
+    if named and not (guess or "").startswith("utf"):
         origin.note(f"{origin.name} was read as {named}")
         return named
-    if guess is None:
-        raise InputError(
-            f"{origin.name} is not text; give CSV, JSON, Parquet or a workbook, or name its "
-            "encoding with --encoding"
-        )
     origin.note(
         f"{origin.name} is not UTF-8, and was read as {guess}; if its letters look wrong, name "
         "the encoding with --encoding"
     )
-    return guess
+    return str(guess)
+
+
+def _evidence(origin: Origin) -> bytes:
+    """What chardet is shown: all of the file, less what it need not hold in memory.
+
+    Blocks of plain ASCII read alike in every encoding, so one accent on the last line still counts.
+    """
+    with origin.open() as file:
+        blocks = iter(lambda: file.read(_BLOCK) + file.readline(_BLOCK), b"")
+        start = next(blocks, b"")
+        return start + b"".join(islice(filterfalse(bytes.isascii, blocks), _MOST_BLOCKS))

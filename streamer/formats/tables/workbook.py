@@ -11,6 +11,7 @@ from typing import Protocol
 from streamer.domain.errors import InputError
 from streamer.formats.tables.cells import Cells
 from streamer.formats.tables.grid import SAMPLE_ROWS, NoHeaderError, grid_table
+from streamer.formats.tables.header import header_place
 from streamer.formats.tables.table import OWN_SHEETS, Origin, Table, column_key
 from streamer.values.headers import meaning
 
@@ -36,12 +37,18 @@ class _Format(Protocol):
 
 def workbook_tables(origin: Origin) -> list[Table]:
     reader = _format_of(origin)
-    titles = _wanted(origin, reader.sheets(origin))
-    grids = {title: partial(_grid, partial(reader.rows, origin, title)) for title in titles}
-    samples = {
-        title: [cells for _, cells in islice(grid(), SAMPLE_ROWS)] for title, grid in grids.items()
-    }
-    kept = titles if origin.reading.sheets else _of_records(origin, samples)
+    visible = reader.sheets(origin)
+    titles = _wanted(origin, visible)
+    grids = {title: partial(_grid, partial(reader.rows, origin, title)) for title in visible}
+
+    def sample(title: str) -> list[Cells]:
+        return [cells for _, cells in islice(grids[title](), SAMPLE_ROWS)]
+
+    kept = titles
+    if not origin.reading.sheets:
+        for title in (title for title in visible if not visible[title]):
+            _skip_hidden(origin, title, sample(title))
+        kept = _of_records(origin, {title: sample(title) for title in titles})
     tables = []
     for title in kept:
         name = f"{origin.name}, sheet {title!r}" if len(titles) > 1 else origin.name
@@ -96,10 +103,18 @@ def _wanted(origin: Origin, visible: dict[str, bool]) -> list[str]:
         return [OWN_SHEETS[0]]
     if not any(visible.values()):
         raise InputError(f"{origin.name} has no visible sheet; name one with --sheet")
-    for title, is_visible in visible.items():
-        if not is_visible:
-            origin.note(f"{origin.name}: skipped the hidden sheet {title!r}; --sheet reads it")
     return [title for title, is_visible in visible.items() if is_visible]
+
+
+def _skip_hidden(origin: Origin, title: str, rows: list[Cells]) -> None:
+    """Lists for drop-downs are skipped. Hidden records may be wanted, or an old copy."""
+    header = rows[header_place(rows, origin.id_column)] if len(rows) > 1 else []
+    if len(header) > 1 and any(map(_names_records, header)):
+        raise InputError(
+            f"{origin.name} has records in the hidden sheet {title!r}; name each sheet to read "
+            "with --sheet"
+        )
+    origin.note(f"{origin.name}: skipped the hidden sheet {title!r}; --sheet reads it")
 
 
 def _grid(rows: Callable[[], Iterator[tuple[int, Cells]]]) -> Iterator[tuple[int, Cells]]:
@@ -113,11 +128,23 @@ def _grid(rows: Callable[[], Iterator[tuple[int, Cells]]]) -> Iterator[tuple[int
 def _of_records(origin: Origin, samples: dict[str, list[Cells]]) -> list[str]:
     """The titles of the sheets that hold records. If none seems to, the fullest is tried."""
     kept = [title for title, rows in samples.items() if not _is_notes(title, rows)]
+    headers = {column_key(cell) for title in kept for cell in samples[title][0]}
+    kept = [
+        title
+        for title, rows in samples.items()
+        if title in kept or (len(rows) > 1 and _continues(rows[0], headers))
+    ]
     kept = kept or [max(samples, key=lambda title: len(samples[title]))]
     for title, rows in samples.items():
         if rows and title not in kept:
             origin.note(f"{origin.name}: the sheet {title!r} is no table; --sheet reads it")
     return kept
+
+
+def _continues(first_row: Cells, headers: set[str]) -> bool:
+    """Whether a sheet starts with the headers of another, as a list of long titles may."""
+    is_remark = any(meaning(cell).head == "remark" for cell in first_row)
+    return not is_remark and headers.issuperset(map(column_key, first_row))
 
 
 def _is_notes(title: str, rows: list[Cells]) -> bool:
@@ -133,4 +160,4 @@ def _is_notes(title: str, rows: list[Cells]) -> bool:
 
 
 def _names_records(header: str) -> bool:
-    return column_key(header) == "id" or meaning(header).head in ("name", "company", "email")
+    return column_key(header) == "id" or meaning(header).head in ("name", "surname", "email")
