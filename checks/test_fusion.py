@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections import Counter, defaultdict
 from statistics import mean
 
 from tests.support.commands import clusters_in, read_rows, streamer
@@ -42,3 +43,26 @@ def test_microsoft_is_told_from_macrosoft(tmp_path):
     phones = {name: row["phone"] for name, row in rows.items()}
     assert phones == {"Microsoft Corp.": "xxx-1255;xxx-9400", "Macrosoft Inc.": "xxx-0500"}
     assert json.loads(rows["Microsoft Corp."]["_rejected"]).keys() == {"phone", "address"}
+
+
+def test_customers_get_a_real_address_and_no_placeholder(tmp_path):
+    sources = sorted((SHARED / "data/customer360/sources").iterdir())
+    out, entities = tmp_path / "o.csv", tmp_path / "e.csv"
+    streamer("run", *sources, "--out", out, "--entities", entities)
+    records = defaultdict(list)
+    for row in read_rows(out):
+        records[row["cluster_id"]].append(row)
+    golden = read_rows(entities)
+    assert len(golden) == len(records)
+    street = "street" if "street" in golden[0] else "address"
+    for entity in golden:
+        own = records[entity["cluster_id"]]
+        for parts in ([street, "city", "zip"], ["address"], ["first_name", "last_name"]):
+            assert any(all(row[part] == entity[part] for part in parts) for row in own), entity
+        assert bool(entity[street]) == any(row[street] for row in own), entity
+    # No real email or phone here belongs to more than a household or a small firm.
+    for column in filter(re.compile("email|phone|mobile").search, golden[0]):
+        holders = Counter(entity[column] for entity in golden if entity[column])
+        print(f"{column}: the commonest is {holders.most_common(1)[0]}")
+        assert "noemail@none.com" not in holders
+        assert max(holders.values()) < 20

@@ -32,7 +32,7 @@ def learn_all(
     fusing: bool = True,
     **options: Any,
 ) -> Learned:
-    """Like `learn`, whose `options` it takes. Without `fusing`, sources are not judged."""
+    """Like `learn`, whose `options` it takes. `fusing` says to learn for golden records too."""
     learned = learn(changes, config, labels, **options)
     sample = learned.sample
     config = with_columns_respelled(learned.config, sample.fields)
@@ -46,7 +46,7 @@ def learn_all(
 
     setup = Setup(config, learned.model)
     for method in methods_in_use(config):
-        if method.needs_learning(method.settings(setup.config), fusing and sample.is_sourced()):
+        if method.needs_learning(method.settings(setup.config), fusing):
             setup = _learn_method(method, setup, records(), labels or {})
 
     if not uses_plain_weights(config):

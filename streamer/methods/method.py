@@ -51,7 +51,7 @@ class Method(ABC, Generic[Settings, Learned]):
         """Its own settings, or None if it is turned off."""
 
     def needs_learning(self, settings: Settings, fusing: bool) -> bool:
-        """`fusing` says that golden records will be made, from records that have sources."""
+        """`fusing` says that golden records will be made."""
         return True
 
     @abstractmethod

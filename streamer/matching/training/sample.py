@@ -43,9 +43,6 @@ class Sample:
     def __len__(self) -> int:
         return len(self._ids)
 
-    def is_sourced(self) -> bool:
-        return any(id.source for id in self._ids)
-
     def first(self, count: int) -> list[Record]:
         return self._records(self._ids[:count])
 

@@ -13,7 +13,7 @@ published it crowns whichever bloc wins the first vote, so it departs in four wa
 """
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -29,6 +29,8 @@ _STARTING_ROUNDS, _OVERALL_ROUNDS, _ROUNDS = 6, 12, 16
 _OVERALL_PRIOR, _FIELD_PRIOR = 4, 10
 # What the second start must gain in log likelihood a claim, and may lose in mean accuracy.
 _CLEARLY_BETTER, _MUCH_LESS_ACCURATE = 0.01, 0.08
+# Between two sources, nothing tells which is right.
+FEWEST_SOURCES = 3
 _MAX_SOURCES = 2_000
 _MAX_COPYING = 20_000
 
@@ -50,6 +52,7 @@ def learn_trust(
     activity = Counter(source for _, sources in sourced for source in sources)
     names = sorted(sorted(activity, key=lambda s: (-activity[s], s))[:_MAX_SOURCES])
     numbers = {name: number for number, name in enumerate(names)}
+    skipped |= _rare_fields(records for records, _ in sourced)
     table = ClaimTable((records for records, _ in sourced), numbers, readings, skipped)
     if len(table.item) == len(table.value):
         # No two sources ever agree.
@@ -75,6 +78,19 @@ def learn_trust(
             for p in sorted(np.argsort(-best.rates, kind="stable")[:copying].tolist())
         ],
     }
+
+
+def _rare_fields(clusters: Iterable[Sequence[Record]]) -> set[str]:
+    """The fields that too few sources have for a dispute over them to tell on either."""
+    filled = {
+        (name, id.source)
+        for records in clusters
+        for id, fields in records
+        for name, value in fields.items()
+        if value and id.source
+    }
+    counts = Counter(name for name, _ in filled)
+    return {name for name, sources in counts.items() if sources < FEWEST_SOURCES}
 
 
 def _iterate(table: ClaimTable, pairs: SourcePairs, rates: Floats) -> _Outcome:

@@ -1,9 +1,9 @@
 from collections.abc import Sequence
 
-from streamer.methods.fusion.choice import Candidate
+from streamer.methods.fusion.choice import Candidate, Choice
 from streamer.methods.fusion.claims import Claims
 from streamer.methods.fusion.trust import Trust
-from streamer.methods.fusion.values.pools import Pools
+from streamer.methods.fusion.values.pools import Pools, Reading
 
 class Ballot:
     @property
@@ -17,3 +17,5 @@ class Ballot:
     def voters(self, value: int) -> int: ...
     def without_slips(self, values: Sequence[int]) -> list[int]: ...
     def candidates(self, chosen: list[int], judge: bool) -> list[Candidate]: ...
+
+def vote(field: str, claims: Claims, reading: Reading, trust: Trust) -> Choice: ...

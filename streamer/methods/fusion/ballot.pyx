@@ -3,7 +3,8 @@
 cimport cython
 from libc.math cimport exp, fabs, rint
 
-from streamer.methods.fusion.choice import Candidate
+from streamer.methods.fusion.choice import Candidate, Choice
+from streamer.methods.fusion.values.pooling import pool
 from streamer.methods.fusion.values.texts import one_slip_apart, words_of
 
 cdef enum:
@@ -59,8 +60,12 @@ cdef class Ballot:
     def __init__(self, str field, dict claims, pools, trust, bint several=False):
         cdef _Value value
         cdef double share
-        self._field, self._claims, self._trust, self._several = field, claims, trust, several
-        self.pools, self._values = pools, []
+        self._field = field
+        self._claims = claims
+        self._trust = trust
+        self._several = several
+        self.pools = pools
+        self._values = []
         for spellings in pools.spellings:
             value = _Value.__new__(_Value)
             value.index, value.spellings = len(self._values), spellings
@@ -94,7 +99,7 @@ cdef class Ballot:
             kept += vote * <double>independence(source, counts)
         return cast, kept
 
-    def reason(self):
+    cpdef str reason(self):
         """Why the winner won."""
         if len(self._ranked) == 1:
             return "every record gives a spelling of it"
@@ -120,7 +125,7 @@ cdef class Ballot:
                 kept.append(value)
         return kept
 
-    def candidates(self, list chosen, bint judge):
+    cpdef list candidates(self, list chosen, bint judge):
         """Every value, the chosen first. Only with `judge` are the others called wrong."""
         cdef _Value value, coarse, fine
         cdef list listed = [self._values[index] for index in chosen]
@@ -169,6 +174,14 @@ cdef class Ballot:
         """The most votes, then the fullest, then mixed case."""
         cdef double votes = self._votes(self._claims[text])[1]
         return -_rounded(votes, 9), -len(text), text.isupper() or text.islower(), text
+
+
+def vote(str field, dict claims, reading, trust):
+    """The `Choice` of a field that has no rule."""
+    counts = {text: len(<list>ids) for text, ids in claims.items()}
+    cdef Ballot ballot = Ballot(field, claims, pool(counts, reading), trust)
+    cdef list candidates = ballot.candidates(ballot.ranking[:1], True)
+    return _new(Choice, (candidates[0][0], candidates, ballot.reason()))
 
 
 cdef list _givers(list spellings, dict claims):

@@ -13,7 +13,7 @@ from streamer.methods.fusion.claims import claims_of
 from streamer.methods.fusion.tally import counted
 from streamer.methods.fusion.trust import FALSE_VALUES
 from streamer.methods.fusion.values.pooling import pool
-from streamer.methods.fusion.values.pools import UNTYPED, Reading
+from streamer.methods.fusion.values.pools import Reading
 
 Floats: TypeAlias = NDArray[np.float64]
 
@@ -43,7 +43,7 @@ class ClaimTable:
             for name, said in sorted(claims_of(known).items()):
                 if name in skipped:
                     continue
-                pools = pool(counted(said), readings.get(name, UNTYPED))
+                pools = pool(counted(said), readings[name])
                 votes = Counter(
                     (value, sources[id.source])
                     for value, spellings in enumerate(pools.spellings, len(items))

@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 from streamer.domain.config import Config
 from streamer.domain.records import Record, RecordId
+from streamer.matching.digests import Digests
 from streamer.matching.matcher import Matcher
 from streamer.matching.model import Model
 from streamer.methods.fusion.tally import as_text, tally
@@ -20,6 +21,17 @@ Claims: TypeAlias = dict[str, list[RecordId]]
 EXACT_TYPES = frozenset({"phone", "shared_phone", "email", "url", "postcode", "gender"})
 # Other types' cleaned forms drop what matters here, such as a sign or the date beside a time.
 _CLEANED_TYPES = EXACT_TYPES | {"address", "company", "employer"}
+_ENUMERATED_TYPES = frozenset({"place", "category"})
+
+
+class Readings(dict[str, Reading]):
+    """Each field's reading, with one for all the fields that the config does not describe."""
+
+    def __init__(self, default: Reading) -> None:
+        self._default = default
+
+    def __missing__(self, name: str) -> Reading:
+        return self._default
 
 
 def claims_of(records: Iterable[Record]) -> dict[str, Claims]:
@@ -37,14 +49,17 @@ def itemised(claims: Claims) -> Claims:
     return items or claims
 
 
-def readings_of(config: Config, model: Model) -> dict[str, Reading]:
-    """How to read each field that the config describes."""
+def readings_of(config: Config, model: Model, vocabulary: str = "") -> Readings:
+    """How to read each field. `vocabulary` is from `learn_vocabulary`."""
     canonical = Matcher(config, model).canonical
-    return {
-        name: Reading(
+    words = Digests(dict.fromkeys(vocabulary.split(), 1)) if vocabulary else ()
+    readings = Readings(Reading(vocabulary=words))
+    for name, field in config.fields.items():
+        readings[name] = Reading(
             partial(canonical, name) if field.type in _CLEANED_TYPES else None,
             field.type in EXACT_TYPES,
             frozenset(map(words_of, field.placeholders)),
+            words,
+            field.type in _ENUMERATED_TYPES,
         )
-        for name, field in config.fields.items()
-    }
+    return readings

@@ -14,8 +14,8 @@ def explain(entity: Entity) -> list[str]:
     if entity.sampled:
         lines.append(f"These values come from a sample of {entity.sampled:,} records.")
     for name, choice in entity.choices.items():
-        chosen = list(choice.having("chosen"))
-        lines.append(f"{name}: {_some([one.value for one in chosen], '; ')} ({choice.reason})")
+        values = [choice.value] if isinstance(choice.value, str) else choice.value
+        lines.append(f"{name}: {_some(values, '; ')} ({choice.reason})")
         shown = choice.candidates[: 2 * _SHOWN]
         lines += [f"  {one.verdict:<6} {_evidence(one)}" for one in shown]
         if hidden := len(choice.candidates) - len(shown):

@@ -1,39 +1,48 @@
-"""Turns each cluster's records into a golden record."""
+"""Turns each cluster's records into a golden record.
 
-from collections.abc import Callable, Mapping, Sequence
+1. Gather what the records claim of each field, less blanks and placeholders.
+2. Settle each field on which they differ, by the vote or by the config's rule.
+3. Make the fields fit each other: see `composites.py` and `siblings.py`.
+4. Write each value in the config's format, if it names one.
+
+An entity depends on its cluster's records alone, in whatever order they come. This runs at every
+change, and most clusters have one record, so a step that has nothing to do must cost nothing.
+"""
+
+from collections.abc import Mapping, Sequence
 from operator import itemgetter
-from typing import Any, TypeAlias
+from typing import Any
 
 from streamer.domain.config import Config
 from streamer.domain.config.fusion import FieldRule, FusionConfig
-from streamer.domain.config.temporal import DateOrder
 from streamer.domain.errors import InputError
-from streamer.domain.records import Fields, Record, Value
+from streamer.domain.records import Fields, Record
 from streamer.matching.model import Model
-from streamer.methods.fusion.ballot import Ballot
+from streamer.methods.fusion import layout
+from streamer.methods.fusion.ballot import Ballot, vote
 from streamer.methods.fusion.choice import Choice
 from streamer.methods.fusion.claims import Claims, itemised, readings_of
+from streamer.methods.fusion.composites import take_from_one_record
+from streamer.methods.fusion.draft import Draft
 from streamer.methods.fusion.entity import Entity
+from streamer.methods.fusion.formatting import formatted, writer_for
+from streamer.methods.fusion.placeholders import screen_for
+from streamer.methods.fusion.rules import Rank, ranker
 from streamer.methods.fusion.sample import FUSED_IN_FULL, sample
-from streamer.methods.fusion.tally import as_text, counted, tally
+from streamer.methods.fusion.screen import Screen
+from streamer.methods.fusion.siblings import settle_siblings
+from streamer.methods.fusion.tally import as_text, counted, one_record_has, tally
 from streamer.methods.fusion.trust import Trust
 from streamer.methods.fusion.values.pooling import pool
-from streamer.methods.fusion.values.pools import UNTYPED, Pools
-from streamer.methods.temporal.times import time_of
+from streamer.methods.fusion.values.pools import Pools
 from streamer.methods.uniqueness.learning import completed
 from streamer.methods.uniqueness.match import kept_values
 
-# How highly a rule ranks a spelling, and the reason to give if that is the highest.
-_Rank: TypeAlias = Callable[[str], tuple[float, str]]
-_UNRANKED = (float("-inf"), "")
 _ID = itemgetter(0)
 _VOTE = FieldRule()
-_NEWEST = FieldRule(rule="newest")
 
 
 class Fuser:
-    """An entity depends on its cluster's records alone, in whatever order they come."""
-
     def __init__(
         self,
         settings: FusionConfig,
@@ -42,81 +51,133 @@ class Fuser:
         model: Model,
         time: str | None = None,
     ) -> None:
-        for name, rule in settings.fields.items():
-            if rule.rule == "newest" and not (rule.by or time):
-                raise InputError(
-                    f"fusion.fields.{name} takes the newest value, but nothing dates a record; "
-                    'add by = "COLUMN" to it'
-                )
+        """`time` is the column that dates a record. With one, the newest value wins by default."""
+        section = section or {}
+        self._settings = settings
         self._trust = Trust(section)
-        self._settings, self._time = settings, time
+        self._screen = screen_for(config, section.get("placeholders", {}))
+        self._readings = readings_of(config, model, section.get("vocabulary", ""))
+        self._smoothing: Mapping[str, float] = section.get("smoothing", {})
         self._date_order = config.temporal.date_order
-        self._default = _NEWEST if time else _VOTE
-        self._readings = readings_of(config, model)
-        self._smoothing: Mapping[str, float] = (section or {}).get("smoothing", {})
-        self._names = frozenset(
+        self._default = FieldRule(rule="newest", by=time) if time else _VOTE
+        self._rules = _given_rules(settings, time)
+        # The fields that name an entity under `unique`, and those that may keep several values.
+        self._identifier = frozenset(
             completed(settings, section, config).identifier if settings.unique else ()
         )
-        listing = (name for name, rule in settings.fields.items() if rule.rule == "all")
-        self._listed = frozenset({*settings.unique} - {*settings.fields} | {*listing})
-        self._ruled = self._listed | self._names | {*settings.fields}
+        self._listed = frozenset(
+            [name for name in settings.unique if name not in self._rules]
+            + [name for name, rule in self._rules.items() if rule.rule == "all"]
+        )
+        types = {name: field.type for name, field in config.fields.items()}
+        single = {name: kind for name, kind in types.items() if name not in self._listed}
+        self._composites = list(map(self._under_one_rule, layout.composites(single)))
+        self._siblings = layout.siblings({n: single[n] for n in single if n not in self._rules})
+        self._formats = [
+            (name, writer_for(name, rule, config, model))
+            for name, rule in settings.fields.items()
+            if rule.format
+        ]
+        self._ruled = self._listed | self._identifier | self._rules.keys()
         # A vote comes out much the same in a sample. The newest or longest value may not be in it.
-        rules = (self._default, *settings.fields.values())
-        self._votes_only = all(rule.rule == "vote" for rule in rules)
+        self._votes_only = all(
+            rule.rule == "vote" for rule in (self._default, *self._rules.values())
+        )
+
+    def _under_one_rule(self, composite: layout.Composite) -> tuple[layout.Composite, bool]:
+        """Give all its parts the first rule that any has. A part with another rule leaves it.
+
+        Also returns whether that rule ranks the records.
+        """
+        ruled = [self._rules[name] for name in composite.fields if name in self._rules]
+        if not ruled:
+            return composite, self._default.rule != "vote"
+        rule = ruled[0]
+        ranks_records = rule.rule in ("newest", "sources")
+        fields = tuple(name for name in composite.fields if self._rules.get(name, rule) == rule)
+        if ranks_records:
+            self._rules.update(dict.fromkeys(fields, rule))
+        else:
+            # The rule judges one part's values, so that part picks the record.
+            first = next(name for name in fields if name in self._rules)
+            if rule.rule != "vote":
+                return layout.Composite(fields, frozenset([first])), False
+        return composite._replace(fields=fields), ranks_records
 
     def fuse(self, clusters: Sequence[Sequence[Record]]) -> list[Entity]:
         return list(map(self.entity, clusters))
 
     def needed(self, keys: Sequence[str]) -> Sequence[str]:
         """Of a cluster's members, those from which its entity is made."""
-        return sample(keys) if self._is_sampled(len(keys)) else keys
-
-    def _is_sampled(self, size: int) -> bool:
-        return size > FUSED_IN_FULL and self._votes_only
+        return sample(keys) if self._votes_only and len(keys) > FUSED_IN_FULL else keys
 
     def entity(self, records: Sequence[Record], size: int = 0) -> Entity:
         """Given the cluster's `size`, `records` may be just the `needed` ones."""
         size = size or len(records)
-        if self._is_sampled(len(records)):
+        sampled = 0
+        if size > FUSED_IN_FULL and self._votes_only:
             by_key = {record.id.key: record for record in records}
-            records = [by_key[key] for key in sample(list(by_key))]
+            records = [by_key[key] for key in self.needed(list(by_key))]
+            sampled = len(records)
         if size > 1:
             records = sorted(records, key=_ID)
+
         fields, agreed, disputed, lists = tally(records)
+        self._screen.drop_placeholders(fields, agreed, disputed)
         for name in self._listed:
-            if name in agreed and (";" in fields[name] or name in self._settings.fields):
+            if name in agreed and (";" in fields[name] or name in self._rules):
                 disputed[name] = {as_text(fields[name]): agreed.pop(name)}
+
         contested = {}
         for name, claims in disputed.items():
-            if name in self._ruled or self._time:
-                choice = contested[name] = self._by_rule(name, claims, records)
+            if name in self._ruled or self._default is not _VOTE:
+                choice = self._by_rule(name, claims, records)
             else:
-                choice = contested[name] = self._by_vote(name, claims)
+                choice = vote(name, claims, self._readings[name], self._trust)
+            contested[name] = choice
             fields[name] = choice.value
+
+        if size > 1:
+            self._fit_together(Draft(fields, agreed, contested), records)
         for name in lists:
-            if name not in self._listed:
-                fields[name] = _as_sent(name, fields[name], records)
-        sampled = len(records) if self._is_sampled(size) else 0
+            if name in fields and name not in self._listed:
+                _restore_list(name, fields, records, self._screen)
+        for name, write in self._formats:
+            if name in fields:
+                fields[name] = formatted(write, fields[name], contested.get(name))
         return Entity(size, sampled, fields, agreed, contested, self._trust)
 
-    def _by_vote(self, name: str, claims: Claims) -> Choice:
-        pools = pool(counted(claims), self._readings.get(name, UNTYPED))
-        ballot = Ballot(name, claims, pools, self._trust)
-        candidates = ballot.candidates(ballot.ranking[:1], True)
-        # The tuple's own constructor runs no Python.
-        return tuple.__new__(Choice, (candidates[0].value, candidates, ballot.reason()))
+    def _fit_together(self, draft: Draft, records: Sequence[Record]) -> None:
+        for composite, ruled in self._composites:
+            if not one_record_has(composite.fields, draft.fields, records):
+                take_from_one_record(composite, draft, records, ruled)
+        for siblings in self._siblings:
+            filled = [name for name in siblings if name in draft.fields]
+            if len(filled) > 1:
+                settle_siblings(filled, draft, self._cleaned)
+
+    def _cleaned(self, name: str, text: str) -> str:
+        canonical = self._readings[name].canonical
+        return canonical(text) if canonical else text
 
     def _by_rule(self, name: str, claims: Claims, records: Sequence[Record]) -> Choice:
-        rule = self._settings.fields.get(name, self._default)
+        rule = self._rules.get(name, self._default)
         several = name in self._listed
         if several:
-            claims = itemised(claims)
-        pools = pool(counted(claims), self._readings.get(name, UNTYPED))
-        if name in self._names and rule is _VOTE:
+            items = itemised(claims)
+            real = {t: ids for t, ids in items.items() if not self._screen.is_placeholder(name, t)}
+            claims = real or items
+        pools = pool(counted(claims), self._readings[name])
+        if name in self._identifier and rule is _VOTE:
             # The solver made these one value: see uniqueness/solver.py.
             pools = Pools([[text for group in pools.spellings for text in group]])
+        if rule.rule == "prefer":
+            # Pooling would leave out "unknown", which this rule may want.
+            pooled = {text for group in pools.spellings for text in group}
+            left_out = [[text] for text in sorted(claims) if text not in pooled]
+            pools = pools._replace(spellings=pools.spellings + left_out)
         ballot = Ballot(name, claims, pools, self._trust, several)
-        rank = self._ranker(rule, claims, records)
+        rank = ranker(rule, claims, records, self._date_order)
         chosen, reason = self._decide(name, rule, ballot, rank)
         candidates = ballot.candidates(chosen, judge=rule.rule == "vote")
         if rank:
@@ -124,30 +185,14 @@ class Fuser:
             first = candidates[0]
             spellings = [first.value, *first.spellings]
             text = max((*spellings, *pools.spellings[chosen[0]]), key=lambda text: rank(text)[0])
-            candidates[0] = first._replace(
-                value=text, spellings=[s for s in spellings if s != text]
-            )
+            others = [each for each in spellings if each != text]
+            candidates[0] = first._replace(value=text, spellings=others)
         if len(chosen) > 1 or rule.rule == "all":
             return Choice([one.value for one in candidates[: len(chosen)]], candidates, reason)
         return Choice(candidates[0].value, candidates, reason)
 
-    def _ranker(self, rule: FieldRule, claims: Claims, records: Sequence[Record]) -> _Rank | None:
-        if rule.rule == "longest":
-            return lambda text: (len(text), "the config takes the longest value")
-        if rule.rule == "sources":
-            ranks = {
-                source: (-place, f"{source} is the first listed source that has a value")
-                for place, source in reversed(list(enumerate(rule.sources)))
-            }
-            return lambda text: max(ranks.get(id.source, _UNRANKED) for id in claims[text])
-        if rule.rule == "newest":
-            column = rule.by or self._time or ""
-            times = {id: _dated(fields, column, self._date_order) for id, fields in records}
-            return lambda text: max(map(times.__getitem__, claims[text]))
-        return None
-
     def _decide(
-        self, name: str, rule: FieldRule, ballot: Ballot, rank: _Rank | None
+        self, name: str, rule: FieldRule, ballot: Ballot, rank: Rank | None
     ) -> tuple[list[int], str]:
         """The chosen values and why. Where a rule leaves several level, the vote decides."""
         ranking = ballot.ranking
@@ -161,21 +206,33 @@ class Fuser:
         if len(ranking) > 1 and name in self._listed and self._settings.several_values:
             backed = sorted(ranking, key=ballot.voters, reverse=True)
             count = kept_values(list(map(ballot.voters, backed)), self._smoothing.get(name))
-            if len(kept := ballot.without_slips(backed[:count])) > 1:
+            kept = ballot.without_slips(backed[:count])
+            if len(kept) > 1:
                 return kept, "about as many sources give each, so it has several"
         return ranking[:1], ballot.reason()
 
 
-def _dated(fields: Fields, column: str, order: DateOrder | None) -> tuple[float, str]:
-    if (time := time_of(fields, column, order)) is None:
-        return _UNRANKED
-    return time, f"it is the newest, with {column} {as_text(fields[column])}"
+def _given_rules(settings: FusionConfig, time: str | None) -> dict[str, FieldRule]:
+    """The config's rules, each "newest" with the column that dates it, and without formats."""
+    rules = {}
+    for name, rule in settings.fields.items():
+        if rule.only_formats():
+            continue
+        if rule.rule == "newest" and not (rule.by or time):
+            raise InputError(
+                f"fusion.fields.{name} takes the newest value, but nothing dates a record; "
+                'add by = "COLUMN" to it'
+            )
+        by = (rule.by or time) if rule.rule == "newest" else None
+        rules[name] = FieldRule(rule=rule.rule, sources=rule.sources, values=rule.values, by=by)
+    return rules
 
 
-def _as_sent(name: str, chosen: Value, records: Sequence[Record]) -> Value:
-    """A value that came as a list leaves as one."""
-    for _, fields in records:
-        value = fields.get(name)
-        if isinstance(value, list) and as_text(value) == chosen:
-            return value
-    return chosen
+def _restore_list(name: str, fields: Fields, records: Sequence[Record], screen: Screen) -> None:
+    """A value that came as a list leaves as one, less its placeholders."""
+    for record in records:
+        value = record.fields.get(name)
+        if isinstance(value, list) and as_text(value) == fields[name]:
+            real = [item for item in value if not screen.is_placeholder(name, item)]
+            fields[name] = real or value
+            return

@@ -9,9 +9,11 @@ from streamer.domain.config.fusion import FusionConfig
 from streamer.domain.errors import InputError
 from streamer.domain.records import Record, RecordId
 from streamer.matching.model import Model
-from streamer.methods.fusion.accu_copy import learn_trust
-from streamer.methods.fusion.claims import readings_of
+from streamer.methods.fusion.accu_copy import FEWEST_SOURCES, learn_trust
+from streamer.methods.fusion.claims import EXACT_TYPES, readings_of
 from streamer.methods.fusion.fuser import Fuser
+from streamer.methods.fusion.placeholders import learn_placeholders
+from streamer.methods.fusion.vocabulary import learn_vocabulary
 from streamer.methods.method import Linkage, Training
 from streamer.methods.uniqueness import learning
 from streamer.methods.uniqueness.linkage import Constraints
@@ -20,8 +22,6 @@ from streamer.methods.uniqueness.solver import UniquenessSolver
 
 Section: TypeAlias = Mapping[str, Any]
 
-# Between two sources, nothing tells which is right.
-_FEWEST_SOURCES = 3
 # How many sources, or pairs of them, a line names.
 _NAMED = 3
 
@@ -45,8 +45,8 @@ class Fusion(Linkage[FusionConfig, Section, ListingMatcher]):
         """The sources' accuracy and copying, and what `unique` needs. Labels say who is who."""
         config = training.config
         sources = {record.id.source for record in training.records} - {""}
-        can_judge = len(sources) >= _FEWEST_SOURCES
-        section: dict[str, Any] = {}
+        can_judge = len(sources) >= FEWEST_SOURCES
+        section = _learn_values(training)
         if settings.unique:
             settings = learning.with_identifier(settings, config, training.records)
             config = config.changed({"fusion.identifier": settings.identifier})
@@ -59,7 +59,7 @@ class Fusion(Linkage[FusionConfig, Section, ListingMatcher]):
         if settings.unique:
             section["smoothing"] = learning.smoothings(listings, settings.unique, clusters)
         if can_judge:
-            readings = readings_of(config, training.model)
+            readings = readings_of(config, training.model, section.get("vocabulary", ""))
             section |= learn_trust(clusters, readings, _unjudged(config))
         return config, section
 
@@ -100,13 +100,26 @@ class Fusion(Linkage[FusionConfig, Section, ListingMatcher]):
         return Fuser(config.fusion, learned, config, model, config.temporal.time)
 
 
+def _learn_values(training: Training[Section]) -> dict[str, Any]:
+    """What is a real word, and what is no value at all."""
+    config = training.config
+    exact = {name for name, field in config.fields.items() if field.type in EXACT_TYPES}
+    found = {
+        "vocabulary": learn_vocabulary(training.records, exact),
+        "placeholders": learn_placeholders(config, training.model, training.records),
+    }
+    return {key: value for key, value in found.items() if value}
+
+
 def _unjudged(config: Config) -> frozenset[str]:
     """The fields whose claims say nothing of a source's accuracy."""
     settings = config.fusion
     # What made the clusters agrees within them.
     decisive = [config.matching.key or "", *(settings.identifier if settings.unique else ())]
     # A record's own date, an outdated value or one of several is no mistake.
-    unvoted = [name for name, rule in settings.fields.items() if rule.rule in ("all", "newest")]
+    unvoted = [
+        name for name, rule in settings.fields.items() if rule.rule in ("all", "newest", "prefer")
+    ]
     return frozenset([*decisive, *unvoted, *config.time_columns()])
 
 

@@ -56,6 +56,20 @@ def counted(dict claims):
     return {text: len(ids) for text, ids in claims.items()}
 
 
+def one_record_has(tuple names, dict fields, records):
+    """Whether some record has just the values that `fields` has under these names."""
+    cdef dict own
+    for record in records:
+        own = record[1]
+        for name in names:
+            value = fields.get(name)
+            if value is not None and own.get(name) != value:
+                break
+        else:
+            return True
+    return False
+
+
 cdef inline bint _is_trim(str text):
     return len(text) > 0 and not text[0].isspace() and not text[len(text) - 1].isspace()
 

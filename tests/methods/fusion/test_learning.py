@@ -8,6 +8,7 @@ import pytest
 
 from benchmarks.fusion_sources import generate
 from streamer.domain.config import Config
+from streamer.domain.records import Record, RecordId
 from streamer.matching.model import Model
 from streamer.methods.fusion.method import Fusion
 from streamer.methods.method import Training
@@ -75,3 +76,14 @@ def test_nothing_is_learned_from_two_sources_or_from_sources_that_never_agree():
     assert learned([claiming("red", "red")]) == {}
     assert learned([claiming("red", "green", "blue")]) == {}
     assert learned([[record] for record in claiming("red", "red", "red")]) == {}
+
+
+def test_a_source_is_not_judged_on_a_column_that_few_others_have():
+    def fields(source, n):
+        own = {"a": {"email": f"{n}@home.example"}, "b": {"email": f"{n}@work.example"}}
+        return {"x": str(n), **own.get(source, {})}
+
+    clusters = [
+        [Record(RecordId(source, str(n)), fields(source, n)) for source in "abc"] for n in range(60)
+    ]
+    assert min(learned(clusters)["accuracy"].values()) > 0.95

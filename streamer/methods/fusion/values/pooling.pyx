@@ -14,6 +14,7 @@ from streamer.methods.fusion.values.pools import UNTYPED, Pools
 from streamer.methods.fusion.values.texts import (
     bag_of,
     likeness,
+    one_slip_apart,
     run_together,
     same_text,
     unmatched,
@@ -85,15 +86,15 @@ def pool(dict claims, reading=UNTYPED):
     if canonical is not None:
         for claim in said:
             claim.key = claim.form = canonical(claim.text) or claim.text
-        return _pools(_spellings(_grouped(said)), [], []) if exact else _pool_texts(said)
+        return _pools(_spellings(_grouped(said)), [], []) if exact else _pool_texts(said, reading)
     cdef dict amounts = _amounts(said)
     if not amounts:
-        return _pool_words(said)
+        return _pool_words(said, reading)
     pools = _pool_amounts([claim for claim in said if claim.text in amounts], amounts)
     # The rest, such as "Calm" among wind speeds, are claims too. They may be most of them.
     cdef list rest = [claim for claim in said if claim.text not in amounts]
     if rest := [claim for claim in rest if claim.text.lower() not in _NO_AMOUNT]:
-        words, first = _pool_words(rest), len(pools.spellings)
+        words, first = _pool_words(rest, reading), len(pools.spellings)
         pools.spellings.extend(words.spellings)
         pools.support.extend([(first + i, first + j, share) for i, j, share in words.support])
     return pools
@@ -151,7 +152,7 @@ cdef list _grouped(list claims):
     return groups
 
 
-cdef list _merged(list groups, same):
+cdef list _merged(list groups, same, reading):
     """Each group joins the first commoner one that it is the same as, so nothing chains."""
     cdef list merged = []
     cdef _Group group, centre
@@ -159,7 +160,7 @@ cdef list _merged(list groups, same):
     for rank, group in enumerate(groups):
         for i in range(min(len(merged), _COMPARED) if rank < 4 * _COMPARED else 0):
             centre = merged[i]
-            if same(centre.first.words, group.first.words):
+            if same(centre.first.words, group.first.words) and not _is_own(group, centre, reading):
                 centre.spellings += group.spellings
                 break
         else:
@@ -167,7 +168,25 @@ cdef list _merged(list groups, same):
     return merged
 
 
-cdef _pool_words(list claims):
+cdef bint _is_own(_Group group, _Group centre, reading) except -1:
+    """Whether what looks like a slip for the centre has a word in its own right, as Iceland does."""
+    for word in group.first.words:
+        if word in centre.first.words:
+            continue
+        for meant in centre.first.words:
+            if meant in group.first.words or not one_slip_apart(word, meant):
+                continue
+            if reading.enumerated and len(word) == len(meant) and sorted(word) != sorted(meant):
+                return True
+            # Between equals, the centre may be the slip.
+            if word in reading.vocabulary and (
+                centre.count > group.count or meant in reading.vocabulary
+            ):
+                return True
+    return False
+
+
+cdef _pool_words(list claims, reading):
     """As lists or as text. Commas in what mostly has digits, as addresses do, make no list."""
     cdef _Claim claim
     cdef Py_ssize_t total = 0, numbered = 0
@@ -188,11 +207,11 @@ cdef _pool_words(list claims):
             numbered += claim.count
             claim.form = with_signs_spelled(claim.text)
     if listed or (separated and 2 * numbered < total):
-        return _pool_lists(claims)
-    return _pool_texts(claims)
+        return _pool_lists(claims, reading)
+    return _pool_texts(claims, reading)
 
 
-cdef _pool_texts(list claims):
+cdef _pool_texts(list claims, reading):
     cdef _Claim claim
     cdef Py_ssize_t i, j
     cdef double share
@@ -202,7 +221,7 @@ cdef _pool_texts(list claims):
         claim.words = claim.words or (claim.form,)
         claim.spaced = " ".join(claim.words)
         claim.key = run_together(claim.spaced)
-    cdef list groups = _merged(_grouped(claims), same_text), support = []
+    cdef list groups = _merged(_grouped(claims), same_text, reading), support = []
     cdef Py_ssize_t compared = min(len(groups), _COMPARED)
     for i in range(compared):
         for j in range(i + 1, compared):
@@ -217,7 +236,7 @@ def _same_list(a, b):
     return unmatched(a, b) == (0, 0)
 
 
-cdef _pool_lists(list claims):
+cdef _pool_lists(list claims, reading):
     cdef _Claim claim
     cdef Py_ssize_t i, j, longest = 0
     cdef double share
@@ -227,7 +246,7 @@ cdef _pool_lists(list claims):
     cdef list groups = _grouped(claims), support = []
     if longest > _LONGEST_LIST:
         return _pools(_spellings(groups), [], [])
-    groups = _merged(groups, _same_list)
+    groups = _merged(groups, _same_list, reading)
     cdef Py_ssize_t compared = min(len(groups), _COMPARED)
     for i in range(compared):
         for j in range(i + 1, compared):

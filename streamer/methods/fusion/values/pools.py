@@ -1,6 +1,6 @@
 """What pooling is told of a field, and what it finds."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from typing import NamedTuple
 
 
@@ -22,6 +22,10 @@ class Reading(NamedTuple):
     exact: bool = False
     # The words of each.
     placeholders: frozenset[tuple[str, ...]] = frozenset()
+    # Words that the data uses in their own right, and that are no slip for another.
+    vocabulary: Container[str] = ()
+    # Whether values come from a fixed list, as countries do. One changed letter then names another.
+    enumerated: bool = False
 
 
 UNTYPED = Reading()
