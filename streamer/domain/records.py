@@ -2,12 +2,13 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from json.encoder import encode_basestring
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from streamer.domain import limits
 from streamer.domain.errors import InputError
+from streamer.domain.origins import Operation, Origin
 from streamer.domain.values import Fields as Fields
 from streamer.domain.values import Value as Value
 from streamer.domain.values import as_text, is_whole, json_size, text_fields
@@ -73,6 +74,8 @@ class Change:
     record: RecordId
     fields: Fields | None
     version: int | None = None
+    # Set by the reader of a database's change stream.
+    origin: Origin | None = field(default=None, compare=False, repr=False, kw_only=True)
 
     @classmethod
     def upsert(
@@ -84,12 +87,12 @@ class Change:
         version: int | None = None,
     ) -> "Change":
         """Insert or replace a record. A change older than the stored `version` is ignored."""
-        return cls(_identity(source, id), text_fields(fields), _checked_version(version))
+        return cls(identity(source, id), text_fields(fields), _checked_version(version))
 
     @classmethod
     def delete(cls, id: str | int, *, source: str = "", version: int | None = None) -> "Change":
         """Remove a record. Deleting an unknown record does nothing."""
-        return cls(_identity(source, id), None, _checked_version(version))
+        return cls(identity(source, id), None, _checked_version(version))
 
 
 @dataclass(frozen=True, slots=True)
@@ -118,14 +121,24 @@ class PartialChange(Change):
 
 
 @dataclass(frozen=True, slots=True)
+class SettledChange(Change):
+    """A change that has been found to be the latest, with what its record then remembers."""
+
+    trail: list[Any] | None = None
+    erased: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
 class Truncate:
-    """Deletes every record of a source, as of `version` if it has one."""
+    """Deletes a table's records, as of its place in the log. `source` is its input's name."""
 
     source: str
     version: int | None = None
+    origin: Origin = field(default=Origin(Operation.TRUNCATE), compare=False, repr=False)
 
 
-def _identity(source: object, id: object) -> RecordId:
+def identity(source: object, id: object) -> RecordId:
+    """A record's name from whatever a message or a row gives, within the limits."""
     if type(id) is not str or not id.isascii():
         id = _identifier("id", id)
     if type(source) is not str or not source.isascii():

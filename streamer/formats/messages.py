@@ -9,7 +9,7 @@ import orjson
 from streamer.domain.config import Config
 from streamer.domain.erasure import Erasure
 from streamer.domain.errors import InputError
-from streamer.domain.records import Change, PartialChange, RecordId, Truncate
+from streamer.domain.records import Change, PartialChange, RecordId, SettledChange, Truncate
 from streamer.domain.values import Fields
 from streamer.formats.wire import debezium
 from streamer.formats.wire.framing import MSGPACK_MAPS, unpack_key, unpack_value, unwrapped
@@ -40,6 +40,7 @@ def envelope(
     version: int | None,
     stamp: int | None = None,
     erased: str | None = None,
+    trail: list[Any] | None = None,
 ) -> bytes:
     """A record as `publish` sends it and the `current` topic holds it. No fields is a delete."""
     op = "delete" if fields is None else "upsert"
@@ -50,6 +51,8 @@ def envelope(
         message["stamp"] = stamp
     if erased is not None:
         message["erased"] = erased
+    if trail:
+        message["trail"] = trail
     if fields is not None:
         message["fields"] = fields
     return to_json(message)
@@ -66,6 +69,19 @@ class Decoder:
         }
         # Users' own topics, which are read beside the records topic.
         self.topics = list(self._inputs)
+
+    def restored(self, key: bytes | None, value: bytes | None) -> tuple[SettledChange, int | None]:
+        """A message on `current`, and its stamp. Its fields are named as this config names them."""
+        try:
+            saved = orjson.loads(value or b"{}")
+            record = RecordId.from_key((key or b"").decode())
+            fields = self._records.mapping.fields(saved["fields"]) if "fields" in saved else None
+            change = SettledChange(
+                record, fields, saved.get("version"), saved.get("trail"), saved.get("erased")
+            )
+        except MISSHAPEN as error:
+            raise _misshapen(error) from None
+        return change, saved.get("stamp")
 
     def decode(
         self, topic: str, key: bytes | None, value: bytes | None, headers: Headers
@@ -113,7 +129,10 @@ def dumped_changes(reader: Source, row: dict[str, Any], source: str) -> list[Cha
         raise InputError(
             "a truncate or an unavailable value cannot come from a file; send it through Kafka"
         )
-    return [replace(c, record=RecordId(c.record.source or source, c.record.id)) for c in changes]
+    return [
+        replace(c, record=RecordId(c.record.source or source, c.record.id), origin=None)
+        for c in changes
+    ]
 
 
 def _misshapen(error: Exception) -> InputError:

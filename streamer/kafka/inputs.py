@@ -1,24 +1,23 @@
 """Turns input messages into batches whose positions make each message count once."""
 
 import json
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any
-
-import orjson
 
 from streamer.domain.decisions import Decision
 from streamer.domain.errors import InputError
-from streamer.domain.records import Change, RecordId, Truncate
+from streamer.domain.records import Change, Truncate
 from streamer.domain.stamps import stamp_of
 from streamer.formats.messages import Decoder
 from streamer.kafka.client.clients import Clients
 from streamer.kafka.client.reading import headers_of, next_offset
 from streamer.kafka.dead_letters import dead_letter
 from streamer.kafka.receipts import Receipt
-from streamer.stages.jobs import Batch
+from streamer.stages.jobs import Batch, Refusal
 from streamer.stages.match.stage import PositionError
+from streamer.stages.match.truncation import Truncation
 from streamer.state.store import Store
-from streamer.state.tables import RECORDS
 
 # Bounds a batch's memory however large its messages are.
 _BATCH_BYTES = 8_000_000
@@ -87,6 +86,8 @@ class Batcher:
     def _reset(self) -> None:
         self._changes: list[Change] = []
         self._stamps: list[int | None] = []
+        # The message of each change that the match stage may yet refuse, by the change's `id`.
+        self._messages: dict[int, Any] = {}
         self._decisions: list[Decision] = []
         self._letters: list[bytes] = []
         self._refusals: list[bytes] = []
@@ -118,6 +119,11 @@ class Batcher:
                 self._decisions.append(_decision(message.value()))
                 self._refusals.append(dead_letter(message, ""))
                 return
+            if self._restoring:
+                restored, stamp = self._decoder.restored(message.key(), message.value())
+                self._changes.append(restored)
+                self._stamps.append(stamp)
+                return
             parts = (message.key(), message.value(), headers_of(message))
             changes = self._decoder.decode(message.topic(), *parts)
         except InputError as error:
@@ -125,15 +131,14 @@ class Batcher:
             return
         for change in changes:
             if isinstance(change, Truncate):
-                yield from self._truncate(change, stream, message.offset())
+                yield from self._truncate(change, stream, message)
             else:
                 self._changes.append(change)
                 self._stamps.append(self._stamp(message, change))
+                if change.origin:
+                    self._messages[id(change)] = message
 
-    def _stamp(self, message: Any, change: Change) -> int | None:
-        if self._restoring:
-            stamp: int | None = orjson.loads(message.value() or b"{}").get("stamp")
-            return stamp
+    def _stamp(self, message: Any, change: Change) -> int:
         # `erase` deletes through the records topic, whichever topic the record's key leads to.
         elsewhere = (
             change.fields is None and self._decoder.topics and message.topic() == self._own_topic
@@ -141,28 +146,35 @@ class Batcher:
         keyed = message.key() is not None and not elsewhere
         return stamp_of(message.timestamp()[1], message.partition(), keyed)
 
-    def _truncate(self, truncate: Truncate, stream: str, offset: int) -> Iterator[Batch]:
+    def _truncate(self, truncate: Truncate, stream: str, message: Any) -> Iterator[Batch]:
         """Delete a page at a time. The position stays before the message until all are gone."""
-        self._reached[stream] = offset
+        self._reached[stream] = message.offset()
         yield self._batch()
-        for page in self._store.scan(RECORDS):
-            records = (RecordId.from_key(key.decode()) for key, _ in page)
-            self._changes = [
-                Change(record, None, truncate.version)
-                for record in records
-                if record.source == truncate.source
-            ]
-            if self._changes:
-                self._reached[stream] = offset
-                yield self._batch()
+        truncation = Truncation(self._store, truncate)
+        stamp = stamp_of(message.timestamp()[1], message.partition(), keyed=False)
+        for page in truncation.pages():
+            self._changes = page
+            self._stamps = [stamp] * len(page)
+            self._reached[stream] = message.offset()
+            yield self._batch()
+        if cause := truncation.shortfall():
+            self._letters.append(dead_letter(message, cause))
 
     def _batch(self) -> Batch:
         spans = {name: (self.positions.get(name), end) for name, end in self._reached.items()}
         receipt = Receipt(self._letters, self._refusals, self._since)
         batch = Batch(self._changes, spans, receipt, self._decisions, self._stamps, self._restoring)
+        batch.refusing = partial(_with_letters, receipt, self._messages)
         self.positions.update(self._reached)
         self._reset()
         return batch
+
+
+def _with_letters(
+    receipt: Receipt, messages: Mapping[int, Any], refusals: Sequence[Refusal]
+) -> Receipt:
+    letters = [dead_letter(messages[id(change)], cause) for change, cause in refusals]
+    return receipt._replace(letters=[*receipt.letters, *letters])
 
 
 def _decision(value: bytes | None) -> Decision:

@@ -125,7 +125,9 @@ def size_of(messages: Iterable[Message]) -> int:
 
 
 def current_message(record: RecordId, stored: StoredRecord) -> Message:
-    value = envelope(record, stored.fields, stored.version, stored.stamp, stored.erased)
+    value = envelope(
+        record, stored.fields, stored.version, stored.stamp, stored.erased, stored.trail
+    )
     return "current", record.key.encode(), value
 
 

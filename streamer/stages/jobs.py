@@ -1,6 +1,6 @@
 """What the match stage hands to the cluster stage."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from hashlib import blake2b
 from typing import Any, NamedTuple, TypeAlias
@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from streamer.domain.decisions import Decision
+from streamer.domain.errors import InputError
 from streamer.domain.records import Change
 from streamer.domain.weights import EVEN, NODE_BYTES, Indexes, Node
 from streamer.stages.scorer import Scorer
@@ -16,6 +17,12 @@ from streamer.state.tables import pack, unpack
 
 # Two nodes, their weight, and the change in how many windows hold them.
 Edge: TypeAlias = tuple[Node, Node, int, int]
+# A change that could not be applied, or not in full, and the cause.
+Refusal: TypeAlias = tuple[Change, str]
+
+
+def _refuse_batch(refusals: Sequence[Refusal]) -> Sequence[Any]:
+    raise InputError(refusals[0][1])
 
 
 @dataclass
@@ -33,6 +40,8 @@ class Batch:
     stamps: Sequence[int | None] = ()
     # Set if another store has accepted these changes in this order, so stamps need no comparing.
     restoring: bool = False
+    # Gives the attachments instead, when changes from a database's log are to be dead-lettered.
+    refusing: Callable[[Sequence[Refusal]], Sequence[Any]] = _refuse_batch
 
 
 class Move(NamedTuple):

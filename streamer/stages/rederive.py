@@ -14,7 +14,7 @@ from dataclasses import asdict, replace
 from streamer.clustering.history import History
 from streamer.clustering.reconcile import Counters
 from streamer.domain.events import Event
-from streamer.domain.records import Change, RecordId
+from streamer.domain.records import RecordId, SettledChange
 from streamer.stages.cluster.stage import ClusterState
 from streamer.stages.engine import Engine
 from streamer.stages.group import tables as group_tables
@@ -60,7 +60,7 @@ class Rederivation:
                 tombstones[key] = row
             else:
                 id = RecordId.from_key(key.decode())
-                changes.append(Change(id, stored.fields, stored.version))
+                changes.append(SettledChange(id, stored.fields, stored.version, stored.trail))
         self._commit({tables.RECORDS: tombstones})
         self._engine.apply(changes)
 

@@ -84,12 +84,15 @@ class StoredRecord(NamedTuple):
     version: int | None = None
     node: Node | None = None
     stamp: int | None = None
-    # The fingerprint of an erased record's fields. No other row has a place for it.
+    # The fingerprint of an erased record's fields.
     erased: str | None = None
+    # What it remembers of a database's log. See `stages/match/trail.py`.
+    trail: list[Any] | None = None
 
     def pack(self, node: Node | None) -> bytes:
+        """Most rows have neither of the last two parts, and end before them."""
         row = (self.fields, self.version, node, self.stamp)
-        return pack(row if self.erased is None else (*row, self.erased))
+        return pack((*row, self.erased, self.trail) if self.erased or self.trail else row)
 
     @classmethod
     def unpack(cls, row: bytes | None) -> "StoredRecord":
@@ -97,12 +100,12 @@ class StoredRecord(NamedTuple):
             return _ABSENT
         values = msgpack.unpackb(row)
         if len(values) == _USUAL_LENGTH:
-            values.append(None)
+            values += (None, None)
         return tuple.__new__(cls, values)
 
 
 _ABSENT = StoredRecord()
-_USUAL_LENGTH = len(_ABSENT) - 1
+_USUAL_LENGTH = len(_ABSENT) - 2
 
 
 class StoredCluster(NamedTuple):

@@ -34,3 +34,20 @@ def saved(name):
     """The messages of a file in tests/formats/streams."""
     path = Path(__file__).parents[1] / "formats" / "streams" / f"{name}.jsonl"
     return [json.loads(line) for line in path.read_text().splitlines()]
+
+
+class Message:
+    """As much of a consumed Kafka message as the batcher reads."""
+
+    def __init__(self, topic, partition, offset, key, value, timestamp):
+        self._size = len(value or b"")
+        self.topic = lambda: topic
+        self.partition = lambda: partition
+        self.offset = lambda: offset
+        self.key = lambda: key
+        self.value = lambda: value
+        self.timestamp = lambda: (1, timestamp)
+        self.error = self.headers = self.leader_epoch = lambda: None
+
+    def __len__(self):
+        return self._size

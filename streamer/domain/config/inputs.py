@@ -18,6 +18,8 @@ class RecordsConfig(Section):
     """The column that names a record's source, if it is there."""
     registry: str | None = None
     """The URL of the Schema Registry. STREAMER_REGISTRY takes precedence."""
+    versions: bool = True
+    """Order Debezium's changes on the records topic by their log positions."""
     encoding: str | None = None
     """The encoding of files that are not Unicode, such as "cp1251". By default it is detected."""
 

@@ -1,4 +1,4 @@
-"""What is particular to Debezium: its envelope, its log positions and its markers."""
+"""What is particular to Debezium: its envelope, its unwrapped rows and its markers."""
 
 import base64
 import hashlib
@@ -7,12 +7,9 @@ import uuid
 from collections.abc import Mapping
 from typing import Any
 
-from streamer.domain.records import MAX_VERSION
+from streamer.domain.origins import Operation
 
 OPERATIONS = ("c", "r", "u", "d", "t", "m")
-
-# A MySQL position is the binlog file's number, then an offset of up to this many bits.
-_OFFSET_BITS = 40
 
 
 def is_envelope(message: Mapping[str, Any]) -> bool:
@@ -26,34 +23,19 @@ def is_deleted(row: Mapping[str, Any]) -> bool:
     return str(row.get("__deleted")).lower() == "true" or row.get("__op") == "d"
 
 
-def position(source: object, prefix: str = "") -> int | None:
-    """The change's place in the database's log, as a number that never falls for one row."""
-    if not isinstance(source, dict):
-        return None
-    if (lsn := _number(source.get(f"{prefix}lsn"))) is not None:
-        return max(lsn, _last_commit(source.get(f"{prefix}sequence"), lsn))
-    file = _number(str(source.get(f"{prefix}file")).rpartition(".")[2])
-    offset = _number(source.get(f"{prefix}pos"))
-    if file is not None and offset is not None:
-        return _number((file << _OFFSET_BITS) + offset)
-    return _number(source.get(f"{prefix}commit_scn")) or _number(source.get(f"{prefix}scn"))
+def added_fields(row: Mapping[str, Any]) -> dict[str, Any]:
+    """An unwrapped row's `source` and `op`, as far as the transform's `add.fields` gives them."""
+    added = {str(name)[2:]: value for name, value in row.items() if str(name).startswith("__")}
+    # This one is the connector's clock, which is later at each delivery.
+    added.pop("ts_ms", None)
+    return {name.removeprefix("source_"): value for name, value in added.items()}
 
 
-def _last_commit(sequence: object, lsn: int) -> int:
-    """A transaction that was open during a snapshot has older positions than the snapshot has.
-
-    The commit before it, which PostgreSQL's connector gives in `sequence`, dates it better.
-    """
-    if not isinstance(sequence, str):
-        return 0
-    last, _, own = (part.strip('[]" ') for part in sequence.partition(","))
-    return (_number(last) or 0) if own == str(lsn) else 0
-
-
-def _number(value: object) -> int | None:
-    if isinstance(value, str) and value.isdecimal() and len(value) < 20:
-        value = int(value)
-    return int(value) if isinstance(value, int) and 0 < value <= MAX_VERSION else None
+def unwrapped_operation(added: Mapping[str, Any]) -> Operation:
+    if added.get("op") in ("r", "c"):
+        return Operation(added["op"])
+    streamed = "op" in added or added.get("snapshot") in (None, "", "false", False)
+    return Operation.UPDATE if streamed else Operation.SNAPSHOT
 
 
 def unavailable_markers(placeholder: str) -> list[object]:

@@ -12,15 +12,17 @@ from streamer.domain.config import Config
 from streamer.domain.config.inputs import InputConfig
 from streamer.domain.erasure import Erasure
 from streamer.domain.errors import InputError
-from streamer.domain.records import Change, PartialChange, RecordId, Truncate
-from streamer.formats.wire import debezium, mongodb
+from streamer.domain.origins import Operation, Origin
+from streamer.domain.records import Change, PartialChange, RecordId, Truncate, identity
+from streamer.domain.values import text_fields
+from streamer.formats.wire import debezium, mongodb, positions
 from streamer.formats.wire.columns import ABSENT, composite_id, lookup, spelling
 from streamer.formats.wire.mapping import FieldMapping, Row, listed
 
 # Reads the message's key, which most messages never need.
 Key: TypeAlias = Callable[[], Any]
 
-ENVELOPE_KEYS = {"v", "op", "source", "id", "version", "stamp", "erased", "fields"}
+ENVELOPE_KEYS = {"v", "op", "source", "id", "version", "stamp", "erased", "trail", "fields"}
 
 
 def is_envelope(message: Row) -> bool:
@@ -39,14 +41,14 @@ class Source:
         self._name = name
         self._records = config.records
         self._input = InputConfig(topic="records") if name is None else config.inputs[name]
+        self._versions = config.records.versions if name is None else self._input.versions
         self._id = listed(self._input.id or [])
-        self._mapping = FieldMapping(config, self._input)
+        self.mapping = FieldMapping(config, self._input)
 
     def changes(self, message: Any, key: Key, from_connect: bool) -> list[Change | Truncate]:
         """`from_connect` says that the key may be a struct, as Kafka Connect's keys are."""
         if message is None:
-            source, id = self._identity(self._key(key), {})
-            return [Change.delete(id, source=source)]
+            return [self._tombstone(self._key(key))]
         if type(message) is not dict:
             raise InputError("the message is not an object; send a JSON object or a msgpack map")
         if len(message) > 2 * limits.FIELDS:
@@ -79,7 +81,7 @@ class Source:
             raise InputError('the message\'s op must be "upsert" or "delete"')
         if type(fields) is not dict:
             raise InputError('an upsert needs "fields", an object of the record\'s values')
-        return Change.upsert(id, self._mapping.fields(fields), source=source, version=version)
+        return Change.upsert(id, self.mapping.fields(fields), source=source, version=version)
 
     def _plain_row(self, row: Row, key: Key) -> Change:
         records = self._records
@@ -90,51 +92,102 @@ class Source:
         if "_op" in row and is_delete(row.pop("_op")):
             return Change.delete(id, source=source)
         if self._input.unavailable in row.values():
-            return self._upsert(source, id, row, None, dated=True)
-        return Change.upsert(id, self._mapping.fields(row), source=source)
+            return self._upsert(source, id, row, None, self._bare(Operation.UPDATE))
+        return Change.upsert(id, self.mapping.fields(row), source=source)
+
+    def _tombstone(self, key: Any) -> Change:
+        key, literal_id = self._document_key(key)
+        origin = self._bare(Operation.TOMBSTONE)._replace(literal_id=literal_id)
+        return _delete(*self._identity(key, {}), None, origin)
 
     def _connect_row(self, row: Row, key: Any) -> Change:
         """A table's row, or a Debezium change that was unwrapped to one."""
-        version = None
-        if self._input.versions:
-            version = debezium.position(row, "__") or debezium.position(row, "__source_")
+        added = debezium.added_fields(row)
         deleted = debezium.is_deleted(row) or is_delete(row.pop("_op", ""))
+        operation = Operation.DELETE if deleted else debezium.unwrapped_operation(added)
+        origin, version = self._origin(operation, added)
         dated = self._input.format == "debezium" or "__deleted" in row or isinstance(key, dict)
-        row = self._mapping.restored({c: v for c, v in row.items() if not str(c).startswith("__")})
+        row = self.mapping.restored({c: v for c, v in row.items() if not str(c).startswith("__")})
+        key, literal_id = self._document_key(key, quotes=False)
+        if literal_id:
+            origin = origin._replace(literal_id=literal_id)
         source, id = self._identity(key, row)
         if deleted:
-            return Change.delete(id, source=source, version=version)
-        return self._upsert(source, id, row, version, dated)
+            return _delete(source, id, version, origin)
+        return self._upsert(source, id, row, version, origin, dated)
 
     def _debezium(self, message: Row, key: Any) -> list[Change | Truncate]:
-        operation = message["op"]
-        if operation not in debezium.OPERATIONS:
+        if message["op"] not in debezium.OPERATIONS:
             raise InputError("the Debezium change's op is none of c, r, u, d, t and m")
-        version = debezium.position(message.get("source")) if self._input.versions else None
-        if operation == "m":
+        if message["op"] == "m":
             return []
-        if operation == "t":
-            return [Truncate(self._name or "", version)]
-        row = message.get("before" if operation == "d" else "after")
+        operation = Operation(message["op"])
+        origin, version = self._origin(operation, message.get("source"))
+        if operation is Operation.TRUNCATE:
+            return [Truncate(self._name or "", version, origin)]
+        row = message.get("before" if operation is Operation.DELETE else "after")
+        # MongoDB's row is text, or in a delete is absent.
+        key, literal_id = self._document_key(key, quotes=not isinstance(row, dict))
+        if literal_id:
+            origin = origin._replace(literal_id=literal_id)
         if isinstance(row, str):
-            row = mongodb.document(row)
-            row[self._records.id] = row.pop("_id", None)
-        if operation != "d" and not isinstance(row, dict):
+            source, id, row = self._document(row, key)
+        elif isinstance(row, dict) or operation is Operation.DELETE:
+            row = self.mapping.restored(row or {})
+            source, id = self._identity(key, row)
+        else:
             raise InputError("the Debezium change has no row in `after`; capture whole rows")
-        row = self._mapping.restored(row or {})
-        source, id = self._identity(key, row)
-        if operation == "d":
-            return [Change.delete(id, source=source, version=version)]
-        change = self._upsert(source, id, row, version, dated=True)
-        return [*self._left_behind(message.get("before"), key, change), change]
+        if operation is Operation.DELETE:
+            return [_delete(source, id, version, origin)]
+        change = self._upsert(source, id, row, version, origin)
+        return [*self._left_behind(message.get("before"), key, change, origin), change]
 
-    def _left_behind(self, before: Any, key: Any, change: Change) -> list[Change]:
+    def _bare(self, operation: Operation) -> Origin:
+        return Origin(operation, self._name or "")
+
+    def _origin(self, operation: Operation, source: object) -> tuple[Origin, int | None]:
+        """A change's origin and version, from what Debezium calls its `source`."""
+        if not source or not isinstance(source, dict):
+            return self._bare(operation), None
+        if not self._versions:
+            # An input's own topic needs no table, but the records topic may carry several.
+            table = [] if self._name else positions.table_of(source)
+            return self._bare(operation)._replace(table=table), None
+        is_snapshot = operation is Operation.SNAPSHOT
+        place, version = positions.place_of(source, is_snapshot)
+        opens = not is_snapshot and positions.opens_stream(source)
+        return Origin(
+            operation, self._name or "", positions.table_of(source), place, opens
+        ), version
+
+    def _document(self, text: str, key: Any) -> tuple[Any, Any, Row]:
+        """A MongoDB document's source, id and row. `_id` is the id, and its own `id` a field."""
+        row = self.mapping.restored(mongodb.document(text))
+        column = self._records.id
+        own_id = row.get(column)
+        row[column] = mongodb.as_id(row.pop("_id", own_id))
+        source, id = self._identity(key, row)
+        if own_id is not None:
+            row[column] = own_id
+        return source, id, row
+
+    def _document_key(self, key: Any, quotes: bool = True) -> tuple[Any, str | None]:
+        """The key with MongoDB's JSON read, and the id's literal text if that has changed it.
+
+        Without `quotes`, text in quotes is a table's own value, and stays as it is.
+        """
+        if type(key) is not dict or len(key) != 1 or type(text := key.get("id")) is not str:
+            return key, None
+        id = text if text.startswith('"') and not quotes else mongodb.key_id(text)
+        return {"id": id}, None if id == text or self._id not in ([], ["id"]) else text
+
+    def _left_behind(self, before: Any, key: Any, change: Change, origin: Origin) -> list[Change]:
         """Debezium deletes the old row itself when its key changes, but not when our id does."""
         if not isinstance(before, dict):
             return []
         try:
-            source, id = self._identity(key, self._mapping.restored(before))
-            old = Change.delete(id, source=source, version=change.version)
+            source, id = self._identity(key, self.mapping.restored(before))
+            old = _delete(source, id, change.version, origin._replace(operation=Operation.DELETE))
         except InputError:
             return []
         return [old] if old.record != change.record else []
@@ -155,10 +208,7 @@ class Source:
     def _key(self, key: Key) -> Any:
         found = key()
         if isinstance(found, dict):
-            return {
-                column: mongodb.document(v) if str(v).startswith('{"$') else v
-                for column, v in self._mapping.restored(found).items()
-            }
+            return self.mapping.restored(found)
         if self._name is not None and isinstance(found, str) and found[:1] == found[-1:] == '"':
             # JsonConverter writes a text key in quotes.
             return found[1:-1]
@@ -204,10 +254,24 @@ class Source:
             source = named.source if named.source and named.id == str(id) else ""
         return source, id
 
-    def _upsert(self, source: Any, id: Any, row: Row, version: int | None, dated: bool) -> Change:
-        fields, keep = self._mapping.available(row, dated)
-        change = Change.upsert(id, fields, source=source, version=version)
-        return PartialChange(change.record, change.fields, change.version, keep) if keep else change
+    def _upsert(
+        self,
+        source: Any,
+        id: Any,
+        row: Row,
+        version: int | None,
+        origin: Origin,
+        dated: bool = True,
+    ) -> Change:
+        fields, keep = self.mapping.available(row, dated)
+        record = identity(source, id)
+        if keep:
+            return PartialChange(record, text_fields(fields), version, keep, origin=origin)
+        return Change(record, text_fields(fields), version, origin=origin)
+
+
+def _delete(source: Any, id: Any, version: int | None, origin: Origin) -> Change:
+    return Change(identity(source, id), None, version, origin=origin)
 
 
 def is_delete(operation: object) -> bool:

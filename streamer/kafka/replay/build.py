@@ -124,7 +124,11 @@ class Build:
         stage.refresh()
         while pending := stage.next_job():
             letters = {origin(json.loads(one)).encode(): one for one in letters_of(pending.job)}
-            stage.commit(stage.plan(pending), {_OWED_LETTERS: letters})
+            owed = {_OWED_LETTERS: letters}
+            if backfilled_from(self.store) is not None:
+                # A table's change may reach a record under another name than its own.
+                owed[_OWED_RECORDS] = {move.record.encode(): b"" for move in pending.job.moves}
+            stage.commit(stage.plan(pending), owed)
 
     def owed_records(self) -> Iterator[Message]:
         for keys in self._take(_OWED_RECORDS):

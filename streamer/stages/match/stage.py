@@ -9,20 +9,20 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import asdict, dataclass, field
-from itertools import zip_longest
 
 from streamer.clustering.marks import UNMARKED
-from streamer.domain.erasure import Erasure, fingerprint
 from streamer.domain.errors import ConflictError, StreamerError
-from streamer.domain.records import Change, Fields, PartialChange, Record, RecordId
-from streamer.domain.stamps import has_strayed, is_earlier, is_overtaken
+from streamer.domain.records import Fields, Record, RecordId
+from streamer.domain.stamps import has_strayed
 from streamer.domain.weights import DIGEST_BYTES, NODE_BYTES, Node
-from streamer.stages.jobs import Batch, Candidates, Edge, Job, Move, scores_key
+from streamer.stages.jobs import Batch, Candidates, Edge, Job, Move, Refusal, scores_key
+from streamer.stages.match.admission import admit
 from streamer.stages.match.decision_log import Book
 from streamer.stages.match.drafts import Draft, blocking, draft
 from streamer.stages.match.names_in_use import recount_fields, recount_sources, relisted
 from streamer.stages.match.placeholders import Placeholders
 from streamer.stages.match.postings import IndexUpdate
+from streamer.stages.match.rows import Rows
 from streamer.stages.scorer import Scorer
 from streamer.state import tables
 from streamer.state.store import Head, Store
@@ -122,7 +122,8 @@ class MatchStage:
             self._placeholders = Placeholders(self._scorer.matcher, ignored)
             drafts.clear()
         prompted = self._prompted(book)
-        accepted = self._accept(batch, state, prompted)
+        refusals: list[Refusal] = []
+        accepted = self._accept(batch, state, prompted, refusals)
         chosen = self._drafts_for(accepted, drafts, book)
 
         index = IndexUpdate(self._store, self._window, self._keys_of)
@@ -135,7 +136,9 @@ class MatchStage:
             if old == new and node == old.node:
                 continue
             row = new.pack(node)
-            kept = node or new.version is not None or new.stamp is not None or new.erased
+            kept = (
+                node or new.version is not None or new.stamp is not None or new.erased or new.trail
+            )
             records[id.key.encode()] = row if kept else None
             if node != old.node or _is_news(old, new):
                 moves.append(Move(id.key, old.node, node, row))
@@ -147,7 +150,7 @@ class MatchStage:
             moves,
             candidates,
             state.positions,
-            batch.attachments,
+            batch.refusing(refusals) if refusals else batch.attachments,
             batch.decisions,
             refused,
             prompted,
@@ -184,47 +187,24 @@ class MatchStage:
         return prompted
 
     def _accept(
-        self, batch: Batch, state: MatchState, prompted: Mapping[str, str]
+        self, batch: Batch, state: MatchState, prompted: Mapping[str, str], refusals: list[Refusal]
     ) -> dict[RecordId, tuple[StoredRecord, StoredRecord]]:
         """Each record that the changes alter or a decision may move, as it was and will be."""
-        changes = batch.changes
         again = dict.fromkeys(map(RecordId.from_key, sorted(prompted)))
-        ids = list(dict.fromkeys(change.record for change in changes) | again)
-        rows = self._store.get(tables.RECORDS, [id.key.encode() for id in ids])
-        before = dict(zip(ids, map(StoredRecord.unpack, rows), strict=True))
-        after = dict(before)
-        for change, stamp in zip_longest(changes, batch.stamps):
-            stored = after[change.record]
-            fields = change.fields
-            version = change.version
-            if isinstance(change, Erasure):
-                erasure = change.over(stored.fields, stored.version)
-                after[change.record] = StoredRecord(
-                    None, erasure.version, stored.node, stamp, erasure.fingerprint
-                )
-                continue
-            if stored.erased and not batch.restoring and _is_sent_again(change, stamp, stored):
-                state.stale += 1
-                state.barred += fields is not None
-                continue
-            if stored.stamp is not None and not batch.restoring:
-                if has_strayed(stamp, stored.stamp):
-                    state.strays += 1
-                    state.stray = change.record.key
-                undecided = version is None or stored.version in (None, version)
-                if undecided and is_overtaken(stamp, stored.stamp):
-                    state.stale += 1
-                    continue
-            if version is None:
-                version = stored.version
-            elif stored.version is not None and version < stored.version:
-                state.stale += 1
-                continue
-            if isinstance(change, PartialChange):
-                fields = change.fields_over(stored.fields) or fields
-            after[change.record] = StoredRecord(fields, version, stored.node, stamp)
-        state.changes += len(changes)
-        return {id: (before[id], after[id]) for id in ids if before[id] != after[id] or id in again}
+        rows = Rows(self._store)
+        rows.read([*(change.record for change in batch.changes), *again])
+        tally = admit(batch, rows, refusals)
+        state.changes += len(batch.changes)
+        state.stale += tally.stale
+        state.barred += tally.barred
+        state.strays += tally.strays
+        state.stray = tally.stray or state.stray
+        after = rows.after
+        return {
+            id: (old, after[id])
+            for id, old in rows.before.items()
+            if old != after[id] or id in again
+        }
 
     def _drafts_for(
         self,
@@ -282,20 +262,11 @@ class MatchStage:
         return [keys for _, keys in blocking(self._scorer.matcher, self._scorer.prepared(nodes))]
 
 
-def _is_sent_again(change: Change, stamp: int | None, erased: StoredRecord) -> bool:
-    """Whether a change is known to date from before the record's erasure."""
-    if change.version is not None and erased.version is not None:
-        return change.version < erased.version
-    if is_earlier(stamp, erased.stamp):
-        return True
-    if change.version is not None or change.fields is None:
-        return False
-    return fingerprint(change.record, change.fields) == erased.erased
-
-
 def _is_news(old: StoredRecord, new: StoredRecord) -> bool:
     """False for a change that was only sent again. A rebuild needs each partition's first stamp."""
-    if old.fields != new.fields or old.version != new.version or old.erased != new.erased:
+    if (old.version, old.erased, old.trail) != (new.version, new.erased, new.trail):
+        return True
+    if old.fields != new.fields:
         return True
     first_delete = old.fields is None and old.stamp is None
     return first_delete or has_strayed(new.stamp, old.stamp)
