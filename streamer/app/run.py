@@ -40,6 +40,11 @@ Say = Callable[[str], None]
 # Takes a label and a total, and yields the function that is told each amount done.
 Progress = Callable[[str, int], AbstractContextManager[Callable[[int], None]]]
 
+_STALE = (
+    "Changes ignored as older than their records, or than an erasure: {count:,}. If a database's "
+    "log positions have started again, set `versions = false` under [records], and run this again."
+)
+
 
 @dataclass(frozen=True)
 class Run:
@@ -93,8 +98,11 @@ def run_files(
             engine = Engine(store, setup)
             engine.cluster.silent = not (run.store or run.events)
             engine.keeps_events = run.events is not None
+            stale_before = Reader(store).match_state().stale
             with progress("Resolving", staged.count) as advance:
                 _resolve(engine, staged, run.batch_size, advance)
+            if stale := Reader(store).match_state().stale - stale_before:
+                say(_STALE.format(count=stale))
             export(
                 store,
                 setup.config,

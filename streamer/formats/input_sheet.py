@@ -11,7 +11,7 @@ from streamer.domain.config import Config
 from streamer.domain.errors import InputError
 from streamer.domain.records import Change, Fields, RecordId
 from streamer.domain.values import text_fields
-from streamer.formats.messages import are_dumped, dumped_changes
+from streamer.formats.dumps import Dump, are_dumped
 from streamer.formats.tables.alignment import Alignment
 from streamer.formats.tables.table import Table, column_key, spelled_as
 from streamer.formats.wire.source import Source, is_delete
@@ -92,10 +92,11 @@ class InputSheet:
     def changes(self, first_id: int = 1) -> Iterator[tuple[int, Change]]:
         """Each with the number of its line or row. Rows with no id count from `first_id`."""
         self.operation = Operation.UPSERT
+        dump = Dump(self.messages, self.source) if self.messages else None
         for count, (number, row) in enumerate(self.table.rows(), first_id):
             try:
-                if self.messages:
-                    for change in dumped_changes(self.messages, row, self.source):
+                if dump:
+                    for change in dump.changes(row):
                         is_deletion = change.fields is None
                         self.operation = Operation.DELETE if is_deletion else Operation.UPSERT
                         yield number, self._in_source(change)

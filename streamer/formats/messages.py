@@ -1,7 +1,5 @@
 """Record changes as Kafka messages."""
 
-from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any
 
 import orjson
@@ -9,12 +7,11 @@ import orjson
 from streamer.domain.config import Config
 from streamer.domain.erasure import Erasure
 from streamer.domain.errors import InputError
-from streamer.domain.records import Change, PartialChange, RecordId, SettledChange, Truncate
+from streamer.domain.records import Change, RecordId, SettledChange, Truncate
 from streamer.domain.values import Fields
-from streamer.formats.wire import debezium
-from streamer.formats.wire.framing import MSGPACK_MAPS, unpack_key, unpack_value, unwrapped
+from streamer.formats.wire.framing import MSGPACK_MAPS, unpack_key, unpack_value
 from streamer.formats.wire.registry import FRAME_BYTES, registry_of
-from streamer.formats.wire.source import ENVELOPE_KEYS, Source, is_envelope
+from streamer.formats.wire.source import Source
 
 Headers = list[tuple[str, bytes | None]] | None
 
@@ -80,7 +77,7 @@ class Decoder:
                 record, fields, saved.get("version"), saved.get("trail"), saved.get("erased")
             )
         except MISSHAPEN as error:
-            raise _misshapen(error) from None
+            raise misshapen(error) from None
         return change, saved.get("stamp")
 
     def decode(
@@ -104,38 +101,10 @@ class Decoder:
             struct_key = bool(key_frame or (key and key[0] in _STRUCT_STARTS))
             return source.changes(message, read_key, struct_key)
         except MISSHAPEN as error:
-            raise _misshapen(error) from None
+            raise misshapen(error) from None
 
 
-def are_dumped(rows: Iterable[dict[str, Any]]) -> bool:
-    """Whether a file's rows are messages. Flat rows may come before the first envelope."""
-    for count, row in enumerate(rows):
-        wrapped = row.keys() == {"schema", "payload"}
-        if wrapped or (debezium.is_envelope(row) and row["op"] in debezium.OPERATIONS):
-            return True
-        if is_envelope(row) and (not count or row.keys() <= ENVELOPE_KEYS):
-            return True
-    return False
-
-
-def dumped_changes(reader: Source, row: dict[str, Any], source: str) -> list[Change]:
-    """The changes of a message that was saved without its key. `source` is the file's."""
-    try:
-        decoded = reader.changes(unwrapped(row), lambda: None, False)
-    except MISSHAPEN as error:
-        raise _misshapen(error) from None
-    changes = [change for change in decoded if not isinstance(change, Truncate | PartialChange)]
-    if len(changes) < len(decoded):
-        raise InputError(
-            "a truncate or an unavailable value cannot come from a file; send it through Kafka"
-        )
-    return [
-        replace(c, record=RecordId(c.record.source or source, c.record.id), origin=None)
-        for c in changes
-    ]
-
-
-def _misshapen(error: Exception) -> InputError:
+def misshapen(error: Exception) -> InputError:
     return InputError(
         f"the message's parts are not of the expected kinds ({type(error).__name__}); compare it "
         "with the formats in the docs"
