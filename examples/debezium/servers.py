@@ -111,13 +111,12 @@ def plugins():
 
 
 @contextmanager
-def connect(folder):
-    """Kafka Connect, standalone, running the source and the sink."""
+def connect(folder, connectors):
+    """Kafka Connect, standalone. `connectors` has the name and the text of each one's file."""
     values = {**os.environ, "PLUGINS": plugins()}
-    texts = {"connect.properties": CONNECT_SETTINGS}
-    texts |= {name: (HERE / name).read_text() for name in ("source.properties", "sink.properties")}
+    texts = {"connect.properties": CONNECT_SETTINGS, **connectors}
     for name, text in texts.items():
-        (folder / name).write_text(Template(text).substitute(values))
+        (folder / name).write_text(Template(text).safe_substitute(values))
     jars = output(*LOCAL_STACK, "jars").strip()
     java = [shutil.which("java") or CACHE / "openjdk" / "bin" / "java", "-Xmx512m"]
     java += ["-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1", "-Dlog4j2.level=WARN"]

@@ -20,6 +20,7 @@ from servers import output, running
 
 STREAMER = [sys.executable, "-m", "streamer"]
 PATIENCE_SECONDS = 120
+CONNECTORS = ("source.properties", "sink.properties")
 
 SETTINGS = """
 [inputs.shop]
@@ -120,7 +121,8 @@ def main(folder):
         tutorial.learn()
         log = start((folder / "worker.log").open("w"))
         start(running(*STREAMER, "worker", "--port", "0", stdout=log, stderr=log))
-        start(servers.connect(folder))
+        connectors = {name: (servers.HERE / name).read_text() for name in CONNECTORS}
+        start(servers.connect(folder, connectors))
         output(*STREAMER, "status", "--wait", "--timeout", str(PATIENCE_SECONDS))
         subscribe = [*STREAMER, "subscribe", "--from-beginning"]
         subscriber = start(running(*subscribe, stdout=subprocess.PIPE))
