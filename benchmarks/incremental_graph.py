@@ -5,8 +5,8 @@ from collections import Counter, defaultdict
 import numpy as np
 
 from streamer.clustering.components import pieces
+from streamer.clustering.constraints import UNCONSTRAINED
 from streamer.clustering.graph import Increment
-from streamer.clustering.marks import UNMARKED
 from streamer.domain.accuracy import accuracy
 from streamer.domain.config import Config
 from streamer.domain.weights import CERTAIN, EVEN
@@ -113,8 +113,8 @@ class State:
         inside = set(nodes)
         return all(len(inside - self._edges[node]) == 1 for node in nodes)
 
-    def marks(self, nodes):
-        return [UNMARKED] * len(nodes)
+    def constraints(self, nodes):
+        return [UNCONSTRAINED] * len(nodes)
 
     def identities(self, nodes):
         return []

@@ -17,7 +17,7 @@ from streamer.queries.references import Reference, identify, is_cluster_id, live
 from streamer.queries.scratch import retried, trial
 from streamer.stages.engine import Engine
 from streamer.stages.jobs import Batch
-from streamer.stages.match.decision_log import Book
+from streamer.stages.match.decision_log import DecisionLog
 from streamer.stages.reader import Reader
 from streamer.state.store import Store
 
@@ -102,11 +102,11 @@ def parse_listing(text: bytes) -> list[Decision]:
 
 def unseen(store: Store, decisions: Sequence[Decision]) -> list[Decision]:
     """Those that the store lacks. Raises if it would refuse any."""
-    book, new = Book(store), []
+    decision_log, new = DecisionLog(store), []
     for decision in decisions:
-        if not book.ruling(decision.id):
+        if not decision_log.ruling(decision.id):
             new.append(decision)
-        if cause := book.enter(decision):
+        if cause := decision_log.enter(decision):
             raise InputError(f"{decision} is refused, so nothing is imported: {cause}")
     return new
 
@@ -119,10 +119,10 @@ def absent(store: Store, decision: Decision) -> list[RecordId]:
 
 def require_acceptable(store: Store, decision: Decision, earlier: Sequence[Decision] = ()) -> None:
     """Raise if the decision would be refused after `earlier` ones, which the store may lack."""
-    book = Book(store)
+    decision_log = DecisionLog(store)
     for one in earlier:
-        book.enter(one)
-    if cause := book.objection(decision):
+        decision_log.enter(one)
+    if cause := decision_log.objection(decision):
         raise InputError(cause)
 
 

@@ -14,7 +14,7 @@ from streamer.matching.training.doubts import ABOUT_WEIGHTS_AND_KEYS
 from streamer.matching.training.learn import Learned, learn
 from streamer.methods.groups.method import Groups
 from streamer.methods.method import Method, Training
-from streamer.methods.registry import methods_in_use, solver_warnings, uses_plain_weights
+from streamer.methods.registry import methods_in_use, solver_warnings, uses_plain_model
 from streamer.methods.temporal.time_columns import learn_times
 from streamer.stages.engine import Engine
 from streamer.stages.reader import Reader
@@ -49,7 +49,7 @@ def learn_all(
         if method.needs_learning(method.settings(setup.config), fusing):
             setup = _learn_method(method, setup, records(), labels or {})
 
-    if not uses_plain_weights(config):
+    if not uses_plain_model(config):
         kept = [each for each in learned.warnings if each.code not in ABOUT_WEIGHTS_AND_KEYS]
         learned = replace(learned, warnings=kept, scores=())
     warnings += learned.warnings

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Sequence
 
+from streamer.clustering.constraints import is_constrained
 from streamer.clustering.graph import Algorithm, Graph, Increment, Part, Reclustering
 from streamer.clustering.linked import GraphWithLinks, LinkedGraph
-from streamer.clustering.marks import is_marked
 from streamer.domain.weights import Node
 
 
@@ -17,16 +17,16 @@ def bound(algorithm: Algorithm, graph: GraphWithLinks, increment: Increment) -> 
 
 
 def _obeying(graph: Graph, part: Part) -> list[Part]:
-    marked = list(filter(is_marked, part))
-    marks = dict(zip(marked, graph.marks(marked), strict=True))
-    sides = {side for mark in marks.values() for side in mark.sides}
+    constrained = list(filter(is_constrained, part))
+    constraints = dict(zip(constrained, graph.constraints(constrained), strict=True))
+    sides = {side for constraint in constraints.values() for side in constraint.sides}
     if not any(-side in sides for side in sides):
         return [part]
 
     def opposed(small: Part, large: Part) -> bool:
-        own = {marks[node] for node in small if node in marks}
-        others = {marks[node] for node in large if node in marks} if own else set()
-        return any(mark.opposes(other) for mark in own for other in others)
+        own = {constraints[node] for node in small if node in constraints}
+        others = {constraints[node] for node in large if node in constraints} if own else set()
+        return any(constraint.opposes(other) for constraint in own for other in others)
 
     return strongest_first(graph, part, opposed)
 

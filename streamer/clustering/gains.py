@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from operator import sub
 
-from streamer.clustering.bars import Bars
+from streamer.clustering.cannot_link import CannotLinks
 from streamer.clustering.graph import Graph
 from streamer.clustering.pair_gains import FORBIDDEN, Numbered, PairGains
 from streamer.clustering.working import WorkingCluster
@@ -21,7 +21,11 @@ class Gains:
         """Positive when the average pair across the two clusters is a match."""
         gain = sum(self._pairs.pulls(self._sample(one), self._sample(other), other.records))
         small, large = (one, other) if len(one.nodes) < len(other.nodes) else (other, one)
-        if gain > 0 and _is_sampled(large) and self._is_barred(small.bars(self._graph), large):
+        if (
+            gain > 0
+            and _is_sampled(large)
+            and self._excludes(small.cannot_links(self._graph), large)
+        ):
             return FORBIDDEN
         return gain
 
@@ -36,7 +40,7 @@ class Gains:
         staying = self._pairs.pulls(movers, here, source.records, at_home=True)
         gains = list(map(sub, self._pairs.pulls(movers, there, target.records), staying))
         for place, node in enumerate(nodes if _is_sampled(target) else ()):
-            if gains[place] > 0 and self._is_barred(Bars(self._graph, [node]), target):
+            if gains[place] > 0 and self._excludes(CannotLinks(self._graph, [node]), target):
                 gains[place] = FORBIDDEN
         return gains
 
@@ -44,8 +48,8 @@ class Gains:
         """Score, in one call, the pairs across each two clusters' samples."""
         self._pairs.fetch((self._sample(one), self._sample(other)) for one, other in wanted)
 
-    def _is_barred(self, bars: Bars, cluster: WorkingCluster) -> bool:
-        return bool(bars) and bars.exclude(cluster.bars(self._graph))
+    def _excludes(self, cannot_links: CannotLinks, cluster: WorkingCluster) -> bool:
+        return bool(cannot_links) and cannot_links.exclude(cluster.cannot_links(self._graph))
 
     def _sample(self, cluster: WorkingCluster) -> Numbered:
         if cluster.numbered is None:

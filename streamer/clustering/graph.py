@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol, TypeAlias
 
-from streamer.clustering.marks import Mark
+from streamer.clustering.constraints import Constraint
 from streamer.domain.weights import Identity, Indexes, Node, Weights
 
 Part: TypeAlias = list[Node]
@@ -36,7 +36,7 @@ class Graph(Protocol):
     def is_clique(self, nodes: Part) -> bool:
         """True only if every pair of `nodes` is a match. It scores nothing."""
 
-    def marks(self, nodes: Sequence[Node]) -> list[Mark]:
+    def constraints(self, nodes: Sequence[Node]) -> list[Constraint]:
         """What decisions ask of each node. Opposed nodes also have the weight `APART`."""
 
     def identities(self, nodes: Sequence[Node]) -> list[Identity]:

@@ -14,8 +14,8 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from streamer.clustering.constraints import Constraint, is_constrained
 from streamer.clustering.graph import Graph, Increment, Pair, Part
-from streamer.clustering.marks import Mark, is_marked
 from streamer.domain.weights import APART, CERTAIN, EVEN, Identity, Node, Weights
 
 
@@ -57,12 +57,12 @@ class LinkedGraph:
         return [sorted(self._behind(part)) for part in (*parts, *rests)]
 
     def _find(self, nodes: Iterable[Node]) -> list[Node]:
-        """Look up the groups of marked nodes, and return those of them that have company."""
-        marked = list(filter(is_marked, nodes))
-        if unknown := [node for node in marked if node not in self._groups]:
+        """Look up the groups of constrained nodes, and return those of them that have company."""
+        constrained = list(filter(is_constrained, nodes))
+        if unknown := [node for node in constrained if node not in self._groups]:
             for group in self._graph.linked(unknown):
                 self._groups.update(dict.fromkeys(group, group))
-        return [node for node in marked if len(self._groups[node]) > 1]
+        return [node for node in constrained if len(self._groups[node]) > 1]
 
     def _group(self, node: Node) -> Part:
         if node not in self._groups:
@@ -110,8 +110,8 @@ class LinkedGraph:
             sizes.pop(node, None)
         return sizes | {head: self.size(head) for head in heads}
 
-    def marks(self, nodes: Sequence[Node]) -> list[Mark]:
-        return self._graph.marks(nodes)
+    def constraints(self, nodes: Sequence[Node]) -> list[Constraint]:
+        return self._graph.constraints(nodes)
 
     def identities(self, nodes: Sequence[Node]) -> list[Identity]:
         return self._graph.identities(self._behind(nodes))

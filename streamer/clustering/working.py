@@ -3,7 +3,7 @@
 import heapq
 from collections.abc import Iterable, Sequence
 
-from streamer.clustering.bars import Bars
+from streamer.clustering.cannot_link import CannotLinks
 from streamer.clustering.graph import Graph, Part
 from streamer.clustering.pair_gains import Numbered
 from streamer.domain.weights import Node
@@ -26,7 +26,7 @@ class WorkingCluster:
         self.sample = heapq.nsmallest(SAMPLE_SIZE, nodes)
         # The sample as `Gains` has numbered it, until the cluster changes.
         self.numbered: Numbered | None = None
-        self._bars: Bars | None = None
+        self._cannot_links: CannotLinks | None = None
         self._unread: list[Node] = []
 
     def examined(self) -> list[Node]:
@@ -36,13 +36,13 @@ class WorkingCluster:
         """The nodes whose edges may lead to a better cluster."""
         return self.examined() if self.shaken else sorted(self.touched)
 
-    def bars(self, graph: Graph) -> Bars:
-        if self._bars is None:
-            self._bars = Bars(graph, self.nodes)
+    def cannot_links(self, graph: Graph) -> CannotLinks:
+        if self._cannot_links is None:
+            self._cannot_links = CannotLinks(graph, self.nodes)
         elif self._unread:
-            self._bars.add(self._unread)
+            self._cannot_links.add(self._unread)
         self._unread = []
-        return self._bars
+        return self._cannot_links
 
     def add(self, nodes: dict[Node, int]) -> None:
         self.nodes.update(nodes)
@@ -57,8 +57,8 @@ class WorkingCluster:
         self.touched.difference_update(removed)
         if not removed.keys().isdisjoint(self.sample):
             self.sample = heapq.nsmallest(SAMPLE_SIZE, self.nodes)
-        if self._bars:
-            self._bars = None
+        if self._cannot_links:
+            self._cannot_links = None
         elif self._unread:
             self._unread = [node for node in self._unread if node not in removed]
         self.changed, self.shaken, self.numbered = True, True, None

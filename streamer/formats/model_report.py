@@ -8,7 +8,7 @@ from pathlib import Path
 from streamer.formats.writers import writing_text
 from streamer.matching.summary import ColumnSummary, summarise
 from streamer.matching.training.learn import SCORE_BINS, Learned
-from streamer.methods.registry import uses_plain_weights
+from streamer.methods.registry import uses_plain_model
 
 _STYLE = """
 :root { color-scheme: light dark; --for: #2a7ab9; --against: #d1682a; --faint: #8884 }
@@ -47,7 +47,7 @@ def _keys_line(learned: Learned) -> str:
 def report_lines(learned: Learned) -> Iterator[str]:
     summary = summarise(learned.config, learned.model)
     yield _headline(learned)
-    if not uses_plain_weights(learned.config):
+    if not uses_plain_model(learned.config):
         return
     if summary.columns:
         width = max(len("Compared"), *(len(column.name) for column in summary.columns))
@@ -81,7 +81,7 @@ def write_report(path: Path, learned: Learned, charts: Sequence[tuple[str, str]]
         "</table>",
         _list(_keys_line(learned), summary.keys),
     ]
-    if uses_plain_weights(learned.config):
+    if uses_plain_model(learned.config):
         page += matching
     page += (f"<h2>{escape(heading)}</h2>{svg}" for heading, svg in charts)
     with writing_text(path) as file:

@@ -74,7 +74,7 @@ class Linkage(Method[Settings, Learned], Generic[Settings, Learned, Matcher]):
     flag: str
     solver_name = "solver"
     # Whether its matcher does without the plain matcher's weights and keys.
-    has_own_weights = False
+    has_own_model = False
 
     def links(self, settings: Settings) -> bool:
         """Whether it decides the clusters under these settings."""

@@ -42,10 +42,10 @@ def linkage_in_use(config: Config) -> Linkage[Any, Any, Any] | None:
     return linking[0] if linking else None
 
 
-def uses_plain_weights(config: Config) -> bool:
+def uses_plain_model(config: Config) -> bool:
     """Whether the weights and keys that matching learned have any effect."""
     linkage = linkage_in_use(config)
-    return linkage is None or not linkage.has_own_weights
+    return linkage is None or not linkage.has_own_model
 
 
 def solver_warnings(config: Config) -> list[Caveat]:

@@ -86,7 +86,7 @@ class Adjacency:
         self._entries.close()
 
 
-class Graph(NamedTuple):
+class PivotGraph(NamedTuple):
     """What is clustered. A missing edge is negative, unless the graph is signed: then it is free.
 
     A node stands for `sizes[node]` records, which are all joined to each other and to those of

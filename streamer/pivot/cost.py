@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from streamer.pivot.adjacency import Graph, nodes_of
+from streamer.pivot.adjacency import PivotGraph, nodes_of
 from streamer.pivot.edges import Counts, Nodes
 
 
@@ -19,12 +19,12 @@ class Disagreements(NamedTuple):
         return self.cut + self.joined
 
 
-def volumes_of(graph: Graph, labels: Nodes) -> Counts:
+def volumes_of(graph: PivotGraph, labels: Nodes) -> Counts:
     """How many records each cluster has."""
     return np.bincount(labels, graph.sizes, len(labels)).astype(np.int64)
 
 
-def disagreements(graph: Graph, labels: Nodes) -> Disagreements:
+def disagreements(graph: PivotGraph, labels: Nodes) -> Disagreements:
     # Every count is of ordered pairs until the last line.
     cut = inside = joined = 0
     plain = graph.is_plain()

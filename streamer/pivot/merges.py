@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from streamer.pivot.adjacency import Graph, nodes_of
+from streamer.pivot.adjacency import PivotGraph, nodes_of
 from streamer.pivot.cost import volumes_of
 from streamer.pivot.edges import Counts, Nodes
 from streamer.pivot.runs import offsets_of, run_starts, spans
 
 
-def merge(graph: Graph, labels: Nodes) -> int:
+def merge(graph: PivotGraph, labels: Nodes) -> int:
     """Let each cluster in turn join the best other, in place. Returns the fall in disagreements."""
     volumes = volumes_of(graph, labels)
     # A lone node's merges are moves.
@@ -41,7 +41,7 @@ def merge(graph: Graph, labels: Nodes) -> int:
     return total
 
 
-def _links(graph: Graph, labels: Nodes, members: Nodes) -> tuple[Counts, Counts]:
+def _links(graph: PivotGraph, labels: Nodes, members: Nodes) -> tuple[Counts, Counts]:
     """Pairs of a member's cluster and another, with their positive less negative edges."""
     pairs = links = np.empty(0, np.int64)
     for owners, entries in graph.adjacency.rows(members):

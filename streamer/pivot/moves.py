@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from streamer.pivot.adjacency import Graph
+from streamer.pivot.adjacency import PivotGraph
 from streamer.pivot.cost import volumes_of
 from streamer.pivot.edges import Counts, Nodes
 
@@ -25,7 +25,7 @@ _WORTH_COMPILING = 3000
 class Mover:
     """Changes `labels` in place. They are numbers below the count of nodes."""
 
-    def __init__(self, graph: Graph, labels: Nodes) -> None:
+    def __init__(self, graph: PivotGraph, labels: Nodes) -> None:
         self._graph = graph
         self._labels = labels
         self._plain = graph.is_plain()

@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from streamer.pivot.adjacency import Graph
+from streamer.pivot.adjacency import PivotGraph
 from streamer.pivot.edges import Nodes
 from streamer.pivot.merges import merge
 from streamer.pivot.moves import NOISE_LENGTH, UNIT, Mover
@@ -27,7 +27,12 @@ def default_sweeps(edges: int) -> int:
 
 
 def refine(
-    graph: Graph, labels: Nodes, cost: int, seed: int, sweeps: int, watch: Callable[[int], None]
+    graph: PivotGraph,
+    labels: Nodes,
+    cost: int,
+    seed: int,
+    sweeps: int,
+    watch: Callable[[int], None],
 ) -> Nodes:
     """A clustering that no move or merge improves. `watch` hears the best cost after each pass."""
     best = labels.copy()
@@ -46,7 +51,7 @@ def refine(
     return trial if trial_cost < cost else best
 
 
-def _descend(graph: Graph, labels: Nodes, cost: int, watch: Callable[[int], None]) -> int:
+def _descend(graph: PivotGraph, labels: Nodes, cost: int, watch: Callable[[int], None]) -> int:
     cost = _settle(graph, labels, cost, watch)
     if gain := split(graph, labels, lambda inner, parts: _settle(inner, parts, 0, lambda _: None)):
         watch(cost - gain)
@@ -54,7 +59,7 @@ def _descend(graph: Graph, labels: Nodes, cost: int, watch: Callable[[int], None
     return cost
 
 
-def _settle(graph: Graph, labels: Nodes, cost: int, watch: Callable[[int], None]) -> int:
+def _settle(graph: PivotGraph, labels: Nodes, cost: int, watch: Callable[[int], None]) -> int:
     while True:
         mover = Mover(graph, labels)
         while gain := mover.sweep():

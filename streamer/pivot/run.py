@@ -12,7 +12,7 @@ import numpy as np
 from streamer.domain.errors import InputError
 from streamer.domain.records import RecordId
 from streamer.formats.writers import Sheet, write_table
-from streamer.pivot.adjacency import Graph
+from streamer.pivot.adjacency import PivotGraph
 from streamer.pivot.build import Builder
 from streamer.pivot.edges import EdgeBatch, Nodes
 from streamer.pivot.formats.fields import UNWEIGHTED
@@ -41,7 +41,7 @@ class EdgeSource(Protocol):
 
 @dataclass(frozen=True)
 class LoadedGraph:
-    graph: Graph
+    graph: PivotGraph
     names: Names
     records: Mapping[str, Sequence[RecordId]] | None
     notes: list[str]
@@ -107,4 +107,4 @@ def load_graph(
         sizes = np.fromiter((len(records[name]) for name in names), np.int32, len(names))
     else:
         sizes = np.ones(len(names), np.int32)
-    return LoadedGraph(Graph(adjacency, sizes, signed), names, records, notes)
+    return LoadedGraph(PivotGraph(adjacency, sizes, signed), names, records, notes)

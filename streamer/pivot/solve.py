@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from streamer.domain.errors import InputError
-from streamer.pivot.adjacency import Graph
+from streamer.pivot.adjacency import PivotGraph
 from streamer.pivot.cost import Disagreements, disagreements
 from streamer.pivot.edges import Nodes
 from streamer.pivot.parallel import Activation, Round, check_epsilon, draw_ranks, parallel_pivot
@@ -53,7 +53,7 @@ class Solution(NamedTuple):
 
 
 def solve(
-    graph: Graph,
+    graph: PivotGraph,
     method: Method,
     on_round: Callable[[Round], None] = lambda _: None,
     on_pass: Callable[[int], None] = lambda _: None,
@@ -76,7 +76,9 @@ def numbered(labels: Nodes) -> Nodes:
     return numbers
 
 
-def _pivot(graph: Graph, method: Method, on_round: Callable[[Round], None]) -> tuple[Nodes, int]:
+def _pivot(
+    graph: PivotGraph, method: Method, on_round: Callable[[Round], None]
+) -> tuple[Nodes, int]:
     # A signed graph's negative edges play no part here: heuristic (i) of section 4.4.
     positive = graph.positive()
     if method.sequential:

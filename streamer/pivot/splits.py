@@ -8,12 +8,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from streamer.pivot.adjacency import Graph, nodes_of
+from streamer.pivot.adjacency import PivotGraph, nodes_of
 from streamer.pivot.cost import volumes_of
 from streamer.pivot.edges import Nodes
 
 
-def split(graph: Graph, labels: Nodes, improve: Callable[[Graph, Nodes], object]) -> int:
+def split(graph: PivotGraph, labels: Nodes, improve: Callable[[PivotGraph, Nodes], object]) -> int:
     """Replace each cluster whose parts cost less, in place. Returns the fall in disagreements."""
     inner = graph._replace(adjacency=graph.adjacency.within(labels))
     parts = np.arange(len(labels), dtype=np.int32)

@@ -6,7 +6,7 @@ from itertools import compress
 import numpy as np
 
 from streamer.clustering.components import components
-from streamer.clustering.marks import is_marked
+from streamer.clustering.constraints import is_constrained
 from streamer.domain.decisions import Decision
 from streamer.domain.errors import InputError
 from streamer.domain.records import Record, RecordId
@@ -67,7 +67,7 @@ class _Pair:
         return explain_group(engine.store, config.groups, learned, config, *records)
 
     def _why_together(self) -> _Verdict:
-        if links := self._witness.book.linking([self._a.id.key], [self._b.id.key]):
+        if links := self._witness.decision_log.linking([self._a.id.key], [self._b.id.key]):
             return "linked", "A person decided that they are the same.", links
         if self._weight > EVEN:
             return "matched", "The evidence makes a match more likely than not.", ()
@@ -81,7 +81,7 @@ class _Pair:
         return "held by the cluster", detail, links
 
     def _why_apart(self) -> _Verdict:
-        if parting := self._witness.book.parting(self._a.id.key, self._b.id.key):
+        if parting := self._witness.decision_log.parting(self._a.id.key, self._b.id.key):
             return "overruled", "A person decided that they are different.", parting
         if self._weight == APART:
             return "overruled", "A setting keeps them apart, whatever else they share.", ()
@@ -123,13 +123,19 @@ class _Pair:
 
     def _parting_clusters(self) -> list[Decision]:
         here, there = (
-            [ids[0].key for node, ids in self._witness.members(cluster).items() if is_marked(node)]
+            [
+                ids[0].key
+                for node, ids in self._witness.members(cluster).items()
+                if is_constrained(node)
+            ]
             for cluster in (self._here, self._there)
         )
-        book = self._witness.book
-        ones, others = (dict(zip(book.marks(keys), keys, strict=True)) for keys in (here, there))
+        decision_log = self._witness.decision_log
+        ones, others = (
+            dict(zip(decision_log.constraints(keys), keys, strict=True)) for keys in (here, there)
+        )
         opposed = ((ones[a], others[b]) for a in ones for b in others if a.opposes(b))
-        return next((book.parting(*keys) for keys in opposed), [])
+        return next((decision_log.parting(*keys) for keys in opposed), [])
 
     def _rivals(self) -> str:
         """One of the pair, and a member of the other's cluster that it may never join."""

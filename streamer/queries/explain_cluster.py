@@ -73,7 +73,7 @@ def _bonds(
     witness: Witness, nodes: Sequence[Node], members: Mapping[Node, Sequence[RecordId]]
 ) -> Iterator[Bond]:
     weights = witness.weights(nodes, nodes)
-    links = [mark.link for mark in witness.graph.marks(nodes)]
+    links = [constraint.link for constraint in witness.graph.constraints(nodes)]
     linked = np.array([[bool(link) and link == other for other in links] for link in links])
     for a, b in _spanning_tree(np.where(linked, CERTAIN + 1, weights)):
         pair = members[nodes[a]][0], members[nodes[b]][0]

@@ -15,7 +15,7 @@ from streamer.queries.answers import Answer, names
 from streamer.queries.scratch import as_it_stands, graph_of, retried
 from streamer.stages.engine import Engine
 from streamer.stages.jobs import Batch
-from streamer.stages.match.decision_log import Book
+from streamer.stages.match.decision_log import DecisionLog
 from streamer.stages.reader import Reader
 from streamer.state import tables
 from streamer.state.store import Head, Store
@@ -196,10 +196,12 @@ def _decisions(fresh: Store, homes: Mapping[RecordId, str]) -> Iterator[str]:
     ids = sorted(id for id in decided if id in homes)
     links: dict[str, RecordId] = {}
     sides: dict[tuple[str, int], RecordId] = {}
-    for id, mark in zip(ids, Book(fresh).marks([id.key for id in ids]), strict=True):
-        if mark.link and homes[first := links.setdefault(mark.link, id)] != homes[id]:
+    for id, constraint in zip(
+        ids, DecisionLog(fresh).constraints([id.key for id in ids]), strict=True
+    ):
+        if constraint.link and homes[first := links.setdefault(constraint.link, id)] != homes[id]:
             yield f"{first} and {id} are linked, yet in {homes[first]} and {homes[id]}"
-        for side in mark.sides:
+        for side in constraint.sides:
             sides[homes[id], side] = id
             if rival := sides.get((homes[id], -side)):
                 yield f"a decision parts {rival} and {id}, yet both are in {homes[id]}"

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from streamer.clustering.marks import is_marked
+from streamer.clustering.constraints import is_constrained
 from streamer.domain.decisions import Decision
 from streamer.domain.errors import ConflictError
 from streamer.domain.records import Record, RecordId
@@ -12,7 +12,7 @@ from streamer.domain.weights import CERTAIN, Node, Weights
 from streamer.matching.matcher import Evidence
 from streamer.queries.scratch import graph_of
 from streamer.stages.engine import Engine
-from streamer.stages.match.decision_log import Book
+from streamer.stages.match.decision_log import DecisionLog
 from streamer.stages.match.placeholders import Placeholders
 from streamer.stages.reader import Reader
 
@@ -23,9 +23,9 @@ class Witness:
     def __init__(self, engine: Engine) -> None:
         self.engine = engine
         self.graph = graph_of(engine)
-        self.book = Book(engine.store)
+        self.decision_log = DecisionLog(engine.store)
         self._matcher = engine.scorer.matcher
-        self._placeholders = Placeholders(self._matcher, self.book.ignored().values())
+        self._placeholders = Placeholders(self._matcher, self.decision_log.ignored().values())
 
     def stored(self, id: RecordId) -> tuple[Record, Node]:
         ((fields, _, node, *_),) = Reader(self.engine.store).stored([id])
@@ -47,16 +47,16 @@ class Witness:
 
     def ignoring(self, records: Sequence[Record]) -> list[Decision]:
         """The `ignore-value` decisions that blank a value of these records."""
-        return self.book.decisions(
+        return self.decision_log.decisions(
             id
-            for id, value in self.book.ignored().items()
+            for id, value in self.decision_log.ignored().items()
             if any(map(Placeholders(self._matcher, [value]).held_by, (r.fields for r in records)))
         )
 
     def deciding(self, members: Mapping[Node, Sequence[RecordId]]) -> list[Decision]:
         """The decisions that name any of a cluster's members."""
-        keys = [id.key for node in filter(is_marked, members) for id in members[node]]
-        return self.book.naming(keys)
+        keys = [id.key for node in filter(is_constrained, members) for id in members[node]]
+        return self.decision_log.naming(keys)
 
     def weights(self, rows: Sequence[Node], columns: Sequence[Node]) -> Weights:
         """What the model alone makes of each row against each column."""

@@ -6,7 +6,7 @@ from typing import Any
 from streamer.domain.errors import ConflictError
 from streamer.domain.records import Record, RecordId
 from streamer.domain.weights import Node
-from streamer.stages.match.decision_log import Book
+from streamer.stages.match.decision_log import DecisionLog
 from streamer.stages.match.placeholders import Placeholders
 from streamer.stages.scorer import Scorer
 from streamer.state import tables
@@ -18,7 +18,7 @@ class RecleaningScorer(Scorer):
     """Makes each node's profile anew, from one of the records that share the node."""
 
     def _profiles(self, nodes: Sequence[Node]) -> Sequence[Any]:
-        placeholders = Placeholders(self.matcher, Book(self._store).ignored().values())
+        placeholders = Placeholders(self.matcher, DecisionLog(self._store).ignored().values())
         cleaned = self.matcher.clean(placeholders.without(self._holders(nodes)))
         return unpack_all(list(map(pack, cleaned)))
 

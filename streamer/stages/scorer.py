@@ -6,13 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from streamer.clustering.marks import UNMARKED, Mark, any_marked, is_marked
+from streamer.clustering.constraints import (
+    UNCONSTRAINED,
+    Constraint,
+    any_constrained,
+    is_constrained,
+)
 from streamer.domain.errors import ConflictError
 from streamer.domain.weights import APART, Indexes, Node, Weights
 from streamer.matching.protocol import Matching
 from streamer.state.cache import Cache
 from streamer.state.store import Store
-from streamer.state.tables import MARKS, PROFILES, unpack_all
+from streamer.state.tables import CONSTRAINTS, PROFILES, unpack_all
 
 CACHED_PROFILES = 60_000
 _PAIRS_PER_CALL = 200_000
@@ -25,7 +30,7 @@ class Scorer:
         self.matcher = matcher
         self._store = store
         self._cache: Cache[Node, Any] = Cache(cached)
-        self._marks: Cache[Node, Mark] = Cache(cached)
+        self._constraints: Cache[Node, Constraint] = Cache(cached)
 
     def remember(self, node: Node, prepared: Any) -> None:
         self._cache.young[node] = prepared
@@ -37,12 +42,12 @@ class Scorer:
             self._cache.young.update(zip(missing, profiles, strict=True))
         return list(map(self._cache.young.__getitem__, nodes))
 
-    def marks(self, nodes: Sequence[Node]) -> list[Mark]:
-        self._marks.age()
-        if missing := self._marks.revive(filter(is_marked, nodes)):
-            marks = (Mark(*row) for row in self._read(MARKS, missing))
-            self._marks.young.update(zip(missing, marks, strict=True))
-        return [self._marks.young.get(node, UNMARKED) for node in nodes]
+    def constraints(self, nodes: Sequence[Node]) -> list[Constraint]:
+        self._constraints.age()
+        if missing := self._constraints.revive(filter(is_constrained, nodes)):
+            constraints = (Constraint(*row) for row in self._read(CONSTRAINTS, missing))
+            self._constraints.young.update(zip(missing, constraints, strict=True))
+        return [self._constraints.young.get(node, UNCONSTRAINED) for node in nodes]
 
     def _profiles(self, nodes: Sequence[Node]) -> Sequence[Any]:
         return self._read(PROFILES, nodes)
@@ -64,13 +69,15 @@ class Scorer:
             some = list(compress(nodes, used.tolist()))
             ones, others = rank[left[chunk]], rank[right[chunk]]
             weights[chunk] = self.matcher.score(self.prepared(some), ones, others)
-            if any_marked(some):
-                weights[start + _opposed(self.marks(some), ones, others)] = APART
+            if any_constrained(some):
+                weights[start + _opposed(self.constraints(some), ones, others)] = APART
         return weights
 
 
-def _opposed(marks: Sequence[Mark], left: Indexes, right: Indexes) -> Indexes:
-    sided = np.array([bool(mark.sides) for mark in marks])
+def _opposed(constraints: Sequence[Constraint], left: Indexes, right: Indexes) -> Indexes:
+    sided = np.array([bool(constraint.sides) for constraint in constraints])
     places = np.flatnonzero(sided[left] & sided[right])
     pairs = zip(left[places].tolist(), right[places].tolist(), strict=True)
-    return places[np.array([marks[a].opposes(marks[b]) for a, b in pairs], dtype=np.bool_)]
+    return places[
+        np.array([constraints[a].opposes(constraints[b]) for a, b in pairs], dtype=np.bool_)
+    ]

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from itertools import chain
 from traceback import walk_tb
 
-from streamer.clustering.marks import Mark
+from streamer.clustering.constraints import Constraint
 from streamer.domain.errors import DamagedStoreError
 from streamer.domain.weights import DIGEST_BYTES, NODE_BYTES
 from streamer.stages.group import tables as group_tables
@@ -30,7 +30,7 @@ _READERS: dict[str, Callable[[bytes], object]] = {
     tables.CLUSTERS: StoredCluster.unpack,
     tables.RECORDS: lambda row: StoredRecord._make(StoredRecord.unpack(row)),
     tables.COPIES: lambda row: unpack(row[NODE_BYTES - DIGEST_BYTES :]),
-    tables.MARKS: lambda row: Mark(*unpack(row)),
+    tables.CONSTRAINTS: lambda row: Constraint(*unpack(row)),
     tables.DECISIONS: unpack_ruling,
     tables.JOBS: Job.unpack,
     tables.SCORES: lambda row: row and unpack(row),

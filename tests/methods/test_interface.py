@@ -49,7 +49,7 @@ class Anagrams(Linkage):
 
     name = "anagrams"
     flag = "a column named word"
-    has_own_weights = True
+    has_own_model = True
 
     def settings(self, config):
         return "word" if "word" in config.fields else None

@@ -6,7 +6,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from streamer.pivot.adjacency import Graph
+from streamer.pivot.adjacency import PivotGraph
 from streamer.pivot.build import Builder
 from streamer.pivot.edges import EdgeBatch
 
@@ -19,7 +19,7 @@ def build(spool, edges, nodes=0, signed=False, sizes=None, batch=10_000):
     for start in range(0, len(rows), batch):
         builder.add(EdgeBatch.of(rows[start : start + batch]))
     _, adjacency = builder.finish()
-    return Graph(adjacency, np.array(sizes or [1] * adjacency.nodes, np.int32), signed)
+    return PivotGraph(adjacency, np.array(sizes or [1] * adjacency.nodes, np.int32), signed)
 
 
 def planted(clusters, size, inside, across, seed):

@@ -122,6 +122,6 @@ def test_withdrawing_and_deleting_everything_leaves_no_marks():
     *_, (_, decisions) = history(engine, random.Random(0), 30)
     undo = [Decision("withdraw", withdraws=decision.id) for decision in decisions]
     engine.process(Batch([Change.delete(id) for id in range(IDS)], decisions=undo))
-    names = (tables.MARKS, tables.LINKED, tables.DECIDED, tables.PROFILES, tables.VERTICES)
+    names = (tables.CONSTRAINTS, tables.LINKED, tables.DECIDED, tables.PROFILES, tables.VERTICES)
     assert [name for name in names if any(engine.store.scan(name))] == []
     assert Reader(engine.store).cluster_state().marked == 0

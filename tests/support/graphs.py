@@ -4,7 +4,7 @@ from itertools import combinations
 
 import numpy as np
 
-from streamer.clustering.marks import UNMARKED
+from streamer.clustering.constraints import UNCONSTRAINED
 from streamer.domain.weights import CERTAIN, NODE_BYTES
 
 
@@ -41,8 +41,8 @@ class NamedGraph:
     def is_clique(self, nodes):
         return all(b in self.neighbours(a) for a, b in combinations(nodes, 2))
 
-    def marks(self, nodes):
-        return [UNMARKED] * len(nodes)
+    def constraints(self, nodes):
+        return [UNCONSTRAINED] * len(nodes)
 
     def identities(self, nodes):
         return []

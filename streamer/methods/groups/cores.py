@@ -4,7 +4,7 @@ Every core returned is k-robust. Against the paper's Theorem 4.22, some cores of
 missed, such as a triangle of three two-member v-cliques; the second stage picks those members up.
 """
 
-from streamer.methods.groups.graph import Graph, Nodes
+from streamer.methods.groups.graph import CliqueGraph, Nodes
 from streamer.methods.groups.screen import borders, screen, v_unions
 from streamer.methods.groups.split import separator, split
 
@@ -12,9 +12,9 @@ from streamer.methods.groups.split import separator, split
 _MOST_NODES_TO_SPLIT = 60
 
 
-def find_cores(graph: Graph, k: int) -> list[Nodes]:
+def find_cores(graph: CliqueGraph, k: int) -> list[Nodes]:
     cores = []
-    queue: list[tuple[Graph, Nodes]] = [(part, frozenset()) for part in graph.components()]
+    queue: list[tuple[CliqueGraph, Nodes]] = [(part, frozenset()) for part in graph.components()]
     while queue:
         part, separators = queue.pop()
         nodes = part.nodes

@@ -11,13 +11,13 @@ from typing import TypeAlias
 Nodes: TypeAlias = frozenset[int]
 
 
-class Graph:
+class CliqueGraph:
     def __init__(self, cliques: Sequence[Nodes], sizes: Mapping[int, int]) -> None:
         self.cliques = cliques
         self.sizes = sizes
 
     @classmethod
-    def build(cls, holders: Iterable[Iterable[int]], sizes: Mapping[int, int]) -> "Graph":
+    def build(cls, holders: Iterable[Iterable[int]], sizes: Mapping[int, int]) -> "CliqueGraph":
         """From the holders of each value, less lone members and cliques that lie inside others."""
         kept: list[Nodes] = []
         within: dict[int, list[Nodes]] = {}
@@ -47,11 +47,13 @@ class Graph:
     def count(self, nodes: Iterable[int]) -> int:
         return sum(map(self.sizes.__getitem__, nodes))
 
-    def only(self, nodes: Set[int]) -> "Graph":
-        """What is left of every v-clique stays, even inside another: pruning gives false cores."""
-        return Graph([left for clique in self.cliques if (left := clique & nodes)], self.sizes)
+    def only(self, nodes: Set[int]) -> "CliqueGraph":
+        """What is left of each v-clique stays, even inside another: pruning gives false cores."""
+        return CliqueGraph(
+            [left for clique in self.cliques if (left := clique & nodes)], self.sizes
+        )
 
-    def components(self) -> Iterator["Graph"]:
+    def components(self) -> Iterator["CliqueGraph"]:
         seen: set[int] = set()
         for start in range(len(self.cliques)):
             if start in seen:
@@ -63,4 +65,4 @@ class Graph:
                     fresh = [other for other in self.index[node] if other not in seen]
                     seen.update(fresh)
                     places += fresh
-            yield Graph([self.cliques[place] for place in sorted(places)], self.sizes)
+            yield CliqueGraph([self.cliques[place] for place in sorted(places)], self.sizes)

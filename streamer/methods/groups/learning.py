@@ -9,7 +9,7 @@ from streamer.methods.groups import contacts, names
 from streamer.methods.groups.listings import Describer, values
 from streamer.methods.groups.owners import claims
 from streamer.methods.groups.shapes import BREAK, SITE
-from streamer.methods.groups.similarity import Weights
+from streamer.methods.groups.similarity import AttributeWeights
 from streamer.methods.groups.solve import Solution
 
 # A word is generic once this many unrelated sites use it, and at least this share of all sites.
@@ -61,9 +61,9 @@ def learn_words(describer: Describer, records: Sequence[Fields]) -> tuple[list[s
     return sorted(generic - names.GENERIC), sorted(hosts - known)
 
 
-def learn_weights(solutions: Sequence[Solution]) -> Weights:
+def learn_weights(solutions: Sequence[Solution]) -> AttributeWeights:
     """How often a name's bearer is in its leading group, for distinct names and for the others."""
-    default = Weights()
+    default = AttributeWeights()
     agree = {True: _PRIOR * default.distinct, False: _PRIOR * default.non_distinct}
     total = {True: _PRIOR, False: _PRIOR}
     for solution in solutions:
@@ -72,7 +72,7 @@ def learn_weights(solutions: Sequence[Solution]) -> Weights:
             total[claim.is_distinct] += claim.held + claim.rivals + claim.doubters
     floor, cap = _NON_DISTINCT_RANGE
     non_distinct = min(cap, max(floor, agree[False] / total[False]))
-    return Weights(round(agree[True] / total[True], 3), round(non_distinct, 3))
+    return AttributeWeights(round(agree[True] / total[True], 3), round(non_distinct, 3))
 
 
 def learn_brands(solutions: Sequence[Solution]) -> dict[str, list[str]]:

@@ -14,7 +14,7 @@ from streamer.methods.groups import contacts, learning, names
 from streamer.methods.groups.frequent import frequent_names
 from streamer.methods.groups.listings import Describer, Roles, Vocabulary
 from streamer.methods.groups.roles import choose_roles
-from streamer.methods.groups.similarity import Weights
+from streamer.methods.groups.similarity import AttributeWeights
 from streamer.methods.groups.solve import Solver, blocks
 from streamer.methods.groups.trades import Trades
 from streamer.methods.method import Method, Training
@@ -160,7 +160,7 @@ def _some(found: Sequence[str]) -> str:
 
 
 def solver(settings: GroupsConfig, section: Learned | None, config: Config) -> Solver:
-    weights = Weights(**(section or {}).get("weights", {}))
+    weights = AttributeWeights(**(section or {}).get("weights", {}))
     return Solver(
         weights, settings.robustness, settings.join_by_name, config.clustering.exact_limit
     )

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from streamer.methods.groups.names import run_on_key
 from streamer.methods.groups.shapes import BREAK, SITE, is_named_site
-from streamer.methods.groups.similarity import Signature, Weights, similarity
+from streamer.methods.groups.similarity import AttributeWeights, Signature, similarity
 
 # Other groups may hold this much of a name, relative to its owner.
 _RIVALS = 0.25
@@ -98,7 +98,7 @@ def claims(parties: Sequence[Party]) -> dict[str, Claim]:
     return found
 
 
-def join_by_name(parties: Sequence[Party], weights: Weights) -> dict[int, int]:
+def join_by_name(parties: Sequence[Party], weights: AttributeWeights) -> dict[int, int]:
     """Maps the place of each party that joins a group to the place of that group."""
     owned = {name: claim for name, claim in claims(parties).items() if claim.is_distinct}
     main_sorts = {claim.party: _main_sort(parties[claim.party]) for claim in owned.values()}
@@ -123,7 +123,7 @@ def join_by_name(parties: Sequence[Party], weights: Weights) -> dict[int, int]:
 
 
 def _fits(
-    party: Party, group: Party, main_sort: str, name: str, claim: Claim, weights: Weights
+    party: Party, group: Party, main_sort: str, name: str, claim: Claim, weights: AttributeWeights
 ) -> bool:
     ours, theirs = party.signature, group.signature
     outpost = party.is_group and _is_outpost(party, group, name, claim.reach)

@@ -7,10 +7,10 @@ and a v-union is cut off at a border of k or fewer. All borders are found before
 from collections import Counter
 from itertools import combinations
 
-from streamer.methods.groups.graph import Graph, Nodes
+from streamer.methods.groups.graph import CliqueGraph, Nodes
 
 
-def v_unions(graph: Graph, k: int) -> list[Nodes]:
+def v_unions(graph: CliqueGraph, k: int) -> list[Nodes]:
     """The (k+1)-connected v-unions. Each is k-robust."""
     overlaps: Counter[tuple[int, int]] = Counter()
     for node, places in graph.index.items():
@@ -40,7 +40,7 @@ def borders(unions: list[Nodes]) -> list[Nodes]:
     return [union & shared for union in unions]
 
 
-def screen(graph: Graph, k: int) -> list[Graph]:
+def screen(graph: CliqueGraph, k: int) -> list[CliqueGraph]:
     """The connected subgraphs left when every border of k nodes or fewer has been removed."""
     thin = [border for border in borders(v_unions(graph, k)) if graph.count(border) <= k]
     return list(graph.only(graph.nodes.difference(*thin)).components())

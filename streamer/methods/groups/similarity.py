@@ -13,7 +13,7 @@ from streamer.methods.groups.shapes import BREAK, Shape
 _CLOSE_NAME = 0.9
 
 
-class Weights(NamedTuple):
+class AttributeWeights(NamedTuple):
     """The first two are learned from the cores. The rest are the paper's."""
 
     # The weight of a name that one group owns, and of any other. Dominant values get the rest.
@@ -81,7 +81,7 @@ def dominant_similarity(
 def similarity(
     element: Signature,
     cluster: Signature,
-    weights: Weights,
+    weights: AttributeWeights,
     *,
     inside: bool = False,
     distinct: bool = False,

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from streamer.methods.groups.cores import find_cores
-from streamer.methods.groups.graph import Graph
+from streamer.methods.groups.graph import CliqueGraph
 from streamer.methods.groups.owners import Party, join_by_name
 from streamer.methods.groups.shapes import SITE, Shape
-from streamer.methods.groups.similarity import Signature, Weights
+from streamer.methods.groups.similarity import AttributeWeights, Signature
 from streamer.methods.groups.sv_index import Clustering, Element
 
 # Wrong values grow with a chain, so k grows by this share of the largest v-clique. It stays under a
@@ -30,7 +30,7 @@ class Solution(NamedTuple):
 
 @dataclass(frozen=True)
 class Solver:
-    weights: Weights
+    weights: AttributeWeights
     robustness: int
     join_by_name: bool
     # A block with more cores and satellites than this keeps its initial clustering.
@@ -87,18 +87,20 @@ class Solver:
         for node, links in enumerate(twins):
             for link in links:
                 holders.setdefault(link, []).append(node)
-        graph = Graph.build(holders.values(), sizes)
+        graph = CliqueGraph.build(holders.values(), sizes)
         cores: list[Iterable[int]] = list(find_cores(graph, self._k(graph)))
         cores += _seeds(holders, graph, {node for core in cores for node in core})
         return [[shape for node in sorted(core) for shape in nodes[node]] for core in cores]
 
-    def _k(self, graph: Graph) -> int:
+    def _k(self, graph: CliqueGraph) -> int:
         *_, second, largest = sorted([0, 0, *map(graph.count, graph.cliques)])
         more = int(min(_ERROR_SHARE * largest, _OVERLAP_SHARE * second))
         return self.robustness and self.robustness + more
 
 
-def _seeds(holders: Mapping[str, list[int]], graph: Graph, taken: set[int]) -> list[list[int]]:
+def _seeds(
+    holders: Mapping[str, list[int]], graph: CliqueGraph, taken: set[int]
+) -> list[list[int]]:
     """V-cliques whose members mostly share nothing with a core, to stand as cores themselves.
 
     CORE can wear a small chain down to nothing, which would leave its satellites nowhere to go.

@@ -9,14 +9,14 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import TypeAlias
 
-from streamer.methods.groups.graph import Graph, Nodes
+from streamer.methods.groups.graph import CliqueGraph, Nodes
 from streamer.methods.groups.screen import v_unions
 
 _IN, _OUT, _HUB = range(3)
 _Point: TypeAlias = tuple[int, int]
 
 
-def min_cut(graph: Graph, a: int, b: int, most: int) -> Nodes | None:
+def min_cut(graph: CliqueGraph, a: int, b: int, most: int) -> Nodes | None:
     """The fewest nodes whose removal parts `a` from `b`, or None if that takes over `most`."""
     plenty = most + 1
     room: dict[_Point, Counter[_Point]] = {(_HUB, p): Counter() for p in range(len(graph.cliques))}
@@ -57,7 +57,7 @@ def _search(
     return reached
 
 
-def separator(graph: Graph, k: int) -> Nodes | None:
+def separator(graph: CliqueGraph, k: int) -> Nodes | None:
     """At most k nodes whose removal disconnects a connected graph. None if it is k-robust."""
     first, *others = v_unions(graph, k)
     sources = list(_enough(graph, graph.nodes if graph.count(first) <= k else first, k))
@@ -69,7 +69,7 @@ def separator(graph: Graph, k: int) -> Nodes | None:
     return None
 
 
-def _enough(graph: Graph, nodes: Nodes, k: int) -> Iterator[int]:
+def _enough(graph: CliqueGraph, nodes: Nodes, k: int) -> Iterator[int]:
     """More than k of `nodes`, or all of them."""
     count = 0
     for node in sorted(nodes, key=lambda node: (-graph.sizes[node], node)):
@@ -79,6 +79,6 @@ def _enough(graph: Graph, nodes: Nodes, k: int) -> Iterator[int]:
             return
 
 
-def split(graph: Graph, cut: Nodes) -> list[Graph]:
+def split(graph: CliqueGraph, cut: Nodes) -> list[CliqueGraph]:
     """The sides of a separator. Each keeps the separator, so that its v-cliques stay whole."""
     return [graph.only(side.nodes | cut) for side in graph.only(graph.nodes - cut).components()]

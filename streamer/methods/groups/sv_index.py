@@ -12,7 +12,7 @@ Departures from the paper:
 from collections.abc import Iterable, Iterator, Sequence, Set
 from typing import NamedTuple, TypeAlias
 
-from streamer.methods.groups.similarity import Signature, Weights, similarity
+from streamer.methods.groups.similarity import AttributeWeights, Signature, similarity
 
 ALPHA, BETA = 0.01, 0.02
 _TOLERANCE = 1e-9
@@ -55,7 +55,7 @@ class _Facts:
 
 
 class Clustering:
-    def __init__(self, elements: Sequence[Element], weights: Weights) -> None:
+    def __init__(self, elements: Sequence[Element], weights: AttributeWeights) -> None:
         self._elements = elements
         self._weights = weights
         self._known: dict[Cluster, _Facts] = {}

@@ -29,7 +29,7 @@ class Temporal(Linkage[TemporalConfig, Section, TemporalMatcher]):
     name = "temporal"
     flag = "--time"
     solver_name = "binding"
-    has_own_weights = True
+    has_own_model = True
 
     def settings(self, config: Config) -> TemporalConfig | None:
         return config.temporal if config.temporal.time else None

@@ -14,8 +14,8 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Protocol
 
 from streamer.clustering.binding import bound
+from streamer.clustering.constraints import is_constrained
 from streamer.clustering.graph import Algorithm, Increment, Reclustering
-from streamer.clustering.marks import is_marked
 from streamer.clustering.reconcile import Counters
 from streamer.domain.events import Event
 from streamer.domain.records import Record
@@ -53,6 +53,7 @@ class ClusterState:
     # Counted by the caller, which alone knows of messages.
     dead_letters: int = 0
     # Live nodes that a decision constrains. With none, no constraint need be looked up.
+    # Stores hold these fields by name, so this one cannot be called `constrained`.
     marked: int = 0
 
     @classmethod
@@ -153,9 +154,9 @@ class ClusterStage:
         edges = job.score(self._scorer) if pending.edges is None else pending.edges
         graph = StoredGraph(self._store, self._scorer, self._vertices, self._matrices)
         increment = graph.apply(job.moves, edges, job.number)
-        marked = before.marked + sum(map(is_marked, increment.inserted))
-        marked -= sum(map(is_marked, graph.deleted))
-        result = self._solve(graph, increment, constrained=marked > 0)
+        constrained = before.marked + sum(map(is_constrained, increment.inserted))
+        constrained -= sum(map(is_constrained, graph.deleted))
+        result = self._solve(graph, increment, constrained=constrained > 0)
 
         counters = Counters(before.last_cluster, before.seq, before.batch + 1)
         settled = settle(graph, job, result.parts, counters, silent=self.silent)
@@ -175,7 +176,7 @@ class ClusterStage:
             clusters=before.clusters + settled.growth,
             merges=before.merges + settled.merges,
             oversized=before.oversized + result.oversized,
-            marked=marked,
+            marked=constrained,
         )
         writes = {
             **settled.writes,

@@ -16,8 +16,8 @@ from itertools import chain
 from operator import itemgetter
 from typing import Any
 
+from streamer.clustering.constraints import Constraint, is_constrained
 from streamer.clustering.graph import Increment, Pair, Part
-from streamer.clustering.marks import Mark, is_marked
 from streamer.domain.errors import ConflictError
 from streamer.domain.weights import DIGEST_BYTES, NODE_BYTES, Identity, Node, Weights
 from streamer.stages.cluster.matrices import Matrices
@@ -99,8 +99,8 @@ class StoredGraph:
         self._dirty |= increment.beside_deleted
 
     def _apply_links(self, increment: Increment) -> None:
-        marked = list(filter(is_marked, (*increment.inserted, *self.deleted)))
-        for node, link in zip(marked, self._load_links(marked), strict=True):
+        constrained = list(filter(is_constrained, (*increment.inserted, *self.deleted)))
+        for node, link in zip(constrained, self._load_links(constrained), strict=True):
             if link:
                 self._dirty_links.add(link)
                 # An inserted node joins its set, and a deleted one leaves it.
@@ -110,7 +110,7 @@ class StoredGraph:
 
     def _load_links(self, nodes: Sequence[Node]) -> list[str]:
         """The name of each node's must-link set, or "" if it is in none."""
-        links = [mark.link for mark in self.marks(nodes)]
+        links = [constraint.link for constraint in self.constraints(nodes)]
         missing = [link for link in dict.fromkeys(links) if link and link not in self._links]
         if missing:
             rows = self._store.get(tables.LINKED, [link.encode() for link in missing])
@@ -122,8 +122,8 @@ class StoredGraph:
         links = zip(nodes, self._load_links(nodes), strict=True)
         return [self._links[link] if link else [node] for node, link in links]
 
-    def marks(self, nodes: Sequence[Node]) -> list[Mark]:
-        return self._scorer.marks(nodes)
+    def constraints(self, nodes: Sequence[Node]) -> list[Constraint]:
+        return self._scorer.constraints(nodes)
 
     def identities(self, nodes: Sequence[Node]) -> list[Identity]:
         identity = self._scorer.matcher.identity
@@ -155,14 +155,14 @@ class StoredGraph:
         self._dirty.update(clusters)
 
     def writes(self) -> Writes:
-        """The rows that changed. A node's profile and mark go when the node does."""
+        """The rows that changed. A node's profile and constraint go when the node does."""
         return {
             tables.VERTICES: {
                 node: None if node in self.deleted else self.vertices[node].pack()
                 for node in self._dirty
             },
             tables.PROFILES: dict.fromkeys(self.deleted),
-            tables.MARKS: dict.fromkeys(filter(is_marked, self.deleted)),
+            tables.CONSTRAINTS: dict.fromkeys(filter(is_constrained, self.deleted)),
             tables.LINKED: {
                 link.encode(): pack(self._links[link]) if self._links[link] else None
                 for link in self._dirty_links

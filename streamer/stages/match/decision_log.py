@@ -1,7 +1,7 @@
-"""The book of human decisions: which stand, which contradict, and what they ask of each record.
+"""The log of human decisions: which stand, which contradict, and what they ask of each record.
 
 It never looks at a record's fields or asks whether it is live. So the same decisions in the same
-order give the same book, however they were interleaved with changes.
+order give the same log, however they were interleaved with changes.
 """
 
 from collections import deque
@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from hashlib import blake2b
 from typing import NamedTuple
 
-from streamer.clustering.marks import UNMARKED, Mark
+from streamer.clustering.constraints import UNCONSTRAINED, Constraint
 from streamer.domain.decisions import Decision, Ruling, sides_of
 from streamer.state import tables
 from streamer.state.store import Store
@@ -26,7 +26,7 @@ class _Standing(NamedTuple):
     sides: dict[str, int]
 
 
-class Book:
+class DecisionLog:
     """Reads the store lazily, and gathers one commit's writes."""
 
     def __init__(self, store: Store, count: int = 0) -> None:
@@ -35,10 +35,10 @@ class Book:
         self.count = count
         self._rulings: dict[str, tuple[int, Ruling] | None] = {}
         self._standings: dict[str, _Standing] = {}
-        self._marks: dict[str, Mark] = {}
+        self._constraints: dict[str, Constraint] = {}
         self._ignored: dict[str, tuple[str, str]] | None = None
         self._written: set[str] = set()
-        # Records whose decisions or mark changed, each with the last decision to do it.
+        # Records whose decisions or constraint changed, each with the last decision to do it.
         self.affected: dict[str, str] = {}
         # Values that became or stopped being placeholders, likewise.
         self.toggled: dict[tuple[str, str], str] = {}
@@ -50,9 +50,9 @@ class Book:
         found = self._rulings[id]
         return found[1] if found else None
 
-    def marks(self, keys: Sequence[str]) -> list[Mark]:
+    def constraints(self, keys: Sequence[str]) -> list[Constraint]:
         self._load(keys)
-        return [self._marks[key] for key in keys]
+        return [self._constraints[key] for key in keys]
 
     def naming(self, keys: Sequence[str]) -> list[Decision]:
         """The active decisions that name any of some records."""
@@ -138,7 +138,7 @@ class Book:
 
     def _row(self, key: str) -> bytes | None:
         standing = self._standings[key]
-        return pack((*standing, *self._marks[key])) if any(standing) else None
+        return pack((*standing, *self._constraints[key])) if any(standing) else None
 
     def _write(self, serial: int, ruling: Ruling) -> None:
         self._rulings[ruling.decision.id] = (serial, ruling)
@@ -166,10 +166,10 @@ class Book:
                     links[id] = opposite[0]
                 else:
                     sides[id] = sign * side
-        self._remark([*low, *high], cause)
+        self._update_constraints([*low, *high], cause)
 
-    def _remark(self, named: Sequence[str], cause: str) -> None:
-        """Linked records share one mark, which holds every side that any of them takes."""
+    def _update_constraints(self, named: Sequence[str], cause: str) -> None:
+        """Linked records share one constraint, which holds every side that any of them takes."""
         done: set[str] = set()
         for start in named:
             self.affected[start] = cause
@@ -177,10 +177,10 @@ class Book:
                 group = self._group([start])
                 done.update(group)
                 sides = {side for key in group for side in self._standings[key].sides.values()}
-                mark = Mark(min(group) if len(group) > 1 else "", tuple(sorted(sides)))
+                constraint = Constraint(min(group) if len(group) > 1 else "", tuple(sorted(sides)))
                 for key in group:
-                    if self._marks[key] != mark:
-                        self._marks[key], self.affected[key] = mark, cause
+                    if self._constraints[key] != constraint:
+                        self._constraints[key], self.affected[key] = constraint, cause
 
     def _group(self, starts: Sequence[str]) -> dict[str, tuple[str, str] | None]:
         """The records linked to `starts`, each with the link and the record that led to it."""
@@ -201,9 +201,9 @@ class Book:
         if missing := [key for key in keys if key not in self._standings]:
             rows = self._store.get(tables.DECIDED, [key.encode() for key in missing])
             for key, row in zip(missing, rows, strict=True):
-                links, sides, *mark = unpack(row) if row else ({}, {})
+                links, sides, *constraint = unpack(row) if row else ({}, {})
                 self._standings[key] = _Standing(links, sides)
-                self._marks[key] = Mark(*mark) if row else UNMARKED
+                self._constraints[key] = Constraint(*constraint) if row else UNCONSTRAINED
 
     def decisions(self, ids: Iterable[str]) -> list[Decision]:
         return [ruling.decision for ruling in map(self.ruling, ids) if ruling]

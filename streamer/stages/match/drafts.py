@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from streamer.clustering.marks import UNMARKED, Mark, node_digest
+from streamer.clustering.constraints import UNCONSTRAINED, Constraint, node_digest
 from streamer.domain.records import Record
 from streamer.domain.weights import APART, EVEN
 from streamer.matching.protocol import Matching
@@ -19,21 +19,23 @@ class Draft(NamedTuple):
     profile: bytes
     prepared: Any
     keys: bytes
-    mark: Mark
+    constraint: Constraint
 
 
-def draft(matcher: Matching, records: Sequence[Record], marks: Sequence[Mark] = ()) -> list[Draft]:
+def draft(
+    matcher: Matching, records: Sequence[Record], constraints: Sequence[Constraint] = ()
+) -> list[Draft]:
     if not records:
         return []
     profiles = list(map(pack, matcher.clean(records)))
     prepared = matcher.prepare(unpack_all(profiles))
     drafts = []
-    marks = marks or [UNMARKED] * len(records)
-    for record, mark, profile, values, (shared, keys) in zip(
-        records, marks, profiles, prepared, blocking(matcher, prepared), strict=True
+    constraints = constraints or [UNCONSTRAINED] * len(records)
+    for record, constraint, profile, values, (shared, keys) in zip(
+        records, constraints, profiles, prepared, blocking(matcher, prepared), strict=True
     ):
         content = profile if shared else profile + record.id.key.encode()
-        drafts.append(Draft(node_digest(content, mark), profile, values, keys, mark))
+        drafts.append(Draft(node_digest(content, constraint), profile, values, keys, constraint))
     return drafts
 
 

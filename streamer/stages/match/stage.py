@@ -10,14 +10,14 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import asdict, dataclass, field
 
-from streamer.clustering.marks import UNMARKED
+from streamer.clustering.constraints import UNCONSTRAINED
 from streamer.domain.errors import ConflictError, StreamerError
 from streamer.domain.records import Fields, Record, RecordId
 from streamer.domain.stamps import has_strayed
 from streamer.domain.weights import DIGEST_BYTES, NODE_BYTES, Node
 from streamer.stages.jobs import Batch, Candidates, Edge, Job, Move, Refusal, scores_key
 from streamer.stages.match.admission import admit
-from streamer.stages.match.decision_log import Book
+from streamer.stages.match.decision_log import DecisionLog
 from streamer.stages.match.drafts import Draft, blocking, draft
 from streamer.stages.match.names_in_use import recount_fields, recount_sources, relisted
 from streamer.stages.match.placeholders import Placeholders
@@ -114,17 +114,19 @@ class MatchStage:
                 state.positions.pop(stream, None)
             else:
                 state.positions[stream] = end
-        book = Book(self._store, state.decisions)
-        refused = [(i, cause) for i, cause in enumerate(map(book.enter, batch.decisions)) if cause]
-        state.decisions = book.count
-        ignored = frozenset(book.ignored().values() if book.count else ())
+        decision_log = DecisionLog(self._store, state.decisions)
+        refused = [
+            (i, cause) for i, cause in enumerate(map(decision_log.enter, batch.decisions)) if cause
+        ]
+        state.decisions = decision_log.count
+        ignored = frozenset(decision_log.ignored().values() if decision_log.count else ())
         if ignored != self._placeholders.values:
             self._placeholders = Placeholders(self._scorer.matcher, ignored)
             drafts.clear()
-        prompted = self._prompted(book)
+        prompted = self._prompted(decision_log)
         refusals: list[Refusal] = []
         accepted = self._accept(batch, state, prompted, refusals)
-        chosen = self._drafts_for(accepted, drafts, book)
+        chosen = self._drafts_for(accepted, drafts, decision_log)
 
         index = IndexUpdate(self._store, self._window, self._keys_of)
         left = [old.node for old, _ in accepted.values() if old.node]
@@ -163,7 +165,7 @@ class MatchStage:
         writes: dict[str, Mapping[bytes, bytes | None]] = {
             tables.RECORDS: records,
             **joined,
-            **(book.writes() if batch.decisions else {}),
+            **(decision_log.writes() if batch.decisions else {}),
             tables.FIELD_NAMES: field_names.writes,
             tables.SOURCES: recount_sources(self._store, accepted).writes,
             tables.UNPURGED: {tables.number_key(job.number): b""} if erases else {},
@@ -176,13 +178,15 @@ class MatchStage:
         self.counted = MatchState.of(head), state
         return job, key
 
-    def _prompted(self, book: Book) -> dict[str, str]:
+    def _prompted(self, decision_log: DecisionLog) -> dict[str, str]:
         """The keys of the records that decisions may move, each with the decision's id."""
-        prompted = dict(book.affected)
-        if book.toggled:
+        prompted = dict(decision_log.affected)
+        if decision_log.toggled:
             matcher = self._scorer.matcher
-            each = {id: Placeholders(matcher, [value]) for value, id in book.toggled.items()}
-            for record, fields in Placeholders(matcher, book.toggled).holders(self._store):
+            each = {
+                id: Placeholders(matcher, [value]) for value, id in decision_log.toggled.items()
+            }
+            for record, fields in Placeholders(matcher, decision_log.toggled).holders(self._store):
                 prompted[record.key] = next(id for id, one in each.items() if one.held_by(fields))
         return prompted
 
@@ -210,20 +214,22 @@ class MatchStage:
         self,
         accepted: Mapping[RecordId, tuple[StoredRecord, StoredRecord]],
         drafts: Mapping[RecordId, tuple[Fields, Draft]],
-        book: Book,
+        decision_log: DecisionLog,
     ) -> dict[RecordId, Draft]:
         """The early drafts, redone where versions, kept fields or decisions change them."""
-        chosen, redo, redo_marks = {}, [], []
-        marks = (
-            book.marks([id.key for id in accepted]) if book.count else [UNMARKED] * len(accepted)
+        chosen, redo, redo_constraints = {}, [], []
+        constraints = (
+            decision_log.constraints([id.key for id in accepted])
+            if decision_log.count
+            else [UNCONSTRAINED] * len(accepted)
         )
-        for (id, (_, new)), mark in zip(accepted.items(), marks, strict=True):
-            if id in drafts and drafts[id][0] is new.fields and mark is UNMARKED:
+        for (id, (_, new)), constraint in zip(accepted.items(), constraints, strict=True):
+            if id in drafts and drafts[id][0] is new.fields and constraint is UNCONSTRAINED:
                 chosen[id] = drafts[id][1]
             elif new.fields is not None:
                 redo.append(Record(id, new.fields))
-                redo_marks.append(mark)
-        redone = draft(self._scorer.matcher, self._placeholders.without(redo), redo_marks)
+                redo_constraints.append(constraint)
+        redone = draft(self._scorer.matcher, self._placeholders.without(redo), redo_constraints)
         chosen.update(zip((record.id for record in redo), redone, strict=True))
         return chosen
 
@@ -235,7 +241,7 @@ class MatchStage:
         growth = Counter(drafted.digest for drafted in joining)
         growth.subtract(node[:DIGEST_BYTES] for node in left)
         suffix = number.to_bytes(NODE_BYTES - DIGEST_BYTES)
-        nodes, profiles, marks, keyed, dead = {}, {}, {}, [], []
+        nodes, profiles, constraints, keyed, dead = {}, {}, {}, [], []
         copies: dict[bytes, bytes | None] = {}
         digests = list(growth)
         for digest, row in zip(digests, self._store.get(tables.COPIES, digests), strict=True):
@@ -247,8 +253,8 @@ class MatchStage:
                 if digest not in drafts:
                     raise ConflictError("a record changed while it was being read")
                 profiles[node] = drafts[digest].profile
-                if drafts[digest].mark != UNMARKED:
-                    marks[node] = pack(drafts[digest].mark)
+                if drafts[digest].constraint != UNCONSTRAINED:
+                    constraints[node] = pack(drafts[digest].constraint)
                 self._scorer.remember(node, drafts[digest].prepared)
                 keyed.append((node, drafts[digest].keys))
             count += growth[digest]
@@ -256,7 +262,11 @@ class MatchStage:
             if not count:
                 dead.append(node)
         index.apply(keyed, zip(dead, self._keys_of(dead), strict=True))
-        return nodes, {tables.COPIES: copies, tables.PROFILES: profiles, tables.MARKS: marks}
+        return nodes, {
+            tables.COPIES: copies,
+            tables.PROFILES: profiles,
+            tables.CONSTRAINTS: constraints,
+        }
 
     def _keys_of(self, nodes: list[Node]) -> list[bytes]:
         return [keys for _, keys in blocking(self._scorer.matcher, self._scorer.prepared(nodes))]

@@ -10,7 +10,7 @@ from streamer.app.stores import is_served
 from streamer.domain import decisions as domain
 from streamer.domain.errors import InputError, UnavailableError
 from streamer.kafka.decisions import submit
-from streamer.stages.match.decision_log import Book
+from streamer.stages.match.decision_log import DecisionLog
 from streamer.state.tables import CLUSTER_LOG, MATCH_LOG
 from streamer.web.api.shapes import Body, Name, Page, Paged
 from streamer.web.dataset import View
@@ -76,7 +76,7 @@ def decide(call: Call, ask: Verdict) -> Receipt:
 
 def withdraw(call: Call, ask: Withdrawal) -> Receipt:
     """Undo a decision."""
-    if (ruling := Book(call.view.store).ruling(ask.decision)) is None:
+    if (ruling := DecisionLog(call.view.store).ruling(ask.decision)) is None:
         raise RefusedError(404, f"there is no decision {ask.decision}; see /api/decisions")
     return _make(call, domain.Decision("withdraw", withdraws=ask.decision), ask, ruling.decision)
 
@@ -116,7 +116,7 @@ def _make(call: Call, draft: domain.Decision, by: Signature, about: domain.Decis
 def _await_workers(view: View, decision: domain.Decision) -> bool:
     deadline, job = time.monotonic() + _APPLY_SECONDS, None
     while time.monotonic() < deadline:
-        if job is None and (ruling := Book(view.store).ruling(decision.id)):
+        if job is None and (ruling := DecisionLog(view.store).ruling(decision.id)):
             if ruling.status == "refused":
                 raise InputError(ruling.note)
             job = view.store.head(MATCH_LOG).number

@@ -26,13 +26,13 @@ class Line(BaseModel):
     probability: float
 
 
-class Graph(BaseModel):
+class Neighbourhood(BaseModel):
     distinct: int = Field(description="The cluster's distinct records, of which some are shown.")
     nodes: list[Point]
     edges: list[Line]
 
 
-def graph(call: Call, ask: OneCluster) -> Graph:
+def graph(call: Call, ask: OneCluster) -> Neighbourhood:
     """Get the matches among a cluster's records, and their best matches in other clusters."""
     view = call.view
     members = by_node(live_cluster(view, ask.cluster))
@@ -52,7 +52,7 @@ def graph(call: Call, ask: OneCluster) -> Graph:
     for stored in view.clusters(list({v.cluster for v in outside.values()})).values():
         members |= by_node(stored)
     shown |= outside
-    return Graph(
+    return Neighbourhood(
         distinct=distinct,
         nodes=[
             Point(record=Name.of(members[node][0]), copies=v.size, cluster=f"c{v.cluster}")

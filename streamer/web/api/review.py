@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field
 
 from streamer.domain.records import Record
 from streamer.queries.witness import Witness, probability
-from streamer.stages.match.decision_log import Book
+from streamer.stages.match.decision_log import DecisionLog
 from streamer.web.api.reading import by_node
 from streamer.web.api.shapes import Member, Page, Paged, Weight
 from streamer.web.site import Call
@@ -40,7 +40,7 @@ def review(call: Call, ask: QueuePage) -> Queue:
     Each is the weakest bond of a cluster, or a match that was kept out of one.
     """
     witness = Witness(call.view.engine)
-    found = list(islice(_undecided(call, witness.book), ask.offset + ask.limit + 1))
+    found = list(islice(_undecided(call, witness.decision_log), ask.offset + ask.limit + 1))
     pairs = [
         Pair(
             records=(Member.of(a, here), Member.of(b, there)),
@@ -53,7 +53,9 @@ def review(call: Call, ask: QueuePage) -> Queue:
     return Queue(pairs=pairs, next=ask.next(len(found)))
 
 
-def _undecided(call: Call, book: Book) -> Iterator[tuple[Record, str, Record, str, int]]:
+def _undecided(
+    call: Call, decision_log: DecisionLog
+) -> Iterator[tuple[Record, str, Record, str, int]]:
     """The index may be a moment behind, so each doubt is checked against the store."""
     view, seen = call.view, set()
     for offset in count(0, _DOUBTS_PER_READ):
@@ -71,5 +73,7 @@ def _undecided(call: Call, book: Book) -> Iterator[tuple[Record, str, Record, st
             members = {node: ids for stored in clusters for node, ids in by_node(stored).items()}
             records = view.reader.records([members[one][0], members[other][0]])
             keys = [record.id.key for record in records]
-            if len(keys) == 2 and not (book.linking(keys[:1], keys[1:]) or book.parting(*keys)):
+            if len(keys) == 2 and not (
+                decision_log.linking(keys[:1], keys[1:]) or decision_log.parting(*keys)
+            ):
                 yield records[0], f"c{here}", records[1], f"c{there}", graph[one].edges[other][0]

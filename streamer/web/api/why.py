@@ -49,7 +49,7 @@ def why(call: Call, ask: Placing) -> Why:
     partner = others[tried[int(witness.weights([node], tried).argmax())]][0]
     # A person's decision is the reason, whichever member is the most similar.
     inside = {id for ids in others.values() for id in ids}
-    for decision in witness.book.naming([record.id.key]):
+    for decision in witness.decision_log.naming([record.id.key]):
         first, second = sides_of(decision)
         opposite = second if record.id in first else first
         if (decision.type == "link") == (home == ask.cluster):

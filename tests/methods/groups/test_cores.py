@@ -9,7 +9,7 @@ import pytest
 from rapidfuzz.distance import JaroWinkler
 
 from streamer.methods.groups.cores import find_cores
-from streamer.methods.groups.graph import Graph
+from streamer.methods.groups.graph import CliqueGraph
 from streamer.methods.groups.screen import screen, v_unions
 from streamer.methods.groups.split import min_cut, separator, split
 from tests.support.groups import PAPER
@@ -28,7 +28,7 @@ def sets(text):
 
 
 def graph_of(text):
-    return Graph(sorted(sets(text), key=sorted), ONES)
+    return CliqueGraph(sorted(sets(text), key=sorted), ONES)
 
 
 def nodes_of(graphs):
@@ -46,10 +46,10 @@ def paper_graph(threshold=1.0):
         return JaroWinkler.similarity(PAPER[f"r{a}"]["name"], PAPER[f"r{b}"]["name"]) >= threshold
 
     pairs = [
-        Graph([frozenset([a, b]) for a in h for b in h if alike(a, b)], ONES)
+        CliqueGraph([frozenset([a, b]) for a in h for b in h if alike(a, b)], ONES)
         for h in holders.values()
     ]
-    return Graph.build([part.nodes for graph in pairs for part in graph.components()], ONES)
+    return CliqueGraph.build([part.nodes for graph in pairs for part in graph.components()], ONES)
 
 
 def edges_of(graph):
@@ -175,7 +175,7 @@ def test_split_finds_the_separator_that_screen_misses():
     assert min_cut(graph, 1, 6, 2) == separator(graph, 2) == {3, 4}
     halves = split(graph, frozenset({3, 4}))
     assert nodes_of(halves) == sets("1-4 3-6")
-    pruned = [Graph.build(half.cliques, ONES) for half in halves]
+    pruned = [CliqueGraph.build(half.cliques, ONES) for half in halves]
     assert [nodes_of(screen(half, 2)) for half in pruned] == [sets("3 4")] * 2
     assert find_cores(graph, 2) == []
 
@@ -190,13 +190,13 @@ def test_remnants_are_kept_because_pruning_them_gives_a_false_core():
     graph = graph_of("1-4 1,3,4,5 3,5,6")
     assert cores_by_definition(graph, 2) == set(find_cores(graph, 2)) == set()
     remnants = [clique for part in screen(graph, 2) for clique in part.cliques]
-    assert set(find_cores(Graph.build(remnants, ONES), 2)) == sets("1,2,4")
+    assert set(find_cores(CliqueGraph.build(remnants, ONES), 2)) == sets("1,2,4")
 
 
 def random_graph(random, most):
     nodes = range(random.randint(4, most))
     cliques = [random.sample(nodes, random.randint(2, 4)) for _ in range(random.randint(2, most))]
-    return Graph.build(cliques, ONES)
+    return CliqueGraph.build(cliques, ONES)
 
 
 @pytest.mark.parametrize("k", range(4))
@@ -234,14 +234,14 @@ def test_a_node_that_stands_for_several_members_counts_as_that_many(k):
         def spread(nodes, sizes=sizes):
             return frozenset(10 * node + copy for node in nodes for copy in range(sizes[node]))
 
-        whole = find_cores(Graph(list(map(spread, cliques)), ONES), k)
-        assert list(map(spread, find_cores(Graph(cliques, sizes), k))) == whole
+        whole = find_cores(CliqueGraph(list(map(spread, cliques)), ONES), k)
+        assert list(map(spread, find_cores(CliqueGraph(cliques, sizes), k))) == whole
 
 
 def test_a_tangle_too_large_to_split_still_gives_only_robust_cores():
     ring = [frozenset([*(n % 80 for n in range(start, start + 4)), 100 + start, 200 + start])
             for start in range(0, 80, 2)]  # fmt: skip
-    graph = Graph(ring, ONES)
+    graph = CliqueGraph(ring, ONES)
     cores = find_cores(graph, 2)
     assert len(cores) == 40
     assert all(map(robustness_test(graph, 2), cores))

@@ -7,7 +7,12 @@ import pytest
 from pytest import approx
 
 from streamer.methods.groups.shapes import BREAK, Shape
-from streamer.methods.groups.similarity import Signature, Weights, dominant_similarity, similarity
+from streamer.methods.groups.similarity import (
+    AttributeWeights,
+    Signature,
+    dominant_similarity,
+    similarity,
+)
 from streamer.methods.groups.sv_index import Clustering, Element, benefit, on_border, silhouette
 from tests.support.groups import PAPER
 
@@ -18,7 +23,7 @@ CORRECT = [(CR2, R11, R12, R13), (CR3,), (R19,), (R20,)]
 MERGED = [(CR2, CR3, R11, R12, R13), (R19,), (R20,)]
 MOVED = [(CR2, R11, R12), (CR3, R13), (R19,), (R20,)]
 # Table 5 only fits with these, and with an element counted in its own cluster.
-FITTED = Weights(strong=0.72)
+FITTED = AttributeWeights(strong=0.72)
 
 
 def signature(numbers, multi=()):
@@ -75,7 +80,7 @@ def test_a_value_weighs_its_share_of_the_core():
 
 
 def test_weak_evidence_adds_to_strong():
-    weights, multi = Weights(strong=0.8), ("location", "category")
+    weights, multi = AttributeWeights(strong=0.8), ("location", "category")
     assert dominant_similarity(signature([13]), signature([14, 15]), 0.8) == approx(0.8)
     assert similarity(signature([13]), signature([14, 15]), weights) == approx(0.9)
     assert similarity(signature([13], multi), signature([14, 15], multi), weights) == approx(1)
@@ -131,19 +136,19 @@ def test_table_5b():
     ],
 )
 def test_the_true_chains_have_the_best_index_and_adjusting_finds_them(multi, expected):
-    whole = clustering(multi, Weights())
+    whole = clustering(multi, AttributeWeights())
     assert list(map(whole.index, (INITIAL, CORRECT, MERGED, MOVED))) == approx(expected, abs=1e-5)
     assert len(list(valid_clusterings())) == 274
     assert max(valid_clusterings(), key=whole.index) == CORRECT
     for start in (INITIAL, whole.initial()):
-        assert sorted(clustering(multi, Weights()).adjust(start)) == CORRECT
+        assert sorted(clustering(multi, AttributeWeights()).adjust(start)) == CORRECT
 
 
 @pytest.mark.parametrize(
     ("multi", "weights", "expected", "best"),
     [
         (["location"], FITTED, [0.32692, 0.396952, 0.394129, 0.325013], CORRECT),
-        (["category"], Weights(), [0.312914, 0.389747, 0.408252, 0.307866], MERGED),
+        (["category"], AttributeWeights(), [0.312914, 0.389747, 0.408252, 0.307866], MERGED),
     ],
 )
 def test_counting_an_element_in_its_own_cluster_can_merge_the_chains(
@@ -158,4 +163,4 @@ def test_counting_an_element_in_its_own_cluster_can_merge_the_chains(
 
 def test_adjusting_moves_a_satellite_to_the_cluster_that_suits_it():
     astray = [(CR2, R11, R13), (CR3, R12), (R19,), (R20,)]
-    assert sorted(clustering(["category"], Weights()).adjust(astray)) == CORRECT
+    assert sorted(clustering(["category"], AttributeWeights()).adjust(astray)) == CORRECT

@@ -1,16 +1,17 @@
-"""What keeps two sets of nodes apart for certain, without comparing their pairs.
+"""Cannot-link constraints between whole clusters, checked without comparing their pairs.
 
-Such pairs also have the weight `APART`, but a large cluster's sample may miss the one that does.
+A pair that must stay apart also has the weight `APART`. But GREEDY judges a large cluster by a
+sample, which may miss the one node that has such a pair. So each cluster keeps this summary too.
 """
 
 from collections.abc import Iterable
 
+from streamer.clustering.constraints import is_constrained
 from streamer.clustering.graph import Graph
-from streamer.clustering.marks import is_marked
 from streamer.domain.weights import Node
 
 
-class Bars:
+class CannotLinks:
     """The sides that decisions put some nodes on, and their exclusive sources and trusted keys."""
 
     def __init__(self, graph: Graph, nodes: Iterable[Node]) -> None:
@@ -25,13 +26,14 @@ class Bars:
 
     def add(self, nodes: Iterable[Node]) -> None:
         nodes = list(nodes)
-        if marked := list(filter(is_marked, nodes)):
-            self._sides.update(side for mark in self._graph.marks(marked) for side in mark.sides)
+        for constraint in self._graph.constraints(list(filter(is_constrained, nodes))):
+            self._sides.update(constraint.sides)
         identities = self._graph.identities(nodes)
         self._sources.update(one.source for one in identities if one.source)
         self._keys.update(one.key for one in identities if one.key)
 
-    def exclude(self, other: "Bars") -> bool:
+    def exclude(self, other: "CannotLinks") -> bool:
+        """Whether some node here may never share a cluster with some node there."""
         return (
             any(-side in other._sides for side in self._sides)
             or not self._sources.isdisjoint(other._sources)
