@@ -35,6 +35,8 @@ SLOWEST = [
     "kafka/test_temporal.py",
     "kafka/test_inputs.py",
     "kafka/test_decisions_topic.py",
+    "kafka/test_erasure.py",
+    "upgrade/test_service.py",
     "test_install.py",
     "test_manual.py",
     "web/test_browser.py",

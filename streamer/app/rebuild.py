@@ -70,6 +70,7 @@ class Spaces:
             with closing(self.open(self.live())) as store:
                 setup = Setup.stored(store)
             if setup and setup.outdated:
+                progress("Upgrading the store, which an earlier version of streamer built", 0)
                 self._rebuild(setup, progress, dry_run=False)
 
     def rebuild(self, setup: Setup, progress: Progress, *, dry_run: bool = False) -> Rebuilt:

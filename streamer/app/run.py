@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, closing, contextmanager
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -93,7 +94,7 @@ def run_files(
         if run.entities:
             # Its settings may be refused.
             fuser_for(setup)
-        store, setup = open_with(run.store, setup)
+        store, setup = open_with(run.store, setup, _once(say))
         with closing(store), diagnosing(store):
             engine = Engine(store, setup)
             engine.cluster.silent = not (run.store or run.events)
@@ -182,6 +183,12 @@ def _time_warnings(staged: Staged, config: Config) -> list[str]:
             columns.update(fields)
             times.append(Record(change.record, {name: fields.get(name, "") for name in dated}))
     return time_warnings(config, times, sorted(columns))
+
+
+def _once(say: Say) -> Callable[[str, int], None]:
+    """Tells of each phase of an upgrade as it begins."""
+    announce = cache(say)
+    return lambda phase, _: announce(f"{phase}…")
 
 
 def _exists(store: str | None) -> bool:

@@ -89,6 +89,7 @@ class Rederivation:
             columns=list(dict.fromkeys([*columns, *matched.columns])),
             changes=earlier.changes,
             stale=earlier.stale,
+            barred=earlier.barred,
         )
         parent = self._store.head(tables.MATCH_LOG)
         head = self._store.commit(tables.MATCH_LOG, parent, pack(asdict(matched)), {})

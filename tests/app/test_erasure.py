@@ -1,6 +1,7 @@
 """Erasure in a store of one's own: whom it erases, that it lasts, and that no copy stays."""
 
 import random
+import re
 import sqlite3
 import subprocess
 from contextlib import closing
@@ -116,6 +117,32 @@ def test_with_no_versions_only_other_fields_or_a_delete_bring_a_record_back(reso
     resolver.apply([Change.upsert(1, IVAN), Change.delete(2), people[1]])
     assert ids(resolver) == {"1", "2"}
     assert resolver.verify().ok
+
+
+def test_a_file_that_has_an_erased_row_is_told_so(resolver, capsys):
+    Path("all.csv").write_text(f"id,name,dob,email\n1,{','.join(ZYTA.values())}\n2,Mara,,\n")
+    assert command("run", "all.csv", "--out", "out.csv") == 0
+    assert command("erase", "1") == 0
+    assert command("run", "all.csv", "--out", "out.csv") == 0
+    assert "an erasure: 1" in capsys.readouterr().err
+    assert [row["id"] for row in read_rows("out.csv")] == ["2"]
+
+
+@pytest.mark.parametrize(
+    "flags", [["--time", "year"], ["--groups"], ["--unique", "phone"], ["--key", "email"]]
+)
+def test_no_method_keeps_a_copy(tmp_path, monkeypatch, flags):
+    monkeypatch.chdir(tmp_path)
+    Path("all.csv").write_text(
+        "id,name,phone,email,website,year\n"
+        "1,Zyta Wrenfield,2028675319,zyta@wrenfield.org,wrenfield.org,2001\n"
+        "2,Zyta Wrenfield,2028675319,zyta@wrenfield.org,wrenfield.org,2002\n"
+        "3,Mara Voss,3125550188,mara@voss.org,voss.org,2003\n"
+    )
+    assert command("run", "all.csv", "--out", "out.csv", *flags) == 0
+    assert b"wrenfield" in in_files(tmp_path)
+    assert command("erase", "1", "2") == 0
+    assert re.findall(b"zyta|wrenfi|8675319", in_files(tmp_path)) == []
 
 
 def test_an_erasure_holds_whichever_side_of_the_record_s_messages_it_is_read(resolver):

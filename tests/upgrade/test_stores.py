@@ -15,9 +15,9 @@ from streamer.stages.rederive import Rederivation
 from streamer.state import setup
 from streamer.stores.sqlite import SqliteStore
 from tests.support.commands import clusters_in, read_rows
-from tests.support.released import Released
+from tests.support.released import SHARED_PHONE, Released
 
-KINDS = ["plain", "time", "groups", "key"]
+KINDS = ["plain", "time", "groups", "key", "unique"]
 
 
 class Killed(BaseException):
@@ -126,6 +126,18 @@ def test_every_command_that_writes_upgrades(old, writing):
     with Resolver(store=old.store) as resolver:
         verified = resolver.verify()
     assert (verified.differences, verified.checked) == ([], ["a fresh run"])
+
+
+def test_an_upgrade_is_announced_and_takes_the_old_model_s_values_out_of_the_file(old, capsys):
+    phone = SHARED_PHONE.replace("-", "")
+    assert phone in (old.folder / "streamer.model.json").read_text()
+    holders = [row["id"] for row in read_rows(old.exported) if row["phone"] == SHARED_PHONE]
+    (old.folder / "one.csv").write_text("id,city\nnew,Oslo\n")
+    command(old, "run", old.folder / "one.csv", "--out", old.folder / "out.csv")
+    assert "Upgrading the store" in capsys.readouterr().err
+    command(old, "erase", *holders)
+    held = b"".join(path.read_bytes() for path in old.folder.glob("store.db*"))
+    assert phone.encode() not in held
 
 
 def without_matching(released):

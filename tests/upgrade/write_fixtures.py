@@ -1,6 +1,6 @@
 """Writes the stores and the service that the upgrade tests open, with a released streamer.
 
-    python -m tests.upgrade.write_fixtures CHECKOUT
+    python -m tests.upgrade.write_fixtures CHECKOUT [NAME...]
 
 CHECKOUT is a built checkout of commit be5e0dd. Each archive holds what that version stored, its
 config and model, its export and its events, and `later.csv`, with rows that it has not seen.
@@ -26,6 +26,7 @@ STORES = {
     "time": ("inventors", ["--time", "date"]),
     "groups": ("businesses", ["--groups"]),
     "key": ("people", ["--key", "email"]),
+    "unique": ("businesses", ["--unique", "phone"]),
 }
 GENERATED = 150
 HELD_BACK = 20
@@ -106,7 +107,8 @@ def write_service(checkout):
 
 if __name__ == "__main__":
     released = str(Path(sys.argv[1]).resolve())
-    for write in (*(partial(write_store, name) for name in STORES), write_service):
+    writers = {name: partial(write_store, name) for name in STORES} | {"service": write_service}
+    for name in sys.argv[2:] or writers:
         with tempfile.TemporaryDirectory() as folder:
             os.chdir(folder)
-            write(released)
+            writers[name](released)

@@ -24,6 +24,7 @@ from streamer.stores.damage import diagnosing
 from streamer.stores.lease import is_held
 from streamer.stores.open import is_file, is_missing, live_space, open_space, open_store
 from streamer.stores.plan import Plan
+from streamer.stores.purge import is_purge_due
 
 _POLL_SECONDS = 0.2
 _OUTAGE_SECONDS = 60
@@ -55,6 +56,13 @@ def _topics_exist(clients: Clients) -> bool:
 
 def _live_store(clients: Clients, root: Store) -> Store:
     return open_space(clients.config.store.url, clients.config.name, live_space(root))
+
+
+def _is_purging(clients: Clients, root: Store) -> bool:
+    if not is_file(clients.config.store.url) or not is_held(root, WRITER):
+        return False
+    with closing(_live_store(clients, root)) as store:
+        return is_purge_due(store)
 
 
 def local_status(config: Config, waiting: bool) -> Status | None:
@@ -149,6 +157,11 @@ def _add_counts(result: Status, store: Store) -> None:
     if setup := Setup.stored(store):
         caveats = model_warnings(setup.config, setup.model, state.records, matched.columns)
         result.warnings += map(str, caveats)
+    if matched.barred:
+        result.warnings.append(
+            f"{matched.barred:,} changes would have brought erased records back, and had no "
+            "effect; erase those records at their source too"
+        )
     if matched.strays:
         result.warnings.append(
             f"{matched.strays:,} changes came on another partition than their record's last, most "
@@ -215,6 +228,8 @@ def wait(clients: Clients, timeout: float | None, waiting: Callable[[str], None]
                 return f"{count:,} messages" + (f" ({idle})" if idle else "")
             if checkpoint.deferred:
                 return f"{checkpoint.deferred:,} entities"
+            if _is_purging(clients, root):
+                return "erased values to leave the store's files; close any other reader of them"
             return None
 
         until(unpublished)

@@ -31,6 +31,7 @@ from streamer.state.tables import CLUSTER_LOG, OUTBOX, number_key
 from streamer.stores.damage import diagnosing
 from streamer.stores.lease import Lease, is_held
 from streamer.stores.open import live_space, make_live, open_space
+from streamer.stores.purge import Purger
 
 _STANDBY_SECONDS = 0.25
 _BUSY_POLL_SECONDS = 0.004
@@ -97,6 +98,7 @@ class ClusterLoop(StageLoop):
         paused = is_paused(root)
         worked_at = checked_at = time.monotonic()
         rolled_at = float("-inf")
+        purger = Purger(engine.store)
         while lease.held:
             if not paused and writer.step():
                 worked_at = time.monotonic()
@@ -114,6 +116,7 @@ class ClusterLoop(StageLoop):
                 return
             if engine.store.head(CLUSTER_LOG) != engine.cluster.head:
                 return
+            purger.step()
             paused = is_paused(root)
             overdue = checked_at - rolled_at > self.clients.topics.erasure_step_seconds
             if overdue and publisher.checkpoint.seq:
