@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from streamer.domain.events import Event as Event
     from streamer.domain.records import Change as Change
     from streamer.domain.records import RecordId as RecordId
+    from streamer.frames.resolving import resolve as resolve
     from streamer.kafka.decisions import send_decision as send_decision
     from streamer.kafka.subscriber import subscribe as subscribe
     from streamer.matching.fields.base import FieldType as FieldType
@@ -52,6 +53,7 @@ _HOMES = {
     "StreamerError": "domain.errors",
     "UnavailableError": "domain.errors",
     "Verification": "queries.verify",
+    "resolve": "frames.resolving",
     "send_decision": "kafka.decisions",
     "subscribe": "kafka.subscriber",
 }

@@ -33,6 +33,7 @@ LAYERS = [
     {"pivot"},
     {"web"},
     {"cli"},
+    {"frames"},
 ]
 DEPTH = {folder: depth for depth, folders in enumerate(LAYERS) for folder in folders}
 IO_LIBRARIES = {"confluent_kafka", "faust", "redis", "socket", "sqlite3", "subprocess", "urllib3"}

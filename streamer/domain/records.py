@@ -4,6 +4,7 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from json.encoder import encode_basestring
+from numbers import Integral
 from typing import Any, NamedTuple
 
 from streamer.domain import limits
@@ -11,7 +12,7 @@ from streamer.domain.errors import InputError
 from streamer.domain.origins import Operation, Origin
 from streamer.domain.values import Fields as Fields
 from streamer.domain.values import Value as Value
-from streamer.domain.values import as_text, is_whole, json_size, text_fields
+from streamer.domain.values import as_text, is_null, is_whole, json_size, text_fields
 
 MAX_VERSION = 2**63 - 1
 
@@ -155,7 +156,7 @@ def identity(source: object, id: object) -> RecordId:
 
 
 def _identifier(role: str, value: object) -> str:
-    if value is None:
+    if is_null(value):
         return ""
     # A float may have been rounded, and so stand for another record.
     inexact = isinstance(value, float) and not is_whole(value)
@@ -166,9 +167,10 @@ def _identifier(role: str, value: object) -> str:
     return as_text(value)
 
 
-def _checked_version(version: object) -> int | None:
-    if version is None:
+def _checked_version(version: Any) -> int | None:
+    if version is None or is_null(version):
         return None
-    if isinstance(version, int) and type(version) is not bool and abs(version) <= MAX_VERSION:
+    is_whole_number = isinstance(version, int | Integral) and type(version) is not bool
+    if is_whole_number and abs(int(version)) <= MAX_VERSION:
         return int(version)
     raise InputError("the record's version must be a whole number that fits in 64 bits")

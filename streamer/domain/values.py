@@ -20,6 +20,8 @@ _SURELY_FITS = 100_000
 _NOT_UNICODE = "a value is not valid Unicode text; send it as UTF-8"
 
 _TEXT = {str}
+# How the nulls of Python, NumPy and pandas print. Knowing them so needs neither library.
+_NULLS = frozenset({"None", "nan", "NaN", "NaT", "<NA>"})
 
 compact_json = json.JSONEncoder(separators=(",", ":"), ensure_ascii=False).encode
 
@@ -79,15 +81,40 @@ def as_text(value: object, depth: int = 1) -> str:
             return value.decode()
         except UnicodeError:
             raise InputError(_NOT_UNICODE) from None
+    return _library_value_as_text(value, depth)
+
+
+def is_null(value: object) -> bool:
+    """Whether it is None, or the NaN, NaT or NA of any library. Text never is."""
+    is_plain = isinstance(value, str | int | bytes | Mapping | list | tuple)
+    return not is_plain and str(value) in _NULLS
+
+
+def _library_value_as_text(value: Any, depth: int) -> str:
+    if _is_array(value):
+        return as_text(list(value), depth)
+    if is_null(value):
+        return ""
     if isinstance(value, datetime) and value.tzinfo is None and value.time() == time():
         # Spreadsheets and data frames keep a date as its midnight.
         return value.date().isoformat()
     if isinstance(value, Decimal) and abs(value.adjusted()) < limits.NAME_LENGTH:
         return format(value, "f")
+    kind = getattr(getattr(value, "dtype", None), "kind", "")
+    if kind == "b":
+        return as_text(bool(value))
+    if kind == "f":
+        # By way of its text, since widening a float32 adds digits.
+        return as_text(float(str(value)))
     return as_text(str(value))
 
 
-def _flatten(fields: Mapping[Any, object], prefix: str, depth: int, result: Fields) -> int:
+def _is_array(value: object) -> bool:
+    """pandas holds a cell's list as a NumPy array."""
+    return bool(getattr(value, "ndim", 0))
+
+
+def _flatten(fields: Mapping[Any, Any], prefix: str, depth: int, result: Fields) -> int:
     """Add to `result`, and return about how many characters that took."""
     check_nesting(depth)
     length = 0
@@ -102,7 +129,7 @@ def _flatten(fields: Mapping[Any, object], prefix: str, depth: int, result: Fiel
         elif type(value) is not int and isinstance(value, Mapping):
             length += _flatten(value, f"{name}.", depth + 1, result)
             continue
-        elif isinstance(value, list | tuple):
+        elif isinstance(value, list | tuple) or _is_array(value):
             if len(value) > limits.VALUES_IN_A_FIELD:
                 raise InputError(_too_large(name, f"{limits.VALUES_IN_A_FIELD:,} values"))
             result[name] = items = [as_text(v, depth + 2) for v in value if v is not None]

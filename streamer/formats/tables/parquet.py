@@ -1,7 +1,7 @@
 """Parquet, a batch of rows at a time."""
 
 import base64
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -15,18 +15,21 @@ _BATCH_ROWS = 2000
 def parquet_table(origin: Origin) -> Table:
     def rows() -> Iterator[Row]:
         with _opened(origin) as file:
-            batches = file.iter_batches(_BATCH_ROWS, use_threads=False)
-            binary = [field.name for field in file.schema_arrow if "binary" in str(field.type)]
-            for number, row in enumerate(
-                (r for batch in batches for r in _for_python(batch).to_pylist()), 1
-            ):
-                yield number, row | {name: _readable(row[name]) for name in binary}
+            yield from enumerate(arrow_rows(file.iter_batches(_BATCH_ROWS, use_threads=False)), 1)
 
     with _opened(origin) as file:
         columns = [name for field in file.schema_arrow for name in _leaf_names(field)]
     if len(set(columns)) < len(columns):
         raise InputError(f"{origin.name} has two columns of one name; rename one")
     return Table(origin.name, columns, rows, unit="row", typed=True)
+
+
+def arrow_rows(batches: Iterable[Any]) -> Iterator[dict[str, Any]]:
+    """The rows of Arrow's record batches, as Python values."""
+    for batch in batches:
+        binary = [field.name for field in batch.schema if "binary" in str(field.type)]
+        for row in _for_python(batch).to_pylist():
+            yield row | {name: _readable(row[name]) for name in binary}
 
 
 def _for_python(batch: Any) -> Any:

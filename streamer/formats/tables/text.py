@@ -4,7 +4,7 @@ import io
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager
 from functools import partial
-from itertools import filterfalse, islice
+from itertools import islice
 from typing import TextIO
 
 import chardet
@@ -90,4 +90,5 @@ def _evidence(origin: Origin) -> bytes:
     with origin.open() as file:
         blocks = iter(lambda: file.read(_BLOCK) + file.readline(_BLOCK), b"")
         start = next(blocks, b"")
-        return start + b"".join(islice(filterfalse(bytes.isascii, blocks), _MOST_BLOCKS))
+        telling = (block for block in blocks if not block.isascii())
+        return start + b"".join(islice(telling, _MOST_BLOCKS))

@@ -1,0 +1,1 @@
+"""`resolve`, for the data frames of pandas, Polars and Arrow."""
