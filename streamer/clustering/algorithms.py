@@ -18,7 +18,8 @@ _SOLVERS: dict[str, Solver] = {"correlation": solve_correlation, "db-index": DbI
 
 def algorithm_for(config: ClusteringConfig, solver: Solver | None = None) -> Algorithm:
     """`solver` takes the place of the objective's own, in the algorithms that use one."""
-    solver, limit = solver or _SOLVERS[config.objective], config.exact_limit
+    solver = solver or _SOLVERS[config.objective]
+    limit = config.exact_limit
     general = config.objective == "db-index"
     algorithms: dict[str, Algorithm] = {
         "connected": Connected(solver, limit),

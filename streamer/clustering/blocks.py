@@ -64,7 +64,8 @@ class Blocks:
         if self._apart[nodes][:, self.labels == target].any():
             return 0.0
         records, sums = self._moved(nodes, target)
-        before, after = self._cost, _cost(self._objective, records, sums)
+        before = self._cost
+        after = _cost(self._objective, records, sums)
         if before is None or after is None:
             if self._step(nodes, target) in self._stand_ins:
                 return 0.0
@@ -90,7 +91,8 @@ class Blocks:
         pull = np.zeros_like(self._records)
         np.add.at(pull, self.labels, row)
         pull[source] -= inner
-        records, sums = self._records.copy(), self._sums.copy()
+        records = self._records.copy()
+        sums = self._sums.copy()
         for label, sign in ((source, -1), (target, 1)):
             records[label] += sign * self._sizes[nodes].sum()
             sums[label] += sign * pull

@@ -55,7 +55,8 @@ def _cluster(
     weighted: Weights, sizes: Weights, degrees: Weights, free: NDArray[np.bool_], node: int
 ) -> NDArray[np.bool_]:
     members: NDArray[np.bool_] = free & (weighted[node] > 0)
-    inside, records = weighted[members].sum(axis=0), int(sizes[members].sum())
+    inside = weighted[members].sum(axis=0)
+    records = int(sizes[members].sum())
 
     def good(tenths: int) -> NDArray[np.bool_]:
         strays = np.maximum(records - inside, degrees - inside)

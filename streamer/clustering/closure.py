@@ -38,7 +38,8 @@ def without_rivals(graph: Graph, parts: Sequence[Part]) -> list[Part]:
     for part in parts:
         (kept if len(part) == 1 or graph.is_clique(part) else suspect).append(part)
     for part, weights in zip(suspect, graph.matrices(suspect), strict=True):
-        if (apart := weights == APART).any():
+        apart = weights == APART
+        if apart.any():
             place = {node: row for row, node in enumerate(part)}
             kept += strongest_first(graph, part, partial(_any_between, apart, place))
         else:

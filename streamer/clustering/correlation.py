@@ -23,7 +23,8 @@ def solve_contested(
     graph: Graph, components: Sequence[Part], labels: Callable[[Weights, Weights], Indexes]
 ) -> list[Part]:
     """Keep each clique whole, and label the others from their weights and sizes."""
-    parts, contested = [], []
+    parts = []
+    contested = []
     for nodes in components:
         if len(nodes) == 1 or graph.is_clique(nodes):
             parts.append(nodes)

@@ -35,7 +35,8 @@ class Gains:
         if not nodes:
             return []
         movers = self._pairs.numbered(nodes, source.nodes)
-        here, there = self._sample(source), self._sample(target)
+        here = self._sample(source)
+        there = self._sample(target)
         self._pairs.fetch([(movers, here), (movers, there)])
         staying = self._pairs.pulls(movers, here, source.records, at_home=True)
         gains = list(map(sub, self._pairs.pulls(movers, there, target.records), staying))

@@ -48,7 +48,8 @@ def maintain(clusters: WorkingClusters, increment: Increment, seeds: Sequence[No
     queued, and one that only grew is set against the neighbours of its new nodes. That misses one
     step: a node that a newcomer has loosened may prefer a cluster that the newcomer does not match.
     """
-    graph, resized = clusters.graph, increment.resized
+    graph = clusters.graph
+    resized = increment.resized
     start = clusters.touch(_likely_to_move(graph, increment, seeds))
     reduced = [n for n in seeds if n in resized or graph.cluster_of(n) in increment.shrunk]
     _run(clusters, [*start, *shaken(clusters.homes(reduced)), *clusters.shaken_among(seeds)])

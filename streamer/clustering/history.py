@@ -60,12 +60,14 @@ def overlaps(
     """The smallest sets of old and new ids such that no record lies in two sets."""
     old_home = {member: cluster for cluster, lineage in old.items() for member in lineage.members}
     new_home = {member: cluster for cluster, members in new.items() for member in members}
-    unseen_old, unseen_new = set(old), set(new)
+    unseen_old = set(old)
+    unseen_new = set(new)
     for seed in sorted(new):
         if seed not in unseen_new:
             continue
         unseen_new.remove(seed)
-        olds, news = [], [seed]
+        olds = []
+        news = [seed]
         for cluster in news:
             for before in sorted(unseen_old.intersection(map(old_home.get, new[cluster]))):
                 unseen_old.remove(before)

@@ -33,7 +33,8 @@ def inherit_ids(old: Mapping[int, Lineage], parts: Sequence[Sequence[str]]) -> d
             # A returning id counts as no older than the cluster that it leaves. So a cluster that
             # takes members only from younger ones keeps its id, which the group stage relies on.
             if part not in ages or max(id, cluster) < ages[part]:
-                ids[part], ages[part] = id, max(id, cluster)
+                ids[part] = id
+                ages[part] = max(id, cluster)
     return ids
 
 

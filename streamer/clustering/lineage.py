@@ -54,7 +54,8 @@ class Lineage:
 
     def adopt(self, other: "Lineage") -> None:
         """Append members that came from a cluster that goes on, with the merges that they bring."""
-        merges, edge = [], len(self.members) + len(other.members)
+        merges = []
+        edge = len(self.members) + len(other.members)
         for merge in reversed(_shifted(other.merges, len(self.members))):
             outermost = merge.end <= edge
             merges.append(merge._replace(host=0) if outermost else merge)

@@ -59,7 +59,8 @@ class LinkedGraph:
     def _find(self, nodes: Iterable[Node]) -> list[Node]:
         """Look up the groups of constrained nodes, and return those of them that have company."""
         constrained = list(filter(is_constrained, nodes))
-        if unknown := [node for node in constrained if node not in self._groups]:
+        unknown = [node for node in constrained if node not in self._groups]
+        if unknown:
             for group in self._graph.linked(unknown):
                 self._groups.update(dict.fromkeys(group, group))
         return [node for node in constrained if len(self._groups[node]) > 1]
@@ -144,7 +145,8 @@ class LinkedGraph:
                     matched[other] = max(weight, matched.get(other, 0))
 
     def _bridge(self, a: Node, b: Node) -> int:
-        here, there = self._anchors[a], self._anchors[b]
+        here = self._anchors[a]
+        there = self._anchors[b]
         bridges = (
             min(max(here[head].values()), max(there[head].values()))
             for head in here.keys() & there.keys()
@@ -167,8 +169,10 @@ class LinkedGraph:
         for start, end in pairwise(bounds):
             if end - start > 1:
                 near = np.flatnonzero((best[start:end] > EVEN).any(axis=0))
-                rows, block = best[start:end, near], np.ix_(near, near)
-                strongest, share_one = rows.max(axis=0), (rows > EVEN).T @ (rows > EVEN)
+                rows = best[start:end, near]
+                block = np.ix_(near, near)
+                strongest = rows.max(axis=0)
+                share_one = (rows > EVEN).T @ (rows > EVEN)
                 bridges = np.where(share_one, 0, np.minimum.outer(strongest, strongest))
                 weights[block] = np.maximum(weights[block], bridges)
         worst = np.minimum.reduceat(np.minimum.reduceat(matrix, starts, axis=1), starts)

@@ -10,7 +10,8 @@ from streamer.clustering.working import WorkingClusters
 
 
 def naive(graph: Graph, increment: Increment) -> Reclustering:
-    clusters, gains = WorkingClusters(graph), Gains(graph)
+    clusters = WorkingClusters(graph)
+    gains = Gains(graph)
     waiting = set(increment.inserted)
     for node in sorted(waiting):
         waiting.remove(node)

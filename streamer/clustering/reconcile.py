@@ -59,7 +59,8 @@ def advance(old: Mapping[int, Lineage], new: Mapping[int, Sequence[str]]) -> Tra
     """The lineages after `old` became `new`. A rebuild calls this on folded events."""
     transition = Transition()
     absorbed: dict[int, list[int]] = {}
-    if ended := sorted(old.keys() - new.keys()):
+    ended = sorted(old.keys() - new.keys())
+    if ended:
         home = {member: cluster for cluster, members in new.items() for member in members}
         for cluster in ended:
             counts = Counter(home[m] for m in old[cluster].members if m in home)
@@ -89,11 +90,13 @@ def advance(old: Mapping[int, Lineage], new: Mapping[int, Sequence[str]]) -> Tra
             continue
         kept.difference_update(lineage.members)
         for lost in absorbed.get(cluster, ()):
-            if (other := old[lost].keeping(kept, hosts)).members:
+            other = old[lost].keeping(kept, hosts)
+            if other.members:
                 lineage.absorb(lost, other)
                 kept.difference_update(other.members)
         for origin in sorted({*map(origins.__getitem__, origins.keys() & kept)}):
-            if (other := old[origin].keeping(kept, hosts)).merges:
+            other = old[origin].keeping(kept, hosts)
+            if other.merges:
                 lineage.adopt(other)
                 kept.difference_update(other.members)
                 adopted = True

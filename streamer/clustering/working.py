@@ -49,7 +49,8 @@ class WorkingCluster:
         self.records += sum(nodes.values())
         self.sample = sorted([*self.sample, *nodes])[:SAMPLE_SIZE]
         self._unread += nodes
-        self.changed, self.numbered = True, None
+        self.changed = True
+        self.numbered = None
 
     def remove(self, nodes: Iterable[Node]) -> dict[Node, int]:
         removed = {node: self.nodes.pop(node) for node in nodes}
@@ -61,7 +62,9 @@ class WorkingCluster:
             self._cannot_links = None
         elif self._unread:
             self._unread = [node for node in self._unread if node not in removed]
-        self.changed, self.shaken, self.numbered = True, True, None
+        self.changed = True
+        self.shaken = True
+        self.numbered = None
         return removed
 
 
@@ -83,7 +86,8 @@ class WorkingClusters:
 
     def homes(self, nodes: Sequence[Node]) -> list[WorkingCluster]:
         """The clusters that hold `nodes`, each once."""
-        if unseen := [node for node in nodes if node not in self._homes]:
+        unseen = [node for node in nodes if node not in self._homes]
+        if unseen:
             self.graph.load(unseen)
             numbers = list(map(self.graph.cluster_of, unseen))
             self.stored(list(filter(None, numbers)))

@@ -85,7 +85,8 @@ class Decision:
         kind: Any = message.get("type")
         values: dict[str, Any] = {}
         for name in (*_SUBJECTS.get(str(kind), ()), *_NOTES, "id"):
-            if (value := message.get(name)) is not None:
+            value = message.get(name)
+            if value is not None:
                 values[name] = _records(name, value) if name in ("records", "others") else value
         return cls(kind, **values)
 
@@ -130,7 +131,8 @@ def _records(name: str, items: object) -> tuple[RecordId, ...]:
 
 def _record(item: Any) -> RecordId:
     if isinstance(item, Mapping):
-        source, id = item.get("source", ""), item.get("id", "")
+        source = item.get("source", "")
+        id = item.get("id", "")
     else:
         source, id = RecordId.from_key(item) if isinstance(item, str) else ("", item)
     return Change.delete(id, source=source).record

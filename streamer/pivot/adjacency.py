@@ -56,7 +56,8 @@ class Adjacency:
         lengths = self.lengths(nodes)
         offsets = offsets_of(lengths)
         for first, last in spans(offsets, self.spool.block):
-            some, counts = nodes[first:last], lengths[first:last]
+            some = nodes[first:last]
+            counts = lengths[first:last]
             places = (self.offsets[some] - offsets[first:last]).repeat(counts)
             places += np.arange(offsets[first], offsets[last])
             yield some.repeat(counts), self._entries.take(places)

@@ -29,7 +29,8 @@ def disagreements(graph: PivotGraph, labels: Nodes) -> Disagreements:
     cut = inside = joined = 0
     plain = graph.is_plain()
     for block in graph.adjacency.blocks():
-        owners, others = block.owners(), nodes_of(block.entries)
+        owners = block.owners()
+        others = nodes_of(block.entries)
         same = labels.take(owners) == labels.take(others)
         positive = block.entries >= 0
         pairs = 1 if plain else graph.sizes[owners].astype(np.int64) * graph.sizes[others]

@@ -49,6 +49,7 @@ def describe(differing: list[Difference], shown: int = 5) -> list[str]:
         lines.append(f"  {stored} {how}: {places}{', ...' * (len(parts) > shown)}")
     if len(moved) > shown:
         lines.append(f"  and {len(moved) - shown:,} more clusters; --differences FILE lists all")
-    if one_sided := sum(not (stored and found) for _, stored, found in differing):
+    one_sided = sum(not (stored and found) for _, stored, found in differing)
+    if one_sided:
         lines.append(f"  {one_sided:,} are on one side only, as when changes are in flight")
     return lines

@@ -32,10 +32,13 @@ class PivotJob:
         connect: Callable[[], Clients],
         raw_formulas: bool = False,
     ) -> None:
-        self._edges, self._out, self._report = edges, Path(out or STANDARD_OUTPUT), report
+        self._edges = edges
+        self._out = Path(out or STANDARD_OUTPUT)
+        self._report = report
         self._connect = connect
         self._raw_formulas = raw_formulas
-        self._from_topic, self._to_topic = _topic_of(edges), _topic_of(out or "")
+        self._from_topic = _topic_of(edges)
+        self._to_topic = _topic_of(out or "")
         self._live = bool(self._from_topic) and self._from_topic == self._clients.topics["edges"]
         if report and not self._live:
             raise InputError(
@@ -59,7 +62,8 @@ class PivotJob:
         header: bool | None,
         encoding: str | None = None,
     ) -> EdgeSource:
-        if topic := self._from_topic:
+        topic = self._from_topic
+        if topic:
             return TopicEdges(topic, edge_messages(self._clients, topic), spool, columns)
         # A config refuses a name that is no encoding.
         Config().changed({"records.encoding": encoding})

@@ -23,9 +23,11 @@ def merge(graph: PivotGraph, labels: Nodes) -> int:
     total = 0
     for first, last in spans(entries, graph.adjacency.spool.block):
         pairs, links = _links(graph, labels, np.sort(members[bounds[first] : bounds[last]]))
-        ours, theirs = pairs >> 32, pairs & 0xFFFFFFFF
+        ours = pairs >> 32
+        theirs = pairs & 0xFFFFFFFF
         hopeful = np.unique(ours[per_link * links > per_pair * volumes[ours] * volumes[theirs]])
-        starts, ends = ours.searchsorted(hopeful), ours.searchsorted(hopeful, "right")
+        starts = ours.searchsorted(hopeful)
+        ends = ours.searchsorted(hopeful, "right")
         for cluster, start, end in zip(hopeful, starts, ends, strict=True):
             # A cluster that has taken others in has more edges than were read for it.
             if grown[cluster] > volumes[cluster]:
@@ -47,10 +49,13 @@ def _links(graph: PivotGraph, labels: Nodes, members: Nodes) -> tuple[Counts, Co
     for owners, entries in graph.adjacency.rows(members):
         others = nodes_of(entries)
         cut = np.flatnonzero(labels.take(owners) != labels.take(others))
-        owners, others, signs = owners[cut], others[cut], np.where(entries[cut] < 0, -1, 1)
+        owners = owners[cut]
+        others = others[cut]
+        signs = np.where(entries[cut] < 0, -1, 1)
         pairs = np.append(pairs, labels[owners].astype(np.int64) << 32 | labels[others])
         links = np.append(links, signs * graph.sizes[owners] * graph.sizes[others])
         order = np.argsort(pairs)
         starts = run_starts(pairs[order])
-        pairs, links = pairs[order[starts]], np.add.reduceat(links[order], starts)
+        pairs = pairs[order[starts]]
+        links = np.add.reduceat(links[order], starts)
     return pairs, links

@@ -35,7 +35,8 @@ class Mover:
         # A stack of the labels not in use, with its height first.
         unused = np.flatnonzero(self._volumes == 0)
         self._unused = np.zeros(len(labels) + 1, np.int32)
-        self._unused[0], self._unused[1 : len(unused) + 1] = len(unused), unused
+        self._unused[0] = len(unused)
+        self._unused[1 : len(unused) + 1] = unused
         self._compiled = compiled() if graph.adjacency.edges >= _WORTH_COMPILING else None
 
     def sweep(self, noise: Counts = NO_NOISE) -> int:
@@ -92,9 +93,11 @@ def _sweep(
         count = 0
         for entry in entries[offsets[row] : offsets[row + 1]]:
             if entry >= 0:
-                label, link = labels[entry], 1 if plain else sizes[entry]
+                label = labels[entry]
+                link = 1 if plain else sizes[entry]
             else:
-                label, link = labels[~entry], -sizes[~entry]
+                label = labels[~entry]
+                link = -sizes[~entry]
             before = links[label]
             links[label] = before + link
             if before == 0:
@@ -102,14 +105,19 @@ def _sweep(
                 count += 1
 
         node = first + row
-        home, size = labels[node], sizes[node]
+        home = labels[node]
+        size = sizes[node]
         others = volumes[home] - size
         staying = per_link * links[home] - per_record * others
         links[home] = 0
         draw = node * 61 % NOISE_LENGTH
-        best, best_worth, best_bid = home, staying, staying + noise[draw]
+        best = home
+        best_worth = staying
+        best_bid = staying + noise[draw]
         if others > 0 and noise[draw - 1] > best_bid:
-            best, best_worth, best_bid = -1, 0, noise[draw - 1]
+            best = -1
+            best_worth = 0
+            best_bid = noise[draw - 1]
         for label in seen[:count]:
             link = links[label]
             links[label] = 0
@@ -117,7 +125,9 @@ def _sweep(
                 worth = per_link * link - per_record * volumes[label]
                 draw = (draw + 1) % NOISE_LENGTH
                 if worth + noise[draw] > best_bid:
-                    best, best_worth, best_bid = label, worth, worth + noise[draw]
+                    best = label
+                    best_worth = worth
+                    best_bid = worth + noise[draw]
 
         if best != home:
             if best < 0:

@@ -67,7 +67,8 @@ class Numbering:
     def finish(self) -> tuple[Names, Nodes]:
         """The names, and the final number for each number given out."""
         final = np.empty(self.count, np.int32)
-        by_width, done = [], 0
+        by_width = []
+        done = 0
         for width in sorted(self._tables):
             ids, numbers = self._tables.pop(width).contents()
             last_word = np.ascontiguousarray(ids[:, -1:]).view(np.uint8)
@@ -132,7 +133,8 @@ class _Table:
         ids, numbers = self.contents()
         self._ids = np.empty((room, ids.shape[1]), np.uint64)
         self.numbers = np.empty(room, np.int32)
-        self._ids[: self.count], self.numbers[: self.count] = ids, numbers
+        self._ids[: self.count] = ids
+        self.numbers[: self.count] = numbers
         self._slots = np.full(2 * room, -1, np.int32)
         for start in range(0, self.count, _PIECE):
             places = self._home(ids[start : start + _PIECE])
@@ -141,4 +143,5 @@ class _Table:
                 empty = self._slots[places] < 0
                 self._slots[places[empty]] = rows[empty]
                 lost = self._slots[places] != rows
-                rows, places = rows[lost], (places[lost] + 1) & (2 * room - 1)
+                rows = rows[lost]
+                places = (places[lost] + 1) & (2 * room - 1)

@@ -71,7 +71,8 @@ class Activation:
         self._woken = 0
 
     def draw(self, probability: float) -> Nodes:
-        random, woken = self._random, self._woken
+        random = self._random
+        woken = self._woken
         if probability > _RARE:
             again = np.flatnonzero(random.random(woken, np.float32) < probability)
         else:

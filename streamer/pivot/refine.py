@@ -17,9 +17,11 @@ from streamer.pivot.moves import NOISE_LENGTH, UNIT, Mover
 from streamer.pivot.splits import split
 
 # Temperatures, in disagreements.
-_HOT, _COLD = 0.8, 0.1
+_HOT = 0.8
+_COLD = 0.1
 _EDGE_VISITS = 20_000_000
-_FEWEST_SWEEPS, _MOST_SWEEPS = 20, 200
+_FEWEST_SWEEPS = 20
+_MOST_SWEEPS = 200
 
 
 def default_sweeps(edges: int) -> int:
@@ -39,7 +41,8 @@ def refine(
     cost = _descend(graph, best, cost, watch)
     if not cost or not sweeps:
         return best
-    trial, trial_cost = best.copy(), cost
+    trial = best.copy()
+    trial_cost = cost
     mover = Mover(graph, trial)
     random = np.random.default_rng([seed, 2])
     for heat in np.linspace(_HOT, _COLD, sweeps):
@@ -53,7 +56,8 @@ def refine(
 
 def _descend(graph: PivotGraph, labels: Nodes, cost: int, watch: Callable[[int], None]) -> int:
     cost = _settle(graph, labels, cost, watch)
-    if gain := split(graph, labels, lambda inner, parts: _settle(inner, parts, 0, lambda _: None)):
+    gain = split(graph, labels, lambda inner, parts: _settle(inner, parts, 0, lambda _: None))
+    if gain:
         watch(cost - gain)
         return _settle(graph, labels, cost - gain, watch)
     return cost
@@ -66,7 +70,8 @@ def _settle(graph: PivotGraph, labels: Nodes, cost: int, watch: Callable[[int], 
             cost -= gain
             watch(cost)
         del mover
-        if not (gain := merge(graph, labels)):
+        gain = merge(graph, labels)
+        if not gain:
             return cost
         cost -= gain
         watch(cost)

@@ -103,7 +103,8 @@ def load_graph(
         notes.append(f"Left out {builder.left_out:,} edges whose weight {rule} {threshold:g}.")
     if builder.below_zero and not signed:
         notes.append("Some weights are negative. If missing edges cost nothing, add --signed.")
-    if records := source.records:
+    records = source.records
+    if records:
         sizes = np.fromiter((len(records[name]) for name in names), np.int32, len(names))
     else:
         sizes = np.ones(len(names), np.int32)

@@ -22,7 +22,8 @@ def split(graph: PivotGraph, labels: Nodes, improve: Callable[[PivotGraph, Nodes
     # By cluster, and for ordered pairs: the negative pairs that it would part, less the positive.
     gains = np.zeros(len(labels), np.int64)
     for block in inner.adjacency.blocks():
-        owners, others = block.owners(), nodes_of(block.entries)
+        owners = block.owners()
+        others = nodes_of(block.entries)
         links = np.where(block.entries < 0, -1, 1) * graph.sizes[owners] * graph.sizes[others]
         np.subtract.at(gains, labels[owners], links * (parts[owners] != parts[others]))
     inner.adjacency.close()

@@ -77,7 +77,8 @@ class SpoolFile:
         with self._spool.writing():
             while data:
                 written = os.pwrite(self._file.fileno(), data, position)
-                data, position = data[written:], position + written
+                data = data[written:]
+                position = position + written
         self.length = max(self.length, start + values.size)
 
     def settle(self) -> None:
@@ -104,7 +105,8 @@ class SpoolFile:
         if self._held is not None:
             return self._held.take(places)
         values = np.empty(len(places), self._kind)
-        size, done = self._kind.itemsize, 0
+        size = self._kind.itemsize
+        done = 0
         while done < len(places):
             # Mapped pages count as the process's memory, so only a window is mapped at a time.
             first = int(places[done])

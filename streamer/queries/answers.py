@@ -51,7 +51,8 @@ class PairExplanation(Answer):
     groups: Sequence[str] = ()
 
     def _lines(self) -> Iterator[str]:
-        (a, b), (here, there) = self.records, self.clusters
+        a, b = self.records
+        here, there = self.clusters
         where = f"together, in {here}" if self.together else f"apart, in {here} and {there}"
         yield f"{a} and {b} are {where}: {self.reason}."
         yield self.detail

@@ -28,7 +28,8 @@ _Verdict = tuple[Reason, str, Sequence[Decision]]
 
 def explain_pair(engine: Engine, one: Reference, other: Reference) -> PairExplanation:
     def question() -> PairExplanation:
-        a, b = live_record(engine.store, one), live_record(engine.store, other)
+        a = live_record(engine.store, one)
+        b = live_record(engine.store, other)
         if a == b:
             raise InputError(f"both names mean the record {a}; give two records, or a cluster")
         return _Pair(Witness(caught_up(engine)), a, b).explanation()
@@ -39,7 +40,8 @@ def explain_pair(engine: Engine, one: Reference, other: Reference) -> PairExplan
 class _Pair:
     def __init__(self, witness: Witness, a: RecordId, b: RecordId) -> None:
         self._witness = witness
-        (self._a, self._node_a), (self._b, self._node_b) = witness.stored(a), witness.stored(b)
+        self._a, self._node_a = witness.stored(a)
+        self._b, self._node_b = witness.stored(b)
         self._here, self._there = map(witness.graph.cluster_of, (self._node_a, self._node_b))
         self._weight = int(witness.weights([self._node_a], [self._node_b])[0, 0])
 
@@ -60,14 +62,17 @@ class _Pair:
 
     def _groups(self) -> list[str]:
         engine = self._witness.engine
-        config, model = engine.setup.config, engine.setup.model
+        config = engine.setup.config
+        model = engine.setup.model
         if not config.groups.enabled:
             return []
-        learned, records = model.sections.get("groups"), (self._a.id, self._b.id)
+        learned = model.sections.get("groups")
+        records = (self._a.id, self._b.id)
         return explain_group(engine.store, config.groups, learned, config, *records)
 
     def _why_together(self) -> _Verdict:
-        if links := self._witness.decision_log.linking([self._a.id.key], [self._b.id.key]):
+        links = self._witness.decision_log.linking([self._a.id.key], [self._b.id.key])
+        if links:
             return "linked", "A person decided that they are the same.", links
         if self._weight > EVEN:
             return "matched", "The evidence makes a match more likely than not.", ()
@@ -76,25 +81,30 @@ class _Pair:
             f"They do not match each other, but match the cluster {' and '.join(fit)} on average."
         )
         decisions = self._witness.deciding(self._witness.members(self._here))
-        if links := [one for one in decisions if one.type == "link"]:
+        links = [one for one in decisions if one.type == "link"]
+        if links:
             detail += " What matches one of two linked records counts as matching the other."
         return "held by the cluster", detail, links
 
     def _why_apart(self) -> _Verdict:
-        if parting := self._witness.decision_log.parting(self._a.id.key, self._b.id.key):
+        parting = self._witness.decision_log.parting(self._a.id.key, self._b.id.key)
+        if parting:
             return "overruled", "A person decided that they are different.", parting
         if self._weight == APART:
             return "overruled", "A setting keeps them apart, whatever else they share.", ()
         if not self._witness.engine.setup.config.matching.dedupe:
             return "never compared", "Under --no-dedupe, only a link joins records.", ()
-        if missed := self._why_not_compared():
+        missed = self._why_not_compared()
+        if missed:
             would = "would match" if self._weight > EVEN else "would not match anyway"
             return "never compared", f"{missed} Compared now, they {would}.", ()
         if self._weight <= EVEN:
             return "scored too low", "A match needs a probability above 50%.", ()
-        if parting := self._parting_clusters():
+        parting = self._parting_clusters()
+        if parting:
             return "overruled", "They match, but a decision keeps their clusters apart.", parting
-        if rivals := self._rivals():
+        rivals = self._rivals()
+        if rivals:
             return "overruled", f"They match, but a setting keeps {rivals} apart.", ()
         fits = (
             f"{record.id} matches c{cluster} {self._fit(node, cluster)}"
@@ -103,7 +113,9 @@ class _Pair:
         return "outvoted by the cluster", f"They match, but on average {' and '.join(fits)}.", ()
 
     def _why_not_compared(self) -> str:
-        engine, a, b = self._witness.engine, self._node_a, self._node_b
+        engine = self._witness.engine
+        a = self._node_a
+        b = self._node_b
         config = engine.setup.config
         small, _ = components(self._witness.graph, [a], config.clustering.exact_limit)
         if b in self._witness.graph.neighbours(a) or any(b in nodes for nodes in small):
@@ -113,7 +125,8 @@ class _Pair:
         for record, keys in ((self._a, keys_a), (self._b, keys_b)):
             if not keys:
                 return f"{record.id} says too little to match any record."
-        shared, window = keys_a.keys() & keys_b.keys(), config.matching.window
+        shared = keys_a.keys() & keys_b.keys()
+        window = config.matching.window
         if not shared:
             return "They share no blocking key."
         entries = ((key, keys_a[key] + a, keys_b[key] + b) for key in shared)

@@ -37,7 +37,8 @@ def explain_cluster(engine: Engine, reference: Reference) -> ClusterExplanation:
 
 def _explain(witness: Witness, cluster: str) -> ClusterExplanation:
     members = witness.members(int(cluster[1:]))
-    nodes, size = list(members), sum(map(len, members.values()))
+    nodes = list(members)
+    size = sum(map(len, members.values()))
     decisions = witness.deciding(members)
     if size == 1:
         return ClusterExplanation(cluster, 1, 1, False, (), {}, decisions)

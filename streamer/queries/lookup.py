@@ -37,7 +37,8 @@ def gone(asked: str) -> InputError:
 def follow(store: Store, reference: Reference) -> tuple[str, bool, str | None]:
     """What was asked for, whether it is a retired id, and the live cluster that it leads to."""
     reader = Reader(store)
-    if named := named_cluster(store, reference):
+    named = named_cluster(store, reference)
+    if named:
         cluster = reader.successor(named)
         return named, cluster != named, cluster
     record = identify(store, reference)

@@ -47,7 +47,8 @@ def best_matches(
 
 
 def _matches(engine: Engine, given: Record, tried: Trial, limit: int) -> list[Match]:
-    before, after = Witness(caught_up(engine)), graph_of(tried.after)
+    before = Witness(caught_up(engine))
+    after = graph_of(tried.after)
     node = tried.job.moves[0].new or b""
     rivals = sorted(_compared(tried, node).union(after.neighbours(node)))
     if after.size(node) > 1:
@@ -68,7 +69,8 @@ def _matches(engine: Engine, given: Record, tried: Trial, limit: int) -> list[Ma
     for cluster, rival in list(best.items())[:limit]:
         members = before.members(cluster)
         record, _ = before.stored(members[rival][0])
-        size, chance = sum(map(len, members.values())), probability(weights[rival])
+        size = sum(map(len, members.values()))
+        chance = probability(weights[rival])
         evidence = before.evidence(given, record)
         matches.append(Match(f"c{cluster}", size, joins[rival], chance, record.id, evidence))
     return matches

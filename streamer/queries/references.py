@@ -64,7 +64,8 @@ def named_cluster(store: Store, reference: Reference) -> str | None:
         return cluster
     if not is_cluster_id(store, reference):
         return None
-    if records := _live_readings(store, reference):
+    records = _live_readings(store, reference)
+    if records:
         raise InputError(
             f"{reference} is both a record and a cluster; write {_choices(records)} for the "
             f"record, or {CLUSTER_PREFIX}{reference} for the cluster"

@@ -68,7 +68,8 @@ def snapshot(engine: Engine) -> Store:
     """A copy in memory of what the store held at one moment."""
     for _ in range(_COPY_ATTEMPTS):
         heads = list(map(engine.store.head, _LOGS))
-        source, copy = retried(lambda: as_it_stands(engine)), MemoryStore()
+        source = retried(lambda: as_it_stands(engine))
+        copy = MemoryStore()
         rows = {name: dict(_rows(source, name)) for name in _COPIED}
         copy.commit(tables.CLUSTER_LOG, Head(), source.head(tables.CLUSTER_LOG).state, rows)
         if heads == list(map(engine.store.head, _LOGS)):
@@ -89,7 +90,8 @@ def verify(
     if engine.setup.outdated:
         return _verify_outdated(engine, copy, published)
     fresh = _from_scratch(engine, copy, advance)
-    stored, expected = Reader(copy), Reader(fresh.store)
+    stored = Reader(copy)
+    expected = Reader(fresh.store)
     clusters = dict(stored.clusters())
     homes = {member: cluster for cluster, members in clusters.items() for member in members}
     loose = _history_dependent(fresh)
@@ -203,7 +205,8 @@ def _decisions(fresh: Store, homes: Mapping[RecordId, str]) -> Iterator[str]:
             yield f"{first} and {id} are linked, yet in {homes[first]} and {homes[id]}"
         for side in constraint.sides:
             sides[homes[id], side] = id
-            if rival := sides.get((homes[id], -side)):
+            rival = sides.get((homes[id], -side))
+            if rival:
                 yield f"a decision parts {rival} and {id}, yet both are in {homes[id]}"
 
 
@@ -217,7 +220,8 @@ def _edges(copy: Store, fresh: Store) -> Iterator[str]:
             for node, vertex in vertices
         }
 
-    stored, expected = by_digest(copy), by_digest(fresh)
+    stored = by_digest(copy)
+    expected = by_digest(fresh)
     if stored != expected:
         wrong = {digest for digest, _ in stored.items() ^ expected.items()}
         ids = [

@@ -72,7 +72,8 @@ class Setup:
 
     def install(self, store: Store) -> "Setup":
         """Tie an empty store to this setup. Returns the one that the store then has."""
-        if stored := self.stored(store):
+        stored = self.stored(store)
+        if stored:
             return stored
         try:
             store.commit(SETUP_LOG, Head(), self.dump(), {})

@@ -81,7 +81,8 @@ def application(site: Site, guard: Guard) -> web.Application:
     for route in ROUTES:
         app.router.add_route(route.method, route.path, partial(call, route))
     for file in files("streamer.web").joinpath("static").iterdir():
-        if kind := _TYPES.get(PurePath(file.name).suffix):
+        kind = _TYPES.get(PurePath(file.name).suffix)
+        if kind:
             path = "/" if file.name == "index.html" else f"/static/{file.name}"
             app.router.add_get(path, partial(_static, file.read_bytes(), kind))
     return app
@@ -119,24 +120,27 @@ def _answer(site: Site, route: Route, ask: BaseModel, may_write: bool) -> str:
 
 
 def _failure(request: web.Request, error: Exception) -> web.Response:
-    message, headers = str(error), {}
+    message = str(error)
+    headers = {}
     if isinstance(error, RetiredError):
         # Not a permanent redirect: undoing a merge brings the id back.
         url = request.match_info.route.url_for(**dict.fromkeys(request.match_info, error.successor))
-        status, headers = 307, {"Location": str(url.with_query(request.query))}
+        status = 307
+        headers = {"Location": str(url.with_query(request.query))}
     elif isinstance(error, RefusedError):
-        status, headers = (
-            error.status,
-            {"WWW-Authenticate": "Bearer"} if error.status == 401 else {},
-        )
+        status = error.status
+        headers = {"WWW-Authenticate": "Bearer"} if error.status == 401 else {}
     elif isinstance(error, StreamerError):
         status = 400 if isinstance(error, InputError) else 503
     elif isinstance(error, web.HTTPRequestEntityTooLarge):
-        status, message = 413, f"the body has over {BODY_BYTES:,} bytes; send less at a time"
+        status = 413
+        message = f"the body has over {BODY_BYTES:,} bytes; send less at a time"
     elif isinstance(error, web.HTTPException):
-        status, message = error.status, f"{error.reason.lower()}; /openapi.json lists the routes"
+        status = error.status
+        message = f"{error.reason.lower()}; /openapi.json lists the routes"
         headers = {name: value for name, value in error.headers.items() if name == "Allow"}
     else:
         _log.error("%s %s failed", request.method, request.rel_url.raw_path, exc_info=error)
-        status, message = 500, "the server failed; its log has the cause"
+        status = 500
+        message = "the server failed; its log has the cause"
     return web.json_response({"error": message}, status=status, headers=headers)

@@ -73,7 +73,8 @@ class Guard:
 
     def admit(self, headers: Mapping[str, str]) -> bool:
         """Raise unless the caller may use the API. Returns whether it may also write."""
-        if (origin := headers.get("Origin")) is not None:
+        origin = headers.get("Origin")
+        if origin is not None:
             own = origin.partition("://")[2] == headers.get("Host")
             if not own and _hostname(origin) not in self.hosts:
                 raise RefusedError(

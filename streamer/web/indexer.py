@@ -30,7 +30,9 @@ class Indexer:
         self.ready = threading.Event()
         # The share of clusters that the first sweep has read.
         self.progress = 0.0
-        self._dataset, self._feed, self._listener = dataset, feed, listener
+        self._dataset = dataset
+        self._feed = feed
+        self._listener = listener
         # Held from a page's reading to its writing, so that an older page never lands last.
         self._lock = threading.Lock()
         # Where the last sweep began, and which of the listener's connections has covered since.
@@ -48,11 +50,14 @@ class Indexer:
             try:
                 view = self._dataset.view()
                 with diagnosing(view.store):
-                    behind, failing = self._step(view, stop), False
+                    behind = self._step(view, stop)
+                    failing = False
             except StreamerError as error:
                 if not failing:
                     say(f"warning: search is out of date for now: {error}")
-                behind, failing, self._swept = True, True, None
+                behind = True
+                failing = True
+                self._swept = None
             # Sweeps of a store that keeps changing take at most half of this thread's time.
             resting = behind and not (self._listener and self._listener.connected.is_set())
             stop.wait(_POLL_SECONDS + resting * (time.monotonic() - began))
@@ -65,7 +70,8 @@ class Indexer:
         covered = same_space and connection > 0 and connection == self._connection
         with self.writing:
             now = view.store, view.store.head(CLUSTER_LOG)
-            if sweeping := not covered and now != self._swept:
+            sweeping = not covered and now != self._swept
+            if sweeping:
                 self._swept = now
         if sweeping:
             self._sweep(view, stop, announce=self.ready.is_set() and not connection)

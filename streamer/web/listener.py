@@ -41,7 +41,9 @@ class Listener:
     def take(self) -> tuple[set[int], set[RecordId]]:
         """What has changed since the last call."""
         with self._lock:
-            changed, self._clusters, self._records = (self._clusters, self._records), set(), set()
+            changed = (self._clusters, self._records)
+            self._clusters = set()
+            self._records = set()
         return changed
 
     def status(self) -> Status | None:
@@ -63,7 +65,8 @@ class Listener:
 
     def _listen(self, stop: threading.Event) -> None:
         clients = self.clients
-        events, current = clients.topics["cluster-changes"], clients.topics["current"]
+        events = clients.topics["cluster-changes"]
+        current = clients.topics["current"]
         ends = {
             topic: clients.offsets(topic, clients.require(topic).partitions, "stable")
             for topic in (events, current)
@@ -93,7 +96,8 @@ class Listener:
                 self._feed.announce([notice])
 
     def _messages(self, starts: list[TopicPartition], stop: threading.Event) -> Iterator[Any]:
-        clients, checked = self.clients, time.monotonic()
+        clients = self.clients
+        checked = time.monotonic()
         with clients.guard(), closing(clients.consumer()) as consumer:
             consumer.assign(starts)
             while not stop.is_set():
@@ -104,7 +108,8 @@ class Listener:
                 if time.monotonic() - checked > _STATUS_SECONDS:
                     # Either call raises if the broker is gone, which a consumer waits out.
                     if self._status_wanted:
-                        self._status_wanted, self._status = False, status(clients)
+                        self._status_wanted = False
+                        self._status = status(clients)
                     else:
                         clients.require(clients.topics["current"])
                     checked = time.monotonic()

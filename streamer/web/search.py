@@ -97,7 +97,8 @@ def _spellings(index: Index, word: str) -> _Term:
     costs: dict[str, float] = dict.fromkeys(counts, 1)
     if len(word) > 2 or not word.isascii():
         longer = index.starting(word, _NEIGHBOURS_SCANNED // 10)
-        counts, costs = longer | counts, dict.fromkeys(longer, 1.5) | costs
+        counts = longer | counts
+        costs = dict.fromkeys(longer, 1.5) | costs
     if not counts and len(word) > 5 and not word.isdigit():
         counts = index.starting(word[:2], _NEIGHBOURS_SCANNED)
         counts |= index.starting(word[:3], _NEIGHBOURS_SCANNED)
@@ -111,7 +112,8 @@ def _one_edit(word: str) -> set[str]:
     alphabet = {*word, *(string.digits if word.isdigit() else string.ascii_lowercase)}
     edits = set()
     for at in range(len(word) + 1):
-        start, end = word[:at], word[at:]
+        start = word[:at]
+        end = word[at:]
         edits |= {start + end[1:], start + end[1:2] + end[:1] + end[2:]}
         edits |= {start + letter + tail for letter in alphabet for tail in (end, end[1:])}
     return edits

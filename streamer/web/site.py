@@ -60,7 +60,9 @@ def open_site(
     address = config.store.url
     with closing(open_used(address, config.name)[0]) as store, diagnosing(store):
         served = is_served(store)
-    dataset, feed, stop = Dataset(address, config.name), Feed(), threading.Event()
+    dataset = Dataset(address, config.name)
+    feed = Feed()
+    stop = threading.Event()
     listener = Listener(Clients(config), feed, say) if served else None
     indexer = Indexer(dataset, feed, listener)
     threads = [threading.Thread(target=indexer.run, args=(stop, say), daemon=True)]

@@ -24,11 +24,15 @@ from streamer.methods.fusion.copying import COPY_RATE, SourcePairs
 from streamer.methods.fusion.trust import DEFAULT_ACCURACY, FALSE_VALUES, LEAST_WEIGHT
 from streamer.methods.fusion.values.pools import Reading
 
-_STARTING_ROUNDS, _OVERALL_ROUNDS, _ROUNDS = 6, 12, 16
+_STARTING_ROUNDS = 6
+_OVERALL_ROUNDS = 12
+_ROUNDS = 16
 # An estimate starts as if this many claims had agreed with the broader one.
-_OVERALL_PRIOR, _FIELD_PRIOR = 4, 10
+_OVERALL_PRIOR = 4
+_FIELD_PRIOR = 10
 # What the second start must gain in log likelihood a claim, and may lose in mean accuracy.
-_CLEARLY_BETTER, _MUCH_LESS_ACCURATE = 0.01, 0.08
+_CLEARLY_BETTER = 0.01
+_MUCH_LESS_ACCURATE = 0.08
 # Between two sources, nothing tells which is right.
 FEWEST_SOURCES = 3
 _MAX_SOURCES = 2_000
@@ -95,7 +99,9 @@ def _rare_fields(clusters: Iterable[Sequence[Record]]) -> set[str]:
 
 def _iterate(table: ClaimTable, pairs: SourcePairs, rates: Floats) -> _Outcome:
     choices = np.array(list(table.false_values.values()))[table.field]
-    made, cloning, kept = _summed(table, table.share), pairs.cloning(), pairs.independence(rates)
+    made = _summed(table, table.share)
+    cloning = pairs.cloning()
+    kept = pairs.independence(rates)
     accuracy = np.full(len(choices), DEFAULT_ACCURACY)
     for turn in range(_ROUNDS):
         weights = np.maximum(np.log(choices * accuracy / (1 - accuracy)), LEAST_WEIGHT)

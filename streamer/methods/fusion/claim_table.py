@@ -53,7 +53,8 @@ class ClaimTable:
                 totals = Counter(source for _, source in votes.elements())
                 if len(totals) < 2:
                     continue
-                field, first = fields.setdefault(name, len(fields)), len(items)
+                field = fields.setdefault(name, len(fields))
+                first = len(items)
                 claims += [(v, s, field, n / totals[s]) for (v, s), n in sorted(votes.items())]
                 support += [(first + i, first + j, share) for i, j, share in pools.support]
                 roundings += [(first + i, first + j) for i, j in pools.roundings]
@@ -62,13 +63,16 @@ class ClaimTable:
                 pairs += len(votes) ** 2 // 2
             if len(claims) > _MAX_CLAIMS or pairs > _MAX_PAIRS:
                 break
-        self.fields, self.sources = list(fields), len(sources)
+        self.fields = list(fields)
+        self.sources = len(sources)
         self.item = np.array(items, dtype=np.intp)
-        rows, lent = np.array(claims).reshape(-1, 4), np.array(support).reshape(-1, 3)
+        rows = np.array(claims).reshape(-1, 4)
+        lent = np.array(support).reshape(-1, 3)
         self.value, self.source, self.field = rows[:, :3].T.astype(np.intp)
         self.lender, self.taker = lent[:, :2].T.astype(np.intp)
         self._coarse, self._fine = np.array(roundings, dtype=np.intp).reshape(-1, 2).T
-        self.share, self.lent = rows[:, 3], lent[:, 2]
+        self.share = rows[:, 3]
+        self.lent = lent[:, 2]
         self.false_values = {name: min(FALSE_VALUES, len(seen[name])) for name in fields}
 
     def beliefs(self, votes: Floats) -> Floats:
@@ -85,7 +89,8 @@ class ClaimTable:
 
     def pairs(self) -> tuple[Indexes, Indexes]:
         """Every two claims about one item by different sources."""
-        items, places = self.item[self.value], np.arange(len(self.value))
+        items = self.item[self.value]
+        places = np.arange(len(self.value))
         later = np.searchsorted(items, items, side="right") - places - 1
         left = np.repeat(places, later)
         right = left + 1 + np.arange(len(left)) - np.repeat(np.cumsum(later) - later, later)

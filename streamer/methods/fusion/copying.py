@@ -6,7 +6,8 @@ from streamer.methods.fusion.claim_table import ClaimTable, Floats
 from streamer.methods.fusion.trust import FALSE_VALUES
 
 # The share of its values that a copier copies, and the prior log odds that a pair copies.
-COPY_RATE, _COPY_PRIOR = 0.8, -2.0
+COPY_RATE = 0.8
+_COPY_PRIOR = -2.0
 # Below 1, so that two sources still outvote one.
 _FULL_COPY = 0.97
 
@@ -15,14 +16,18 @@ class SourcePairs:
     """The pairs of sources that ever agree. A pair's *rate* is how much it is taken to copy."""
 
     def __init__(self, table: ClaimTable) -> None:
-        self._table, sources = table, table.sources
+        self._table = table
+        sources = table.sources
         left, right = table.pairs()
-        ones, others = table.source[left], table.source[right]
+        ones = table.source[left]
+        others = table.source[right]
         codes = np.minimum(ones, others) * sources + np.maximum(ones, others)
         shares = table.share[left] * table.share[right]
         agree = table.value[left] == table.value[right]
         found, self._pair = np.unique(codes[agree], return_inverse=True)
-        self._left, self._right, self._share = left[agree], right[agree], shares[agree]
+        self._left = left[agree]
+        self._right = right[agree]
+        self._share = shares[agree]
         self.one, self.other = np.divmod(found, sources)
         self._disagreed = np.bincount(codes, shares * ~agree, sources**2)[found]
         self._agreed = np.bincount(self._pair, self._share)
@@ -39,16 +44,20 @@ class SourcePairs:
 
     def independence(self, rates: Floats) -> Floats:
         """The share of its vote that each claim keeps."""
-        each, claims = rates[self._pair], len(self._table.value)
+        each = rates[self._pair]
+        claims = len(self._table.value)
         return 1 / (
             1 + np.bincount(self._left, each, claims) + np.bincount(self._right, each, claims)
         )
 
     def chances(self, true: Floats, accuracy: Floats, rates: Floats) -> Floats:
         """The chance that each pair copies, from each claim's truth and its source's accuracy."""
-        table, rate = self._table, COPY_RATE
-        one, other = accuracy[self._left], accuracy[self._right]
-        mean, right = (one + other) / 2, true[self._left]
+        table = self._table
+        rate = COPY_RATE
+        one = accuracy[self._left]
+        other = accuracy[self._right]
+        mean = (one + other) / 2
+        right = true[self._left]
         choices = self._false_choices(true, rates)[table.field[self._left]]
         both_right = mean / (one * other)
         both_wrong = (1 - mean) * choices / ((1 - one) * (1 - other))
@@ -60,8 +69,10 @@ class SourcePairs:
 
     def _false_choices(self, true: Floats, rates: Floats) -> Floats:
         """For each field, how many pairs of independent errors it takes for one to coincide."""
-        table, fields = self._table, len(self._table.fields)
-        wrong, items = (1 - true) * table.share, table.item[table.value]
+        table = self._table
+        fields = len(self._table.fields)
+        wrong = (1 - true) * table.share
+        items = table.item[table.value]
         others = np.bincount(items, wrong)[items] - np.bincount(table.value, wrong)[table.value]
         differing = np.bincount(table.field, wrong * others, fields) / 2
         shared = wrong[self._left] * (rates[self._pair] < COPY_RATE / 2)
@@ -74,18 +85,22 @@ class SourcePairs:
 
         A claim is copied from the likeliest of the busier sources, or else made independently.
         """
-        table, sources = self._table, self._table.sources
+        table = self._table
+        sources = self._table.sources
         left, right = table.pairs()
         rank = np.argsort(np.argsort(-np.bincount(table.source), kind="stable"))
         swap = rank[table.source[left]] > rank[table.source[right]]
-        original, copy = np.where(swap, right, left), np.where(swap, left, right)
+        original = np.where(swap, right, left)
+        copy = np.where(swap, left, right)
         differ = table.value[left] != table.value[right]
-        a, b = accuracy[table.source[left]], accuracy[table.source[right]]
+        a = accuracy[table.source[left]]
+        b = accuracy[table.source[right]]
         expected = 1 - a * b - (1 - a) * (1 - b) / FALSE_VALUES
         codes = table.source[copy] * sources + table.source[original]
         rates = 1 - (np.bincount(codes, differ) + 1) / (np.bincount(codes, expected) + 1)
         rates = np.clip(rates, 0, 0.99)[codes]
-        rate, copied = np.zeros(len(table.value)), np.zeros(len(table.value))
+        rate = np.zeros(len(table.value))
+        copied = np.zeros(len(table.value))
         np.maximum.at(rate, copy, rates)
         np.maximum.at(copied, copy, rates * ((rates == rate[copy]) & ~differ))
         own = accuracy[table.source]

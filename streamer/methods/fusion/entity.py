@@ -62,11 +62,14 @@ class Entity:
 
     def evidence_cells(self) -> list[str]:
         """The cells of `EVIDENCE_COLUMNS`, as JSON."""
-        confidence, sources, rejected = {}, {}, {}
+        confidence = {}
+        sources = {}
+        rejected = {}
         for name, choice in self.choices.items():
             chosen = list(choice.having("chosen"))
             confidence[name] = min(one.confidence for one in chosen)
-            if named := sorted({source for one in chosen for source in one.sources}):
+            named = sorted({source for one in chosen for source in one.sources})
+            if named:
                 sources[name] = named[:LISTED]
             if len(choice.candidates) > 1 and (wrong := _wrong(choice)):
                 rejected[name] = wrong

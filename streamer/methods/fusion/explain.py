@@ -18,7 +18,8 @@ def explain(entity: Entity) -> list[str]:
         lines.append(f"{name}: {_some(values, '; ')} ({choice.reason})")
         shown = choice.candidates[: 2 * _SHOWN]
         lines += [f"  {one.verdict:<6} {_evidence(one)}" for one in shown]
-        if hidden := len(choice.candidates) - len(shown):
+        hidden = len(choice.candidates) - len(shown)
+        if hidden:
             lines.append(f"  and {hidden:,} more values")
     return lines
 

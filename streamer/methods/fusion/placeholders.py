@@ -60,7 +60,8 @@ def learn_placeholders(
             texts = (as_text(fields[name]) for _, fields in records if name in fields)
             counts = Counter(map(typed[name].canonical, texts))
             shared = [form for form, count in counts.items() if form and count >= _FEWEST_HOLDERS]
-            if forms := sorted(form for form in shared if form in known.blanks):
+            forms = sorted(form for form in shared if form in known.blanks)
+            if forms:
                 found[name] = digests_of(forms, _SPARE_BITS)
     return found
 

@@ -25,7 +25,8 @@ _MAJORITY = 0.6
 # Counted against every claim, so that a few bearers must be unanimous.
 _DOUBT = 0.5
 # A name this well established outweighs a site of the listing's own, such as a franchisee's.
-_FAMOUS, _FAMOUS_SHARE = 20, 0.8
+_FAMOUS = 20
+_FAMOUS_SHARE = 0.8
 # From this many bearers on its own site, a chain takes in smaller groups on unrelated sites.
 _ESTABLISHED = 10
 # Where few listings give a site, this many bearers in the group may speak for those that give none.
@@ -82,7 +83,8 @@ def claims(parties: Sequence[Party]) -> dict[str, Claim]:
         held, owner = max((pair for pair in some if pair[1] in main_sorts), default=(0, 0))
         if not held:
             continue
-        group, sort = parties[owner], main_sorts[owner]
+        group = parties[owner]
+        sort = main_sorts[owner]
         others = [(count, parties[place]) for count, place in some if place != owner]
         silent = sum(n for n, p in others if not p.is_group and not _differs(p, group, sort))
         reach = held + silent if held >= _SAMPLE else held
@@ -125,7 +127,8 @@ def join_by_name(parties: Sequence[Party], weights: AttributeWeights) -> dict[in
 def _fits(
     party: Party, group: Party, main_sort: str, name: str, claim: Claim, weights: AttributeWeights
 ) -> bool:
-    ours, theirs = party.signature, group.signature
+    ours = party.signature
+    theirs = group.signature
     outpost = party.is_group and _is_outpost(party, group, name, claim.reach)
     if party.is_group and not (outpost or _is_minor(party, claim.held)):
         return False
@@ -140,10 +143,12 @@ def _fits(
 
 def _is_outpost(party: Party, chain: Party, name: str, reach: int) -> bool:
     """Whether a group is some of a chain's branches, on a franchisee's site or phone."""
-    ours, theirs = party.signature, chain.signature
+    ours = party.signature
+    theirs = chain.signature
     if reach < _ESTABLISHED or ours.size >= theirs.size or _in_other_trade(ours, theirs):
         return False
-    if not (home := [link for link in _main_sites(theirs) if _spells(link, name)]):
+    home = [link for link in _main_sites(theirs) if _spells(link, name)]
+    if not home:
         return False
     sites = _main_sites(ours) or [link for link in ours.links if link[0] == SITE]
     at_home = max(ours.links.get(link, 0) for link in home)

@@ -39,14 +39,17 @@ def reasons(a: Standing, b: Standing, solver: Solver) -> list[str]:
         else "They have no name in common, and no phone or site under a like name."
     )
     lines += [_place(a, solver), _place(b, solver)]
-    ours, theirs = a.among(a.solution.groups), b.among(b.solution.groups)
+    ours = a.among(a.solution.groups)
+    theirs = b.among(b.solution.groups)
     if a.group != b.group and ours and theirs and b.shape in a.solution.block:
         lines.append(_between(ours, theirs, solver))
     return lines
 
 
 def _place(member: Standing, solver: Solver) -> str:
-    label, shape, solution = member.label, member.shape, member.solution
+    label = member.label
+    shape = member.shape
+    solution = member.solution
     if shape is None:
         return f"{label} is alone: no other member has its name, or its values under a like name."
     group = member.among(solution.groups)
@@ -54,10 +57,12 @@ def _place(member: Standing, solver: Solver) -> str:
         return f"{label} is alone: {_why_alone(shape, solution, solver)}."
     if shape in solution.by_name:
         line = f"{label} joined by name: {_bearers(shape, solution)}."
-        if core := member.among(solution.cores):
+        core = member.among(solution.cores)
+        if core:
             line += f" It came with a core of {core.size:,}, on {_spelled(_chief(core), core)}."
         return line
-    if core := member.among(solution.cores):
+    core = member.among(solution.cores)
+    if core:
         held = _chief(core)
         return f"{label} is in a core of {core.size:,}, held together by {_spelled(held, core)}."
     score = similarity(Signature([(shape, 1)]), group, solver.weights, inside=True)

@@ -33,7 +33,8 @@ class Shape(NamedTuple):
 
     def keeping(self, shared: Callable[[str], bool]) -> "Shape | None":
         """Only the names and links that are `shared`. None if there are none."""
-        names, links = tuple(filter(shared, self.names)), tuple(filter(shared, self.links))
+        names = tuple(filter(shared, self.names))
+        links = tuple(filter(shared, self.links))
         return Shape(names, links, self.sorts, self.traits) if names or links else None
 
 

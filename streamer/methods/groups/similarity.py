@@ -40,7 +40,9 @@ class Signature:
         self.names: dict[str, int] = {}
         self.links: dict[str, int] = {}
         self.traits: dict[str, int] = {}
-        names, links, traits = self.names, self.links, self.traits
+        names = self.names
+        links = self.links
+        traits = self.traits
         for shape, count in shapes:
             self.size += count
             for name in shape.names:
@@ -71,9 +73,11 @@ class Signature:
 def dominant_similarity(
     element: Signature, cluster: Signature, primary: float, inside: bool = False
 ) -> float:
-    apart, size = 1.0, cluster.size - inside * element.size
+    apart = 1.0
+    size = cluster.size - inside * element.size
     for link, count in element.links.items():
-        if others := cluster.links.get(link, 0) - inside * count:
+        others = cluster.links.get(link, 0) - inside * count
+        if others:
             apart *= 1 - primary * count / element.size * others / size
     return 1 - apart
 

@@ -14,7 +14,8 @@ from streamer.methods.groups.sv_index import Clustering, Element
 
 # Wrong values grow with a chain, so k grows by this share of the largest v-clique. It stays under a
 # share of the second largest, which could otherwise never overlap enough.
-_ERROR_SHARE, _OVERLAP_SHARE = 0.04, 0.1
+_ERROR_SHARE = 0.04
+_OVERLAP_SHARE = 0.1
 
 
 class Solution(NamedTuple):
@@ -134,7 +135,8 @@ def blocks(members: Iterable[Shape]) -> tuple[list[Shape | None], list[dict[Shap
             index.setdefault(link, []).append(shape)
     found = []
     for start in sorted(counts):
-        block, queue = {}, [start]
+        block = {}
+        queue = [start]
         for shape in queue:
             if shape in counts:
                 block[shape] = counts.pop(shape)

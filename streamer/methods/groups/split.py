@@ -25,12 +25,15 @@ def min_cut(graph: CliqueGraph, a: int, b: int, most: int) -> Nodes | None:
         room[_OUT, node] = Counter({(_HUB, place): plenty for place in places})
         for place in places:
             room[_HUB, place][_IN, node] = plenty
-    source, sink, flow = (_OUT, a), (_IN, b), 0
+    source = (_OUT, a)
+    sink = (_IN, b)
+    flow = 0
     while flow <= most:
         reached = _search(room, source, sink)
         if sink not in reached:
             return frozenset(n for side, n in reached if side == _IN and (_OUT, n) not in reached)
-        path, point = [], sink
+        path = []
+        point = sink
         while point != source:
             path.append((reached[point], point))
             point = reached[point]
@@ -46,7 +49,8 @@ def _search(
     room: dict[_Point, Counter[_Point]], source: _Point, sink: _Point
 ) -> dict[_Point, _Point]:
     """Breadth first. Maps each point reached to the one before it."""
-    reached, queue = {source: source}, [source]
+    reached = {source: source}
+    queue = [source]
     for point in queue:
         for onward, left in room[point].items():
             if left and onward not in reached:

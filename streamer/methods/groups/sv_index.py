@@ -14,7 +14,8 @@ from typing import NamedTuple, TypeAlias
 
 from streamer.methods.groups.similarity import AttributeWeights, Signature, similarity
 
-ALPHA, BETA = 0.01, 0.02
+ALPHA = 0.01
+BETA = 0.02
 _TOLERANCE = 1e-9
 _ROUNDS = 3
 _RIVALS = 3
@@ -151,7 +152,8 @@ class Clustering:
         self, own: Cluster, rival: Cluster, links: Set[str]
     ) -> Iterator[tuple[int, float, float]]:
         """The elements of `own` that hold any of `links`, with their similarity to each cluster."""
-        ours, theirs = self._facts(own), self._facts(rival)
+        ours = self._facts(own)
+        theirs = self._facts(rival)
         for place in own if links else ():
             if not links.isdisjoint(self._elements[place].signature.links):
                 yield place, self._similarity(place, ours), self._similarity(place, theirs)
@@ -177,7 +179,8 @@ class Clustering:
 
     def _may_move(self, own: Cluster, rival: Cluster) -> bool:
         """Whether a satellite of `own` has a value that weighs more in `rival`, and fits there."""
-        ours, theirs = self.signature(own), self.signature(rival)
+        ours = self.signature(own)
+        theirs = self.signature(rival)
         shared = ours.links.keys() & theirs.links.keys()
         heavier = {link for link in shared if theirs.weight(link) > ours.weight(link)}
         return self.has_core(rival) and any(
@@ -214,7 +217,8 @@ class Clustering:
         self._spent += 1
         score = cluster.similarities.get(place)
         if score is None:
-            element, inside = self._elements[place].signature, place in cluster.places
+            element = self._elements[place].signature
+            inside = place in cluster.places
             score = similarity(element, cluster.signature, self._weights, inside=inside)
             cluster.similarities[place] = score
         return score

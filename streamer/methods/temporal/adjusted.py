@@ -28,7 +28,8 @@ def period(times: Floats, evidence: Floats) -> tuple[Floats, Floats]:
     timed = ~np.isnan(times)
     ends = []
     for step in (1, -1):
-        chances, at = evidence[timed][::step], times[timed][::step]
+        chances = evidence[timed][::step]
+        at = times[timed][::step]
         none_yet = np.cumprod(np.vstack((np.ones(evidence.shape[1]), 1 - chances)), axis=0)[:-1]
         weights = chances * none_yet
         total = weights.sum(axis=0)
@@ -41,7 +42,8 @@ def consistency(decayed: Floats, evidence: Floats) -> Floats:
     count, clusters = evidence.shape
     sides = np.full((2, count, clusters), np.inf)
     for side, records in zip(sides, (range(count), reversed(range(count))), strict=True):
-        nearest, mass = np.zeros((clusters, count)), np.zeros(clusters)
+        nearest = np.zeros((clusters, count))
+        mass = np.zeros(clusters)
         for record in records:
             np.divide(nearest[:, record], mass, out=side[record], where=mass > 0)
             held = np.flatnonzero(evidence[record])
@@ -83,7 +85,8 @@ def adjust_probabilities(
         similarity, consistent = estimate(timeline, evidence, strength)
         similarity *= np.array([delete(row) > 0 for row in consistent])
         total = similarity.sum(axis=1, keepdims=True)
-        before, evidence = evidence, np.divide(similarity, total, evidence.copy(), where=total > 0)
+        before = evidence
+        evidence = np.divide(similarity, total, evidence.copy(), where=total > 0)
         if np.abs(evidence - before).max() < _SETTLED:
             break
     return _likeliest(evidence, evidence.argmax(axis=1))

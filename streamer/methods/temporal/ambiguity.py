@@ -26,7 +26,8 @@ _ODDS = np.arange(-10, 6.25, 0.5)
 # Pairs share records, so each says less than a pair drawn on its own would.
 _WORTH = 0.3
 # How far, in bits, a name's odds usually stray from the rule, and the rule from its default.
-_STRAY, _RULE_STRAY = 2.5, 1.5
+_STRAY = 2.5
+_RULE_STRAY = 1.5
 _LEAST_PAIRS = 4
 _PAIRS_AT_ONCE = 20_000
 
@@ -40,7 +41,8 @@ def weigh_names(known: Knowledge, matcher: TemporalMatcher, profiles: Sequence[P
         return
     fits: Floats = np.zeros((len(names), len(_ODDS)))
     rarity: Floats = np.zeros(len(names))
-    chance, odds = probability(_ODDS), Odds(matcher.knowledge)
+    chance = probability(_ODDS)
+    odds = Odds(matcher.knowledge)
     order = np.argsort(name_of[left], kind="stable")
     for chunk in np.array_split(order, 1 + len(order) // _PAIRS_AT_ONCE):
         used, ends = np.unique((left[chunk], right[chunk]), return_inverse=True)
@@ -52,7 +54,10 @@ def weigh_names(known: Knowledge, matcher: TemporalMatcher, profiles: Sequence[P
         np.maximum.at(rarity, which, found.names[0])
     pairs = np.bincount(name_of[left], minlength=len(names))
     seen = pairs > 0
-    names, fits, rarity, pairs = names[seen], fits[seen], rarity[seen], pairs[seen]
+    names = names[seen]
+    fits = fits[seen]
+    rarity = rarity[seen]
+    pairs = pairs[seen]
     likelihood = np.exp(fits - fits.max(axis=1, keepdims=True))
     rarities, which = np.unique(rarity, return_inverse=True)
 

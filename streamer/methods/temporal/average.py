@@ -59,7 +59,8 @@ class Average:
             disagreement[index] = decay_at(
                 attribute.disagreement, since_first[index], self._known.unit
             )
-        single, listed = ~self._listed, self._listed
+        single = ~self._listed
+        listed = self._listed
         weights = attribute_weight(similarity, agreement, disagreement)
         return with_lists(
             weighted_similarity(similarity[single], weights[single]),

@@ -5,8 +5,12 @@ from html import escape
 from streamer.methods.temporal.attributes import Attribute
 from streamer.methods.temporal.times import duration
 
-_WIDTH, _HEIGHT, _LEFT, _TOP = 360, 150, 44, 30
-_LEAST_GAPS, _MOST_GAPS = 5, 30
+_WIDTH = 360
+_HEIGHT = 150
+_LEFT = 44
+_TOP = 30
+_LEAST_GAPS = 5
+_MOST_GAPS = 30
 
 
 def decay_chart(attribute: Attribute, unit: float) -> str:
@@ -34,7 +38,8 @@ def decay_chart(attribute: Attribute, unit: float) -> str:
             f'<polyline points="{points}" fill="none" stroke="{colour}" stroke-width="2"/>'
         )
         marks.append(_text(_LEFT + 160 * place, 16, meaning, "start", colour))
-    width, height = _LEFT + _WIDTH + 36, bottom + 26
+    width = _LEFT + _WIDTH + 36
+    height = bottom + 26
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" width="{width}" '
         f'role="img" aria-label="Decay of {escape(attribute.name)}" font-size="11">'

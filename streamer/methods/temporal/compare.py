@@ -17,7 +17,8 @@ Floats: TypeAlias = NDArray[np.float64]
 Mask: TypeAlias = NDArray[np.bool_]
 
 # The paper's thresholds: two values are the same above the first, and different below the second.
-HIGH, LOW = 0.8, 0.6
+HIGH = 0.8
+LOW = 0.6
 _MISTYPED = 0.85
 _TYPED_BY_HAND = {"birth_date", "email", "phone", "place", "url"}
 _SHORTEST_WITH_TYPO = 6
@@ -50,7 +51,8 @@ class Comparer:
         shared, count = tokens.shared(left, right)
         similarity = np.empty_like(shared)
         for index, attribute in enumerate(self._attributes):
-            one, other = tokens.totals[index, left], tokens.totals[index, right]
+            one = tokens.totals[index, left]
+            other = tokens.totals[index, right]
             if attribute.kind == "words":
                 alike = shared[index] / np.sqrt(np.maximum(one * other, 1))
             else:
@@ -101,7 +103,8 @@ class _Tokens:
     def __init__(self, profiles: Sequence[Profile], attributes: int) -> None:
         codes = np.frombuffer(b"".join([profile.tokens for profile in profiles]), np.int64)
         owner = np.repeat(np.arange(len(profiles)), [len(p.tokens) // 8 for p in profiles])
-        attribute, rarity = codes >> 8 & 255, codes & 255
+        attribute = codes >> 8 & 255
+        rarity = codes & 255
         shape = (attributes, len(profiles))
         cells = attribute * len(profiles) + owner
         self.totals = _table(cells, rarity, shape)
@@ -109,7 +112,9 @@ class _Tokens:
         distinct, token, holders = np.unique(codes, return_inverse=True, return_counts=True)
         held = holders[token] > 1
         self._width = len(distinct)
-        self._token, self._attribute, self._rarity = token[held], attribute[held], rarity[held]
+        self._token = token[held]
+        self._attribute = attribute[held]
+        self._rarity = rarity[held]
         self._lengths = np.bincount(owner[held], minlength=len(profiles))
         self._starts = np.cumsum(self._lengths) - self._lengths
         self._sorted = np.sort(owner[held] * self._width + self._token)
@@ -121,15 +126,15 @@ class _Tokens:
         place = np.arange(len(pair)) + (self._starts[left] - np.cumsum(lengths) + lengths)[pair]
         wanted = right[pair] * self._width + self._token[place]
         found = self._sorted.take(np.searchsorted(self._sorted, wanted), mode="clip") == wanted
-        pair, place = pair[found], place[found]
+        pair = pair[found]
+        place = place[found]
         shape = (len(self.totals), len(left))
         cells = self._attribute[place] * len(left) + pair
-        rarity, count = _table(cells, self._rarity[place], shape), _table(cells, None, shape)
+        rarity = _table(cells, self._rarity[place], shape)
+        count = _table(cells, None, shape)
         itself = left == right
-        rarity[:, itself], count[:, itself] = (
-            self.totals[:, left[itself]],
-            self.counts[:, left[itself]],
-        )
+        rarity[:, itself] = self.totals[:, left[itself]]
+        count[:, itself] = self.counts[:, left[itself]]
         return rarity, count
 
 

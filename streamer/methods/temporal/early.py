@@ -28,7 +28,8 @@ class Signatures:
 
     def similarity(self, record: int) -> Floats:
         """The decayed similarity of the next record to each cluster."""
-        found, count = self._against_signatures(record), self.clusters
+        found = self._against_signatures(record)
+        count = self.clusters
         since_last, since_first = (
             np.nan_to_num(self._timeline.times[record] - times[:, :count])
             for times in (self.latest, self.earliest)
@@ -42,7 +43,8 @@ class Signatures:
     def add(self, record: int, cluster: int) -> None:
         self.clusters = max(self.clusters, cluster + 1)
         alike = self._against_signatures(record).similarity[:, cluster]
-        self.labels[record], self._last_record[cluster] = cluster, record
+        self.labels[record] = cluster
+        self._last_record[cluster] = record
         present = np.array([bool(value) for value in self._timeline.profiles[record].values])
         time = self._timeline.times[record]
         if not np.isnan(time):
@@ -50,7 +52,8 @@ class Signatures:
             members = np.flatnonzero(self.labels[:record] == cluster)
             self.holds[np.ix_(present & (same == 0) & ~self._listed, members)] = False
             began = same * np.nan_to_num(self.earliest[:, cluster]) + (1 - same) * time
-            self.earliest[present, cluster], self.latest[present, cluster] = began[present], time
+            self.earliest[present, cluster] = began[present]
+            self.latest[present, cluster] = time
         self.holds[:, record] = present
 
     def _against_signatures(self, record: int) -> Comparison:

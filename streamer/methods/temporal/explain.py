@@ -23,7 +23,8 @@ def reasons(
     for attribute, similarity, bits in zip(
         known.attributes, found.similarity[:, 0], terms, strict=False
     ):
-        fields, level = [attribute.name], _level(attribute, similarity, gap, known.unit)
+        fields = [attribute.name]
+        level = _level(attribute, similarity, gap, known.unit)
         if attribute.kind == "surname":
             fields = [known.name_fields[kind] for kind in NAME_TYPES if kind in known.name_fields]
             rarity, slips, given, surname, _ = found.names[:, 0]

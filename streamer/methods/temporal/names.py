@@ -12,9 +12,17 @@ from streamer.values.given_names import nicknames
 
 QUARTERS = 4
 # Bits against a match for each way in which one person's name may be written differently.
-_TYPO, _NICKNAME, _INITIAL, _SWAP, _UNKNOWN, _CONFLICT = -4.0, -3.0, -2.0, -5.0, -3.0, -9.0
-_NO_MIDDLE, _OTHER_MIDDLE = -1.0, -7.0
-_MIDDLE_INITIAL_BITS, _MIDDLE_NAME_BITS, _INITIAL_BITS = 4.0, 6.0, 4.0
+_TYPO = -4.0
+_NICKNAME = -3.0
+_INITIAL = -2.0
+_SWAP = -5.0
+_UNKNOWN = -3.0
+_CONFLICT = -9.0
+_NO_MIDDLE = -1.0
+_OTHER_MIDDLE = -7.0
+_MIDDLE_INITIAL_BITS = 4.0
+_MIDDLE_NAME_BITS = 6.0
+_INITIAL_BITS = 4.0
 _CACHED_PAIRS = 100_000
 
 
@@ -48,7 +56,9 @@ class NameMatch(NamedTuple):
 
 class Names:
     def __init__(self, known: Knowledge) -> None:
-        self._given, self._surnames, self._rare = known.given_names, known.surnames, known.rare_name
+        self._given = known.given_names
+        self._surnames = known.surnames
+        self._rare = known.rare_name
         self._corrections = known.corrections
         self.compare = lru_cache(_CACHED_PAIRS)(self._compare)
 

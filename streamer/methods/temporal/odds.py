@@ -22,7 +22,8 @@ USUAL_NAME_BITS = 18.0
 MISTAKES = 0.04
 _SURNAME_MISTAKES = 0.005
 # However rare or common a name looks, the estimate is too rough to say more than this.
-_LEAST_FOR_NAME, _MOST_FOR_NAME = -8.0, 4.0
+_LEAST_FOR_NAME = -8.0
+_MOST_FOR_NAME = 4.0
 _LONGEST_GAP = 40.0
 # What a shared given name is worth, for each bit of rarity, once the surname has changed.
 _GIVEN_ALONE = 0.5
@@ -77,7 +78,8 @@ class Odds:
     def features(
         self, found: Comparison, index: int, since_last: Floats, since_first: Floats
     ) -> list[Floats]:
-        attribute, unit = self._known.attributes[index], self._known.unit
+        attribute = self._known.attributes[index]
+        unit = self._known.unit
         alike = np.maximum(found.similarity[index], 0)
         unlike = np.where(found.similarity[index] < 0, 0, (1 - alike) ** 2)
         if attribute.kind == "list":

@@ -18,7 +18,8 @@ from streamer.methods.temporal.compare import Floats, Mask
 from streamer.methods.temporal.timeline import Timeline
 
 # Bits gained for each doubling of the pairs, and lost for each doubling of a concurrent group.
-_GROWTH, _CONCURRENT = 0.35, 0.75
+_GROWTH = 0.35
+_CONCURRENT = 0.75
 # The best of many candidates looks better than it is, so even odds are not enough.
 _BAR = 0.5
 _SURE_BITS = 10.0
@@ -61,7 +62,8 @@ def _consistency(sums: list[Floats], pairs: Floats) -> Floats:
 
 def _continuity(ones: Floats, others: Floats) -> Floats:
     """The bits against, from each group's `_outline`."""
-    (size, centre, spread), (sizes, centres, spreads) = ones, others
+    size, centre, spread = ones
+    sizes, centres, spreads = others
     overlap = np.exp(-((centre - centres) ** 2) / (2 * (spread + spreads) + 1))
     bits: Floats = -_CONCURRENT * overlap * np.minimum(size, sizes)
     return bits
@@ -99,10 +101,13 @@ def _merge(pairs: list[Floats], moments: Floats, labels: Indexes) -> Indexes:
     labels = np.unique(labels, return_inverse=True)[1]
     sums = [_by_cluster(_by_cluster(table, labels).T, labels) for table in pairs]
     moments = _by_cluster(moments, labels)
-    sizes, outline = moments[:, 0], _outline(moments)
+    sizes = moments[:, 0]
+    outline = _outline(moments)
     bits = _consistency(sums, sizes[:, None] * sizes) + _continuity(outline[..., None], outline)
     np.fill_diagonal(bits, -np.inf)
-    into, rows, partner = np.arange(len(sizes)), np.arange(len(sizes)), bits.argmax(axis=1)
+    into = np.arange(len(sizes))
+    rows = np.arange(len(sizes))
+    partner = bits.argmax(axis=1)
     while True:
         kept = int(bits[rows, partner].argmax())
         gone = partner[kept]
@@ -130,7 +135,8 @@ def _move(pairs: list[Floats], sizes: Floats, labels: Indexes) -> Indexes:
     others[labels, records] -= sizes
     sums = [_by_cluster(table, labels) for table in pairs]
     bits = _consistency(sums, np.maximum(others, 1) * sizes)
-    best, own = bits.max(axis=0), bits[labels, records]
+    best = bits.max(axis=0)
+    own = bits[labels, records]
     moved = np.where(best > own, bits.argmax(axis=0), labels)
     alone = (best <= 0) & (others[labels, records] > 0)
     return np.where(best > 0, moved, np.where(alone, len(others) + records, labels))

@@ -36,9 +36,11 @@ class Binder:
                 parts.append(nodes)
                 continue
             waiting.append(nodes)
-            if (cells := cells + len(nodes) ** 2) > _CELLS_AT_ONCE:
+            cells = cells + len(nodes) ** 2
+            if cells > _CELLS_AT_ONCE:
                 parts += self._solve(graph, waiting)
-                waiting, cells = [], 0
+                waiting = []
+                cells = 0
         return parts + self._solve(graph, waiting)
 
     @property

@@ -18,7 +18,9 @@ from streamer.methods.uniqueness.hungarian import heaviest_matching
 _TOLERANCE = 1e-9
 _TARGETS = 3
 # It converges in a few rounds. These bound the work on a large tangle, by counts and not by time.
-_MAX_ROUNDS, _MAX_DISTANCES, _MAX_COMPARISONS = 12, 100_000, 10_000_000
+_MAX_ROUNDS = 12
+_MAX_DISTANCES = 100_000
+_MAX_COMPARISONS = 10_000_000
 
 
 def cluster(graph: ValueGraph, violations: float) -> list[list[int]]:
@@ -77,10 +79,13 @@ def climb(
         for node in order or range(len(graph.spelling)):
             if index.distances_computed > _MAX_DISTANCES or index.comparisons > _MAX_COMPARISONS:
                 return moves
-            best, best_target = index.value, None
+            best = index.value
+            best_target = None
             for target in _targets(graph, index, node):
-                if (value := index.if_moved(node, target)) < best - _TOLERANCE:
-                    best, best_target = value, target
+                value = index.if_moved(node, target)
+                if value < best - _TOLERANCE:
+                    best = value
+                    best_target = target
             if best_target is not None:
                 index.move(node, best_target)
                 moves.append((turn, node, best_target))
@@ -91,7 +96,8 @@ def climb(
 
 def _targets(graph: ValueGraph, index: DbIndex, node: int) -> list[int]:
     """The clusters that `node` may join and is most strongly tied to."""
-    similar, sources = graph.similar[node], graph.providers[node].bit_count()
+    similar = graph.similar[node]
+    sources = graph.providers[node].bit_count()
     ties: dict[int, float] = {}
     for other, alike in similar.items():
         ties[index.home[other]] = max(alike, ties.get(index.home[other], 0))

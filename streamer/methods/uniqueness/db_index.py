@@ -33,7 +33,9 @@ class DbIndex:
     def __init__(
         self, distances: Distances, clusters: Iterable[Iterable[int]], lone: bool = False
     ) -> None:
-        self._distances, self._graph, self._lone = distances, distances.graph, lone
+        self._distances = distances
+        self._graph = distances.graph
+        self._lone = lone
         self.clusters = [Cluster(self._graph, nodes) for nodes in clusters]
         self.home = {node: i for i, cluster in enumerate(self.clusters) for node in cluster.nodes}
         self._known: dict[tuple[frozenset[int], frozenset[int]], float] = {}
@@ -58,7 +60,8 @@ class DbIndex:
         self.value = self._index(self.worst, self.within, self._alive)
 
     def _index(self, worst: Matrix, within: Matrix, alive: np.ndarray) -> float:
-        if (count := int(alive.sum())) > 1:
+        count = int(alive.sum())
+        if count > 1:
             return float(worst.sum()) / count
         return float(within.sum()) if self._lone else np.inf
 
@@ -91,9 +94,12 @@ class DbIndex:
         self, revised: Mapping[int, _Revised]
     ) -> tuple[Matrix, np.ndarray, dict[int, Matrix]]:
         """Each cluster's distance within, whether it is alive, and the new rows of ratios."""
-        within, alive, rows = self.within.copy(), self._alive.copy(), {}
+        within = self.within.copy()
+        alive = self._alive.copy()
+        rows = {}
         for index, one in revised.items():
-            within[index], alive[index] = one.within, bool(one.cluster.nodes)
+            within[index] = one.within
+            alive[index] = bool(one.cluster.nodes)
         for index, one in revised.items():
             rows[index] = (one.within + within) / one.between * alive * alive[index]
             rows[index][index] = 0
@@ -102,13 +108,15 @@ class DbIndex:
     def if_moved(self, node: int, target: int) -> float:
         """The index with `node` in the cluster numbered `target`."""
         within, alive, rows = self._outcome(self._revise(node, target))
-        worst, (a, b) = self.worst.copy(), rows
+        worst = self.worst.copy()
+        a, b = rows
         stale = np.flatnonzero((self._rival == a) | (self._rival == b))
         others = self._ratios[stale]
         others[:, [a, b]] = 0
         worst[stale] = others.max(axis=1)
         worst = np.maximum(worst, np.maximum(rows[a], rows[b]))
-        worst[a], worst[b] = rows[a].max(), rows[b].max()
+        worst[a] = rows[a].max()
+        worst[b] = rows[b].max()
         return self._index(worst, within, alive)
 
     def move(self, node: int, target: int) -> None:

@@ -52,7 +52,8 @@ class Distances:
 
     def similarity(self, one: Cluster, other: Cluster) -> dict[int, float]:
         """Equation 4, for each attribute."""
-        similar, distances = self.graph.similar, {}
+        similar = self.graph.similar
+        distances = {}
         for attribute, (ours, theirs) in enumerate(zip(one.members, other.members, strict=True)):
             if ours and theirs:
                 pairs = len(ours) * (len(theirs) - (one is other))
@@ -77,7 +78,8 @@ class Distances:
 
     def cohesion(self, cluster: Cluster) -> dict[tuple[int, int], float]:
         """Equations 6, 12 and 13: association distance within a cluster, by pair of attributes."""
-        attribute, distances = self.graph.attribute, {}
+        attribute = self.graph.attribute
+        distances = {}
         for a, b in self._pairs:
             if not (cluster.members[a] and cluster.members[b]):
                 continue
@@ -99,7 +101,8 @@ class Distances:
         self, cluster: Cluster, outside: Sequence[tuple[int, Sources]], counted: Sources
     ) -> float:
         """The support of sources whose value only looks like one of the cluster's."""
-        graph, likely = self.graph, []
+        graph = self.graph
+        likely = []
         for node, sources in outside:
             if sources & ~counted and (alike := graph.lookalikes[node]):
                 members = cluster.members[graph.attribute[node]]

@@ -15,25 +15,31 @@ def heaviest_matching(weights: Mapping[tuple[int, int], int]) -> list[tuple[int,
     costs = np.zeros((len(lefts), size + 1))
     for (left, right), weight in weights.items():
         costs[row_of[left], column_of[right]] = -weight
-    row_price, column_price = np.zeros(len(lefts)), np.zeros(size + 1)
+    row_price = np.zeros(len(lefts))
+    column_price = np.zeros(size + 1)
     owner = np.full(size + 1, -1)
     for row in range(len(lefts)):
         # Grow shortest paths from a spare last column until one ends in a free column.
-        column, owner[size] = size, row
-        slack, previous = np.full(size + 1, np.inf), np.full(size + 1, size)
+        column = size
+        owner[size] = row
+        slack = np.full(size + 1, np.inf)
+        previous = np.full(size + 1, size)
         visited = np.zeros(size + 1, dtype=np.bool_)
         while owner[column] >= 0:
-            visited[column], slack[column] = True, np.inf
+            visited[column] = True
+            slack[column] = np.inf
             reduced = costs[owner[column]] - row_price[owner[column]] - column_price
             closer = ~visited & (reduced < slack)
-            slack[closer], previous[closer] = reduced[closer], column
+            slack[closer] = reduced[closer]
+            previous[closer] = column
             column = int(slack.argmin())
             step = slack[column]
             row_price[owner[visited]] += step
             column_price[visited] -= step
             slack -= step
         while column != size:
-            owner[column], column = owner[previous[column]], previous[column]
+            owner[column] = owner[previous[column]]
+            column = previous[column]
     pairs = (
         (lefts[row], right) for row, right in zip(owner.tolist(), rights, strict=False) if row >= 0
     )

@@ -61,7 +61,8 @@ def _identifier_among(columns: Sequence[str], config: Config) -> list[str]:
     types = {name: config.fields[name].type for name in columns if name in config.fields}
     for kinds in _NAMING_TYPES:
         found = ([name for name in types if types[name] == kind] for kind in kinds)
-        if identifier := [names[0] for names in found if names]:
+        identifier = [names[0] for names in found if names]
+        if identifier:
             return identifier
     return ([name for name in types if types[name] != "ignore"] or list(columns))[:1]
 

@@ -44,8 +44,10 @@ class Namesakes:
         held: Sequence[Sequence[int]],
         weights: Weights,
     ) -> None:
-        self._attribute, self._entities = graph.attribute, linkage.entities
-        self._listings, self._matches = listings, weights > CONSIDERED
+        self._attribute = graph.attribute
+        self._entities = linkage.entities
+        self._listings = listings
+        self._matches = weights > CONSIDERED
         self._values = [{linkage.value_of[n] for n in own if graph.attribute[n]} for own in held]
         self._owned = {value for values in linkage.entities.values() for value in values}
 

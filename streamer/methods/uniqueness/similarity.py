@@ -38,7 +38,8 @@ def super_identifiers(spellings: Sequence[SuperIdentifier]) -> tuple[Matrix, Mat
     names = [name for name, _ in spellings]
     appearance = _likeness(names)
     appearance *= appearance >= LEAST_SIMILARITY
-    unlike, compared = np.zeros_like(appearance), np.zeros_like(appearance)
+    unlike = np.zeros_like(appearance)
+    compared = np.zeros_like(appearance)
     for column in zip(*(details for _, details in spellings), strict=True):
         filled = np.array(list(map(bool, column)))
         both = np.outer(filled, filled)

@@ -32,7 +32,8 @@ class UniquenessSolver:
     one_per_source: bool = False
 
     def __call__(self, graph: Graph, components: Sequence[Part]) -> list[Part]:
-        parts, contested = [], []
+        parts = []
+        contested = []
         for nodes in components:
             listings = graph.profiles(nodes)
             if len({(one.name, one.details, one.values) for one in listings}) == 1:

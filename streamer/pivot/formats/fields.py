@@ -61,7 +61,8 @@ def paired_ends(names: Sequence[str]) -> tuple[int, int] | None:
     plain = [name.lower() for name in names]
     for place, name in enumerate(plain):
         for first, second in _SIDES:
-            if (other := first.sub(second, name)) != name and other in plain:
+            other = first.sub(second, name)
+            if other != name and other in plain:
                 return place, plain.index(other)
     return None
 
@@ -75,7 +76,8 @@ def named_weight(names: Sequence[str]) -> int | None:
 def choose_columns(names: Sequence[str], wanted: Sequence[str] | None) -> Columns:
     """The `wanted` columns; else those with the usual names; else the first two."""
     if wanted:
-        if missing := [name for name in wanted if name not in names]:
+        missing = [name for name in wanted if name not in names]
+        if missing:
             raise InputError(
                 f"there is no column {missing[0]!r}; give --columns from: {', '.join(names)}"
             )
@@ -123,9 +125,11 @@ def json_edge(text: str, wanted: Sequence[str] | None) -> Edge:
     except (ValueError, RecursionError):
         raise InputError("it is not valid JSON") from None
     if isinstance(value, list) and len(value) in (2, 3):
-        cells, columns = value, Columns(0, 1, 2 if len(value) == 3 else None)
+        cells = value
+        columns = Columns(0, 1, 2 if len(value) == 3 else None)
     elif isinstance(value, dict) and (wanted or named_ends(list(value))):
-        cells, columns = list(value.values()), choose_columns(list(value), wanted)
+        cells = list(value.values())
+        columns = choose_columns(list(value), wanted)
     else:
         raise InputError(
             'it is not an edge; send ["a", "b"] or {"source": "a", "target": "b"}, or name the '

@@ -114,12 +114,14 @@ class EdgeFile:
         if line.strip()[0] + line.strip()[-1] in ("{}", "[]") and "," in line:
             self._is_json = True
             return False
-        if stated := _SEPARATOR_LINE.fullmatch(line):
+        stated = _SEPARATOR_LINE.fullmatch(line)
+        if stated:
             self._delimiter = stated[1]
             return True
         delimiter = self._delimiter or delimiter_of(line)
         names = split(line, delimiter)
-        first, header = FirstLine(names, later, delimiter), self._header
+        first = FirstLine(names, later, delimiter)
+        header = self._header
         if header is None and self._wanted:
             header = not all(name.isdecimal() for name in self._wanted)
         if first.is_header() if header is None else header:
@@ -146,12 +148,14 @@ class EdgeFile:
         )
 
     def _note_skipped(self) -> None:
-        if count := self._comments:
+        count = self._comments
+        if count:
             self.notes.append(
                 f"Skipped {count:,} comment line{'s' * (count > 1)}. Quote an id that starts with "
                 "# or %."
             )
-        if count := self._repeats:
+        count = self._repeats
+        if count:
             self.notes.append(f"Skipped {count:,} repeat{'s' * (count > 1)} of the header.")
 
     def _error(self, line: int, problem: str) -> InputError:

@@ -22,7 +22,8 @@ class FirstLine:
         self._rows = [line.split(None if delimiter == " " else delimiter) for line in sample]
 
     def is_header(self) -> bool:
-        names, ids = self._names, self._ids(0, 1)
+        names = self._names
+        ids = self._ids(0, 1)
         if any(map(is_number, names)):
             return False
         if named_weight(names[2:]) is not None:

@@ -114,7 +114,9 @@ class LineFormat(NamedTuple):
             quoted = quotes.take(starts) & quotes.take(ends - 1) & (lengths > 1)
             if 2 * np.count_nonzero(quoted) != np.count_nonzero(quotes):
                 return None
-            starts, ends, lengths = starts + quoted, ends - quoted, lengths - 2 * quoted
+            starts = starts + quoted
+            ends = ends - quoted
+            lengths = lengths - 2 * quoted
         if not lengths.all():
             return None
         for mark in COMMENTS.encode():
@@ -129,7 +131,8 @@ class LineFormat(NamedTuple):
 
         if weight is None or weight >= width:
             return EdgeBatch(column(left), column(right))
-        if (longest := int(column(weight).lengths.max())) > _LONGEST_WEIGHT:
+        longest = int(column(weight).lengths.max())
+        if longest > _LONGEST_WEIGHT:
             return None
         words = column(weight).words(-(-longest // WORD))
         try:

@@ -56,7 +56,8 @@ class TopicEdges:
 
     def _edges(self) -> Iterator[Edge]:
         messages = iter(self._messages)
-        if first := next(messages, None):
+        first = next(messages, None)
+        if first:
             read = self._own_edges if _is_own(first) else self._users_edges
             yield from read(chain([first], messages))
 

@@ -59,7 +59,8 @@ def _ids(column: Any, first: int) -> Tokens:
     offsets = np.frombuffer(ends, np.int64, len(column) + 1, column.offset * 8)
     text = data.to_pybytes()[: offsets[-1]] if data else b""
     bad = np.flatnonzero(np.diff(offsets) == 0).tolist()
-    if (zero := text.find(b"\0", offsets[0])) >= 0:
+    zero = text.find(b"\0", offsets[0])
+    if zero >= 0:
         bad.append(int(offsets.searchsorted(zero, "right")) - 1)
     if bad:
         raise InputError(

@@ -22,7 +22,8 @@ def explain_group(
     b: RecordId,
 ) -> list[str]:
     """Lines for people. The first gives the verdict."""
-    index, solver = GroupIndex(store), method.solver(settings, section, config)
+    index = GroupIndex(store)
+    solver = method.solver(settings, section, config)
     one, other = (number_of(cluster or "", "c") for cluster in Reader(store).clusters_of([a, b]))
     standings = _standing(index, solver, a, one), _standing(index, solver, b, other)
     if one == other:

@@ -46,7 +46,8 @@ class GroupIndex:
         links = self.links.seen
         sole: dict[str, int | None] = {}
         for name, cluster, step in steps:
-            if (link := links[name]) is None:
+            link = links[name]
+            if link is None:
                 link = links[name] = Link()
             if name not in sole:
                 sole[name] = link.holders if link.count == 1 else None
@@ -110,7 +111,8 @@ class GroupIndex:
     def _drop(self, key: bytes) -> Iterator[bytes]:
         """Delete an empty kind, and give the kinds that were next to it."""
         for name in held(self.kinds[key].shape):
-            if link := self.links.seen[name]:
+            link = self.links.seen[name]
+            if link:
                 link.kinds = tuple(other for other in link.kinds if other != key)
                 self.links.dirty.add(name)
                 yield from link.kinds
@@ -130,7 +132,8 @@ class GroupIndex:
             reached |= frontier
         found = []
         while reached:
-            queue, block = [reached.pop()], {}
+            queue = [reached.pop()]
+            block = {}
             for key in queue:
                 shape = self.kinds[key].shape
                 block[shape] = key

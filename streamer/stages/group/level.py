@@ -21,7 +21,8 @@ class GroupLevel:
         return GroupReader(self._store).partition()
 
     def rename(self, changes: Mapping[int, tuple[int, Lineage]]) -> Writes:
-        index, roster = GroupIndex(self._store), Roster(self._store)
+        index = GroupIndex(self._store)
+        roster = Roster(self._store)
         roster.groups.load(changes)
         owners = {group: roster.groups[group].owner for group in changes}
         index.members.load(owner for owner in owners.values() if isinstance(owner, int))
@@ -50,7 +51,8 @@ class GroupLevel:
         return GroupState(counters.cluster, counters.seq, counters.batch, groups).writes()
 
     def renumber(self, clusters: Mapping[int, int]) -> Writes:
-        index, roster = GroupIndex(self._store), Roster(self._store)
+        index = GroupIndex(self._store)
+        roster = Roster(self._store)
         index.members.load(clusters)
         members = {old: member for old in clusters if (member := index.members.seen[old])}
         pages = {(member.kind, member.page) for member in members.values() if member.kind}

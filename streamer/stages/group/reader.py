@@ -38,7 +38,8 @@ class GroupReader:
 
     def successor(self, group: str) -> str | None:
         """The live group that an id leads to: itself, or what absorbed it. None if nothing."""
-        key, seen = number_key(number_of(group, "g")), set()
+        key = number_key(number_of(group, "g"))
+        seen = set()
         while key not in seen:
             seen.add(key)
             if self._store.get(tables.GROUPS, [key])[0]:

@@ -42,7 +42,8 @@ class Roster:
 
     def remove(self, group: int) -> None:
         """A group that has pages must have been loaded."""
-        if row := self.groups.seen.get(group):
+        row = self.groups.seen.get(group)
+        if row:
             for page in range(row.pages):
                 self._pages[group, page] = None
         self.groups[group] = None
@@ -55,12 +56,14 @@ class Roster:
     def append(self, group: int, records: Sequence[str], merges: Sequence[Merge]) -> None:
         row = self.groups.edit(group)
         row.size += len(records)
-        row.records, row.merges = [*row.records, *records], [*row.merges, *merges]
+        row.records = [*row.records, *records]
+        row.merges = [*row.merges, *merges]
         full = len(row.records) - len(row.records) % tables.PAGE_SIZE
         for start in range(0, full, tables.PAGE_SIZE):
             self._pages[group, row.pages] = (
                 row.records[start : start + tables.PAGE_SIZE],
                 row.merges,
             )
-            row.pages, row.merges = row.pages + 1, ()
+            row.pages = row.pages + 1
+            row.merges = ()
         row.records = row.records[full:]

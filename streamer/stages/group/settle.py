@@ -34,7 +34,10 @@ class Settlement:
         loose: Sequence[bytes],
     ) -> None:
         """`parts` are the groups of the solved blocks, and `loose` their other kinds."""
-        self._index, self._roster, self._parts, self._loose = index, roster, parts, loose
+        self._index = index
+        self._roster = roster
+        self._parts = parts
+        self._loose = loose
         self._label_of = {key: label for label, part in enumerate(parts) for key in part}
         self._retired: dict[bytes, bytes | None] = {}
 
@@ -71,7 +74,8 @@ class Settlement:
         ids, transition, events = reconcile(old, list(records.values()), counters, "g", causes)
         hidden = {f"g{group}": self._roster.groups[group].size - 1 for group in whole}
         self._store(dict(zip(records, ids, strict=True)), transition, whole)
-        state.last_group, state.seq = counters.cluster, counters.seq
+        state.last_group = counters.cluster
+        state.seq = counters.seq
         state.batch += bool(events)
         state.groups += len(ids) - len(old)
         return [
@@ -124,7 +128,8 @@ class Settlement:
         return old, whole
 
     def _store(self, ids: Mapping[int, int], transition: Transition, whole: set[int]) -> None:
-        index, roster = self._index, self._roster
+        index = self._index
+        roster = self._roster
         self._retired.update(dict.fromkeys(map(number_key, transition.revived)))
         for group in transition.retired:
             roster.remove(group)

@@ -62,10 +62,12 @@ class GroupStage:
     ) -> tuple[dict[int, Member], dict[int, Member]]:
         """The members before and after, less those whose change does not bear on groups."""
         index.members.load(clusters)
-        old, new = {}, {}
+        old = {}
+        new = {}
         for cluster in sorted(clusters):
             before = index.members.seen[cluster]
-            if records := clusters[cluster]:
+            records = clusters[cluster]
+            if records:
                 keys = tuple(sorted([record.id.key for record in records]))
                 values = self._describer.describe([record.fields for record in records])
                 if before and before.records == keys and before.values == values:

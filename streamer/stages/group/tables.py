@@ -135,14 +135,19 @@ class Rows(Generic[K, V]):
         decode: Callable[[Any], V],
         encode: Callable[[V], object],
     ) -> None:
-        self._store, self._table = store, table
-        self._key, self._decode, self._encode = key, decode, encode
+        self._store = store
+        self._table = table
+        self._key = key
+        self._decode = decode
+        self._encode = encode
         self.seen: dict[K, V | None] = {}
         self.dirty: set[K] = set()
 
     def load(self, keys: Iterable[K]) -> None:
-        seen, decode = self.seen, self._decode
-        if missing := [key for key in dict.fromkeys(keys) if key not in seen]:
+        seen = self.seen
+        decode = self._decode
+        missing = [key for key in dict.fromkeys(keys) if key not in seen]
+        if missing:
             rows = self._store.get(self._table, list(map(self._key, missing)))
             seen.update(zip(missing, [decode(unpack(r)) if r else None for r in rows], strict=True))
 
@@ -160,7 +165,9 @@ class Rows(Generic[K, V]):
         return self[key]
 
     def writes(self) -> dict[str, dict[bytes, bytes | None]]:
-        packed, encode, seen = msgpack.Packer().pack, self._encode, self.seen
+        packed = msgpack.Packer().pack
+        encode = self._encode
+        seen = self.seen
         rows = {
             self._key(key): None if (value := seen[key]) is None else packed(encode(value))
             for key in self.dirty

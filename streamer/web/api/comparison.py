@@ -44,9 +44,11 @@ class Comparison(Page):
 
 def comparison(call: Call, ask: ComparisonPage) -> Comparison:
     """Compare a cluster with the transitive closure of all matches, and with the reference."""
-    view, reference = call.view, call.site.reference
+    view = call.view
+    reference = call.site.reference
     stored = live_cluster(view, ask.cluster)
-    members, ours = by_node(stored), set(ids_of(stored))
+    members = by_node(stored)
+    ours = set(ids_of(stored))
     component: dict[Node, int] = {}
     seen: set[Node] = set()
     for node in members:

@@ -76,13 +76,15 @@ def decide(call: Call, ask: Verdict) -> Receipt:
 
 def withdraw(call: Call, ask: Withdrawal) -> Receipt:
     """Undo a decision."""
-    if (ruling := DecisionLog(call.view.store).ruling(ask.decision)) is None:
+    ruling = DecisionLog(call.view.store).ruling(ask.decision)
+    if ruling is None:
         raise RefusedError(404, f"there is no decision {ask.decision}; see /api/decisions")
     return _make(call, domain.Decision("withdraw", withdraws=ask.decision), ask, ruling.decision)
 
 
 def _make(call: Call, draft: domain.Decision, by: Signature, about: domain.Decision) -> Receipt:
-    site, view = call.site, call.view
+    site = call.site
+    view = call.view
     decision = deciding.signed(draft, by.author or "explorer", by.reason)
 
     def homes() -> list[str | None]:
@@ -114,7 +116,8 @@ def _make(call: Call, draft: domain.Decision, by: Signature, about: domain.Decis
 
 
 def _await_workers(view: View, decision: domain.Decision) -> bool:
-    deadline, job = time.monotonic() + _APPLY_SECONDS, None
+    deadline = time.monotonic() + _APPLY_SECONDS
+    job = None
     while time.monotonic() < deadline:
         if job is None and (ruling := DecisionLog(view.store).ruling(decision.id)):
             if ruling.status == "refused":

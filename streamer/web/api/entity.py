@@ -122,7 +122,8 @@ def group(call: Call, ask: GroupPage) -> Group:
     """Get a page of a group's clusters, the largest first."""
     store = call.view.store
     reader = GroupReader(store)
-    if (successor := reader.successor(ask.group)) is None:
+    successor = reader.successor(ask.group)
+    if successor is None:
         if store.get(group_tables.RETIRED, [number_key(number_of(ask.group, "g"))])[0]:
             raise RefusedError(410, f"{ask.group} is retired, and its records were deleted")
         raise RefusedError(404, f"there is no group {ask.group}; a cluster names its own")

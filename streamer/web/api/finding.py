@@ -32,7 +32,8 @@ def search(call: Call, ask: Query) -> Results:
 
     Every word must be in some record of the cluster. An empty query lists the largest clusters.
     """
-    indexer, text = call.site.indexer, ask.q.strip()
+    indexer = call.site.indexer
+    text = ask.q.strip()
     hits = dict(searching.search(indexer.index, text))
     if is_cluster_id(call.view.store, text) and (named := call.view.reader.successor(text)):
         hits = {int(named[1:]): True} | hits
@@ -73,7 +74,8 @@ class Assignments(BaseModel):
 
 def lookup(call: Call, ask: Names) -> Assignments:
     """Get the clusters of many records, in the order given."""
-    reader, ids = call.view.reader, [name.record for name in ask.records]
+    reader = call.view.reader
+    ids = [name.record for name in ask.records]
     clusters = dict(zip(ids, reader.clusters_of(ids), strict=True))
     # A record that a worker has just changed has no cluster for a moment, but is not absent.
     in_flight = reader.records([id for id, cluster in clusters.items() if cluster is None])

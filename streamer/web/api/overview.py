@@ -63,8 +63,10 @@ class Overview(BaseModel):
 
 def overview(call: Call, ask: Nothing) -> Overview:
     """Get counts, cluster sizes, sources, records over time, lag and dead letters."""
-    indexer, listener = call.site.indexer, call.site.listener
-    state, totals = call.view.reader.cluster_state(), indexer.index.totals()
+    indexer = call.site.indexer
+    listener = call.site.listener
+    state = call.view.reader.cluster_state()
+    totals = indexer.index.totals()
     status = listener.status() if listener else None
     return Overview(
         records=state.records,
@@ -86,7 +88,8 @@ def overview(call: Call, ask: Nothing) -> Overview:
 def _binned(sizes: Counter[int]) -> list[Count]:
     bins = []
     for low, end in zip(_SIZE_STEPS, (*_SIZE_STEPS[1:], None), strict=True):
-        if count := sum(n for size, n in sizes.items() if low <= size < (end or size + 1)):
+        count = sum(n for size, n in sizes.items() if low <= size < (end or size + 1))
+        if count:
             label = f"{low:,}+" if not end else f"{low}" if end == low + 1 else f"{low}–{end - 1:,}"
             bins.append(Count(label=label, count=count))
     return bins

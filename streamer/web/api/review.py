@@ -57,16 +57,20 @@ def _undecided(
     call: Call, decision_log: DecisionLog
 ) -> Iterator[tuple[Record, str, Record, str, int]]:
     """The index may be a moment behind, so each doubt is checked against the store."""
-    view, seen = call.view, set()
+    view = call.view
+    seen = set()
     for offset in count(0, _DOUBTS_PER_READ):
-        if not (doubts := call.site.indexer.index.doubts(offset, _DOUBTS_PER_READ)):
+        doubts = call.site.indexer.index.doubts(offset, _DOUBTS_PER_READ)
+        if not doubts:
             return
         graph = view.vertices([node for pair in doubts for node in pair])
         for one, other in doubts:
             if one not in graph or other not in graph or other not in graph[one].edges:
                 continue
-            here, there = graph[one].cluster, graph[other].cluster
-            if (homes := frozenset((here, there))) in seen:
+            here = graph[one].cluster
+            there = graph[other].cluster
+            homes = frozenset((here, there))
+            if homes in seen:
                 continue
             seen.add(homes)
             clusters = view.clusters(list(homes)).values()

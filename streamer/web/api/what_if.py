@@ -126,7 +126,8 @@ def _require_known_fields(view: View, picks: Sequence[Pick], records: Sequence[R
     """An edit to a misspelt field would change nothing, and that would pass for the answer."""
     held = (name for record in records for name in record.fields)
     known = dict.fromkeys([*view.reader.match_state().columns, *view.types, *held])
-    if unknown := {name for pick in picks for name in pick.fields}.difference(known):
+    unknown = {name for pick in picks for name in pick.fields}.difference(known)
+    if unknown:
         raise InputError(
             f"there is no field {min(unknown)[:100]!r}; choose from {', '.join(known)}"
         )
