@@ -19,7 +19,6 @@ from streamer.domain.config import Config
 from streamer.domain.errors import ConflictError
 from streamer.domain.events import Event
 from streamer.stages.cluster.stage import ClusterState
-from streamer.stages.engine import Engine
 from streamer.stages.match.stage import MatchState
 from streamer.stages.reader import Reader
 from streamer.stages.rederive import Rederivation
@@ -108,7 +107,7 @@ class Spaces:
                 plan.begin(self._root, goal)
             new = str(plan.space)
             with closing(self.open(new)) as target:
-                rederivation = Rederivation(source, Engine(target, setup.renewed().install(target)))
+                rederivation = Rederivation(source, target, setup.renewed().install(target))
                 rederivation.fill(lambda count: progress("Resolving the stored records", count))
                 plan.model = None
                 plan.litter = [*plan.litter, old]

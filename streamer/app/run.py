@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, closing, contextmanager
 from dataclasses import dataclass, field
 from functools import cache
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -28,11 +27,12 @@ from streamer.formats.writers import flat, writing
 from streamer.methods.registry import solver_warnings
 from streamer.methods.temporal.time_columns import time_warnings
 from streamer.queries.summary import summary
-from streamer.stages.engine import Engine
+from streamer.stages.engine import Engine, EventUse
 from streamer.stages.methods import fuser_for
 from streamer.stages.reader import Reader
 from streamer.stages.unreported import forget_unreported, unreported_dicts
 from streamer.state.setup import Setup
+from streamer.state.sizes import portions
 from streamer.state.store import Store
 from streamer.stores.damage import diagnosing
 from streamer.stores.open import is_missing, open_store
@@ -96,9 +96,7 @@ def run_files(
             fuser_for(setup)
         store, setup = open_with(run.store, setup, _once(say))
         with closing(store), diagnosing(store):
-            engine = Engine(store, setup)
-            engine.cluster.silent = not (run.store or run.events)
-            engine.keeps_events = run.events is not None
+            engine = Engine(store, setup, events=_event_use(run))
             stale_before = Reader(store).match_state().stale
             with progress("Resolving", staged.count) as advance:
                 _resolve(engine, staged, run.batch_size, advance)
@@ -142,14 +140,24 @@ def known_setup(
     return setup
 
 
+def _event_use(run: Run) -> EventUse:
+    if run.events:
+        return "kept"
+    # A store counts its events, even if nobody reads them.
+    return "returned" if run.store else "none"
+
+
 def _resolve(
     engine: Engine, changes: Iterable[Change], batch_size: int, advance: Callable[[int], None]
 ) -> None:
     engine.drain()
-    remaining = iter(changes)
-    while batch := list(islice(remaining, batch_size)):
+    for batch in portions(changes, _characters, batch_size):
         engine.apply(batch)
         advance(len(batch))
+
+
+def _characters(change: Change) -> int:
+    return sum(map(len, map(str, change.fields.values()))) if change.fields else 0
 
 
 def _write_events(store: Store, path: Path) -> None:

@@ -1,4 +1,14 @@
-"""How far publishing has got. A checkpoint is written inside each transaction that it describes."""
+"""How far publishing has got. A checkpoint is written inside each transaction that it describes.
+
+1. It promises that `current`, `assignments`, `edges` and the cluster events are exactly those of
+   the input up to its positions. With them it is a whole snapshot, from which a store is rebuilt.
+2. It promises less of entities and groups. They are made from the records as matching has left
+   them, which may be a few jobs further on, and `deferred` entities are still to follow. They are
+   exact at a checkpoint that has reached the end of the input, with none deferred.
+
+A decision that takes several jobs is the one exception to the first rule. The checkpoints between
+them hold their positions back, so a rebuild from one reads some input again.
+"""
 
 import json
 from dataclasses import asdict, dataclass, field, fields
@@ -14,8 +24,6 @@ _FORMAT = 1
 
 @dataclass(frozen=True)
 class Checkpoint:
-    """With the `current` and event topics, this is a whole snapshot of the data set."""
-
     # The store's space and commit, and a random mark that only that commit's outbox entry bears.
     space: str = ""
     commit: int = 0

@@ -17,7 +17,9 @@ from streamer.kafka.receipts import Receipt
 from streamer.stages.jobs import Batch, Refusal
 from streamer.stages.match.stage import PositionError
 from streamer.stages.match.truncation import Truncation
+from streamer.stages.reader import Reader
 from streamer.state.store import Store
+from streamer.state.tables import RECORDS
 
 # Bounds a batch's memory however large its messages are.
 _BATCH_BYTES = 8_000_000
@@ -94,6 +96,9 @@ class Batcher:
         self._since: float | None = None
         self._reached: dict[str, int] = {}
         self._bytes = 0
+        # How many of the changes have had their stored records counted in those bytes.
+        self._measured = 0
+        self._largest_row: int | None = None
 
     def batches(self, messages: Iterable[Any]) -> Iterator[Batch]:
         for message in messages:
@@ -106,10 +111,25 @@ class Batcher:
                 yield from self._take(message, stream)
             if reached > position:
                 self._reached[stream] = reached
-            if self._bytes > _BATCH_BYTES:
+            if self._is_full():
                 yield self._batch()
         if self._reached:
             yield self._batch()
+
+    def _is_full(self) -> bool:
+        """A small change reads the whole record that it replaces, and may keep most of it.
+
+        So stored records count too. They are read only once they could be what fills the batch.
+        """
+        if self._largest_row is None:
+            self._largest_row = Reader(self._store).match_state().largest_row
+        unmeasured = len(self._changes) - self._measured
+        if self._bytes + unmeasured * self._largest_row <= _BATCH_BYTES:
+            return False
+        keys = [change.record.key.encode() for change in self._changes[self._measured :]]
+        self._bytes += sum(map(len, filter(None, self._store.get(RECORDS, keys))))
+        self._measured = len(self._changes)
+        return self._bytes + self._largest_row > _BATCH_BYTES
 
     def _take(self, message: Any, stream: str) -> Iterator[Batch]:
         self._bytes += len(message)

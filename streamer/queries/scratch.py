@@ -67,7 +67,8 @@ def trial(engine: Engine, batch: Batch) -> Trial:
     engine = _up_to_date(engine)
     layer = OverlayStore(engine.store)
     scorer = Scorer(layer, engine.scorer.matcher)
-    job, key = MatchStage(layer, scorer, engine.setup.config.matching.window).index(batch)
+    window = engine.setup.config.matching.window
+    job, key = MatchStage(layer, scorer, window, bounded=False).index(batch)
     # The index may have shown records from batches that workers committed in the meantime.
     _await_writer(engine.store)
     after = _clustered(engine, layer, job.number - 1)
@@ -86,10 +87,12 @@ def _up_to_date(engine: Engine) -> Engine:
     head = engine.store.head(tables.MATCH_LOG)
     copied_at, copy = _copies.get(engine.store, (None, engine))
     if copied_at != head:
-        copy = Engine(MemoryStore(), engine.setup.renewed())
-        rederivation = Rederivation(engine.store, copy)
+        target = MemoryStore()
+        setup = engine.setup.renewed()
+        rederivation = Rederivation(engine.store, target, setup)
         rederivation.fill()
         rederivation.settle()
+        copy = Engine(target, setup)
         _copies[engine.store] = head, copy
     return copy
 

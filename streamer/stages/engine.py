@@ -1,7 +1,8 @@
 """Builds the stages from a setup, and runs them back to back."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
+from typing import Literal, TypeAlias
 
 from streamer.clustering.algorithms import algorithm_for
 from streamer.domain.errors import InputError
@@ -18,6 +19,10 @@ from streamer.stages.unreported import take_unreported, unreported_rows
 from streamer.state.setup import Setup
 from streamer.state.store import Store
 
+# What becomes of events. "kept" ones are also stored by each commit, until the caller has them
+# safely written. Making "none" saves time if nobody will read them.
+EventUse: TypeAlias = Literal["returned", "kept", "none"]
+
 
 class Engine:
     """Both stages on one store, for one thread. A worker's threads each use half of their own."""
@@ -30,6 +35,7 @@ class Engine:
         matcher: Matching | None = None,
         turn: Callable[[], AbstractContextManager[object]] = nullcontext,
         cached_profiles: int = CACHED_PROFILES,
+        events: EventUse = "returned",
     ) -> None:
         config = setup.config
         self.store = store
@@ -38,9 +44,9 @@ class Engine:
         self.scorer = scorer(store, matcher or matcher_for(setup), cached_profiles)
         self.match = MatchStage(store, self.scorer, config.matching.window, turn)
         algorithm = algorithm_for(config.clustering, solver_for(setup, self.scorer.matcher))
-        self.cluster = ClusterStage(store, self.scorer, algorithm, groups_for(setup, store))
-        # Set to have each commit also store its events, until the caller has them safely written.
-        self.keeps_events = False
+        groups = groups_for(setup, store)
+        self.cluster = ClusterStage(store, self.scorer, algorithm, groups, events=events != "none")
+        self.keeps_events = events == "kept"
         self._may_owe_events = True
 
     def apply(self, changes: Sequence[Change]) -> list[Event]:
@@ -50,18 +56,30 @@ class Engine:
         self._require_current()
         job, key = self.match.index(batch)
         self.cluster.refresh()
-        if ClusterState.of(self.cluster.head).job + 1 == job.number:
+        is_next = ClusterState.of(self.cluster.head).job + 1 == job.number
+        if is_next and job.positions is not None:
             return self._after_unreported(self._cluster(Pending(job, key, None)))
         return self.drain()
 
     def drain(self) -> list[Event]:
         """Finish the jobs that an interrupted run left behind."""
         self._require_current()
-        self.cluster.refresh()
         events = []
-        while pending := self.cluster.next_job():
+        for pending in self.unapplied_jobs():
             events += self._cluster(pending)
         return self._after_unreported(events)
+
+    def unapplied_jobs(self) -> Iterator[Pending]:
+        """The stored jobs, then those that clear the backlog. The caller commits each in turn."""
+        self.cluster.refresh()
+        while True:
+            pending = self.cluster.next_job()
+            if pending:
+                yield pending
+            elif self.match.has_backlog():
+                self.match.index(Batch())
+            else:
+                return
 
     def _cluster(self, pending: Pending) -> list[Event]:
         outcome = self.cluster.plan(pending)

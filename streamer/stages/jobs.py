@@ -91,7 +91,8 @@ class Job:
     number: int
     moves: list[Move]
     candidates: Candidates
-    positions: dict[str, int]
+    # How far the input is applied once this job is. None if the job is only a step on the way.
+    positions: dict[str, int] | None
     attachments: Sequence[Any]
     # The batch's decisions, and the index and the cause of each that was refused.
     decisions: Sequence[Decision] = ()

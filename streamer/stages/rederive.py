@@ -24,29 +24,31 @@ from streamer.stages.jobs import Batch
 from streamer.stages.levels import PROVISIONAL_IDS, ClusterLevel, give_lasting_ids
 from streamer.stages.reader import Reader
 from streamer.state import tables
+from streamer.state.setup import Setup
+from streamer.state.sizes import portions
 from streamer.state.store import Store, Writes
 from streamer.state.tables import StoredCluster, StoredRecord, pack
 
 
 class Rederivation:
-    def __init__(self, source: Store, target: Engine) -> None:
+    def __init__(self, source: Store, target: Store, setup: Setup) -> None:
         self._source = source
-        self._engine = target
-        self._store = target.store
+        self._store = target
+        # Events under provisional ids would mean nothing.
+        self._engine = Engine(target, setup, events="none")
 
     def fill(self, advance: Callable[[int], None] = lambda _: None) -> None:
         """`advance` is told each number of records done."""
         if not self._store.head(tables.CLUSTER_LOG).number:
             counted = GroupLevel(self._store).count_from(Counters(PROVISIONAL_IDS))
             self._commit(counted, ClusterState(last_cluster=PROVISIONAL_IDS))
-        self._engine.cluster.silent = True
         # A decision that was entered before changes nothing.
         decisions = [ruling.decision for ruling in Reader(self._source).rulings()]
         self._engine.process(Batch(decisions=decisions))
         for page in self._source.scan(tables.RECORDS):
-            self._take(page)
+            for rows in portions(page, lambda row: len(row[1]), len(page)):
+                self._take(rows)
             advance(len(page))
-        self._engine.cluster.silent = False
 
     def _take(self, page: list[tuple[bytes, bytes]]) -> None:
         taken = self._store.get(tables.RECORDS, [key for key, _ in page])

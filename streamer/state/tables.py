@@ -30,6 +30,7 @@ CONSTRAINTS = "marks"  # constrained node: Constraint, for as long as its profil
 DECISIONS = "decisions"  # decision id: its place in order, the decision, and what became of it
 DECIDED = "decided"  # record key: the active decisions that name it, and its Constraint
 IGNORED = "ignored"  # one row: every placeholder value
+BACKLOG = "backlog"  # record key: the decision that may move it, until a job has room for it
 JOBS = "jobs"  # batch number: Job, until the cluster stage has applied it
 FIELD_NAMES = "field_names"  # field name: how many live records have it
 SOURCES = "sources"  # source: how many live records it has

@@ -121,8 +121,7 @@ class Build:
 
     def _finish_jobs(self) -> None:
         stage = self._engine.cluster
-        stage.refresh()
-        while pending := stage.next_job():
+        for pending in self._engine.unapplied_jobs():
             letters = {origin(json.loads(one)).encode(): one for one in letters_of(pending.job)}
             owed = {_OWED_LETTERS: letters}
             if backfilled_from(self.store) is not None:

@@ -94,6 +94,8 @@ class MatchLoop(StageLoop):
                 for batch in batcher.batches(pacer.take(consumer)):
                     job = _process(engine, batch)
                     times.note(batch)
+                if not job and engine.match.has_backlog() and pacer.has_room():
+                    job = _process(engine, Batch())
                 self.tick()
                 if job:
                     pacer.after(job)

@@ -28,19 +28,28 @@ class Pacer:
         rest: Callable[[float], None],
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
-        self._reader, self._size, self._rest, self._clock = reader, batch_size, rest, clock
+        self._reader = reader
+        self._size = batch_size
+        self._rest = rest
+        self._clock = clock
         self._polled = clock()
         self._behind = False
 
+    def has_room(self) -> bool:
+        """Whether the writer is near enough for another job."""
+        return self._reader.store.head(MATCH_LOG).number - self._written() < JOBS_AHEAD
+
     def take(self, consumer: Any) -> list[Any]:
         """The next messages. None are taken while the writer is too far behind."""
-        if self._reader.store.head(MATCH_LOG).number - self._written() >= JOBS_AHEAD:
+        if not self.has_room():
             self._rest(_LINGER_SECONDS)
             return []
-        found = consumer.consume(self._size, max(0, self._polled + PACE_SECONDS - self._clock()))
-        if messages := list(
-            filter(is_data, found or consumer.consume(self._size, _LINGER_SECONDS))
-        ):
+        until_due = max(0, self._polled + PACE_SECONDS - self._clock())
+        found = consumer.consume(self._size, until_due)
+        if not found:
+            found = consumer.consume(self._size, _LINGER_SECONDS)
+        messages = list(filter(is_data, found))
+        if messages:
             self._polled = self._clock()
         self._behind = len(messages) >= self._size
         return messages

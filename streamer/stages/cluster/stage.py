@@ -112,7 +112,7 @@ class ClusterStage:
     ) -> None:
         """Without `events` it makes none, which saves time if nobody will read them."""
         self.groups = groups
-        self.silent = not events
+        self._makes_events = events
         self._store = store
         self._scorer = scorer
         self._algorithm = algorithm
@@ -159,7 +159,7 @@ class ClusterStage:
         result = self._solve(graph, increment, constrained=constrained > 0)
 
         counters = Counters(before.last_cluster, before.seq, before.batch + 1)
-        settled = settle(graph, job, result.parts, counters, silent=self.silent)
+        settled = settle(graph, job, result.parts, counters, silent=not self._makes_events)
         members = changed_members(graph, job.moves, settled.members)
         contents = Contents(self._store, members, job.moves)
         group_writes, group_events = self.groups.update(contents) if self.groups else ({}, [])
@@ -168,7 +168,7 @@ class ClusterStage:
         state = replace(
             before,
             job=job.number,
-            positions=job.positions,
+            positions=before.positions if job.positions is None else job.positions,
             last_cluster=counters.cluster,
             seq=counters.seq,
             batch=counters.batch,

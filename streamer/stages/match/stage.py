@@ -17,6 +17,7 @@ from streamer.domain.stamps import has_strayed
 from streamer.domain.weights import DIGEST_BYTES, NODE_BYTES, Node
 from streamer.stages.jobs import Batch, Candidates, Edge, Job, Move, Refusal, scores_key
 from streamer.stages.match.admission import admit
+from streamer.stages.match.backlog import Portion, next_portion
 from streamer.stages.match.decision_log import DecisionLog
 from streamer.stages.match.drafts import Draft, blocking, draft
 from streamer.stages.match.names_in_use import recount_fields, recount_sources, relisted
@@ -51,6 +52,10 @@ class MatchState:
     candidates: int = 0
     overfull: int = 0
     decisions: int = 0
+    # Whether decisions have records still to move. See `backlog.py`.
+    has_backlog: bool = False
+    # The bytes of the largest record ever stored, which bound what one change can touch.
+    largest_row: int = 0
     # The space that has taken this one's place, which then takes no more changes.
     replaced_by: str = ""
 
@@ -66,8 +71,14 @@ class MatchStage:
         scorer: Scorer,
         window: int,
         turn: Callable[[], AbstractContextManager[object]] = nullcontext,
+        *,
+        bounded: bool = True,
     ) -> None:
-        """`turn` is held around each commit, to spare other workers a conflict."""
+        """`turn` is held around each commit, to spare other workers a conflict.
+
+        Unless it is `bounded`, one job moves all the records that its decisions prompt.
+        """
+        self._bounded = bounded
         self._store = store
         self._scorer = scorer
         self._window = window
@@ -83,6 +94,10 @@ class MatchStage:
         edges = job.score(self._scorer)
         self._store.replace(tables.SCORES, key, pack(edges))
         return job, edges
+
+    def has_backlog(self) -> bool:
+        """Whether more batches are needed, even empty ones, for decisions to take full effect."""
+        return MatchState.of(self._store.head(tables.MATCH_LOG)).has_backlog
 
     def index(self, batch: Batch) -> tuple[Job, bytes]:
         """Commit a batch. Returns its job, and the key under which its scores are awaited."""
@@ -123,7 +138,7 @@ class MatchStage:
         if ignored != self._placeholders.values:
             self._placeholders = Placeholders(self._scorer.matcher, ignored)
             drafts.clear()
-        prompted = self._prompted(decision_log)
+        prompted, backlog_rows, state.has_backlog = self._portion(decision_log, state)
         refusals: list[Refusal] = []
         accepted = self._accept(batch, state, prompted, refusals)
         chosen = self._drafts_for(accepted, drafts, decision_log)
@@ -144,6 +159,7 @@ class MatchStage:
             records[id.key.encode()] = row if kept else None
             if node != old.node or _is_news(old, new):
                 moves.append(Move(id.key, old.node, node, row))
+        state.largest_row = max([state.largest_row, *map(len, filter(None, records.values()))])
         candidates = Candidates.of(*index.windows.candidates())
         state.candidates += len(candidates.left)
         state.overfull += index.windows.overfull
@@ -151,7 +167,7 @@ class MatchStage:
             head.number + 1,
             moves,
             candidates,
-            state.positions,
+            None if state.has_backlog else state.positions,
             batch.refusing(refusals) if refusals else batch.attachments,
             batch.decisions,
             refused,
@@ -169,6 +185,7 @@ class MatchStage:
             tables.FIELD_NAMES: field_names.writes,
             tables.SOURCES: recount_sources(self._store, accepted).writes,
             tables.UNPURGED: {tables.number_key(job.number): b""} if erases else {},
+            tables.BACKLOG: backlog_rows,
             tables.POSTINGS: index.postings,
             tables.PAGES: index.pages,
             tables.JOBS: {tables.number_key(job.number): packed},
@@ -177,6 +194,12 @@ class MatchStage:
         self._store.commit(tables.MATCH_LOG, head, pack(asdict(state)), writes)
         self.counted = MatchState.of(head), state
         return job, key
+
+    def _portion(self, decision_log: DecisionLog, state: MatchState) -> Portion:
+        prompted = self._prompted(decision_log)
+        if self._bounded:
+            return next_portion(self._store, prompted, state.has_backlog)
+        return Portion(prompted, {}, False)
 
     def _prompted(self, decision_log: DecisionLog) -> dict[str, str]:
         """The keys of the records that decisions may move, each with the decision's id."""
