@@ -9,7 +9,7 @@ from typing import Any
 
 from streamer.app.evaluate import read_labels
 from streamer.app.learning import describe_methods, learn_all, method_charts
-from streamer.app.spelling import with_flags
+from streamer.app.spelling import check_named_sources, with_flags
 from streamer.app.stores import open_used
 from streamer.domain.config import Config
 from streamer.domain.errors import InputError
@@ -85,6 +85,8 @@ def init_config(
         learned = learn_all(
             changes, config, labels, pairs=decided, grow_to=asked.grow_to, expected=expected
         )
+    if learned.sample.sources:
+        check_named_sources(asked.settings, learned.sample.sources)
     if not learned.config.fields and not config.matching.key:
         raise InputError("there are no fields to learn from; name those to expect with --fields")
     setup = Setup(learned.config, learned.model)

@@ -9,12 +9,18 @@ from streamer.app.spelling import with_columns_respelled
 from streamer.domain.caveats import Caveat
 from streamer.domain.config import Config
 from streamer.domain.records import Change, Record, RecordId
+from streamer.matching.distinct import describe_sources
 from streamer.matching.model import Model
 from streamer.matching.training.doubts import ABOUT_WEIGHTS_AND_KEYS
 from streamer.matching.training.learn import Learned, learn
 from streamer.methods.groups.method import Groups
 from streamer.methods.method import Method, Training
-from streamer.methods.registry import methods_in_use, solver_warnings, uses_plain_model
+from streamer.methods.registry import (
+    linkage_in_use,
+    methods_in_use,
+    solver_warnings,
+    uses_plain_model,
+)
 from streamer.methods.temporal.time_columns import learn_times
 from streamer.stages.engine import Engine
 from streamer.stages.reader import Reader
@@ -44,7 +50,11 @@ def learn_all(
         warnings += [Caveat("times", text) for text in texts]
     warnings += solver_warnings(config)
 
-    setup = Setup(config, learned.model)
+    model = learned.model
+    if linkage_in_use(config):
+        # Such a method links records that look unlike, which may well be of one source.
+        model = replace(model, distinct={})
+    setup = Setup(config, model)
     for method in methods_in_use(config):
         if method.needs_learning(method.settings(setup.config), fusing):
             setup = _learn_method(method, setup, records(), labels or {})
@@ -58,7 +68,7 @@ def learn_all(
 
 def describe_methods(setup: Setup) -> list[str]:
     config = setup.config
-    lines = []
+    lines = describe_sources(config, setup.model)
     for method in methods_in_use(config):
         learned = setup.model.sections.get(method.name)
         lines += method.describe(method.settings(config), learned, config)

@@ -11,7 +11,7 @@ from streamer.app.admission import check_changes, check_model_fits
 from streamer.app.existing import Existing
 from streamer.app.export import Shape, export
 from streamer.app.learning import describe_methods, learn_all
-from streamer.app.spelling import with_flags
+from streamer.app.spelling import check_named_sources, with_flags
 from streamer.app.staged import Staged, stage
 from streamer.app.stores import open_with, require_own
 from streamer.domain.config import Config
@@ -81,6 +81,8 @@ def run_files(
         check_changes(staged, files, Existing(earlier))
         if setup:
             check_model_fits(files, config, _remedy_for_new_columns(run))
+        if not earlier:
+            check_named_sources(run.settings, {id.source for id in staged.order})
         if run.out and output_format(run.out) == "xlsx":
             _check_workbook(staged)
     with closing(staged):

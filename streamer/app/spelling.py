@@ -1,10 +1,13 @@
 """Gives the columns that settings name the spelling that the data has."""
 
+import re
 from collections.abc import Collection, Mapping
 from operator import attrgetter
 from typing import Any
 
 from streamer.domain.config import Config
+from streamer.domain.errors import InputError
+from streamer.domain.suggestions import suggestion
 from streamer.formats.tables.table import spelled_as
 
 _METHOD_KEYS = ("temporal.time", "fusion.unique")
@@ -35,3 +38,15 @@ def respelled(settings: Mapping[str, Any], columns: Collection[str]) -> dict[str
         return value and (spelled_as(value, columns) or value)
 
     return {k: spelled(value) if k in _NAMING_KEYS else value for k, value in settings.items()}
+
+
+def check_named_sources(settings: Mapping[str, Any], present: Collection[str]) -> None:
+    """Refuse flags that name a source which the input lacks."""
+    known = sorted(filter(None, present))
+    for key in settings:
+        found = re.fullmatch(r"inputs\.(.*)\.distinct", key)
+        if found and found[1] not in known:
+            fix = "give a file for each source, or name the source column with --source"
+            if known:
+                fix = suggestion(found[1], known, "the sources are")
+            raise InputError(f"--distinct names {found[1]!r}, which is no source here; {fix}")

@@ -22,3 +22,9 @@ def columns(text: str) -> list[str]:
     if names := [name.strip() for name in text.split(",") if name.strip()]:
         return names
     raise ArgumentTypeError("it names no column; write them as in phone,address")
+
+
+def sources(text: str) -> list[str]:
+    if names := [name.strip() for name in text.split(",") if name.strip()]:
+        return names
+    raise ArgumentTypeError("it names no source; write them as in crm,billing")

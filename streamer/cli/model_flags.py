@@ -3,8 +3,9 @@
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from streamer.cli.arguments import column, columns
+from streamer.cli.arguments import column, columns, sources
 
+_DISTINCT = "inputs.{}.distinct"
 _FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
     "--id": (
         "records.id",
@@ -17,6 +18,15 @@ _FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
     "--one-per-source": (
         "matching.one_per_source",
         {"action": "store_const", "const": True, "help": "keep two records of one source apart"},
+    ),
+    "--distinct": (
+        _DISTINCT,
+        {
+            "metavar": "SOURCE,SOURCE",
+            "type": sources,
+            "action": "extend",
+            "help": "sources with no duplicates of their own (default: learned)",
+        },
     ),
     "--key": (
         "matching.key",
@@ -66,4 +76,5 @@ def add_model_flags(parser: ArgumentParser) -> None:
 def model_settings(args: Namespace) -> dict[str, Any]:
     """The flags that were given, for `Config.changed`."""
     values = {key: getattr(args, key) for key, _ in _FLAGS.values()}
+    values |= {_DISTINCT.format(source): True for source in values.pop(_DISTINCT) or ()}
     return {key: value for key, value in values.items() if value is not None}

@@ -7,7 +7,7 @@ Order does not matter. A word is looked for in this order, and the first form fo
 3. A clipped or misspelt word: "univ", "engy", "technlogy". Numbers are never misspelt.
 4. An acronym: "nvtp" and "northern valley timber products".
 
-A number, series letter or code that is left over on both sides has a *rival*: "fund 2" and
+A number, series letter, code or choice that is left over on both sides has a *rival*: "fund 2" and
 "fund 3". It is what tells two things apart, however alike the rest is.
 
 Nothing here knows what a word is worth, so learning can align a pair once and weigh it often.
@@ -29,6 +29,7 @@ cdef enum:
     SAME_STEM = 11
     # A code this long is a model's own, so letters around it only name its market or its finish.
     LONG_CODE = 6
+    LONGEST_CODE = 40
     LONGEST_ACRONYM = 8
     # An acronym may skip words this short, such as "of" and "and".
     SKIPPED = 3
@@ -66,11 +67,11 @@ cdef void _find_shape(Text letters, Word* word) noexcept:
     cdef uint64_t pattern = hash_start()
     cdef int i, digits = 0
     for i in range(letters.length):
-        if not is_digit(letters.at[i]):
+        if not is_numeric(letters.at[i]):
             pattern = hash_step(pattern, letters.at[i] & 0xFF)
-        elif not (i and is_digit(letters.at[i - 1])):
+        elif not (i and is_numeric(letters.at[i - 1])):
             pattern = hash_step(pattern, c"#")
-        digits += is_digit(letters.at[i])
+        digits += is_numeric(letters.at[i])
     word.pattern = <uint32_t>pattern
     if digits:
         word.shape = NUMBER if digits == letters.length else CODE
@@ -148,16 +149,20 @@ cdef void _find_inexact(Phrase* a, Phrase* b, Coverage* ours, Coverage* theirs) 
         one = a.words + i
         for j in range(0 if ours.credit[i] == WHOLE else b.count):
             other = b.words + j
-            if theirs.credit[j] == WHOLE or one.shape != other.shape:
+            if theirs.credit[j] == WHOLE:
                 continue
-            if one.shape == LETTERS:
-                credit = _alike_words(_letters(a, one), _letters(b, other))
-            elif one.shape == CODE:
+            if one.shape == CODE and other.shape == CODE:
                 credit = _alike_codes(_letters(a, one), _letters(b, other))
+            elif _may_be_misspelt(one, other) or _may_be_misspelt(other, one):
+                credit = _alike_words(_letters(a, one), _letters(b, other))
             else:
                 continue
             _give(ours, i, credit)
             _give(theirs, j, credit)
+
+
+cdef inline bint _may_be_misspelt(Word* word, Word* meant) noexcept:
+    return word.shape == LETTERS and meant.shape in (LETTERS, CHOICE, NOTICE)
 
 
 cdef inline int _alike_words(Text a, Text b) noexcept:
@@ -178,7 +183,7 @@ cdef inline int _alike_words(Text a, Text b) noexcept:
 cdef inline int _alike_codes(Text a, Text b) noexcept:
     if a.length > b.length:
         a, b = b, a
-    if a.length < LONG_CODE or not one_holds_other(a, b):
+    if a.length < LONG_CODE or b.length > LONGEST_CODE or not one_holds_other(a, b):
         return 0
     return 0 if shared_start(a, b) == a.length and _splits_number(b, a.length) else CLIPPED
 
@@ -220,10 +225,12 @@ cdef void _find_rivals(Phrase* a, Phrase* b, Coverage* ours, Coverage* theirs) n
 
 
 cdef inline bint _are_rivals(Phrase* a, Word* one, Phrase* b, Word* other) noexcept:
-    if one.shape != other.shape:
+    if one.shape != other.shape or one.shape == NOTICE:
         return False
     if one.shape == LETTER or one.pattern == other.pattern:
         return True
+    if one.shape != CODE:
+        return False
     # Codes of one family, such as "k12" and "k12s".
     cdef Text first = _letters(a, one), second = _letters(b, other)
     return 2 * shared_start(first, second) > shorter(first, second) > 2

@@ -12,6 +12,7 @@ class Fragment:
         indexes: Sequence[int],
         view: Callable[[str], str] | None = None,
         rarest: int = 0,
+        stems: bool = False,
     ) -> None: ...
     def numbered(self, prepared: list[Prepared]) -> Ints: ...
 

@@ -9,7 +9,7 @@ from libc.stdint cimport int32_t, uint32_t, uint64_t
 from libc.string cimport memcmp, memcpy, memset
 
 from streamer.domain.buffers cimport int32s
-from streamer.domain.hashes cimport HashTable, hash_bytes, hash_pair, hash_text
+from streamer.domain.hashes cimport HashTable, hash_bytes, hash_pair, hash_start, hash_step, hash_text
 from streamer.matching.prepared cimport KEY, Cell, Prepared, Preparer
 from streamer.matching.signatures cimport Spelling, checksum, next_word
 
@@ -18,6 +18,8 @@ import numpy as np
 cdef enum:
     WIDEST = 8
     PER_RULE = 9
+    STEM_DIGITS = 3
+    STEM_LETTERS = 5
     HASH_BYTES = 6
     ORDER_BYTES = 6
     KEY_BYTES = HASH_BYTES + ORDER_BYTES
@@ -36,18 +38,37 @@ cdef inline void _append(Hashes* hashes, uint64_t one) noexcept:
         hashes.count += 1
 
 
+cdef uint64_t _stem(Spelling word) noexcept:
+    """A code's digits, which outlast its prefixes and suffixes, or else a word's first letters."""
+    cdef uint64_t state = hash_start()
+    cdef int i, digits = 0
+    for i in range(word.length):
+        if c"0" <= word.at[i] <= c"9":
+            state = hash_step(state, word.at[i])
+            digits += 1
+    if digits >= STEM_DIGITS:
+        return state
+    # Other scripts take several bytes for a letter.
+    return hash_bytes(word.at, min(word.length, STEM_LETTERS * (1 if word.at[0] < 0x80 else 2)))
+
+
 @cython.final
 cdef class Fragment:
-    """Some columns' values, each through `view` if there is one, or their `rarest` words."""
+    """Some columns' values, each through `view` if there is one, or their `rarest` words.
+
+    With `stems`, the words are those of most worth, and each is cut to what its variants share.
+    """
 
     cdef Preparer preparer
     cdef list indexes
     cdef object view
     cdef int rarest
+    cdef bint stems
 
-    def __init__(self, Preparer preparer not None, indexes, view=None, int rarest=0):
+    def __init__(self, Preparer preparer not None, indexes, view=None, int rarest=0, bint stems=False):
         assert all(0 <= index < preparer.columns for index in indexes) and rarest <= WIDEST
         self.preparer, self.indexes, self.view, self.rarest = preparer, list(indexes), view, rarest
+        self.stems = stems
 
     cdef int _hash(self, Prepared record, Hashes* hashes) except -1:
         cdef Cell* cell
@@ -76,7 +97,12 @@ cdef class Fragment:
             while next_word(&text, &word):
                 one, place = hash_bytes(word.at, word.length), hashes.count
                 # Among equally rare words, a checksum makes two records choose alike.
-                rank = <uint64_t>self.preparer.signer.weight(one) << 32 | <uint32_t>~checksum(word)
+                if self.stems:
+                    rank = self.preparer.lexicon.worth(one, word)
+                    one = _stem(word)
+                    rank = rank << 32 | <uint32_t>one
+                else:
+                    rank = <uint64_t>self.preparer.signer.weight(one) << 32 | <uint32_t>~checksum(word)
                 while place and ranks[place - 1] < rank:
                     place -= 1
                 if place < self.rarest and not (place and ranks[place - 1] == rank):

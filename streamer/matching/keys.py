@@ -12,6 +12,8 @@ WHOLE = "whole"
 ANY = "*"
 # Views that give a value's rarest words, and how many.
 WORD_COUNTS = {"word": 1, "3 words": 3, "8 words": 8}
+# Views that give the stems of a name's worthiest words, and how many.
+STEM_COUNTS = {"stem": 1, "3 stems": 3, "6 stems": 6}
 NAMES = "names"
 
 _SELECTIVE = 1e-3
@@ -32,6 +34,9 @@ def fragments(comparer: Comparer) -> dict[tuple[str, str], Fragment]:
             found[column.name, name] = Fragment(preparer, [index], view)
         if index in comparer.worded:
             rarest(column.name, [index])
+        if column.type.role in ("company", "title"):
+            for name, count in STEM_COUNTS.items():
+                found[column.name, name] = Fragment(preparer, [index], rarest=count, stems=True)
     if len(comparer.worded) > 1:
         rarest(ANY, comparer.worded)
     named = [i for i, c in enumerate(comparer.columns) if c.type.role in ("given", "family")]
@@ -50,6 +55,7 @@ def default_rules(comparer: Comparer) -> list[Rule]:
             rules.append([(column.name, "end" if kind.role == "phone" else WHOLE)])
         if kind.role in ("company", "title"):
             rules.append([(column.name, "3 words")])
+            rules.append([(column.name, "3 stems")])
         if kind.role in ("given", "family", "door") or kind.name == "postcode":
             weak.append((column.name, "start" if "start" in kind.views else WHOLE))
     rules += list(combinations(weak, 2))[:6]

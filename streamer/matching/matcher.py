@@ -1,5 +1,6 @@
 """Cleans records, gives their blocking keys and scores pairs of them."""
 
+import math
 import unicodedata
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
@@ -11,9 +12,9 @@ from streamer.domain.records import Record
 from streamer.domain.weights import Identity, Indexes, Weights
 from streamer.matching.columns import as_text, plan_columns, typed_fields
 from streamer.matching.comparer import Comparer
-from streamer.matching.evidence import tables_of
+from streamer.matching.distinct import DistinctSources
+from streamer.matching.evidence import Odds, model_lookalikes, tables_of
 from streamer.matching.keys import key_maker, usable_rules
-from streamer.matching.lookalikes import lookalikes
 from streamer.matching.model import Model
 from streamer.matching.prepared import Prepared, profile_of
 from streamer.matching.rarity import BIT
@@ -23,6 +24,7 @@ from streamer.values.text import is_filler, plain, squeezed
 
 # Stands for the infinite weight of a setting that decides alone, which JSON cannot hold.
 DECISIVE = 1000.0
+_SELDOM_TWICE = "this source seldom has an entity twice"
 
 
 class Evidence(NamedTuple):
@@ -56,19 +58,26 @@ class Matcher:
         self.rules = usable_rules(self.comparer, model.rules)
         self._keys = key_maker(self.comparer, self.rules)
         self._tables = tables_of(self.columns, model)
-        self._weigher = Weigher(self._tables)
+        self._lookalikes = model_lookalikes(self.columns, model)
+        self.sources = DistinctSources(config, model)
+        self._weigher = Weigher(self._tables, self.sources.bars)
         self.identity: Callable[[Any], Identity] | None = None
-        if self._config.one_per_source or self._config.key:
-            self.identity = lambda prepared: Identity(prepared.source, prepared.key)
+        if self.sources.any_exclusive() or self._config.key:
+            self.identity = self._identity
+
+    def _identity(self, prepared: Prepared) -> Identity:
+        source = prepared.source
+        return Identity(source if self.sources.is_exclusive(source) else "", prepared.key)
 
     def texts(self, records: Sequence[Record]) -> list[tuple[str, ...]]:
         """What each record's profile holds."""
         reads = [column.read for column in self.columns]
-        sourced, keyed = self._config.one_per_source, self._config.key
+        keyed = self._config.key
         texts = []
         for record in records:
             key = self._trusted_key(record, keyed) if keyed else ""
-            texts.append(read_all((record.id.source if sourced else "", key), reads, record.fields))
+            source = record.id.source if record.id.source in self.sources else ""
+            texts.append(read_all((source, key), reads, record.fields))
         return texts
 
     def clean(self, records: Sequence[Record]) -> list[Any]:
@@ -97,7 +106,8 @@ class Matcher:
         one, other = self.prepare(self.clean([a, b]))
         if not self._config.dedupe:
             return [Evidence("matching.dedupe", "", "", "each record is its own entity", -DECISIVE)]
-        if one.source and one.source == other.source:
+        shared_source = one.source if one.source == other.source else ""
+        if shared_source and shared_source not in self.sources.bars:
             return [
                 Evidence("source", one.source, other.source, "one record per source", -DECISIVE)
             ]
@@ -105,9 +115,8 @@ class Matcher:
             level, sign = ("same", 1) if one.key == other.key else ("different", -1)
             shown = (self._config.key, one.key, other.key)
             return [Evidence(*shown, f"{level} trusted key", sign * DECISIVE)]
-        rows = [
-            Evidence("prior", "", "", "two records at random", int(self._tables.priors[0]) / BIT)
-        ]
+        prior = int(self._tables.priors[0, 0]) / BIT
+        rows = [Evidence("prior", "", "", "two records at random", prior)]
         if not self.columns:
             return rows
         found = self.comparer.compare([one, other], np.array([0]), np.array([1]))
@@ -120,14 +129,31 @@ class Matcher:
             level = column.levels[found["level"][0, index]].name
             if left or right or column.name in column.fields:
                 rows.append(Evidence(column.name, left, right, level, weights[index] / BIT))
-        odds, relief, against = (each[..., 0].tolist() for each in self._weigher.weigh(found))
-        if relief:
-            rows.append(Evidence("correction", "", "", "could have moved", relief / BIT))
-        unrelated, *others = against
-        if correction := odds - unrelated:
-            likeliest = lookalikes(self.columns)[others.index(min(others))].name
-            rows.append(Evidence("correction", "", "", f"could be {likeliest}", correction / BIT))
+        rows += self._corrections(self._weigher.weigh(found))
+        if sum(row.weight for row in rows) <= self.sources.bars.get(shared_source, -math.inf):
+            rows.append(Evidence("source", one.source, one.source, _SELDOM_TWICE, -DECISIVE))
         return rows
+
+    def _corrections(self, odds: Odds) -> list[Evidence]:
+        """What the first pair's odds have beyond the prior and its columns' evidence."""
+        unrelated, *others = odds.against[:, 0].tolist()
+        if odds.contradicted[0]:
+            rest = "they differ in what tells two apart, such as a number or a suffix"
+        elif others:
+            rest = f"could be {self._lookalikes[others.index(min(others))].name}"
+        else:
+            rest = ""
+        corrections = {
+            "could have moved": int(odds.move_credit[0]),
+            "fields that go together count once": -int(odds.overlap[0]),
+            "they share only what many strangers do": -int(odds.anonymity[0]),
+            rest: int(odds.overall[0]) - unrelated,
+        }
+        return [
+            Evidence("correction", "", "", reason, weight / BIT)
+            for reason, weight in corrections.items()
+            if weight
+        ]
 
     def _trusted_key(self, record: Record, name: str) -> str:
         """Only case and outer spaces are forgiven: "1-23" is not "12-3"."""

@@ -61,10 +61,21 @@ class Model:
     bias: float = 0.0
     # The share of people's matches in which the whole address has changed.
     moved: float = 0.05
+    # The share of people's matches that have neither a whole name nor an identifier in common.
+    unnamed: float = 0.0001
     columns: Mapping[str, ColumnModel] = field(default_factory=dict)
     lookalikes: Mapping[str, LookalikeModel] = field(default_factory=dict)
     # The weight of each common word, from 1 up to that of a rare one.
     words: Mapping[str, int] = field(default_factory=dict)
+    # The worth of each word that several names of things have: see `names.pyx`.
+    worths: Mapping[str, int] = field(default_factory=dict)
+    # Columns that were seen to contradict in true matches, which they therefore do not forbid.
+    unreliable: Sequence[str] = ()
+    # Sources with no duplicates to speak of. Two of one's records stay apart, unless their log2
+    # odds are above the figure given. With None, they always do.
+    distinct: Mapping[str, float | None] = field(default_factory=dict)
+    # The likeness at which two names match, if names were nearly all there was to learn from.
+    name_threshold: float | None = None
     # Fields that repeat others, whose words are left out of them.
     repeats: Mapping[str, Sequence[str]] = field(default_factory=dict)
     # Fields whose model codes are compared as well.

@@ -5,6 +5,7 @@ from libc.string cimport memcmp
 
 from streamer.domain.buffers cimport prefetch
 from streamer.matching.distances cimport Text
+from streamer.matching.names cimport Lexicon, Names
 from streamer.matching.signatures cimport Signature, Signer, Spelling
 
 # The places of the cells that come before the first column.
@@ -34,6 +35,10 @@ cdef class Prepared:
     cdef int columns
     # One for each worded column, and one of them all. They are made when first needed.
     cdef Signature* signatures
+    # One for each aligned column, and all the words of the worded ones. So are these.
+    cdef Names* names
+    cdef int named
+    cdef uint64_t* vocabulary
 
 
 cdef inline void foresee(list records, int64_t* places, Py_ssize_t remaining) noexcept:
@@ -59,9 +64,13 @@ cdef class Preparer:
     cdef int columns
     cdef int* worded
     cdef int words
-    cdef readonly Signer signer
+    cdef int* aligned
+    cdef int named
+    cdef Signer signer
+    cdef Lexicon lexicon
 
     cpdef Prepared prepare(self, bytes profile)
     cdef int16_t rarity(self, int column, uint64_t hash) noexcept
     cdef Signature* signatures(self, Prepared record) except NULL
+    cdef Names* names(self, Prepared record) except NULL
     cdef Prepared checked(self, record)

@@ -1,6 +1,6 @@
 from collections.abc import Iterable, Mapping, Sequence
 
-from streamer.matching.signatures import Signer
+from streamer.matching.names import Lexicon
 
 def profile_of(texts: Iterable[str]) -> bytes: ...
 
@@ -19,6 +19,7 @@ class Preparer:
         self,
         rarities: Sequence[tuple[Mapping[str, int], int]],
         worded: Sequence[int],
-        signer: Signer,
+        aligned: Sequence[int],
+        lexicon: Lexicon,
     ) -> None: ...
     def prepare(self, profile: bytes) -> Prepared: ...

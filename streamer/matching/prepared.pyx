@@ -5,11 +5,12 @@ A *profile* is UTF-8: the source, the trusted key and each column's text, with t
 
 cimport cython
 from cpython.mem cimport PyMem_Free
-from libc.stdint cimport uint32_t
+from libc.stdint cimport INT16_MAX, uint32_t
 
 from streamer.domain.buffers cimport resized, zeros
 from streamer.domain.hashes cimport hash_start, hash_step
 from streamer.matching.digests cimport Digests
+from streamer.matching.names cimport VOCABULARY_LIMBS, note_words
 from streamer.matching.signatures cimport unite
 
 cdef enum:
@@ -30,6 +31,10 @@ cdef class Prepared:
         if self.cells:
             PyMem_Free(self.cells - LEADING)
         PyMem_Free(self.signatures)
+        for place in range(self.named):
+            PyMem_Free(self.names[place].words)
+        PyMem_Free(self.names)
+        PyMem_Free(self.vocabulary)
 
     @property
     def source(self):
@@ -51,15 +56,25 @@ cdef class Prepared:
 
 @cython.final
 cdef class Preparer:
-    def __init__(self, rarities, worded, Signer signer not None):
-        """`rarities` has, for each column, those of its common values and that of any other."""
-        # Typed, so that a rarity which a cell cannot hold is refused, and never cut short.
-        cdef int16_t rarity
-        self.columns, self.words, self.signer = len(rarities), len(worded), signer
+    def __init__(self, rarities, worded, aligned, Lexicon lexicon not None):
+        """`rarities` has, for each column, those of its common values and that of any other.
+
+        The `worded` columns are compared by their words, and the `aligned` among them word by word.
+        """
+        self.columns = len(rarities)
+        self.words = len(worded)
+        self.named = len(aligned)
+        self.lexicon = lexicon
+        self.signer = lexicon.signer
+        self.aligned = <int*>zeros(self.named, sizeof(int))
+        for place, index in enumerate(aligned):
+            self.aligned[place] = index
         self.rare = <int16_t*>zeros(self.columns, sizeof(int16_t))
         self.worded = <int*>zeros(self.words, sizeof(int))
         self.common = []
         for index, (common, rare) in enumerate(rarities):
+            if max(common.values(), default=0) > INT16_MAX:
+                raise OverflowError("a rarity is more than a cell can hold")
             self.common.append(Digests(common))
             self.rare[index] = rare
         for place, index in enumerate(worded):
@@ -68,6 +83,7 @@ cdef class Preparer:
     def __dealloc__(self):
         PyMem_Free(self.rare)
         PyMem_Free(self.worded)
+        PyMem_Free(self.aligned)
 
     cpdef Prepared prepare(self, bytes profile):
         cdef Prepared record = Prepared.__new__(Prepared)
@@ -99,6 +115,21 @@ cdef class Preparer:
                 self.signer.sign(record.cells[self.worded[place]].text, &record.signatures[place])
                 unite(&record.signatures[self.words], &record.signatures[place])
         return record.signatures
+
+    cdef Names* names(self, Prepared record) except NULL:
+        cdef int place
+        cdef Cell* cell
+        if record.names == NULL:
+            record.names = <Names*>zeros(self.named, sizeof(Names))
+            record.named = self.named
+            for place in range(self.named):
+                cell = &record.cells[self.aligned[place]]
+                self.lexicon.read(cell.text, cell.value, &record.names[place])
+            if self.words > 1:
+                record.vocabulary = <uint64_t*>zeros(VOCABULARY_LIMBS, sizeof(uint64_t))
+                for place in range(self.words):
+                    note_words(record.cells[self.worded[place]].text, record.vocabulary)
+        return record.names
 
     cdef Prepared checked(self, record):
         if type(record) is not Prepared or (<Prepared>record).columns != self.columns:

@@ -4,8 +4,10 @@ cimport cython
 from cpython.mem cimport PyMem_Free
 from libc.stdint cimport int32_t, int64_t
 from libc.stdlib cimport abs
+from libc.string cimport memset
 
 from streamer.domain.buffers cimport int32s, int64s, structs, zeros
+from streamer.domain.hashes cimport HashTable, hash_text
 from streamer.matching.comparer cimport Comparer, Found
 from streamer.matching.prepared cimport KEY, SOURCE, Prepared, foresee, same_text
 
@@ -15,6 +17,7 @@ import numpy as np
 
 from streamer.domain.weights import APART, CERTAIN
 from streamer.matching.comparer import FOUND
+from streamer.matching.evidence import Odds
 from streamer.matching.rarity import BIT
 
 cdef enum:
@@ -24,7 +27,15 @@ cdef enum:
     # Past this many bits the doubt shrinks slowly, so that millionths still rank two rivals.
     SURE = 7
     VOUCHES = 8 * UNIT
-    MOST_ALTERNATIVES = 8
+    MOST_ALTERNATIVES = 12
+    # The log odds of a pair with a contradiction, at most.
+    CONTRADICTED = -5 * UNIT
+    # A column with more evidence than this is a clue to who a record is.
+    CLUE = 3 * UNIT
+    AREA = 1
+    GROUPS = 3
+    WHOLE_NAME = 3
+    ORGANISATIONS = 1
     UNBOUNDED = 1 << 30
 
 assert BIT == UNIT
@@ -48,8 +59,13 @@ cdef inline int32_t _either(int32_t gap) noexcept:
 
 
 cdef struct Weighed:
-    # Given back when a person may have moved: one event, not many wrong fields.
-    int32_t relief
+    # Given back when an entity may have moved: one event, not many wrong fields.
+    int32_t move_credit
+    # Taken back from columns that go together.
+    int32_t overlap
+    # Taken from the prior when nothing names the pair.
+    int32_t anonymity
+    bint named, contradicted
     # The log odds of a match against unrelated records, then against each lookalike.
     int32_t against[MOST_ALTERNATIVES]
 
@@ -60,9 +76,20 @@ cdef struct Step:
     int32_t base, slope, typical
     # Near agreement never counts for more than exact agreement on the same value would.
     int32_t most
-    int32_t rarity_counts, home, personal
+    int32_t rarity_counts, home, personal, group, names, names_above, shows_kind
+    int32_t contradicts, rival_contradicts
     int32_t own[MOST_ALTERNATIVES]
     int32_t keeps[MOST_ALTERNATIVES]
+
+
+# The evidence of columns that go together.
+cdef struct Group:
+    int32_t total, best, worst
+
+
+cdef inline int32_t _overlap(Group group) noexcept:
+    """The strongest evidence for and the strongest against count in full, and the rest a quarter."""
+    return (group.total - group.best - group.worst) * 3 // 4
 
 
 cdef inline int32_t _evidence(Step* step, Found found) noexcept:
@@ -74,28 +101,55 @@ cdef inline int32_t _evidence(Step* step, Found found) noexcept:
 @cython.final
 cdef class Weigher:
     cdef int columns, width, kinds
-    cdef int32_t moved
-    cdef int32_t priors[MOST_ALTERNATIVES]
+    cdef int32_t moved, unnamed_prior, population_prior
+    cdef int32_t priors[2][MOST_ALTERNATIVES]
+    # For each group, masks of the alternatives that take its columns to be independent.
+    cdef int32_t overcounting[GROUPS][MOST_ALTERNATIVES]
     cdef Step* steps
+    cdef HashTable bars
 
-    def __init__(self, tables):
-        cdef Step* step
+    def __init__(self, tables, bars=None):
+        """`bars` has, for some sources, the log2 odds above which two of their records may match."""
         self.moved = tables.moved
+        self.unnamed_prior = tables.unnamed_prior
+        self.population_prior = tables.population_prior
         self.columns, self.width, self.kinds = tables.own.shape
         assert self.kinds < MOST_ALTERNATIVES
-        for kind, prior in enumerate(tables.priors.tolist()):
-            self.priors[kind] = prior
+        for row, kind in np.ndindex(tables.priors.shape):
+            self.priors[row][kind] = tables.priors[row, kind]
+        for group in range(1, GROUPS):
+            self.overcounting[group][0] = -1
+            for kind, keeps in enumerate(tables.keeps[tables.group == group].any(axis=0), 1):
+                self.overcounting[group][kind] = -int(keeps)
         self.steps = <Step*>zeros(self.columns * self.width, sizeof(Step))
+        listed = type(tables)(*(np.asarray(table).tolist() for table in tables))
         for index, level in np.ndindex(self.columns, self.width):
-            step = &self.steps[index * self.width + level]
-            step.base, step.slope = tables.base[index, level], tables.slope[index, level]
-            step.typical, step.rarity_counts = tables.typical[index], -(step.slope > 0)
-            is_near = step.slope > 0 and level <= tables.last[index]
-            step.most = tables.base[index, 1] if is_near else UNBOUNDED
-            step.home, step.personal = -tables.home[index], -tables.personal[index]
-            for kind in range(self.kinds):
-                step.own[1 + kind] = tables.own[index, level, kind]
-                step.keeps[1 + kind] = -tables.keeps[index, kind]
+            self._fill_step(listed, index, level)
+        self.bars = HashTable()
+        for source, bits in (bars or {}).items():
+            self.bars.setdefault(hash_text(source.replace(" ", "")), round(BIT * bits))
+
+    cdef _fill_step(self, tables, int index, int level):
+        cdef Step* step = &self.steps[index * self.width + level]
+        step.base = tables.base[index][level]
+        step.slope = tables.slope[index][level]
+        step.typical = tables.typical[index]
+        step.rarity_counts = -(step.slope > 0)
+        is_near = step.slope > 0 and level <= tables.last[index]
+        step.most = tables.base[index][1] if is_near else UNBOUNDED
+        # A phone may go along with a move, so only its changing is part of one.
+        step.home = -(tables.home[index] and not (tables.personal[index] and step.base > 0))
+        step.personal = -tables.personal[index]
+        step.group = tables.group[index]
+        step.names = tables.names[index][level]
+        step.names_above = tables.names_above[index]
+        step.shows_kind = tables.shows_kind[index] if level else 0
+        contradicts = tables.contradicts[index][level]
+        step.contradicts = contradicts if contradicts >= 0 else -2 * self.columns
+        step.rival_contradicts = tables.rival_contradicts[index]
+        for kind in range(self.kinds):
+            step.own[1 + kind] = tables.own[index][level][kind]
+            step.keeps[1 + kind] = -tables.keeps[index][kind]
 
     def __dealloc__(self):
         PyMem_Free(self.steps)
@@ -104,12 +158,15 @@ cdef class Weigher:
         return self.steps + index * self.width + found.level
 
     cdef void _weigh(self, Found* found, Weighed* weighed) noexcept:
-        cdef int index, kind
-        cdef int32_t evidence, kept, total = 0, vouched = 0, moved = self.moved
+        cdef int index, kind, number
+        cdef int32_t evidence, kept, overlap, total = 0, home = 0
+        cdef int32_t vouched = 0, named = 0, shown = 0, contradictions = 0, clues = 0
         cdef int32_t against[MOST_ALTERNATIVES]
+        cdef Group groups[GROUPS]
+        cdef Group* group
         cdef Step* step
-        for kind in range(MOST_ALTERNATIVES):
-            against[kind] = self.priors[kind]
+        memset(against, 0, sizeof(against))
+        memset(groups, 0, sizeof(groups))
         for index in range(self.columns):
             step = self._step(index, found[index])
             evidence = _evidence(step, found[index])
@@ -117,13 +174,33 @@ cdef class Weigher:
             total += evidence
             for kind in range(MOST_ALTERNATIVES):
                 against[kind] += step.own[kind] + (kept & step.keeps[kind])
-            moved -= evidence & step.home
-            # Only something of the person's own, such as a birth date, shows that it is still them.
+            if step.group:
+                group = &groups[step.group]
+                group.total += evidence
+                group.best = max(group.best, evidence)
+                group.worst = min(group.worst, evidence)
+            home += evidence & step.home
             vouched |= step.personal & (evidence > VOUCHES)
-        weighed.relief = max(moved, 0) + _either(moved) if vouched else 0
+            named |= step.names & -(evidence > step.names_above)
+            clues += evidence > CLUE
+            shown |= step.shows_kind
+            contradictions += step.contradicts + (step.rival_contradicts & found[index].rivalled)
+        weighed.overlap = 0
+        for number in range(1, GROUPS):
+            overlap = _overlap(groups[number])
+            weighed.overlap += overlap
+            for kind in range(MOST_ALTERNATIVES):
+                against[kind] -= overlap & self.overcounting[number][kind]
+        cdef int32_t* priors = self.priors[shown == ORGANISATIONS]
+        cdef int32_t moved = self.moved - home + _overlap(groups[AREA])
+        weighed.move_credit = max(moved, 0) + _either(moved) if vouched else 0
+        cdef int32_t unnamed_prior = self.unnamed_prior if clues > 1 else self.population_prior
+        weighed.anonymity = 0 if named == WHOLE_NAME else priors[0] - unnamed_prior
+        weighed.named = named == WHOLE_NAME
+        weighed.contradicted = contradictions > 0
         for kind in range(MOST_ALTERNATIVES):
-            weighed.against[kind] = against[kind] + weighed.relief
-        weighed.against[0] += total
+            weighed.against[kind] = priors[kind] + against[kind] + weighed.move_credit
+        weighed.against[0] += total - weighed.anonymity
 
     cdef inline int32_t _odds(self, Weighed* weighed) noexcept:
         cdef int32_t unrelated = weighed.against[0], odds = unrelated
@@ -131,7 +208,8 @@ cdef class Weigher:
         for kind in range(1, 1 + self.kinds):
             odds = min(odds, weighed.against[kind]) - _either(odds - weighed.against[kind])
         # Among clear matches, evidence that a lookalike would share too still breaks ties.
-        return odds + min((unrelated - odds) >> 3, max(odds - 4 * UNIT, 0))
+        odds += min((unrelated - odds) >> 3, max(odds - 4 * UNIT, 0))
+        return min(odds, CONTRADICTED) if weighed.contradicted else odds
 
     def evidence(self, found):
         """Each column's evidence in one pair, for a match rather than two unrelated records."""
@@ -139,26 +217,32 @@ cdef class Weigher:
         return [_evidence(self._step(index, row[index]), row[index]) for index in range(self.columns)]
 
     def weigh(self, found):
-        """For compared pairs: the odds against all alternatives, the relief, and against each."""
+        """The `Odds` of compared pairs."""
         cdef Py_ssize_t pair, pairs = len(found)
         cdef int kind
         cdef Weighed weighed
-        result = np.empty((3 + self.kinds, pairs), np.int32)
+        result = np.empty((7 + self.kinds, pairs), np.int32)
         cdef int32_t* out = int32s(result, result.size)
         cdef Found* rows = <Found*>structs(found, FOUND, pairs * self.columns)
         for pair in range(pairs):
             self._weigh(rows + pair * self.columns, &weighed)
-            out[pair], out[pairs + pair] = self._odds(&weighed), weighed.relief
+            out[pair] = self._odds(&weighed)
+            out[pairs + pair] = weighed.move_credit
+            out[2 * pairs + pair] = weighed.overlap
+            out[3 * pairs + pair] = weighed.anonymity
+            out[4 * pairs + pair] = weighed.contradicted
+            out[5 * pairs + pair] = weighed.named
             for kind in range(1 + self.kinds):
-                out[(2 + kind) * pairs + pair] = weighed.against[kind]
-        return result[0], result[1], result[2:]
+                out[(6 + kind) * pairs + pair] = weighed.against[kind]
+        return Odds(*result[:4], result[4] > 0, result[5] > 0, result[6:])
 
     def score(self, Comparer comparer not None, list prepared not None, left, right):
-        """The weight of each pair. A shared source, and else two trusted keys, decide alone."""
+        """The weight of each pair. A shared source with no bar, and else two trusted keys, decide alone."""
         cdef Py_ssize_t pair, pairs = len(left)
         cdef int64_t apart = APART, certain = CERTAIN
         cdef Weighed weighed
         cdef Prepared a, b
+        cdef int32_t bar, odds
         weights, row = np.zeros(pairs, np.int64), np.empty(comparer.count, FOUND)
         left, right = np.ascontiguousarray(left, np.int64), np.ascontiguousarray(right, np.int64)
         cdef int64_t* ones = int64s(left, pairs)
@@ -170,12 +254,18 @@ cdef class Weigher:
             foresee(prepared, others + pair, pairs - pair)
             a = comparer.preparer.checked(prepared[ones[pair]])
             b = comparer.preparer.checked(prepared[others[pair]])
+            bar = -UNBOUNDED
             if a.cells[SOURCE].text.length and same_text(a.cells + SOURCE, b.cells + SOURCE):
+                bar = self.bars.get(a.cells[SOURCE].hash, UNBOUNDED)
+            if bar == UNBOUNDED:
                 out[pair] = apart
             elif a.cells[KEY].text.length and b.cells[KEY].text.length:
                 out[pair] = certain if same_text(a.cells + KEY, b.cells + KEY) else apart
             elif self.columns:
                 comparer.grade(a, b, found)
                 self._weigh(found, &weighed)
-                out[pair] = WEIGHT[min(max(self._odds(&weighed), LOWEST), HIGHEST) - LOWEST]
+                odds = self._odds(&weighed)
+                out[pair] = WEIGHT[min(max(odds, LOWEST), HIGHEST) - LOWEST]
+                if odds <= bar or weighed.contradicted:
+                    out[pair] = apart
         return weights

@@ -67,6 +67,9 @@ class Config(Section):
         for path, value in changes.items():
             if value is not None:
                 *parents, key = path.split(".")
+                if len(parents) > 2 and parents[0] == "inputs":
+                    # A source's name may have dots of its own.
+                    parents = ["inputs", ".".join(parents[1:])]
                 table = tables
                 for parent in parents:
                     table = table.setdefault(parent, {})
@@ -87,7 +90,15 @@ class Config(Section):
 
         Defaults are left out, so that a setting added later does not disown existing stores.
         """
-        return self.model_dump(mode="json", exclude=_PLUMBING, exclude_defaults=True)
+        rules = self.model_dump(mode="json", exclude=_PLUMBING, exclude_defaults=True)
+        if declared := self.declared_distinct():
+            rules["inputs"] = {name: {"distinct": distinct} for name, distinct in declared.items()}
+        return rules
+
+    def declared_distinct(self) -> dict[str, bool]:
+        """The sources that are said to have no duplicates of their own, or to have some."""
+        inputs = sorted(self.inputs.items())
+        return {name: one.distinct for name, one in inputs if one.distinct is not None}
 
 
 def _describe(error: ErrorDetails) -> str:

@@ -54,6 +54,8 @@ class InputConfig(Section):
     """The id's column or columns. By default the key's columns, or else records.id."""
     fields: dict[str, _Columns] = Field(default_factory=dict)
     """Each field's column or dotted path, or a list of them to join. By default, every column."""
+    distinct: bool | None = None
+    """Whether this source has no duplicates of its own. Unset, it is learned."""
     dates: list[str] = Field(default_factory=list)
     """Columns that hold days since 1970, in messages that carry no schema."""
     decimals: dict[str, Annotated[int, Field(ge=-1000, le=1000)]] = Field(default_factory=dict)

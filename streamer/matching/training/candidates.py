@@ -52,8 +52,10 @@ def numbered_fragments(comparer: Comparer, prepared: list[Prepared]) -> dict[Par
 def likely_pairs(tables: dict[Part, Ints], sources: Ints, columns: int) -> Ints:
     """The pairs that share the most, and the rarest, fragments. Equal sources are never paired."""
     count = len(sources)
-    # Fewer words are the first of the eight, so they would only repeat its votes.
-    voters = [t for (_, view), t in tables.items() if view not in ("word", "3 words")]
+    # Fewer words are the first of the many, so they would only repeat their votes.
+    voters = [
+        t for (_, view), t in tables.items() if view not in ("word", "3 words", "stem", "3 stems")
+    ]
     if not voters:
         return np.zeros(0, np.int64)
     sorters = sorted(voters, key=lambda table: -int(table[:, 0].max()))

@@ -7,7 +7,8 @@ from streamer.domain.config import Config
 from streamer.domain.records import Record
 from streamer.matching.model import Model
 from streamer.matching.training.blocking import Blocking
-from streamer.matching.training.trainer import Labels, Trainer
+from streamer.matching.training.rows import Labels
+from streamer.matching.training.trainer import Trainer
 
 _LEAST_RECALL = 0.9
 _MOST_DOUBTFUL = 0.35
@@ -53,7 +54,7 @@ def doubts(
             "raise matching.candidates, or add a field that duplicates share"
         )
         found.append(Caveat("low-recall", text))
-    if trainer and model.matches:
+    if trainer and model.matches and model.name_threshold is None:
         unsure = ((trainer.chances > 0.5) & (trainer.chances < 0.9)).sum()
         if unsure > _MOST_DOUBTFUL * model.matches:
             text = (

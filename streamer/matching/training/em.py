@@ -2,7 +2,7 @@
 
 After Winkler, "Using the EM Algorithm for Weight Computation in the Fellegi-Sunter Model of Record
 Linkage", with three changes. Every estimate has its default as a prior, so few pairs change little.
-Lookalikes are further classes. And under one record per source, rivals share one match.
+Lookalikes are further classes. And where a source has no duplicates, rivals share one match.
 """
 
 import math
@@ -19,7 +19,8 @@ from streamer.matching.fields.base import Floats, Ints, Mask
 from streamer.matching.lookalikes import Lookalike, lookalikes
 from streamer.matching.model import Chances, LookalikeModel, Model
 from streamer.matching.rarity import BIT
-from streamer.matching.training.candidates import Pairs, decoded, encoded
+from streamer.matching.training.candidates import Pairs
+from streamer.matching.training.rivals import Rivals
 from streamer.matching.training.tallies import tallies
 from streamer.matching.weighing import Weigher
 
@@ -27,14 +28,14 @@ from streamer.matching.weighing import Weigher
 _PRIOR_PAIRS = 30
 # Before any pair is seen, one in this many is taken to match.
 _PRIOR_ODDS = 1000
+# So many named matches are imagined, so that a small file cannot show that names are needless.
+_UNNAMED_PAIRS = 300
 _MOST_MOVED = 0.25
-# More would join most records into a few large components, which are slow to solve.
-_MOST_BONUS = 6
 # In a column that says which entity this is, most matches agree.
 _ANCHORS = ("given", "family", "company", "title", "birth", "door")
 _MOST_AT_ODDS = 0.2
+_CONTRADICTED_ODDS = 2.0**20
 _SETTLED = 0.003
-_RIVAL_ROUNDS = 6
 
 
 @dataclass(frozen=True)
@@ -49,18 +50,18 @@ class Observed:
     labels: Ints
     # False for pairs that are here only because they were labelled.
     sampled: Mask
-    # Each record's source, if two records of one source never match.
-    sources: Ints | None
+    # How the likely pairs compete, if some source has no duplicates.
+    rivals: Rivals | None
 
 
 def fit(
     columns: Sequence[Column], model: Model, seen: Observed, rounds: int
 ) -> tuple[Model, Floats]:
     """The improved model, and each likely pair's chance of being a match."""
-    _, _, against = Weigher(tables_of(columns, model)).weigh(seen.others)
+    against = Weigher(tables_of(columns, model)).weigh(seen.others).against
     others = 1 - 1 / (1 + _odds_against(against).sum(axis=0))
     others *= max(seen.all_pairs - int(seen.sampled.sum()), 0) / max(len(others), 1)
-    unrelated = [counts for (counts,) in _tallies(columns, seen.others, [others])]
+    unrelated = [counts for (counts,) in level_sums(columns, seen.others, [others])]
     matches: Floats = np.zeros(len(seen.labels))
     for _ in range(rounds):
         expected = _expect(tables_of(columns, model), seen)
@@ -80,6 +81,8 @@ class _Expected(NamedTuple):
     lookalikes: Floats
     # Whether a move changes each column.
     home: Ints
+    # How many of the matches nothing names.
+    unnamed: float
 
 
 def _odds_against(log_odds: Ints) -> Floats:
@@ -90,43 +93,19 @@ def _odds_against(log_odds: Ints) -> Floats:
 
 
 def _expect(tables: Tables, seen: Observed) -> _Expected:
-    _, relief, log_odds = Weigher(tables).weigh(seen.likely)
-    against = _odds_against(log_odds)
+    odds = Weigher(tables).weigh(seen.likely)
+    against = _odds_against(odds.against)
     total = against.sum(axis=0, dtype=np.float64)
-    if seen.sources is None:
-        matches = 1 / (1 + total)
-    else:
-        matches = _among_rivals(1 / total, seen.pairs, seen.sources)
+    # A contradicted pair is a lookalike of no kind that is learned.
+    total[odds.contradicted] += _CONTRADICTED_ODDS
+    matches = seen.rivals.chances(1 / total) if seen.rivals else 1 / (1 + total)
     matches = np.where(seen.labels < 0, matches, seen.labels)
-    stayed = matches * np.exp2(relief / -BIT)
-    return _Expected(matches, stayed, against[1:] * ((1 - matches) / total), tables.home)
+    stayed = matches * np.exp2(odds.move_credit / -BIT)
+    lookalike = against[1:] * ((1 - matches) / total)
+    return _Expected(matches, stayed, lookalike, tables.home, float(matches[~odds.named].sum()))
 
 
-def _among_rivals(odds: Floats, pairs: Pairs, sources: Ints) -> Floats:
-    """Chances when a record matches at most one record of each other source.
-
-    Williams and Lau, "Approximate evaluation of marginal association probabilities with belief
-    propagation".
-    """
-    odds = np.where(odds > 2**20, 2**20 * (np.log2(odds) - 19) ** 3, odds)
-    ordered = sources[pairs.left] < sources[pairs.right]
-    first, second = (
-        np.where(ordered, pairs.left, pairs.right),
-        np.where(ordered, pairs.right, pairs.left),
-    )
-    width = int(sources.max()) + 1
-    one, other = first * width + sources[second], second * width + sources[first]
-    if width > 8:
-        one, other = (np.unique(slot, return_inverse=True)[1] for slot in (one, other))
-    free = np.ones(len(odds))
-    for _ in range(_RIVAL_ROUNDS):
-        claim = odds / (1 + (np.bincount(one, odds * free)[one] - odds * free))
-        free = 1 / (1 + (np.bincount(other, claim)[other] - claim))
-    chances: Floats = odds * free / (1 + np.bincount(one, odds * free)[one])
-    return chances
-
-
-def _tallies(
+def level_sums(
     columns: Sequence[Column], found: NDArray[np.void], weights: Sequence[Floats]
 ) -> list[Floats]:
     """For each column, a row for each of `weights`, with its sum at each level."""
@@ -156,7 +135,7 @@ def _anchored(column: Column, m: Floats) -> Floats:
     return scaled
 
 
-def _named(column: Column, chances: Floats) -> Chances:
+def named(column: Column, chances: Floats) -> Chances:
     levels = zip(column.levels[1:], chances[1:].tolist(), strict=True)
     return {level.name: float(f"{chance:.4g}") for level, chance in levels}
 
@@ -173,7 +152,7 @@ def _maximise(
     chances: list[dict[str, Chances]] = [{} for _ in kinds]
     not_matches = (1 - expected.matches) * seen.sampled
     weights = [expected.matches, expected.stayed, not_matches, *expected.lookalikes]
-    tallied = _tallies(columns, seen.likely, weights)
+    tallied = level_sums(columns, seen.likely, weights)
     for index, column in enumerate(columns):
         matched, stayed, unmatched, *alike = tallied[index]
         default_m, default_u = np.array([(level.m, level.u) for level in column.levels]).T
@@ -182,12 +161,12 @@ def _maximise(
         # One imagined sighting of each level, after as many pairs as its default would take.
         u = (counts + 1) / (_out_of(counts) + 1 / default_u)
         learned[column.name] = replace(
-            column.learned(model), m=_named(column, m), u=_named(column, u)
+            column.learned(model), m=named(column, m), u=named(column, u)
         )
         for place, kind in enumerate(kinds):
             if not kind.capped:
                 own = _blend(alike[place], presumed(kind, index, column, m, u))
-                chances[place][column.name] = _named(column, own)
+                chances[place][column.name] = named(column, own)
     matches = float(expected.matches.sum())
     moved = matches - float(expected.stayed.sum()) + _PRIOR_PAIRS * Model().moved
     random_matches = float(expected.matches[seen.sampled].sum())
@@ -195,32 +174,15 @@ def _maximise(
     return replace(
         model,
         prior=round(math.log2(odds), 3),
-        bias=0.0
-        if seen.sources is None
-        else _unclaimed_bonus(seen.pairs, seen.sources, expected.matches),
+        bias=seen.rivals.unclaimed_bonus(expected.matches) if seen.rivals else 0.0,
         moved=round(min(moved / (matches + _PRIOR_PAIRS), _MOST_MOVED), 5),
+        unnamed=round(max(expected.unnamed / (matches + _UNNAMED_PAIRS), Model().unnamed), 5),
         columns=learned,
         lookalikes={
             kind.name: LookalikeModel(_per_match(kind, float(share.sum()), matches), own)
             for kind, share, own in zip(kinds, expected.lookalikes, chances, strict=True)
         },
     )
-
-
-def _unclaimed_bonus(pairs: Pairs, sources: Ints, chances: Floats) -> float:
-    """How many bits likelier a match is, given that no rival has either record.
-
-    If nearly every record has its match, two that are left over are probably each other's.
-    """
-    sizes = np.bincount(sources)
-    kinds, inverse = np.unique(
-        encoded(sources[pairs.left], sources[pairs.right], len(sizes)), return_inverse=True
-    )
-    one, other = (sizes[side] + _PRIOR_PAIRS for side in decoded(kinds, len(sizes)))
-    matched = np.bincount(inverse, chances).clip(max=np.minimum(one, other) - _PRIOR_PAIRS)
-    unclaimed = (one - matched) * (other - matched) / (one * other)
-    bits = -float(matched @ np.log2(unclaimed)) / max(float(matched.sum()), 1)
-    return round(min(bits, _MOST_BONUS), 3)
 
 
 def _per_match(kind: Lookalike, pairs: float, matches: float) -> float:

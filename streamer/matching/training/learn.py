@@ -18,9 +18,10 @@ from streamer.matching.training.blocking import Blocking, Budget, choose_rules
 from streamer.matching.training.candidates import Pairs
 from streamer.matching.training.doubts import doubts
 from streamer.matching.training.guess import guess_types
+from streamer.matching.training.rows import Labels
 from streamer.matching.training.sample import Sample
 from streamer.matching.training.survey import survey
-from streamer.matching.training.trainer import Labels, Trainer
+from streamer.matching.training.trainer import Trainer
 
 _FIRST_SAMPLE = 20_000
 # A sample holds few of the matching pairs. With fewer than this, a larger one is taken.
@@ -112,7 +113,7 @@ def _finished(config: Config, trainer: Trainer) -> tuple[Model, Blocking | None]
     matches = int((trainer.chances > 0.5).sum())
     if matches >= _FEWEST_FOR_WEIGHTS:
         model = replace(model, matches=matches)
-    else:
+    elif model.name_threshold is None:
         columns = {name: replace(column, m={}) for name, column in model.columns.items()}
         model = replace(model, columns=columns, lookalikes={})
     if matches >= _FEWEST_FOR_KEYS:
@@ -122,7 +123,7 @@ def _finished(config: Config, trainer: Trainer) -> tuple[Model, Blocking | None]
         blocking = choose_rules(trainer.fragments, pairs, trainer.chances[likely], budget)
         model = replace(model, rules=blocking.rules)
     # As data grows, a record's duplicates stay as many, while chance pairs multiply.
-    growth = model.capacity / max(model.records, 1)
+    growth = model.capacity / max(model.records, 1) if model.name_threshold is None else 1
     by_chance = {kind.name for kind in lookalikes(trainer.columns) if kind.by_chance}
     kinds = {
         name: replace(kind, per_match=kind.per_match * growth) if name in by_chance else kind

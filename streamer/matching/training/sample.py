@@ -23,11 +23,13 @@ class Sample:
         self, changes: Iterable[Change], wanted: Collection[RecordId] = (), most: int = MOST_RECORDS
     ) -> None:
         self.fields: dict[str, None] = {}
+        self.sources: set[str] = set()
         self._most, self._limit, self._bytes = most, _HASHES, 0
         self._rows: dict[RecordId, tuple[int, int | None, bytes | None]] = {}
         self._pack = msgpack.Packer().pack
         self._wanted = set(sorted(wanted, key=_hash)[: most // 20])
         for change in changes:
+            self.sources.add(change.record.source)
             if (rank := _hash(change.record)) < self._limit or change.record in self._wanted:
                 self._apply(change, rank)
             if change.fields and not change.fields.keys() <= self.fields.keys():

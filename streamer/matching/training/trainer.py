@@ -1,48 +1,43 @@
-"""Learns a model from one sample of records, whose fields have their types."""
+"""Learns a model from one sample of records, whose fields have their types.
 
-from collections import Counter
-from collections.abc import Mapping, Sequence
+There are two passes. The first, from default weights, finds rough entities. They show which sources
+have no duplicates, how common each value is among entities, and what each word is worth. The second
+learns the weights with all that known.
+"""
+
 from dataclasses import replace
-from operator import itemgetter
-from typing import Any, NamedTuple
 
 import numpy as np
 
 from streamer.domain.config import Config
-from streamer.domain.records import Record, RecordId
+from streamer.domain.records import Record
 from streamer.matching.comparer import Comparer
+from streamer.matching.contradictions import presumed_levels
 from streamer.matching.digests import PLACEHOLDER_SPARE_BITS, digested, digests_of
 from streamer.matching.evidence import tables_of
-from streamer.matching.fields.base import Floats, Ints
+from streamer.matching.fields.base import Floats, Ints, Mask
 from streamer.matching.matcher import Matcher
 from streamer.matching.model import ColumnModel, Model
-from streamer.matching.prepared import Prepared, profile_of
+from streamer.matching.prepared import profile_of
 from streamer.matching.rarity import BIT
-from streamer.matching.training import candidates, em, frequencies, structure
+from streamer.matching.training import candidates, em, frequencies, names_alone, structure
 from streamer.matching.training.candidates import Pairs, decoded, distinct, encoded
+from streamer.matching.training.rivals import Rivals
+from streamer.matching.training.rows import Labels, Rows, numbered
+from streamer.matching.training.sources import distinct_sources
+from streamer.matching.training.word_worths import retentions, word_worths
 from streamer.matching.weighing import Weigher
 
-# Further copies of a record would only swamp the pairs that differ.
-_MOST_COPIES = 3
 _RANDOM_PAIRS = 40_000
 _PAIRS_WITHIN = 100_000
+_PAIRS_FOR_WORDS = 20_000
 _SURE = 0.9
 _FEW_MATCHES = 200
-_FIRST_ROUNDS, _LAST_ROUNDS = 6, 14
-
-
-class Labels(NamedTuple):
-    """What people have said: some records' entities, and whether some pairs match."""
-
-    entities: Mapping[RecordId, str]
-    pairs: Sequence[tuple[RecordId, RecordId, bool]]
-
-    def entity(self, id: RecordId) -> str | None:
-        """A label with no source applies to that id in any source."""
-        return self.entities.get(id) or self.entities.get(RecordId("", id.id))
-
-    def records(self) -> set[RecordId]:
-        return {*self.entities, *(id for a, b, _ in self.pairs for id in (a, b))}
+_FIRST_ROUNDS = 6
+_LAST_ROUNDS = 14
+# A contradiction is none if so many sure matches have it, and this share of those that could.
+_FEWEST_CONTRADICTED = 10
+_LEAST_CONTRADICTED_SHARE = 0.02
 
 
 class Trainer:
@@ -59,77 +54,174 @@ class Trainer:
         self.model = model
         matcher = Matcher(config, model)
         self.columns = matcher.columns
-        self._profiles: list[Any] = []
-        self._places: dict[RecordId, int] = {}
-        self._add(matcher, records)
-        self._sampled = len(self._profiles)
-        self._add(matcher, extra)
-        self._count = len(self._profiles)
-        self._labels = labels
-        self._named = any(c.type.role in ("given", "company", "title") for c in self.columns)
-        self._one_per_source = len({profile[0] for profile in self._profiles}) > 1
-        self._sources = _numbers([p[0] or (i,) for i, p in enumerate(self._profiles)])
-        self._entities = _numbers([labels.entity(id) for id in self._places])
-        self._keys = _numbers([profile[1] or None for profile in self._profiles])
-
-    def _add(self, matcher: Matcher, records: list[Record]) -> None:
-        copies: Counter[tuple[str, ...]] = Counter()
-        for record, profile in zip(records, matcher.texts(records), strict=True):
-            copies[profile] += 1
-            if copies[profile] <= _MOST_COPIES:
-                self._places[record.id] = len(self._profiles)
-                self._profiles.append(profile)
-
-    def texts(self, index: int) -> list[str]:
-        return list(map(itemgetter(2 + index), self._profiles))
+        self.rows = Rows(matcher, records, extra, labels)
+        self._declared = matcher.sources
+        # Whether each source is known to have no duplicates.
+        self._distinct: Mask = np.array(
+            [bool(name) and name in matcher.sources for name in self.rows.source_names]
+        )
+        # The column that names a thing, and whether it is nearly all there is.
+        self._name = names_alone.naming_column(self.columns)
+        self._names_decide = False
 
     def train(self) -> None:
-        """Learn in two passes. The first finds entities, by which the second counts values."""
-        worded = [self.texts(i) for i, c in enumerate(self.columns) if c.type.compare is None]
-        self.model = replace(
-            self.model, words=digested(frequencies.word_weights(worded, self._count))
-        )
+        rows = self.rows
+        worded = [rows.texts(i) for i, c in enumerate(self.columns) if c.type.compare is None]
+        words = digested(frequencies.word_weights(worded, rows.count))
+        # No contradiction is presumed until the data has had its say.
+        unreliable = [column.name for column in self.columns if presumed_levels(column)]
+        self.model = replace(self.model, words=words, unreliable=unreliable)
         copies = self._first_copies()
-        comparer, prepared = self._count_values(copies)
-        self.fragments = candidates.numbered_fragments(comparer, prepared)
-        likely = distinct(
-            np.concatenate(
-                (
-                    candidates.likely_pairs(self.fragments, self._sources, len(self.columns)),
-                    *self._labelled(),
-                )
-            )
-        )
-        self._fit(comparer, prepared, likely, _FIRST_ROUNDS)
+        self._learn_worths(np.arange(rows.count), {})
+        self._count_values(copies)
+        likely = self._first_pass()
 
-        sure = Pairs(*(side[self.chances > _SURE] for side in self.pairs))
-        entities = candidates.rough_entities(sure, self._count)
-        self.model = replace(self.model, swaps=structure.swaps(self.columns, prepared, *sure))
+        sure = self._sure()
+        pairs = Pairs(*(side[sure] for side in self.pairs))
+        entities = candidates.rough_entities(pairs, rows.count)
+        swaps = structure.swaps(self.columns, self._prepared, *pairs)
+        self.model = replace(self.model, swaps=swaps, unreliable=self._unreliable(sure))
+        self._learn_worths(entities, self._retentions(pairs))
         self._blank_placeholders(entities)
         # With little to learn from, the first pass may not be sure even of copies.
-        holders = entities[copies] if len(sure.left) < _FEW_MATCHES else entities
-        comparer, prepared = self._count_values(holders)
-        implied = candidates.pairs_within(entities, self._sources, _PAIRS_WITHIN)
-        self._fit(comparer, prepared, distinct(np.concatenate((likely, implied))), _LAST_ROUNDS)
+        self._count_values(entities[copies] if len(pairs.left) < _FEW_MATCHES else entities)
+        implied = candidates.pairs_within(entities, rows.rivalries(self._distinct), _PAIRS_WITHIN)
+        self._observe(distinct(np.concatenate((likely, implied))))
+        self._fit(_LAST_ROUNDS)
         self._calibrate()
+        # The keys are made of the worthiest words, which are others now.
+        if self._name is not None:
+            self.fragments = candidates.numbered_fragments(self._comparer, self._prepared)
+
+    def odds(self) -> Floats:
+        """The log2 odds of each pair that was learned from."""
+        return Weigher(tables_of(self.columns, self.model)).weigh(self.seen.likely).overall / BIT
+
+    def _first_pass(self) -> Ints:
+        """Fit roughly, and again if that shows sources to be distinct. Returns the likely pairs."""
+        self.fragments = candidates.numbered_fragments(self._comparer, self._prepared)
+        untrained = self.model
+        likely = self._likely_pairs()
+        self._observe(likely)
+        if self._name is not None:
+            likeness = self._likeness(self._name)
+            self._names_decide = names_alone.names_decide(
+                self.columns, self._name, self.seen, likeness
+            )
+        self._fit(_FIRST_ROUNDS)
+        names = self.rows.source_names
+        found = distinct_sources(names, self.rows.sources, self.pairs, self.odds())
+        found = {name: bar for name, bar in found.items() if self._declared.is_open(name)}
+        if found:
+            self._distinct |= np.isin(names, list(found))
+            # The weights so far may have taken a source's variants for matches.
+            self.model = replace(untrained, distinct=found)
+            likely = self._likely_pairs()
+            self._observe(likely)
+            self._fit(_FIRST_ROUNDS)
+        return likely
+
+    def _likely_pairs(self) -> Ints:
+        rivalries = self.rows.rivalries(self._distinct)
+        found = candidates.likely_pairs(self.fragments, rivalries, len(self.columns))
+        return distinct(np.concatenate((found, *self.rows.labelled_pairs(rivalries))))
+
+    def _observe(self, likely: Ints) -> None:
+        """Compare the likely pairs, and a sample of all the others."""
+        rows = self.rows
+        self.pairs = decoded(likely, rows.count)
+        rivalries = rows.rivalries(self._distinct)[: rows.sampled]
+        drawn = decoded(candidates.random_pairs(rivalries, _RANDOM_PAIRS), rows.sampled)
+        others = np.setdiff1d(encoded(*drawn, rows.count), likely, assume_unique=True)
+        has_rivals = self._distinct.any() and len(rows.source_names) > 1
+        self.seen = em.Observed(
+            self.pairs,
+            self._comparer.compare(self._prepared, *self.pairs),
+            self._comparer.compare(self._prepared, *decoded(others, rows.count)),
+            (rows.sampled**2 - int((np.bincount(rivalries) ** 2).sum())) // 2,
+            rows.labels_of(likely),
+            self.pairs.right < rows.sampled,
+            Rivals(self.pairs, rows.sources, self._distinct) if has_rivals else None,
+        )
+
+    def _fit(self, rounds: int) -> None:
+        if self._name is None or not self._names_decide:
+            self.model, self.chances = em.fit(self.columns, self.model, self.seen, rounds)
+            return
+        likeness = self._likeness(self._name)
+        counted = self._of_unequal_names(self._name)
+        if self.seen.rivals:
+            counted &= np.logical_and(*self.seen.rivals.best(likeness))
+        threshold = names_alone.threshold_of(likeness[counted])
+        self.model, self.chances = names_alone.fit(
+            self.columns, self.model, self.seen, self._name, likeness, threshold
+        )
+
+    def _likeness(self, column: int) -> Floats:
+        return self._comparer.likeness(column, self._prepared, *self.pairs)
+
+    def _of_unequal_names(self, column: int) -> Mask:
+        """One of the pairs for each two names that differ."""
+        names = numbered(self.rows.texts(column))
+        left, right = (names[side] for side in self.pairs)
+        first = np.zeros(len(left), np.bool_)
+        first[np.unique(encoded(left, right, self.rows.count), return_index=True)[1]] = True
+        first &= left != right
+        return first
+
+    def _sure(self) -> Mask:
+        if self._name is None or self.model.name_threshold is None:
+            return self.chances > _SURE
+        # A wrong match would teach that the word which tells the two apart is worthless.
+        bound = (1 + self.model.name_threshold) / 2
+        return (self.chances > 0.5) & (self._likeness(self._name) > bound)
+
+    def _unreliable(self, sure: Mask) -> list[str]:
+        found = []
+        for index, column in enumerate(self.columns):
+            levels = self.seen.likely["level"][sure, index]
+            contradicted = int(np.isin(levels, presumed_levels(column)).sum())
+            compared = int((levels > 0).sum())
+            if contradicted >= max(_FEWEST_CONTRADICTED, _LEAST_CONTRADICTED_SHARE * compared):
+                found.append(column.name)
+        return found
+
+    def _retentions(self, matches: Pairs) -> dict[str, float]:
+        if self._name is None:
+            return {}
+        texts = self.rows.texts(self._name)
+        names = numbered(texts)
+        unequal = np.flatnonzero(names[matches.left] != names[matches.right])
+        some = unequal[:: len(unequal) // _PAIRS_FOR_WORDS + 1]
+        left = np.concatenate((matches.left[some], matches.right[some]))
+        right = np.concatenate((matches.right[some], matches.left[some]))
+        credits = self._comparer.coverage(self._name, self._prepared, left, right)
+        return retentions([texts[row] for row in left.tolist()], credits)
+
+    def _learn_worths(self, entities: Ints, retained: dict[str, float]) -> None:
+        if self._name is not None:
+            worths = word_worths(self.rows.texts(self._name), entities, retained)
+            self.model = replace(self.model, worths=digested(worths))
 
     def _first_copies(self) -> Ints:
         """The place of each record's first copy. Copies may differ in a reference or a remark."""
+        named = any(c.type.role in ("given", "company", "title") for c in self.columns)
         compared = []
         for index, column in enumerate(self.columns):
-            filled = list(filter(None, texts := self.texts(index)))
+            texts = self.rows.texts(index)
+            filled = list(filter(None, texts))
             incidental = column.type.role == "context" or column.type.name == "identifier"
-            if not incidental or len(set(filled)) < len(filled) or not self._named:
+            if not incidental or len(set(filled)) < len(filled) or not named:
                 compared.append(texts)
-        rows = zip((profile[:2] for profile in self._profiles), *compared, strict=True)
+        rows = zip((profile[:2] for profile in self.rows.profiles), *compared, strict=True)
         first: dict[object, int] = {}
         return np.array([first.setdefault(row, place) for place, row in enumerate(rows)], np.int64)
 
     def _calibrate(self) -> None:
         """Shift all odds to fit the labelled entities. Decisions are hard cases, so no guide."""
-        left, right = (self._entities[side] for side in self.pairs)
+        left, right = (self.rows.entities[side] for side in self.pairs)
         labelled = (left >= 0) & (right >= 0)
-        if labelled.any() and not self._one_per_source:
+        if labelled.any() and not self.seen.rivals:
             against = np.where(left == right, -1, 1)[labelled]
             odds = self.odds()[labelled].clip(-30, 30)
             # Each bit of shift must save more than a couple of wrong pairs.
@@ -139,74 +231,24 @@ class Trainer:
             )
             self.model = replace(self.model, bias=shift)
 
-    def odds(self) -> Floats:
-        """The log2 odds of each pair that was learned from."""
-        return Weigher(tables_of(self.columns, self.model)).weigh(self.seen.likely)[0] / BIT
-
-    def _count_values(self, entities: Ints) -> tuple[Comparer, list[Prepared]]:
+    def _count_values(self, entities: Ints) -> None:
+        """Learn how rare each value is, and prepare the rows with that."""
         learned: dict[str, ColumnModel] = {}
         for index, column in enumerate(self.columns):
-            values = [text.replace(" ", "") for text in self.texts(index)]
+            values = [text.replace(" ", "") for text in self.rows.texts(index)]
             common, rarity = frequencies.rarities(column, values, entities)
-            learned[column.name] = replace(
-                column.learned(self.model), common=digested(common), rarity=rarity
-            )
+            known = column.learned(self.model)
+            learned[column.name] = replace(known, common=digested(common), rarity=rarity)
         self.model = replace(self.model, columns=learned)
-        comparer = Comparer(self.columns, self.model)
-        return comparer, list(map(comparer.preparer.prepare, map(profile_of, self._profiles)))
+        self._comparer = Comparer(self.columns, self.model)
+        profiles = map(profile_of, self.rows.profiles)
+        self._prepared = list(map(self._comparer.preparer.prepare, profiles))
 
     def _blank_placeholders(self, entities: Ints) -> None:
         learned = dict(self.model.columns)
         for index, column in enumerate(self.columns):
-            if found := frequencies.placeholders(column, self.texts(index), entities):
+            if found := frequencies.placeholders(column, self.rows.texts(index), entities):
                 digests = sorted(digests_of(found, PLACEHOLDER_SPARE_BITS))
                 learned[column.name] = replace(learned[column.name], placeholders=digests)
-                at = 2 + index
-                self._profiles = [
-                    (*p[:at], "", *p[at + 1 :]) if p[at] in found else p for p in self._profiles
-                ]
+                self.rows.blank(index, found)
         self.model = replace(self.model, columns=learned)
-
-    def _decided(self) -> dict[int, bool]:
-        places = self._places
-        return {
-            min(places[a], places[b]) * self._count + max(places[a], places[b]): same
-            for a, b, same in self._labels.pairs
-            if a in places and b in places and a != b
-        }
-
-    def _labelled(self) -> list[Ints]:
-        found = [np.array(list(self._decided()), np.int64)]
-        return found + [
-            candidates.pairs_within(labels, self._sources, _PAIRS_WITHIN)
-            for labels in (self._entities, self._keys)
-            if labels.max() >= 0
-        ]
-
-    def _fit(self, comparer: Comparer, prepared: list[Prepared], likely: Ints, rounds: int) -> None:
-        self.pairs = left, right = decoded(likely, self._count)
-        sources = self._sources[: self._sampled]
-        drawn = decoded(candidates.random_pairs(sources, _RANDOM_PAIRS), self._sampled)
-        others = np.setdiff1d(encoded(*drawn, self._count), likely, assume_unique=True)
-        labels = np.full(len(likely), -1)
-        for known in (self._keys, self._entities):
-            both = (known[left] >= 0) & (known[right] >= 0)
-            labels[both] = (known[left] == known[right])[both]
-        decided = self._decided()
-        labels[np.searchsorted(likely, list(decided))] = list(decided.values())
-        self.seen = em.Observed(
-            self.pairs,
-            comparer.compare(prepared, left, right),
-            comparer.compare(prepared, *decoded(others, self._count)),
-            (self._sampled**2 - int((np.bincount(sources) ** 2).sum())) // 2,
-            labels,
-            right < self._sampled,
-            self._sources if self._one_per_source else None,
-        )
-        self.model, self.chances = em.fit(self.columns, self.model, self.seen, rounds)
-
-
-def _numbers(values: Sequence[object]) -> Ints:
-    """A number for each distinct value, and -1 for None."""
-    numbers: dict[object, int] = {None: -1}
-    return np.array([numbers.setdefault(value, len(numbers) - 1) for value in values], np.int64)

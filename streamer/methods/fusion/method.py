@@ -93,7 +93,7 @@ class Fusion(Linkage[FusionConfig, Section, ListingMatcher]):
         rates = Constraints(
             settings.several_values, settings.shared_values, settings.source_violations
         )
-        return UniquenessSolver(rates, matcher.exact, matcher.one_per_source)
+        return UniquenessSolver(rates, matcher.exact, matcher.sources)
 
     def fuser(self, config: Config, model: Model) -> Fuser:
         learned = model.sections.get(self.name)

@@ -11,6 +11,7 @@ from streamer.domain.config import Config
 from streamer.domain.config.temporal import TemporalConfig
 from streamer.domain.records import Record
 from streamer.domain.weights import APART, CERTAIN, Identity, Indexes, Weights
+from streamer.matching.distinct import DistinctSources
 from streamer.matching.fragments import packed_keys
 from streamer.matching.matcher import Evidence, Matcher
 from streamer.matching.model import Model
@@ -41,7 +42,8 @@ class TemporalMatcher:
         self._cleaner = Cleaner(self.knowledge, settings, self.canonical)
         # The plain matcher, left with nothing to compare, knows the settings that decide alone.
         self._rules = None
-        if config.matching.key or config.matching.one_per_source or not self._dedupe:
+        has_rivals = DistinctSources(config, Model()).any_exclusive()
+        if config.matching.key or has_rivals or not self._dedupe:
             keyed = {
                 name: kind for name, kind in config.fields.items() if name == config.matching.key
             }

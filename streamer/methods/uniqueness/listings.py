@@ -55,7 +55,7 @@ class ListingMatcher:
         )
         codes = {*EXACT_TYPES, "identifier", "official_id"}
         self.exact = [types.get(name) in codes for name in settings.unique]
-        self.one_per_source = config.matching.one_per_source
+        self.sources = self._base.sources
         self.identity: Callable[[Any], Identity] | None = None
         if identity := self._base.identity:
             self.identity = lambda listing: identity(listing.base)

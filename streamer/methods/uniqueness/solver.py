@@ -10,6 +10,7 @@ import numpy as np
 from streamer.clustering.binding import strongest_first
 from streamer.clustering.graph import Graph, Part
 from streamer.domain.weights import CERTAIN, Weights
+from streamer.matching.distinct import DistinctSources
 from streamer.methods.uniqueness import similarity
 from streamer.methods.uniqueness.graph import Attribute, Matrix, Row, ValueGraph
 from streamer.methods.uniqueness.linkage import Constraints, link
@@ -29,7 +30,7 @@ class UniquenessSolver:
 
     constraints: Constraints
     exact: Sequence[bool]
-    one_per_source: bool = False
+    distinct: DistinctSources | None = None
 
     def __call__(self, graph: Graph, components: Sequence[Part]) -> list[Part]:
         parts = []
@@ -44,8 +45,8 @@ class UniquenessSolver:
         for (nodes, listings), weights in zip(contested, matrices, strict=True):
             groups = self._partition(listings, [graph.size(node) for node in nodes], weights)
             parts += ([nodes[i] for i in group] for group in groups)
-        if self.one_per_source:
-            return [piece for part in parts for piece in _one_per_source(graph, part)]
+        if (distinct := self.distinct) and distinct.any_exclusive():
+            return [piece for part in parts for piece in _one_per_source(graph, part, distinct)]
         return parts
 
     def _partition(
@@ -124,8 +125,9 @@ def _identifiers(
     return np.maximum(logical, matched), appearance
 
 
-def _one_per_source(graph: Graph, part: Part) -> list[Part]:
-    source = {node: one.source for node, one in zip(part, graph.profiles(part), strict=True)}
+def _one_per_source(graph: Graph, part: Part, distinct: DistinctSources) -> list[Part]:
+    listings = zip(part, graph.profiles(part), strict=True)
+    source = {node: one.source if one.source in distinct else "" for node, one in listings}
     named = list(filter(None, source.values()))
     if len(set(named)) == len(named):
         return [part]
