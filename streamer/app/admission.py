@@ -12,6 +12,7 @@ from streamer.app.strangers import Strangers
 from streamer.domain.config import Config
 from streamer.domain.errors import InputError
 from streamer.domain.records import Change, Record, RecordId
+from streamer.domain.suggestions import nearest
 from streamer.formats.files import InputFiles
 from streamer.formats.input_sheet import Operation
 
@@ -26,14 +27,28 @@ def check_model_fits(files: InputFiles, config: Config, remedy: str) -> None:
     compared = set(config.known_fields()) - (ignored - {config.matching.key})
     if not compared or not config.matching.dedupe:
         return
+    for settings in files.config.inputs.values():
+        _check_mapped_fields(settings.fields.keys() - _mapped_fields(config), config, remedy)
     for sheet in files.sheets:
-        fields = set(sheet.fields.values())
+        fields = sheet.filled()
         if fields - ignored and compared.isdisjoint(fields):
             columns = ", ".join(column[:40] for column in list(sheet.fields)[:10])
             raise InputError(
                 f"the model compares none of the columns of {sheet.table.name} ({columns}), so "
                 f"its rows could match nothing; {remedy}"
             )
+
+
+def _mapped_fields(config: Config) -> set[str]:
+    return {name for settings in config.inputs.values() for name in settings.fields}
+
+
+def _check_mapped_fields(flagged: set[str], config: Config, remedy: str) -> None:
+    for name in sorted(flagged.difference(config.known_fields())):
+        raise InputError(
+            f"--map fills {name!r}, which the model does not have; "
+            f"{nearest(name, config.known_fields(), 'fields')}, or {remedy}"
+        )
 
 
 def check_changes(staged: Staged, files: InputFiles, existing: Existing) -> None:

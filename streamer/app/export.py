@@ -1,7 +1,7 @@
 """Writes a store's current clusters to a file."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import chain, islice
 from pathlib import Path
@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from streamer.domain.config import Config
 from streamer.domain.errors import InputError
-from streamer.domain.records import Record, RecordId
+from streamer.domain.records import Fields, Record, RecordId
 from streamer.formats.output import Headers, Layout
 from streamer.formats.output_paths import output_format
 from streamer.formats.tables.table import OWN_SHEETS
@@ -40,7 +40,11 @@ class Shape:
 
     headers: Headers = field(default_factory=dict)
     # Records that are not listed come first, a cluster at a time.
-    order: Iterable[RecordId] = ()
+    order: Collection[RecordId] = ()
+    # What to write in place of the fields, for the records that a mapping has reshaped.
+    cells: Mapping[RecordId, Fields] = field(default_factory=dict)
+    # The fields that the input's columns filled, and so that `headers` stands for.
+    filled: Collection[str] = ()
 
 
 def export(
@@ -68,7 +72,7 @@ def export(
         if is_workbook:
             doubts.note(page)
     sourced = any(RecordId.from_key(key).source for key in places if key[0] == "[")
-    layout = Layout(config, reader.columns(), sourced, shape.headers)
+    layout = Layout(config, _fields(reader, places, shape), sourced, shape.headers, shape.cells)
     grouped = config.groups.enabled
     # Only a workbook, which has a limit on its rows, keeps one for each cluster in memory.
     best: dict[str, _Placed] = {}
@@ -98,6 +102,14 @@ def export(
             doubtful: _doubtful_pairs(doubts, reader, layout),
         },
     )
+
+
+def _fields(reader: Reader, keys: Collection[str], shape: Shape) -> list[str]:
+    """A field that only a mapping made needs a column only for records that came earlier."""
+    fields = reader.columns()
+    if shape.cells and {id.key for id in shape.order}.issuperset(keys):
+        return [name for name in fields if name not in shape.filled]
+    return list(fields)
 
 
 def _setup(store: Store) -> Setup:

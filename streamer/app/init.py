@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
 from streamer.app.evaluate import read_labels
 from streamer.app.learning import describe_methods, learn_all, method_charts
+from streamer.app.proposal import Proposal
 from streamer.app.spelling import check_named_sources, with_flags
 from streamer.app.stores import open_used
 from streamer.domain.config import Config
@@ -62,7 +63,7 @@ def init_config(
     _check_report(asked, config, paths)
     connected = config.changed(asked.addresses)
     with ExitStack() as stack:
-        sources: list[Iterable[Change]] = [read_topic(connected, topic) for topic in topics]
+        sources: list[Iterable[Change]] = []
         decided = []
         if asked.from_store:
             store, stored = open_used(connected.store.url, config.name)
@@ -73,10 +74,14 @@ def init_config(
                     update={"model": None}
                 )
             decided = reader.labelled_pairs()
-            sources.insert(0, (Change(r.id, r.fields) for r, _ in reader.assigned()))
+            sources.append(Change(r.id, r.fields) for r, _ in reader.assigned())
         config, expected = _with_fields(config, asked.fields)
         files = InputFiles(paths, config, expected, asked.reading)
         stack.callback(lambda: list(map(say, files.notes)))
+        config = files.config
+        proposal = Proposal(files)
+        connected = config.changed(asked.addresses)
+        sources += [proposal.aligned(read_topic(connected, topic)) for topic in topics]
         if paths:
             sources.append(files.for_learning())
         ids = config.records
@@ -85,6 +90,9 @@ def init_config(
         learned = learn_all(
             changes, config, labels, pairs=decided, grow_to=asked.grow_to, expected=expected
         )
+        own_topics = [source for source, settings in config.inputs.items() if settings.topic]
+        files.check_maps([*proposal.topic_sources, *own_topics])
+        learned = replace(learned, config=proposal.added_to(learned.config))
     if learned.sample.sources:
         check_named_sources(asked.settings, learned.sample.sources)
     if not learned.config.fields and not config.matching.key:

@@ -26,6 +26,7 @@ from streamer.domain.errors import InputError
 from streamer.domain.events import Event
 from streamer.domain.records import Change, RecordId
 from streamer.formats.config_file import read_setup
+from streamer.formats.wire.mapping import CallersMapping
 from streamer.queries.answers import ClusterExplanation, Lookup, Match, PairExplanation
 from streamer.queries.entity import golden_record
 from streamer.queries.explain import explain_pair
@@ -119,7 +120,7 @@ class Resolver:
         """Apply changes in order, and return the events that they cause."""
         engine = self._session.writable()
         events = []
-        remaining = iter(changes)
+        remaining = map(CallersMapping(engine.setup.config).change, changes)
         while batch := list(islice(remaining, _BATCH_SIZE)):
             events += engine.apply(batch)
         # With no changes at all, an upgrade's events are still owed.

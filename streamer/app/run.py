@@ -77,6 +77,7 @@ def run_files(
             require_own(earlier.store)
         known = earlier.match_state().columns if earlier else ()
         files = InputFiles(run.files, config, known, run.reading, run.tables)
+        files.keeps_cells = run.out is not None
         staged = stage(files, say)
         check_changes(staged, files, Existing(earlier))
         if setup:
@@ -91,7 +92,7 @@ def run_files(
             for warning in [*_time_warnings(staged, config), *solver_warnings(config)]:
                 say(f"warning: {warning}")
         setup = setup or _learn(
-            staged, files.results(), config, bool(run.entities or run.store), say
+            staged, files.results(), files.config, bool(run.entities or run.store), say
         )
         if run.entities:
             # Its settings may be refused.
@@ -108,7 +109,7 @@ def run_files(
                 store,
                 setup.config,
                 run.out,
-                shape=Shape(files.headers(), staged.order),
+                shape=Shape(files.headers(), staged.order, files.cells, files.mapped_fields()),
                 raw_formulas=run.raw_formulas,
                 scorer=engine.scorer,
                 entities=run.entities,

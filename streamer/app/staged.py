@@ -58,7 +58,9 @@ class Staged:
 
 def stage(files: InputFiles, say: Callable[[str], None]) -> Staged:
     try:
-        return Staged(files)
+        staged = Staged(files)
+        files.check_maps()
+        return staged
     finally:
         # Even before an error, which a wrong guess about the file may explain.
         for note in files.notes:

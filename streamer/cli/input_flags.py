@@ -15,6 +15,13 @@ def add_input_flags(parser: ArgumentParser) -> None:
         metavar="SOURCE",
         help="the source of the rows: once for all files, or once for each",
     )
+    add(
+        "--map",
+        dest="maps",
+        action="append",
+        metavar="SOURCE.COL=FIELD",
+        help="read a column as this field; may be repeated",
+    )
     add("--replace", action="store_true", help="let a row replace any other with its id")
     add("--number-rows", action="store_true", help="use row numbers as ids, not the id column")
     add("--encoding", metavar="NAME", help="of files that are not Unicode (default: detected)")
@@ -48,4 +55,5 @@ def reading(args: Namespace) -> Reading:
         number_rows=args.number_rows,
         multiline=args.multiline,
         sheets=args.sheet or (),
+        maps=args.maps or (),
     )

@@ -3,7 +3,7 @@
 import json
 import textwrap
 import tomllib
-from collections.abc import MutableMapping
+from collections.abc import Mapping, MutableMapping
 from pathlib import Path
 from typing import Any
 
@@ -84,7 +84,20 @@ def _fill(table: MutableMapping[str, Any], section: Section, commented: bool) ->
             if key not in table:
                 table[key] = tomlkit.table().add(tomlkit.comment(note or key))
             for name, inner in value.items():
-                _fill(table[key].setdefault(name, tomlkit.inline_table()), inner, False)
+                # A source's mapping is too long for one line.
+                blank = tomlkit.table() if key == "inputs" else tomlkit.inline_table()
+                _fill(table[key].setdefault(name, blank), inner, False)
+        elif isinstance(value, dict) and isinstance(table.get(key), MutableMapping):
+            _update(table[key], plain)
         elif table.get(key) != plain:
             item = tomlkit.item(plain)
             table[key] = item.comment(note) if commented and note and key not in table else item
+
+
+def _update(table: MutableMapping[str, Any], wanted: Mapping[str, Any]) -> None:
+    """Change only the keys that differ, so that the others keep their comments."""
+    for key in [key for key in table if key not in wanted]:
+        del table[key]
+    for key, value in wanted.items():
+        if table.get(key) != value:
+            table[key] = value

@@ -2,26 +2,38 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
 from streamer.domain.config import Config
 from streamer.domain.errors import InputError
-from streamer.domain.records import Change, RecordId
+from streamer.domain.records import Change, Fields, RecordId
+from streamer.domain.suggestions import nearest
+from streamer.formats import senzing
 from streamer.formats.input_sheet import InputSheet, Operation, find_column
+from streamer.formats.map_flags import Mapped, read_maps, with_maps
 from streamer.formats.output import Headers, Role
 from streamer.formats.reading import Reading
 from streamer.formats.repeats import Repeats
 from streamer.formats.tables import STANDARD_INPUT, open_tables
 from streamer.formats.tables.alignment import Alignment
 from streamer.formats.tables.table import Table, column_key
+from streamer.values.headers import NAME_PARTS, PLACES, meaning
 
 _COMPRESSED = {".gz", ".bz2", ".xz"}
 # The columns that an earlier run added, as they are named after any number of runs.
 _RESULT = re.compile(r"(?:input)?(clusterid|groupid|confidence)\d*")
 _MOST_NOTES = 200
+# Fields whose headers have heads in one of these groups are compared, whatever their shapes.
+_BRIDGED = (
+    {"name", *NAME_PARTS},
+    {"address", "house_number", "unit", "postcode", *PLACES},
+    {"age", "date", "year", "month", "day"},
+    {"phone"},
+    {"email"},
+)
 
 
 class InputFiles:
@@ -42,12 +54,15 @@ class InputFiles:
         self.reading = reading or Reading()
         self._paths = paths
         self._open_tables = tables
-        self._config = config
-        self._alignment = Alignment([*config.known_fields(), *known])
+        self._given = config
+        self._known = known
         self._checked_for_repeats = self.reading.replace
         # What is done to each record that a file of changes is the first to name. With --replace
         # nothing is checked, so it stays empty.
         self.operations: dict[RecordId, Operation] = {}
+        # The cells of each record whose fields are not its cells, if `keeps_cells` is set.
+        self.cells: dict[RecordId, Fields] = {}
+        self.keeps_cells = False
         # For the user, and complete once the files have been read through.
         self.notes: list[str] = []
 
@@ -62,8 +77,26 @@ class InputFiles:
                     repeats.check(change, sheet.table, number)
                 elif repeats and change.record not in repeats:
                     self.operations.setdefault(change.record, sheet.operation)
+                if self.keeps_cells:
+                    self._keep_cells(change.record, sheet.cells)
                 yield change
         self._checked_for_repeats = True
+
+    def _keep_cells(self, record: RecordId, cells: Fields | None) -> None:
+        if cells is None:
+            self.cells.pop(record, None)
+        else:
+            self.cells[record] = cells
+
+    def check_maps(self, other_sources: Collection[str] = ()) -> None:
+        """Refuse a --map for a source that is not there. The files must have been read."""
+        present = {source for sheet in self.sheets for source in sheet.sources}
+        present.update(other_sources)
+        present.update(sheet.source for sheet in self.sheets if sheet.messages)
+        for source, column, _ in self._maps:
+            if source not in present:
+                fix = nearest(source, present - {""}, "sources")
+                raise InputError(f"--map {source}.{column} names no source; {fix}")
 
     def for_learning(self) -> Iterator[Change]:
         """The changes without an earlier run's results, which a model would take for evidence."""
@@ -80,6 +113,10 @@ class InputFiles:
         }
         return set(found) if "clusterid" in found.values() else set()
 
+    def mapped_fields(self) -> set[str]:
+        """The fields that the rows fill. Complete once the files have been read."""
+        return {name for sheet in self.sheets for name in sheet.filled()}
+
     def numbered_sources(self) -> set[str]:
         """The sources whose ids are row numbers. Complete once the files have been read."""
         return {source for sheet in self.sheets for source in sheet.numbered}
@@ -89,30 +126,66 @@ class InputFiles:
         headers: Headers = {}
         for sheet in self.sheets:
             roles = {sheet.id_column: Role.ID, sheet.source_column: Role.SOURCE}
-            for column in (*sheet.table.columns, *sheet.fields):
-                if holds := roles.get(column) or sheet.fields.get(column):
-                    headers.setdefault(holds, column)
+            shown = {c: place for m in sheet.mappings.values() for c, place in m.shown.items()}
+            for column in (*sheet.table.columns, *shown):
+                if role := roles.get(column):
+                    headers.setdefault(role, self._header(role, column, sheet))
+                elif column in shown:
+                    headers.setdefault(shown[column], column)
         return headers
+
+    def _header(self, role: Role, column: str, sheet: InputSheet) -> str:
+        """Senzing's names for the id and the source come out as ours, unless flags name them."""
+        records = self.config.records
+        if sheet.is_senzing and column in (senzing.ID, senzing.SOURCE):
+            return records.id if role is Role.ID else records.source
+        return column
 
     def _note(self, note: str) -> None:
         if note not in self.notes and len(self.notes) < _MOST_NOTES:
             self.notes.append(note)
 
     @cached_property
-    def sheets(self) -> list[InputSheet]:
-        records = self._config.records
+    def _sourced(self) -> list[tuple[Table, str, bool]]:
+        """Each table, its source, and whether --as gave that."""
         if list(self._paths).count(STANDARD_INPUT) > 1:
             raise InputError("standard input can be read only once; give - once")
-        # Several files are each a source named after the file. A lone file has none.
-        names = _short_names(self._paths) if len(self._paths) > 1 else [""] * len(self._paths)
+        # Several files are each a source named after the file. A lone file has none, unless the
+        # config or a flag speaks of a source of its name.
+        names = _short_names(self._paths)
+        if len(names) == 1 and names[0] not in self._given.inputs:
+            is_flagged = any(flag.startswith(f"{names[0]}.") for flag in self.reading.maps)
+            names = names if is_flagged else [""]
         given = self.reading.source_of_each(len(self._paths))
-        sheets = []
+        found = []
         for path, name, given_source in zip(self._paths, names, given, strict=True):
             for table in self._tables(path):
                 source = ":".join(filter(None, (given_source or name, table.sheet)))
-                sheets.append(self._sheet(table, source, is_given=bool(given_source)))
-        for table in self._open_tables:
-            sheets.append(self._sheet(table, table.sheet or "", is_given=False))
+                found.append((table, source, bool(given_source)))
+        return found + [(table, table.sheet or "", False) for table in self._open_tables]
+
+    @cached_property
+    def _maps(self) -> list[Mapped]:
+        sources = {name for name in self._given.inputs if name}
+        for table, source, is_given in self._sourced:
+            if source or is_given or not find_column(table, self._given.records.source):
+                sources.add(source)
+        return read_maps(self.reading.maps, sources)
+
+    @cached_property
+    def config(self) -> Config:
+        """The config as --map overrules it."""
+        return with_maps(self._given, self._maps)
+
+    @cached_property
+    def alignment(self) -> Alignment:
+        mapped = [field for settings in self.config.inputs.values() for field in settings.fields]
+        return Alignment([*self.config.known_fields(), *self._known, *mapped])
+
+    @cached_property
+    def sheets(self) -> list[InputSheet]:
+        records = self.config.records
+        sheets = [self._sheet(*sourced) for sourced in self._sourced]
         tables = [sheet.table for sheet in sheets if sheet.table.columns and not sheet.messages]
         wanted = {} if self.reading.number_rows else {"id": records.id}
         if not self.reading.sources:
@@ -125,7 +198,7 @@ class InputFiles:
         return sheets
 
     def _tables(self, path: Path) -> list[Table]:
-        records = self._config.records
+        records = self._given.records
         return open_tables(
             path,
             self._note,
@@ -137,10 +210,16 @@ class InputFiles:
     def _sheet(self, table: Table, source: str, is_given: bool) -> InputSheet:
         numbered = self.reading.number_rows
         sheet = InputSheet(
-            table, source, self._config, self._alignment, fixed_source=is_given, numbered=numbered
+            table,
+            source,
+            self.config,
+            self.alignment,
+            self._note,
+            fixed_source=is_given,
+            numbered=numbered,
         )
-        if table.columns and not (sheet.messages or sheet.id_column or numbered):
-            if (name := self._config.records.id) != "id":
+        if table.columns and not (sheet.has_ids or numbered):
+            if (name := self.config.records.id) != "id":
                 raise _no_column(table, name, "--id")
             self._note(
                 f"{table.name} has no column 'id', so its rows are numbered from 1; "
@@ -151,7 +230,7 @@ class InputFiles:
         return sheet
 
     def _note_sources(self, sheets: list[InputSheet]) -> None:
-        holders = Counter(field for sheet in sheets for field in sheet.fields.values())
+        holders = Counter(kind for sheet in sheets for kind in set(map(_kind, sheet.filled())))
         for sheet in sheets:
             if not sheet.source_column:
                 self._note(f"{sheet.table.name} is the source {sheet.source!r}")
@@ -160,11 +239,17 @@ class InputFiles:
                         f"warning: the changes in {sheet.table.name} touch no other file's "
                         "records; for that, give them all one source with --as"
                     )
-            if alone := [repr(c) for c, field in sheet.fields.items() if holders[field] == 1]:
+            fields = sheet.fields.items()
+            if alone := [repr(column) for column, field in fields if holders[_kind(field)] == 1]:
                 self._note(
                     f"{sheet.table.name} alone has {', '.join(alone)}; to compare a column "
-                    "across files, give it the same header in each"
+                    "across files, give --map SOURCE.COLUMN=FIELD"
                 )
+
+
+def _kind(field: str) -> object:
+    head = meaning(field).head
+    return next((place for place, heads in enumerate(_BRIDGED) if head in heads), field)
 
 
 def without(change: Change, names: set[str]) -> Change:

@@ -26,9 +26,10 @@ def to_json(message: object) -> bytes:
     return memoryview(orjson.dumps(message, None, orjson.OPT_SERIALIZE_NUMPY)).tobytes()
 
 
-def encode_change(change: Change) -> bytes:
+def encode_change(change: Change, mapped: bool = False) -> bytes:
+    """`mapped` tells the worker that the fields have been through their source's mapping."""
     erased = change.fingerprint if isinstance(change, Erasure) else None
-    return envelope(change.record, change.fields, change.version, erased=erased)
+    return envelope(change.record, change.fields, change.version, erased=erased, mapped=mapped)
 
 
 def envelope(
@@ -38,6 +39,7 @@ def envelope(
     stamp: int | None = None,
     erased: str | None = None,
     trail: list[Any] | None = None,
+    mapped: bool = False,
 ) -> bytes:
     """A record as `publish` sends it and the `current` topic holds it. No fields is a delete."""
     op = "delete" if fields is None else "upsert"
@@ -51,6 +53,8 @@ def envelope(
     if trail:
         message["trail"] = trail
     if fields is not None:
+        if mapped:
+            message["mapped"] = True
         message["fields"] = fields
     return to_json(message)
 
@@ -66,6 +70,16 @@ class Decoder:
         }
         # Users' own topics, which are read beside the records topic.
         self.topics = list(self._inputs)
+
+    def yields(self) -> dict[tuple[str, str], bool]:
+        """For each source and path that messages have been mapped by, whether it gave a value."""
+        found: dict[tuple[str, str], bool] = {}
+        for reader in (self._records, *self._inputs.values()):
+            for source, mapping in reader.mappings.items():
+                for path in mapping.stated.expected if mapping.is_tried else ():
+                    gave = path not in mapping.stated.barren
+                    found[source, path] = gave or found.get((source, path), False)
+        return found
 
     def restored(self, key: bytes | None, value: bytes | None) -> tuple[SettledChange, int | None]:
         """A message on `current`, and its stamp. Its fields are named as this config names them."""

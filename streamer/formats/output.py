@@ -1,11 +1,11 @@
 """The columns of a file of resolved records: the input's, then the results."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from enum import Enum
 from typing import TypeAlias
 
 from streamer.domain.config import Config
-from streamer.domain.records import Record
+from streamer.domain.records import Fields, Record, RecordId
 from streamer.formats.tables.table import column_key, unused_name
 from streamer.formats.writers import Cell
 
@@ -22,11 +22,20 @@ Headers: TypeAlias = dict[Role | str, str]
 
 
 class Layout:
-    """`fields` are all those in use, and `headers` orders and spells those that files brought."""
+    """`fields` are all those in use, and `headers` orders and spells those that files brought.
+
+    A record in `own_cells` is written with those cells, in place of its fields.
+    """
 
     def __init__(
-        self, config: Config, fields: Sequence[str], sourced: bool, headers: Headers | None = None
+        self,
+        config: Config,
+        fields: Sequence[str],
+        sourced: bool,
+        headers: Headers | None = None,
+        own_cells: Mapping[RecordId, Fields] | None = None,
     ) -> None:
+        self._own_cells = own_cells or {}
         given = headers or {}
         held = list(dict.fromkeys([*given, *fields]))
         if Role.ID not in held:
@@ -53,7 +62,8 @@ class Layout:
         return [*columns, *results]
 
     def cells(self, record: Record) -> list[Cell]:
-        (source, id), fields = record
+        source, id = record.id
+        fields = self._own_cells.get(record.id, record.fields)
         cells: list[Cell] = list(map(fields.get, self._names))
         cells[self._id] = id
         if self._source is not None:

@@ -8,7 +8,7 @@ from streamer.domain.errors import InputError
 
 @dataclass(frozen=True)
 class Reading:
-    """The flags that settle what a file alone cannot. They are never stored in a config."""
+    """The flags that settle what a file alone cannot. Only `maps` are kept in a config."""
 
     # --as: the source of every file, or of each in turn.
     sources: Sequence[str] = ()
@@ -23,6 +23,8 @@ class Reading:
     multiline: bool | None = None
     # --sheet: the only sheets of a workbook to read.
     sheets: Sequence[str] = ()
+    # --map: each as SOURCE.COLUMN=FIELD.
+    maps: Sequence[str] = ()
 
     def source_of_each(self, file_count: int) -> Sequence[str | None]:
         if not self.sources:

@@ -76,6 +76,7 @@ class Batcher:
 
     def __init__(self, clients: Clients, streams: Streams, store: Store) -> None:
         self._decoder = Decoder(clients.config)
+        self.yields = self._decoder.yields
         self._decisions_topic = clients.topics["decisions"]
         self._own_topic = clients.topics["records"]
         self._restoring = streams.wanted == [clients.topics["current"]]

@@ -1,5 +1,6 @@
 """Tells an organisation's name from a person's."""
 
+import re
 from functools import lru_cache
 
 from streamer.matching.fields.prose import LEGAL_FORMS
@@ -25,6 +26,8 @@ _TRADES_OR_SURNAMES = wordset(
 )
 # A legal form as short as "Sa" or "Co" may be a surname too.
 _SHORTEST_SURE_FORM = 3
+# "Hamilton & Jones", "Reyes, Lund and Pell"
+_PARTNERS = re.compile(r"[^\s,.]{3,}(, [^\s,]+)*,? (&|and) [^\s,]+", re.IGNORECASE)
 _UNSPACED = ("公司", "会社", "集团", "银行", "銀行", "大学", "医院", "병원", "회사")
 
 
@@ -38,6 +41,8 @@ def is_organisation(name: str) -> bool:
 
     >>> [is_organisation(name) for name in ("Voss & Sons", "Kolb S.A.", "Charlotte Church")]
     [True, True, False]
+    >>> [is_organisation(name) for name in ("Reyes, Lund and Pell", "Tom & Mary", "Mr & Mrs")]
+    [True, False, False]
     """
     if not name.isascii() and any(word in name for word in _UNSPACED):
         return True
@@ -46,6 +51,9 @@ def is_organisation(name: str) -> bool:
         return False
     if not _TRADES.isdisjoint(found):
         return True
+    if _PARTNERS.fullmatch(name.strip()):
+        # "Tom & Mary" are a couple.
+        return not all(word in nicknames() for word in found if word != "and")
     forms = LEGAL_FORMS.intersection(found)
     if any(len(form) >= _SHORTEST_SURE_FORM for form in forms):
         return True

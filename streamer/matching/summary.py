@@ -51,10 +51,9 @@ def summarise(config: Config, model: Model) -> Summary:
             notes.append(f"{column.name} carries almost no evidence")
         if known.placeholders:
             notes.append(f"{column.name} has placeholders of its own, not compared")
-    together = {column.fields for column in matcher.columns if len(column.fields) > 1}
-    notes += [
-        f"{_and(list(fields))} belong together, and count once" for fields in sorted(together)
-    ]
+    groups = {frozenset(column.fields) for column in matcher.columns if len(column.fields) > 1}
+    together = [sorted(group) for group in groups if not any(group < other for other in groups)]
+    notes += [f"{_and(fields)} belong together, and count once" for fields in sorted(together)]
     notes += [
         f"{name} repeats {_and(list(others))}, which counts once"
         for name, others in model.repeats.items()

@@ -8,6 +8,7 @@ from streamer.domain.config import Config
 from streamer.domain.errors import InputError
 from streamer.domain.records import Change, Record
 from streamer.domain.weights import CERTAIN, Node
+from streamer.formats.wire.mapping import CallersMapping
 from streamer.queries.answers import Match
 from streamer.queries.scratch import Trial, caught_up, graph_of, retried, trial
 from streamer.queries.witness import Witness, probability
@@ -38,6 +39,7 @@ def best_matches(
     """The clusters that the record would join first, then others by their best pair."""
     if limit < 1:
         raise InputError(f"the limit is {limit}; give a whole number of 1 or more")
+    fields = CallersMapping(engine.setup.config).fields(source, fields)
     change = Change.upsert(f"match-{secrets.token_hex(8)}", fields, source=source)
     known = engine.setup.config.known_fields()
     if not change.fields or (known and change.fields.keys().isdisjoint(known)):

@@ -38,6 +38,7 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     from streamer.app.init import Init, init_config
+    from streamer.app.proposal import mapping_lines
     from streamer.formats.model_report import report_lines
     from streamer.kafka.sample import topic_changes
 
@@ -55,7 +56,7 @@ def run(args: Namespace) -> None:
     )
     with progress("Reading") as advance:
         learned, written = init_config(asked, topic_changes, say, advance)
-    for line in report_lines(learned):
+    for line in (*mapping_lines(learned.config), *report_lines(learned)):
         print(printable(line))
     for warning in learned.warnings:
         say(f"warning: {warning}")

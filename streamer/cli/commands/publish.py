@@ -40,5 +40,6 @@ def run(args: Namespace) -> None:
             with existing_in_service(clients, ids, say) as existing:
                 check_changes(staged, files, existing)
         with progress("Publishing", staged.count) as advance:
-            publish(clients, staged, advance)
+            mapped = {source for source, one in files.config.inputs.items() if one.fields}
+            publish(clients, staged, advance, mapped)
     say(f"Sent {staged.count:,} change{'s' * (staged.count != 1)} to {clients.topics['records']}")

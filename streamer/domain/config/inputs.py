@@ -9,6 +9,10 @@ from streamer.domain.config.section import Section
 _Columns = str | Annotated[list[str], Field(min_length=1)]
 
 
+def listed(paths: str | list[str]) -> list[str]:
+    return [paths] if isinstance(paths, str) else paths
+
+
 class RecordsConfig(Section):
     """Where a row's identity is."""
 
@@ -53,7 +57,9 @@ class InputConfig(Section):
     id: _Columns | None = None
     """The id's column or columns. By default the key's columns, or else records.id."""
     fields: dict[str, _Columns] = Field(default_factory=dict)
-    """Each field's column or dotted path, or a list of them to join. By default, every column."""
+    """Each field's column or dotted path, or a list of them. By default, every column."""
+    keep_others: bool = False
+    """Keep the columns that `fields` does not name, which are otherwise dropped."""
     distinct: bool | None = None
     """Whether this source has no duplicates of its own. Unset, it is learned."""
     dates: list[str] = Field(default_factory=list)
@@ -64,6 +70,18 @@ class InputConfig(Section):
     """Take versions from the database's log position, so that a repeated change is ignored."""
     unavailable: str = Field(default="__debezium_unavailable_value", min_length=1)
     """The connector's unavailable.value.placeholder. A field that holds it keeps its value."""
+
+    def paths(self) -> dict[str, list[str]]:
+        return {field: listed(paths) for field, paths in self.fields.items()}
+
+    def expected_paths(self) -> list[str]:
+        """The paths whose absence is a mistake. A column that would be kept anyway may lack."""
+        return [
+            path
+            for field, paths in self.paths().items()
+            if paths != [field] or not self.keep_others
+            for path in paths
+        ]
 
 
 class EventsConfig(Section):

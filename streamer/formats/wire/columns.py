@@ -58,6 +58,17 @@ def joined(values: Sequence[Any]) -> Any:
     return " ".join(filter(None, map(as_text, present)))
 
 
+def several(values: Sequence[Any]) -> Any:
+    """Several columns as one field that has the values of them all.
+
+    >>> several(["555-0101", "", ["555-0177"]]), several(["555-0101", None])
+    (['555-0101', '555-0177'], '555-0101')
+    """
+    items = [item for value in values for item in (value if isinstance(value, list) else [value])]
+    present = [item for item in items if item not in (ABSENT, None, "")]
+    return present if len(present) > 1 else next(iter(present), "")
+
+
 def composite_id(parts: Sequence[Any]) -> Any:
     r"""The columns of a key as one id, which no other columns give.
 

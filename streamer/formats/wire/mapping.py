@@ -1,30 +1,34 @@
 """A row's columns as the data set's fields."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
-from typing import Any, TypeAlias
+from typing import Any
 
 from streamer.domain import limits
 from streamer.domain.config import Config
 from streamer.domain.config.inputs import InputConfig
 from streamer.domain.errors import InputError
-from streamer.domain.values import as_text, check_nesting
+from streamer.domain.records import Change
+from streamer.domain.values import as_text, check_nesting, text_fields
+from streamer.formats.nesting import spread
+from streamer.formats.source_mapping import Row, SourceMapping
 from streamer.formats.tables.table import column_key
 from streamer.formats.wire import dates
-from streamer.formats.wire.columns import ABSENT, joined, lookup
 from streamer.formats.wire.debezium import unavailable_markers
 from streamer.formats.wire.logical import Types, decimal, restore
 
-Row: TypeAlias = dict[str, Any]
-
-
-def listed(paths: str | list[str]) -> list[str]:
-    return [paths] if isinstance(paths, str) else paths
+_NESTED = frozenset({dict, list})
 
 
 class FieldMapping:
     def __init__(self, config: Config, settings: InputConfig) -> None:
-        self._paths = {field: listed(paths) for field, paths in settings.fields.items()}
         self._markers = unavailable_markers(settings.unavailable)
+        self.stated = SourceMapping(config, settings, self._markers)
+        self._paths = self.stated.paths
+        # Whether it has been given any row.
+        self.is_tried = False
+        self._known = config.fields
         self._types: dict[str, Types] = dict.fromkeys(settings.dates, dates.days)
         self._types |= {c: partial(decimal, scale=s) for c, s in settings.decimals.items()}
         # For each date field, whether a number such as 2015 in it is a year.
@@ -45,10 +49,18 @@ class FieldMapping:
         return dict(restore(row, shaped | self._types))
 
     def fields(self, row: Row) -> Row:
-        if self._paths:
-            return self._mapped(row)
-        if dict in map(type, row.values()):
-            row = self._flattened(row, "", 1)
+        flat = self._flat(row)
+        if not self._paths:
+            return flat
+        self.is_tried = True
+        fields = self.stated.apply(row, flat)
+        if not (fields or self.stated.keeps_others):
+            raise InputError("the message has none of the columns in its input's `fields` table")
+        return fields
+
+    def _flat(self, row: Row) -> Row:
+        if not _NESTED.isdisjoint(map(type, row.values())):
+            row = self._flattened(spread(row, self._known), "", 1)
         return row if row.keys() <= self._as_spelled else self._respelled(row)
 
     def available(self, row: Row, dated: bool) -> tuple[Row, tuple[str, ...]]:
@@ -100,21 +112,32 @@ class FieldMapping:
                 fields[name if taken else field] = value
         return fields
 
-    def _mapped(self, row: Row) -> Row:
-        found = {
-            field: [lookup(row, path, self._markers) for path in paths]
-            for field, paths in self._paths.items()
-        }
-        if all(value is ABSENT for values in found.values() for value in values):
-            raise InputError("the message has none of the columns in its input's `fields` table")
-        return {
-            field: next((v for v in values if v in self._markers), None) or joined(values)
-            for field, values in found.items()
-        }
-
 
 def _shape(struct: Row) -> Types:
     if dates.is_structured(struct):
         return dates.structured
     scaled = type(struct.get("scale")) is int and isinstance(struct.get("value"), str | bytes)
     return partial(decimal, scale=0) if scaled and len(struct) == 2 else None
+
+
+class CallersMapping:
+    """The sources' mappings, for records that a program hands over.
+
+    Such a record may have the fields' own names already, so no column is dropped.
+    """
+
+    def __init__(self, config: Config) -> None:
+        self._mappings = {
+            source: FieldMapping(config, settings.model_copy(update={"keep_others": True}))
+            for source, settings in config.inputs.items()
+            if settings.fields
+        }
+
+    def fields(self, source: object, fields: Mapping[str, Any]) -> Mapping[str, Any]:
+        mapping = self._mappings.get(str(source))
+        return mapping.fields(dict(fields)) if mapping else fields
+
+    def change(self, change: Change) -> Change:
+        if change.fields is None or change.record.source not in self._mappings:
+            return change
+        return replace(change, fields=text_fields(self.fields(change.record.source, change.fields)))

@@ -9,20 +9,33 @@ from typing import Any, TypeAlias
 
 from streamer.domain import limits
 from streamer.domain.config import Config
-from streamer.domain.config.inputs import InputConfig
+from streamer.domain.config.inputs import InputConfig, listed
 from streamer.domain.erasure import Erasure
 from streamer.domain.errors import InputError
 from streamer.domain.origins import Operation, Origin
 from streamer.domain.records import Change, PartialChange, RecordId, Truncate, identity
 from streamer.domain.values import text_fields
+from streamer.formats import senzing
+from streamer.formats.source_mapping import Row
 from streamer.formats.wire import debezium, mongodb, positions
 from streamer.formats.wire.columns import ABSENT, composite_id, lookup, spelling
-from streamer.formats.wire.mapping import FieldMapping, Row, listed
+from streamer.formats.wire.mapping import FieldMapping
 
 # Reads the message's key, which most messages never need.
 Key: TypeAlias = Callable[[], Any]
 
-ENVELOPE_KEYS = {"v", "op", "source", "id", "version", "stamp", "erased", "trail", "fields"}
+ENVELOPE_KEYS = {
+    "v",
+    "op",
+    "source",
+    "id",
+    "version",
+    "stamp",
+    "erased",
+    "trail",
+    "mapped",
+    "fields",
+}
 
 
 def is_envelope(message: Row) -> bool:
@@ -35,15 +48,31 @@ def is_envelope(message: Row) -> bool:
 
 
 class Source:
-    """`name` is that of an input. On the records topic it is None, and each message has its own."""
+    """`name` is that of an input. On the records topic it is None, and each message has its own.
 
-    def __init__(self, config: Config, name: str | None = None) -> None:
+    `unnamed` is the source whose mapping applies to a message that names none.
+    """
+
+    def __init__(self, config: Config, name: str | None = None, unnamed: str = "") -> None:
         self._name = name
         self._records = config.records
         self._input = InputConfig(topic="records") if name is None else config.inputs[name]
         self._versions = config.records.versions if name is None else self._input.versions
         self._id = listed(self._input.id or [])
         self.mapping = FieldMapping(config, self._input)
+        self._unnamed = unnamed
+        self._inputs = config.inputs
+        # The mapping of each source that these messages may be of.
+        self.mappings = {
+            source: FieldMapping(config, settings) if name is None else self.mapping
+            for source, settings in config.inputs.items()
+            if settings.fields and name in (None, source)
+        }
+
+    def _mapping_of(self, source: object) -> FieldMapping:
+        if not self.mappings:
+            return self.mapping
+        return self.mappings.get(str(source or self._unnamed), self.mapping)
 
     def changes(self, message: Any, key: Key, from_connect: bool) -> list[Change | Truncate]:
         """`from_connect` says that the key may be a struct, as Kafka Connect's keys are."""
@@ -58,6 +87,8 @@ class Source:
                 return self._debezium(message, self._key(key))
             if is_envelope(message) or (self._name is None and "op" in message):
                 return [self._envelope(message, key)]
+        if senzing.ID in message and senzing.is_senzing(message) and not self._id:
+            message = senzing.identified(message, self._records.id, self._records.source)
         if from_connect or self._name is not None or "__deleted" in message:
             columns = self._optional_key(key, message)
             if isinstance(columns, dict) or self._name is not None or "__deleted" in message:
@@ -81,19 +112,23 @@ class Source:
             raise InputError('the message\'s op must be "upsert" or "delete"')
         if type(fields) is not dict:
             raise InputError('an upsert needs "fields", an object of the record\'s values')
-        return Change.upsert(id, self.mapping.fields(fields), source=source, version=version)
+        # What `publish` sends has been through the mapping already.
+        mapping = self.mapping if message.get("mapped") else self._mapping_of(source)
+        return Change.upsert(id, mapping.fields(fields), source=source, version=version)
 
     def _plain_row(self, row: Row, key: Key) -> Change:
         records = self._records
         id = row.pop(records.id if records.id in row else spelling(row, records.id), None)
         source = row.pop(records.source, ABSENT)
+        if id is None and isinstance(source, str) and source in self._inputs:
+            id = _stated_id(row, listed(self._inputs[source].id or []))
         if id is None or source is ABSENT:
             source, id = self._completed(source, id, key)
         if "_op" in row and is_delete(row.pop("_op")):
             return Change.delete(id, source=source)
         if self._input.unavailable in row.values():
             return self._upsert(source, id, row, None, self._bare(Operation.UPDATE))
-        return Change.upsert(id, self.mapping.fields(row), source=source)
+        return Change.upsert(id, self._mapping_of(source).fields(row), source=source)
 
     def _tombstone(self, key: Any) -> Change:
         key, literal_id = self._document_key(key)
@@ -232,7 +267,8 @@ class Source:
                 f"the message has no {paths[parts.index(ABSENT)]!r} for its id; make that part "
                 "of the key, which is all that a delete carries"
             )
-        if len(paths) == 1 and not self._input.fields:
+        stated = self.mapping.stated
+        if len(paths) == 1 and stated.keeps_others and not stated.reads(paths[0]):
             row.pop(paths[0], None)
         id = None if not parts or ABSENT in parts else composite_id(parts)
         return self._completed(source, id, lambda: None if keyed else key)
@@ -263,11 +299,20 @@ class Source:
         origin: Origin,
         dated: bool = True,
     ) -> Change:
-        fields, keep = self.mapping.available(row, dated)
+        fields, keep = self._mapping_of(source).available(row, dated)
         record = identity(source, id)
         if keep:
             return PartialChange(record, text_fields(fields), version, keep, origin=origin)
         return Change(record, text_fields(fields), version, origin=origin)
+
+
+def _stated_id(row: Row, paths: list[str]) -> Any:
+    parts = [lookup(row, path) for path in paths]
+    if not parts or ABSENT in parts:
+        return None
+    if len(paths) == 1:
+        row.pop(spelling(row, paths[0]), None)
+    return composite_id(parts)
 
 
 def _delete(source: Any, id: Any, version: int | None, origin: Origin) -> Change:

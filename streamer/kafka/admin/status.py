@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from streamer.app.stores import is_served, no_store
 from streamer.domain.config import Config
 from streamer.domain.errors import StreamerError, UnavailableError
+from streamer.kafka.barren_paths import barren_warnings
 from streamer.kafka.checkpoints import Checkpoint, last_checkpoint
 from streamer.kafka.client.clients import Clients
 from streamer.kafka.client.topics import KINDS
@@ -105,6 +106,7 @@ def status(clients: Clients) -> Status:
             if topic not in streams.topics
         ]
         result.warnings += expired(spans, checkpoint.positions)
+        result.warnings += barren_warnings(root, clients.config)
         if Plan.load(root).space and not is_held(root, REPLAY):
             result.warnings.append(
                 "an unfinished replay keeps a copy of the records, which deletes do not reach; "

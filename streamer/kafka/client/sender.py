@@ -1,6 +1,6 @@
 """Sends messages outside any transaction, and makes sure that they arrived."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -38,15 +38,22 @@ def sending(clients: Clients) -> Iterator[Callable[..., None]]:
 
 
 def publish(
-    clients: Clients, changes: Iterable[Change], advance: Callable[[int], None] = lambda _: None
+    clients: Clients,
+    changes: Iterable[Change],
+    advance: Callable[[int], None] = lambda _: None,
+    mapped: Container[str] = (),
 ) -> int:
-    """Send changes to the records topic, and return how many there were."""
+    """Send changes to the records topic, and return how many there were.
+
+    The changes of the `mapped` sources have been through their mappings.
+    """
     topic, count = clients.topics["records"], 0
     if not clients.describe([topic]):
         ensure_topics(clients)
     with sending(clients) as send:
         for count, change in enumerate(changes, 1):
-            send(topic, change.record.key.encode(), encode_change(change))
+            message = encode_change(change, change.record.source in mapped)
+            send(topic, change.record.key.encode(), message)
             if count % _CHANGES_PER_REPORT == 0:
                 advance(_CHANGES_PER_REPORT)
     return count

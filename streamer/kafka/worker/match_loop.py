@@ -8,6 +8,7 @@ from typing import Any
 from confluent_kafka import OFFSET_BEGINNING, KafkaException, TopicPartition
 
 from streamer.domain.errors import StaleStoreError, UnavailableError
+from streamer.kafka.barren_paths import PathNotes
 from streamer.kafka.control import is_paused, open_root
 from streamer.kafka.inputs import Batcher, Streams, expired, input_streams
 from streamer.kafka.pairing import require_paired
@@ -68,6 +69,7 @@ class MatchLoop(StageLoop):
             log.error(loss)
         batcher = Batcher(self.clients, streams, engine.store)
         pacer = Pacer(reader, self.setup.config.kafka.batch_size, self.tick)
+        paths = PathNotes(root)
         times = UnreadableTimes(engine.setup.config.temporal.time)
 
         def assign(consumer: Any, partitions: list[Any]) -> None:
@@ -92,6 +94,7 @@ class MatchLoop(StageLoop):
             while live_space(root) == space and not is_paused(root):
                 job = 0
                 for batch in batcher.batches(pacer.take(consumer)):
+                    paths.note(batcher.yields())
                     job = _process(engine, batch)
                     times.note(batch)
                 if not job and engine.match.has_backlog() and pacer.has_room():

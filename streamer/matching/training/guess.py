@@ -108,6 +108,9 @@ def _from_header(header: Meaning, values: Values) -> str | None:
     is_further_line = header.number in _SECOND_LINES
     if header.head == "address" and is_further_line:
         kinds = ("address_line_2", "address")
+    if header.head == "handle" and values.like(r"\S+ .+") > 0.5:
+        # As "user.name" is, where "username" has no spaces.
+        kinds = ("name",)
     for kind in kinds:
         if kind in (IGNORE, *BUILT_IN) and fits(kind, values, plain=not header.rest):
             return _OF_BIRTH.get(kind, kind) if header.kind == "birth" else kind
