@@ -16,12 +16,12 @@ from collections import Counter
 from itertools import islice
 
 from benchmarks.baselines import groups as baselines
+from benchmarks.baselines.groups import group_all
 from benchmarks.groups_directory import Directory
 from streamer.domain.config import Config
 from streamer.domain.records import Change, Record, RecordId
 from streamer.matching.model import Model
 from streamer.methods.groups import method
-from streamer.methods.groups.solve import group_all
 from streamer.methods.method import Training
 from streamer.stages.engine import Engine
 from streamer.stages.group.reader import GroupReader

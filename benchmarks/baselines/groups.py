@@ -9,7 +9,7 @@ from itertools import combinations
 
 from streamer.methods.groups.shapes import Shape
 from streamer.methods.groups.similarity import Signature, similarity
-from streamer.methods.groups.solve import Solver, blocks, places_by_set
+from streamer.methods.groups.solve import Solver, blocks
 
 
 def same_name(members: Sequence[Shape], solver: Solver) -> list[list[int]]:
@@ -48,3 +48,20 @@ def _pairs(found: Iterable[Iterable[Shape]]) -> Iterable[tuple[Shape, Shape]]:
 
 def _connected(members: Sequence[Shape]) -> list[list[int]]:
     return places_by_set(*blocks(members))
+
+
+def group_all(members: Sequence[Shape], solver: Solver) -> list[list[int]]:
+    """Every group from scratch, lone members too, as places in `members`."""
+    shapes, found = blocks(members)
+    return places_by_set(shapes, [group for block in found for group in solver.solve(block).groups])
+
+
+def places_by_set(
+    shapes: Sequence[Shape | None], sets: Iterable[Iterable[Shape]]
+) -> list[list[int]]:
+    """The places of the members in each set of shapes, and of each other member alone."""
+    label_of = {shape: label for label, some in enumerate(sets) for shape in some}
+    places: dict[int, list[int]] = {}
+    for place, shape in enumerate(shapes):
+        places.setdefault(label_of.get(shape, ~place) if shape else ~place, []).append(place)
+    return list(places.values())

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from itertools import combinations
 
 from benchmarks.uniqueness_listings import CUTOFF, A, Found, Listing, N, P, closeness
-from streamer.methods.uniqueness.connected import connected
+from streamer.methods.connected import connected
 
 # The paper's .85 is for strings. Appendix D's numbers are all so close that it links every record.
 LINK_THRESHOLD = 0.95

@@ -10,12 +10,15 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from streamer.clustering.closure import without_rivals
+from streamer.clustering.closure import cut_at_apart_pairs
 from streamer.clustering.graph import Graph, Part, parts_of
 from streamer.domain.weights import Indexes, Weights
 
 # The paper's δ, which its experiments set to a tenth.
-_TENTHS = 1
+_DELTA_TENTHS = 1
+# A member must be 3δ-good to stay, and another node 7δ-good to come in.
+_TO_STAY = 3 * _DELTA_TENTHS
+_TO_JOIN = 7 * _DELTA_TENTHS
 
 
 def solve_cautious(graph: Graph, components: Sequence[Part]) -> list[Part]:
@@ -29,7 +32,7 @@ def solve_cautious(graph: Graph, components: Sequence[Part]) -> list[Part]:
         for node, row in place.items():
             positive[row, [place[n] for n in graph.neighbours(node) if n in place]] = True
         parts += parts_of(nodes, cautious(positive, np.array(list(map(graph.size, nodes)))))
-    return without_rivals(graph, parts)
+    return cut_at_apart_pairs(graph, parts)
 
 
 def cautious(positive: NDArray[np.bool_], sizes: Weights) -> Indexes:
@@ -43,7 +46,10 @@ def cautious(positive: NDArray[np.bool_], sizes: Weights) -> Indexes:
     while progress:
         progress = False
         for node in range(len(sizes)):
-            if free[node] and (found := _cluster(weighted, sizes, degrees, free, node)).any():
+            if not free[node]:
+                continue
+            found = _cluster(weighted, sizes, degrees, free, node)
+            if found.any():
                 labels[found] = found.argmax()
                 free &= ~found
                 degrees -= weighted[found].sum(axis=0)
@@ -63,11 +69,11 @@ def _cluster(
         fitting: NDArray[np.bool_] = 10 * strays <= tenths * records
         return fitting
 
-    while (bad := members & ~good(3 * _TENTHS)).any():
+    while (bad := members & ~good(_TO_STAY)).any():
         worst = int(bad.argmax())
         members[worst] = False
         inside -= weighted[worst]
         records -= int(sizes[worst])
     if records:
-        members |= free & good(7 * _TENTHS)
+        members |= free & good(_TO_JOIN)
     return members

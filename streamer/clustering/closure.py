@@ -12,8 +12,8 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from streamer.clustering.binding import strongest_first
 from streamer.clustering.components import components
+from streamer.clustering.enforce import strongest_first
 from streamer.clustering.graph import Graph, Increment, Part, Reclustering
 from streamer.domain.weights import APART, Node
 
@@ -28,15 +28,18 @@ class Closure:
         found, _ = components(graph, increment.touched(), sys.maxsize)
         small = [nodes for nodes in found if len(nodes) <= self.exact_limit]
         large = [nodes for nodes in found if len(nodes) > self.exact_limit]
-        return Reclustering(without_rivals(graph, small) + large)
+        return Reclustering(cut_at_apart_pairs(graph, small) + large)
 
 
-def without_rivals(graph: Graph, parts: Sequence[Part]) -> list[Part]:
+def cut_at_apart_pairs(graph: Graph, parts: Sequence[Part]) -> list[Part]:
     """Cut each part that holds a pair which must stay apart, at its weakest edges."""
     kept: list[Part] = []
     suspect: list[Part] = []
     for part in parts:
-        (kept if len(part) == 1 or graph.is_clique(part) else suspect).append(part)
+        if len(part) == 1 or graph.is_clique(part):
+            kept.append(part)
+        else:
+            suspect.append(part)
     for part, weights in zip(suspect, graph.matrices(suspect), strict=True):
         apart = weights == APART
         if apart.any():

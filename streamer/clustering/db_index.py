@@ -12,7 +12,7 @@ from operator import itemgetter
 import numpy as np
 from numpy.typing import NDArray
 
-from streamer.clustering.blocks import Blocks
+from streamer.clustering.cluster_sums import ClusterSums
 from streamer.clustering.correlation import solve_contested
 from streamer.clustering.graph import Graph, Part
 from streamer.clustering.partition import partition
@@ -44,19 +44,19 @@ class DbIndex:
 
     def climb(self, weights: Weights, sizes: Weights, labels: Indexes) -> Indexes:
         """Hill climbing: move nodes to where the index falls most, best first, until none can."""
-        blocks = Blocks(weights, sizes, labels, self)
+        sums = ClusterSums(weights, sizes, labels, self)
 
         def best_move(node: Indexes) -> tuple[float, int]:
-            targets = [*blocks.beside(node), blocks.spare]
-            return max(((blocks.gain(node, t), t) for t in targets), key=itemgetter(0))
+            targets = [*sums.beside(node), sums.spare]
+            return max(((sums.gain(node, t), t) for t in targets), key=itemgetter(0))
 
         nodes = np.arange(len(sizes))[:, None]
         while (gains := np.array([best_move(node)[0] for node in nodes])).any():
             for node in nodes[np.argsort(-gains, kind="stable")[: np.count_nonzero(gains)]]:
                 gain, target = best_move(node)
                 if gain:
-                    blocks.move(node, target)
-        return blocks.labels
+                    sums.move(node, target)
+        return sums.labels
 
 
 def distances(records: Weights, sums: Weights) -> NDArray[np.float64]:

@@ -4,8 +4,6 @@ from streamer.clustering.lineage import Lineage
 from streamer.clustering.reconcile import Counters, Transition
 from streamer.domain.events import Event
 
-MOST_CAUSES: int
-
 class Causes:
     def __init__(
         self, changed: Mapping[str, str], beside: Callable[[Iterable[str]], Iterable[str]]

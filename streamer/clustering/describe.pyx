@@ -18,7 +18,6 @@ cdef enum:
     EVENT_CHARACTERS = 100_000
     MEMBER_OVERHEAD = 25
 
-MOST_CAUSES = CAUSES
 cdef object from_key = RecordId.from_key
 cdef list NOBODY = []
 
@@ -33,7 +32,10 @@ cdef class Causes:
 
         `beside` gives the changed records that have, or had, an edge to any of some records.
         """
-        self.changed, self.beside, self.within = changed, beside, {}
+        self.changed = changed
+        self.beside = beside
+        # For each cluster that was asked about, the first changed records in it.
+        self.within = {}
 
     cdef list _among(self, records):
         cdef list found = []
@@ -75,8 +77,10 @@ def describe(old, new, transition, counters, str prefix, Causes causes):
         removed[cluster] = old[cluster].members
     for cluster, lineage in transition.changed.items():
         if cluster in old:
-            before, after = set(old[cluster].members), set(new[cluster])
-            added[cluster], removed[cluster] = sorted(after - before), sorted(before - after)
+            before = set(old[cluster].members)
+            after = set(new[cluster])
+            added[cluster] = sorted(after - before)
+            removed[cluster] = sorted(before - after)
         else:
             added[cluster] = lineage.members
     cdef dict came_from = _homes(removed), went_to = _homes(added)
@@ -88,7 +92,8 @@ def describe(old, new, transition, counters, str prefix, Causes causes):
     order = sorted([cluster for cluster in removed if not added.get(cluster)])
     order += sorted([cluster for cluster in added if added[cluster]])
     for cluster in order:
-        gained, lost = added.get(cluster, NOBODY), removed.get(cluster, NOBODY)
+        gained = added.get(cluster, NOBODY)
+        lost = removed.get(cluster, NOBODY)
         kind = "updated"
         if cluster in retired:
             kind = "retired"
@@ -98,10 +103,14 @@ def describe(old, new, transition, counters, str prefix, Causes causes):
             kind = "merged"
         elif [target for target in _clusters_of(lost, went_to) if target not in old]:
             kind = "split"
-        size, index = len(old[cluster].members) if cluster in old else 0, 0
+        size = len(old[cluster].members) if cluster in old else 0
+        index = 0
         for gained, lost in _chunks(gained, lost):
-            size, seq, index = size + len(gained) - len(lost), seq + 1, index + 1
-            sources, targets = _clusters_of(gained, came_from), _clusters_of(lost, went_to)
+            size += len(gained) - len(lost)
+            seq += 1
+            index += 1
+            sources = _clusters_of(gained, came_from)
+            targets = _clusters_of(lost, went_to)
             cause = Cause() if causes is None else causes._cause(
                 causes._among(gained + lost)
                 or causes._nearby([cluster, *sources, *targets], everyone)

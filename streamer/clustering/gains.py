@@ -21,6 +21,7 @@ class Gains:
         """Positive when the average pair across the two clusters is a match."""
         gain = sum(self._pairs.pulls(self._sample(one), self._sample(other), other.records))
         small, large = (one, other) if len(one.nodes) < len(other.nodes) else (other, one)
+        # A sample may miss the one node that forbids the merge.
         if (
             gain > 0
             and _is_sampled(large)
@@ -40,7 +41,9 @@ class Gains:
         self._pairs.fetch([(movers, here), (movers, there)])
         staying = self._pairs.pulls(movers, here, source.records, at_home=True)
         gains = list(map(sub, self._pairs.pulls(movers, there, target.records), staying))
-        for place, node in enumerate(nodes if _is_sampled(target) else ()):
+        if not _is_sampled(target):
+            return gains
+        for place, node in enumerate(nodes):
             if gains[place] > 0 and self._excludes(CannotLinks(self._graph, [node]), target):
                 gains[place] = FORBIDDEN
         return gains

@@ -15,7 +15,7 @@ from operator import attrgetter
 from streamer.clustering.gains import Gains
 from streamer.clustering.graph import Graph, Increment, Reclustering
 from streamer.clustering.greedy import greedy_steps
-from streamer.clustering.working import WorkingCluster, WorkingClusters, shaken
+from streamer.clustering.working import WorkingCluster, WorkingClusters, unsettle
 from streamer.domain.weights import Node
 
 _MOVES_PER_NODE = 8
@@ -38,7 +38,7 @@ def improve(
 ) -> None:
     """Run GREEDY from the clusters of some touched nodes, and from those next to them."""
     start = clusters.directly_connected(_likely_to_move(clusters.graph, increment, seeds))
-    _run(clusters, shaken([*start, *clusters.homes(seeds), *also]))
+    _run(clusters, unsettle([*start, *clusters.homes(seeds), *also]))
 
 
 def maintain(clusters: WorkingClusters, increment: Increment, seeds: Sequence[Node]) -> None:
@@ -52,7 +52,7 @@ def maintain(clusters: WorkingClusters, increment: Increment, seeds: Sequence[No
     resized = increment.resized
     start = clusters.touch(_likely_to_move(graph, increment, seeds))
     reduced = [n for n in seeds if n in resized or graph.cluster_of(n) in increment.shrunk]
-    _run(clusters, [*start, *shaken(clusters.homes(reduced)), *clusters.shaken_among(seeds)])
+    _run(clusters, [*start, *unsettle(clusters.homes(reduced)), *clusters.unsettled_among(seeds)])
 
 
 def _likely_to_move(graph: Graph, increment: Increment, seeds: Sequence[Node]) -> list[Node]:
@@ -78,7 +78,7 @@ class CorrelationOperators:
         self._moves: Counter[Node] = Counter()
 
     def prepare(self, clusters: Sequence[WorkingCluster]) -> None:
-        self._clusters.around([node for cluster in clusters for node in cluster.restless()])
+        self._clusters.around([node for cluster in clusters for node in cluster.may_move()])
         wanted = []
         for cluster in clusters:
             tried = _TRIED_BY_LONE_NODE if len(cluster.nodes) == 1 else None

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from streamer.clustering.blocks import Blocks, Objective
+from streamer.clustering.cluster_sums import ClusterSums, Objective
 from streamer.clustering.connected import Connected
 from streamer.clustering.graph import Graph, Increment, Part, Reclustering, parts_of
 from streamer.clustering.greedy import greedy_steps
@@ -29,51 +29,52 @@ class GeneralGreedy:
             parts = [nodes for nodes in components if len(nodes) == 1]
             several = [nodes for nodes in components if len(nodes) > 1]
             for nodes, weights in zip(several, graph.matrices(several), strict=True):
+                # Each new node starts alone, under a negative label that no cluster has.
                 labels = [graph.cluster_of(node) or -1 - row for row, node in enumerate(nodes)]
                 sizes = np.array(list(map(graph.size, nodes)))
-                blocks = Blocks(weights, sizes, np.array(labels), self.objective)
+                sums = ClusterSums(weights, sizes, np.array(labels), self.objective)
                 seeds = np.flatnonzero([node in touched for node in nodes])
-                start = directly_connected(blocks, seeds)
-                deque(greedy_steps(GeneralOperators(blocks), start), maxlen=0)
-                parts += parts_of(nodes, blocks.labels)
+                start = directly_connected(sums, seeds)
+                deque(greedy_steps(GeneralOperators(sums), start), maxlen=0)
+                parts += parts_of(nodes, sums.labels)
             return parts
 
         return Connected(improved, self.exact_limit)(graph, increment)
 
 
-def directly_connected(blocks: Blocks, seeds: Indexes) -> list[int]:
+def directly_connected(sums: ClusterSums, seeds: Indexes) -> list[int]:
     return [
-        *blocks.labels[seeds].tolist(),
-        *blocks.labels[blocks.edges[seeds].any(axis=0)].tolist(),
+        *sums.labels[seeds].tolist(),
+        *sums.labels[sums.edges[seeds].any(axis=0)].tolist(),
     ]
 
 
 class GeneralOperators:
     """Takes the first improvement that it finds, as the paper does."""
 
-    def __init__(self, blocks: Blocks) -> None:
-        self._blocks = blocks
+    def __init__(self, sums: ClusterSums) -> None:
+        self._sums = sums
 
     def prepare(self, clusters: Sequence[int]) -> None:
         """Every weight is at hand already."""
 
     def neighbours(self, cluster: int) -> list[int]:
-        members = self._blocks.members(cluster)
-        return self._blocks.beside(members) if len(members) else []
+        members = self._sums.members(cluster)
+        return self._sums.beside(members) if len(members) else []
 
     def merge(self, cluster: int, neighbours: list[int]) -> list[int]:
-        members = self._blocks.members(cluster)
+        members = self._sums.members(cluster)
         for neighbour in neighbours:
-            if self._blocks.gain(members, neighbour):
-                self._blocks.move(members, neighbour)
+            if self._sums.gain(members, neighbour):
+                self._sums.move(members, neighbour)
                 return [neighbour]
         return []
 
     def split(self, cluster: int) -> list[int]:
-        part = self._blocks.spare
+        part = self._sums.spare
         while self._move_one(cluster, part, anywhere=True):
             pass
-        return [cluster, part] if len(self._blocks.members(part)) else []
+        return [cluster, part] if len(self._sums.members(part)) else []
 
     def move(self, cluster: int, neighbours: list[int]) -> list[int]:
         for neighbour in neighbours:
@@ -85,14 +86,14 @@ class GeneralOperators:
         return []
 
     def _move_one(self, source: int, target: int, anywhere: bool = False) -> bool:
-        blocks = self._blocks
-        nodes = blocks.members(source)
+        sums = self._sums
+        nodes = sums.members(source)
         if len(nodes) < 2:
             return False
         if not anywhere:
-            nodes = nodes[blocks.edges[nodes][:, blocks.labels == target].any(axis=1)]
+            nodes = nodes[sums.edges[nodes][:, sums.labels == target].any(axis=1)]
         for node in nodes[:, None]:
-            if blocks.gain(node, target):
-                blocks.move(node, target)
+            if sums.gain(node, target):
+                sums.move(node, target)
                 return True
         return False

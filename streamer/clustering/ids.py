@@ -44,6 +44,7 @@ def _divide(cluster: int, destinations: list[int | None], merges: list[Merge]) -
     heir = votes.winner(0, len(destinations))
     assert heir is not None
     claims = []
+    # Latest first, so that the id passes down through each merge that is undone.
     for merge in reversed(merges):
         leaver = votes.winner(merge.start, merge.end)
         if leaver is None:
@@ -53,8 +54,10 @@ def _divide(cluster: int, destinations: list[int | None], merges: list[Merge]) -
             heir = host
         claims.append((leaver, merge))
     # Of the ids that a part once had, it gets the one that most of it had, then the oldest.
-    ranked = sorted(claims, key=lambda c: (-votes.count(c[0], c[1].start, c[1].end), c[1].lost))
-    return {part: merge.lost for part, merge in reversed(ranked)} | {heir: cluster}
+    ranked = sorted(
+        (-votes.count(part, merge.start, merge.end), merge.lost, part) for part, merge in claims
+    )
+    return {part: lost for _, lost, part in reversed(ranked)} | {heir: cluster}
 
 
 class _Votes:
@@ -71,6 +74,8 @@ class _Votes:
         return bisect_left(self._positions[part], end) - bisect_left(self._positions[part], start)
 
     def winner(self, start: int, end: int) -> int | None:
+        """The part that most of the span went to. A tie goes to that of the earliest member."""
+        # Count by member or by part, whichever are fewer: a cluster may have many merges.
         if end - start <= len(self._positions):
             counts = Counter(part for part in self._destinations[start:end] if part is not None)
             return max(counts, key=counts.__getitem__, default=None)

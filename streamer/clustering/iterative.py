@@ -22,7 +22,9 @@ class Iterative:
         regions = Regions(graph, increment, self.solver, self.exact_limit)
         clusters = regions.clusters
         start = clusters.directly_connected(sorted(increment.inserted | increment.resized))
-        nodes = nodes_in([*start, *clusters.homes(regions.strained())]) | regions.around_deletions()
+        nodes = (
+            nodes_in([*start, *clusters.homes(regions.contradicted())]) | regions.around_deletions()
+        )
         queued: set[frozenset[Node]] = set()
         while nodes:
             wider = {frozenset(regions.widened(cluster)) for cluster in regions.solve(nodes)}

@@ -32,6 +32,7 @@ class Lineage:
         members = [member for member, flag in zip(self.members, flags, strict=True) if flag]
         if not self.merges:
             return Lineage(members)
+        # For each old position, how many kept members stand before it.
         before = [0, *accumulate(flags)]
         merges = [
             Merge(lost, before[host], before[start], before[end])
@@ -55,11 +56,14 @@ class Lineage:
     def adopt(self, other: "Lineage") -> None:
         """Append members that came from a cluster that goes on, with the merges that they bring."""
         merges = []
-        edge = len(self.members) + len(other.members)
+        outer_start = len(self.members) + len(other.members)
         for merge in reversed(_shifted(other.merges, len(self.members))):
-            outermost = merge.end <= edge
-            merges.append(merge._replace(host=0) if outermost else merge)
-            edge = merge.start if outermost else edge
+            if merge.end <= outer_start:
+                # It is nested in no other merge, so its host is now this whole cluster.
+                merges.append(merge._replace(host=0))
+                outer_start = merge.start
+            else:
+                merges.append(merge)
         self.members += other.members
         self.merges += reversed(merges)
 

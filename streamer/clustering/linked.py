@@ -25,7 +25,7 @@ class GraphWithLinks(Graph, Protocol):
 
 
 class LinkedGraph:
-    """Fills `Graph`. The lowest of some linked nodes stands for them all."""
+    """Fills `Graph`. The lowest of some linked nodes, their *head*, represents them all."""
 
     def __init__(self, graph: GraphWithLinks) -> None:
         self._graph = graph
@@ -34,30 +34,31 @@ class LinkedGraph:
         self._anchors: dict[Node, dict[Node, dict[Node, int]]] = {}
 
     def contract(self, increment: Increment) -> Increment:
-        inserted = self._heads(increment.inserted)
+        """The increment as this view sees it: a new node that joins an old link only resizes it."""
+        inserted = self._representatives(increment.inserted)
         self.load(inserted)
         grown = {node for node in inserted if self.cluster_of(node)}
         return Increment(
             inserted - grown,
-            self._heads(increment.resized) | grown,
-            self._heads(increment.beside_deleted),
+            self._representatives(increment.resized) | grown,
+            self._representatives(increment.beside_deleted),
             increment.shrunk,
-            self._head_pairs(increment.linked),
-            self._head_pairs(increment.unlinked),
+            self._representative_pairs(increment.linked),
+            self._representative_pairs(increment.unlinked),
         )
 
     def expand(self, parts: Sequence[Part], increment: Increment) -> list[Part]:
         """Parts of real nodes. A new node follows its link, even into an unnamed cluster."""
         named = {node for part in parts for node in part}
-        unnamed = self._heads(increment.inserted) - named
+        unnamed = self._representatives(increment.inserted) - named
         rests = [
             [node for node in self.nodes_of(cluster) if node not in named]
             for cluster in sorted(set(map(self.cluster_of, unnamed)))
         ]
-        return [sorted(self._behind(part)) for part in (*parts, *rests)]
+        return [sorted(self._expanded(part)) for part in (*parts, *rests)]
 
-    def _find(self, nodes: Iterable[Node]) -> list[Node]:
-        """Look up the groups of constrained nodes, and return those of them that have company."""
+    def _linked_among(self, nodes: Iterable[Node]) -> list[Node]:
+        """Those of `nodes` that are linked to another node. It loads their groups."""
         constrained = list(filter(is_constrained, nodes))
         unknown = [node for node in constrained if node not in self._groups]
         if unknown:
@@ -67,35 +68,37 @@ class LinkedGraph:
 
     def _group(self, node: Node) -> Part:
         if node not in self._groups:
-            self._find([node])
+            self._linked_among([node])
         return self._groups.get(node) or [node]
 
-    def _heads(self, nodes: Collection[Node]) -> set[Node]:
-        linked = self._find(nodes)
+    def _representatives(self, nodes: Collection[Node]) -> set[Node]:
+        linked = self._linked_among(nodes)
         return set(nodes).difference(linked).union(self._groups[node][0] for node in linked)
 
-    def _head_pairs(self, pairs: Sequence[Pair]) -> list[Pair]:
+    def _representative_pairs(self, pairs: Sequence[Pair]) -> list[Pair]:
         heads = ((self._group(a)[0], self._group(b)[0]) for a, b in pairs)
         return [(a, b) for a, b in heads if a != b]
 
-    def _behind(self, nodes: Iterable[Node]) -> list[Node]:
+    def _expanded(self, nodes: Iterable[Node]) -> list[Node]:
         nodes = list(nodes)
-        return [n for node in nodes for n in self._group(node)] if self._find(nodes) else nodes
+        return (
+            [n for node in nodes for n in self._group(node)] if self._linked_among(nodes) else nodes
+        )
 
     def load(self, nodes: Iterable[Node]) -> None:
-        self._graph.load(self._behind(nodes))
+        self._graph.load(self._expanded(nodes))
 
     def load_clusters(self, clusters: Iterable[int]) -> None:
         self._graph.load_clusters(clusters)
 
     def neighbours(self, node: Node) -> Collection[Node]:
-        return self._heads(
+        return self._representatives(
             [other for inner in self._group(node) for other in self._graph.neighbours(inner)]
         ) - {node}
 
     def is_clique(self, nodes: Part) -> bool:
-        # An edge to one of several linked nodes leaves it open whether another is a rival.
-        return not self._find(nodes) and self._graph.is_clique(nodes)
+        # An edge to one of several linked nodes leaves it open whether another must stay apart.
+        return not self._linked_among(nodes) and self._graph.is_clique(nodes)
 
     def size(self, node: Node) -> int:
         return sum(map(self._graph.size, self._group(node)))
@@ -105,9 +108,9 @@ class LinkedGraph:
 
     def nodes_of(self, cluster: int) -> dict[Node, int]:
         sizes = self._graph.nodes_of(cluster)
-        heads = dict.fromkeys(self._groups[node][0] for node in self._find(sizes))
+        heads = dict.fromkeys(self._groups[node][0] for node in self._linked_among(sizes))
         self.load(heads)
-        for node in self._behind(heads):
+        for node in self._expanded(heads):
             sizes.pop(node, None)
         return sizes | {head: self.size(head) for head in heads}
 
@@ -115,11 +118,11 @@ class LinkedGraph:
         return self._graph.constraints(nodes)
 
     def identities(self, nodes: Sequence[Node]) -> list[Identity]:
-        return self._graph.identities(self._behind(nodes))
+        return self._graph.identities(self._expanded(nodes))
 
     def weights(self, pairs: Sequence[Pair]) -> list[int]:
         nodes = {node for pair in pairs for node in pair}
-        if self._find(nodes):
+        if self._linked_among(nodes):
             behind = [list(product(self._group(a), self._group(b))) for a, b in pairs]
             scored = iter(self._graph.weights([pair for inner in behind for pair in inner]))
             each = ([next(scored) for _ in inner] for inner in behind)
@@ -138,13 +141,14 @@ class LinkedGraph:
         for node in unknown:
             anchors = self._anchors[node] = {}
             for inner in self._group(node):
-                linked = self._find(self._graph.neighbours(inner))
+                linked = self._linked_among(self._graph.neighbours(inner))
                 weights = self._graph.weights([(inner, other) for other in linked])
                 for other, weight in zip(linked, weights, strict=True):
                     matched = anchors.setdefault(self._groups[other][0], {})
                     matched[other] = max(weight, matched.get(other, 0))
 
     def _bridge(self, a: Node, b: Node) -> int:
+        """The weight that two nodes gain by matching different nodes of one link."""
         here = self._anchors[a]
         there = self._anchors[b]
         bridges = (
@@ -155,13 +159,14 @@ class LinkedGraph:
         return max(bridges, default=0)
 
     def matrices(self, parts: Sequence[Part]) -> list[Weights]:
-        matrices = self._graph.matrices([self._behind(part) for part in parts])
+        matrices = self._graph.matrices([self._expanded(part) for part in parts])
         return [
             matrix if len(matrix) == len(part) else self._contracted(part, matrix)
             for part, matrix in zip(parts, matrices, strict=True)
         ]
 
     def _contracted(self, part: Part, matrix: Weights) -> Weights:
+        """As `weights`, for a whole matrix: the best of each group's rows, with bridges added."""
         bounds = np.cumsum([0, *(len(self._group(node)) for node in part)])
         starts = bounds[:-1]
         best = np.maximum.reduceat(matrix, starts, axis=1)

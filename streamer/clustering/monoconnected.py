@@ -19,7 +19,7 @@ class MonoConnected:
 
     def __call__(self, graph: Graph, increment: Increment) -> Reclustering:
         regions = Regions(graph, increment, self.solver, self.exact_limit)
-        seeds = sorted(increment.inserted.union(increment.resized, regions.strained()))
+        seeds = sorted(increment.inserted.union(increment.resized, regions.contradicted()))
         small, oversized = components(graph, seeds, self.exact_limit)
         regions.solve(regions.around_deletions().union(*small))
         return regions.finish(oversized)

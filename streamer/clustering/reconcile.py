@@ -1,4 +1,12 @@
-"""Turns old clusters and new clusters into ids and events. Every kind of change goes through it."""
+"""Turns old clusters and new clusters into ids and events. Every kind of change goes through it.
+
+1. `ids.py` decides which new cluster inherits which id. The others get fresh ones.
+2. `advance` works out each cluster's new lineage, and the successor of each id that retires.
+3. `describe.pyx` tells the difference as events.
+
+Step 2 sees only the members of each id, before and after, and the events say as much. So a rebuild
+that folds the events arrives at the same lineages, and goes on to give out the same ids.
+"""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -57,21 +65,18 @@ def reconcile(
 
 def advance(old: Mapping[int, Lineage], new: Mapping[int, Sequence[str]]) -> Transition:
     """The lineages after `old` became `new`. A rebuild calls this on folded events."""
-    transition = Transition()
+    transition = Transition(retired=_successors(old, new))
     absorbed: dict[int, list[int]] = {}
-    ended = sorted(old.keys() - new.keys())
-    if ended:
-        home = {member: cluster for cluster, members in new.items() for member in members}
-        for cluster in ended:
-            counts = Counter(home[m] for m in old[cluster].members if m in home)
-            successor = max(counts, key=counts.__getitem__, default=0)
-            transition.retired[cluster] = successor
-            absorbed.setdefault(successor, []).append(cluster)
+    for cluster, successor in transition.retired.items():
+        absorbed.setdefault(successor, []).append(cluster)
+    # For each id that comes back, the lineage that had absorbed it.
     hosts = {m.lost: lineage for lineage in old.values() for m in lineage.merges if m.lost in new}
     transition.revived = set(hosts)
+    # The old cluster of each member that may take a remembered merge along with it.
     origins = {member: id for id, one in old.items() if one.merges for member in one.members}
     adopted = False
     for cluster, members in new.items():
+        # A lineage is the members who stay, then absorbed clusters, then the other newcomers.
         before = hosts[cluster].within(cluster) if cluster in hosts else old.get(cluster)
         if before is None and cluster not in absorbed:
             transition.changed[cluster] = Lineage(sorted(members))
@@ -85,26 +90,40 @@ def advance(old: Mapping[int, Lineage], new: Mapping[int, Sequence[str]]) -> Tra
         else:
             lineage = (before or Lineage()).keeping(kept, hosts)
         if cluster in old and len(lineage.members) == len(kept) == len(old[cluster].members):
+            # The members are the same, but a merge may have been undone.
             if lineage.merges != old[cluster].merges:
                 transition.changed[cluster] = lineage
             continue
-        kept.difference_update(lineage.members)
+        newcomers = kept.difference(lineage.members)
         for lost in absorbed.get(cluster, ()):
-            other = old[lost].keeping(kept, hosts)
+            other = old[lost].keeping(newcomers, hosts)
             if other.members:
                 lineage.absorb(lost, other)
-                kept.difference_update(other.members)
-        for origin in sorted({*map(origins.__getitem__, origins.keys() & kept)}):
-            other = old[origin].keeping(kept, hosts)
+                newcomers.difference_update(other.members)
+        for origin in sorted({origins[member] for member in origins.keys() & newcomers}):
+            other = old[origin].keeping(newcomers, hosts)
             if other.merges:
                 lineage.adopt(other)
-                kept.difference_update(other.members)
+                newcomers.difference_update(other.members)
                 adopted = True
-        lineage.members += sorted(kept)
+        lineage.members += sorted(newcomers)
         transition.changed[cluster] = lineage
     if hosts or adopted:
         transition.redirected = _remember_once(transition.changed)
     return transition
+
+
+def _successors(old: Mapping[int, Lineage], new: Mapping[int, Sequence[str]]) -> dict[int, int]:
+    """For each id that retires, the cluster that has most of its members, or 0 if none is left."""
+    ended = sorted(old.keys() - new.keys())
+    if not ended:
+        return {}
+    home = {member: cluster for cluster, members in new.items() for member in members}
+    successors = {}
+    for cluster in ended:
+        counts = Counter(home[member] for member in old[cluster].members if member in home)
+        successors[cluster] = max(counts, key=counts.__getitem__, default=0)
+    return successors
 
 
 def _remember_once(lineages: Mapping[int, Lineage]) -> dict[int, int]:

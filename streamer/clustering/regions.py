@@ -21,7 +21,7 @@ class Regions:
         self._touched = set(increment.touched())
         self._oversized: set[Node] = set()
 
-    def strained(self) -> list[Node]:
+    def contradicted(self) -> list[Node]:
         """The ends of new edges between clusters, and of lost edges within one."""
         home = self._graph.cluster_of
         pairs = [(a, b) for a, b in self._increment.linked if home(a) != home(b)]

@@ -1,7 +1,15 @@
-"""The clusters that an incremental algorithm is rearranging."""
+"""The clusters that an incremental algorithm is rearranging.
+
+A change must cost about the same in a cluster of any size, so not every node is examined:
+
+- A cluster's *sample* stands for it whenever a gain is estimated.
+- Its *touched* nodes have changed or moved in this run, and are always tried for a move.
+- A cluster that has lost a node is *unsettled*. The rest may have been held by that node, so its
+  sample is tried too.
+"""
 
 import heapq
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from streamer.clustering.cannot_link import CannotLinks
 from streamer.clustering.graph import Graph, Part
@@ -13,28 +21,28 @@ SAMPLE_SIZE = 24
 
 
 class WorkingCluster:
-    """Nodes with their sizes. `touched` ones have changed or moved, and are worth another look."""
+    """Nodes, each with the number of records that it stands for."""
 
     def __init__(self, nodes: dict[Node, int], changed: bool = False) -> None:
         self.nodes = nodes
         self.records = sum(nodes.values())
         self.touched: set[Node] = set()
         self.changed = changed
-        # Whether untouched nodes may want another cluster too, as when one has left them.
-        self.shaken = False
+        self.unsettled = False
         # Node ids start with a digest, so the lowest ones are a fair and stable sample.
         self.sample = heapq.nsmallest(SAMPLE_SIZE, nodes)
         # The sample as `Gains` has numbered it, until the cluster changes.
         self.numbered: Numbered | None = None
         self._cannot_links: CannotLinks | None = None
+        # Nodes that were added since `_cannot_links` was brought up to date.
         self._unread: list[Node] = []
 
     def examined(self) -> list[Node]:
         return sorted(self.touched.union(self.sample))
 
-    def restless(self) -> list[Node]:
+    def may_move(self) -> list[Node]:
         """The nodes whose edges may lead to a better cluster."""
-        return self.examined() if self.shaken else sorted(self.touched)
+        return self.examined() if self.unsettled else sorted(self.touched)
 
     def cannot_links(self, graph: Graph) -> CannotLinks:
         if self._cannot_links is None:
@@ -63,16 +71,16 @@ class WorkingCluster:
         elif self._unread:
             self._unread = [node for node in self._unread if node not in removed]
         self.changed = True
-        self.shaken = True
+        self.unsettled = True
         self.numbered = None
         return removed
 
 
-def shaken(clusters: Iterable[WorkingCluster]) -> list[WorkingCluster]:
-    """The clusters, each once, and marked to be looked at as a whole."""
+def unsettle(clusters: Iterable[WorkingCluster]) -> list[WorkingCluster]:
+    """Have the clusters examined as a whole, and return each once."""
     distinct = list(dict.fromkeys(clusters))
     for cluster in distinct:
-        cluster.shaken = True
+        cluster.unsettled = True
     return distinct
 
 
@@ -107,8 +115,11 @@ class WorkingClusters:
 
     def around(self, nodes: Sequence[Node]) -> list[WorkingCluster]:
         """The clusters that `nodes` have an edge into."""
+        return self.homes(sorted(self._neighbours_of(nodes)))
+
+    def _neighbours_of(self, nodes: Collection[Node]) -> set[Node]:
         self.graph.load(nodes)
-        return self.homes(sorted(set[Node]().union(*map(self.graph.neighbours, nodes))))
+        return set[Node]().union(*map(self.graph.neighbours, nodes))
 
     def touch(self, seeds: Sequence[Node]) -> list[WorkingCluster]:
         """Have the seeds examined, and return their clusters."""
@@ -119,15 +130,13 @@ class WorkingClusters:
 
     def directly_connected(self, seeds: Sequence[Node]) -> list[WorkingCluster]:
         """Definition 3.18: the seeds' clusters, then their neighbours' clusters."""
-        return shaken([*self.touch(seeds), *self.around(seeds)])
+        return unsettle([*self.touch(seeds), *self.around(seeds)])
 
-    def shaken_among(self, nodes: Sequence[Node]) -> list[WorkingCluster]:
-        return [home for home in map(self._homes.get, nodes) if home and home.shaken]
+    def unsettled_among(self, nodes: Sequence[Node]) -> list[WorkingCluster]:
+        return [home for home in map(self._homes.get, nodes) if home and home.unsettled]
 
     def neighbours(self, cluster: WorkingCluster) -> list[WorkingCluster]:
-        restless = cluster.restless()
-        self.graph.load(restless)
-        around = set[Node]().union(*map(self.graph.neighbours, restless))
+        around = self._neighbours_of(cluster.may_move())
         return self.homes(sorted(around.difference(cluster.nodes)))
 
     def movable(self, source: WorkingCluster, target: WorkingCluster) -> list[Node]:
@@ -138,11 +147,9 @@ class WorkingClusters:
         if not target.nodes:
             return examined
         self.graph.load(examined)
+        # Either way gives the nodes that have an edge into the target. Walk the smaller side.
         if len(target.nodes) < len(examined):
-            self.graph.load(target.nodes)
-            return sorted(
-                set(examined) & set[Node]().union(*map(self.graph.neighbours, target.nodes))
-            )
+            return sorted(self._neighbours_of(target.nodes).intersection(examined))
         inside = target.nodes.keys()
         return [node for node in examined if not inside.isdisjoint(self.graph.neighbours(node))]
 

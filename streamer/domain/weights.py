@@ -4,7 +4,8 @@ Records whose cleaned values are identical share one *node*, so copies cost as o
 a digest of those values followed by the number of the batch that created it. So a node never
 changes, an id is never reused, and live nodes sort by content alone, whatever order they came in.
 
-A *weight* is a match probability in millionths. Integers add up the same in any order.
+A pair's *weight* is that of its edge in the graph: a match probability, in millionths. Integers add
+up the same in any order. The evidence that a single field gives is counted in *bits* instead.
 """
 
 from typing import NamedTuple, TypeAlias

@@ -1,4 +1,8 @@
-"""Merges of whole clusters, which no run of single moves might reach."""
+"""Merges of whole clusters, which no run of single moves might reach.
+
+In a signed graph a merge gains the positive edges between two clusters, less the negative ones.
+Otherwise every missing edge is negative, so it gains twice the edges, less all pairs of records.
+"""
 
 import numpy as np
 
@@ -23,6 +27,7 @@ def merge(graph: PivotGraph, labels: Nodes) -> int:
     total = 0
     for first, last in spans(entries, graph.adjacency.spool.block):
         pairs, links = _links(graph, labels, np.sort(members[bounds[first] : bounds[last]]))
+        # Each pair of clusters is packed into 64 bits, so that one sort orders them.
         ours = pairs >> 32
         theirs = pairs & 0xFFFFFFFF
         hopeful = np.unique(ours[per_link * links > per_pair * volumes[ours] * volumes[theirs]])
@@ -35,7 +40,8 @@ def merge(graph: PivotGraph, labels: Nodes) -> int:
             choices, which = np.unique(hosts[theirs[start:end]], return_inverse=True)
             linked = np.bincount(which, links[start:end]).astype(np.int64)
             gains = per_link * linked - per_pair * volumes[cluster] * grown[choices]
-            if gains[best := gains.argmax()] > 0:
+            best = gains.argmax()
+            if gains[best] > 0:
                 hosts[cluster] = choices[best]
                 grown[choices[best]] += volumes[cluster]
                 total += int(gains[best])

@@ -17,6 +17,8 @@ from streamer.pivot.edges import Counts, Nodes
 # One disagreement, in the units of the noise.
 UNIT = 1 << 10
 NOISE_LENGTH = 1 << 12
+# Odd, so that nodes in a row start at different places in the noise.
+_NOISE_STRIDE = 61
 NO_NOISE = np.zeros(NOISE_LENGTH, np.int64)
 # Under this many edges, Python is done before numba has loaded.
 _WORTH_COMPILING = 3000
@@ -90,6 +92,7 @@ def _sweep(
     per_link, per_record = (UNIT, 0) if signed else (2 * UNIT, UNIT)
     gain = 0
     for row in range(len(offsets) - 1):
+        # 1. Sum the node's edges by the cluster that they lead to.
         count = 0
         for entry in entries[offsets[row] : offsets[row + 1]]:
             if entry >= 0:
@@ -104,13 +107,14 @@ def _sweep(
                 seen[count] = label
                 count += 1
 
+        # 2. Choose among staying, being alone (-1) and those clusters. This also clears `links`.
         node = first + row
         home = labels[node]
         size = sizes[node]
         others = volumes[home] - size
         staying = per_link * links[home] - per_record * others
         links[home] = 0
-        draw = node * 61 % NOISE_LENGTH
+        draw = node * _NOISE_STRIDE % NOISE_LENGTH
         best = home
         best_worth = staying
         best_bid = staying + noise[draw]
@@ -129,6 +133,7 @@ def _sweep(
                     best_worth = worth
                     best_bid = worth + noise[draw]
 
+        # 3. Move.
         if best != home:
             if best < 0:
                 best = unused[unused[0]]

@@ -16,6 +16,7 @@ import numpy as np
 from streamer.domain.errors import InputError
 from streamer.pivot.edges import Nodes
 
+# Below this probability it is quicker to draw the active nodes than to toss a coin for each.
 _RARE = 0.02
 
 
@@ -68,17 +69,17 @@ class Activation:
     def __init__(self, nodes: int, seed: int) -> None:
         self._random = np.random.default_rng([seed, 1])
         self.queue = _permutation(nodes, self._random)
-        self._woken = 0
+        self._taken = 0
 
     def draw(self, probability: float) -> Nodes:
         random = self._random
-        woken = self._woken
+        taken = self._taken
         if probability > _RARE:
-            again = np.flatnonzero(random.random(woken, np.float32) < probability)
+            again = np.flatnonzero(random.random(taken, np.float32) < probability)
         else:
-            again = random.choice(woken, random.binomial(woken, probability), replace=False)
-        self._woken += random.binomial(len(self.queue) - woken, probability)
-        return np.sort(np.append(self.queue[again], self.queue[woken : self._woken]))
+            again = random.choice(taken, random.binomial(taken, probability), replace=False)
+        self._taken += random.binomial(len(self.queue) - taken, probability)
+        return np.sort(np.append(self.queue[again], self.queue[taken : self._taken]))
 
 
 def _permutation(nodes: int, random: np.random.Generator) -> Nodes:

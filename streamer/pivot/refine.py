@@ -19,6 +19,7 @@ from streamer.pivot.splits import split
 # Temperatures, in disagreements.
 _HOT = 0.8
 _COLD = 0.1
+# The work that annealing is given by default, within the bounds on sweeps.
 _EDGE_VISITS = 20_000_000
 _FEWEST_SWEEPS = 20
 _MOST_SWEEPS = 200
@@ -45,9 +46,11 @@ def refine(
     trial_cost = cost
     mover = Mover(graph, trial)
     random = np.random.default_rng([seed, 2])
-    for heat in np.linspace(_HOT, _COLD, sweeps):
+    for temperature in np.linspace(_HOT, _COLD, sweeps):
         # The best choice under Gumbel noise is a draw from the Boltzmann distribution.
-        trial_cost -= mover.sweep(random.gumbel(0, heat * UNIT, NOISE_LENGTH).astype(np.int64))
+        trial_cost -= mover.sweep(
+            random.gumbel(0, temperature * UNIT, NOISE_LENGTH).astype(np.int64)
+        )
         watch(min(cost, trial_cost))
     del mover
     trial_cost = _descend(graph, trial, trial_cost, lambda now: watch(min(cost, now)))
@@ -55,15 +58,19 @@ def refine(
 
 
 def _descend(graph: PivotGraph, labels: Nodes, cost: int, watch: Callable[[int], None]) -> int:
-    cost = _settle(graph, labels, cost, watch)
-    gain = split(graph, labels, lambda inner, parts: _settle(inner, parts, 0, lambda _: None))
+    cost = _move_and_merge(graph, labels, cost, watch)
+    gain = split(
+        graph, labels, lambda inner, parts: _move_and_merge(inner, parts, 0, lambda _: None)
+    )
     if gain:
         watch(cost - gain)
-        return _settle(graph, labels, cost - gain, watch)
+        return _move_and_merge(graph, labels, cost - gain, watch)
     return cost
 
 
-def _settle(graph: PivotGraph, labels: Nodes, cost: int, watch: Callable[[int], None]) -> int:
+def _move_and_merge(
+    graph: PivotGraph, labels: Nodes, cost: int, watch: Callable[[int], None]
+) -> int:
     while True:
         mover = Mover(graph, labels)
         while gain := mover.sweep():

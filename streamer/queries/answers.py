@@ -82,7 +82,7 @@ class ClusterExplanation(Answer):
     """What holds a cluster together, and the member that fits it least.
 
     `bonds` are the strongest pairs that span it, weakest first, and `fields` is each field's mean
-    weight over them. `weakest_fit` is that member's mean probability against the others, and
+    bits over them. `weakest_fit` is that member's mean probability against the others, and
     `weakest_evidence` compares it with `weakest_partner`, its best match.
     """
 
@@ -102,11 +102,11 @@ class ClusterExplanation(Answer):
         if self.size == 1:
             yield f"{self.cluster} has one record."
         else:
-            sampled = " It is judged by a sample." * self.sampled
+            sampled = " It is judged by a sample." if self.sampled else ""
             yield f"{self.cluster} has {self.size:,} records, {self.distinct:,} distinct.{sampled}"
         if self.fields:
-            weights = (f"{name} ({_bits(bits)})" for name, bits in self.fields.items() if bits > 0)
-            yield f"Held together by, in bits: {', '.join(weights) or 'no field'}"
+            helping = (f"{name} ({_bits(bits)})" for name, bits in self.fields.items() if bits > 0)
+            yield f"Held together by, in bits: {', '.join(helping) or 'no field'}"
         yield from _decided(self.decisions)
         if self.bonds:
             yield "Bonds, weakest first:"
@@ -135,7 +135,7 @@ class Match(Answer):
 
     def _lines(self) -> Iterator[str]:
         verdict = "would join" if self.joins else "would not join"
-        size = f"{self.size:,} record{'s' * (self.size > 1)}"
+        size = count_records(self.size)
         yield f"{self.cluster} ({size}): {verdict}; {percent(self.probability)} with {self.record}"
         yield from _table(self.evidence, "given", str(self.record))
 
@@ -153,7 +153,7 @@ class Lookup(Answer):
         if self.cluster is None:
             yield f"{self.asked} is retired, and its records were deleted."
             return
-        size = f"{len(self.records):,} record{'s' * (len(self.records) > 1)}"
+        size = count_records(len(self.records))
         if self.asked == self.cluster:
             yield f"{self.cluster} has {size}."
         else:
@@ -172,8 +172,13 @@ def lines_of(answer: Answer) -> list[str]:
 
 def names(things: Iterable[object]) -> str:
     distinct = sorted(set(map(str, things)))
+    shown = ", ".join(distinct[:_NAMES_SHOWN])
     more = len(distinct) - _NAMES_SHOWN
-    return ", ".join(distinct[:_NAMES_SHOWN]) + f" and {more:,} more" * (more > 0)
+    return f"{shown} and {more:,} more" if more > 0 else shown
+
+
+def count_records(count: int) -> str:
+    return "1 record" if count == 1 else f"{count:,} records"
 
 
 def percent(probability: float) -> str:
@@ -201,8 +206,8 @@ def _table(evidence: Sequence[Evidence], left: str, right: str) -> Iterator[str]
         yield "  " + "  ".join([*map(str.ljust, cells, widths), bits.rjust(widths[-1])])
 
 
-def _bits(weight: float) -> str:
-    return "decides alone" if abs(weight) == DECISIVE else f"{weight:+.1f}"
+def _bits(bits: float) -> str:
+    return "decides alone" if abs(bits) == DECISIVE else f"{bits:+.1f}"
 
 
 def _clipped(text: str) -> str:

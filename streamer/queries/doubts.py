@@ -21,12 +21,18 @@ class Doubt(NamedTuple):
     probability: float
 
 
+class _Pair(NamedTuple):
+    weight: int
+    one: Node
+    other: Node
+
+
 class Doubts:
     def __init__(self, store: Store) -> None:
         self._store = store
         self._examples: dict[Node, str] = {}
         # By pair of clusters: the weakest pair within one, or the strongest between two.
-        self._pairs: dict[tuple[str, str], tuple[int, Node, Node]] = {}
+        self._pairs: dict[tuple[str, str], _Pair] = {}
 
     def note(self, page: Page) -> None:
         homes: dict[Node, str] = {}
@@ -34,25 +40,28 @@ class Doubts:
             homes.update(dict.fromkeys(nodes, cluster))
             self._examples.update(zip(reversed(nodes), reversed(lineage.members), strict=True))
         rows = np.array([page.weights, page.left, page.right]).T[page.weights < _SURE].tolist()
-        inside = [(weight, page.nodes[a], page.nodes[b]) for weight, a, b in rows]
+        inside = [_Pair(weight, page.nodes[a], page.nodes[b]) for weight, a, b in rows]
         for pair in sorted(inside, reverse=True):
-            self._pairs[homes[pair[1]], homes[pair[1]]] = pair
+            cluster = homes[pair.one]
+            self._pairs[cluster, cluster] = pair
         outside = sorted(
-            (vertex.weight(other), node, other)
+            _Pair(vertex.weight(other), node, other)
             for node, vertex in zip(page.nodes, page.vertices, strict=True)
             for other in vertex.neighbours()
             if homes.get(other) != homes[node]
         )
-        others = read_vertices(self._store, [other for _, _, other in outside])
+        others = read_vertices(self._store, [pair.other for pair in outside])
         for pair, vertex in zip(outside, others, strict=True):
-            if vertex.cluster and (here := homes[pair[1]]) < (there := f"c{vertex.cluster}"):
+            here = homes[pair.one]
+            there = f"c{vertex.cluster}"
+            if vertex.cluster and here < there:
                 self._pairs[here, there] = pair
 
     def ranked(self) -> list[Doubt]:
         """The most doubtful first."""
         known = self._examples
-        pairs = [pair for pair in self._pairs.values() if pair[1] in known and pair[2] in known]
-        closest = heapq.nsmallest(_MOST_DOUBTS, pairs, key=lambda pair: abs(pair[0] - EVEN))
+        pairs = [pair for pair in self._pairs.values() if pair.one in known and pair.other in known]
+        closest = heapq.nsmallest(_MOST_DOUBTS, pairs, key=lambda pair: abs(pair.weight - EVEN))
         return [
             Doubt(RecordId.from_key(known[a]), RecordId.from_key(known[b]), round(w / CERTAIN, 3))
             for w, a, b in closest

@@ -6,7 +6,7 @@ from typing import Any
 
 from streamer.methods.fusion.entity import Entity
 from streamer.methods.fusion.explain import explain
-from streamer.queries.answers import Answer
+from streamer.queries.answers import Answer, count_records
 from streamer.queries.lookup import live_cluster
 from streamer.queries.references import Reference
 from streamer.stages.engine import Engine
@@ -26,8 +26,7 @@ class GoldenRecord(Answer):
         return {"cluster": self.cluster, **self.entity.to_dict(), "reasons": reasons}
 
     def _lines(self) -> Iterator[str]:
-        size = self.entity.size
-        yield f"{self.cluster} has {size:,} record{'s' * (size > 1)}."
+        yield f"{self.cluster} has {count_records(self.entity.size)}."
         yield from explain(self.entity)
 
 

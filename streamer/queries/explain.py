@@ -21,6 +21,7 @@ from streamer.stages.group.explain import explain_group
 from streamer.stages.match.drafts import blocking
 from streamer.stages.match.postings import in_one_window
 
+# A record is set against at most this many of a cluster's nodes.
 _VOTERS = 200
 
 _Verdict = tuple[Reason, str, Sequence[Decision]]
@@ -103,9 +104,9 @@ class _Pair:
         parting = self._parting_clusters()
         if parting:
             return "overruled", "They match, but a decision keeps their clusters apart.", parting
-        rivals = self._rivals()
-        if rivals:
-            return "overruled", f"They match, but a setting keeps {rivals} apart.", ()
+        pair = self._apart_pair()
+        if pair:
+            return "overruled", f"They match, but a setting keeps {pair} apart.", ()
         fits = (
             f"{record.id} matches c{cluster} {self._fit(node, cluster)}"
             for record, node, cluster in self._crosswise()
@@ -150,7 +151,7 @@ class _Pair:
         opposed = ((ones[a], others[b]) for a in ones for b in others if a.opposes(b))
         return next((decision_log.parting(*keys) for keys in opposed), [])
 
-    def _rivals(self) -> str:
+    def _apart_pair(self) -> str:
         """One of the pair, and a member of the other's cluster that it may never join."""
         for record, node, cluster in self._crosswise():
             members = self._witness.members(cluster)

@@ -65,6 +65,7 @@ def _explain(witness: Witness, cluster: str) -> ClusterExplanation:
 def _weakest(witness: Witness, members: Mapping[Node, Sequence[RecordId]]) -> tuple[Node, float]:
     nodes = list(members)
     voters = nodes if len(nodes) <= _EXACT else nodes[:_SAMPLE]
+    # Each record votes on every other, but not on itself.
     votes = np.array([len(members[voter]) for voter in voters]) - np.eye(len(nodes), len(voters))
     fits = (np.maximum(witness.weights(nodes, voters), 0) * votes).sum(axis=1) / votes.sum(axis=1)
     return nodes[int(fits.argmin())], probability(fits.min())
@@ -76,6 +77,7 @@ def _bonds(
     weights = witness.weights(nodes, nodes)
     links = [constraint.link for constraint in witness.graph.constraints(nodes)]
     linked = np.array([[bool(link) and link == other for other in links] for link in links])
+    # A person's link outranks any score.
     for a, b in _spanning_tree(np.where(linked, CERTAIN + 1, weights)):
         pair = members[nodes[a]][0], members[nodes[b]][0]
         yield Bond(pair, probability(weights[a, b]), bool(linked[a, b]))
@@ -101,7 +103,7 @@ def _fields(witness: Witness, bonds: Sequence[Bond]) -> dict[str, float]:
     deciding: dict[str, float] = {}
     for bond in weighed:
         for row in witness.evidence(*(witness.stored(id)[0] for id in bond.records)):
-            # A setting that decides alone has no weight to average.
+            # A setting that decides alone has no bits to average.
             if row.weight == DECISIVE:
                 deciding[row.field] = DECISIVE
             elif row.weight != -DECISIVE and (row.left or row.right):

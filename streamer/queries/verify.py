@@ -140,7 +140,8 @@ def _from_scratch(engine: Engine, copy: Store, advance: Callable[[int], None]) -
     fresh.process(Batch(decisions=[ruling.decision for ruling in Reader(copy).rulings()]))
     changes = [Change(id, record.fields) for id, record in stored_records(copy)]
     for start in range(0, len(changes), _BATCH_SIZE):
-        fresh.apply(batch := changes[start : start + _BATCH_SIZE])
+        batch = changes[start : start + _BATCH_SIZE]
+        fresh.apply(batch)
         advance(len(batch))
     return fresh
 
@@ -201,7 +202,8 @@ def _decisions(fresh: Store, homes: Mapping[RecordId, str]) -> Iterator[str]:
     for id, constraint in zip(
         ids, DecisionLog(fresh).constraints([id.key for id in ids]), strict=True
     ):
-        if constraint.link and homes[first := links.setdefault(constraint.link, id)] != homes[id]:
+        first = links.setdefault(constraint.link, id)
+        if constraint.link and homes[first] != homes[id]:
             yield f"{first} and {id} are linked, yet in {homes[first]} and {homes[id]}"
         for side in constraint.sides:
             sides[homes[id], side] = id

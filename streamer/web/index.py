@@ -76,7 +76,11 @@ class Index:
         """None removes a cluster. Returns the old and the new size of each that changed."""
         with self._lock, self._db:
             known = self.entries(entries)
-            new = {n: e for n, e in entries.items() if e and known.get(n, ())[:4] != e[:4]}
+            new = {
+                number: entry
+                for number, entry in entries.items()
+                if entry and known.get(number) != entry._replace(doubts=())
+            }
             old = {n: e for n, e in known.items() if n in new or entries[n] is None}
             self._replace(old, new)
             self._db.execute(f"DELETE FROM doubts WHERE cluster {_AMONG}", [json.dumps([*entries])])

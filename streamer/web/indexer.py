@@ -60,7 +60,8 @@ class Indexer:
                 self._swept = None
             # Sweeps of a store that keeps changing take at most half of this thread's time.
             resting = behind and not (self._listener and self._listener.connected.is_set())
-            stop.wait(_POLL_SECONDS + resting * (time.monotonic() - began))
+            rest = time.monotonic() - began if resting else 0
+            stop.wait(_POLL_SECONDS + rest)
 
     def _step(self, view: View, stop: threading.Event) -> bool:
         """Returns whether it swept, and the store changed again meanwhile."""
@@ -91,8 +92,8 @@ class Indexer:
             changed = self.refresh(view, range(start, min(start + _PAGE, last + 1)))
             if announce:
                 self._feed.announce(
-                    Notice("updated" if old and new else "created" if new else "retired", c, new)
-                    for c, (old, new) in changed.items()
+                    Notice(_event_type(old, new), cluster, new)
+                    for cluster, (old, new) in changed.items()
                 )
             self.progress = max(self.progress, start / (last + 1))
         self.progress = 1.0
@@ -113,3 +114,9 @@ class Indexer:
         if self._swept == (view.store, before) and after.number == before.number + 1:
             self._swept = view.store, after
         self.refresh(view, numbers)
+
+
+def _event_type(old_size: int, new_size: int) -> str:
+    if not new_size:
+        return "retired"
+    return "updated" if old_size else "created"

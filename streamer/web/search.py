@@ -1,4 +1,10 @@
-"""Finds clusters by their words. Exact hits come first, then those that need a correction."""
+"""Finds clusters by their words. The query is tried in these ways, and earlier hits rank first:
+
+1. As one phrase.
+2. With its words in any order, and in any of a cluster's records.
+3. Run together, as a phone number is indexed, if there are few hits so far.
+4. Likewise with each word's near spellings and completions. These hits are not exact.
+"""
 
 import re
 import string
@@ -20,6 +26,13 @@ _MOST_SPELLINGS = 8
 _LONGEST_CORRECTED = 40
 _NEIGHBOURS_SCANNED = 3000
 _LONGEST_PERIOD = 200
+# The shortest words that are completed or allowed one edit, and two. Numbers must be longer.
+_SHORTEST_CORRECTED = 3
+_SHORTEST_CORRECTED_NUMBER = 5
+_SHORTEST_WITH_TWO_EDITS = 6
+_COMPLETIONS_SCANNED = 300
+# A longer word that the term begins ranks between one edit and two.
+_COMPLETION_COST = 1.5
 _PERIOD = re.compile(r"(?<!\S)([12]\d{3}) ?(?:-|–|\.\.|to) ?([12]\d{3})(?!\S)", re.ASCII)
 _YEAR = re.compile(r"[12]\d{3}", re.ASCII)
 
@@ -93,13 +106,14 @@ def _spellings(index: Index, word: str) -> _Term:
     """The word, words that it begins, and those an edit away, or two if it is long."""
     if " " in word or _YEAR.fullmatch(word) or len(word) > _LONGEST_CORRECTED:
         return {word: 0}
-    counts = index.known(_one_edit(word)) if len(word) > (4 if word.isdigit() else 2) else {}
+    shortest = _SHORTEST_CORRECTED_NUMBER if word.isdigit() else _SHORTEST_CORRECTED
+    counts = index.known(_one_edit(word)) if len(word) >= shortest else {}
     costs: dict[str, float] = dict.fromkeys(counts, 1)
-    if len(word) > 2 or not word.isascii():
-        longer = index.starting(word, _NEIGHBOURS_SCANNED // 10)
+    if len(word) >= _SHORTEST_CORRECTED or not word.isascii():
+        longer = index.starting(word, _COMPLETIONS_SCANNED)
         counts = longer | counts
-        costs = dict.fromkeys(longer, 1.5) | costs
-    if not counts and len(word) > 5 and not word.isdigit():
+        costs = dict.fromkeys(longer, _COMPLETION_COST) | costs
+    if not counts and len(word) >= _SHORTEST_WITH_TWO_EDITS and not word.isdigit():
         counts = index.starting(word[:2], _NEIGHBOURS_SCANNED)
         counts |= index.starting(word[:3], _NEIGHBOURS_SCANNED)
         near = process.extract(word, list(counts), scorer=OSA.distance, score_cutoff=2, limit=None)

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from streamer import Change
-from streamer.clustering.blocks import Blocks, correlation_cost
+from streamer.clustering.cluster_sums import ClusterSums, correlation_cost
 from streamer.clustering.components import components
 from streamer.clustering.correlation import solve_correlation
 from streamer.clustering.db_index import DbIndex, distances
@@ -67,7 +67,7 @@ def corr_trace(edges, clustering, new):
 
 def general_trace(edges, clustering, new):
     nodes, *matrix = arrays(edges, clustering, new)
-    blocks = Blocks(*matrix, correlation_cost)
+    blocks = ClusterSums(*matrix, correlation_cost)
     start = directly_connected(blocks, np.array([nodes.index(node(name)) for name in new]))
     for op, changed in greedy_steps(GeneralOperators(blocks), start):
         result = {names(nodes[i] for i in blocks.members(label)) for label in changed}
@@ -105,7 +105,7 @@ def test_greedy_reaches_the_optimum_in_any_order(before, step):
     _, weights, sizes, labels = arrays(EDGES, before, step["insert"])
     for _ in range(200):
         order = np.array(rng.sample(range(len(labels)), len(labels)))
-        blocks = Blocks(weights[np.ix_(order, order)], sizes, labels[order], correlation_cost)
+        blocks = ClusterSums(weights[np.ix_(order, order)], sizes, labels[order], correlation_cost)
         start = directly_connected(blocks, np.flatnonzero(labels[order] > len(before)))
         list(greedy_steps(GeneralOperators(blocks), rng.sample(start, len(start))))
         assert blocks.cost == near(step["penalty"])
@@ -118,7 +118,7 @@ def test_an_increment_has_the_listed_components(before, step):
     assert names(component) == set(step["connected_component"]["value"])
     direct = nodes_in(WorkingClusters(graph).directly_connected(seeds))
     assert names(direct) == set(step["directly_connected_component"]["value"])
-    untouched = Blocks(*arrays(EDGES, before, step["insert"])[1:], correlation_cost)
+    untouched = ClusterSums(*arrays(EDGES, before, step["insert"])[1:], correlation_cost)
     assert untouched.cost == near(step["penalty_with_new_records_as_singletons"])
 
 
@@ -134,7 +134,7 @@ def test_the_listed_clustering_is_the_only_optimum(step):
 
 @pytest.mark.parametrize("item", PAPER["worked_examples"]["items"], ids=lambda item: item["ref"])
 def test_each_worked_penalty(item):
-    blocks = Blocks(*arrays(EDGES, item["clustering"])[1:], correlation_cost)
+    blocks = ClusterSums(*arrays(EDGES, item["clustering"])[1:], correlation_cost)
     assert blocks.cost == near(item["penalty"])
 
 

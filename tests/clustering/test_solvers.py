@@ -7,8 +7,8 @@ import pytest
 
 from streamer import Change, InputError
 from streamer.clustering.algorithms import algorithm_for
-from streamer.clustering.blocks import Blocks, correlation_cost
 from streamer.clustering.cautious import cautious
+from streamer.clustering.cluster_sums import ClusterSums, correlation_cost
 from streamer.clustering.components import components, pieces
 from streamer.clustering.correlation import solve_correlation
 from streamer.clustering.db_index import DbIndex
@@ -106,7 +106,7 @@ def test_greedy_ends_where_no_merge_or_move_helps(greedy):
 def test_sums_kept_through_moves_equal_those_of_the_records_written_out(objective):
     rng = np.random.default_rng(0)
     weights, sizes = random_weights(rng, 9), rng.integers(1, 4, 9)
-    blocks = Blocks(weights, sizes, rng.integers(0, 3, 9), objective)
+    blocks = ClusterSums(weights, sizes, rng.integers(0, 3, 9), objective)
     records = np.repeat(np.arange(9), sizes)
     for _ in range(60):
         nodes = blocks.members(rng.choice(blocks.labels))[: rng.integers(1, 4)]
@@ -116,7 +116,7 @@ def test_sums_kept_through_moves_equal_those_of_the_records_written_out(objectiv
             np.ones_like(records),
             blocks.labels[records],
         )
-        assert blocks.cost == pytest.approx(Blocks(*written_out, objective).cost)
+        assert blocks.cost == pytest.approx(ClusterSums(*written_out, objective).cost)
 
 
 def cautious_by_the_book(positive):

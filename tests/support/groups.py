@@ -3,12 +3,12 @@
 from collections import Counter
 from random import Random
 
+from benchmarks.baselines.groups import group_all
 from streamer.domain.config import Config
 from streamer.domain.config.groups import GroupsConfig
 from streamer.domain.records import Record, RecordId
 from streamer.matching.model import Model
 from streamer.methods.groups import method
-from streamer.methods.groups.solve import group_all
 from streamer.methods.method import Training
 from streamer.stages.group.reader import GroupReader
 from streamer.stages.group.stage import GroupStage

@@ -24,6 +24,7 @@ from streamer.methods.fusion.copying import COPY_RATE, SourcePairs
 from streamer.methods.fusion.trust import DEFAULT_ACCURACY, FALSE_VALUES, LEAST_WEIGHT
 from streamer.methods.fusion.values.pools import Reading
 
+# Copy rates are learned after the first of these rounds, and fields told apart after the second.
 _STARTING_ROUNDS = 6
 _OVERALL_ROUNDS = 12
 _ROUNDS = 16

@@ -1,4 +1,8 @@
-"""Evidence that sources copy each other."""
+"""Evidence that sources copy each other, for `accu_copy.py`.
+
+Independent sources often share a true value, but seldom a false one, since there are many to choose
+from. So shared errors speak for copying, and each disagreement against it.
+"""
 
 import numpy as np
 
@@ -10,6 +14,12 @@ COPY_RATE = 0.8
 _COPY_PRIOR = -2.0
 # Below 1, so that two sources still outvote one.
 _FULL_COPY = 0.97
+# The shares of agreement between which a starting rate rises from 0 to a full copy.
+_CLONING = (0.8, 1)
+_ECHOING = (0.6, 0.9)
+# These keep `exp` from overflowing.
+_MOST_LOG_ODDS = 30
+_MOST_LOG_RATIO = 600
 
 
 class SourcePairs:
@@ -36,11 +46,11 @@ class SourcePairs:
         """Rates for sources whose claims are nearly the same, gaps included."""
         made = np.bincount(self._table.source, self._table.share)
         overlap = self._agreed / (made[self.one] + made[self.other] - self._agreed + 1)
-        return _ramp(overlap, 0.8, 1)
+        return _ramp(overlap, *_CLONING)
 
     def echoing(self) -> Floats:
         """Rates for sources that mostly agree wherever both speak."""
-        return _ramp(self._agreed / (self._agreed + self._disagreed + 1), 0.6, 0.9)
+        return _ramp(self._agreed / (self._agreed + self._disagreed + 1), *_ECHOING)
 
     def independence(self, rates: Floats) -> Floats:
         """The share of its vote that each claim keeps."""
@@ -64,13 +74,15 @@ class SourcePairs:
         evidence = right * np.log(1 - rate + rate * both_right)
         evidence += (1 - right) * np.log(1 - rate + rate * both_wrong)
         odds = np.bincount(self._pair, evidence * self._share) + self._disagreed * np.log(1 - rate)
-        chances: Floats = 1 / (1 + np.exp(-np.clip(odds + _COPY_PRIOR, -30, 30)))
+        chances: Floats = 1 / (
+            1 + np.exp(-np.clip(odds + _COPY_PRIOR, -_MOST_LOG_ODDS, _MOST_LOG_ODDS))
+        )
         return chances
 
     def _false_choices(self, true: Floats, rates: Floats) -> Floats:
         """For each field, how many pairs of independent errors it takes for one to coincide."""
         table = self._table
-        fields = len(self._table.fields)
+        fields = len(table.fields)
         wrong = (1 - true) * table.share
         items = table.item[table.value]
         others = np.bincount(items, wrong)[items] - np.bincount(table.value, wrong)[table.value]
@@ -86,7 +98,7 @@ class SourcePairs:
         A claim is copied from the likeliest of the busier sources, or else made independently.
         """
         table = self._table
-        sources = self._table.sources
+        sources = table.sources
         left, right = table.pairs()
         rank = np.argsort(np.argsort(-np.bincount(table.source), kind="stable"))
         swap = rank[table.source[left]] > rank[table.source[right]]
@@ -106,7 +118,7 @@ class SourcePairs:
         own = accuracy[table.source]
         if_true = np.log(copied + (1 - rate) * own)
         if_false = np.log(copied + (1 - rate) * (1 - own) / FALSE_VALUES)
-        odds = np.exp(np.minimum(np.bincount(table.value, if_true - if_false), 600))
+        odds = np.exp(np.minimum(np.bincount(table.value, if_true - if_false), _MOST_LOG_RATIO))
         unclaimed = np.maximum(1, FALSE_VALUES + 1 - np.bincount(table.item))
         total = if_false.sum() + np.log(np.bincount(table.item, odds) + unclaimed).sum()
         return float(total) / len(own)

@@ -21,8 +21,10 @@ def find_cores(graph: CliqueGraph, k: int) -> list[Nodes]:
         unions = v_unions(part, k) if len(part.cliques) > 1 else [nodes]
         pieces = screen(part, k) if len(unions) > 1 else [part]
         if len(pieces) != 1 or pieces[0].nodes != nodes:
+            # SCREEN took nodes out, so examine what is left.
             queue += [(piece, separators) for piece in pieces]
         elif not separators.isdisjoint(nodes):
+            # Each side of a split kept the separator, which belongs to neither.
             queue += [(piece, separators) for piece in part.only(nodes - separators).components()]
         elif len(unions) > 1 and len(nodes) > _MOST_NODES_TO_SPLIT:
             inner = part.only(nodes.difference(*borders(unions)))

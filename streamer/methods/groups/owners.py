@@ -90,7 +90,7 @@ def claims(parties: Sequence[Party]) -> dict[str, Claim]:
         reach = held + silent if held >= _SAMPLE else held
         rivals = doubters = 0
         for count, party in others:
-            if party.is_group and _is_outpost(party, group, name, reach):
+            if party.is_group and _is_franchise(party, group, name, reach):
                 continue
             if party.is_group and not _is_minor(party, held):
                 rivals += count
@@ -129,11 +129,11 @@ def _fits(
 ) -> bool:
     ours = party.signature
     theirs = group.signature
-    outpost = party.is_group and _is_outpost(party, group, name, claim.reach)
-    if party.is_group and not (outpost or _is_minor(party, claim.held)):
+    franchise = party.is_group and _is_franchise(party, group, name, claim.reach)
+    if party.is_group and not (franchise or _is_minor(party, claim.held)):
         return False
     differs = _differs(party, group, main_sort)
-    if differs and not (outpost or claim.is_famous):
+    if differs and not (franchise or claim.is_famous):
         return False
     # Directories file a famous chain under many trades, so there a trade alone is no objection.
     if party.sorts and _in_other_trade(ours, theirs) and (differs or not claim.is_famous):
@@ -141,7 +141,7 @@ def _fits(
     return party.is_group or similarity(ours, theirs, weights, distinct=True) >= weights.initial
 
 
-def _is_outpost(party: Party, chain: Party, name: str, reach: int) -> bool:
+def _is_franchise(party: Party, chain: Party, name: str, reach: int) -> bool:
     """Whether a group is some of a chain's branches, on a franchisee's site or phone."""
     ours = party.signature
     theirs = chain.signature

@@ -7,6 +7,7 @@ and a v-union is cut off at a border of k or fewer. All borders are found before
 from collections import Counter
 from itertools import combinations
 
+from streamer.methods.connected import connected
 from streamer.methods.groups.graph import CliqueGraph, Nodes
 
 
@@ -16,21 +17,11 @@ def v_unions(graph: CliqueGraph, k: int) -> list[Nodes]:
     for node, places in graph.index.items():
         for pair in combinations(places, 2):
             overlaps[pair] += graph.sizes[node]
-    leader = list(range(len(graph.cliques)))
-
-    def find(place: int) -> int:
-        while leader[place] != place:
-            leader[place] = leader[leader[place]]
-            place = leader[place]
-        return place
-
-    for (a, b), overlap in overlaps.items():
-        if overlap > k:
-            leader[find(a)] = find(b)
-    unions: dict[int, set[int]] = {}
-    for place, clique in enumerate(graph.cliques):
-        unions.setdefault(find(place), set()).update(clique)
-    return list(map(frozenset, unions.values()))
+    ties = (pair for pair, overlap in overlaps.items() if overlap > k)
+    return [
+        frozenset().union(*(graph.cliques[place] for place in places))
+        for places in connected(range(len(graph.cliques)), ties)
+    ]
 
 
 def borders(unions: list[Nodes]) -> list[Nodes]:

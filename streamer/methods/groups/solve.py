@@ -145,20 +145,3 @@ def blocks(members: Iterable[Shape]) -> tuple[list[Shape | None], list[dict[Shap
         if block:
             found.append(block)
     return shapes, found
-
-
-def group_all(members: Sequence[Shape], solver: Solver) -> list[list[int]]:
-    """Every group from scratch, lone members too, as places in `members`."""
-    shapes, found = blocks(members)
-    return places_by_set(shapes, [group for block in found for group in solver.solve(block).groups])
-
-
-def places_by_set(
-    shapes: Sequence[Shape | None], sets: Iterable[Iterable[Shape]]
-) -> list[list[int]]:
-    """The places of the members in each set of shapes, and of each other member alone."""
-    label_of = {shape: label for label, some in enumerate(sets) for shape in some}
-    places: dict[int, list[int]] = {}
-    for place, shape in enumerate(shapes):
-        places.setdefault(label_of.get(shape, ~place) if shape else ~place, []).append(place)
-    return list(places.values())

@@ -18,18 +18,21 @@ _Point: TypeAlias = tuple[int, int]
 
 def min_cut(graph: CliqueGraph, a: int, b: int, most: int) -> Nodes | None:
     """The fewest nodes whose removal parts `a` from `b`, or None if that takes over `most`."""
-    plenty = most + 1
-    room: dict[_Point, Counter[_Point]] = {(_HUB, p): Counter() for p in range(len(graph.cliques))}
+    unbounded = most + 1
+    # Each node is an arc from its IN point to its OUT point, so that a cut of arcs is one of nodes.
+    capacity: dict[_Point, Counter[_Point]] = {
+        (_HUB, p): Counter() for p in range(len(graph.cliques))
+    }
     for node, places in graph.index.items():
-        room[_IN, node] = Counter({(_OUT, node): graph.sizes[node]})
-        room[_OUT, node] = Counter({(_HUB, place): plenty for place in places})
+        capacity[_IN, node] = Counter({(_OUT, node): graph.sizes[node]})
+        capacity[_OUT, node] = Counter({(_HUB, place): unbounded for place in places})
         for place in places:
-            room[_HUB, place][_IN, node] = plenty
+            capacity[_HUB, place][_IN, node] = unbounded
     source = (_OUT, a)
     sink = (_IN, b)
     flow = 0
     while flow <= most:
-        reached = _search(room, source, sink)
+        reached = _search(capacity, source, sink)
         if sink not in reached:
             return frozenset(n for side, n in reached if side == _IN and (_OUT, n) not in reached)
         path = []
@@ -37,22 +40,22 @@ def min_cut(graph: CliqueGraph, a: int, b: int, most: int) -> Nodes | None:
         while point != source:
             path.append((reached[point], point))
             point = reached[point]
-        more = min(room[tail][head] for tail, head in path)
+        more = min(capacity[tail][head] for tail, head in path)
         for tail, head in path:
-            room[tail][head] -= more
-            room[head][tail] += more
+            capacity[tail][head] -= more
+            capacity[head][tail] += more
         flow += more
     return None
 
 
 def _search(
-    room: dict[_Point, Counter[_Point]], source: _Point, sink: _Point
+    capacity: dict[_Point, Counter[_Point]], source: _Point, sink: _Point
 ) -> dict[_Point, _Point]:
     """Breadth first. Maps each point reached to the one before it."""
     reached = {source: source}
     queue = [source]
     for point in queue:
-        for onward, left in room[point].items():
+        for onward, left in capacity[point].items():
             if left and onward not in reached:
                 reached[onward] = point
                 queue.append(onward)

@@ -28,6 +28,10 @@ _WORTH = 0.3
 # How far, in bits, a name's odds usually stray from the rule, and the rule from its default.
 _STRAY = 2.5
 _RULE_STRAY = 1.5
+# The rules that are tried: the log2 odds for a usual name, and what a bit of rarity adds to them.
+_USUAL_ODDS = np.arange(-7.5, 5).tolist()
+_ODDS_PER_BIT = (0.2, 0.4, 0.6, 0.8, 1.0, 1.3)
+_PER_BIT_STRAY = 0.25
 _LEAST_PAIRS = 4
 _PAIRS_AT_ONCE = 20_000
 
@@ -69,12 +73,12 @@ def weigh_names(known: Knowledge, matcher: TemporalMatcher, profiles: Sequence[P
         return joint
 
     def fit(rule: tuple[float, float]) -> float:
-        strayed = ((rule[0] - known.namesake) / _RULE_STRAY) ** 2 + (
-            4 * (rule[1] - known.per_bit)
-        ) ** 2
+        usual, per_bit = rule
+        strayed = ((usual - known.namesake) / _RULE_STRAY) ** 2
+        strayed += ((per_bit - known.per_bit) / _PER_BIT_STRAY) ** 2
         return float(np.log(posterior(*rule).sum(axis=1)).sum() - strayed / 2)
 
-    rules = product(np.arange(-7.5, 5).tolist(), (0.2, 0.4, 0.6, 0.8, 1.0, 1.3))
+    rules = product(_USUAL_ODDS, _ODDS_PER_BIT)
     known.namesake, known.per_bit = max(rules, key=fit)
     joint = posterior(known.namesake, known.per_bit)
     own = (joint * _ODDS).sum(axis=1) / joint.sum(axis=1)

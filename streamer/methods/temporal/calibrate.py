@@ -20,9 +20,16 @@ from streamer.methods.temporal.odds import Odds, probability
 from streamer.methods.temporal.profiles import Profile
 
 _PARTNERS = 3
+# With fewer matches or strangers than this, the defaults stay.
+_FEWEST_PAIRS = 30
+_FEATURES = len(Weighing._fields)
 # How many pairs it takes to move a weight well away from its default.
 _PULL = 100.0
 _NEWTON_STEPS = 12
+# The most that one pair adds to the curvature of the loss, which is p(1 - p) at even odds.
+_CURVATURE_OF_A_PAIR = 0.25
+# The shares of a Newton step that are tried. With 0 among them, the loss never rises.
+_STEP_SHARES = (1, 0.5, 0.1, 0)
 
 
 def calibrate(
@@ -61,14 +68,15 @@ def calibrate(
         sure = ~odds.anchored(found) if knowledge.name_fields and not knowledge.labelled else True
         apart.append(table(found, gaps)[~same & sure])
     strangers = np.vstack(apart)
-    if min(len(matches), len(strangers)) < 30:
+    if min(len(matches), len(strangers)) < _FEWEST_PAIRS:
         return
     default = [w for i in weighed for w in knowledge.attributes[i].weighing] + [knowledge.per_year]
     rows = np.vstack((matches, strangers))
     truth = np.arange(len(rows)) < len(matches)
     intercept, *fitted = _fit(rows, truth, np.array(default))
     for place, index in enumerate(weighed):
-        knowledge.attributes[index].weighing = Weighing(*fitted[4 * place : 4 * place + 4])
+        start = _FEATURES * place
+        knowledge.attributes[index].weighing = Weighing(*fitted[start : start + _FEATURES])
     knowledge.per_year = fitted[-1]
     knowledge.baseline = round(intercept - math.log2(len(matches) / len(strangers)), 3)
 
@@ -93,7 +101,7 @@ def _fit(rows: Floats, truth: np.ndarray, default: Floats) -> list[float]:
     """The intercept, then a weight for each column, none below 0, all in bits."""
     rows = np.column_stack((np.ones(len(rows)), rows))
     start = np.array([0, *default])
-    pull = np.array([1, *[_PULL] * len(default)]) * 0.25
+    pull = np.array([1, *[_PULL] * len(default)]) * _CURVATURE_OF_A_PAIR
     weights = start.copy()
 
     def loss(weights: Floats) -> float:
@@ -102,12 +110,13 @@ def _fit(rows: Floats, truth: np.ndarray, default: Floats) -> list[float]:
 
     for _ in range(_NEWTON_STEPS):
         chance = probability(rows @ weights)
-        slope = rows.T @ (chance - truth) + pull * (weights - start)
-        free = (weights > 0) | (slope < 0)
+        gradient = rows.T @ (chance - truth) + pull * (weights - start)
+        # A weight at 0 is held there unless the gradient would raise it. The intercept is free.
+        free = (weights > 0) | (gradient < 0)
         free[0] = True
-        curve = math.log(2) * (rows.T * (chance * (1 - chance))) @ rows + np.diag(pull)
+        hessian = math.log(2) * (rows.T * (chance * (1 - chance))) @ rows + np.diag(pull)
         step = np.zeros_like(weights)
-        step[free] = np.linalg.solve(curve[np.ix_(free, free)], slope[free])
-        tries = [weights - step * share for share in (1, 0.5, 0.1, 0)]
+        step[free] = np.linalg.solve(hessian[np.ix_(free, free)], gradient[free])
+        tries = [weights - step * share for share in _STEP_SHARES]
         weights = min((np.concatenate((w[:1], np.maximum(w[1:], 0))) for w in tries), key=loss)
     return [round(weight, 3) for weight in weights.tolist()]

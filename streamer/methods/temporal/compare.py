@@ -19,7 +19,9 @@ Mask: TypeAlias = NDArray[np.bool_]
 # The paper's thresholds: two values are the same above the first, and different below the second.
 HIGH = 0.8
 LOW = 0.6
+# The similarity of values one typo apart, and the part of their rarity that they share.
 _MISTYPED = 0.85
+_MISTYPED_DIVISOR = 4
 _TYPED_BY_HAND = {"birth_date", "email", "phone", "place", "url"}
 _SHORTEST_WITH_TYPO = 6
 
@@ -63,7 +65,7 @@ class Comparer:
                 unequal = np.flatnonzero(present & (alike == 0))
                 near = unequal[_one_typo(profiles, index, left[unequal], right[unequal])]
                 alike[near] = _MISTYPED
-                shared[index, near] = np.minimum(one, other)[near] // 4
+                shared[index, near] = np.minimum(one, other)[near] // _MISTYPED_DIVISOR
             similarity[index] = np.where(present, alike, -1)
         names = self._compare_names(profiles, left, right)
         if self._named:
@@ -103,6 +105,7 @@ class _Tokens:
     def __init__(self, profiles: Sequence[Profile], attributes: int) -> None:
         codes = np.frombuffer(b"".join([profile.tokens for profile in profiles]), np.int64)
         owner = np.repeat(np.arange(len(profiles)), [len(p.tokens) // 8 for p in profiles])
+        # The layout is that of `Profile.tokens`.
         attribute = codes >> 8 & 255
         rarity = codes & 255
         shape = (attributes, len(profiles))

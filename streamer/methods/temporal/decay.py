@@ -37,18 +37,13 @@ Life: TypeAlias = Sequence[Span]
 def life_spans(seen: Iterable[tuple[int, Hashable]]) -> list[Span]:
     """The spans of a single-valued attribute. Values seen at one time keep their order."""
     in_order = sorted(seen, key=lambda sighting: sighting[0])
-    runs = [(value, [time for time, _ in run]) for value, run in groupby(in_order, lambda s: s[1])]
-    ends = [times[0] for _, times in runs[1:]]
-    return [
-        Span(
-            value,
-            times[0],
-            ends[at] if at < len(ends) else times[-1] + 1,
-            times[-1],
-            at < len(ends),
-        )
-        for at, (value, times) in enumerate(runs)
-    ]
+    spans: list[Span] = []
+    for value, run in groupby(in_order, lambda sighting: sighting[1]):
+        times = [time for time, _ in run]
+        if spans:
+            spans[-1] = spans[-1]._replace(end=times[0], full=True)
+        spans.append(Span(value, times[0], times[-1] + 1, times[-1], full=False))
+    return spans
 
 
 def item_spans(seen: Iterable[tuple[int, Hashable]]) -> list[Span]:
@@ -61,9 +56,8 @@ def item_spans(seen: Iterable[tuple[int, Hashable]]) -> list[Span]:
 
 def possible_ends(span: Span, method: str) -> list[tuple[int, float]]:
     """When the value may have ended, each with its chance."""
-    ends = range(
-        span.last_seen if span.full and method == "probabilistic" else span.end, span.end + 1
-    )
+    earliest = span.last_seen if span.full and method == "probabilistic" else span.end
+    ends = range(earliest, span.end + 1)
     return [(end, 1 / len(ends)) for end in ends]
 
 

@@ -10,6 +10,7 @@ from streamer.matching.digests import look_up
 from streamer.methods.temporal.knowledge import Knowledge
 from streamer.values.given_names import nicknames
 
+# Rarities are stored as whole numbers of quarter bits.
 QUARTERS = 4
 # Bits against a match for each way in which one person's name may be written differently.
 _TYPO = -4.0
@@ -20,6 +21,8 @@ _UNKNOWN = -3.0
 _CONFLICT = -9.0
 _NO_MIDDLE = -1.0
 _OTHER_MIDDLE = -7.0
+_RUN_TOGETHER = -1.0
+# Bits for a match, where a shared part has no learned rarity.
 _MIDDLE_INITIAL_BITS = 4.0
 _MIDDLE_NAME_BITS = 6.0
 _INITIAL_BITS = 4.0
@@ -85,7 +88,7 @@ class Names:
         if short == long:
             slips = 0.0
         elif (a.given + a.middle).replace(" ", "") == (b.given + b.middle).replace(" ", ""):
-            return 1, self._bits(self._given, long), -1.0
+            return 1, self._bits(self._given, long), _RUN_TOGETHER
         elif len(short) == 1 and long.startswith(short):
             slips = _INITIAL
         elif long in nicknames().get(short, ()):

@@ -21,7 +21,7 @@ from streamer.methods.temporal.timeline import Timeline
 _GROWTH = 0.35
 _CONCURRENT = 0.75
 # The best of many candidates looks better than it is, so even odds are not enough.
-_BAR = 0.5
+_MARGIN_BITS = 0.5
 _SURE_BITS = 10.0
 _CLASH_BITS = 16.0
 _FORBIDDEN = 1e15
@@ -37,12 +37,14 @@ def pooled(timeline: Timeline) -> Indexes:
     np.fill_diagonal(against, 0)
     sizes = timeline.sizes.astype(np.float64)
     sure = _sure_pairs(odds, against > 0)
+    # The tables to sum over pairs. Most components have no clash, and so need only the first.
     pairs = [odds, against] if against.any() else [odds]
     for table in pairs:
         table *= sizes
         table *= sizes[:, None]
     timed = sizes * ~np.isnan(timeline.times)
     steps = np.nan_to_num(timeline.times - timeline.times[0]) / timeline.unit
+    # Sums from which a group's mean time and its variance follow, and which add up when it merges.
     moments = np.column_stack((sizes, timed, timed * steps, timed * steps**2))
     labels = _merge(pairs, moments, sure)
     for _ in range(_MOST_ROUNDS):
@@ -56,12 +58,12 @@ def pooled(timeline: Timeline) -> Indexes:
 def _consistency(sums: list[Floats], pairs: Floats) -> Floats:
     """The log odds that two groups are one, from the sums over their pairs and the count."""
     with np.errstate(divide="ignore"):
-        bits: Floats = np.log2(sums[0]) - (1 - _GROWTH) * np.log2(pairs) - _BAR
+        bits: Floats = np.log2(sums[0]) - (1 - _GROWTH) * np.log2(pairs) - _MARGIN_BITS
     return bits - _CLASH_BITS * sums[1] / pairs if sums[1:] else bits
 
 
 def _continuity(ones: Floats, others: Floats) -> Floats:
-    """The bits against, from each group's `_outline`."""
+    """The bits against, from each group's `_time_spread`."""
     size, centre, spread = ones
     sizes, centres, spreads = others
     overlap = np.exp(-((centre - centres) ** 2) / (2 * (spread + spreads) + 1))
@@ -69,7 +71,7 @@ def _continuity(ones: Floats, others: Floats) -> Floats:
     return bits
 
 
-def _outline(moments: Floats) -> Floats:
+def _time_spread(moments: Floats) -> Floats:
     """The log of how many records have a time, and the mean and variance of those times."""
     timed = np.maximum(moments[..., 1], 1)
     centre = moments[..., 2] / timed
@@ -102,8 +104,10 @@ def _merge(pairs: list[Floats], moments: Floats, labels: Indexes) -> Indexes:
     sums = [_by_cluster(_by_cluster(table, labels).T, labels) for table in pairs]
     moments = _by_cluster(moments, labels)
     sizes = moments[:, 0]
-    outline = _outline(moments)
-    bits = _consistency(sums, sizes[:, None] * sizes) + _continuity(outline[..., None], outline)
+    time_spread = _time_spread(moments)
+    bits = _consistency(sums, sizes[:, None] * sizes) + _continuity(
+        time_spread[..., None], time_spread
+    )
     np.fill_diagonal(bits, -np.inf)
     into = np.arange(len(sizes))
     rows = np.arange(len(sizes))
@@ -115,12 +119,12 @@ def _merge(pairs: list[Floats], moments: Floats, labels: Indexes) -> Indexes:
             return np.unique(into[labels], return_inverse=True)[1]
         into[into == gone] = kept
         moments[kept] += moments[gone]
-        outline[:, kept] = _outline(moments[kept])
+        time_spread[:, kept] = _time_spread(moments[kept])
         for table in sums:
             table[kept] = table[:, kept] = table[kept] + table[gone]
         sums[0][gone] = sums[0][:, gone] = sums[0][kept, kept] = 0
         row = _consistency([table[kept] for table in sums], sizes * sizes[kept])
-        bits[kept] = bits[:, kept] = row + _continuity(outline[:, kept], outline)
+        bits[kept] = bits[:, kept] = row + _continuity(time_spread[:, kept], time_spread)
         bits[gone] = bits[:, gone] = -np.inf
         # Only a row that lost its best partner is searched again. The merged row finds the rest.
         stale = np.flatnonzero((partner == kept) | (partner == gone))

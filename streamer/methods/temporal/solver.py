@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from streamer.clustering.graph import Graph, Part
+from streamer.clustering.graph import Graph, Part, parts_of
 from streamer.clustering.partition import partition
 from streamer.domain.config.temporal import TemporalConfig
 from streamer.domain.weights import CERTAIN, Indexes, Weights
@@ -36,7 +36,7 @@ class Binder:
                 parts.append(nodes)
                 continue
             waiting.append(nodes)
-            cells = cells + len(nodes) ** 2
+            cells += len(nodes) ** 2
             if cells > _CELLS_AT_ONCE:
                 parts += self._solve(graph, waiting)
                 waiting = []
@@ -51,11 +51,7 @@ class Binder:
         parts: list[Part] = []
         for nodes, weights in zip(components, graph.matrices(components), strict=True):
             sizes = np.array([graph.size(node) for node in nodes])
-            by_label: dict[int, Part] = {}
-            labels = self.bind(graph.profiles(nodes), weights, sizes)
-            for node, label in zip(nodes, labels.tolist(), strict=True):
-                by_label.setdefault(label, []).append(node)
-            parts += by_label.values()
+            parts += parts_of(nodes, self.bind(graph.profiles(nodes), weights, sizes))
         return parts
 
     def bind(self, profiles: Sequence[Profile], weights: Weights, sizes: Weights) -> Indexes:
@@ -88,7 +84,7 @@ class Binder:
 
 
 def _obeying(timeline: Timeline, labels: Indexes) -> Indexes:
-    """The labels, with rivals parted and the records of a trusted key together."""
+    """The labels, with `APART` pairs parted and the records of a trusted key together."""
     labels = labels.copy()
     certain = np.tril(timeline.weights == CERTAIN, -1)
     for record in np.flatnonzero(certain.any(axis=1) | timeline.apart.any(axis=1)).tolist():

@@ -101,13 +101,15 @@ def _targets(graph: ValueGraph, index: DbIndex, node: int) -> list[int]:
     ties: dict[int, float] = {}
     for other, alike in similar.items():
         ties[index.home[other]] = max(alike, ties.get(index.home[other], 0))
-    kin = set(ties)
+    with_similar_spelling = set(ties)
     for other, supporters in graph.edges[node].items():
         ties[index.home[other]] = ties.get(index.home[other], 0) + supporters.bit_count() / sources
 
     def is_open(target: int) -> bool:
         members = index.clusters[target].members
-        return target in kin if members[graph.attribute[node]] else bool(members[0])
+        return (
+            target in with_similar_spelling if members[graph.attribute[node]] else bool(members[0])
+        )
 
     allowed = filter(is_open, sorted(ties.keys() - {index.home[node]}))
     return sorted(sorted(allowed, key=lambda target: -ties[target])[:_TARGETS])

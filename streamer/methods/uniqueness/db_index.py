@@ -44,7 +44,7 @@ class DbIndex:
         self.between = np.array([self._row(c, {i: c}) for i, c in enumerate(self.clusters)])
         self._ratios = (self.within[:, None] + self.within) / self.between
         np.fill_diagonal(self._ratios, 0)
-        self._settle()
+        self._update_index()
 
     @property
     def distances_computed(self) -> int:
@@ -54,8 +54,8 @@ class DbIndex:
     def comparisons(self) -> int:
         return self._distances.comparisons
 
-    def _settle(self) -> None:
-        self._rival = self._ratios.argmax(axis=1)
+    def _update_index(self) -> None:
+        self._worst_with = self._ratios.argmax(axis=1)
         self.worst = self._ratios.max(axis=1)
         self.value = self._index(self.worst, self.within, self._alive)
 
@@ -110,7 +110,8 @@ class DbIndex:
         within, alive, rows = self._outcome(self._revise(node, target))
         worst = self.worst.copy()
         a, b = rows
-        stale = np.flatnonzero((self._rival == a) | (self._rival == b))
+        # Only a cluster whose worst ratio was with one of the two must search its row again.
+        stale = np.flatnonzero((self._worst_with == a) | (self._worst_with == b))
         others = self._ratios[stale]
         others[:, [a, b]] = 0
         worst[stale] = others.max(axis=1)
@@ -127,4 +128,4 @@ class DbIndex:
             self.between[index] = self.between[:, index] = one.between
             self._ratios[index] = self._ratios[:, index] = rows[index]
         self.home[node] = target
-        self._settle()
+        self._update_index()

@@ -12,7 +12,7 @@ import numpy as np
 from rapidfuzz import fuzz
 
 from streamer.domain.weights import Weights
-from streamer.methods.uniqueness.connected import connected
+from streamer.methods.connected import connected
 from streamer.methods.uniqueness.graph import ValueGraph
 from streamer.methods.uniqueness.linkage import Linkage
 from streamer.methods.uniqueness.listings import CONSIDERED, Listing

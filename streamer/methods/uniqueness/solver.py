@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from streamer.clustering.binding import strongest_first
+from streamer.clustering.enforce import strongest_first
 from streamer.clustering.graph import Graph, Part
 from streamer.domain.weights import CERTAIN, Weights
 from streamer.matching.distinct import DistinctSources

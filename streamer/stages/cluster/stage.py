@@ -13,8 +13,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import Protocol
 
-from streamer.clustering.binding import bound
 from streamer.clustering.constraints import is_constrained
+from streamer.clustering.enforce import run_constrained
 from streamer.clustering.graph import Algorithm, Increment, Reclustering
 from streamer.clustering.reconcile import Counters
 from streamer.domain.events import Event
@@ -193,7 +193,7 @@ class ClusterStage:
 
     def _solve(self, graph: StoredGraph, increment: Increment, constrained: bool) -> Reclustering:
         if constrained:
-            return bound(self._algorithm, graph, increment)
+            return run_constrained(self._algorithm, graph, increment)
         return self._algorithm(graph, increment)
 
     def commit(self, outcome: Outcome, extra_writes: Writes | None = None) -> None:

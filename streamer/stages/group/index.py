@@ -1,5 +1,8 @@
 """The v-clique store: which members hold each value, and which values each kind of member holds.
 
+A *member* is a cluster. Its *shape* is those of its values that another member holds too, a *kind*
+is all the members of one shape, and a *block* is a set of kinds that shared values connect.
+
 A member's shape depends on which of its values others hold too. So when a value gains its second
 holder or loses it, the other holder changes shape as well. No change reaches further than that.
 """
@@ -23,7 +26,7 @@ class GroupIndex:
         self.links: Rows[str, Link] = Rows(store, tables.LINKS, str.encode, Link.of, Link.row)
         self.kinds: Rows[bytes, Kind] = Rows(store, tables.KINDS, bytes, Kind.of, Kind.row)
         self.pages: Rows[tuple[bytes, int], list[int]] = Rows(
-            store, tables.KIND_PAGES, b"%b%d".__mod__, list, list
+            store, tables.KIND_PAGES, lambda page: b"%b%d" % page, list, list
         )
 
     def writes(self) -> dict[str, dict[bytes, bytes | None]]:
@@ -44,6 +47,7 @@ class GroupIndex:
         ]
         self.links.load([link for link, _, _ in steps])
         links = self.links.seen
+        # For each value that changes, its only holder beforehand, if it had just one.
         sole: dict[str, int | None] = {}
         for name, cluster, step in steps:
             link = links[name]
@@ -99,6 +103,7 @@ class GroupIndex:
         return {key for key in touched if self.kinds.seen.get(key, True)}
 
     def _edit_pages(self, edits: list[tuple[bytes, int, int, int]]) -> None:
+        """Each edit is a kind, its page, a cluster, and 1 to add it or -1 to remove it."""
         self.pages.load([(key, page) for key, page, _, _ in edits])
         for key, page, cluster, step in edits:
             clusters = self.pages.seen[key, page] or []
@@ -130,6 +135,7 @@ class GroupIndex:
             followed |= names
             frontier = {key for name in names for key in self.links[name].kinds} - reached
             reached |= frontier
+        # All was read together, a step at a time. Now tell the blocks apart.
         found = []
         while reached:
             queue = [reached.pop()]
@@ -160,6 +166,7 @@ def held(shape: Shape) -> tuple[str, ...]:
 
 
 def _take_place(pages: dict[int, int]) -> int:
+    """Count one more member on the first page that has room, and return that page."""
     page = 0
     while pages.get(page, 0) >= tables.PAGE_SIZE:
         page += 1

@@ -10,6 +10,8 @@ from streamer.stages.group.tables import GroupState
 from streamer.state.store import Store
 from streamer.state.tables import number_key
 
+_MOST_DIGITS = 19
+
 
 class GroupReader:
     """Reads without locks. While changes are in flight, an answer may be a moment out of date."""
@@ -57,5 +59,7 @@ class GroupReader:
 def number_of(id: str, prefix: str) -> int:
     """The number in an id such as "g12". Zero, which nothing has, for any other text."""
     digits = id[1:]
-    fits = id[:1] == prefix and digits.isascii() and digits.isdigit() and len(digits) < 20
+    fits = (
+        id[:1] == prefix and digits.isascii() and digits.isdigit() and len(digits) <= _MOST_DIGITS
+    )
     return int(digits) if fits else 0

@@ -18,7 +18,7 @@ class Roster:
             store, tables.GROUPS, number_key, StoredGroup.of, StoredGroup.row
         )
         self._pages: Rows[tuple[int, int], _Page] = Rows(
-            store, tables.GROUP_PAGES, b"%d:%d".__mod__, tuple, tuple
+            store, tables.GROUP_PAGES, lambda page: b"%d:%d" % page, tuple, tuple
         )
 
     def writes(self) -> dict[str, dict[bytes, bytes | None]]:
@@ -58,6 +58,7 @@ class Roster:
         row.size += len(records)
         row.records = [*row.records, *records]
         row.merges = [*row.merges, *merges]
+        # Whole pages move out of the group's own row, and the first takes the merges so far.
         full = len(row.records) - len(row.records) % tables.PAGE_SIZE
         for start in range(0, full, tables.PAGE_SIZE):
             self._pages[group, row.pages] = (

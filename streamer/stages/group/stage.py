@@ -40,6 +40,7 @@ class GroupStage:
             return {}, []
         causes = Causes(dict.fromkeys(_changed_records(old, new), ""), lambda _: ())
 
+        # 1. Count the holders of each value. That may change the shapes of other members too.
         others = index.recount(old, new)
         index.members.load(others)
         for cluster in others:
@@ -51,9 +52,12 @@ class GroupStage:
             index.members[cluster] = new.get(cluster)
         shapes = {cluster: shape for cluster, shape in index.shapes(new).items() if shape}
 
-        parts, loose = self._solve(index, index.move(old, shapes))
+        # 2. File the members under their new shapes, and solve the blocks that this reaches.
+        parts, ungrouped = self._solve(index, index.move(old, shapes))
+
+        # 3. Give the groups their ids.
         state = GroupState.load(self._store)
-        settlement = Settlement(index, Roster(self._store), parts, loose)
+        settlement = Settlement(index, Roster(self._store), parts, ungrouped)
         events = settlement.settle(list(new), was_in, causes, state)
         return {**settlement.writes(), **state.writes()}, events
 
@@ -82,13 +86,13 @@ class GroupStage:
     ) -> tuple[list[tuple[bytes, ...]], list[bytes]]:
         """The kinds of each group in the blocks that hold `seeds`, and the kinds in no group."""
         parts = []
-        loose: list[bytes] = []
+        ungrouped: list[bytes] = []
         for block in index.blocks(seeds):
             counts = {shape: index.kinds[key].count for shape, key in block.items()}
             for group in self._solver.solve(counts).groups:
                 parts.append(tuple(sorted(map(block.pop, group))))
-            loose += block.values()
-        return sorted(parts), sorted(loose)
+            ungrouped += block.values()
+        return sorted(parts), sorted(ungrouped)
 
 
 def _changed_records(old: Mapping[int, Member], new: Mapping[int, Member]) -> list[str]:

@@ -46,7 +46,8 @@ class Member:
 
     @classmethod
     def of(cls, row: Any) -> "Member":
-        return cls(row[0], Shape(*row[1]), row[2], row[3], row[4])
+        records, values, kind, page, group = row
+        return cls(records, Shape(*values), kind, page, group)
 
 
 @dataclass(slots=True)
@@ -80,7 +81,8 @@ class Kind:
 
     @classmethod
     def of(cls, row: Any) -> "Kind":
-        return cls(Shape(*row[0]), row[1], row[2], row[3])
+        shape, group, count, pages = row
+        return cls(Shape(*shape), group, count, pages)
 
 
 @dataclass(slots=True)

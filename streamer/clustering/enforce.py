@@ -1,4 +1,9 @@
-"""Makes human decisions bind, whatever the algorithm or the solver knows of them."""
+"""Makes human decisions hold, whatever the algorithm or the solver knows of them.
+
+Must-link constraints hold because the algorithm sees linked nodes as one: see `linked.py`.
+Cannot-link constraints give their pairs the weight `APART`, which most solvers obey. Since not all
+can, every part is checked afterwards, and one that breaks a constraint is cut at its weakest edges.
+"""
 
 from collections.abc import Callable, Sequence
 
@@ -8,15 +13,17 @@ from streamer.clustering.linked import GraphWithLinks, LinkedGraph
 from streamer.domain.weights import Node
 
 
-def bound(algorithm: Algorithm, graph: GraphWithLinks, increment: Increment) -> Reclustering:
+def run_constrained(
+    algorithm: Algorithm, graph: GraphWithLinks, increment: Increment
+) -> Reclustering:
     """Run `algorithm` with linked nodes as one, and cut any part that holds opposed nodes."""
     view = LinkedGraph(graph)
     result = algorithm(view, view.contract(increment))
-    parts = [piece for part in result.parts for piece in _obeying(view, part)]
+    parts = [piece for part in result.parts for piece in _cut_at_cannot_links(view, part)]
     return Reclustering(view.expand(parts, increment), result.oversized)
 
 
-def _obeying(graph: Graph, part: Part) -> list[Part]:
+def _cut_at_cannot_links(graph: Graph, part: Part) -> list[Part]:
     constrained = list(filter(is_constrained, part))
     constraints = dict(zip(constrained, graph.constraints(constrained), strict=True))
     sides = {side for constraint in constraints.values() for side in constraint.sides}
@@ -34,12 +41,14 @@ def _obeying(graph: Graph, part: Part) -> list[Part]:
 def strongest_first(
     graph: Graph, nodes: Sequence[Node], opposed: Callable[[Part, Part], bool]
 ) -> list[Part]:
-    """Join `nodes` along their edges, strongest first, unless that joins opposed nodes."""
+    """Kruskal's algorithm, passing over any edge that would join opposed nodes."""
     graph.load(nodes)
     homes = {node: [node] for node in nodes}
     pairs = sorted((a, b) for a in nodes for b in graph.neighbours(a) if a < b and b in homes)
+    weights = dict(zip(pairs, graph.weights(pairs), strict=True))
+    # Parts only grow, so two that were opposed stay so. Each goes by its first node.
     refused = set()
-    for _, (a, b) in sorted(zip((-w for w in graph.weights(pairs)), pairs, strict=True)):
+    for a, b in sorted(pairs, key=weights.__getitem__, reverse=True):
         small, large = sorted((homes[a], homes[b]), key=len)
         if small is large or (small[0], large[0]) in refused:
             continue

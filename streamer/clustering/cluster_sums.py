@@ -1,4 +1,8 @@
-"""A clustering of one component, summed so that any objective can judge a move in a few steps."""
+"""A clustering of one component, summed so that any objective can judge a move in a few steps.
+
+An objective sees only how many records each cluster has, and the total weight between each two
+clusters. Moving nodes changes two rows and columns of those sums, so no pair is visited again.
+"""
 
 from collections.abc import Callable
 from typing import TypeAlias
@@ -21,7 +25,7 @@ def correlation_cost(records: Weights, sums: Weights) -> float:
     return (pairs * CERTAIN - inside + (int(sums.sum()) - inside)) / (2 * CERTAIN)
 
 
-class Blocks:
+class ClusterSums:
     """Labels stay as they are when a cluster empties, and `spare` is always an empty one."""
 
     def __init__(
@@ -34,14 +38,16 @@ class Blocks:
         self._objective = objective
         self._mass = np.maximum(weights, 0) * np.outer(sizes, sizes)
         np.fill_diagonal(self._mass, CERTAIN * sizes * (sizes - 1))
+        # One more than there are clusters, for the spare.
         count = int(self.labels.max()) + 2
         self._records = np.zeros(count, dtype=np.int64)
         self._sums = np.zeros((count, count), dtype=np.int64)
         np.add.at(self._records, self.labels, sizes)
         np.add.at(self._sums, (self.labels[:, None], self.labels[None, :]), self._mass)
         self._cost = _cost(objective, self._records, self._sums)
-        # Where one objective stands in for another, the two could undo each other for ever.
-        self._stand_ins: set[bytes] = set()
+        # Where the objective is undefined, correlation stands in. The two could undo each other for
+        # ever, so the stand-in may not repeat a step.
+        self._steps_taken: set[bytes] = set()
 
     @property
     def spare(self) -> int:
@@ -67,24 +73,27 @@ class Blocks:
         before = self._cost
         after = _cost(self._objective, records, sums)
         if before is None or after is None:
-            if self._step(nodes, target) in self._stand_ins:
+            if self._step(nodes, target) in self._steps_taken:
                 return 0.0
             before = correlation_cost(self._records, self._sums)
             after = correlation_cost(records, sums)
         return before - after if before - after > _TOLERANCE else 0.0
 
     def move(self, nodes: Indexes, target: int) -> None:
-        self._stand_ins.add(self._step(nodes, target))
+        self._steps_taken.add(self._step(nodes, target))
         self._records, self._sums = self._moved(nodes, target)
         self.labels[nodes] = target
         if self._records.all():
-            self._records, self._sums = np.pad(self._records, (0, 1)), np.pad(self._sums, (0, 1))
+            # Every label is in use, so add a spare one.
+            self._records = np.pad(self._records, (0, 1))
+            self._sums = np.pad(self._sums, (0, 1))
         self._cost = _cost(self._objective, self._records, self._sums)
 
     def _step(self, nodes: Indexes, target: int) -> bytes:
         return nodes.tobytes() + b"/" + self.members(target).tobytes()
 
     def _moved(self, nodes: Indexes, target: int) -> tuple[Weights, Weights]:
+        """The records and the sums as they would be after the move."""
         source = self.labels[nodes[0]]
         row = self._mass[nodes].sum(axis=0)
         inner = row[nodes].sum()

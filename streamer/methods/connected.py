@@ -4,6 +4,10 @@ from collections.abc import Iterable
 
 
 def connected(items: Iterable[int], ties: Iterable[tuple[int, int]]) -> list[list[int]]:
+    """
+    >>> connected(range(5), [(3, 0), (2, 4)])
+    [[0, 3], [1], [2, 4]]
+    """
     homes = {item: [item] for item in items}
     for a, b in ties:
         if homes[a] is not homes[b]:
