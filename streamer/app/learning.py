@@ -21,7 +21,7 @@ from streamer.methods.registry import (
     solver_warnings,
     uses_plain_model,
 )
-from streamer.methods.temporal.time_columns import learn_times
+from streamer.methods.temporal.time_columns import check_times, time_warnings
 from streamer.stages.engine import Engine
 from streamer.stages.reader import Reader
 from streamer.state.setup import Setup
@@ -46,7 +46,8 @@ def learn_all(
     records = cache(lambda: sorted(sample.first(len(sample)), key=lambda record: record.id))
     warnings: list[Caveat] = []
     if config.time_columns():
-        config, texts = learn_times(config, records(), sorted(sample.fields))
+        check_times(config, records(), sorted(sample.fields))
+        texts = time_warnings(config, learned.model, records(), sorted(sample.fields))
         warnings += [Caveat("times", text) for text in texts]
     warnings += solver_warnings(config)
 

@@ -24,6 +24,7 @@ from streamer.formats.output_paths import STANDARD_OUTPUT, check_name, check_out
 from streamer.formats.reading import Reading
 from streamer.formats.tables.table import Table
 from streamer.formats.writers import flat, writing
+from streamer.matching.model import Model
 from streamer.methods.registry import solver_warnings
 from streamer.methods.temporal.time_columns import time_warnings
 from streamer.queries.summary import summary
@@ -89,7 +90,7 @@ def run_files(
     with closing(staged):
         if setup:
             # Learning gives these warnings, but a run with a model does not learn.
-            for warning in [*_time_warnings(staged, config), *solver_warnings(config)]:
+            for warning in [*_time_warnings(staged, config, setup.model), *solver_warnings(config)]:
                 say(f"warning: {warning}")
         setup = setup or _learn(
             staged, files.results(), files.config, bool(run.entities or run.store), say
@@ -185,7 +186,7 @@ def _learn(staged: Staged, results: set[str], config: Config, fusing: bool, say:
     return setup
 
 
-def _time_warnings(staged: Staged, config: Config) -> list[str]:
+def _time_warnings(staged: Staged, config: Config, model: Model) -> list[str]:
     if not (dated := config.time_columns()):
         return []
     columns, times = set[str](), []
@@ -193,7 +194,7 @@ def _time_warnings(staged: Staged, config: Config) -> list[str]:
         if fields := change.fields:
             columns.update(fields)
             times.append(Record(change.record, {name: fields.get(name, "") for name in dated}))
-    return time_warnings(config, times, sorted(columns))
+    return time_warnings(config, model, times, sorted(columns))
 
 
 def _once(say: Say) -> Callable[[str, int], None]:

@@ -20,6 +20,7 @@ from streamer.matching.prepared import Prepared, profile_of
 from streamer.matching.rarity import BIT
 from streamer.matching.reading import read_all
 from streamer.matching.weighing import Weigher
+from streamer.values.date_orders import DateOrders
 from streamer.values.text import is_filler, plain, squeezed
 
 # Stands for the infinite weight of a setting that decides alone, which JSON cannot hold.
@@ -47,6 +48,7 @@ class Matcher:
         self._config = config.matching
         self._id_column = config.records.id
         self._fields = typed_fields(config)
+        self.date_orders = DateOrders(config, model.date_orders)
         self.columns = plan_columns(config, model)
         self._learned = {
             name: column.learned(model)
@@ -77,7 +79,7 @@ class Matcher:
         for record in records:
             key = self._trusted_key(record, keyed) if keyed else ""
             source = record.id.source if record.id.source in self.sources else ""
-            texts.append(read_all((source, key), reads, record.fields))
+            texts.append(read_all((source, key), reads, self.date_orders.settled(record)))
         return texts
 
     def clean(self, records: Sequence[Record]) -> list[Any]:

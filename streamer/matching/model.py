@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 from streamer.domain.errors import InputError
 from streamer.matching.digests import Digests
 from streamer.matching.model_format_1 import from_format_1
+from streamer.values.date_orders import LearnedOrders
 
 MODEL_FORMAT = 2
 
@@ -85,6 +86,8 @@ class Model:
     # Pairs of columns whose values were seen to change places.
     swaps: Sequence[Sequence[str]] = ()
     rules: Sequence[Rule] = ()
+    # Whether the day or the month comes first, for each column of dates and each source.
+    date_orders: LearnedOrders = field(default_factory=dict)
     # JSON data that other learners keep with the model, each under its own name.
     sections: Mapping[str, Any] = field(default_factory=dict)
 

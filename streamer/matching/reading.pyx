@@ -3,6 +3,7 @@
 cimport cython
 
 from streamer.values.people import STAND_INS
+from streamer.values.folding import unescaped
 from streamer.matching.fields.places import COORDINATES
 
 from dataclasses import replace
@@ -42,7 +43,7 @@ cdef class Field:
         form = self.forms.get(value)
         if form is None:
             if self.lists and ";" in value:
-                form = _listed([self.canonical(item) for item in value.split(";")])
+                form = _listed([self.canonical(item) for item in _items(value)])
             else:
                 form = self.clean(_clipped(value))
                 if self.blank and form in self.blank:
@@ -83,10 +84,15 @@ cdef class Field:
             if isinstance(value, str):
                 if not (self.lists and ";" in value):
                     return self._parts(value)[index]
-                value = value.split(";")
+                value = _items(value)
             return _listed([self._parts(item)[index] for item in value])
 
         return read
+
+
+cdef list _items(value):
+    """The ";" that ends an HTML entity parts no values."""
+    return unescaped(value).split(";")
 
 
 cdef inline _clipped(value):

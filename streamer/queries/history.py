@@ -13,6 +13,7 @@ from streamer.queries.answers import Answer
 from streamer.queries.lookup import live_cluster
 from streamer.queries.references import Reference
 from streamer.stages.engine import Engine
+from streamer.values.date_orders import DateOrders
 
 _PERIODS_SHOWN = 8
 
@@ -55,7 +56,8 @@ def entity_history(engine: Engine, reference: Reference, field: str | None = Non
         raise InputError("this data set has no time column; build it with --time COL")
     cluster, records = live_cluster(engine, reference)
     known = Knowledge.of(model.sections.get("temporal"), config, time)
-    fields = history(records, config.temporal, known, engine.scorer.matcher.canonical)
+    orders = DateOrders(config, model.date_orders)
+    fields = history(records, config.temporal, known, engine.scorer.matcher.canonical, orders)
     field = field and (spelled_as(field, fields) or field)
     if field is not None and field not in fields:
         fix = suggestion(field, fields, "it has")

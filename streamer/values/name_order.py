@@ -133,9 +133,10 @@ def _eastern(family: str, others: list[str], rival: str = "") -> Parts | None:
             return None
         if tradition is _VIETNAMESE:
             return others[-1], " ".join(others[:-1]), family
-        # "Lee Ann Moon" is English. Such names have two syllables after the family's.
-        if tradition is not _SOUTHERN_CHINESE or len(others) == 2:
-            return "".join(others), "", family
+        # At most two syllables follow the family's: "Xin Luna Dong" has a middle name.
+        given = "".join(others)
+        if len(others) == 2 if tradition is _SOUTHERN_CHINESE else tradition.word.fullmatch(given):
+            return given, "", family
     return None
 
 

@@ -2,10 +2,10 @@
 
 import re
 import unicodedata
-from decimal import Decimal
 
 _EXPONENT = re.compile(r"\s*(-?[0-9])[.,]([0-9]{1,20})[Ee]([+-]?[0-9]{1,2})\s*")
-_SPACED = re.compile(r"(?<=[0-9])[\u00a0\u202f\u2009'’](?=[0-9]{3}(?![0-9]))")
+_SPACES = re.compile("[ '’]")
+_GROUPED = re.compile(r"[1-9]\d{0,2}(?:,\d{2,3})*,\d{3}|[1-9]\d{0,2}(?:\.\d{3}){2,}")
 _OTHER_DIGIT = re.compile(r"(?![0-9])\d")
 _ARABIC_SIGNS = str.maketrans("٫٬،؛", ".,,;")
 
@@ -18,11 +18,18 @@ def plain_digits(value: str) -> str:
     return _OTHER_DIGIT.sub(lambda found: str(int(found[0])), value)
 
 
-def plain_amount(value: str) -> str:
-    """With no exponent, and no thin spaces or apostrophes between thousands."""
-    if found := _EXPONENT.fullmatch(value):
-        return format(Decimal("{}.{}E{}".format(*found.groups())), "f")
-    return plain_digits(_SPACED.sub("", value))
+def with_decimal_point(digits: str) -> str:
+    """With no marks between thousands, and a point for a decimal comma.
+
+    >>> [with_decimal_point(n) for n in ("1,234", "1.234,5", "12,34,567", "0,125")]
+    ['1234', '1234.5', '1234567', '0.125']
+    """
+    digits = _SPACES.sub("", digits)
+    if _GROUPED.fullmatch(digits):
+        return digits.replace(",", "").replace(".", "")
+    if digits.rfind(",") > digits.rfind("."):
+        return digits.replace(".", "").replace(",", ".")
+    return digits.replace(",", "")
 
 
 def plain_code(value: str) -> str:

@@ -71,9 +71,23 @@ def _read_one(text: str) -> Phone | None:
     # Russians write their mobiles with a 7 or an 8 in front.
     elif len(number) == _USUAL_DIGITS + 1 and number.startswith(("79", "89")):
         number = number[1:]
+    elif len(number) == _USUAL_DIGITS + 1 and _has_calling_code(number):
+        country, number = _international(number)
     if len(number) < _FEWEST_DIGITS or is_filler(number) or is_filler(number[-LOCAL_DIGITS:]):
         return None
     return Phone(number.lstrip("0"), country)
+
+
+def _has_calling_code(number: str) -> bool:
+    """Whether the digits are a real number when a "+" is put before them."""
+    if number.startswith("0"):
+        return False
+    import phonenumbers
+
+    try:
+        return phonenumbers.is_valid_number(phonenumbers.parse(f"+{number}"))
+    except phonenumbers.NumberParseException:
+        return False
 
 
 def _international(number: str) -> tuple[str, str]:

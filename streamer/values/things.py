@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from streamer.values.folding import repaired
-from streamer.values.numerals import plain_digits
+from streamer.values.numerals import plain_digits, with_decimal_point
 from streamer.values.text import has_digit, real_words, spellings, words, wordset
 from streamer.values.units import BASE_UNITS, UNITS
 
@@ -53,7 +53,6 @@ _AMOUNT = re.compile(
     rf"(?:[ -]?(?:fl\.? ?)?(?P<unit>{_UNIT_NAMES}|(?<=\d)in|in(?=\.|$)|\"|”|'')"
     r"(?!\w)|(?!\w|[.,]\d)))"
 )
-_THOUSANDS = re.compile(r"[1-9]\d{0,2}(,\d{3})+")
 _MEASURE = re.compile(r"[\d.]+([a-z]*)")
 _SIZES = wordset("xxs xs xl xxl xxxl small medium large")
 # A notice about a work bears the work's title, and is another work.
@@ -94,8 +93,7 @@ def thing_words(name: str) -> list[str]:
 def _amount_words(amount: re.Match[str]) -> list[str]:
     if amount["pack"]:
         return [f"{int(amount['pack'])}pk"]
-    written = amount["number"]
-    number = float(written.replace(",", "" if _THOUSANDS.fullmatch(written) else "."))
+    number = float(with_decimal_point(amount["number"]))
     if not amount["unit"]:
         return [f"{number:.12g}"]
     unit = UNITS.get(amount["unit"], UNITS["in"])

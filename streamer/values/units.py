@@ -48,3 +48,52 @@ _TABLE = (
 )
 UNITS = {name: Unit(base, size) for base, size, names in _TABLE for name in names.split()}
 BASE_UNITS = frozenset(unit.base for unit in UNITS.values())
+
+
+class Measure(NamedTuple):
+    """A unit on the one scale on which all amounts of its kind are compared."""
+
+    kind: str
+    factor: float
+    offset: float = 0.0
+
+
+_BASES = {
+    "g": Measure("mass", 1),
+    "oz": Measure("mass", 28.349523),
+    "ml": Measure("volume", 1e-3),
+    "qt": Measure("volume", 0.946353),
+    "mm": Measure("length", 1e-3),
+    "in": Measure("length", 0.0254),
+    "mb": Measure("data", 1e6),
+    "gb": Measure("data", 1e9),
+    "hz": Measure("frequency", 1),
+    "mhz": Measure("frequency", 1e6),
+}
+# Units that a field may hold, and that are not looked for in a name.
+_OTHERS: dict[str, dict[str, float]] = {
+    "length": {"kilometer kilometre": 1e3, '"': 0.0254},
+    "mass": {"t tonne": 1e6},
+    "speed": {"m/s": 3.6, "km/h kmh kph": 1, "mph": 1.609344, "kt kn knot": 1.852},
+    "pressure": {"hpa mbar": 1, "kpa": 10, "inhg": 33.863886, "mmhg": 1.333224},
+    "time": {"ms": 1e-3, "s sec second": 1, "min minute": 60, "h hr hour": 3600},
+    "%": {"% percent pct": 1},
+    "dollars": {"$ us$ usd dollar": 1},
+    "euros": {"€ eur euro": 1},
+    "pounds": {"£ gbp": 1},
+    "temperature": {"c celsius": 1},
+}
+
+
+def _measures() -> dict[str, Measure]:
+    measures = dict.fromkeys(("f", "fahrenheit"), Measure("temperature", 5 / 9, -160 / 9))
+    for name, unit in UNITS.items():
+        base = _BASES.get(unit.base, Measure(unit.base, 1))
+        measures[name] = Measure(base.kind, base.factor * unit.size)
+    for kind, factors in _OTHERS.items():
+        for names, factor in factors.items():
+            measures |= dict.fromkeys(names.split(), Measure(kind, factor))
+    return measures
+
+
+MEASURES = _measures()

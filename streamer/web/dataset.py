@@ -21,6 +21,7 @@ from streamer.state.store import Store
 from streamer.state.tables import CLUSTERS, VERTICES, StoredCluster, number_key
 from streamer.state.vertex import Vertex
 from streamer.stores.open import ROOT, live_space, open_space
+from streamer.values.date_orders import DateOrders
 
 # The field types that name an entity, best first. Those in one tuple are read together.
 _NAMING = (("name",), ("given_name", "middle_name", "surname"), ("company",), ("title",))
@@ -40,6 +41,7 @@ class View:
         self.setup = setup
         self.config = config = setup.config
         self.reader = Reader(store)
+        self._date_orders = DateOrders(config, setup.model.date_orders)
         self.types = {name: field.type for name, field in config.fields.items()}
         dated = [name for name, kind in self.types.items() if kind in ("date", "year")]
         dated += [n for n, kind in self.types.items() if kind == "ignore" and _STAMP.search(n)]
@@ -64,8 +66,9 @@ class View:
     def entity(self, records: Sequence[Record]) -> Entity:
         return self._fuser.fuse([records])[0]
 
-    def time_of(self, fields: Fields) -> float | None:
-        return time_of(fields, self.time, self.config.temporal.date_order) if self.time else None
+    def time_of(self, record: Record) -> float | None:
+        order = self._date_orders.of(self.time, record.id.source)
+        return time_of(record.fields, self.time, order) if self.time else None
 
     def listed(self, field: str, value: Value | None) -> list[str]:
         """A field's values. Files write a list as text with `;` between its items."""

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import islice
 
-from streamer.domain.records import Fields, RecordId
+from streamer.domain.records import Fields, Record, RecordId
 from streamer.domain.weights import CERTAIN, Node
 from streamer.state import tables
 from streamer.state.tables import StoredRecord
@@ -39,7 +39,7 @@ def read_entries(view: View, numbers: Sequence[int]) -> dict[int, Entry | None]:
 
 
 def _entry(view: View, records: Mapping[RecordId, Fields], doubts: list[Doubt]) -> Entry:
-    times = map(view.time_of, records.values()) if view.time else ()
+    times = (view.time_of(Record(*each)) for each in records.items()) if view.time else ()
     years = Counter(int(time) for time in times if time is not None)
     values = [item for fields in records.values() for v in fields.values() for item in items(v)]
     values += [part for id in records for part in id if part]

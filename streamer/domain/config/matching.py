@@ -3,6 +3,7 @@
 from pydantic import Field
 
 from streamer.domain.config.section import Section
+from streamer.domain.config.temporal import DateOrder
 
 
 class FieldConfig(Section):
@@ -12,6 +13,8 @@ class FieldConfig(Section):
     """What the field holds, such as name, address or phone. "ignore" leaves it uncompared."""
     placeholders: tuple[str, ...] = ()
     """Values that stand for no value, beside the usual ones such as "n/a"."""
+    date_order: DateOrder | None = None
+    """How 03/04/2020 is read in this field. By default that is learned for each source."""
 
 
 class MatchingConfig(Section):

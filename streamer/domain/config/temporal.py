@@ -15,7 +15,7 @@ class TemporalConfig(Section):
     time: str | None = None
     """The field that says when a record was true. Setting it turns temporal linkage on."""
     date_order: DateOrder | None = None
-    """How 03/04/2020 is read, in `time` and in fusion's `by` columns. `init` learns it."""
+    """How 03/04/2020 is read, in `time` and in fusion's `by` columns. By default it is learned."""
     binding: Literal["pooled", "early", "late", "adjusted", "probabilistic", "none"] = "pooled"
     """How records are bound into clusters. "none" is correlation clustering."""
     decay: Literal["probabilistic", "deterministic", "single-count", "none"] = "probabilistic"

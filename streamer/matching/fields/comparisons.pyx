@@ -91,15 +91,16 @@ cdef int _date(Compare self, Text a, Text b) except -1:
     cdef int64_t one = _whole(a) % 10_000, other = _whole(b) % 10_000
     cdef int64_t month = one // 100, day = one % 100
     cdef int64_t other_month = other // 100, other_day = other % 100
-    cdef bint near = -1 <= year - other_year <= 1
+    cdef int64_t gap = max(year - other_year, other_year - year)
+    cdef int by_distance = 5 if gap <= 1 else 6 if gap <= 3 else 7 if gap <= 10 else 8
     cdef int i, unlike = 0
     if not (year and other_year):
-        return 3 if month == other_month and _may_be_equal(day, other_day) else 6
+        return 3 if month == other_month and _may_be_equal(day, other_day) else 8
     if not (day and other_day):
         if year == other_year and _may_be_equal(month, other_month):
             return 3
-        # Two dates that each lack their day have too few digits for a typo to show.
-        return 5 if near else 6
+        # A date without its day is an estimate, and has too few digits for a typo to show.
+        return by_distance
     if year == other_year and month == other_day and day == other_month:
         return 1
     if within_edits(a, b, 1):
@@ -111,7 +112,7 @@ cdef int _date(Compare self, Text a, Text b) except -1:
         unlike += a.at[i] != b.at[i]
     if one == other or unlike == 2:
         return 4
-    return 5 if near else 6
+    return by_distance
 
 
 cdef int _year(Compare self, Text a, Text b) except -1:

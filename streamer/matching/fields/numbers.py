@@ -4,58 +4,35 @@ import re
 
 from streamer.matching.fields import comparisons
 from streamer.matching.fields.base import FullType, Level
-from streamer.values.numerals import plain_amount
+from streamer.values.amounts import MULTIPLES, find_amounts, read_amount
+from streamer.values.numerals import plain_digits
 from streamer.values.text import plain, squeezed
+from streamer.values.units import MEASURES
 
 _DIGITS = re.compile(r"[0-9]+")
-_AMOUNT = re.compile(r"(-?(?:[0-9][0-9,.]{0,24})?\.?[0-9])\s*([a-z]*)")
-_DECIMAL_COMMA = re.compile(r"-?[0-9.]*,([0-9]{1,2}|[0-9]{4,})")
 _CLOCK = re.compile(r"([0-9]{1,4}):([0-9]{1,2})(?::([0-9]{1,2}))?")
-# In grams, metres, litres and bytes.
-_UNITS = {
-    "mg": 1e-3,
-    "kg": 1e3,
-    "lb": 453.592,
-    "lbs": 453.592,
-    "oz": 28.3495,
-    "mm": 1e-3,
-    "cm": 0.01,
-    "km": 1e3,
-    "in": 0.0254,
-    "ft": 0.3048,
-    "mi": 1609.34,
-    "ml": 1e-3,
-    "cl": 0.01,
-    "kb": 1e3,
-    "mb": 1e6,
-    "gb": 1e9,
-    "tb": 1e12,
-    "k": 1e3,
-}
+# A bare number beside "90 min" is in minutes, so only units with an obvious base are converted.
+_CONVERTED = ("mass", "length", "volume", "data")
 _SECONDS = {"h": 3600, "m": 60, "s": 1}
 
 
 def _clean_number(value: str) -> str:
     """The first number, as in "pp. 58-65" or "007"."""
-    found = _DIGITS.search(value)
+    found = _DIGITS.search(plain_digits(value))
     return (found[0].lstrip("0") or "0") if found else squeezed(value)
 
 
-def _amounts(value: str) -> list[tuple[float, str]]:
-    amounts = []
-    for digits, unit in _AMOUNT.findall(plain_amount(value).lower()):
-        if _DECIMAL_COMMA.fullmatch(digits) or digits.count(".") > 1:
-            digits = digits.replace(".", "").replace(",", ".")
-        try:
-            amounts.append((float(digits.replace(",", "")), unit))
-        except ValueError:
-            continue
-    return amounts
-
-
 def _clean_quantity(value: str) -> str:
-    amounts = _amounts(value)
-    return f"{amounts[0][0] * _UNITS.get(amounts[0][1], 1):.6g}" if amounts else ""
+    """In grams, metres, litres or bytes."""
+    amount = read_amount(value) or next(iter(find_amounts(value)), None)
+    if not amount:
+        return ""
+    measure = MEASURES.get(amount.unit)
+    if measure and measure.kind in _CONVERTED:
+        return f"{amount.size * measure.factor:.6g}"
+    if amount.unit.lower() in MULTIPLES:
+        amount = amount.multiplied()
+    return f"{amount.size:.6g}"
 
 
 def _clean_duration(value: str) -> str:
@@ -65,9 +42,9 @@ def _clean_duration(value: str) -> str:
         seconds = float(sum(part * 60**place for place, part in enumerate(reversed(parts))))
     else:
         seconds = 0.0
-        for amount, unit in _amounts(value):
+        for amount, _, unit in find_amounts(value):
             if unit:
-                seconds += amount * (1e-3 if unit == "ms" else _SECONDS.get(unit[0], 0))
+                seconds += amount * (1e-3 if unit == "ms" else _SECONDS.get(unit[0].lower(), 0))
             elif "." in value and amount < 30:
                 seconds += amount * 60
             else:

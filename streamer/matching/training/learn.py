@@ -22,6 +22,7 @@ from streamer.matching.training.rows import Labels
 from streamer.matching.training.sample import Sample
 from streamer.matching.training.survey import survey
 from streamer.matching.training.trainer import Trainer
+from streamer.values.date_orders import learn_orders
 
 _FIRST_SAMPLE = 20_000
 # A sample holds few of the matching pairs. With fewer than this, a larger one is taken.
@@ -100,6 +101,7 @@ def _survey(config: Config, records: Sequence[Record], names: list[str]) -> tupl
     fields = config.model_dump(exclude_unset=True).get("fields", {})
     fields |= {name: {"type": kind} for name, kind in types.items() if name not in fields}
     model = Model(
+        date_orders=learn_orders(records, config.time_columns(), types),
         repeats=structure.repeats(values, types),
         coded=structure.coded(values, types),
         mixed=structure.mixed(values, types),

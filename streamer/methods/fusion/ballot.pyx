@@ -4,7 +4,8 @@ cimport cython
 from libc.math cimport exp, fabs, rint
 
 from streamer.methods.fusion.choice import Candidate, Choice
-from streamer.methods.fusion.values.pooling import pool
+from streamer.methods.fusion.values.pooling import pool_claims
+from streamer.values.folding import repaired
 from streamer.methods.fusion.values.texts import one_slip_apart, words_of
 
 cdef enum:
@@ -163,7 +164,7 @@ cdef class Ballot:
         cdef list spellings = value.spellings
         if len(spellings) > 1:
             places = sorted([self._spelling_order(text) for text in spellings])
-            spellings = [place[3] for place in places[:_SPELLINGS_KEPT]]
+            spellings = [place[-1] for place in places[:_SPELLINGS_KEPT]]
         votes = (value.cast, value.kept, value.score - value.kept)
         confidence = _rounded(chance, 3)
         return _new(
@@ -171,15 +172,15 @@ cdef class Ballot:
         )
 
     cdef tuple _spelling_order(self, str text):
-        """The most votes, then the fullest, then mixed case."""
+        """One that is not garbled, then the most votes, then the fullest, then mixed case."""
         cdef double votes = self._votes(self._claims[text])[1]
-        return -_rounded(votes, 9), -len(text), text.isupper() or text.islower(), text
+        is_garbled = repaired(text) != text
+        return is_garbled, -_rounded(votes, 9), -len(text), text.isupper() or text.islower(), text
 
 
 def vote(str field, dict claims, reading, trust):
     """The `Choice` of a field that has no rule."""
-    counts = {text: len(<list>ids) for text, ids in claims.items()}
-    cdef Ballot ballot = Ballot(field, claims, pool(counts, reading), trust)
+    cdef Ballot ballot = Ballot(field, claims, pool_claims(claims, reading), trust)
     cdef list candidates = ballot.candidates(ballot.ranking[:1], True)
     return _new(Choice, (candidates[0][0], candidates, ballot.reason()))
 

@@ -10,9 +10,8 @@ from numpy.typing import NDArray
 from streamer.domain.records import Record
 from streamer.domain.weights import Indexes
 from streamer.methods.fusion.claims import claims_of
-from streamer.methods.fusion.tally import counted
 from streamer.methods.fusion.trust import FALSE_VALUES
-from streamer.methods.fusion.values.pooling import pool
+from streamer.methods.fusion.values.pooling import pool_claims
 from streamer.methods.fusion.values.pools import Reading
 
 Floats: TypeAlias = NDArray[np.float64]
@@ -43,7 +42,7 @@ class ClaimTable:
             for name, said in sorted(claims_of(known).items()):
                 if name in skipped:
                     continue
-                pools = pool(counted(said), readings[name])
+                pools = pool_claims(said, readings[name])
                 votes = Counter(
                     (value, sources[id.source])
                     for value, spellings in enumerate(pools.spellings, len(items))

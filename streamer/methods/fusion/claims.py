@@ -18,7 +18,9 @@ __all__ = ["EXACT_TYPES", "Claims", "as_text", "claims_of", "itemised", "reading
 # Each spelling, with the records that give it.
 Claims: TypeAlias = dict[str, list[RecordId]]
 
-EXACT_TYPES = frozenset({"phone", "shared_phone", "email", "url", "postcode", "gender"})
+EXACT_TYPES = frozenset(
+    {"phone", "shared_phone", "email", "url", "postcode", "gender", "identifier", "official_id"}
+)
 # Other types' cleaned forms drop what matters here, such as a sign or the date beside a time.
 _CLEANED_TYPES = EXACT_TYPES | {"address", "company", "employer"}
 _ENUMERATED_TYPES = frozenset({"place", "category"})
@@ -51,15 +53,17 @@ def itemised(claims: Claims) -> Claims:
 
 def readings_of(config: Config, model: Model, vocabulary: str = "") -> Readings:
     """How to read each field. `vocabulary` is from `learn_vocabulary`."""
-    canonical = Matcher(config, model).canonical
+    matcher = Matcher(config, model)
+    orders = matcher.date_orders
     words = Digests(dict.fromkeys(vocabulary.split(), 1)) if vocabulary else ()
     readings = Readings(Reading(vocabulary=words))
     for name, field in config.fields.items():
         readings[name] = Reading(
-            partial(canonical, name) if field.type in _CLEANED_TYPES else None,
+            partial(matcher.canonical, name) if field.type in _CLEANED_TYPES else None,
             field.type in EXACT_TYPES,
             frozenset(map(words_of, field.placeholders)),
             words,
             field.type in _ENUMERATED_TYPES,
+            partial(orders.plain, name) if name in orders.columns else None,
         )
     return readings

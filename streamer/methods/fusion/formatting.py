@@ -1,18 +1,18 @@
 """Writes a golden value in a standard form. One that cannot be read stays as it is."""
 
 import re
-from collections.abc import Callable
-from datetime import date
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TypeAlias
 
 from streamer.domain.config import Config
 from streamer.domain.config.fusion import FieldRule
 from streamer.domain.errors import InputError
-from streamer.domain.records import Value
+from streamer.domain.records import Record, Value
 from streamer.matching.model import Model
 from streamer.methods.fusion.choice import Choice
-from streamer.methods.fusion.values.moments import DAY, read_moments
+from streamer.methods.fusion.values.pools import Reading
+from streamer.values.dates import read_date
 from streamer.values.text import words, wordset
 
 # Gives None for a spelling that it cannot read.
@@ -32,6 +32,15 @@ def writer_for(name: str, rule: FieldRule, config: Config, model: Model) -> Writ
         return _iso_date
     field = config.fields.get(name)
     return partial(person_name, is_surname=field is not None and field.type == "surname")
+
+
+def with_plain_date(name: str, value: Value, records: Sequence[Record], reading: Reading) -> Value:
+    """A date such as 03/04/1985, as the source that gave it meant it."""
+    if reading.plain_date and isinstance(value, str):
+        for id, fields in records:
+            if fields.get(name) == value:
+                return reading.plain_date(value, id.source)
+    return value
 
 
 def formatted(write: Writer, value: Value, choice: Choice | None) -> Value:
@@ -71,12 +80,12 @@ def _phone_writer(name: str, region: str | None) -> Writer:
 
 
 def _iso_date(text: str) -> str | None:
-    span = read_moments([text])[0].get(text)
-    if span is None or span.slack < DAY / 2:
+    date = read_date(text)
+    start = date and date.start()
+    if not (date and start) or date.rest or (date.clock and date.clock.seconds):
         return None
-    start = date.fromordinal(int(span.size - span.slack) // DAY).isoformat()
-    days = 2 * span.slack / DAY
-    return start if days == 1 else start[: len("YYYY-MM" if days <= 31 else "YYYY")]
+    whole = f"{date.year:04}-{date.month:02}-{date.day:02}"
+    return whole.replace("-00", "")
 
 
 def person_name(text: str, is_surname: bool = False) -> str:

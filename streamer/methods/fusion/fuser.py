@@ -25,18 +25,19 @@ from streamer.methods.fusion.claims import Claims, itemised, readings_of
 from streamer.methods.fusion.composites import take_from_one_record
 from streamer.methods.fusion.draft import Draft
 from streamer.methods.fusion.entity import Entity
-from streamer.methods.fusion.formatting import formatted, writer_for
+from streamer.methods.fusion.formatting import formatted, with_plain_date, writer_for
 from streamer.methods.fusion.placeholders import screen_for
 from streamer.methods.fusion.rules import Rank, ranker
 from streamer.methods.fusion.sample import FUSED_IN_FULL, sample
 from streamer.methods.fusion.screen import Screen
 from streamer.methods.fusion.siblings import settle_siblings
-from streamer.methods.fusion.tally import as_text, counted, one_record_has, tally
+from streamer.methods.fusion.tally import as_text, one_record_has, tally
 from streamer.methods.fusion.trust import Trust
-from streamer.methods.fusion.values.pooling import pool
+from streamer.methods.fusion.values.pooling import pool_claims
 from streamer.methods.fusion.values.pools import Pools
 from streamer.methods.uniqueness.learning import completed
 from streamer.methods.uniqueness.match import kept_values
+from streamer.values.date_orders import DateOrders
 
 _ID = itemgetter(0)
 _VOTE = FieldRule()
@@ -58,7 +59,7 @@ class Fuser:
         self._screen = screen_for(config, section.get("placeholders", {}))
         self._readings = readings_of(config, model, section.get("vocabulary", ""))
         self._smoothing: Mapping[str, float] = section.get("smoothing", {})
-        self._date_order = config.temporal.date_order
+        self._date_orders = DateOrders(config, model.date_orders)
         self._default = FieldRule(rule="newest", by=time) if time else _VOTE
         self._rules = _given_rules(settings, time)
         # The fields that name an entity under `unique`, and those that may keep several values.
@@ -144,7 +145,8 @@ class Fuser:
                 _restore_list(name, fields, records, self._screen)
         for name, write in self._formats:
             if name in fields:
-                fields[name] = formatted(write, fields[name], contested.get(name))
+                value = with_plain_date(name, fields[name], records, self._readings[name])
+                fields[name] = formatted(write, value, contested.get(name))
         return Entity(size, sampled, fields, agreed, contested, self._trust)
 
     def _fit_together(self, draft: Draft, records: Sequence[Record]) -> None:
@@ -167,7 +169,7 @@ class Fuser:
             items = itemised(claims)
             real = {t: ids for t, ids in items.items() if not self._screen.is_placeholder(name, t)}
             claims = real or items
-        pools = pool(counted(claims), self._readings[name])
+        pools = pool_claims(claims, self._readings[name])
         if name in self._identifier and rule is _VOTE:
             # The solver made these one value: see uniqueness/solver.py.
             pools = Pools([[text for group in pools.spellings for text in group]])
@@ -177,7 +179,7 @@ class Fuser:
             left_out = [[text] for text in sorted(claims) if text not in pooled]
             pools = pools._replace(spellings=pools.spellings + left_out)
         ballot = Ballot(name, claims, pools, self._trust, several)
-        rank = ranker(rule, claims, records, self._date_order)
+        rank = ranker(rule, claims, records, self._date_orders)
         chosen, reason = self._decide(name, rule, ballot, rank)
         candidates = ballot.candidates(chosen, judge=rule.rule == "vote")
         if rank:

@@ -10,6 +10,7 @@ from streamer.methods.fusion.claims import Claims
 from streamer.methods.fusion.tally import as_text
 from streamer.methods.fusion.values.texts import with_signs_spelled, words_of
 from streamer.methods.temporal.times import time_of
+from streamer.values.date_orders import DateOrders
 
 # How highly a rule ranks a spelling, and the reason to give if that is the highest.
 Rank: TypeAlias = Callable[[str], tuple[float, str]]
@@ -21,7 +22,7 @@ _ANSWERS = {
 
 
 def ranker(
-    rule: FieldRule, claims: Claims, records: Sequence[Record], order: DateOrder | None
+    rule: FieldRule, claims: Claims, records: Sequence[Record], orders: DateOrders
 ) -> Rank | None:
     """None if the rule ranks nothing, and so leaves the field to the vote."""
     if rule.rule == "longest":
@@ -42,7 +43,8 @@ def ranker(
             by_value.get(_gist(item), _UNRANKED) for item in (text, *text.split(";"))
         )
     if rule.rule == "newest":
-        times = {id: _dated(fields, rule.by or "", order) for id, fields in records}
+        by = rule.by or ""
+        times = {id: _dated(fields, by, orders.of(by, id.source)) for id, fields in records}
         return lambda text: max(map(times.__getitem__, claims[text]))
     return None
 

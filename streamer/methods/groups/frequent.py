@@ -13,6 +13,7 @@ from streamer.domain.records import Fields
 from streamer.methods.groups import names
 from streamer.methods.groups.listings import Describer
 from streamer.methods.groups.shapes import BREAK, SITE, Shape
+from streamer.values.text import wordset
 
 _BEARERS = 5
 # Fewer frequent names than this say nothing of how the data was gathered.
@@ -20,11 +21,11 @@ _NAMES = 5
 _WITH_SITE = 0.05
 # A trait is usual for a name from this share of its bearers up.
 _USUAL = 0.1
-_NO_EMPLOYERS = names.word_set("""
+_NO_EMPLOYERS = wordset("""
     confidential freelance freelancer homemaker independent notemployed private retired self
     selfemployed student unemployed
 """)
-_PREMISES = names.word_set("shop store")
+_PREMISES = wordset("shop store")
 # Words are compared by so many letters, so that "Barber" is in the trade "Barbers".
 _STEM = 5
 

@@ -5,12 +5,13 @@ from collections.abc import Iterator, Sequence
 from itertools import chain
 
 from streamer.domain.records import Fields
-from streamer.methods.groups import contacts, names
-from streamer.methods.groups.listings import Describer, values
+from streamer.methods.groups import names
+from streamer.methods.groups.listings import Describer, own_sites, site_name, values
 from streamer.methods.groups.owners import claims
 from streamer.methods.groups.shapes import BREAK, SITE
 from streamer.methods.groups.similarity import AttributeWeights
 from streamer.methods.groups.solve import Solution
+from streamer.values.sites import PAGE_HOSTS, SUBDOMAIN_HOSTS
 
 # A word is generic once this many unrelated sites use it, and at least this share of all sites.
 _GENERIC_SITES, _GENERIC_SHARE = 8, 0.002
@@ -28,9 +29,9 @@ def _sites(describer: Describer, records: Sequence[Fields]) -> Iterator[tuple[st
     columns = [column for column, sort in describer.roles.dominant.items() if sort == SITE]
     for fields in records:
         for column in columns:
-            for address in chain.from_iterable(map(contacts.addresses, values(fields, column))):
+            for address in chain.from_iterable(map(own_sites, values(fields, column))):
                 for name, brand in describer.brands(fields):
-                    yield name, brand, address.site
+                    yield name, brand, site_name(address)
 
 
 def learn_words(describer: Describer, records: Sequence[Fields]) -> tuple[list[str], list[str]]:
@@ -57,7 +58,7 @@ def learn_words(describer: Describer, records: Sequence[Fields]) -> tuple[list[s
         for site, stems in tenants.items()
         if len(stems) >= max(_HOST_TENANTS, stems.total() / 2)
     }
-    known = contacts.PAGE_HOSTS | contacts.SUBDOMAIN_HOSTS | contacts.MAIL_HOSTS
+    known = PAGE_HOSTS | SUBDOMAIN_HOSTS
     return sorted(generic - names.GENERIC), sorted(hosts - known)
 
 

@@ -5,7 +5,6 @@ names would take pairs, so here the value is filed under the name's stem, and a 
 stem at all if it is named after the listing. Either way the holders of a link are a v-clique.
 """
 
-import html
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -13,7 +12,7 @@ from typing import TypeAlias
 
 from streamer.domain.records import Fields
 from streamer.matching.digests import look_up
-from streamer.methods.groups import contacts, names
+from streamer.methods.groups import names
 from streamer.methods.groups.shapes import (
     BRAND,
     BREAK,
@@ -26,17 +25,20 @@ from streamer.methods.groups.shapes import (
     Shape,
 )
 from streamer.methods.groups.trades import Trades
+from streamer.values.emails import mail_providers
+from streamer.values.folding import unescaped
+from streamer.values.phones import read_phones
+from streamer.values.sites import PAGE_HOSTS, SUBDOMAIN_HOSTS, Site, read_sites
+from streamer.values.text import is_placeholder, wordset
 
 # Bounds the work on a member, whatever its records hold.
 _MOST_VALUES = 32
 _LONGEST_BRAND = 6
 # Where no trade can confirm it, only a brand of this many letters is looked for in a longer name.
 _UNMISTAKABLE = 7
-_SEVERAL_PHONES = re.compile(r"(?<=\d{3})\s*(?:,|\s/\s|\bor\b)\s*(?=[+(\d][\d\W]{7})")
 _SEVERAL_TRAITS = re.compile(r"[,|]")
-_ESCAPE = re.compile(r"&#?\w{2,7};")
 _LONGEST_VALUE = 1000
-_NO_BRANDS = contacts.BLANKS | names.word_set("independent local other private")
+_NO_BRANDS = wordset("independent local other private")
 
 # A dominant value: its sort, itself, and the stem that it is filed under.
 _Held: TypeAlias = tuple[str, str, str]
@@ -71,20 +73,27 @@ def values(fields: Fields, column: str) -> list[str]:
     if not value:
         return []
     if isinstance(value, str):
-        return _unescaped(value).split(";", _MOST_VALUES)[:_MOST_VALUES]
-    return list(map(_unescaped, value[:_MOST_VALUES]))
+        # Scraped text has "&amp;", whose semicolon parts no values.
+        return unescaped(value).split(";", _MOST_VALUES)[:_MOST_VALUES]
+    return list(map(unescaped, value[:_MOST_VALUES]))
 
 
-def _unescaped(text: str) -> str:
-    """Scraped text has "&amp;", whose semicolon parts no values."""
-    return _ESCAPE.sub(lambda found: html.unescape(found[0]), text) if "&" in text else text
+def site_name(site: Site) -> str:
+    """A site as it is set against a listing's name: taco-casa.co.uk is "tacocasa"."""
+    return site.name.replace("-", "")
+
+
+def own_sites(value: str) -> list[Site]:
+    """The sites in a value, and the domains of its mail addresses but for mail providers'."""
+    found = read_sites(value)
+    return [site for site in found if not (site.is_mail and site.domain in mail_providers())]
 
 
 class Describer:
     def __init__(self, roles: Roles, vocabulary: Vocabulary) -> None:
         self.roles = roles
         self._vocabulary = vocabulary
-        self._hosts = contacts.PAGE_HOSTS | contacts.SUBDOMAIN_HOSTS | vocabulary.hosts
+        self._hosts = PAGE_HOSTS | SUBDOMAIN_HOSTS | vocabulary.hosts
 
     def describe(self, records: Iterable[Fields]) -> Shape:
         """A member has the union of its records' values."""
@@ -119,7 +128,7 @@ class Describer:
         given = values(fields, self.roles.common[0]) if self.roles.common else []
         places = self._places(fields)
         found = [(name, names.brand_words(name, places)) for name in given]
-        return [pair for pair in found if "".join(pair[1]) not in contacts.BLANKS] or [("", [])]
+        return [pair for pair in found if not _is_blank("".join(pair[1]))] or [("", [])]
 
     def _places(self, fields: Fields) -> list[str]:
         return [p for column in self.roles.places if isinstance(p := fields.get(column), str)]
@@ -160,29 +169,25 @@ class Describer:
         for column, sort in self.roles.dominant.items():
             for value in values(fields, column):
                 if sort == SITE:
-                    for address in contacts.addresses(value):
+                    for address in own_sites(value):
                         yield from self._site_links(address, name, brand, stem)
                 elif sort == PHONE:
-                    numbers = _SEVERAL_PHONES.split(value[:_LONGEST_VALUE])
-                    for number in filter(None, map(contacts.phone, numbers)):
-                        yield PHONE, number, stem
+                    for phone in read_phones(value[:_LONGEST_VALUE]):
+                        yield PHONE, phone.national, stem
                 elif sort == BRAND:
                     if borne := borne_brand(name, value):
                         yield BRAND, borne, ""
-                elif (plain := "".join(names.words(value))) not in contacts.BLANKS:
+                elif not _is_blank(plain := "".join(names.words(value))):
                     yield OTHER, f"{column}={plain}", stem
 
-    def _site_links(
-        self, address: contacts.Address, name: str, brand: list[str], stem: str
-    ) -> Iterable[_Held]:
-        if address.is_mail and address.site in contacts.MAIL_HOSTS:
-            return
-        site, vocabulary = address.site, self._vocabulary
+    def _site_links(self, address: Site, name: str, brand: list[str], stem: str) -> Iterable[_Held]:
+        site = site_name(address)
+        vocabulary = self._vocabulary
         by_stem = len(stem) > 3 and site.startswith(stem)
         named = by_stem or names.spells(names.words(name), site, vocabulary.generic)
         hosted = site in self._hosts or (site in vocabulary.likely_hosts and not named)
         if hosted and site != "".join(brand):
-            if page := contacts.page(address):
+            if page := address.page:
                 yield PAGE, page, stem
             return
         shortened = names.shortens(brand, site, vocabulary.generic)
@@ -212,7 +217,11 @@ def borne_brand(name: str, brand: str) -> str:
     """
     found, words = names.key(names.words(brand)), names.words(name)
     starts = (names.key(words[:end]) for end in range(1, _LONGEST_BRAND + 1))
-    return found if found not in _NO_BRANDS and found in starts else ""
+    return found if found in starts and not (found in _NO_BRANDS or _is_blank(found)) else ""
+
+
+def _is_blank(squeezed: str) -> bool:
+    return squeezed in ("", "no") or is_placeholder(squeezed)
 
 
 def _cut_at_site(brand: list[str], held: Sequence[_Held]) -> list[list[str]]:

@@ -10,14 +10,15 @@ from streamer.domain.config.groups import GroupsConfig
 from streamer.domain.errors import InputError
 from streamer.domain.suggestions import suggestion
 from streamer.matching.digests import PLACEHOLDER_SPARE_BITS, digested, listed
-from streamer.methods.groups import contacts, learning, names
+from streamer.methods.groups import learning, names
 from streamer.methods.groups.frequent import frequent_names
-from streamer.methods.groups.listings import Describer, Roles, Vocabulary
+from streamer.methods.groups.listings import Describer, Roles, Vocabulary, site_name
 from streamer.methods.groups.roles import choose_roles
 from streamer.methods.groups.similarity import AttributeWeights
 from streamer.methods.groups.solve import Solver, blocks
 from streamer.methods.groups.trades import Trades
 from streamer.methods.method import Method, Training
+from streamer.values.sites import read_sites
 
 Learned: TypeAlias = Mapping[str, Any]
 
@@ -139,10 +140,10 @@ def describer(settings: GroupsConfig, section: Learned | None, config: Config) -
         if list(roles.multi[: len(learned.multi)]) != list(learned.multi):
             brands = dict.fromkeys(brands, ())
     _check_spelling(roles, config)
-    hosts = filter(None, map(contacts.parse_address, settings.shared_hosts))
+    hosts = [site for host in settings.shared_hosts for site in read_sites(host)]
     vocabulary = Vocabulary(
         names.GENERIC.union(section.get("generic", ())),
-        frozenset(address.site for address in hosts),
+        frozenset(map(site_name, hosts)),
         frozenset(section.get("hosts", ())),
         {brand: Trades(traits) for brand, traits in brands.items()},
         frozenset(_chains(settings, section)),

@@ -6,10 +6,8 @@ from collections.abc import Container, Sequence
 
 from anyascii import anyascii
 
-
-def word_set(text: str) -> frozenset[str]:
-    return frozenset(text.split())
-
+from streamer.values.folding import repaired
+from streamer.values.text import wordset
 
 _LONGEST = 200
 _BRANCH = re.compile(r"\s-|-\s|--|[(\[|@#,:]|\s/\s|\s(?:store|shop|unit|branch|no\.?)\s*\d")
@@ -17,12 +15,12 @@ _BRANCH = re.compile(r"\s-|-\s|--|[(\[|@#,:]|\s/\s|\s(?:store|shop|unit|branch|n
 _TIGHT_BRANCH = re.compile(r"\S+\s[^-]*\w\w(?=-\w{3})")
 _WORD = re.compile(r"[a-z0-9]+")
 _FILLERS = frozenset(["the", "and"])
-_ENDINGS = word_set("""
+_ENDINGS = wordset("""
     inc incorporated llc llp ltd limited plc corp corporation co company gmbh ag sa srl bv pty at of
     in on
 """)
 # Words that say what a business is and not whose. `init` learns more from the data.
-GENERIC = word_set("""
+GENERIC = wordset("""
     a academy al american auto bakery bank bar beauty best big blue burger cafe caffe casa center
     central centre chez china church city club coffee college de deli der die dr el express family
     first food golden good grand green grill hair home hotel house inn institute kitchen king la las
@@ -43,7 +41,7 @@ _CONSONANTS = re.compile(r"(?!mc$)[b-df-hj-np-tv-xz]{2,4}")
 
 def _folded(text: str) -> str:
     """In lower-case ASCII. Symbols go first, or "™" and emoji would be spelt out as words."""
-    text = text[:_LONGEST]
+    text = repaired(text[:_LONGEST])
     if not text.isascii():
         kept = (" " if unicodedata.category(c) == "So" else c for c in text.replace("№", "#"))
         text = anyascii("".join(kept))[:_LONGEST]

@@ -7,34 +7,35 @@ from collections.abc import Mapping, Sequence
 from streamer.domain.config.groups import GroupsConfig
 from streamer.domain.records import Fields
 from streamer.methods.groups.listings import Roles, borne_brand, values
-from streamer.methods.groups.names import word_set, words
+from streamer.methods.groups.names import words
 from streamer.methods.groups.shapes import BRAND, OTHER, PHONE, SITE
+from streamer.values.text import wordset
 
 _SAMPLE = 2000
 _COPY = 0.9
 # Best first: a person's employer says more about their group than their name does.
 _NAME_HEADINGS = (
-    word_set("company organisation organization org employer affiliation institution firma"),
-    word_set("name names title nom nombre nome naam"),
-    word_set("business store shop restaurant merchant venue brand chain"),
+    wordset("company organisation organization org employer affiliation institution firma"),
+    wordset("name names title nom nombre nome naam"),
+    wordset("business store shop restaurant merchant venue brand chain"),
 )
-_PERSON_HEADINGS = word_set("first last given owner contact manager")
+_PERSON_HEADINGS = wordset("first last given owner contact manager")
 _UNRELATED_NAMES = 20
-_NOT_A_NAME = word_set("id code number no size key file user hours wikidata")
-_PHONE_HEADINGS = word_set("phone phones telephone tel mobile fax telefon telefono")
-_SITE_HEADINGS = word_set("url urls website websites web domain homepage www email")
-_BRAND_HEADINGS = word_set("brand brands chain franchise enseigne marca marke")
+_NOT_A_NAME = wordset("id code number no size key file user hours wikidata")
+_PHONE_HEADINGS = wordset("phone phones telephone tel mobile fax telefon telefono")
+_SITE_HEADINGS = wordset("url urls website websites web domain homepage www email")
+_BRAND_HEADINGS = wordset("brand brands chain franchise enseigne marca marke")
 # Beside any other word, as in "chain_size", a brand heading says something else.
-_BRAND_QUALIFIERS = word_set("name names primary")
-_TRADE_HEADINGS = word_set("""
+_BRAND_QUALIFIERS = wordset("name names primary")
+_TRADE_HEADINGS = wordset("""
     amenity branche categoria categorie categories category classification cuisine heading industry
     kategorie kind naics rubrique sector sic trade type types
 """)
-_PLACE_HEADINGS = word_set("""
+_PLACE_HEADINGS = wordset("""
     addr address addresses city county district locality location neighborhood neighbourhood region
     state street suburb town
 """)
-_PLACE_TYPES = word_set("address place street")
+_PLACE_TYPES = wordset("address place street")
 _LOCATION_NAME = {"location", "name"}
 _TYPES = {"phone": PHONE, "url": SITE, "website": SITE, "email": SITE, "domain": SITE}
 _SITE = re.compile(r"(https?://|www\.)\S+|[^\s/]+\.[a-z]{2,}(/\S*)?", re.IGNORECASE)

@@ -12,6 +12,7 @@ from streamer.methods.temporal.knowledge import Knowledge
 from streamer.methods.temporal.lists import listed, text_of
 from streamer.methods.temporal.profiles import stems
 from streamer.methods.temporal.times import time_of
+from streamer.values.date_orders import DateOrders
 
 # A new spelling is compared with this many values before it.
 _RECENT_VALUES = 20
@@ -41,13 +42,14 @@ def history(
     settings: TemporalConfig,
     known: Knowledge,
     canonical: Callable[[str, str], str],
+    orders: DateOrders,
 ) -> dict[str, list[Period]]:
     """Each field's periods, earliest first. They overlap where the records do."""
     kinds = {attribute.name: attribute.kind for attribute in known.attributes}
     people = {attribute.name for attribute in known.attributes if attribute.type == "names"}
     time, seen = settings.time or "", defaultdict(list)
     for id, fields in records:
-        when = time_of(fields, time, settings.date_order)
+        when = time_of(fields, time, orders.of(time, id.source))
         written = text_of(fields.get(time)).strip()
         for name in fields.keys() - {time}:
             text = text_of(fields[name])

@@ -24,6 +24,7 @@ from streamer.methods.temporal.profiles import Profile
 from streamer.methods.temporal.rarity import count_rarities
 from streamer.methods.temporal.solver import Binder
 from streamer.methods.temporal.times import DAYS_A_YEAR, time_of
+from streamer.values.date_orders import DateOrders
 
 _UNSEEN_RECORDS = 100
 _SAMPLE = 10_000
@@ -44,7 +45,9 @@ def learn_knowledge(
     records: Sequence[Record],
     labels: Mapping[RecordId, str],
 ) -> Knowledge:
-    times = [time_of(record.fields, settings.time, settings.date_order) for record in records]
+    orders = DateOrders(config, model.date_orders)
+    column = settings.time
+    times = [time_of(fields, column, orders.of(column, id.source)) for id, fields in records]
     presumed = Knowledge.presumed(config, settings.time, records, _unit(times))
     # Clusters to learn from are found the same way whatever will use the result.
     own = settings.model_copy(update={"binding": "pooled", "similarity": "odds"})

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from streamer.domain.records import Record, Value
+from streamer.values.folding import unescaped
 
 _LISTED_SHARE = 0.15
 
@@ -22,7 +23,7 @@ def listed(text: str, people: bool = False) -> list[str]:
     >>> listed("G06F|H04L;A61K"), listed("Mara Voss, Li Wei", people=True)
     (['G06F', 'H04L', 'A61K'], ['Mara Voss', ' Li Wei'])
     """
-    items = text.replace("|", ";").split(";")
+    items = unescaped(text).replace("|", ";").split(";")
     if people and len(items) == 1:
         parts = text.split(",")
         if all(len(part.split()) > 1 for part in parts):
@@ -33,7 +34,7 @@ def listed(text: str, people: bool = False) -> list[str]:
 def is_listed(name: str, type: str, records: Sequence[Record]) -> bool:
     """Whether a field often holds several values at once."""
     values = [value for record in records if (value := record.fields.get(name))]
-    texts = map(text_of, values)
+    texts = [unescaped(text_of(value)) for value in values]
     # In prose a bar is punctuation.
     prose = type in ("title", "text", "address")
     several = sum(";" in text if prose else len(listed(text)) > 1 for text in texts)

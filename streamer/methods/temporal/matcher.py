@@ -38,8 +38,9 @@ class TemporalMatcher:
         self.measure = (Odds if settings.similarity == "odds" else Average)(self.knowledge)
         self._time = settings.time
         self._dedupe = config.matching.dedupe
-        self.canonical = Matcher(config, model).canonical
-        self._cleaner = Cleaner(self.knowledge, settings, self.canonical)
+        plain = Matcher(config, model)
+        self.canonical = plain.canonical
+        self._cleaner = Cleaner(self.knowledge, settings, self.canonical, plain.date_orders)
         # The plain matcher, left with nothing to compare, knows the settings that decide alone.
         self._rules = None
         has_rivals = DistinctSources(config, Model()).any_exclusive()
@@ -53,7 +54,7 @@ class TemporalMatcher:
             self.identity = lambda profile: identity(profile.rules)
 
     def clean(self, records: Sequence[Record]) -> list[Any]:
-        cleaned = [self._cleaner.clean(record.fields) for record in records]
+        cleaned = list(map(self._cleaner.clean, records))
         if self._rules:
             for profile, rules in zip(cleaned, self._rules.clean(records), strict=True):
                 profile.append(rules)

@@ -8,7 +8,7 @@ from hashlib import blake2b
 from typing import Any, NamedTuple
 
 from streamer.domain.config.temporal import TemporalConfig
-from streamer.domain.records import Fields
+from streamer.domain.records import Fields, Record
 from streamer.matching.digests import look_up
 from streamer.methods.temporal.attributes import Attribute
 from streamer.methods.temporal.knowledge import Knowledge
@@ -16,6 +16,7 @@ from streamer.methods.temporal.lists import items_of, listed, text_of
 from streamer.methods.temporal.name_fields import NAME_TYPES
 from streamer.methods.temporal.names import QUARTERS, Name
 from streamer.methods.temporal.times import time_of
+from streamer.values.date_orders import DateOrders
 from streamer.values.people import read_given, read_name, read_surname
 from streamer.values.text import real_words, words, wordset
 
@@ -54,14 +55,22 @@ def stems(text: str) -> list[str]:
 
 def split_name(text: str) -> Name:
     name = read_name(text[:_LONGEST_VALUE])
+    # People keep to one order, which tells Dong Xin from Xin Dong. `Names` weighs a swap.
+    if len(name.given) > 1 and text == f"{name.surname} {name.given}".title():
+        return Name(name.surname, "", name.given)
     return Name(name.given, name.middle, name.surname)
 
 
 class Cleaner:
     def __init__(
-        self, knowledge: Knowledge, settings: TemporalConfig, canonical: Callable[[str, str], str]
+        self,
+        knowledge: Knowledge,
+        settings: TemporalConfig,
+        canonical: Callable[[str, str], str],
+        orders: DateOrders,
     ) -> None:
-        self._time, self._order = settings.time, settings.date_order
+        self._time = settings.time
+        self._orders = orders
         self._name_fields = knowledge.name_fields
         self._attributes = knowledge.attributes
         self._canonical = canonical
@@ -69,7 +78,8 @@ class Cleaner:
         self._codes = lru_cache(_CACHED_VALUES)(self._encode)
         self._split = lru_cache(_CACHED_VALUES)(split_name)
 
-    def clean(self, fields: Fields) -> list[Any]:
+    def clean(self, record: Record) -> list[Any]:
+        fields = self._orders.settled(record)
         name = self._name(fields)
         values = [
             name.surname
@@ -82,7 +92,8 @@ class Cleaner:
             # Some lists of colleagues include the person, which would count the name twice.
             if attribute.kind == "list":
                 values[index] = ";".join([v for v in values[index].split(";") if v not in own])
-        return [time_of(fields, self._time, self._order), name, values]
+        order = self._orders.of(self._time, record.id.source)
+        return [time_of(fields, self._time, order), name, values]
 
     def prepare(self, cleaned: Sequence[Any], rules: Any = None) -> Profile:
         time, name, values = cleaned[:3]
@@ -108,8 +119,7 @@ class Cleaner:
     def _clean_value(self, index: int, text: str) -> str:
         attribute = self._attributes[index]
         if attribute.kind == "words":
-            text = text[:_LONGEST_VALUE]
-            tokens = stems(text) if self._canonical(attribute.name, text) else []
+            tokens = stems(self._canonical(attribute.name, text[:_LONGEST_VALUE]))
         elif attribute.type in ("names", "name"):
             items = listed(text, people=attribute.type == "names")[:_MOST_TOKENS]
             tokens = [_person(self._split(i)) for i in items if self._canonical(attribute.name, i)]

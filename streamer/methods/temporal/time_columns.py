@@ -6,40 +6,33 @@ from streamer.domain.config import Config
 from streamer.domain.errors import InputError
 from streamer.domain.records import Record
 from streamer.domain.suggestions import suggestion
-from streamer.methods.temporal.date_order import DateTally
+from streamer.matching.model import Model
+from streamer.methods.temporal.date_order import order_warnings
 from streamer.methods.temporal.times import time_of, unreadable_time
+from streamer.values.date_orders import DateOrders
 
 _EXAMPLES = 3
 _FORMS = "a year, a date or a timestamp, such as 2004 or 2004-07-02"
 
 
-def learn_times(
-    config: Config, records: Sequence[Record], columns: Collection[str]
-) -> tuple[Config, list[str]]:
-    """The config with its date order, and warnings. A column with no time in it is refused."""
+def check_times(config: Config, records: Sequence[Record], columns: Collection[str]) -> None:
+    """Before learning, refuse a column with no time in it."""
     for column in config.time_columns():
         if fault := _no_times(column, records, columns):
             raise InputError(f"{_setting(config, column)}: {fault}")
-    dates = DateTally(records, config.time_columns())
-    order = config.temporal.date_order or dates.likeliest()
-    warnings = _column_warnings(config, records, columns) + dates.warnings(order)
-    return config.changed({"temporal.date_order": order}), warnings
 
 
-def time_warnings(config: Config, records: Sequence[Record], columns: Collection[str]) -> list[str]:
-    """For a model that exists. Nothing is refused, since one batch may well have no times."""
-    dates = DateTally(records, config.time_columns())
-    return _column_warnings(config, records, columns) + dates.warnings(config.temporal.date_order)
-
-
-def _column_warnings(
-    config: Config, records: Sequence[Record], columns: Collection[str]
+def time_warnings(
+    config: Config, model: Model, records: Sequence[Record], columns: Collection[str]
 ) -> list[str]:
+    """Nothing is refused here, since one batch may well have no times."""
+    orders = DateOrders(config, model.date_orders)
     warnings = []
     for column in config.time_columns():
         loss = "get no decay" if column == config.temporal.time else "never count as the newest"
         if fault := _no_times(column, records, columns) or _unreadable(column, records):
             warnings.append(f"records with no time {loss}, and {fault}")
+        warnings += order_warnings(records, column, orders)
     return warnings
 
 

@@ -53,8 +53,7 @@ class ListingMatcher:
         self._details = sorted(
             n for n, kind in types.items() if n not in roles and kind != "ignore"
         )
-        codes = {*EXACT_TYPES, "identifier", "official_id"}
-        self.exact = [types.get(name) in codes for name in settings.unique]
+        self.exact = [types.get(name) in EXACT_TYPES for name in settings.unique]
         self.sources = self._base.sources
         self.identity: Callable[[Any], Identity] | None = None
         if identity := self._base.identity:
@@ -78,15 +77,18 @@ class ListingMatcher:
         return found
 
     def clean(self, records: Sequence[Record]) -> list[Any]:
+        settled = map(self._base.date_orders.settled, records)
         return [
             [
                 base,
-                id.source,
+                record.id.source,
                 self.name_of(fields),
                 self._details_of(fields),
                 self.values_of(fields),
             ]
-            for base, (id, fields) in zip(self._base.clean(records), records, strict=True)
+            for base, record, fields in zip(
+                self._base.clean(records), records, settled, strict=True
+            )
         ]
 
     def _details_of(self, fields: Fields) -> list[str]:

@@ -60,9 +60,9 @@ def history(call: Call, ask: OneCluster) -> History:
     stored = live_cluster(view, ask.cluster)
     records = view.reader.records(ids_of(stored))
     dated: defaultdict[int, list[Fields]] = defaultdict(list)
-    for _, fields in records:
-        if (time := view.time_of(fields)) is not None:
-            dated[int(time)].append(fields)
+    for record in records:
+        if (time := view.time_of(record)) is not None:
+            dated[int(time)].append(record.fields)
     by_year = dict(sorted(dated.items()))
     columns = [name for name in view.reader.match_state().columns if name != view.time]
     tracks = (_track(view, name, by_year) for name in columns[:_FIELDS])

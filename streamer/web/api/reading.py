@@ -73,7 +73,7 @@ def placed(view: View, ids: Sequence[RecordId]) -> list[tuple[Record, str]]:
 
 def in_order(view: View, records: Sequence[Record]) -> list[Record]:
     """By time. Records with none come last, and ties stay as they are."""
-    return sorted(records, key=lambda record: view.time_of(record.fields) or float("inf"))
+    return sorted(records, key=lambda record: view.time_of(record) or float("inf"))
 
 
 def summaries(call: Call, numbers: Sequence[int]) -> list[Summary]:
@@ -90,7 +90,7 @@ def summaries(call: Call, numbers: Sequence[int]) -> list[Summary]:
     found = []
     for number, ids in latest.items():
         if records := [read[id] for id in ids if id in read]:
-            records.sort(key=lambda record: view.time_of(record.fields) or 0)
+            records.sort(key=lambda record: view.time_of(record) or 0)
             fields = view.entity(records[-_FUSED_IN_BRIEF:]).fields
             years = entries[number].years if number in entries else {}
             summary = Summary(

@@ -5,7 +5,6 @@ from random import Random
 import pytest
 
 from streamer.domain.records import text_fields
-from streamer.methods.groups import contacts
 from tests.methods.groups.test_listings import DESCRIBER
 from tests.methods.groups.test_method import GREGGS, branches, joins
 from tests.support.groups import COLUMNS, Driver, from_scratch, grouped, learned, listing
@@ -54,11 +53,6 @@ def test_a_site_is_found_however_it_is_wrapped(url):
 )
 def test_namesakes_on_one_host_or_suffix_stay_apart(url):
     assert len(grouped(branches("a", 3, "Joe's Pizza", url))) == 3
-
-
-@pytest.mark.parametrize("number", ["０１１３－４９６－０１２３", "٠١١٣ ٤٩٦ ٠١٢٣"])
-def test_a_phone_is_read_in_any_script(number):
-    assert contacts.phone(number) == "134960123"
 
 
 @pytest.mark.parametrize("category", ["Bakeries, Food", "cafe|food", "['Food', 'Cafes']"])

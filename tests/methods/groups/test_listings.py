@@ -4,7 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from streamer.methods.groups import contacts, method, names
+from streamer.methods.groups import method, names
+from streamer.methods.groups.listings import own_sites, site_name
 from tests.support.groups import COLUMNS, CONFIG, SETTINGS, listing
 
 DESCRIBER = method.describer(SETTINGS, None, CONFIG)
@@ -47,14 +48,16 @@ def test_a_name_loses_its_branch_and_nothing_else(name, brand):
     ],
 )
 def test_a_site_is_its_registered_name(text, site):
-    address = contacts.parse_address(text)
-    assert (address and address.site) == site
+    assert list(map(site_name, own_sites(text))) == ([site] if site else [])
 
 
 def test_phones_agree_across_formats_and_fillers_are_no_phones():
     forms = ["+44 113 496 0123", "(0113) 4960123", "0113-496-0123 ext. 12", "0113 496 0123 x7"]
-    assert set(map(contacts.phone, forms)) == {"134960123"}
-    assert set(map(contacts.phone, ["000-000-0000", "9999999999", "123456789", "n/a"])) == {""}
+    forms += ["０１１３－４９６－０１２３", "٠١١٣ ٤٩٦ ٠١٢٣"]
+    (links,) = {DESCRIBER.describe([listing("Zed", form)]).links for form in forms}
+    assert len(links) == 1
+    for filler in ["000-000-0000", "9999999999", "123456789", "n/a"]:
+        assert DESCRIBER.describe([listing("Zed", filler)]).links == ()
     assert len(DESCRIBER.describe([listing("Zed", "0113 496 0123, 0113 496 0124")]).links) == 2
 
 

@@ -51,7 +51,7 @@ def test_a_day_first_column_is_read_so_by_every_reader(call):
     records = view.reader.records(view.reader.members("c1"))
     matcher = view.engine.scorer.matcher
     times = [profile.time for profile in matcher.prepare(matcher.clean(records))]
-    assert times == [view.time_of(record.fields) for record in records]
+    assert times == [view.time_of(record) for record in records]
     assert abs(times[0] - times[1]) * 366 == pytest.approx(9)
     view.store.close()
 
@@ -70,7 +70,8 @@ def test_a_day_first_column_is_read_so_by_every_reader(call):
 def test_the_order_is_learned_and_doubts_are_told(call, use, dates, order, warning):
     write_moves(*dates)
     learning = init(call, use)
-    assert read_config(Path("c.toml")).temporal.date_order == order
+    model = json.loads(next(Path().glob("c.model*")).read_text())
+    assert model["date_orders"] == ({"seen": {"": order}} if order else {})
     for said in (learning, call("run in.csv --config c.toml --entities e.csv")):
         assert warning in said if warning else "date_order" not in said
     assert read_rows("e.csv")[0]["city"] == read_rows("in.csv")[-1]["city"]

@@ -23,6 +23,10 @@ from streamer.methods.temporal.times import parse_time
         "2004-07-02 02:00:00+02:00",
         "Fri, 02 Jul 2004 00:00:00 GMT",
         "1088726400",
+        "7/2/04",
+        "38170",
+        "2. Juli 2004",
+        "2004年7月2日",
         "1088726400000",
         "1088726400000000",
         "1088726400000000000",
@@ -61,7 +65,7 @@ def test_seconds_keep_their_order():
 
 @pytest.mark.parametrize(
     "text",
-    ["", "n/a", "nan", "0", "42", "9999", "9999-12-31", "0001-01-01", "2004-02-30", "1/2/04"],
+    ["", "n/a", "nan", "0", "42", "9999", "9999-12-31", "0001-01-01", "2004-02-30", "1/2"],
 )
 def test_what_is_no_time_is_none(text):
     assert parse_time(text) is None

@@ -74,7 +74,18 @@ cdef class _Group:
         return self.longest > other.longest
 
 
-def pool(dict claims, reading=UNTYPED):
+def pool_claims(dict claims, reading):
+    """Pool spellings, given the records that claim each."""
+    counts = {text: len(ids) for text, ids in claims.items()}
+    plain_date = reading.plain_date
+    if plain_date is None:
+        return pool(counts, reading)
+    # A spelling is one value, so where sources read it differently, the first one's reading holds.
+    dates = {text: plain_date(text, min(ids).source) for text, ids in claims.items()}
+    return pool(counts, reading, dates)
+
+
+def pool(dict claims, reading=UNTYPED, dict plain_dates=None):
     """Pool spellings, given how often each is claimed. Their order does not matter."""
     canonical, exact, placeholders = reading[0], reading[1], reading[2]
     cdef _Claim claim
@@ -87,7 +98,7 @@ def pool(dict claims, reading=UNTYPED):
         for claim in said:
             claim.key = claim.form = canonical(claim.text) or claim.text
         return _pools(_spellings(_grouped(said)), [], []) if exact else _pool_texts(said, reading)
-    cdef dict amounts = _amounts(said)
+    cdef dict amounts = _amounts(said) if plain_dates is None else _dates(said, plain_dates)
     if not amounts:
         return _pool_words(said, reading)
     pools = _pool_amounts([claim for claim in said if claim.text in amounts], amounts)
@@ -272,7 +283,10 @@ cdef dict _amounts(list claims):
         readable = readable or (claim.numbered and len(claim.text) <= _LONGEST_AMOUNT)
     if not readable:
         return None
-    counts = {claim.text: claim.count for claim in claims if len(claim.text) <= _LONGEST_AMOUNT}
+    cdef dict counts = {}
+    for claim in claims:
+        if len(claim.text) <= _LONGEST_AMOUNT:
+            counts[claim.text] = counts.get(claim.text, 0) + claim.count
     best = read_numbers(counts)
     if len(best) == len(claims):
         return best
@@ -284,6 +298,13 @@ cdef dict _amounts(list claims):
         dated = _share(dates, counts, total) > 0.75 * _share(clocks, counts, total)
         best = dates if dated else clocks
     return best if 2 * _share(best, counts, total) >= <double>numbered / total else None
+
+
+cdef dict _dates(list claims, dict plain_dates):
+    """Like `_amounts`, with each claim read as its plain form."""
+    cdef _Claim claim
+    amounts = _amounts([_claim(plain_dates[claim.text], claim.count) for claim in claims]) or {}
+    return {text: amounts[plain] for text, plain in plain_dates.items() if plain in amounts}
 
 
 cdef double _share(dict some, dict counts, Py_ssize_t total) except -1:

@@ -26,6 +26,8 @@ class Reading(NamedTuple):
     vocabulary: Container[str] = ()
     # Whether values come from a fixed list, as countries do. One changed letter then names another.
     enumerated: bool = False
+    # Gives a date that has only one reading, from its spelling and its source.
+    plain_date: Callable[[str, str], str] | None = None
 
 
 UNTYPED = Reading()

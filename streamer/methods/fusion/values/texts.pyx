@@ -5,6 +5,8 @@ import re
 from anyascii import anyascii
 from rapidfuzz.distance import Indel
 
+from streamer.values.folding import repaired
+
 # A hyphen after a number, as in "5-7" and "5 -7", makes a range.
 cdef object _MINUS = re.compile(r"(?<![\w)%.])(?<!\d )[-−–](?=[$€£]?\.?\d)")
 cdef object _BOUND = re.compile(r"[<>≤≥](?==? ?[-$€£]?\.?\d)")
@@ -26,6 +28,7 @@ cpdef tuple words_of(str text):
     cdef Py_UCS4 c
     for c in text:
         if c > 127 or c in "'&" or "A" <= c <= "Z":
+            text = repaired(text)
             text = text if text.isascii() else anyascii(text)
             text = text.lower().replace("'", "").replace("&", " and ")
             break

@@ -8,12 +8,13 @@ from hypothesis import strategies as st
 from rapidfuzz.distance import OSA
 
 from streamer.methods.fusion.values.texts import one_slip_apart, run_together, words_of
+from streamer.values.folding import repaired
 
 
 @settings(max_examples=500)
 @given(st.text("aZ1 +#-'&\né中", max_size=8) | st.text())
 def test_words_are_runs_of_letters_and_digits_with_any_closing_sign(text):
-    plain = anyascii(text).lower().replace("'", "").replace("&", " and ")
+    plain = anyascii(repaired(text)).lower().replace("'", "").replace("&", " and ")
     assert list(words_of(text)) == re.findall(r"[a-z0-9]+(?:[+#]+(?![a-z0-9])|-$)?", plain)
 
 
