@@ -11,6 +11,8 @@ import pytest
 from streamer import Change, InputError, Resolver
 from streamer.cli.main import main
 from streamer.domain.errors import ConflictError
+from streamer.formats.config_file import read_setup
+from streamer.matching.digests import look_up
 from streamer.stages.rederive import Rederivation
 from streamer.state import setup
 from streamer.stores.sqlite import SqliteStore
@@ -86,7 +88,11 @@ def test_the_first_write_upgrades_and_keeps_ids_and_decisions(old):
         decisions = resolver.decisions(all=True)
         events = dicts(resolver.apply([]))
         assert resolver.decisions(all=True) == decisions
-    old.assert_leads_to(exported(old), events)
+    clusters = exported(old)
+    old.assert_leads_to(clusters, events)
+    # Today's code may differ a little, but a model that it misread would differ a lot.
+    joined = [id for id, members in old.clusters.items() if len(members) > 1]
+    assert sum(clusters.get(id) == old.clusters[id] for id in joined) > len(joined) / 2
     assert list(read_rows(old.folder / "now.csv")[0]) == list(read_rows(old.exported)[0])
     assert len(spaces_with_records(old)) == 1
 
@@ -138,6 +144,19 @@ def test_an_upgrade_is_announced_and_takes_the_old_model_s_values_out_of_the_fil
     command(old, "erase", *holders)
     held = b"".join(path.read_bytes() for path in old.folder.glob("store.db*"))
     assert phone.encode() not in held
+
+
+@pytest.mark.parametrize("old", ["time"], indirect=True)
+def test_an_old_model_s_sections_keep_their_meaning_and_lose_their_values(old):
+    before = json.loads((old.folder / "streamer.model.json").read_text())["sections"]["temporal"]
+    after = read_setup(old.config).model.sections["temporal"]
+    attributes = zip(before["attributes"], after["attributes"], strict=True)
+    tables = [(then["common"], now["common"]) for then, now in attributes]
+    tables.append((before["surnames"], after["surnames"]))
+    assert any(then for then, _ in tables)
+    for then, now in tables:
+        assert {value: look_up(now, value) for value in then} == then
+        assert then.keys().isdisjoint(now)
 
 
 def without_matching(released):

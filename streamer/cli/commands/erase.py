@@ -15,6 +15,7 @@ from streamer.cli.console import printable, say
 from streamer.cli.questions import connected_session
 
 _LOCAL_COPIES = [
+    "the store: the records' ids, which keep them from coming back",
     "decisions: ids, reasons and ignored values that people entered",
     "input files, output files and backups",
 ]
