@@ -42,6 +42,7 @@ SLOWEST = [
     "web/test_browser.py",
     "web/test_live.py",
     "examples/test_debezium.py",
+    "kafka/test_postgres.py",
     "pivot/test_spark.py",
 ]
 

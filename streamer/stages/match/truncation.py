@@ -38,7 +38,7 @@ class Truncation:
             return None
         return (
             f"the truncate left {self._uncertain:,} records that are not known to be its table's; "
-            "if they are, delete them by id"
+            "if they are, resend it once that table has sent a change, or delete them by id"
         )
 
     def _change(self, record: RecordId) -> Change:
