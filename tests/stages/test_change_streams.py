@@ -257,6 +257,8 @@ def test_any_interleaving_gives_the_table_and_any_redelivery_changes_nothing(pos
             data.read([data.message(key, value, partition=partition, timestamp=1000)])
             assert data.records() == rows
     assert data.events == []
+    # A redelivery may start between a delete and its tombstone.
+    assert [cause for cause in data.letters if "follows no delete" not in cause] == []
 
 
 @pytest.mark.parametrize("position", [postgres, mysql, oracle, sql_server])
@@ -286,6 +288,22 @@ def test_with_no_times_a_restart_is_dead_lettered_and_a_repeat_is_not(data):
     unversioned = DataSet(versions=False)
     unversioned.send(rows)
     assert unversioned.records() == {"1": {"name": "At 100"}}
+
+
+def test_a_lower_position_at_the_same_time_is_a_repeat_only_if_it_was_seen(data):
+    changes = [event("u", 1, {"name": f"At {n}"}, lsn=n, time=7) for n in (500, 600, 500, 100)]
+    data.send(changes[:3])
+    assert data.letters == []
+    data.send(changes[3:])
+    assert (data.records(), len(data.letters)) == ({"1": {"name": "At 600"}}, 1)
+
+
+@pytest.mark.parametrize("time", [None, 7])
+def test_a_change_that_was_overtaken_on_another_partition_is_no_restart(data, time):
+    older = data.message(*event("c", 1, ACME, lsn=10, time=time), partition=0)
+    newer = data.message(*event("u", 1, MARA, lsn=20, time=time), partition=1)
+    data.read([newer, older])
+    assert (data.records(), data.letters) == ({"1": MARA}, [])
 
 
 def test_with_no_times_a_restart_is_noticed_however_often_the_row_has_changed(data):

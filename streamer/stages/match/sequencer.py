@@ -83,7 +83,7 @@ class Sequencer:
             _expect_tombstone(trail, origin)
             version = stored.version if change.version is None else change.version
             return SettledChange(record, self._fields(change, stored), version, trail.saved())
-        elif verdict is Verdict.DOUBT:
+        elif verdict is Verdict.DOUBT and not is_overtaken(stamp, stored.stamp):
             self._refusals.append((change, _OLDER))
         else:
             self.repeats += 1

@@ -54,7 +54,7 @@ class Trail:
     holds: int = Holds.NEITHER
     # The time of the last change before positions started again.
     restarted: int = 0
-    # Checksums of the last positions that came with no time.
+    # Checksums of the last positions, back to where time can tell them from new ones.
     seen: list[int] = field(default_factory=list)
     deletes: int = Deletes.NEVER
     # Whether a tombstone that came next would be the echo of a delete that is already dealt with.
@@ -106,8 +106,10 @@ class Trail:
         return Verdict.NEW
 
     def _repeat_or_doubt(self, place: Place, last: Place) -> Verdict:
-        timed = place.time and last.time
-        return Verdict.REPEAT if timed or _checksum(place.position) in self.seen else Verdict.DOUBT
+        is_older = place.time and last.time and place.time < last.time
+        if is_older or _checksum(place.position) in self.seen:
+            return Verdict.REPEAT
+        return Verdict.DOUBT
 
     def note(self, origin: Origin) -> None:
         """Remember a change that was applied."""
@@ -117,9 +119,11 @@ class Trail:
         self.echo_due = False
         if origin.place == NOWHERE:
             return
-        if not time and _checksum(position) not in self.seen:
-            self.seen = [*self.seen, _checksum(position)][-_MOST_SEEN:]
         last = self.streamed
+        if time and last.time and time > last.time and origin.operation is not Operation.SNAPSHOT:
+            self.seen = []
+        if _checksum(position) not in self.seen:
+            self.seen = [*self.seen, _checksum(position)][-_MOST_SEEN:]
         if position and position < last.position[: len(position)] and last.time:
             self.restarted = last.time
             self.streamed = last = NOWHERE
