@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from streamer.app.existing import Existing
 from streamer.app.namesakes import Namesakes
 from streamer.app.staged import Staged
-from streamer.app.strangers import Strangers
+from streamer.app.strangers import Strangers, is_circumstance
 from streamer.domain.config import Config
 from streamer.domain.errors import InputError
 from streamer.domain.records import Change, Record, RecordId
@@ -25,6 +25,11 @@ def check_model_fits(files: InputFiles, config: Config, remedy: str) -> None:
     """Refuse a table that has no column which the model compares: even its copies would part."""
     ignored = {name for name, field in config.fields.items() if field.type == "ignore"}
     compared = set(config.known_fields()) - (ignored - {config.matching.key})
+    # A country in common is not enough to match on, unless the model has nothing better.
+    weak = set(filter(is_circumstance, compared)) - {config.matching.key}
+    if weak < compared:
+        compared -= weak
+        ignored |= weak
     if not compared or not config.matching.dedupe:
         return
     for settings in files.config.inputs.values():
@@ -34,8 +39,8 @@ def check_model_fits(files: InputFiles, config: Config, remedy: str) -> None:
         if fields - ignored and compared.isdisjoint(fields):
             columns = ", ".join(column[:40] for column in list(sheet.fields)[:10])
             raise InputError(
-                f"the model compares none of the columns of {sheet.table.name} ({columns}), so "
-                f"its rows could match nothing; {remedy}"
+                f"the model compares none of the columns that tell the rows of {sheet.table.name} "
+                f"apart ({columns}), so they could match nothing; {remedy}"
             )
 
 

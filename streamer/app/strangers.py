@@ -7,7 +7,8 @@ their words, under whatever headers, and are the same if either of these holds:
 - They share half of the words of the shorter one.
 - They share something that few other records have: two words, or one email, phone or date.
 
-Words that nearly every record has, such as its country, count for nothing.
+Words that nearly every record has count for nothing. Nor does what strangers often share: a town,
+a legal form, or the day on which their rows were made.
 """
 
 from collections import Counter
@@ -16,6 +17,8 @@ from collections.abc import Iterable
 from rapidfuzz import fuzz, process
 
 from streamer.domain.records import Fields, Record
+from streamer.values import legal_forms
+from streamer.values.headers import PLACES, ROW, meaning
 from streamer.values.text import digits, words
 
 # A word that this share of the records has tells none of them apart.
@@ -30,6 +33,13 @@ _SAME_SPELLING = 80
 # These bound the work on long text.
 _CHARACTERS_OF_A_VALUE = 200
 _MOST_SPELLINGS = 100
+_CIRCUMSTANCES = PLACES | {ROW, "postcode", "category", "gender", "salutation", "money"}
+
+
+def is_circumstance(field: str) -> bool:
+    """Whether a field's header says that it tells nobody apart, as a country or a status."""
+    found = meaning(field)
+    return found.head in _CIRCUMSTANCES or (found.head == "date" and found.kind != "birth")
 
 
 class Strangers:
@@ -67,7 +77,8 @@ class Strangers:
 def _terms(fields: Fields, id: str) -> set[str]:
     """A record's words, numbers and emails. The id is left out, since strangers share it."""
     terms: set[str] = set()
-    for value in fields.values():
+    telling = [value for name, value in fields.items() if not is_circumstance(name)]
+    for value in telling or fields.values():
         for text in [value] if isinstance(value, str) else value:
             text = text[:_CHARACTERS_OF_A_VALUE]
             if "@" in text:
@@ -75,7 +86,8 @@ def _terms(fields: Fields, id: str) -> set[str]:
                 # Strangers share a mail provider.
                 terms.update(words(text.partition("@")[0]))
             elif any(map(str.isalpha, text)):
-                terms.update(words(text))
+                first, *others = words(text) or [""]
+                terms.update({first}, set(others) - legal_forms.LAST)
             else:
                 terms.add(digits(text))
     return terms - {"", id.casefold()}

@@ -53,6 +53,11 @@ def refusal(capsys):
         (CRM, '{"id": 1, "name": "Tove Lind"}\n{"id": 2, "name": "Bo Okafor"}\n'),
         (CRM, "id,name,_op\n1,Tove Lind,insert\n"),
         (CRM, "name\nTove Lind\n"),
+        ("id,name\n1,Harrow Mills Ltd\n2,Pine Inc\n", "id,name\n1,Acme Ltd\n2,Globex Inc\n"),
+        (
+            "id,name,city,created\n1,Mara Voss,New York,2024-01-01\n2,Ivo Pell,Hull,2024-01-02\n",
+            "id,name,city,created\n1,Tove Lind,New York,2024-01-01\n",
+        ),
         (WIDE, WIDE.splitlines()[0] + "\n1,Tove Lind,t@example.com,,Bath,United Kingdom,active\n"),
         ("id,name\n1,Иван Петров\n2,山田太郎\n", "id,name\n1,Мария Сидорова\n2,佐藤花子\n"),
     ],
@@ -148,6 +153,19 @@ def test_columns_that_the_model_lacks_are_refused_until_it_learns_again(refusal)
     assert main(["replay", "--store", "s.db"]) == 0
     *_, one, other = load(firms)
     assert one["cluster_id"] == other["cluster_id"]
+
+
+def test_a_country_in_common_does_not_make_the_model_fit(refusal):
+    load("id,name,dob,country\n1,Odile Marchetti,1981-02-07,UK\n2,Caspar Wynn,1990-10-23,US\n")
+    assert "learn again" in refusal("id,website,country\n8,harrow.test,UK\n9,harrow.test,UK\n")
+
+
+@pytest.mark.parametrize("command", ["run --out out.csv", "init", "serve --port 0"])
+def test_each_command_refuses_a_file_that_would_lose_rows(command, capsys):
+    Path("in.csv").write_text(CRM + "1,Tove Lind,tove@example.com\n")
+    assert main([*command.split(), "in.csv"]) == 2
+    assert "--number-rows" in capsys.readouterr().err
+    assert [path.name for path in Path().iterdir()] == ["in.csv"]
 
 
 @pytest.mark.parametrize("fault", ["interrupt", "full disk"])
