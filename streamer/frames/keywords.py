@@ -20,6 +20,7 @@ def parsed(keywords: Mapping[str, object]) -> Namespace:
     """`one_per_source=True` is --one-per-source, and None or False leaves a flag out."""
     parser = _Parser(add_help=False)
     add_model_flags(parser)
+    parser.add_argument("--map", dest="maps", action="append")
     parser.add_argument("--replace", action="store_true")
     parser.add_argument("--number-rows", action="store_true")
     actions = {_keyword(flag): (flag, act) for flag, act in parser._option_string_actions.items()}

@@ -96,7 +96,7 @@ def _run(
         config=config_file,
         store=address,
         settings=settings,
-        reading=Reading(replace=args.replace, number_rows=args.number_rows),
+        reading=Reading(replace=args.replace, number_rows=args.number_rows, maps=args.maps or ()),
         tables=[frame.table(id_column) for frame in inputs],
     )
 

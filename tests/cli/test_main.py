@@ -1,13 +1,16 @@
 """How a command ends when it is stopped from outside, or cannot write."""
 
+import json
 import os
 import signal
 import subprocess
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
 
+from streamer import Clusters, Event, Resolver, StreamerError
 from streamer.cli.main import main
 from tests.support.commands import STREAMER, environment, streamer
 
@@ -50,11 +53,20 @@ def test_sigterm_removes_the_copy_of_standard_input(tmp_path, line):
 
 
 def test_sigterm_keeps_the_events_of_what_a_store_committed(tmp_path):
+    def stored():
+        if not has_begun(tmp_path, "s.db-wal") and not (tmp_path / "out.csv").exists():
+            return {}
+        with suppress(StreamerError), Resolver(store=tmp_path / "s.db") as resolver:
+            return resolver.clusters()
+
     streamer("generate", "--records", 2000, "--out", "in.csv", cwd=tmp_path)
-    line = "run in.csv --store s.db --batch-size 1 --events e.jsonl --out out.csv"
-    assert terminated(line, tmp_path, lambda: has_begun(tmp_path, ".*.tmp")) == 143
-    assert (tmp_path / "e.jsonl").read_text().endswith("}\n")
+    line = "run in.csv --store s.db --events e.jsonl --out out.csv"
+    assert terminated(f"{line} --batch-size 1", tmp_path, stored) == 143
     assert not [*tmp_path.glob(".*"), *tmp_path.glob("out.csv")]
+    streamer(*line.split(), cwd=tmp_path)
+    lines = (tmp_path / "e.jsonl").read_text().splitlines()
+    assert dict(Clusters(Event.from_dict(json.loads(line)) for line in lines)) == stored()
+    assert [json.loads(line)["seq"] for line in lines] == list(range(1, len(lines) + 1))
 
 
 def test_a_caller_gets_its_own_handler_back(capsys):

@@ -125,6 +125,12 @@ def test_several_frames_are_sources_and_come_back_as_given():
         assert pattern(*result) == [0, 1, 1]
 
 
+def test_columns_can_be_mapped():
+    frames = {"crm": pl.DataFrame(PEOPLE)[:2], "shop": pl.DataFrame({"f1": ["ivo@example.com"]})}
+    found = resolve(frames, map={"shop.f1": "email"}, key="email", distinct=["crm", "shop"])
+    assert pattern(*found.values()) == [0, 1, 1]
+
+
 def test_model_flags_are_keywords():
     frame = pl.DataFrame(PEOPLE | {"Tax No": ["1", "1", "2"]})
     assert pattern(resolve(frame, key="tax_no")) == [0, 0, 2]
