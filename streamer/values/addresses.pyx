@@ -9,7 +9,11 @@ import re
 from collections import namedtuple
 
 from streamer.values.folding import repaired
-from streamer.values.text import has_digit, is_filler, real_words, spellings, squeezed, words, wordset
+from streamer.values.numerals import plain_digits
+from streamer.values.text import (
+    has_digit, is_filler, real_words, spellings, squeezed, words, wordset,
+)
+from streamer.values.things import NUMBER_WORDS, with_numerals
 
 Address = namedtuple("Address", "number street unit direction town region postcode")
 
@@ -18,7 +22,10 @@ STREET_KINDS = spellings(
     "lane ln, court ct, place pl, square sq, terrace ter tce, crescent cres, circuit cct, "
     "circle cir, highway hwy, parkway pkwy, close cl, way wy, parade pde, plaza plz, trail trl, "
     "rue, calle, via, weg, platz, row, rua, ulica ul ulitsa, prospekt prosp, jalan jl jln, "
-    "allee, chemin, piazza, viale, carrera cra, caddesi cad cd, sokak sok sokagi, gardens gdns"
+    "allee, chemin, piazza, viale, carrera cra, caddesi cad cd, sokak sok sokagi, gardens gdns, "
+    "expressway expy, freeway fwy, turnpike tpke, alley aly, crossing xing, esplanade esp, "
+    "grove gr grv, loop, pike, mews, quai, impasse imp, paseo pso, travessa trav, corso, "
+    "pereulok per, aleja, straat, laan, gatan, vagen, gasse"
 )
 cdef dict KINDS = STREET_KINDS
 cdef dict DIRECTIONS = spellings(
@@ -26,13 +33,25 @@ cdef dict DIRECTIONS = spellings(
 )
 cdef dict STREET_WORDS = KINDS | DIRECTIONS | spellings(
     "1 first, 2 second, 3 third, 4 fourth, 5 fifth, 6 sixth, 7 seventh, 8 eighth, 9 ninth, "
-    "10 tenth, mount mt, fort ft, building bldg, route rte"
+    "10 tenth, mount mt, fort ft, building bldg, route rte, heights hts, junction jct, "
+    "center centre ctr, point pt, ridge rdg, valley vly, creek crk, springs spgs, extension ext, "
+    "mountain mtn, lake lk, park pk, general gen gral"
 )
+# These stand for another word before a street's name than after it.
+cdef dict FIRST_WORDS = {"st": "saint", "ste": "sainte", "r": "rue", "c": "calle", "v": "via"}
+# In these languages the kind of street ends its name: "Hauptstr." and "Kerkstraat".
+cdef tuple JOINED_ENDINGS = ("strasse", "straat", "str")
 cdef frozenset UNITS = wordset(
     "apt apartment suite ste unit flat room rm app appt appartement apto apartamento depto dpto "
-    "whg wohnung kv kvartira lok lokal sala"
+    "whg wohnung kv kvartira lok lokal sala lgh leil int interno top bus daire lot spc trlr"
 )
 cdef frozenset FLOORS = wordset("floor fl flr piso etage andar")
+cdef frozenset BUILDINGS = wordset("building bldg block blk tower bloco torre korpus korp")
+cdef frozenset INSIDE = UNITS | FLOORS | BUILDINGS
+# After a whole address, each of these is a unit by itself.
+cdef dict LONE_UNITS = spellings(
+    "upper uppr, lower lowr, basement bsmt, rear, front frnt, ph penthouse, 1 i, 2 ii, 3 iii, 4 iv"
+)
 # They only say that a number follows.
 cdef frozenset NUMBER_SIGNS = wordset("no nr num numero d dom")
 # In "Highway 61" and "County Road 5" the number names the road.
@@ -47,6 +66,15 @@ cdef object BOX = re.compile(
 # Australians write the unit before the stroke, and Europeans, whose number comes last, after it.
 cdef object UNIT_FIRST = re.compile(r"^\s*(?:(?i:unit|flat|apt|u) ?)?(\w{1,4}) ?/ ?(?=\d+\w? +\w)")
 cdef object UNIT_LAST = re.compile(r"(?<=[^\W\d][ .]) ?(\d+\w?) ?/ ?(?=\w{1,4} *(?:,|$))")
+# "Forty-Second Street", and the number of "One Market Plaza".
+cdef object SPELT_NUMBER = re.compile(
+    r"(?i)^(?:one|two|three|four|five|six|seven|eight|nine|ten)\b"
+    r"|\b(?:twen|thir|for|fif|six|seven|eigh|nine)ty[- ]\w+"
+    r"|\b(?:\w+teenth|eleventh|twelfth|twentieth)\b"
+)
+cdef frozenset SPELT_NUMBERS = frozenset(NUMBER_WORDS)
+# Japanese blocks and houses: "4丁目2番8号" is "4-2-8".
+cdef object COUNTERS = re.compile(r"(?<=\d)(?:丁目|番地?|号)")
 cdef object POSTCODE = re.compile(
     r"(?i)\b(?:[a-z]{1,2}\d[a-z\d]? ?\d[a-z]{2}|[a-z]\d[a-z] ?\d[a-z]\d|\d{5}-\d{3,4}|\d\d-\d{3}"
     r"|\d{4}-\d{3}|\d{3} \d\d|\d{4} ?(?-i:[A-Z]{2})|\d{4,6})\b"
@@ -58,6 +86,7 @@ cdef object ENDING = re.compile(
     r"|[a-z]{1,2}\d[a-z\d]? \d[a-z]{2}|(?:[a-z]{2} )?[a-z]\d[a-z] ?\d[a-z]\d"
     r"|(?<=\d )\d{5} [^\W\d][^\d]+)\s*$"
 )
+cdef frozenset COUNTRY_LETTERS = wordset("A AT B BE CH D DE DK E F FI FR I L LT LV N NL PL S SE")
 cdef enum:
     MOST_WORDS = 30
     MOST_LINES = 8
@@ -68,17 +97,17 @@ cdef enum:
 cdef class _Parts:
     """An address as far as it has been read."""
 
-    cdef str number, unit, floor, direction, postcode
+    cdef str number, unit, floor, building, direction, postcode
     cdef list street, places
 
     def __init__(self):
-        self.number = self.unit = self.floor = self.direction = self.postcode = ""
+        self.number = self.unit = self.floor = self.building = self.direction = self.postcode = ""
         self.street = []
         self.places = []
 
     cdef list without_unit(self, list found):
         """Note a line's unit and floor, and give its other words."""
-        if UNITS.isdisjoint(found) and FLOORS.isdisjoint(found):
+        if INSIDE.isdisjoint(found):
             return found
         cdef list kept = []
         cdef Py_ssize_t i = 0, count = len(found)
@@ -87,14 +116,15 @@ cdef class _Parts:
             i += 1
             if word in FLOORS and kept and ORDINAL.fullmatch(kept[-1]):
                 self.floor = kept.pop()[:-2]
-            elif word not in UNITS and word not in FLOORS:
+            elif word not in INSIDE:
                 kept.append(word)
             elif i < count and found[i] not in UNITS:
                 i += found[i] in NUMBER_SIGNS and i + 1 < count and has_digit(found[i + 1])
                 label = found[i]
                 i += 1
                 # "Flat Rock Road" and "Rue Ste Catherine" are streets.
-                if len(label) > 2 and i < count and not has_digit(label):
+                is_word = len(label) > 2 and not has_digit(label)
+                if (is_word and i < count) or label in KINDS or (is_word and word in BUILDINGS):
                     kept += word, label
                     continue
                 # "2-B" and "B 2".
@@ -104,8 +134,12 @@ cdef class _Parts:
                         i += 1
                 if word in FLOORS:
                     self.floor = label
+                elif word in BUILDINGS:
+                    self.building = label
                 else:
                     self.unit = label
+            elif word in BUILDINGS:
+                kept.append(word)
         return kept
 
     cdef add_street(self, list found):
@@ -125,14 +159,20 @@ cdef class _Parts:
                     i += 1
             elif (ordinal := ORDINAL.fullmatch(word)):
                 self.street.append(ordinal[1])
-            elif i == count and self._is_whole():
+            elif i == count and (self._is_whole() or self._follows_number(found, i - 1)):
                 self.unit = word
             else:
                 self.street.append(word)
 
     cdef _add_name(self, str word, bint is_last):
-        if len(word) > 5 and word.endswith(("str", "strasse")):
+        if len(word) > 5 and word.endswith(JOINED_ENDINGS) and word not in KINDS:
             self.street += word[: word.rindex("str")], "street"
+            return
+        if not (is_last or self.street) and word in FIRST_WORDS:
+            self.street.append(FIRST_WORDS[word])
+            return
+        if is_last and word in LONE_UNITS and self._is_whole():
+            self.unit = LONE_UNITS[word]
             return
         if is_last and len(word) <= 4 and not word.isalpha() and self._is_whole():
             self.unit = word
@@ -140,6 +180,10 @@ cdef class _Parts:
         self.street.append(STREET_WORDS.get(word, word))
         if not self.direction and word in DIRECTIONS:
             self.direction = DIRECTIONS[word]
+
+    cdef bint _follows_number(self, list found, Py_ssize_t at) except -1:
+        """Whether a word comes after a street and then its number, as in "Lenina 5-13"."""
+        return at > 1 and found[at - 1] == self.number and not self.unit
 
     cdef bint _is_whole(self) except -1:
         """Whether a number and a street have been read, so that what follows is a unit."""
@@ -179,7 +223,7 @@ cdef class _Parts:
                 region = town.pop() if len(town[-1]) == 2 or len(self.postcode) == 4 else ""
             if not region and len(self.places) > 1:
                 region = " ".join(self.places[1])
-        unit = self.unit or self.floor
+        unit = self.unit or self.floor or self.building
         street = " ".join(self.street)
         parts = (self.number, street, unit, self.direction, " ".join(town), region, self.postcode)
         return tuple.__new__(Address, parts)
@@ -205,7 +249,8 @@ def read_address(str value not None):
         return parts.address()
     cdef str text = _spelt_out(value, found)
     ending = ENDING.search(text) if len(found) > 4 and len(text) >= SHORTEST_WITH_ENDING else None
-    if ending and "," not in text:
+    # A comma just before the region does not part the town from the street.
+    if ending and "," not in text[: ending.start() - 1]:
         text = _with_commas(text, ending)
     if "," not in text:
         parts.add_street(parts.without_unit((found if text is value else words(text))[:MOST_WORDS]))
@@ -221,6 +266,9 @@ cdef str _spelt_out(str value, list found):
     """With words for the signs that mean a unit, commas for line ends, and one form of PO box."""
     if "&" in value or not value.isascii():
         value = repaired(value).replace("º", "").replace("°", "").replace("№", "")
+        value = COUNTERS.sub(" ", plain_digits(value))
+    if not SPELT_NUMBERS.isdisjoint(found):
+        value = SPELT_NUMBER.sub(_in_digits, value)
     if found[0][0] in "abcgp" or "box" in found:
         value = BOX.sub("pobox ", value)
     if "#" in value and not value.startswith("#"):
@@ -228,6 +276,13 @@ cdef str _spelt_out(str value, list found):
     if "/" in value:
         value = UNIT_LAST.sub(r"\1 unit ", UNIT_FIRST.sub(r"unit \1, ", value))
     return value.replace("\n", ",") if "\n" in value else value
+
+
+def _in_digits(spelt):
+    """An ordinal keeps an ending, so that it is not taken for the house's number."""
+    number = " ".join(with_numerals(words(spelt[0])))
+    is_ordinal = spelt[0].lower().endswith(("st", "nd", "rd", "th"))
+    return f"{number}th" if is_ordinal and number.isdigit() else number
 
 
 cdef str _with_commas(str text, ending):
@@ -241,6 +296,8 @@ cdef str _with_commas(str text, ending):
             cut += 1
         elif i == cut and len(word) <= 2 and word in DIRECTIONS:
             cut += 1
+    if not cut and "," in text:
+        return text
     cut = cut or len(found)
     return f"{' '.join(found[:cut])},{' '.join(found[cut:])}{ending[0]}"
 
@@ -270,6 +327,9 @@ def read_house_number(str value not None):
 def read_postcode(str value not None):
     """Without leading zeros, which spreadsheets drop, and without the last four of a ZIP+4."""
     head, hyphen, tail = value.strip().removesuffix(".0").partition("-")
+    # "D-10115" and "CH-8001" begin with their country.
+    if hyphen and head.upper() in COUNTRY_LETTERS:
+        head, hyphen, tail = tail.partition("-")
     is_zip_plus_4 = hyphen and len(tail) == 4 and len(head) > 3
     code = squeezed(head if is_zip_plus_4 else head + tail)
     if not code.isdigit():

@@ -65,8 +65,8 @@ def without_legal_form(found: list[str], form: list[str]) -> list[str]:
     while pieces := _pieces_of_last_form(found):
         form += found[-pieces:]
         found = found[:-pieces]
-    # A name has one form: "AB" is the brand of "AB Foods Ltd".
-    if not form and len(found) > 1 and found[0] in legal_forms.FIRST:
+    # A name has one form: "AB" is the brand of "AB Foods Ltd". Only Indonesia's "Tbk" is a second.
+    if form in ([], ["tbk"]) and len(found) > 1 and found[0] in legal_forms.FIRST:
         form.append(found[0])
         return found[1:]
     return found

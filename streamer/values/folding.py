@@ -17,6 +17,9 @@ _ARABIC_FORMS = {
     for letter, variants in (("ی", "يىئے"), ("ک", "كڪ"), ("ا", "أإآٱ"), ("ه", "ةۀھہۃ"), ("و", "ؤ"))
     for variant in variants
 }
+# Pairs of Greek letters that are not written as each would be alone.
+_GREEK_PAIR = re.compile("[οόαάεέ][υύ]|γγ", re.IGNORECASE)
+_GREEK_PAIRS = {"oy": "ou", "ay": "av", "ey": "ev", "gg": "ng"}
 _HIRAGANA_TO_KATAKANA = ord("ア") - ord("あ")
 _ENTITY = re.compile(r"&(?:amp;)*#?\w{2,8};")
 # How UTF-8 looks when it is read as Western, Cyrillic, Mac or DOS text. This only spares other
@@ -77,4 +80,14 @@ def folded(value: str) -> str:
     >>> folded("Renée O'Neil-Зимина")
     'renee oneil zimina'
     """
-    return unicodedata.normalize("NFKC", repaired(value)).translate(FOLDING)
+    return fold_letters(repaired(value))
+
+
+def fold_letters(value: str) -> str:
+    """Like `folded`, for text that needs no repair."""
+    value = unicodedata.normalize("NFKC", value)
+    return _GREEK_PAIR.sub(_greek_pair, value).translate(FOLDING)
+
+
+def _greek_pair(found: re.Match[str]) -> str:
+    return _GREEK_PAIRS.get(found[0].translate(FOLDING), found[0])

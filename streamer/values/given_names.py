@@ -2,8 +2,10 @@
 
 from functools import cache
 from importlib import import_module
+from typing import Any
 
-from streamer.values.text import words
+from streamer.values.folding import fold_letters
+from streamer.values.short_names import SHORT_FORMS
 
 MALE = 1
 FEMALE = 2
@@ -11,7 +13,8 @@ FEMALE = 2
 # Faker's lists of names, each taken from a country's statistics.
 _LOCALES = (
     "en_US en_GB en_IE en_IN en_NG de_DE fr_FR es_ES es_MX it_IT pt_BR nl_NL pl_PL sv_SE tr_TR "
-    "ru_RU uk_UA cs_CZ fi_FI hu_HU ro_RO ar_AA fa_IR id_ID el_GR he_IL"
+    "ru_RU uk_UA cs_CZ fi_FI hu_HU ro_RO ar_AA fa_IR id_ID el_GR he_IL "
+    "en_KE yo_NG ig_NG no_NO da_DK"
 )
 # This list is far longer, but gives many a common name to both sexes.
 _LONG_LIST = "en"
@@ -19,11 +22,12 @@ _LONG_LIST = "en"
 
 @cache
 def nicknames() -> dict[str, frozenset[str]]:
-    """Each English given name, with its short and long forms."""
+    """Each given name, with its short and long forms."""
     from nicknames import NickNamer
 
     forms: dict[str, set[str]] = {}
-    for name, shorts in NickNamer().nickname_lookup.items():
+    others = [(name, set(shorts)) for name, *shorts in SHORT_FORMS]
+    for name, shorts in [*NickNamer().nickname_lookup.items(), *others]:
         for short in shorts:
             forms.setdefault(name, set()).add(short)
             forms.setdefault(short, set()).add(name)
@@ -37,12 +41,37 @@ def known_names() -> dict[str, int]:
     return unsexed | _names_in([_LONG_LIST]) | _names_in(_LOCALES.split())
 
 
+@cache
+def english_surnames() -> frozenset[str]:
+    """Common ones, less those that are common given names too."""
+    return _surnames_in(["en_US", "en_GB"]).difference(_names_in(["en_US", "en_GB"]))
+
+
+@cache
+def spanish_surnames() -> frozenset[str]:
+    """Common ones, less those that are common given names too."""
+    return _surnames_in(["es_ES", "es_MX"]).difference(_names_in(["es_ES", "es_MX", "en_US"]))
+
+
+def _folded(name: str) -> str:
+    return "".join(fold_letters(name).split())
+
+
+def _lists_of(locale: str) -> Any:
+    return import_module(f"faker.providers.person.{locale}").Provider
+
+
+def _surnames_in(locales: list[str]) -> frozenset[str]:
+    names = (name for locale in locales for name in _lists_of(locale).last_names)
+    return frozenset(map(_folded, names))
+
+
 def _names_in(locales: list[str]) -> dict[str, int]:
     sexes: dict[str, int] = {}
     for locale in locales:
-        lists = import_module(f"faker.providers.person.{locale}").Provider
+        lists = _lists_of(locale)
         for sex, names in ((MALE, lists.first_names_male), (FEMALE, lists.first_names_female)):
             for name in names:
-                folded = "".join(words(name))
-                sexes[folded] = sexes.get(folded, 0) | sex
+                word = _folded(name)
+                sexes[word] = sexes.get(word, 0) | sex
     return sexes

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
+from streamer.values.name_order import EASTERN_FAMILIES
 from streamer.values.text import spellings, wordset
 
 _MEN = wordset("mr mister sir lord herr herrn monsieur senor senhor signor dhr shri master")
@@ -15,6 +16,8 @@ _HONORIFICS |= wordset(
     "mx dr dra doctor dott dottssa prof professor rev revd reverend fr hon capt col lt sgt rabbi "
     "pastor ing dipl lic mgr"
 )
+# As in "Dr. rer. nat.". Alone, they are names.
+_AFTER_DOCTOR = wordset("med dent rer nat phil jur habil")
 # Many honorifics are surnames too, and count only at the start. These count anywhere.
 _NEVER_NAMES = wordset(
     "mr mrs ms miss mx dr prof rev mme mlle sra phd md esq dds dmd dvm mba cpa rn jd obe mbe cbe "
@@ -22,11 +25,12 @@ _NEVER_NAMES = wordset(
 )
 # A son is "Jr" to some and "II" to others, so each generation has one form.
 _GENERATIONS = spellings(
-    "sr snr senior pere starshiy, jr jnr junior ii 2nd filho fils hijo mladshiy, iii 3rd neto, "
-    "iv 4th, v 5th"
+    "sr snr senior i 1st pere padre starshiy, "
+    "jr jnr junior ii 2nd filho fils hijo mladshiy ml, "
+    "iii 3rd neto, iv 4th, v 5th, vi 6th, vii 7th, viii 8th"
 )
 # These are names or initials too, and are generations only after a whole name.
-_DOUBTFUL_GENERATIONS = wordset("senior junior pere fils neto ii iv v")
+_DOUBTFUL_GENERATIONS = wordset("senior junior pere padre fils neto ml ii iv v vi i")
 _ORDINAL_GENERATIONS = {"first": "sr", "second": "jr", "third": "iii", "fourth": "iv"}
 _NUMBERED_GENERATIONS = {"1": "sr", "2": "jr", "3": "iii", "4": "iv", "5": "v"}
 
@@ -38,12 +42,20 @@ _NEWBORNS = wordset(
 )
 # Beside one of those, these are no names either.
 _BESIDE_NEWBORN = _NEWBORNS | _BOYS | _GIRLS | {"of"}
+_AT_THE_START = {"rn": "newborn", "md": "muhammad"}
 _BIRTH_ORDER = spellings("a 1 i one, b 2 ii two, c 3 iii three, d 4 iv four")
 _RUN_TOGETHER = re.compile(
     r"(baby(?:boy|girl)?|boy|girl|twin|bb|bg)((?<=boy)[a-d]|(?<=girl)[a-d]|\d)"
 )
 
+# These are names too, as in "Amartya Sen", unless they are written just so.
+_SPELT_GENERATIONS = {
+    "Sr": re.compile(r" (?:sen\.|st\.|d\. ?Ä\.|der Ältere|the [Ee]lder)(?=,|$)"),
+    "Jr": re.compile(r" (?:jun\.|d\. ?J\.|der Jüngere|the [Yy]ounger)(?=,|$)"),
+}
+
 MARKS = _HONORIFICS.union(_NEVER_NAMES, _GENERATIONS, _NEWBORNS, _ORDINAL_GENERATIONS)
+MARKS |= wordset("sen jun st the")
 MARKS |= {f"baby{sex}{letter}" for sex in ("boy", "girl") for letter in "abcd"}
 
 
@@ -66,6 +78,10 @@ class Marks:
 
         `names_before` is the number of the name's words that stand elsewhere, before these.
         """
+        # Before a name, "RN" is Portuguese and Spanish for a newborn, and "Md" is Muhammad.
+        if len(found) > 1 and not names_before and found[0] in _AT_THE_START:
+            rest = [word for word in found[1:3] if word != "de"] + found[3:]
+            found = [_AT_THE_START[found[0]], *rest]
         found = self._without_newborn(found)
         found = self._without_honorifics(found)
         return self._without_generation(found, names_before)
@@ -80,6 +96,8 @@ class Marks:
             # Before a name, "Sr." is Señor or Sister.
             elif leads and (word == "sr" or (word == "and" and self.is_addressed)):
                 self.is_addressed = True
+            elif leads and self.is_addressed and word in _AFTER_DOCTOR and place < len(found) - 2:
+                continue
             else:
                 kept.append(word)
         return kept
@@ -91,6 +109,10 @@ class Marks:
         kept: list[str] = []
         for place, word in enumerate(found):
             ends_a_name = place == len(found) - 1 and names_before + len(kept) > 1
+            # In "Roth, Mara I" it is an initial, and in "Tran Thuy Vi" a name.
+            is_initial = word in ("i", "v") and kept and (names_before or len(kept[-1]) == 1)
+            if is_initial or (word == "vi" and not EASTERN_FAMILIES.isdisjoint(kept)):
+                ends_a_name = False
             if word in _GENERATIONS and (ends_a_name or word not in _DOUBTFUL_GENERATIONS):
                 self.suffix = _GENERATIONS[word]
             elif ends_a_name and word.isdecimal():
@@ -124,6 +146,13 @@ class Marks:
     def _note_sex(self, word: str, male: frozenset[str], female: frozenset[str]) -> None:
         if word in male or word in female:
             self.sexes.add("m" if word in male else "f")
+
+
+def with_plain_generation(text: str) -> str:
+    """With "Jr" for "jun." and "the Younger"."""
+    for plain, spelt in _SPELT_GENERATIONS.items():
+        text = spelt.sub(f" {plain}", text)
+    return text
 
 
 def _pieces(word: str) -> tuple[str, ...]:

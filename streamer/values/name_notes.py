@@ -28,6 +28,11 @@ _NO_NAMES = wordset(f"{_STATUS} old new home work wife husband son daughter moth
 # A name of letters alone has a note only if it has one of these.
 NOTE_WORDS = wordset(f"{_STATUS} aka fka alias known formerly dit dite nee geborene not estate")
 _MOST_OTHER_NAMES = 3
+_POSITIONS = wordset(
+    "president director manager officer secretary treasurer chairman chair partner owner founder "
+    "trustee executor attorney engineer consultant ltd limited inc llc llp plc corp gmbh"
+)
+_LETTERS = re.compile(r"[A-Z]{3,5}(?:-[A-Z]{1,3})?")
 
 
 class Noted(NamedTuple):
@@ -53,6 +58,14 @@ def without_notes(text: str, is_surname: bool = False) -> Noted:
         name = bare
     name = _without_other_names(name, noted, start=1)
     return noted._replace(name=" ".join(name.split()))
+
+
+def is_position(piece: str, name: str) -> bool:
+    """Whether what follows a whole name and a comma is a job, a firm or letters such as "CFA"."""
+    found = words(piece)
+    if _LETTERS.fullmatch(piece.strip()) and not name.isupper():
+        return found[0] not in known_names() and found[0] not in MARKS
+    return not _POSITIONS.isdisjoint(found)
 
 
 def _without_other_names(text: str, noted: Noted, start: int) -> str:

@@ -6,12 +6,15 @@ Relatives share a surname, so the word that tells them apart must be found where
 import re
 from typing import NamedTuple, TypeAlias
 
-from streamer.values.given_names import known_names
-from streamer.values.text import wordset
+from streamer.values.given_names import english_surnames, known_names, spanish_surnames
+from streamer.values.text import words, wordset
 
 Parts: TypeAlias = tuple[str, str, str]
 
-PARTICLES = wordset("van von de der den del della di da dos du la le el al bin ibn mc mac st ter")
+PARTICLES = wordset(
+    "van von de der den del della di da dos du la le el al bin ibn mc mac st ter "
+    "ten bint binti los las do das"
+)
 _PATRONYMICS = ("ovich", "evich", "ovych", "evych", "ovitch", "evitch", "witsch", "ilich", "mich")
 # Unlike a man's patronymic, these are never surnames.
 _SURE_PATRONYMICS = ("ovna", "evna", "ivna", "yivna", "owna", "ewna", "ichna", "kyzy", "qizi")
@@ -20,7 +23,11 @@ _SLAVIC_SURNAMES = ("ov", "ova", "ev", "eva", "enko", "uk", "sky", "skiy", "skii
 _DOUBTFUL_SURNAMES = ("in", "ina", "yn", "ko", "ak", "ik", "ich", "ykh")
 SLAVIC_ENDINGS = _PATRONYMICS + _SURE_PATRONYMICS + _SLAVIC_SURNAMES
 _UNSPACED = re.compile(r"[\u3040-\u9fff\uac00-\ud7af]{2,}")
+_DOUBLE_NAME = re.compile(r"\b\w\w+-\w\w+")
+_SURELY_CHINESE = re.compile(r"^[xq]|zh|ng$|ao|uo|iu|[uw]ei|ui$|uan$")
 _VIETNAMESE_MIDDLE = wordset("van thi")
+# "Abdul" is half a name, which brothers such as Abdul Aziz and Abdul Karim share.
+_HALF_NAMES = wordset("abd abdul abdel abdur abdal عبد")
 _MOST_EASTERN_WORDS = 5
 
 
@@ -30,7 +37,9 @@ class _Tradition(NamedTuple):
     families: dict[str, int]
     """Each with its rank. Of two in one name, the commoner is the family's."""
     word: re.Pattern[str]
-    """What each of the other words looks like."""
+    """What the given name looks like, or each of its words."""
+    syllable: re.Pattern[str] | None = None
+    """What each half of a given name looks like, if more is allowed of two halves."""
 
 
 def _ranked(names: str) -> dict[str, int]:
@@ -50,6 +59,7 @@ _CHINESE = _Tradition(
         liang xie song tang han feng deng cao peng zeng xiao tian dong pan yuan cai jiang yu du ye
         cheng wei su lu ding ren yao shen zhong cui tan fan liao shi jin jia xia fu fang zou xiong
         bai meng qin qiu hou yin xue yan duan lei long tao mao hao gu gong shao wan qian dai ouyang
+        qiao kong chang kang mo lai wen pang lan shu niu hong ni geng zhuang nie zhai guan ji
     """),
     re.compile(r"(([zcs]h|[bpmfdtnlgkhjqxrzcsyw]|\b)[aeiou]{1,3}(ng?)?){1,2}"),
 )
@@ -65,13 +75,16 @@ _KOREAN = _Tradition(
     _ranked("""
         kim lee park choi jung jeong kang cho yoon jang lim han oh seo shin kwon hwang ahn song ryu
         yoo hong jeon ko moon yang bae baek heo nam noh chung yi pak jo yun
+        son gong kwak sung cha joo koo woo min jin ji eom chae won byun shim sim yeom pyo
     """),
     re.compile(
         r"(min|j[iu]n?|joon?|jae|j[eo]+ng|jung|se|seo[kn]?|seo?u?ng|sung|sang|s[iou]|soo|sun|hy[eo]"
         r"|hyeon|hyun|hee|h[ao]|hoon|hwan?|yo?u?ng|yeong?|y[eu]|yoon?|yun|eun|woo|won|do|dong|da"
-        r"|tae|kyung|gyu|kyu|ki|mi|na|ah|in|bin|chae|chul|chan|sook|suk|ja|il|un|byung|bo|ra|ri)"
+        r"|tae|kyung|gyu|kyu|ki|mi|na|ah|in|bin|chae|chul|chan|sook|suk|ja|il|un|byung|bo|ra|ri"
+        r"|hyeok|hyuk|wook|uk|hye|seul|eul|geun|keun|beom|bum|sik|shik|kwang|gwang|hwa|seop|sub)"
         r"{1,2}"
     ),
+    re.compile(r"(ch|sh|[bdghjklmnprst])?[yw]?(eo|ae|eu|oo|ee|ou|oe|ui|[aeiou])(ng|[hklmnp])?"),
 )
 _TRADITIONS = (_VIETNAMESE, _CHINESE, _KOREAN, _SOUTHERN_CHINESE)
 EASTERN_FAMILIES = frozenset(name for tradition in _TRADITIONS for name in tradition.families)
@@ -79,10 +92,52 @@ EASTERN_FAMILIES = frozenset(name for tradition in _TRADITIONS for name in tradi
 
 def in_given_order(found: list[str]) -> Parts:
     """The parts of a name of two or more words that is known to end in its surname."""
-    cut = len(found) - 1
+    if len(found) == 2:
+        return found[0], "", found[1]
+    if found[0] in _HALF_NAMES:
+        found = [found[0] + found[1], *found[2:]]
+    cut = _before_particles(found, len(found) - 1)
+    # The father's surname, which comes before the mother's, is the one that is used alone.
+    if cut > 1 and found[cut - 1] in spanish_surnames():
+        cut = _before_particles(found, cut - 1)
+    middle = [word for word in found[1:cut] if word not in PARTICLES]
+    return found[0], " ".join(middle), "".join(found[cut:])
+
+
+def _before_particles(found: list[str], cut: int) -> int:
     while cut > 1 and found[cut - 1] in PARTICLES:
         cut -= 1
-    return found[0], " ".join(found[1:cut]), "".join(found[cut:])
+    return cut
+
+
+def begins_a_surname(word: str) -> bool:
+    """As after "Mrs" or "Baby Boy" in "de la Cruz" and "García López"."""
+    return (word in PARTICLES or word in spanish_surnames()) and word not in known_names()
+
+
+def with_double_names(parts: Parts, text: str) -> Parts:
+    """With the words that a hyphen joins in one part: "Anne-Marie Roth", "Mara Voss-Lind"."""
+    given, middle, surname = parts
+    for double in _DOUBLE_NAME.findall(text):
+        found = words(double)
+        middles = middle.split()
+        if len(found) != 2 or not middles:
+            continue
+        if found == [given, middles[0]]:
+            given = " ".join(found)
+            middle = " ".join(middles[1:])
+        elif found == [middles[-1], surname]:
+            surname = "".join(found)
+            middle = " ".join(middles[:-1])
+    return given, middle, surname
+
+
+def are_two_syllabic_names(one: str, other: str) -> bool:
+    """Whether both are Chinese or Korean given names, in which one letter makes another word."""
+    if min(len(one), len(other)) > 4 and all(map(_KOREAN.word.fullmatch, (one, other))):
+        return True
+    is_marked = _SURELY_CHINESE.search(one) or _SURELY_CHINESE.search(other)
+    return bool(is_marked and _CHINESE.word.fullmatch(one) and _CHINESE.word.fullmatch(other))
 
 
 def after_surname(surname: list[str], others: list[str]) -> Parts:
@@ -127,7 +182,11 @@ def _eastern(family: str, others: list[str], rival: str = "") -> Parts | None:
         return None
     for tradition in _TRADITIONS:
         families = tradition.families
-        if family not in families or not all(map(tradition.word.fullmatch, others)):
+        if family not in families:
+            continue
+        syllable = tradition.syllable
+        in_halves = syllable and len(others) == 2 and all(map(syllable.fullmatch, others))
+        if not (in_halves or all(map(tradition.word.fullmatch, others))):
             continue
         if rival in families and families[rival] < families[family]:
             return None
@@ -135,7 +194,10 @@ def _eastern(family: str, others: list[str], rival: str = "") -> Parts | None:
             return others[-1], " ".join(others[:-1]), family
         # At most two syllables follow the family's: "Xin Luna Dong" has a middle name.
         given = "".join(others)
-        if len(others) == 2 if tradition is _SOUTHERN_CHINESE else tradition.word.fullmatch(given):
+        if tradition is _SOUTHERN_CHINESE:
+            if len(others) == 2:
+                return given, "", family
+        elif in_halves or tradition.word.fullmatch(given):
             return given, "", family
     return None
 
@@ -155,7 +217,8 @@ def _begins_with_surname(found: list[str]) -> bool:
     if len(last) == 1 < len(first) and last.isascii():
         # "Renner A" and "Ivanov I. P." are from an index. "Dan V." hides a surname.
         initials = all(len(word) == 1 for word in found[1:])
-        return first not in known_names() or (initials and len(found) > 2)
+        is_surname = first not in known_names() or first in english_surnames()
+        return is_surname or (initials and len(found) > 2)
     if len(found) == 3 and last.endswith(_SURE_PATRONYMICS):
         return True
     if len(found) == 3 and last.endswith(_PATRONYMICS) and not second.endswith(_PATRONYMICS):

@@ -10,8 +10,8 @@ from typing import NamedTuple
 from streamer.values import name_order
 from streamer.values.folding import repaired
 from streamer.values.given_names import known_names
-from streamer.values.name_marks import MARKS, Marks
-from streamer.values.name_notes import NOTE_WORDS, without_notes
+from streamer.values.name_marks import MARKS, Marks, with_plain_generation
+from streamer.values.name_notes import NOTE_WORDS, is_position, without_notes
 from streamer.values.name_order import Parts
 from streamer.values.text import real_words, squeezed, words, wordset
 
@@ -66,11 +66,11 @@ def read_name(text: str) -> PersonName:
     """
     if _PLAIN(text):
         found = real_words(text)
-        if _SPECIAL.isdisjoint(found):
+        if _SPECIAL.isdisjoint(found) and "-" not in text:
             return PersonName(*_parts(found, is_addressed=False))
-    noted = without_notes(repaired(text))
+    noted = without_notes(with_plain_generation(repaired(text)))
     marks = Marks()
-    parts = _marked_parts(noted.name, marks)
+    parts = name_order.with_double_names(_marked_parts(noted.name, marks), noted.name)
     givens = [squeezed(name) for name in noted.nicknames]
     surnames = [squeezed(name) for name in noted.birth_names]
     for alias in noted.aliases:
@@ -88,8 +88,8 @@ def read_given(text: str) -> PersonName:
     noted = without_notes(repaired(text))
     marks = Marks()
     found = real_words(noted.name)
-    # Here a last V is an initial.
-    initial = found[-1:] if found[-1:] == ["v"] else []
+    # Here a last I or V is an initial, unless it says which twin this is.
+    initial = found[-1:] if found[-1:] in (["v"], ["i"]) and found[0] not in MARKS else []
     found = marks.take(found[: len(found) - len(initial)], names_before=1) + initial
     cut = len(found)
     while cut > 1 and len(found[cut - 1]) == 1 < len(found[0]) and found[cut - 1].isascii():
@@ -106,7 +106,7 @@ def read_surname(text: str) -> PersonName:
     found = real_words(text)
     if len(found) < 2 and text.isalpha():
         return PersonName(surname="".join(found))
-    noted = without_notes(repaired(text), is_surname=True)
+    noted = without_notes(with_plain_generation(repaired(text)), is_surname=True)
     marks = Marks()
     found = real_words(noted.name)
     if len(found) > 1:
@@ -119,8 +119,8 @@ def read_suffix(text: str) -> str:
     """A field of suffixes, which holds degrees as well as generations."""
     marks = Marks()
     found = [word for word in real_words(text) if word != "the"]
-    marks.take(["name", "the", *found] if len(found) == 1 else ["name", *found], names_before=1)
-    return marks.suffix or ("sr" if found == ["i"] else "")
+    marks.take(["any", "name", "the", *found] if len(found) == 1 else ["any", "name", *found])
+    return marks.suffix
 
 
 def read_sex(text: str) -> str:
@@ -142,6 +142,7 @@ def _marked_parts(text: str, marks: Marks) -> Parts:
     if len(first) > 1:
         first = words(_DOTTED_DEGREE.sub(" ", head))
         tail = _DOTTED_DEGREE.sub(" ", tail)
+        tail = ",".join(piece for piece in tail.split(",") if not is_position(piece, head))
     surname = marks.take(first, names_before=bool(tail)) if len(first) > 1 or not tail else first
     others = marks.take(words(tail), names_before=len(surname)) if tail else []
     if surname and others:
@@ -150,9 +151,9 @@ def _marked_parts(text: str, marks: Marks) -> Parts:
     capitals = _surname_in_capitals(head, found)
     if capitals:
         return name_order.after_surname(capitals, [word for word in found if word not in capitals])
-    if text.rstrip().endswith(" V.") and marks.suffix == "v":
+    if text.rstrip().endswith((" V.", " I.")):
         marks.suffix = ""
-        found.append("v")
+        found += [] if found[-1:] == first[-1:] else first[-1:]
     return _parts(found, marks.is_addressed)
 
 
@@ -174,6 +175,8 @@ def _parts(found: list[str], is_addressed: bool) -> Parts:
         return "", "", ""
     if not found[0].isascii() and (parts := name_order.unspaced_parts(found)):
         return parts
+    if is_addressed and name_order.begins_a_surname(found[0]):
+        return "", "", "".join(found)
     if len(found) > 1:
         return name_order.in_any_order(found)
     # A handle such as "dennis93" is a given name too.

@@ -1,6 +1,7 @@
 """Phone numbers. No country is assumed, so two are compared by their national digits."""
 
 import re
+from string import ascii_uppercase
 from typing import NamedTuple
 
 from streamer.values.numerals import plain_code, plain_digits
@@ -10,6 +11,9 @@ _DIALLED = "0123456789 ()-"
 _EXTENSION = re.compile(
     r"(?<=\d)[\s,;(]*(?:ext\w*|x|#|poste|ramal|доб|int)[.:=\s]*\d{1,5}\)?(?![\d\s-]*\d)", re.I
 )
+# As in 1-800-FLOWERS.
+_SPELT = re.compile(r"\b8\d\d\)?[- .](?:[\dA-Z]-?){6}[A-Z]\b")
+_KEYPAD = str.maketrans(ascii_uppercase, "22233344455566677778889999")
 _RUN = re.compile(r"\+?[\d(][\d ()./\u00a0\u2010-\u2015-]*")
 # A subscriber's number, without the area code, has about this many digits.
 LOCAL_DIGITS = 7
@@ -34,6 +38,7 @@ def read_phones(text: str) -> list[Phone]:
     if not text.strip(_DIALLED) and len(text) <= _MOST_DIGITS:
         phone = _read_one(text)
         return [phone] if phone else []
+    text = _SPELT.sub(lambda found: found[0].translate(_KEYPAD), text)
     text = _EXTENSION.sub(";", plain_code(plain_digits(text)).replace("(0)", ""))
     numbers = [number for run in _RUN.findall(text) for number in _numbers_in(run)]
     whole = [number for number in numbers if len(digits(number)) >= LOCAL_DIGITS]
@@ -60,6 +65,9 @@ def _numbers_in(run: str) -> list[str]:
 
 def _read_one(text: str) -> Phone | None:
     number = digits(text)
+    # North Americans dial 011 before another country's code.
+    if number.startswith("011") and len(number) > _USUAL_DIGITS + 2:
+        number = "00" + number[3:]
     country = ""
     # No country's own numbers are longer, with their trunk prefix, than eleven digits.
     is_long = len(number) > _USUAL_DIGITS + 1
@@ -68,8 +76,8 @@ def _read_one(text: str) -> Phone | None:
         number = number[1:]
     elif text.startswith("+") or (is_long and (number[0] != "0" or number.startswith("00"))):
         country, number = _international(number.lstrip("0"))
-    # Russians write their mobiles with a 7 or an 8 in front.
-    elif len(number) == _USUAL_DIGITS + 1 and number.startswith(("79", "89")):
+    # Russians write their numbers with a 7 or an 8 in front.
+    elif len(number) == _USUAL_DIGITS + 1 and number.startswith(("79", "83", "84", "88", "89")):
         number = number[1:]
     elif len(number) == _USUAL_DIGITS + 1 and _has_calling_code(number):
         country, number = _international(number)

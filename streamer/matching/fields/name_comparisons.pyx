@@ -9,7 +9,7 @@ from libc.string cimport memset
 
 from streamer.domain.hashes cimport HashTable, hash_pair
 from streamer.matching.distances cimport (
-    Text, hash_of, jaro_winkler, one_holds_other, shared_start, shorter, within_edits,
+    Text, as_str, hash_of, jaro_winkler, one_holds_other, shared_start, shorter, within_edits,
 )
 from streamer.matching.fields.comparisons cimport Compare, compiled, hash_of_word
 
@@ -17,6 +17,7 @@ from itertools import permutations
 
 from streamer.values import romanisation
 from streamer.values.given_names import known_names, nicknames
+from streamer.values.name_order import are_two_syllabic_names
 
 # The levels of a given name, after "exact". A surname shares those that it has too.
 cdef enum:
@@ -34,10 +35,13 @@ cdef enum:
 
 cdef enum:
     LONGEST_RESPELT = 30
+    LONGEST_SYLLABIC = 12
     LONG_NAME = 5
     # "Alex" is short for "Alexander", but "Eric" is not for "Erica", nor "Daniel" for "Danielle".
     FEWEST_CLIPPED = 3
     MOST_SWAPS = 400
+    # Scripts from here on are not folded to Latin letters.
+    FIRST_UNFOLDED = 0x530
     # From here on, one character is a syllable or a word, and another one is another name.
     FIRST_SYLLABIC = 0x3040
     # Where a swap of letters may stand.
@@ -175,7 +179,27 @@ cdef inline bint _ends_by_sex(Text a, Text b) noexcept:
     return min(a.at[last], b.at[last]) == c"a" and max(a.at[last], b.at[last]) == c"o"
 
 
+cdef bint _are_syllabic(Text a, Text b) except -1:
+    if max(a.length, b.length) > LONGEST_SYLLABIC:
+        return False
+    return are_two_syllabic_names(as_str(a), as_str(b))
+
+
+cdef inline bint _in_two_scripts(Text a, Text b) noexcept:
+    return max(a.at[0], b.at[0]) >= FIRST_UNFOLDED and _is_letter(min(a.at[0], b.at[0]))
+
+
+cdef bint _is_romanised(Text a, Text b) except -1:
+    if a.at[0] < b.at[0]:
+        a, b = b, a
+    return max(a.length, b.length) <= LONGEST_RESPELT and romanisation.is_romanised(
+        as_str(a), as_str(b)
+    )
+
+
 cdef int _given_name(Compare self, Text a, Text b) except -1:
+    if _in_two_scripts(a, b):
+        return RESPELT if _is_romanised(a, b) else DIFFERENT
     cdef int least = shorter(a, b)
     cdef bint begins = shared_start(a, b) == least
     if a.at[0] >= FIRST_SYLLABIC and b.at[0] >= FIRST_SYLLABIC:
@@ -200,12 +224,17 @@ cdef int _given_name(Compare self, Text a, Text b) except -1:
     if both_exist:
         clipped = begins and max(a.length, b.length) - least >= FEWEST_CLIPPED
         return NICKNAME if clipped and not opposite else ANOTHER_NAME
+    # A letter that is left out or added is a slip, even in a Chinese name.
+    if not begins and (a.length == b.length or not typo) and _are_syllabic(a, b):
+        return ANOTHER_NAME
     if typo:
         return ANOTHER_NAME if _ends_by_sex(a, b) else TYPO
     return NICKNAME if begins else SIMILAR
 
 
 cdef int _surname(Compare self, Text a, Text b) except -1:
+    if _in_two_scripts(a, b):
+        return RESPELT if _is_romanised(a, b) else DIFFERENT_SURNAME
     cdef int least = shorter(a, b)
     cdef bint begins = shared_start(a, b) == least
     if least == 1:

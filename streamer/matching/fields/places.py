@@ -1,6 +1,5 @@
 """Street addresses, postcodes, towns and coordinates."""
 
-import re
 from dataclasses import replace
 
 from streamer.matching.fields import comparisons
@@ -8,10 +7,8 @@ from streamer.matching.fields.base import FullType, Level
 from streamer.matching.fields.numbers import CATEGORY
 from streamer.matching.fields.prose import WORD_VIEWS, word_levels
 from streamer.values.addresses import read_address, read_house_number, read_postcode
+from streamer.values.coordinates import read_point
 from streamer.values.text import squeezed
-
-_DECIMAL = re.compile(r"(-?\d+(?:\.\d+)?)\s*°?\s*([NSEW]?)")
-_NULL_ISLAND = 1e-4
 
 
 def _split_address(value: str) -> tuple[str, ...]:
@@ -28,11 +25,8 @@ def _clean_address(value: str) -> str:
 
 
 def _clean_coordinates(value: str) -> str:
-    found = [-float(n) if side in ("S", "W") else float(n) for n, side in _DECIMAL.findall(value)]
-    # Geocoders give 0,0 for an address that they cannot find.
-    if len(found) != 2 or max(map(abs, found)) < _NULL_ISLAND or max(map(abs, found)) > 360:
-        return ""
-    return f"{found[0]:.4f},{found[1]:.4f}"
+    point = read_point(value)
+    return f"{point.north:.4f},{point.east:.4f}" if point else ""
 
 
 def _clean_degrees(value: str) -> str:
