@@ -14,10 +14,11 @@ from tests.support.servers import ROOT
 ON_KAFKA = [
     page(name) for name in ("quick-start", "api", "events", "operations", "pivot", "replay")
 ]
-# This starts a worker of its own.
+# These start workers of their own.
 GROUPS = page("groups")
+SYSTEMS = page("several-systems")
 # tests/examples runs the tutorial.
-ON_FILES = [one for one in PAGES if one not in (*ON_KAFKA, GROUPS, page("debezium"))]
+ON_FILES = [one for one in PAGES if one not in (*ON_KAFKA, GROUPS, SYSTEMS, page("debezium"))]
 # Installing, containers and benchmarks. The `stack` fixture stands for deploy/local-stack.
 NOT_RUN = re.compile(
     r"(make|pip|\.|docker|kubectl|python|pytest|export|unset|kill|deploy/local-stack) "
@@ -61,7 +62,7 @@ def test_examples_on_files(page, terminal, monkeypatch):
     run_python(page)
 
 
-@pytest.mark.parametrize("pages", [ON_KAFKA, [GROUPS]], ids=lambda pages: pages[0].name)
+@pytest.mark.parametrize("pages", [ON_KAFKA, [GROUPS], [SYSTEMS]], ids=lambda pages: pages[0].name)
 def test_examples_on_kafka(pages, stack, terminal, monkeypatch):
     for name, address in stack.env.items():
         monkeypatch.setenv(name, address)

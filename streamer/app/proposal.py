@@ -12,6 +12,7 @@ from streamer.domain.config import Config
 from streamer.domain.config.inputs import InputConfig
 from streamer.domain.records import Change
 from streamer.formats.files import InputFiles
+from streamer.formats.nesting import parents
 from streamer.formats.tables.table import Table
 
 _Fields = Mapping[str, str | list[str]]
@@ -48,6 +49,9 @@ class Proposal:
     def _align(self, source: str, changes: list[Change]) -> Iterator[Change]:
         rows = [change.fields for change in changes if change.fields]
         columns = list(dict.fromkeys(column for row in rows for column in row))
+        # An empty list leaves a column of its own name, which holds no value.
+        lists = parents(columns)
+        columns = [column for column in columns if column not in lists]
         table = Table(source, columns, lambda: enumerate(map(dict, rows)))
         self._renamed[source] = self._files.alignment.align(table, columns, {}, ())
         return map(self._rename, changes)

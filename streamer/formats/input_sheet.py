@@ -15,7 +15,7 @@ from streamer.domain.suggestions import nearest
 from streamer.domain.values import text_fields
 from streamer.formats import senzing
 from streamer.formats.dumps import Dump, are_dumped
-from streamer.formats.nesting import spread
+from streamer.formats.nesting import spread, whole_fields
 from streamer.formats.source_mapping import Row
 from streamer.formats.table_mapping import TableMapping
 from streamer.formats.tables.alignment import Alignment
@@ -86,6 +86,7 @@ class InputSheet:
         self._config = config
         self._alignment = alignment
         self._note = note
+        self._whole = whole_fields(config)
         # The columns of an id that has several.
         self._id_parts: list[str] = []
         # The JSON keys that are known to be no id, source or operation.
@@ -97,7 +98,7 @@ class InputSheet:
         self.is_senzing = senzing.is_senzing(table.columns) or (
             table.typed and senzing.ID in table.columns
         )
-        self.table = table = _with_nested_columns(table, sample, config)
+        self.table = table = _with_nested_columns(table, sample, self._whole)
         if not numbered:
             self._find_id()
         source_column = find_column(table, self._records.source)
@@ -202,7 +203,7 @@ class InputSheet:
     def _flat(self, row: dict[Any, Any]) -> dict[Any, Any]:
         """JSON has no header, so each row may bring new keys or spell old ones anew."""
         is_nested = not _NESTED.isdisjoint(map(type, row.values()))
-        flat: dict[Any, Any] = text_fields(spread(row, self._config.fields) if is_nested else row)
+        flat: dict[Any, Any] = text_fields(spread(row, self._whole) if is_nested else row)
         if self.id_column in row:
             # As it came, so that an id which is no text or whole number is refused.
             flat[self.id_column] = row[self.id_column]
@@ -234,9 +235,9 @@ class InputSheet:
         return self.mappings[name]
 
 
-def _with_nested_columns(table: Table, sample: list[Row], config: Config) -> Table:
+def _with_nested_columns(table: Table, sample: list[Row], whole: set[str]) -> Table:
     """The table with a column for each value in its lists of objects."""
-    spread_rows = [spread(row, config.fields) for row in sample]
+    spread_rows = [spread(row, whole) for row in sample]
     if spread_rows == sample:
         return table
     columns = dict.fromkeys(name for row in spread_rows for name in leaf_names(row))

@@ -1,8 +1,10 @@
 """Lists of objects as fields, so that each kind of value in them is compared with its own kind."""
 
-from collections.abc import Container, Mapping
+from collections.abc import Container, Iterable, Mapping
+from itertools import chain
 from typing import Any
 
+from streamer.domain.config import Config
 from streamer.domain.values import check_nesting
 from streamer.formats import senzing
 from streamer.values.headers import meaning
@@ -11,6 +13,21 @@ from streamer.values.headers import meaning
 _LABELS = ("system", "type", "kind")
 _VALUES = ("value", "number")
 _LONGEST_LABEL = 60
+
+
+def whole_fields(config: Config) -> set[str]:
+    """The fields that are compared as they are, since the config names nothing within them."""
+    mapped = (paths for one in config.inputs.values() for paths in one.paths().values())
+    return config.fields.keys() - parents([*config.fields, *chain.from_iterable(mapped)])
+
+
+def parents(names: Iterable[str]) -> set[str]:
+    """The objects and lists that dotted names are nested in.
+
+    >>> sorted(parents(["user.phones.home", "id"]))
+    ['user', 'user.phones']
+    """
+    return {name[:end] for name in names for end, mark in enumerate(name) if mark == "."}
 
 
 def spread(row: Mapping[Any, Any], whole: Container[str] = ()) -> dict[Any, Any]:

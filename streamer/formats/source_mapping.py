@@ -71,7 +71,8 @@ def find(path: str, row: Row, flat: Mapping[str, Any], opaque: Container[object]
         return row[path]
     value = lookup(row, path, opaque)
     if value is ABSENT or value == []:
-        return flat.get(spelling(flat, path), value)
+        # A path into an empty list leads to a null.
+        return flat.get(spelling(flat, path), value or None)
     return value
 
 

@@ -13,7 +13,7 @@ from streamer.domain.errors import InputError
 from streamer.domain.records import Fields
 from streamer.domain.suggestions import nearest
 from streamer.domain.values import text_fields
-from streamer.formats.nesting import spread
+from streamer.formats.nesting import parents, spread, whole_fields
 from streamer.formats.source_mapping import Row, SourceMapping, find
 from streamer.formats.tables.alignment import Alignment, are_synonyms
 from streamer.formats.tables.table import Table, spelled_as, unused_name
@@ -32,7 +32,7 @@ class TableMapping:
         alignment: Alignment,
     ) -> None:
         self._table = table
-        self._config = config
+        self._whole = whole_fields(config)
         self._settings = settings
         self._alignment = alignment
         self._mapping = SourceMapping(config, settings)
@@ -49,7 +49,10 @@ class TableMapping:
             elif paths != [name] or not settings.keep_others:
                 self.composed.append(name)
         others = [column for column in columns if self._is_other(column)]
-        stated = dict(self.fields)
+        # Where an object is null or a list is empty, its own name is a column. It is no value's.
+        self._parents = parents(columns).intersection(others) if table.typed else set()
+        stated = self.fields | {c: c for c in self._parents if c not in self._mapping.paths}
+        others = [column for column in others if column not in stated]
         self.fields = alignment.align(table, others, stated, self.composed)
         for column in columns:
             field = self.fields.get(column, column)
@@ -66,7 +69,7 @@ class TableMapping:
 
     def as_settings(self) -> dict[str, str | list[str]]:
         """A `fields` table that would read the table in this way."""
-        proposed = {field: column for column, field in self.fields.items()}
+        proposed = {field: c for c, field in self.fields.items() if c not in self._parents}
         return {**proposed, **self._settings.fields}
 
     def apply(self, flat: Fields, row: Row) -> Fields:
@@ -96,8 +99,8 @@ class TableMapping:
         for _, row in self._table.rows():
             if not missing:
                 return
-            flat = text_fields(spread(row, self._config.fields))
-            missing = [path for path in missing if find(path, row, flat) in (ABSENT, [])]
+            flat = text_fields(spread(row, self._whole))
+            missing = [path for path in missing if find(path, row, flat) in (ABSENT, None)]
         # JSON has no header, so a key that no row has may only be rare.
         is_rare = self._table.typed and all(map(self._mapping.reads, self.shown))
         mapping = f"the mapping of {source}" if source else "the mapping"

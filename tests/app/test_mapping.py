@@ -182,6 +182,16 @@ def test_labelled_values_in_a_list_become_fields_unless_the_list_is_one():
     assert decoded(whole, message).fields == {"ids": ["passport R601 US", "ssn 5"]}
 
 
+def test_an_empty_list_or_a_null_object_is_no_column_to_map(tmp_path):
+    rows = [{"id": "w0", "user": None, "phones": []}, *WEB]
+    write_json("web.jsonl", rows)
+    config = init(tmp_path)
+    assert set(config.inputs["web"].fields.values()) == {"user.name", "phones.number"}
+    from_file = list(InputFiles([tmp_path / "web.jsonl"], config))
+    assert from_file[1].fields["phone"] == ["971 555 0166"]
+    assert [decoded(config, row | {"source": "web"}) for row in rows] == from_file
+
+
 SENZING = [
     {"RECORD_TYPE": "PERSON", "NAME_FULL": "Mara Voss", "PASSPORT_NUMBER": "R60129040"},
     {

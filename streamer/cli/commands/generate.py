@@ -10,6 +10,7 @@ Examples:
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
+from typing import Any
 
 from streamer.cli.arguments import positive
 from streamer.cli.console import progress, say
@@ -30,6 +31,7 @@ def configure(parser: ArgumentParser) -> None:
     add("--kind", choices=_KINDS, help="what they describe (default: people)")
     add("--out", type=Path, metavar="FILE.csv", help="the rows (default: standard output)")
     add("--truth", type=Path, metavar="FILE.csv", help="the labels (default: beside --out)")
+    add("--systems", type=Path, metavar="FOLDER", help="write three systems' exports of people")
     add("--seed", type=int, metavar="N", help="picks another sample (default: 0)")
     for name, (metavar, about) in _KNOBS.items():
         add(f"--{name}", type=float, metavar=metavar, help=about)
@@ -41,6 +43,9 @@ def run(args: Namespace) -> None:
     from streamer.synthetic.sample import Sample
 
     given = {name: getattr(args, name) for name in ("records", "kind", "seed", *_KNOBS)}
+    if args.systems:
+        _write_systems(args, given)
+        return
     sample = Sample(**{name: value for name, value in given.items() if value is not None})
     out = args.out or STANDARD_OUTPUT
     truth = _truth_path(out, args.truth)
@@ -59,6 +64,25 @@ def run(args: Namespace) -> None:
         sample.write_truth(file)
     if truth != STANDARD_OUTPUT:
         say(f"Wrote the true clusters to {truth}")
+
+
+def _write_systems(args: Namespace, given: dict[str, Any]) -> None:
+    from streamer.formats.output_paths import check_outputs
+    from streamer.synthetic.sample import Sample
+    from streamer.synthetic.systems import FILES, write_systems
+
+    for name in ("out", "truth", "kind", "changes", "deletes"):
+        if getattr(args, name) is not None:
+            raise InputError(f"--systems writes plain tables of people; leave out --{name}")
+    chosen = {name: value for name, value in given.items() if value is not None}
+    sample = Sample(**chosen, changes=0, deletes=0)
+    try:
+        args.systems.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {args.systems}: {error.strerror}") from None
+    check_outputs({name: args.systems / name for name in FILES}, {})
+    write_systems(sample, args.systems)
+    say(f"Wrote {', '.join(FILES)} to {args.systems}")
 
 
 def _truth_path(out: Path, truth: Path | None) -> Path | None:

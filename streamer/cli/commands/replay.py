@@ -18,6 +18,7 @@ from typing import TYPE_CHECKING
 
 from streamer.cli.connection import add_connection, connected_clients, connected_store, connection
 from streamer.cli.console import phases, printable
+from streamer.domain.errors import InputError
 
 if TYPE_CHECKING:
     from streamer.domain.config import Config
@@ -30,6 +31,13 @@ def configure(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("--dry-run", action="store_true", help="report what would merge and split; change nothing")
     add("--model", metavar="VERSION", help="use a model that `streamer models` lists")
+    add(
+        "--reread",
+        action="append",
+        default=[],
+        metavar="SOURCE",
+        help="read this source's messages again, after mending its mapping",
+    )
     add("--discard-store", action="store_true", help="replace a store that the topics never saw")
     add("--abandon", action="store_true", help="delete the copy of an unfinished replay, and stop")
     add_connection(parser)
@@ -40,6 +48,8 @@ def run(args: Namespace) -> None:
 
     config = connection(args).config()
     if is_own_file(config) and not (args.model or args.discard_store):
+        if args.reread:
+            raise InputError("no topic feeds this store; give its files to `streamer run` again")
         _replay_file(args, config)
     else:
         _replay_service(args)
@@ -77,12 +87,14 @@ def _replay_service(args: Namespace) -> None:
         return
     setup = kept_setup(clients, args.model) if args.model else connection(args).setup()
     with phases() as progress:
-        replay = Replay(clients, setup, progress)
+        replay = Replay(clients, setup, progress, args.reread)
         report = replay.run(dry_run=args.dry_run, discard_store=args.discard_store)
     print(
         f"{'Resumed. ' * report.resumed}Model {report.model} gives {report.clusters:,} clusters of "
         f"{report.records:,} records, after {report.backfilled:,} new input changes."
     )
+    if args.reread:
+        print(f"Read {report.reread:,} messages again.")
     _show_events("Would publish" if args.dry_run else "Published", report.events, report.examples)
 
 

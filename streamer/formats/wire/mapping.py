@@ -11,7 +11,7 @@ from streamer.domain.config.inputs import InputConfig
 from streamer.domain.errors import InputError
 from streamer.domain.records import Change
 from streamer.domain.values import as_text, check_nesting, text_fields
-from streamer.formats.nesting import spread
+from streamer.formats.nesting import spread, whole_fields
 from streamer.formats.source_mapping import Row, SourceMapping
 from streamer.formats.tables.table import column_key
 from streamer.formats.wire import dates
@@ -28,7 +28,7 @@ class FieldMapping:
         self._paths = self.stated.paths
         # Whether it has been given any row.
         self.is_tried = False
-        self._known = config.fields
+        self._whole = whole_fields(config)
         self._types: dict[str, Types] = dict.fromkeys(settings.dates, dates.days)
         self._types |= {c: partial(decimal, scale=s) for c, s in settings.decimals.items()}
         # For each date field, whether a number such as 2015 in it is a year.
@@ -60,7 +60,7 @@ class FieldMapping:
 
     def _flat(self, row: Row) -> Row:
         if not _NESTED.isdisjoint(map(type, row.values())):
-            row = self._flattened(spread(row, self._known), "", 1)
+            row = self._flattened(spread(row, self._whole), "", 1)
         return row if row.keys() <= self._as_spelled else self._respelled(row)
 
     def available(self, row: Row, dated: bool) -> tuple[Row, tuple[str, ...]]:

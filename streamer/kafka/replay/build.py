@@ -16,6 +16,7 @@ from streamer.kafka.inputs import Batcher, Streams, input_streams
 from streamer.kafka.outbox import Message, current_message
 from streamer.kafka.receipts import letters_of
 from streamer.kafka.replay.published import Progress
+from streamer.kafka.replay.reread import Reread
 from streamer.stages.cluster.stage import ClusterState
 from streamer.stages.engine import Engine
 from streamer.stages.group.level import GroupLevel
@@ -47,6 +48,8 @@ class Build:
         self.store = engine.store
         self._reader = Reader(self.store)
         self._inputs = input_streams(clients)
+        # Whether each mapped path gave a value, in the input that has been read.
+        self.yields: dict[tuple[str, str], bool] = {}
         if not self.store.head(CLUSTER_LOG).number:
             counted = GroupLevel(self.store).count_from(Counters(PROVISIONAL_IDS))
             self.commit(counted, ClusterState(last_cluster=PROVISIONAL_IDS))
@@ -95,6 +98,22 @@ class Build:
             for topic in self._inputs.topics
         )
 
+    def reread(self, source: str) -> int:
+        """Repair a source's records from its messages. Returns how many messages were applied."""
+        count = 0
+        for batch in Reread(self._clients, self._reader, source).batches():
+            self._owe(batch)
+            self._process(batch)
+            count += len(batch.changes)
+            self._progress(f"Rereading {source}", len(batch.changes))
+        return count
+
+    def _owe(self, batch: Batch) -> None:
+        """Call this before a batch is applied, since noting too much costs only a repeat."""
+        keys = {change.record.key.encode(): b"" for change in batch.changes}
+        head = self.store.head(_BACKFILL_LOG)
+        self.store.commit(_BACKFILL_LOG, head, head.state, {_OWED_RECORDS: keys})
+
     def _unread(self, streams: Streams, topic: str, until: str = "end") -> Iterator[Any]:
         stored = self._reader.match_state().positions
         starts = {p: stored.get(name, 0) for (t, p), name in streams.names.items() if t == topic}
@@ -106,12 +125,10 @@ class Build:
         while some := list(islice(remaining, _BATCH_SIZE)):
             for batch in batcher.batches(some):
                 if owed:
-                    # Noted first, since noting too much costs only a repeated message.
-                    keys = {change.record.key.encode(): b"" for change in batch.changes}
-                    head = self.store.head(_BACKFILL_LOG)
-                    self.store.commit(_BACKFILL_LOG, head, head.state, {_OWED_RECORDS: keys})
+                    self._owe(batch)
                 self._process(batch)
                 count += len(batch.changes)
+                self.yields |= {k: v or self.yields.get(k, v) for k, v in batcher.yields().items()}
                 self._progress(label, len(batch.changes) + len(batch.decisions))
         return count
 

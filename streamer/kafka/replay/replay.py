@@ -26,6 +26,7 @@ from streamer.domain.errors import (
     UnavailableError,
 )
 from streamer.domain.events import Event
+from streamer.kafka.barren_paths import PathNotes
 from streamer.kafka.checkpoints import Checkpoint, last_checkpoint
 from streamer.kafka.client.clients import Clients
 from streamer.kafka.client.creation import ensure_topics
@@ -37,6 +38,7 @@ from streamer.kafka.replay.adopt import adopt_published
 from streamer.kafka.replay.build import Build, backfilled_from
 from streamer.kafka.replay.outdated import outdated_setup
 from streamer.kafka.replay.published import Progress, PublishedEvents
+from streamer.kafka.replay.reread import check_source
 from streamer.kafka.replay.settle import Settlement
 from streamer.kafka.roles import REPLAY, SWITCH, WRITER
 from streamer.stages.engine import Engine
@@ -63,6 +65,8 @@ class Report:
     resumed: bool = False
     # Input changes that no worker had published.
     backfilled: int = 0
+    # Messages that were read again, under today's mapping.
+    reread: int = 0
     records: int = 0
     clusters: int = 0
     events: Counter[str] = field(default_factory=Counter)
@@ -71,7 +75,13 @@ class Report:
 
 
 class Replay:
-    def __init__(self, clients: Clients, setup: Setup, progress: Progress) -> None:
+    def __init__(
+        self, clients: Clients, setup: Setup, progress: Progress, reread: Sequence[str] = ()
+    ) -> None:
+        """The messages of the sources in `reread` are read again, under today's mapping."""
+        for source in reread:
+            check_source(clients.config, source)
+        self._reread = reread
         self._clients = clients
         self._setup = setup.renewed()
         self._show_progress = progress
@@ -242,8 +252,10 @@ class Replay:
         if unchanged and backfilled_from(build.store) is None:
             adopt_published(build, engine, history.lineages)
         build.rewind(checkpoint)
+        self._report.reread = sum(map(build.reread, self._reread))
         if not is_paused(root):
             self._report.backfilled = build.backfill()
+        PathNotes(root).note(build.yields)
 
     def _preview(self, store: Store, published: PublishedEvents) -> None:
         report = self._report
