@@ -80,7 +80,7 @@ class Spaces:
     def tidy(self, progress: Progress = lambda *_: None) -> None:
         """Delete the copies that a killed rebuild left, since no later change would reach them."""
         plan = Plan.load(self._root)
-        if {*plan.litter, plan.space} - {None, self.live()}:
+        if {*plan.obsolete, plan.space} - {None, self.live()}:
             with Lease(self._root, REPLAY) as lease:
                 self._await(lease, progress)
                 self._sweep(Plan.load(self._root))
@@ -110,7 +110,7 @@ class Spaces:
                 rederivation = Rederivation(source, target, setup.renewed().install(target))
                 rederivation.fill(lambda count: progress("Resolving the stored records", count))
                 plan.model = None
-                plan.litter = [*plan.litter, old]
+                plan.obsolete = [*plan.obsolete, old]
                 plan.save(self._root)
                 events = rederivation.settle()
                 keep_unreported(target, [*unreported(source), *events])
@@ -130,7 +130,7 @@ class Spaces:
 
     def _sweep(self, plan: Plan) -> None:
         live = self.live()
-        replaced = set(plan.litter) - {live}
+        replaced = set(plan.obsolete) - {live}
         plan.abandon()
         where = Config().changed({"name": self._name, "store.url": self._address})
         plan.sweep(self._root, where, {live})

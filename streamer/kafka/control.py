@@ -15,6 +15,7 @@ from streamer.stores.open import ROOT, open_space
 _LOG = "control"
 _PAUSED = b"paused"
 _CONFIRM_SECONDS = 15
+_POLL_SECONDS = 0.05
 
 
 def open_root(clients: Clients) -> Store:
@@ -26,10 +27,9 @@ def is_paused(root: Store) -> bool:
 
 
 def announce(clients: Clients, kind: str, **details: str) -> None:
+    message = to_json({"v": 1, "type": kind, **details})
     with sending(clients) as send:
-        send(
-            clients.topics["control"], None, to_json({"v": 1, "type": kind, **details}), partition=0
-        )
+        send(clients.topics["control"], None, message, partition=0)
 
 
 def sync_pause(clients: Clients, root: Store) -> None:
@@ -38,6 +38,7 @@ def sync_pause(clients: Clients, root: Store) -> None:
         head = root.head(_LOG)
         state = head.state
         for message in read_topic(clients, clients.topics["control"]):
+            # Other kinds of message, and junk, are passed over.
             with suppress(ValueError, LookupError, TypeError, RecursionError):
                 state = {"pause": _PAUSED, "resume": b""}[json.loads(message.value())["type"]]
         with suppress(ConflictError):
@@ -53,5 +54,5 @@ def set_paused(clients: Clients, paused: bool) -> bool:
         announce(clients, "pause" if paused else "resume")
         deadline = time.monotonic() + _CONFIRM_SECONDS
         while is_paused(root) != paused and time.monotonic() < deadline:
-            time.sleep(0.05)
+            time.sleep(_POLL_SECONDS)
         return is_paused(root) == paused

@@ -13,15 +13,19 @@ from streamer.kafka.client.sender import sending
 
 # JSON may spend six bytes on one, and the letter must fit in a message.
 _KEPT_BYTES = 100_000
+# Of the key and the headers together.
+_KEPT_METADATA_BYTES = 25_000
 _KEPT_CAUSE = 2_000
 _KEPT_HEADERS = 100
 
 
 def dead_letter(message: Any, cause: str) -> bytes:
     """Text is kept as text and anything else as base64. A huge message is cut short."""
-    key, value, headers = message.key(), message.value(), headers_of(message) or []
-    beside = len(key or b"") + sum(len(name) + len(data or b"") for name, data in headers)
-    small = beside <= _KEPT_BYTES // 4 and len(headers) <= _KEPT_HEADERS
+    key = message.key()
+    value = message.value()
+    headers = headers_of(message) or []
+    metadata_bytes = len(key or b"") + sum(len(name) + len(data or b"") for name, data in headers)
+    small = metadata_bytes <= _KEPT_METADATA_BYTES and len(headers) <= _KEPT_HEADERS
     letter = {
         "v": 1,
         "cause": cause[:_KEPT_CAUSE].encode(errors="replace").decode(),
@@ -61,7 +65,8 @@ def resend(clients: Clients, origins: Iterable[str] | None) -> int:
     """Send letters back to where they came from: those named, or all if None."""
     known = {origin(letter): letter for letter in letters(clients)}
     chosen = list(known if origins is None else dict.fromkeys(origins))
-    if unknown := [name for name in chosen if name not in known]:
+    unknown = [name for name in chosen if name not in known]
+    if unknown:
         raise InputError(f"no dead letter came from {unknown[0]}; see `streamer dead-letters list`")
     originals = [_original(clients, known[name]) for name in chosen]
     with sending(clients) as send:

@@ -58,7 +58,8 @@ def submit(clients: Clients, store: Store, decision: Decision) -> None:
 def _unapplied(clients: Clients, store: Store) -> Iterator[Decision]:
     topic = clients.topics["decisions"]
     clients.require(topic)
-    position = Reader(store).match_state().positions.get(Streams(clients, [topic]).names[topic, 0])
+    stream = Streams(clients, [topic]).names[topic, 0]
+    position = Reader(store).match_state().positions.get(stream)
     for message in read_topic(clients, topic, None if position is None else {0: position}):
         # The workers dead-letter what cannot be read.
         with suppress(InputError, ValueError, RecursionError):

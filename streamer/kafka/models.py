@@ -14,6 +14,7 @@ from streamer.kafka.client.reading import read_topic
 from streamer.kafka.outbox import Message
 from streamer.state.setup import Setup
 
+# In base64, a part must fit Kafka's default limit of a megabyte for a message.
 _PART_BYTES = 500_000
 
 
@@ -52,6 +53,7 @@ def kept_models(clients: Clients) -> dict[str, KeptModel]:
         if message.value():
             part = json.loads(message.value())
             parts[part["version"], part["part"]] = b64decode(part["data"])
+            # Removed first, so that the version moves to the end of the order.
             latest.pop(part["version"], None)
             seconds = part.get("published", message.timestamp()[1] // 1000)
             latest[part["version"]] = (seconds, part["parts"])
@@ -79,6 +81,7 @@ def restated_models(clients: Clients) -> Iterator[Message]:
 
 
 def kept_setup(clients: Clients, version: str) -> Setup:
-    if model := kept_models(clients).get(version):
+    model = kept_models(clients).get(version)
+    if model:
         return model.setup
     raise InputError(f"Kafka holds no model {version}; `streamer models` lists the versions")

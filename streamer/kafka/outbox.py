@@ -28,6 +28,9 @@ from streamer.stages.methods import fuser_for
 from streamer.state.setup import Setup
 from streamer.state.tables import StoredRecord, pack, unpack
 
+_NONCE_BYTES = 8
+
+# The topic, the key and the value. A value of None is a tombstone.
 Message: TypeAlias = tuple[TopicKind, bytes | None, bytes | None]
 
 
@@ -50,7 +53,7 @@ class Entry(NamedTuple):
         **changes: Any,
     ) -> "Entry":
         """`changes` are to the fields of the checkpoint."""
-        mark = secrets.token_hex(8)
+        mark = secrets.token_hex(_NONCE_BYTES)
         checkpoint = replace(previous, mark=mark, deferred=len(deferred), **changes)
         return cls(checkpoint, messages, previous.mark, deferred)
 
@@ -79,9 +82,13 @@ class Messages:
             *self.events("group-changes", outcome.group_events),
             *node_messages(outcome.edges()),
         ]
-        homes: dict[RecordId, str | None] = {r: None for e in outcome.events for r in e.removed}
-        homes.update((record, e.cluster) for e in outcome.events for record in e.added)
-        messages += map(self.assignment, homes, homes.values())
+        # A record that leaves a cluster and joins none has been deleted.
+        assigned: dict[RecordId, str | None] = {
+            record: None for event in outcome.events for record in event.removed
+        }
+        for event in outcome.events:
+            assigned.update(dict.fromkeys(event.added, event.cluster))
+        messages += map(self.assignment, assigned, assigned.values())
         for key, old, new, row in outcome.job.moves:
             record = RecordId.from_key(key)
             messages.append(current_message(record, StoredRecord.unpack(row)))
@@ -95,9 +102,10 @@ class Messages:
         messages = []
         for message in self.entities(clusters):
             messages.append(message)
-            room -= len(message[2] or b"")
+            room -= message_bytes(message)
             if room <= 0:
-                last = int((message[1] or b"").removeprefix(b"c"))
+                _, key, _ = message
+                last = int((key or b"").removeprefix(b"c"))
                 return messages, [cluster for cluster in clusters if cluster > last]
         return messages, []
 
@@ -118,6 +126,11 @@ class Messages:
 
     def assignment(self, record: RecordId, cluster: str | None) -> Message:
         return "assignments", *self._assignments.encode(record, cluster)
+
+
+def message_bytes(message: Message) -> int:
+    _, _, value = message
+    return len(value or b"")
 
 
 def size_of(messages: Iterable[Message]) -> int:

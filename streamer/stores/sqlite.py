@@ -1,4 +1,8 @@
-"""A store in a SQLite file."""
+"""A store in a SQLite file.
+
+Every table of every space is in the one SQL table `rows`, and so are the heads. A commit is one
+transaction that takes the write lock first, so no other can slip in after its parent is checked.
+"""
 
 import sqlite3
 import threading
@@ -11,9 +15,11 @@ from streamer.domain.errors import InputError, UnavailableError
 from streamer.state.store import Head, Writes
 from streamer.stores.heads import pack_head, require_parent, successor, unpack_head
 
+# "STRM", by which a file is known to be a store.
 _APPLICATION_ID = 0x5354524D
+_CACHE_KIB = 65_536
 _KEYS_PER_QUERY = 500
-_PAGE = 5000
+_ROWS_PER_PAGE = 5000
 # How long to wait for another connection to let go.
 _BUSY_SECONDS = 30
 _SCHEMA = (
@@ -37,8 +43,9 @@ class SqliteStore:
             )
             if not self._is_ours():
                 self._create()
-            for pragma in ("journal_mode = WAL", "synchronous = NORMAL", "cache_size = -65536"):
-                self._db.execute(f"PRAGMA {pragma}")
+            self._db.execute("PRAGMA journal_mode = WAL")
+            self._db.execute("PRAGMA synchronous = NORMAL")
+            self._db.execute(f"PRAGMA cache_size = -{_CACHE_KIB}")
             # Deleted values must not linger in free pages.
             self._db.execute("PRAGMA secure_delete = ON")
 
@@ -77,8 +84,8 @@ class SqliteStore:
         with self._guard():
             for start in range(0, len(keys), _KEYS_PER_QUERY):
                 some = keys[start : start + _KEYS_PER_QUERY]
-                marks = ",".join("?" * len(some))
-                query = f"SELECT key, value FROM rows WHERE tab = ? AND key IN ({marks})"
+                slots = ",".join("?" * len(some))
+                query = f"SELECT key, value FROM rows WHERE tab = ? AND key IN ({slots})"
                 found.update(self._db.execute(query, (self._space + table, *some)))
         return list(map(found.get, keys))
 
@@ -87,7 +94,9 @@ class SqliteStore:
         start = b""
         while True:
             with self._guard():
-                page = self._db.execute(query, (self._space + table, start, _PAGE)).fetchall()
+                page = self._db.execute(
+                    query, (self._space + table, start, _ROWS_PER_PAGE)
+                ).fetchall()
             if not page:
                 return
             yield page
@@ -101,7 +110,9 @@ class SqliteStore:
         with self._transaction():
             require_parent(log, self.head(log), parent)
             for table, changes in {**writes, _HEADS: {log.encode(): pack_head(head)}}.items():
-                name, rows = self._space + table, sorted(changes.items())
+                name = self._space + table
+                # In key order, neighbouring rows share their pages.
+                rows = sorted(changes.items())
                 self._db.executemany(
                     "INSERT OR REPLACE INTO rows VALUES (?, ?, ?)",
                     [(name, key, value) for key, value in rows if value is not None],

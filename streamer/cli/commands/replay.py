@@ -79,7 +79,8 @@ def _replay_file(args: Namespace, config: "Config") -> None:
 
 def _replay_service(args: Namespace) -> None:
     from streamer.kafka.models import kept_setup
-    from streamer.kafka.replay.replay import Replay, abandon
+    from streamer.kafka.replay.leftovers import abandon
+    from streamer.kafka.replay.replay import Replay
 
     clients = connected_clients(args)
     if args.abandon:

@@ -18,7 +18,9 @@ class Acl(NamedTuple):
 def acls(config: Config) -> list[Acl]:
     """What the worker and the commands need. Read and Write each imply Describe."""
     topics = Topics(config)
-    own = ("Read", "Write", "DescribeConfigs", *(("Create",) if config.kafka.create_topics else ()))
+    own: tuple[str, ...] = ("Read", "Write", "DescribeConfigs")
+    if config.kafka.create_topics:
+        own += ("Create",)
     return [
         *(Acl("topic", topics[kind], own) for kind in KINDS),
         *(Acl("topic", name, ("Read",)) for name in Decoder(config).topics),
@@ -46,7 +48,8 @@ def requirements(config: Config, replicas: int) -> dict[str, object]:
 
 def admin_commands(config: Config, replicas: int, principal: str) -> Iterator[str]:
     """The requirements as calls to Kafka's own tools."""
-    topics, server = Topics(config), ["--bootstrap-server", config.kafka.broker]
+    topics = Topics(config)
+    server = ["--bootstrap-server", config.kafka.broker]
     for kind in KINDS:
         words = ["--topic", topics[kind], "--partitions", str(topics.partitions(kind))]
         words += ["--replication-factor", str(replicas)]

@@ -6,7 +6,8 @@ from streamer.kafka.inputs import input_streams
 
 
 def remaining_copies(clients: Clients) -> list[str]:
-    topics, hours = clients.topics, clients.config.kafka.erase_within_hours
+    topics = clients.topics
+    hours = clients.config.kafka.erase_within_hours
     inputs = [name for name in input_streams(clients).wanted if name != topics["decisions"]]
     return [
         f"{' and '.join(topics[kind] for kind in ERASED)}: until compacted, within {hours:g} hours",
@@ -14,7 +15,7 @@ def remaining_copies(clients: Clients) -> list[str]:
         f"{topics['cluster-changes']}, {topics['group-changes']}: ids, but no values, for ever",
         f"{topics['decisions']}: ids, reasons and ignored values that people entered, for ever",
         f"{topics['models']}: any model from an earlier release, until the topic is compacted",
-        "the copy of an unfinished replay, if `streamer status` reports one",
+        f"an unfinished replay, if `streamer status` reports one: within {hours:g} hours",
         "Redis's append-only file until it is rewritten, and every backup",
         "the systems that sent the records, subscribers' copies, and exported files",
     ]

@@ -30,6 +30,7 @@ TIMEOUT_SECONDS = 10
 # How long a patient client waits for a broker that has paused or is restarting.
 _OUTAGE_SECONDS = 120
 _RETRY_SECONDS = 0.1
+_FULL_QUEUE_SECONDS = 0.02
 _MOST_QUEUED = 10_000
 _REFUSALS = (
     KafkaError._AUTHENTICATION,
@@ -197,7 +198,8 @@ class Clients:
         return self._retrying(ask, 0)
 
     def require(self, topic: str) -> TopicInfo:
-        if info := self.describe([topic]).get(topic):
+        info = self.describe([topic]).get(topic)
+        if info:
             return info
         raise InputError(
             f"Kafka at {self.broker} has no topic {topic}; check the name and --config, or start "
@@ -254,7 +256,9 @@ class Clients:
             raise self.explain(failure.args[0]) from None
 
     def explain(self, error: KafkaError) -> StreamerError:
-        error, self._refusal = self._refusal or error, None
+        # A failed login or handshake reaches the caller as a mere timeout. The callback knows why.
+        error = self._refusal or error
+        self._refusal = None
         if error.code() in _REFUSALS:
             return InputError(
                 f"Kafka at {self.broker} refused access ({error.str()}); check the credentials, "
@@ -282,4 +286,4 @@ def produce(producer: Any, topic: str, key: bytes | None, value: bytes | None, *
             producer.produce(topic, value, key, **more)
             return
         except BufferError:
-            producer.poll(0.02)
+            producer.poll(_FULL_QUEUE_SECONDS)

@@ -1,16 +1,27 @@
 """Creates a data set's topics, and checks those that exist."""
 
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from typing import Any
 
 from confluent_kafka import KafkaError, KafkaException
-from confluent_kafka.admin import ConfigResource, NewTopic, ResourceType  # type: ignore[attr-defined]
+from confluent_kafka.admin import (  # type: ignore[attr-defined]
+    AlterConfigOpType,
+    ConfigEntry,
+    ConfigResource,
+    ConfigSource,
+    NewTopic,
+    ResourceType,
+)
 
 from streamer.domain.errors import InputError
 from streamer.kafka.client.clients import TIMEOUT_SECONDS, Clients
 from streamer.kafka.client.topics import KINDS, SAFE_IN_SYNC, USUAL_REPLICAS, in_sync_setting
 
 _LARGEST_MESSAGE = 1_000_000
+_CREATION_SECONDS = 30
+_POLL_SECONDS = 0.05
 
 
 def replicas_wanted(clients: Clients, seconds: float = TIMEOUT_SECONDS) -> int:
@@ -24,7 +35,8 @@ def replicas_wanted(clients: Clients, seconds: float = TIMEOUT_SECONDS) -> int:
 
 def ensure_topics(clients: Clients) -> None:
     """Create the topics that are missing, unless the config forbids it."""
-    topics, kafka = clients.topics, clients.config.kafka
+    topics = clients.topics
+    kafka = clients.config.kafka
     existing = clients.describe(topics[kind] for kind in KINDS)
     missing = [kind for kind in KINDS if topics[kind] not in existing]
     if not missing:
@@ -41,13 +53,15 @@ def ensure_topics(clients: Clients) -> None:
         settings = topics.settings(kind) | in_sync_setting(replicas)
         new.append(NewTopic(topics[kind], topics.partitions(kind), replicas, config=settings))
     with clients.guard():
-        for name, future in clients.admin.create_topics(new, operation_timeout=30).items():
+        futures = clients.admin.create_topics(new, operation_timeout=_CREATION_SECONDS)
+        for name, future in futures.items():
             try:
                 future.result()
             except KafkaException as failure:
                 error = failure.args[0]
                 if error.code() == KafkaError.TOPIC_ALREADY_EXISTS:
                     continue
+                # A negative code is the client's own, and so no refusal by the broker.
                 if error.code() < 0:
                     raise
                 raise InputError(
@@ -61,17 +75,55 @@ def await_topics(clients: Clients, names: Sequence[str]) -> None:
     """A new topic takes a moment to reach every broker."""
     deadline = time.monotonic() + TIMEOUT_SECONDS
     while len(clients.describe(names)) < len(names) and time.monotonic() < deadline:
-        time.sleep(0.05)
+        time.sleep(_POLL_SECONDS)
+
+
+def adopt_topics(clients: Clients) -> None:
+    """Give each topic the retention and compaction that it needs, where nobody has chosen any.
+
+    By default a broker creates any topic that a client asks for, so a subscriber that starts before
+    the first worker leaves a topic whose events expire. Settings made on a topic itself are kept.
+    """
+    if not clients.config.kafka.create_topics:
+        return
+    topics = clients.topics
+    actual = _settings_of(clients, [topics[kind] for kind in KINDS])
+    resources = []
+    for kind in KINDS:
+        entries = actual[topics[kind]]
+        changes = [
+            ConfigEntry(key, value, incremental_operation=AlterConfigOpType.SET)
+            for key, value in topics.settings(kind).items()
+            if key in entries and entries[key].value != value and _is_inherited(entries[key])
+        ]
+        if changes:
+            resources.append(
+                ConfigResource(ResourceType.TOPIC, topics[kind], incremental_configs=changes)
+            )
+    if resources:
+        for future in clients.admin.incremental_alter_configs(resources).values():
+            # Without the right to alter a topic, `topic_problems` still names what is wrong.
+            with suppress(KafkaException):
+                future.result()
+
+
+def _is_inherited(entry: Any) -> bool:
+    return ConfigSource(entry.source) != ConfigSource.DYNAMIC_TOPIC_CONFIG
+
+
+def _settings_of(clients: Clients, names: Iterable[str]) -> dict[str, dict[str, Any]]:
+    """Each topic's config entries, by key."""
+    resources = [ConfigResource(ResourceType.TOPIC, name) for name in names]
+    with clients.guard():
+        futures = clients.admin.describe_configs(resources) if resources else {}
+        return {resource.name: future.result() for resource, future in futures.items()}
 
 
 def topic_problems(clients: Clients) -> Iterator[str]:
     """Each way in which the broker's topics differ from what the promises need."""
     topics = clients.topics
     existing = clients.describe(topics[kind] for kind in KINDS)
-    with clients.guard():
-        resources = [ConfigResource(ResourceType.TOPIC, name) for name in existing]
-        futures = clients.admin.describe_configs(resources) if resources else {}
-        settings = {resource.name: future.result() for resource, future in futures.items()}
+    settings = _settings_of(clients, existing)
     replicas = replicas_wanted(clients)
     for kind in KINDS:
         name = topics[kind]

@@ -15,19 +15,23 @@ USUAL_REPLICAS = 3
 SAFE_IN_SYNC = 2
 # Compacted topics that hold field values.
 ERASED: tuple[TopicKind, ...] = ("current", "entities")
+# The erasure deadline is cut into steps. A segment may stay open for one, and the writer closes it
+# within another. The rest is left for the broker to compact it.
+_ERASURE_STEPS = 4
+_SECONDS_PER_HOUR = 3600
 
 
 class Topics:
     """`topics["records"]` is the records topic's name."""
 
     def __init__(self, config: Config) -> None:
-        self._kafka = kafka = config.kafka
+        kafka = config.kafka
+        self._kafka = kafka
         self._names = {kind: kafka.topics.get(kind, f"{config.name}.{kind}") for kind in KINDS}
         self.group = kafka.group or f"{config.name}.match"
         self.control_group = kafka.control_group or f"{config.name}.control"
         self.transactional_id = kafka.transactional_id or f"{config.name}.writer"
-        # A segment may stay open for one such step, and the writer closes it within another.
-        self.erasure_step_seconds = kafka.erase_within_hours * 3600 / 4
+        self.erasure_step_seconds = kafka.erase_within_hours * _SECONDS_PER_HOUR / _ERASURE_STEPS
 
     def __getitem__(self, kind: TopicKind) -> str:
         return self._names[kind]

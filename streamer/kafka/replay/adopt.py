@@ -1,4 +1,9 @@
-"""Keeps the published clusters of components whose clusters depend on history."""
+"""Keeps the published clusters of components whose clusters depend on history.
+
+A component past `exact_limit` is clustered incrementally, so a rebuild, which reads the records in
+another order, may cluster it otherwise. Neither answer is the better one, and a rebuild under the
+same model should publish nothing. So there the published clusters replace the built ones.
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -19,16 +24,19 @@ def adopt_published(build: Build, engine: Engine, published: Mapping[int, Lineag
 
     Other components keep the new build's clusters, which is how a replay corrects a wrong result.
     """
-    level, reader = ClusterLevel(build.store), Reader(build.store)
+    level = ClusterLevel(build.store)
+    reader = Reader(build.store)
     built = dict(level.partition())
     for olds, news in overlaps(published, built):
         wanted = [published[cluster].members for cluster in olds]
         members = [member for cluster in news for member in built[cluster]]
-        if len(olds) == len(news) == 1 or set(members) != {m for part in wanted for m in part}:
+        is_unchanged = len(olds) == len(news) == 1
+        if is_unchanged or set(members) != {member for part in wanted for member in part}:
             continue
         stored = reader.stored(list(map(RecordId.from_key, members)))
         node_of = {member: row.node or b"" for member, row in zip(members, stored, strict=True)}
         nodes = sorted(set(node_of.values()))
+        # Identical records share a node, and a node is in one cluster.
         splits_copies = sum(len({node_of[m] for m in part}) for part in wanted) > len(nodes)
         if splits_copies or not _depends_on_history(engine, nodes):
             continue
@@ -37,10 +45,12 @@ def adopt_published(build: Build, engine: Engine, published: Mapping[int, Lineag
         count = state.clusters + len(wanted) - len(news)
         after = replace(state, last_cluster=max(regrouped), clusters=count)
         writes = dict(level.regroup(news, regrouped))
-        if groups := engine.cluster.groups:
+        groups = engine.cluster.groups
+        if groups:
             ids = {c: list(map(RecordId.from_key, part.members)) for c, part in regrouped.items()}
             contents = {cluster: reader.records(members) for cluster, members in ids.items()}
-            writes.update(groups.update({**dict.fromkeys(news), **contents})[0])
+            group_writes, _ = groups.update({**dict.fromkeys(news), **contents})
+            writes.update(group_writes)
         build.commit(writes, after)
 
 
@@ -48,4 +58,5 @@ def _depends_on_history(engine: Engine, nodes: list[bytes]) -> bool:
     settings = engine.setup.config.clustering
     if settings.algorithm != "connected":
         return True
-    return bool(components(graph_of(engine), nodes, settings.exact_limit)[1])
+    _, oversized = components(graph_of(engine), nodes, settings.exact_limit)
+    return bool(oversized)

@@ -11,6 +11,7 @@ from streamer.kafka.client.clients import Clients
 from streamer.kafka.client.reading import read_topic
 from streamer.kafka.outbox import Message
 
+# Told what is being done, and how much more of it has been.
 Progress = Callable[[str, int], None]
 
 _REPORT_EVERY = 5000
@@ -51,13 +52,14 @@ class PublishedEvents:
 
 def differences(clients: Clients, kind: TopicKind, wanted: Iterable[Message]) -> Iterator[Message]:
     """The messages that make a compacted topic hold `wanted` and nothing else."""
+    # The hash of each key's value, since the values themselves might not fit in memory.
     held: dict[bytes | None, int] = {}
     for message in read_topic(clients, clients.topics[kind]):
         if message.value() is None:
             held.pop(message.key(), None)
         else:
             held[message.key()] = hash(message.value())
-    for message in wanted:
-        if held.pop(message[1], None) != hash(message[2]):
-            yield message
+    for _, key, value in wanted:
+        if held.pop(key, None) != hash(value):
+            yield kind, key, value
     yield from ((kind, key, None) for key in held)

@@ -22,7 +22,6 @@ from streamer.domain.errors import (
     ConflictError,
     InputError,
     StoreFullError,
-    StreamerError,
     UnavailableError,
 )
 from streamer.domain.events import Event
@@ -36,6 +35,7 @@ from streamer.kafka.pairing import is_lost, require_paired
 from streamer.kafka.publisher import Publisher
 from streamer.kafka.replay.adopt import adopt_published
 from streamer.kafka.replay.build import Build, backfilled_from
+from streamer.kafka.replay.leftovers import abandon_copy, keep_resumable
 from streamer.kafka.replay.outdated import outdated_setup
 from streamer.kafka.replay.published import Progress, PublishedEvents
 from streamer.kafka.replay.reread import check_source
@@ -52,9 +52,11 @@ from streamer.stores.plan import Plan
 
 # A record's share of a new space and of its outbox, for records of about ten short fields.
 _BYTES_PER_RECORD = 3000
+# The writer is displaced once a round of catching up finds fewer records than this.
 _CAUGHT_UP = 2000
 _CATCH_UP_ROUNDS = 10
-_EXAMPLES = 10
+_EXAMPLES_OF_A_KIND = 5
+_LEASE_POLL_SECONDS = 0.05
 # Long enough for workers to notice the switch and leave the old space.
 _GRACE_SECONDS = 0.5
 
@@ -98,7 +100,7 @@ class Replay:
                 self._replay_within_room(root, lease, dry_run, discard_store)
             finally:
                 if dry_run and lease.held:
-                    _drop_unfinished(self._clients, root)
+                    abandon_copy(self._clients, root)
         return self._report
 
     def recover(self, stale: Checkpoint) -> bool:
@@ -120,7 +122,7 @@ class Replay:
     def _await(self, lease: Lease, label: str) -> None:
         while not lease.take():
             self._progress(label, 0)
-            time.sleep(0.05)
+            time.sleep(_LEASE_POLL_SECONDS)
 
     def _open(self, space: str) -> Store:
         return open_space(self._clients.config.store.url, self._clients.config.name, space)
@@ -140,7 +142,7 @@ class Replay:
             if dry_run or not checkpoint.commit:
                 raise
             if not is_lost(self._clients, checkpoint):
-                _drop_unfinished(self._clients, root)
+                abandon_copy(self._clients, root)
                 raise
             # Only now, because if the topics could not give a rebuild, it was all that was left.
             with closing(self._open(checkpoint.space)) as stale:
@@ -167,8 +169,9 @@ class Replay:
                 with self._as_writer(root, space, lease) as publisher:
                     self._catch_up(root, build, engine, published, publisher.checkpoint)
                     self._require_turn()
+                    # From here on it cannot be resumed. "" is a data set's first space.
                     plan.model = None
-                    plan.litter = [*plan.litter, publisher.checkpoint.space, live_space(root), ""]
+                    plan.obsolete += [publisher.checkpoint.space, live_space(root), ""]
                     plan.save(root)
                     self._switch(root, space, build, published, publisher)
                 time.sleep(_GRACE_SECONDS)
@@ -176,13 +179,13 @@ class Replay:
             self._report.records = state.records
             self._report.clusters = state.clusters
         if lease.renew():
-            _drop_unfinished(self._clients, root)
+            abandon_copy(self._clients, root)
 
     @contextmanager
     def _turn(self, root: Store, space: str, *leases: Lease) -> Iterator[None]:
         """A block that needs these leases and this space. Losing them explains any failure."""
         outer = self._require_turn
-        self._require_turn = partial(_require_turn, root, space, leases)
+        self._require_turn = partial(self._renew_turn, root, space, leases)
         try:
             yield
         except StoreFullError:
@@ -192,6 +195,14 @@ class Replay:
             raise
         finally:
             self._require_turn = outer
+
+    def _renew_turn(self, root: Store, space: str, leases: Sequence[Lease]) -> None:
+        if not all(lease.renew() for lease in leases) or Plan.load(root).space != space:
+            raise ConflictError(
+                "this replay lost its turn to another process, as happens when it is suspended for "
+                "some seconds; nothing is lost, so run it again if it is still needed"
+            ) from None
+        keep_resumable(root, self._clients.config)
 
     @contextmanager
     def _as_writer(self, root: Store, space: str, lease: Lease) -> Iterator[Publisher]:
@@ -218,6 +229,7 @@ class Replay:
         # The estimate only spares a working store. A lost one has nothing to lose by trying.
         if not is_lost(self._clients, checkpoint):
             self._require_room(checkpoint)
+        keep_resumable(root, self._clients.config)
         return plan.begin(root, self._setup.version)
 
     def _fits(self, space: str, checkpoint: Checkpoint) -> bool:
@@ -262,7 +274,7 @@ class Replay:
         for _, events in reconciled(published.history, dict(ClusterLevel(store).partition())):
             report.events.update(event.type for event in events)
             for kind in ("merged", "split"):
-                room = _EXAMPLES // 2 - sum(event.type == kind for event in report.examples)
+                room = _EXAMPLES_OF_A_KIND - sum(event.type == kind for event in report.examples)
                 report.examples += [e for e in events if e.type == kind and e.from_][:room]
 
     def _switch(
@@ -285,26 +297,3 @@ class Replay:
             self._progress("Publishing", 1)
         self._report.events = settlement.events
         announce(self._clients, "switch", model=self._setup.version)
-
-
-def _require_turn(root: Store, space: str, leases: Sequence[Lease]) -> None:
-    if not all(lease.renew() for lease in leases) or Plan.load(root).space != space:
-        raise ConflictError(
-            "this replay lost its turn to another process, as happens when it is suspended for "
-            "some seconds; nothing is lost, so run it again if it is still needed"
-        ) from None
-
-
-def abandon(clients: Clients) -> None:
-    """Delete the copy of an unfinished replay. It takes no lease: a full store would refuse one."""
-    with closing(open_root(clients)) as root:
-        require_paired(clients, root)
-        if is_held(root, REPLAY):
-            raise StreamerError("a replay is running; stop it first")
-        _drop_unfinished(clients, root)
-
-
-def _drop_unfinished(clients: Clients, root: Store) -> None:
-    plan = Plan.load(root)
-    plan.abandon()
-    plan.sweep(root, clients.config, {live_space(root), last_checkpoint(clients).space})

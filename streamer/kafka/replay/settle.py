@@ -16,7 +16,7 @@ from streamer.kafka.checkpoints import Checkpoint
 from streamer.kafka.client.clients import Clients
 from streamer.kafka.client.reading import read_topic
 from streamer.kafka.models import model_messages, restated_models
-from streamer.kafka.outbox import Entry, Message, Messages
+from streamer.kafka.outbox import Entry, Message, Messages, message_bytes
 from streamer.kafka.replay.build import Build
 from streamer.kafka.replay.published import Progress, differences
 from streamer.kafka.replay.snapshot import snapshot
@@ -46,7 +46,8 @@ class Settlement:
 
     def settle(self, history: History, group_history: History) -> list[int]:
         """Returns the numbers of the outbox's entries. Publishing the first makes the switch."""
-        build, published = self._build, self._checkpoint.positions
+        build = self._build
+        published = self._checkpoint.positions
         self._owe_all(restated_models(self._clients))
         self._owe(model_messages(self._setup))
         self._owe_all(build.owed_records())
@@ -58,11 +59,11 @@ class Settlement:
             self._owe_events("cluster-changes", events)
         for _, events in self._rename(groups, group_history, "g"):
             self._owe_events("group-changes", events)
-        counters, reader = history.counters, Reader(build.store)
+        counters = history.counters
         letters = build.owed_letters(published)
         earlier = sum(1 for _ in read_topic(self._clients, self._clients.topics["dead-letters"]))
         state = replace(
-            reader.cluster_state(),
+            Reader(build.store).cluster_state(),
             last_cluster=counters.cluster,
             seq=counters.seq,
             batch=counters.batch,
@@ -104,4 +105,4 @@ class Settlement:
 
 
 def _entries_of(messages: Iterable[Message]) -> Iterator[list[Message]]:
-    return portions(messages, lambda message: len(message[2] or b""), _MESSAGES_PER_ENTRY)
+    return portions(messages, message_bytes, _MESSAGES_PER_ENTRY)

@@ -16,8 +16,8 @@ from streamer.kafka.models import kept_setup, model_messages
 from streamer.kafka.outbox import Entry
 from streamer.kafka.pairing import require_paired, require_sole_store
 from streamer.kafka.publisher import Publisher, require_in_step
+from streamer.kafka.replay.leftovers import delete_leftovers
 from streamer.kafka.replay.outdated import outdated_setup
-from streamer.kafka.replay.plan import tidy
 from streamer.kafka.replay.replay import Replay
 from streamer.kafka.roles import REPLAY, SWITCH, WRITER
 from streamer.kafka.worker import metrics
@@ -51,7 +51,8 @@ class ClusterLoop(StageLoop):
     def session(self) -> None:
         with closing(open_root(self.clients)) as root:
             require_paired(self.clients, root)
-            if outdated := outdated_setup(self.clients, root):
+            outdated = outdated_setup(self.clients, root)
+            if outdated:
                 return self._upgrade(outdated)
             with Lease(root, WRITER) as lease:
                 while is_held(root, SWITCH) or not lease.take():
@@ -81,7 +82,7 @@ class ClusterLoop(StageLoop):
             # A replay may have been killed between its switch in Kafka and the one in the store.
             make_live(root, space)
             publisher.drain(store)
-            tidy(root, config)
+            delete_leftovers(root, config)
             engine = Engine(store, setup, cached_profiles=_CACHED_PROFILES)
             if engine.cluster.head.number != publisher.checkpoint.commit:
                 raise ConflictError("an earlier writer has just made one more commit")
@@ -96,7 +97,8 @@ class ClusterLoop(StageLoop):
         """Apply jobs until another process takes over."""
         space = live_space(root)
         paused = is_paused(root)
-        worked_at = checked_at = time.monotonic()
+        worked_at = time.monotonic()
+        checked_at = worked_at
         rolled_at = float("-inf")
         purger = Purger(engine.store)
         while lease.held:
@@ -121,6 +123,7 @@ class ClusterLoop(StageLoop):
             overdue = checked_at - rolled_at > self.clients.topics.erasure_step_seconds
             if overdue and publisher.checkpoint.seq:
                 publisher.roll_segments()
+                delete_leftovers(root, self.setup.config)
                 rolled_at = checked_at
 
     def _prepare(self, store: Store) -> Setup:

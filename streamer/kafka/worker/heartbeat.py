@@ -31,7 +31,8 @@ class Heartbeat:
         with closing(open_root(self._clients)) as root:
             for stage in self._stages:
                 # In a crash loop each new worker would otherwise look healthy until it crashed.
-                if inherited := health.stage_fault(root, stage.name):
+                inherited = health.stage_fault(root, stage.name)
+                if inherited:
                     stage.fail(inherited.cause)
         self._thread.start()
         return self

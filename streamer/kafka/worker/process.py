@@ -15,7 +15,7 @@ from mode import Service
 
 from streamer.domain.errors import InputError, StreamerError
 from streamer.kafka.client.clients import Clients
-from streamer.kafka.client.creation import ensure_topics, topic_problems
+from streamer.kafka.client.creation import adopt_topics, ensure_topics, topic_problems
 from streamer.kafka.control import open_root, sync_pause
 from streamer.kafka.pairing import WORKER_PREFIX, require_paired, require_sole_store
 from streamer.kafka.worker.cluster_loop import ClusterLoop
@@ -28,6 +28,7 @@ from streamer.kafka.worker.stage_loop import StageLoop, cause_of
 from streamer.state.setup import Setup
 
 _DEFAULT_PORT = 6066
+_WORKER_ID_BYTES = 6
 _STOP_SECONDS = 20.0
 _FAUST_STOP_SECONDS = 3.0
 
@@ -51,14 +52,16 @@ def run_worker(
         require_sole_store(clients, root)
         sync_pause(clients, root)
     start_logging()
+    # A locked-down cluster may not let a worker read its topics' settings.
     with suppress(InputError):
+        adopt_topics(clients)
         for problem in topic_problems(clients):
             log.warning("the topic %s", problem)
     stop = threading.Event()
     stages = [stage(setup, stop) for stage in _ROLES[role]]
     # A full collection would otherwise stop the stream to walk every imported module.
     gc.freeze()
-    worker = WORKER_PREFIX + secrets.token_hex(6)
+    worker = WORKER_PREFIX + secrets.token_hex(_WORKER_ID_BYTES)
     serving = partial(_serve, clients, worker, stages, stop, host, _free_port(host, port))
     with Heartbeat(clients, worker, stages):
         # `asyncio.run` would wait for every task to end, and some of Faust's ignore cancellation.
@@ -124,7 +127,8 @@ async def _serve(
     for service in services:
         app.add_dependency(service)
     await app.web.start()
-    listening(f"http://{f'[{host}]' if ':' in host else host}:{port}")
+    url_host = f"[{host}]" if ":" in host else host
+    listening(f"http://{url_host}:{port}")
 
     async def run_app() -> None:
         try:

@@ -4,8 +4,8 @@
    lost connection, a rebalance, a takeover or a new model is a new *session*.
 2. Starting a session proves nothing, since the work that failed is still ahead of it. A fault
    stands until the stage has done some work, or has been ready for a while with none to do.
-3. A fault that can be mended from outside, such as a full store or a missing ACL, is retried for
-   ever. Any other ends the worker.
+3. A fault that can be mended from outside, such as a full store or a broker that is down, is
+   retried for ever. Any other ends the worker.
 """
 
 import threading

@@ -55,11 +55,12 @@ class Writer:
         while not self._is_full():
             if self._last.deferred:
                 self._add_deferred_entities()
-            elif pending := self._next(newest_job):
-                with metrics.BATCH_SECONDS.labels("cluster").time():
-                    self._apply(pending)
-            else:
+                continue
+            pending = self._next(newest_job)
+            if pending is None:
                 break
+            with metrics.BATCH_SECONDS.labels("cluster").time():
+                self._apply(pending)
         if not self._entries:
             return False
         self._publish()
@@ -77,13 +78,14 @@ class Writer:
     def _next(self, newest_job: int) -> Pending | None:
         """The next job, once it has its scores or the writer must score it itself."""
         stage = self._stage
+        pending = None
+        since = time.monotonic()
         if self._unscored:
             pending = stage.with_scores(self._unscored.pending)
             since = self._unscored.since
-        elif newest_job > ClusterState.of(stage.head).job and (found := stage.next_job()):
-            pending = found
-            since = time.monotonic()
-        else:
+        elif newest_job > ClusterState.of(stage.head).job:
+            pending = stage.next_job()
+        if pending is None:
             return None
         if pending.edges is None and time.monotonic() - since < _PATIENCE_SECONDS:
             self._unscored = _Unscored(pending, since)
@@ -105,7 +107,8 @@ class Writer:
         )
         self._stage.commit(replace(outcome, state=state), outbox)
 
-        if sent_at := Receipt(*pending.job.attachments).since:
+        sent_at = Receipt(*pending.job.attachments).since
+        if sent_at:
             self._sent_at.append(sent_at)
         metrics.EVENTS.inc(state.seq - before.seq)
         metrics.MERGES.inc(state.merges - before.merges)
