@@ -21,7 +21,7 @@ _NAME = ("name", "surname", "given_name", "middle_name", "suffix")
 # A part that is worth having by itself.
 _ANCHORS = frozenset({"address", "name", "surname"})
 # These types say nothing of what a field holds, so its header decides.
-_LOOSE_TYPES = frozenset({"ignore", "text", "category", "number", "title", "place"})
+_LOOSE_TYPES = frozenset({"ignore", "text", "category", "number", "title", "place", "related_name"})
 _SIBLING_TYPES = frozenset({"phone", "email", "url", "identifier"})
 # Words that tell one of an entity's addresses from another.
 _USES = wordset("""
@@ -91,6 +91,8 @@ def _part(name: str, kind: str) -> str:
     said = meaning(name)
     if _NOT_WHERE.intersection(said.words) or said.head == "issuer":
         return ""
+    if kind == "address_line_2":
+        return "unit"
     if kind == "place":
         return said.head if said.head in _ADDRESS else "place"
     # A header's "name" may be a product's.

@@ -29,13 +29,24 @@ _NEVER_A_VALUE = frozenset(
     )
 )
 _DASHES = "-–—?._ "
-_PERSON_TYPES = frozenset({"name", "given_name", "middle_name", "surname"})
+_PERSON_TYPES = frozenset(
+    {
+        "name",
+        "given_name",
+        "middle_name",
+        "surname",
+        "other_name",
+        "other_given_name",
+        "other_surname",
+    }
+)
 _NAMING_TYPES = frozenset({"address", "company", "employer", "related_name"})
 # For the types whose cleaners know stand-ins such as 000-000-0000: what is worth asking them about.
 _SUSPECTS = {
     "phone": Suspect.NUMBER,
     "shared_phone": Suspect.NUMBER,
     "identifier": Suspect.NUMBER,
+    "official_id": Suspect.NUMBER,
     "postcode": Suspect.NUMBER,
     "birth_date": Suspect.DATE,
     "email": Suspect.MAILBOX,

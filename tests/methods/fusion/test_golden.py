@@ -97,6 +97,11 @@ def test_a_new_street_does_not_borrow_the_old_city():
     assert entity_of(rows, ADDRESS, time="seen").fields == rows[1]
 
 
+def test_a_flat_stays_with_its_street():
+    types = ADDRESS | {"address2": "address_line_2"}
+    assert entity_of([OAK, OAK, HARBOUR | {"address2": "Flat 4"}], types).fields == OAK
+
+
 def test_a_rule_for_one_part_picks_the_whole_address():
     rule = {"rule": "sources", "sources": ["s2"]}
     assert entity_of([OAK, OAK, HARBOUR], ADDRESS, zip=rule).fields == HARBOUR
@@ -154,6 +159,7 @@ def test_a_word_that_others_have_is_no_slip(meant, other):
         ("phone", "000-000-0000", "202-555-0111"),
         ("phone", "999 999 9999", "202-555-0111"),
         ("identifier", "123456789", "M551230"),
+        ("official_id", "000-00-0000", "536-90-4399"),
         ("birth_date", "1900-01-01", "1985-03-14"),
         ("birth_date", "0000-00-00", "1985-03-14"),
         ("postcode", "00000", "97477"),
