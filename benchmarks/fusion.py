@@ -24,7 +24,7 @@ from streamer.methods.fusion.fuser import Fuser
 from streamer.methods.uniqueness.cluster import climb, initial_clusters
 from streamer.methods.uniqueness.db_index import DbIndex
 from streamer.methods.uniqueness.distance import Distances
-from streamer.methods.uniqueness.linkage import Constraints
+from streamer.methods.uniqueness.linkage import ViolationRates
 
 FLIGHTS = Path(__file__).resolve().parents[2] / "shared" / "data" / "flights"
 RUNS = 10
@@ -134,7 +134,7 @@ def invented_sources():
 
 def appendix_d():
     methods = {
-        "MATCH": lambda listings: synthetic.linked(listings, Constraints()),
+        "MATCH": lambda listings: synthetic.linked(listings, ViolationRates()),
         "LINK": baselines.link,
         "FUSE": baselines.fuse,
         "LF": baselines.link_then_fuse,
@@ -187,7 +187,7 @@ def largest_partition():
     print()
     for entities in (4, 12):
         listings, sizes = partition_of(121, entities)
-        _, seconds = timed(synthetic.linked, listings, Constraints())
+        _, seconds = timed(synthetic.linked, listings, ViolationRates())
         graph = synthetic.graph_of(listings)
         distances, start = Distances(graph, 0.2), initial_clusters(graph)
         (moves, ours), (same, theirs) = (

@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from streamer.methods.uniqueness.graph import Attribute, Matrix, ValueGraph
-from streamer.methods.uniqueness.linkage import Constraints, link
+from streamer.methods.uniqueness.linkage import ViolationRates, link
 
 DOMAIN = 10_000_000
 # Less similar values count as not similar at all.
@@ -95,10 +95,10 @@ def graph_of(listings: Sequence[Listing]) -> ValueGraph:
     return ValueGraph(rows, [Attribute(one, CUTOFF) for one in (_spellings, _phones, _spellings)])
 
 
-def linked(listings: Sequence[Listing], constraints: Constraints) -> list[Found]:
+def linked(listings: Sequence[Listing], rates: ViolationRates) -> list[Found]:
     """The entities that CLUSTER and MATCH find."""
     graph = graph_of(listings)
-    value_of, entities = link(graph, constraints)
+    value_of, entities = link(graph, rates)
     nodes: dict[int, list[int]] = {}
     for node, value in value_of.items():
         nodes.setdefault(value, []).append(node)

@@ -15,7 +15,7 @@ from streamer.pivot.formats.file import EdgeFile
 from streamer.pivot.parallel import Activation, draw_ranks, parallel_pivot
 from streamer.pivot.run import load_graph
 from streamer.pivot.sequential import sequential_pivot
-from streamer.pivot.solve import Method, solve
+from streamer.pivot.solve import PivotOptions, solve
 from streamer.pivot.spool import Spool
 from streamer.pivot.stream import StreamEngine
 from streamer.state import tables
@@ -53,7 +53,9 @@ def unrefined(graph, seeds, epsilon=None):
         inside = np.count_nonzero(labels.take(lower) == labels.take(upper))
         costs.append(rows.edges + sizes @ (sizes - 1) // 2 - 2 * inside)
         counts.append(rounds)
-    solved = solve(graph, Method(epsilon or 0.5, seeds[0], sequential=not epsilon, refine=False))
+    solved = solve(
+        graph, PivotOptions(epsilon or 0.5, seeds[0], sequential=not epsilon, refine=False)
+    )
     assert (solved.cost.total, solved.rounds) == (costs[0], counts[0])
     return np.array([costs, counts])
 

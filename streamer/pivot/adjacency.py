@@ -33,7 +33,7 @@ class Block(NamedTuple):
 
 class Adjacency:
     def __init__(self, spool: Spool, offsets: Counts, entries: SpoolFile) -> None:
-        entries.settle()
+        entries.finish()
         self.spool = spool
         self.offsets = offsets
         self.nodes = len(offsets) - 1

@@ -12,6 +12,7 @@ from streamer.domain.errors import InputError
 from streamer.pivot.edges import WORD, Counts, Nodes, Tokens, Words
 
 _MAX_NODES = 2**31 - 1
+# 2**64 over the golden ratio, the usual multiplier for Fibonacci hashing.
 _ODD = np.uint64(0x9E3779B97F4A7C15)
 _PIECE = 1 << 16
 
@@ -40,7 +41,7 @@ class Numbering:
         self.count = 0
 
     def numbers(self, ids: Tokens) -> Nodes:
-        widths = (ids.lengths + (WORD - 1)) >> 3
+        widths = (ids.lengths + (WORD - 1)) // WORD
         if len(widths) and widths.min() == widths.max():
             return self._numbers(ids.words(int(widths[0])))
         numbers = np.empty(len(widths), np.int32)
@@ -108,7 +109,8 @@ class _Table:
     def _probe(self, ids: Words, places: Counts) -> tuple[Nodes, Counts]:
         """The rows at `places`, once the empty ones are filled, and which hold another id."""
         rows = self._slots.take(places)
-        if len(new := np.flatnonzero(rows < 0)):
+        new = np.flatnonzero(rows < 0)
+        if len(new):
             wanted = places[new]
             # Of the ids that want one slot, the one whose write stays has it.
             self._slots[wanted] = new
@@ -124,6 +126,7 @@ class _Table:
         mixed = (ids ^ (ids >> np.uint64(29))) @ self._factors
         mixed ^= mixed >> np.uint64(32)
         mixed *= _ODD
+        # The top bits are the best mixed, and the number of slots is a power of two.
         mixed >>= np.uint64(65 - len(self._slots).bit_length())
         homes: Counts = mixed.view(np.int64)
         return homes

@@ -21,7 +21,7 @@ _MOST_SWEEPS = 100_000
 
 
 @dataclass(frozen=True)
-class Method:
+class PivotOptions:
     epsilon: float = 0.5
     seed: int = 0
     sequential: bool = False
@@ -54,15 +54,15 @@ class Solution(NamedTuple):
 
 def solve(
     graph: PivotGraph,
-    method: Method,
+    options: PivotOptions,
     on_round: Callable[[Round], None] = lambda _: None,
     on_pass: Callable[[int], None] = lambda _: None,
 ) -> Solution:
-    labels, rounds = _pivot(graph, method, on_round)
+    labels, rounds = _pivot(graph, options, on_round)
     cost = unrefined = disagreements(graph, labels)
-    if method.refine:
-        sweeps = default_sweeps(graph.adjacency.edges) if method.sweeps is None else method.sweeps
-        labels = refine(graph, labels, unrefined.total, method.seed, sweeps, on_pass)
+    if options.refine:
+        sweeps = default_sweeps(graph.adjacency.edges) if options.sweeps is None else options.sweeps
+        labels = refine(graph, labels, unrefined.total, options.seed, sweeps, on_pass)
         cost = disagreements(graph, labels)
     return Solution(numbered(labels), rounds, unrefined, cost)
 
@@ -77,15 +77,15 @@ def numbered(labels: Nodes) -> Nodes:
 
 
 def _pivot(
-    graph: PivotGraph, method: Method, on_round: Callable[[Round], None]
+    graph: PivotGraph, options: PivotOptions, on_round: Callable[[Round], None]
 ) -> tuple[Nodes, int]:
     # A signed graph's negative edges play no part here: heuristic (i) of section 4.4.
     positive = graph.positive()
-    if method.sequential:
-        return sequential_pivot(positive, Activation(positive.nodes, method.seed).queue), 0
-    ranks = draw_ranks(positive.nodes, method.seed)
-    if method.spark:
-        with spark_engine(positive, ranks, method.master) as engine:
-            return parallel_pivot(engine, ranks, method.epsilon, method.seed, on_round)
+    if options.sequential:
+        return sequential_pivot(positive, Activation(positive.nodes, options.seed).queue), 0
+    ranks = draw_ranks(positive.nodes, options.seed)
+    if options.spark:
+        with spark_engine(positive, ranks, options.master) as engine:
+            return parallel_pivot(engine, ranks, options.epsilon, options.seed, on_round)
     stream = StreamEngine(positive, ranks)
-    return parallel_pivot(stream, ranks, method.epsilon, method.seed, on_round)
+    return parallel_pivot(stream, ranks, options.epsilon, options.seed, on_round)

@@ -54,7 +54,7 @@ class Spool:
 
 
 class SpoolFile:
-    """An array of one type, on disk until `settle` finds it small enough for memory."""
+    """An array of one type, on disk until `finish` finds it small enough for memory."""
 
     def __init__(self, spool: Spool, kind: DTypeLike) -> None:
         self.length = 0
@@ -78,10 +78,10 @@ class SpoolFile:
             while data:
                 written = os.pwrite(self._file.fileno(), data, position)
                 data = data[written:]
-                position = position + written
+                position += written
         self.length = max(self.length, start + values.size)
 
-    def settle(self) -> None:
+    def finish(self) -> None:
         """Say that the writing is over."""
         if self.length <= _BLOCKS_IN_MEMORY * self._spool.block:
             self._held = self.read(0, self.length)

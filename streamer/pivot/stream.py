@@ -10,6 +10,7 @@ import numpy as np
 from streamer.pivot.adjacency import Adjacency
 from streamer.pivot.edges import Nodes
 
+# Rows on disk are copied without the removed edges once they have shrunk by this factor.
 _SHRINK_BY = 4
 _UNCLAIMED = np.iinfo(np.int32).max
 

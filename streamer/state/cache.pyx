@@ -34,10 +34,14 @@ cdef class Cache:
 
     def age(self):
         if len(self.young) + self.spent > self.capacity // 2:
-            self.old, self.young, self.spent = self.young, {}, 0
+            self.old = self.young
+            self.young = {}
+            self.spent = 0
 
     def clear(self):
-        self.old, self.young, self.spent = {}, {}, 0
+        self.old = {}
+        self.young = {}
+        self.spent = 0
 
     @classmethod
     def __class_getitem__(cls, _):

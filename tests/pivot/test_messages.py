@@ -7,7 +7,7 @@ from streamer.domain.records import RecordId
 from streamer.pivot.differences import describe, differences
 from streamer.pivot.formats.messages import EdgeMessage, TopicEdges
 from streamer.pivot.run import load_graph
-from streamer.pivot.solve import Method, solve
+from streamer.pivot.solve import PivotOptions, solve
 
 
 def load(spool, pairs, **options):
@@ -20,7 +20,7 @@ def load(spool, pairs, **options):
 
 def clusters_of(loaded):
     found = {}
-    for record, cluster in loaded.assigned(solve(loaded.graph, Method()).labels):
+    for record, cluster in loaded.assigned(solve(loaded.graph, PivotOptions()).labels):
         found[cluster] = found.get(cluster, "") + record.id
     return {"".join(sorted(members)) for members in found.values()}
 

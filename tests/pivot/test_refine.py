@@ -7,7 +7,7 @@ from streamer.pivot.cost import disagreements
 from streamer.pivot.merges import merge
 from streamer.pivot.moves import Mover
 from streamer.pivot.refine import refine
-from streamer.pivot.solve import Method, solve
+from streamer.pivot.solve import PivotOptions, solve
 from streamer.pivot.splits import split
 from tests.pivot.graphs import build, groups, planted, random_case, slow_cost
 
@@ -17,7 +17,7 @@ from tests.pivot.graphs import build, groups, planted, random_case, slow_cost
 def test_the_cost_is_exact_and_no_move_or_merge_lowers_it(tiny_spool, seed, signed):
     nodes, edges, sizes = random_case(seed, signed)
     graph, costs = build(tiny_spool, edges, nodes, signed, sizes), []
-    solution = solve(graph, Method(seed=seed, sweeps=3), on_pass=costs.append)
+    solution = solve(graph, PivotOptions(seed=seed, sweeps=3), on_pass=costs.append)
     labels, cost = solution.labels.tolist(), solution.cost.total
     assert cost == slow_cost(edges, labels, signed, sizes)
     costs = [solution.unrefined.total, *costs]
@@ -59,17 +59,20 @@ def test_many_clusters_join_a_hub_in_one_pass(spool):
 
 def test_refinement_finds_planted_clusters(spool):
     graph = build(spool, planted(30, 20, 0.75, 0.01, seed=0))
-    solution = solve(graph, Method())
+    solution = solve(graph, PivotOptions())
     truth = disagreements(graph, np.arange(600, dtype=np.int32) // 20).total
     assert solution.cost.total <= truth < solution.unrefined.total * 0.7
 
 
 def test_annealing_beats_descent_alone(spool):
     graph = build(spool, planted(1, 150, 0.2, 0, seed=0))
-    assert solve(graph, Method(sweeps=50)).cost.total < solve(graph, Method(sweeps=0)).cost.total
+    assert (
+        solve(graph, PivotOptions(sweeps=50)).cost.total
+        < solve(graph, PivotOptions(sweeps=0)).cost.total
+    )
 
 
 def test_a_missing_edge_is_free_in_a_signed_graph(spool):
     path = [(0, 1, 1), (1, 2, 1), (2, 3, 1), (4, 5, 1), (3, 4, -1), (0, 5, -1)]
-    solution = solve(build(spool, path, signed=True), Method())
+    solution = solve(build(spool, path, signed=True), PivotOptions())
     assert (groups(solution.labels), solution.cost.total) == ([[0, 1, 2, 3], [4, 5]], 0)

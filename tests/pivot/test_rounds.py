@@ -6,7 +6,7 @@ import pytest
 from streamer.domain.errors import InputError
 from streamer.pivot.parallel import Activation, draw_ranks, parallel_pivot
 from streamer.pivot.sequential import sequential_pivot
-from streamer.pivot.solve import Method, solve
+from streamer.pivot.solve import PivotOptions, solve
 from streamer.pivot.spool import Spool
 from streamer.pivot.stream import StreamEngine
 from tests.pivot.graphs import build, groups, neighbours_of, planted, random_case
@@ -67,9 +67,11 @@ def test_each_node_is_active_with_the_given_probability_whatever_came_before(pro
 )
 def test_round_counts_on_planted_clusters(spool, inside, across, means):
     graph = build(spool, planted(100, 20, inside, across, seed=1))
-    baseline = [solve(graph, Method(seed=s, sequential=True, refine=False)) for s in range(40)]
+    baseline = [
+        solve(graph, PivotOptions(seed=s, sequential=True, refine=False)) for s in range(40)
+    ]
     for epsilon, mean in zip([0.1, 0.5, 0.9], means, strict=True):
-        runs = [solve(graph, Method(epsilon, seed, refine=False)) for seed in range(40)]
+        runs = [solve(graph, PivotOptions(epsilon, seed, refine=False)) for seed in range(40)]
         assert np.mean([run.rounds for run in runs]) == pytest.approx(mean, rel=0.15)
         assert np.mean([run.cost.total for run in runs]) == pytest.approx(
             np.mean([run.cost.total for run in baseline]), rel=0.05
@@ -85,7 +87,7 @@ def test_order_direction_repeats_and_chunks_leave_no_trace(tmp_path, signed, ref
     for block, batch in [(1 << 20, 10_000), (50, 7), (9, 1)]:
         with Spool(tmp_path, block) as spool:
             graph = build(spool, edges, signed=signed, batch=batch)
-            solution = solve(graph, Method(seed=3, refine=refine, sweeps=10))
+            solution = solve(graph, PivotOptions(seed=3, refine=refine, sweeps=10))
         results.add((solution.labels.tobytes(), solution.rounds, solution.cost))
         edges += [(b, a, sign) for a, b, sign in draw.sample(edges, 100)]
         draw.shuffle(edges)
@@ -103,11 +105,11 @@ def test_the_spool_shrinks_until_it_fits_in_memory(tmp_path):
 
 def test_seeds_differ(spool):
     graph = build(spool, planted(12, 8, 0.7, 0.04, seed=2))
-    one, other = (groups(solve(graph, Method(seed=s, refine=False)).labels) for s in (0, 1))
+    one, other = (groups(solve(graph, PivotOptions(seed=s, refine=False)).labels) for s in (0, 1))
     assert one != other
 
 
 @pytest.mark.parametrize("epsilon", [0, 1, -0.5, 2, float("nan"), 1e-300, 1 - 1e-12])
 def test_an_epsilon_that_would_never_end_is_refused(epsilon):
     with pytest.raises(InputError, match=r"from 0\.001 to 0\.999"):
-        Method(epsilon)
+        PivotOptions(epsilon)

@@ -17,7 +17,7 @@ from streamer.cli.console import now_and_then, progress, say
 
 if TYPE_CHECKING:
     from streamer.pivot.run import LoadedGraph
-    from streamer.pivot.solve import Method, Solution
+    from streamer.pivot.solve import PivotOptions, Solution
 
 _SECONDS_BETWEEN_LINES = 2
 
@@ -53,10 +53,10 @@ def run(args: Namespace) -> None:
     from streamer.formats.extras import require
     from streamer.pivot.job import PivotJob
     from streamer.pivot.run import load_graph
-    from streamer.pivot.solve import Method
+    from streamer.pivot.solve import PivotOptions
     from streamer.pivot.spool import Spool
 
-    method = Method(
+    options = PivotOptions(
         epsilon=args.epsilon,
         seed=args.seed,
         sequential=args.algorithm == "sequential",
@@ -65,7 +65,7 @@ def run(args: Namespace) -> None:
         refine=args.refine,
         sweeps=args.sweeps,
     )
-    if method.spark:
+    if options.spark:
         require("pyspark", "spark")
     job = PivotJob(
         args.edges, args.out, args.differences, lambda: connected_clients(args), args.raw_formulas
@@ -74,7 +74,7 @@ def run(args: Namespace) -> None:
         source = job.source(spool, args.columns, args.header, args.encoding)
         with progress("Edges read") as advance:
             loaded = load_graph(source, spool, args.threshold, args.signed, advance)
-        solution = _solve(loaded, method, args.verbose)
+        solution = _solve(loaded, options, args.verbose)
     job.write(loaded, solution.labels)
     if args.out not in (None, "-"):
         say(f"Wrote {args.out}")
@@ -82,7 +82,7 @@ def run(args: Namespace) -> None:
         say(line)
 
 
-def _solve(loaded: "LoadedGraph", method: "Method", verbose: bool) -> "Solution":
+def _solve(loaded: "LoadedGraph", options: "PivotOptions", verbose: bool) -> "Solution":
     from streamer.pivot.solve import solve
 
     for note in loaded.notes:
@@ -93,15 +93,15 @@ def _solve(loaded: "LoadedGraph", method: "Method", verbose: bool) -> "Solution"
     show = say if verbose else now_and_then(_SECONDS_BETWEEN_LINES, at_once=True)
     solution = solve(
         graph,
-        method,
+        options,
         lambda r: show(
             f"Round {r.number}: {r.edges:,} edges left {r.place}, maximum degree {r.max_degree:,}"
         ),
         lambda cost: show(f"Refining: down to {cost:,}"),
     )
     rounds = f"{solution.rounds:,} round{'s' * (solution.rounds != 1)}"
-    name = "Sequential Pivot" if method.sequential else f"ParallelPivot, {rounds}"
-    say(f"{name}: {solution.unrefined.total:,} before refinement" if method.refine else name)
+    name = "Sequential Pivot" if options.sequential else f"ParallelPivot, {rounds}"
+    say(f"{name}: {solution.unrefined.total:,} before refinement" if options.refine else name)
     cost = solution.cost
     say(
         f"{solution.labels.max(initial=0):,} clusters, {cost.total:,} disagreements "

@@ -16,7 +16,7 @@ from streamer.methods.fusion.placeholders import learn_placeholders
 from streamer.methods.fusion.vocabulary import learn_vocabulary
 from streamer.methods.method import Linkage, Training
 from streamer.methods.uniqueness import learning
-from streamer.methods.uniqueness.linkage import Constraints
+from streamer.methods.uniqueness.linkage import ViolationRates
 from streamer.methods.uniqueness.listings import ListingMatcher
 from streamer.methods.uniqueness.solver import UniquenessSolver
 
@@ -90,7 +90,7 @@ class Fusion(Linkage[FusionConfig, Section, ListingMatcher]):
     def solver(
         self, settings: FusionConfig, learned: Section | None, matcher: ListingMatcher
     ) -> UniquenessSolver:
-        rates = Constraints(
+        rates = ViolationRates(
             settings.several_values, settings.shared_values, settings.source_violations
         )
         return UniquenessSolver(rates, matcher.exact, matcher.sources)

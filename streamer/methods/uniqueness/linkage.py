@@ -7,7 +7,7 @@ from streamer.methods.uniqueness.graph import ValueGraph
 from streamer.methods.uniqueness.match import match
 
 
-class Constraints(NamedTuple):
+class ViolationRates(NamedTuple):
     """The paper's p₁, p₂ and p(S). With the first two at 0, uniqueness is hard."""
 
     several_values: float = 0.3
@@ -24,10 +24,10 @@ class Linkage(NamedTuple):
     entities: dict[int, list[int]]
 
 
-def link(graph: ValueGraph, constraints: Constraints) -> Linkage:
+def link(graph: ValueGraph, rates: ViolationRates) -> Linkage:
     if not graph.spelling:
         return Linkage({}, {})
-    several, shared, violations = constraints
+    several, shared, violations = rates
     clusters = [graph.by_attribute(nodes) for nodes in cluster(graph, violations)]
     identifiers, *others = (
         [value for value in side if value] for side in zip(*clusters, strict=True)

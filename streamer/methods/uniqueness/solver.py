@@ -13,7 +13,7 @@ from streamer.domain.weights import CERTAIN, Weights
 from streamer.matching.distinct import DistinctSources
 from streamer.methods.uniqueness import similarity
 from streamer.methods.uniqueness.graph import Attribute, Matrix, Row, ValueGraph
-from streamer.methods.uniqueness.linkage import Constraints, link
+from streamer.methods.uniqueness.linkage import ViolationRates, link
 from streamer.methods.uniqueness.listings import CONSIDERED, Listing
 from streamer.methods.uniqueness.namesakes import Namesakes
 
@@ -28,7 +28,7 @@ _MAX_SPELLINGS = 1_000
 class UniquenessSolver:
     """Fills `clustering.graph.Solver`. `exact` says which unique columns are like phones."""
 
-    constraints: Constraints
+    rates: ViolationRates
     exact: Sequence[bool]
     distinct: DistinctSources | None = None
 
@@ -57,7 +57,7 @@ class UniquenessSolver:
         columns = (similarity.exact_values if e else similarity.text_values for e in self.exact)
         attributes = [Attribute(identify, _THRESHOLD), *(Attribute(c, _THRESHOLD) for c in columns)]
         graph = ValueGraph(rows_of(listings, sizes), attributes)
-        linkage = link(graph, self.constraints)
+        linkage = link(graph, self.rates)
         held = [graph.nodes_of(_spellings(listing)) for listing in listings]
         owners: dict[int, list[int]] = {}
         for entity, values in linkage.entities.items():

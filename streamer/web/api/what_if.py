@@ -79,7 +79,7 @@ def what_if(call: Call, ask: Supposition) -> WhatIf:
     if whole:
         after = trial(view.engine, Batch(changes)).after
     else:
-        after = _apart(view, Setup(config, view.setup.model), changes)
+        after = _resolved_nearby(view, Setup(config, view.setup.model), changes)
     reader = Reader(after.store)
     kept = reader.records(list(picks))
     homes = dict(zip(picks, reader.clusters_of(list(picks)), strict=True))
@@ -153,7 +153,7 @@ def _differing(one: Record, other: Record) -> list[str]:
     return [n for n in one.fields | other.fields if one.fields.get(n) != other.fields.get(n)]
 
 
-def _apart(view: View, setup: Setup, changes: Sequence[Change]) -> Engine:
+def _resolved_nearby(view: View, setup: Setup, changes: Sequence[Change]) -> Engine:
     """An engine in memory that has resolved the changes and the records near them."""
     picked = [change.record for change in changes]
     starts = (stored.node for stored in view.reader.stored(picked) if stored.node)

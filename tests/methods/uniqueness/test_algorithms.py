@@ -15,7 +15,7 @@ from streamer.methods.uniqueness.db_index import DbIndex
 from streamer.methods.uniqueness.distance import Cluster, Distances
 from streamer.methods.uniqueness.graph import Attribute, ValueGraph
 from streamer.methods.uniqueness.hungarian import heaviest_matching
-from streamer.methods.uniqueness.linkage import Constraints
+from streamer.methods.uniqueness.linkage import ViolationRates
 from streamer.methods.uniqueness.match import kept_values, match
 
 WEIGHTS = st.dictionaries(st.tuples(st.integers(0, 4), st.integers(5, 9)), st.integers(1, 9))
@@ -104,7 +104,7 @@ def mean_f(method, **settings):
 
 
 def soft(listings):
-    return synthetic.linked(listings, Constraints())
+    return synthetic.linked(listings, ViolationRates())
 
 
 def test_match_beats_each_baseline_across_the_error_rates():
@@ -123,7 +123,7 @@ def test_every_method_is_perfect_without_errors(method):
 
 def test_soft_constraints_find_second_phones_that_hard_ones_lose():
     def hard(listings):
-        return synthetic.linked(listings, Constraints(0, 0, 0))
+        return synthetic.linked(listings, ViolationRates(0, 0, 0))
 
     assert mean_f(soft, violators=0.25) > mean_f(hard, violators=0.25) + 0.03
 

@@ -9,14 +9,14 @@ from streamer.methods.uniqueness import cluster, solver
 from streamer.methods.uniqueness.db_index import DbIndex
 from streamer.methods.uniqueness.distance import Distances
 from streamer.methods.uniqueness.graph import Attribute, ValueGraph
-from streamer.methods.uniqueness.linkage import Constraints
+from streamer.methods.uniqueness.linkage import ViolationRates
 from streamer.methods.uniqueness.listings import Listing
 from streamer.methods.uniqueness.similarity import text_values
 
 
 def partition(listings):
     weights = np.full((len(listings),) * 2, CERTAIN - 1)
-    solve = solver.UniquenessSolver(Constraints(), [True])._partition
+    solve = solver.UniquenessSolver(ViolationRates(), [True])._partition
     return solve(listings, [1] * len(listings), weights)
 
 

@@ -14,7 +14,7 @@ from streamer.methods.uniqueness.cluster import climb, initial_clusters
 from streamer.methods.uniqueness.db_index import DbIndex
 from streamer.methods.uniqueness.distance import Cluster, Distances
 from streamer.methods.uniqueness.graph import Attribute, ValueGraph
-from streamer.methods.uniqueness.linkage import Constraints, link
+from streamer.methods.uniqueness.linkage import ViolationRates, link
 from tests.support.fusion import EXAMPLE
 
 LABEL = {text: label for label, text in EXAMPLE["nodes"].items()}
@@ -244,7 +244,7 @@ def test_the_second_phone_needs_the_sample_deviation_and_a_quota_rounded_up(monk
 
 
 def test_cluster_and_match_give_the_entities_of_table_1():
-    value_of, entities = link(GRAPH, Constraints())
+    value_of, entities = link(GRAPH, ViolationRates())
     spellings = {
         value: [n for n in value_of if value_of[n] == value] for value in value_of.values()
     }
