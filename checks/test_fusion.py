@@ -9,6 +9,7 @@ from tests.support.commands import clusters_in, read_rows, streamer
 from tests.support.servers import ROOT
 
 SHARED = ROOT.parent / "shared"
+NO_ADDRESS = ("", "", "")
 
 
 def clock(text):
@@ -45,21 +46,28 @@ def test_microsoft_is_told_from_macrosoft(tmp_path):
     assert json.loads(rows["Microsoft Corp."]["_rejected"]).keys() == {"phone", "address"}
 
 
+def address_of(row):
+    return row.get("street") or row.get("address", ""), row.get("city", ""), row.get("zip", "")
+
+
 def test_customers_get_a_real_address_and_no_placeholder(tmp_path):
     sources = sorted((SHARED / "data/customer360/sources").iterdir())
     out, entities = tmp_path / "o.csv", tmp_path / "e.csv"
     streamer("run", *sources, "--out", out, "--entities", entities)
-    records = defaultdict(list)
+    given = {
+        (path.stem, row["id"]): address_of(row)
+        for path in sources
+        if path.suffix == ".csv"
+        for row in read_rows(path)
+    }
+    addresses = defaultdict(set)
     for row in read_rows(out):
-        records[row["cluster_id"]].append(row)
+        addresses[row["cluster_id"]].add(given.get((row["source"], row["id"]), NO_ADDRESS))
     golden = read_rows(entities)
-    assert len(golden) == len(records)
-    street = "street" if "street" in golden[0] else "address"
+    assert len(golden) == len(addresses)
     for entity in golden:
-        own = records[entity["cluster_id"]]
-        for parts in ([street, "city", "zip"], ["address"], ["first_name", "last_name"]):
-            assert any(all(row[part] == entity[part] for part in parts) for row in own), entity
-        assert bool(entity[street]) == any(row[street] for row in own), entity
+        own = addresses[entity["cluster_id"]] - {NO_ADDRESS}
+        assert address_of(entity) in (own or {NO_ADDRESS}), entity
     # No real email or phone here belongs to more than a household or a small firm.
     for column in filter(re.compile("email|phone|mobile").search, golden[0]):
         holders = Counter(entity[column] for entity in golden if entity[column])

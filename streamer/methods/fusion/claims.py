@@ -65,5 +65,6 @@ def readings_of(config: Config, model: Model, vocabulary: str = "") -> Readings:
             words,
             field.type in _ENUMERATED_TYPES,
             partial(orders.plain, name) if name in orders.columns else None,
+            may_stop_early=field.type == "address",
         )
     return readings

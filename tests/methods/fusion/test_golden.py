@@ -97,6 +97,14 @@ def test_a_new_street_does_not_borrow_the_old_city():
     assert entity_of(rows, ADDRESS, time="seen").fields == rows[1]
 
 
+def test_an_address_on_one_line_is_not_wrong_beside_its_parts():
+    line = {"street": "9 Oak Rd, Springfield, OR 97477"}
+    entity = entity_of([line, line, OAK], ADDRESS)
+    assert (entity.fields, wrong(entity)) == (OAK, {})
+    next_door = {"street": "11 Oak Rd, Springfield, OR 97477"}
+    assert wrong(entity_of([OAK, OAK, next_door], ADDRESS)) == {"street": [next_door["street"]]}
+
+
 def test_a_flat_stays_with_its_street():
     types = ADDRESS | {"address2": "address_line_2"}
     assert entity_of([OAK, OAK, HARBOUR | {"address2": "Flat 4"}], types).fields == OAK

@@ -87,7 +87,7 @@ def pool_claims(dict claims, reading):
 
 def pool(dict claims, reading=UNTYPED, dict plain_dates=None):
     """Pool spellings, given how often each is claimed. Their order does not matter."""
-    canonical, exact, placeholders = reading[0], reading[1], reading[2]
+    canonical, exact, placeholders = reading[:3]
     cdef _Claim claim
     cdef list everything = [_claim(text, claims[text]) for text in sorted(claims)]
     cdef list said = [claim for claim in everything if not _is_blank(claim, placeholders)]
@@ -105,7 +105,8 @@ def pool(dict claims, reading=UNTYPED, dict plain_dates=None):
     # The rest, such as "Calm" among wind speeds, are claims too. They may be most of them.
     cdef list rest = [claim for claim in said if claim.text not in amounts]
     if rest := [claim for claim in rest if claim.text.lower() not in _NO_AMOUNT]:
-        words, first = _pool_words(rest, reading), len(pools.spellings)
+        words = _pool_words(rest, reading)
+        first = len(pools.spellings)
         pools.spellings.extend(words.spellings)
         pools.support.extend([(first + i, first + j, share) for i, j, share in words.support])
     return pools
@@ -232,7 +233,8 @@ cdef _pool_texts(list claims, reading):
         claim.words = claim.words or (claim.form,)
         claim.spaced = " ".join(claim.words)
         claim.key = run_together(claim.spaced)
-    cdef list groups = _merged(_grouped(claims), same_text, reading), support = []
+    same = _same_as_far_as_given if reading.may_stop_early else same_text
+    cdef list groups = _merged(_grouped(claims), same, reading), support = []
     cdef Py_ssize_t compared = min(len(groups), _COMPARED)
     for i in range(compared):
         for j in range(i + 1, compared):
@@ -241,6 +243,12 @@ cdef _pool_texts(list claims, reading):
                 support.append((i, j, _NEAR * share))
                 support.append((j, i, _NEAR * share))
     return _pools(_spellings(groups), support, [])
+
+
+def _same_as_far_as_given(a, b):
+    """One word, such as a house number, says too little to stand for the rest."""
+    cdef Py_ssize_t given = min(len(a), len(b))
+    return same_text(a, b) or (given > 1 and a[:given] == b[:given])
 
 
 def _same_list(a, b):

@@ -28,6 +28,8 @@ class Reading(NamedTuple):
     enumerated: bool = False
     # Gives a date that has only one reading, from its spelling and its source.
     plain_date: Callable[[str, str], str] | None = None
+    # Whether a value may stop early and still be right, as an address may after its street.
+    may_stop_early: bool = False
 
 
 UNTYPED = Reading()
