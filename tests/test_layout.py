@@ -5,6 +5,7 @@ import ast
 import doctest
 import inspect
 import pkgutil
+import re
 import shlex
 import subprocess
 import sys
@@ -75,6 +76,30 @@ def test_nothing_before_the_stores_imports_a_client():
         if DEPTH[path.parts[0]] < DEPTH["stores"] and name[0] in IO_LIBRARIES
     ]
     assert clients == []
+
+
+def test_the_manual_lists_the_folders_in_their_order():
+    section = (PACKAGE.parent / "docs/architecture.md").read_text().split("## Folders")[1]
+    cells = re.findall(r"^\| (`.*?) \|", section.split("\n## ")[0], re.MULTILINE)
+    assert [set(re.findall(r"\w+", cell)) for cell in cells] == LAYERS
+
+
+def test_the_package_needs_nothing_from_the_tests_or_the_benchmarks():
+    outside = {"tests", "benchmarks", "checks"}
+    assert [str(path) for path, name in layered_imports() if name[0] in outside] == []
+
+
+def test_only_a_method_reads_its_settings():
+    readers = [
+        f"{path.relative_to(PACKAGE)}:{node.lineno} reads config.{node.attr}"
+        for path in PACKAGE.rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if isinstance(node, ast.Attribute)
+        and node.attr in ("temporal", "groups", "fusion")
+        and ast.unparse(node.value).endswith("config")
+        and not path.is_relative_to(PACKAGE / "methods" / node.attr)
+    ]
+    assert readers == []
 
 
 def test_public_names_have_docstrings():

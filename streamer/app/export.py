@@ -14,6 +14,7 @@ from streamer.formats.output import Headers, Layout
 from streamer.formats.output_paths import output_format
 from streamer.formats.tables.table import OWN_SHEETS
 from streamer.formats.writers import Cell, Sheet, write_table
+from streamer.methods.groups.method import Groups
 from streamer.queries.confidence import pages
 from streamer.queries.doubts import Doubts
 from streamer.stages.engine import Engine
@@ -73,7 +74,7 @@ def export(
             doubts.note(page)
     sourced = any(RecordId.from_key(key).source for key in places if key[0] == "[")
     layout = Layout(config, _fields(reader, places, shape), sourced, shape.headers, shape.cells)
-    grouped = config.groups.enabled
+    grouped = Groups().is_on(config)
     # Only a workbook, which has a limit on its rows, keeps one for each cluster in memory.
     best: dict[str, _Placed] = {}
 

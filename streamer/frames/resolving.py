@@ -14,6 +14,7 @@ from streamer.formats.reading import Reading
 from streamer.frames.display import Display
 from streamer.frames.frame import Frame
 from streamer.frames.keywords import parsed, reworded
+from streamer.methods.groups.method import Groups
 from streamer.queries.confidence import pages
 from streamer.stages.engine import Engine
 from streamer.stages.group.reader import GroupReader
@@ -111,7 +112,7 @@ def _results(engine: Engine, staged: Staged) -> dict[str, list[Any]]:
     rows = [places.get(change.record.key, (None, None)) for change in staged]
     clusters = [cluster for cluster, _ in rows]
     results: dict[str, list[Any]] = {"cluster_id": clusters}
-    if engine.setup.config.groups.enabled:
+    if Groups().is_on(engine.setup.config):
         results["group_id"] = GroupReader(engine.store).groups_of([c or "" for c in clusters])
     results["confidence"] = [confidence for _, confidence in rows]
     return results

@@ -50,6 +50,9 @@ class Method(ABC, Generic[Settings, Learned]):
     def settings(self, config: Config) -> Settings | None:
         """Its own settings, or None if it is turned off."""
 
+    def is_on(self, config: Config) -> bool:
+        return self.settings(config) is not None
+
     def needs_learning(self, settings: Settings, fusing: bool) -> bool:
         """`fusing` says that golden records will be made."""
         return True

@@ -26,7 +26,7 @@ def unregister(method: Method[Any, Any]) -> None:
 
 
 def methods_in_use(config: Config) -> list[Method[Any, Any]]:
-    return [method for method in _methods if method.settings(config) is not None]
+    return [method for method in _methods if method.is_on(config)]
 
 
 def linkage_in_use(config: Config) -> Linkage[Any, Any, Any] | None:

@@ -12,6 +12,7 @@ from streamer.domain.errors import InputError
 from streamer.domain.records import Record, RecordId
 from streamer.domain.weights import APART, EVEN, Node
 from streamer.matching.fragments import unpacked_keys
+from streamer.methods.groups.method import Groups
 from streamer.queries.answers import PairExplanation, Reason, percent
 from streamer.queries.references import Reference, live_record
 from streamer.queries.scratch import caught_up, retried
@@ -64,12 +65,12 @@ class _Pair:
     def _groups(self) -> list[str]:
         engine = self._witness.engine
         config = engine.setup.config
-        model = engine.setup.model
-        if not config.groups.enabled:
+        settings = Groups().settings(config)
+        if settings is None:
             return []
-        learned = model.sections.get("groups")
+        learned = engine.setup.model.sections.get(Groups.name)
         records = (self._a.id, self._b.id)
-        return explain_group(engine.store, config.groups, learned, config, *records)
+        return explain_group(engine.store, settings, learned, config, *records)
 
     def _why_together(self) -> _Verdict:
         links = self._witness.decision_log.linking([self._a.id.key], [self._b.id.key])

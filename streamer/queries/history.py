@@ -7,13 +7,12 @@ from typing import Any
 from streamer.domain.errors import InputError
 from streamer.domain.suggestions import suggestion
 from streamer.formats.tables.table import spelled_as
-from streamer.methods.temporal.history import Period, history
-from streamer.methods.temporal.knowledge import Knowledge
-from streamer.queries.answers import Answer
+from streamer.methods.temporal.history import Period
+from streamer.methods.temporal.method import Temporal
+from streamer.queries.answers import Answer, count_records
 from streamer.queries.lookup import live_cluster
 from streamer.queries.references import Reference
 from streamer.stages.engine import Engine
-from streamer.values.date_orders import DateOrders
 
 _PERIODS_SHOWN = 8
 
@@ -37,27 +36,26 @@ class History(Answer):
         return {"cluster": self.cluster, "size": self.size, "fields": fields}
 
     def _lines(self) -> Iterator[str]:
-        yield f"{self.cluster} has {self.size:,} record{'s' * (self.size > 1)}."
+        yield f"{self.cluster} has {count_records(self.size)}."
         for name, periods in self.fields.items():
             yield name
             shown = periods[-_PERIODS_SHOWN:] if len(self.fields) > 1 else periods
-            if hidden := len(periods) - len(shown):
+            hidden = len(periods) - len(shown)
+            if hidden:
                 yield f"  {hidden:,} earlier; for all, add --field {name}"
             width = max(len(_when(period)) for period in shown)
             for period in shown:
-                current = "  (current)" * period.current
+                current = "  (current)" if period.current else ""
                 yield f"  {_when(period):<{width}}  {period.value}{current}"
 
 
 def entity_history(engine: Engine, reference: Reference, field: str | None = None) -> History:
     """`reference` is a cluster's id, live or retired, or one of its records."""
-    config, model = engine.setup.config, engine.setup.model
-    if not (time := config.temporal.time):
+    setup = engine.setup
+    if not Temporal().is_on(setup.config):
         raise InputError("this data set has no time column; build it with --time COL")
     cluster, records = live_cluster(engine, reference)
-    known = Knowledge.of(model.sections.get("temporal"), config, time)
-    orders = DateOrders(config, model.date_orders)
-    fields = history(records, config.temporal, known, engine.scorer.matcher.canonical, orders)
+    fields = Temporal().history(setup.config, setup.model, engine.scorer.matcher, records)
     field = field and (spelled_as(field, fields) or field)
     if field is not None and field not in fields:
         fix = suggestion(field, fields, "it has")

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from streamer.domain.config import Config
 from streamer.domain.records import Record
+from streamer.methods.groups.method import Groups
 from streamer.stages.group.reader import GroupReader
 from streamer.stages.reader import Reader
 
@@ -23,7 +24,7 @@ def summary(reader: Reader, config: Config) -> Iterator[str]:
         f"{state.records:,} records are {state.clusters:,} entities: {len(sizes):,} with several "
         f"records, and {state.clusters - len(sizes):,} with one."
     )
-    if config.groups.enabled:
+    if Groups().is_on(config):
         yield f"They form {GroupReader(reader.store).state().groups:,} groups."
     if not sizes:
         return

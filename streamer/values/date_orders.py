@@ -6,7 +6,7 @@ is learned once and kept in the model, so a date is the same day to every method
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import TypeAlias, get_args
 
 from streamer.domain.config import Config
@@ -50,7 +50,7 @@ def written_dates(value: Value | None) -> list[str]:
 
 
 def learn_orders(
-    records: Sequence[Record], times: Sequence[str], types: Mapping[str, str]
+    records: Sequence[Record], times: Collection[str], types: Mapping[str, str]
 ) -> LearnedOrders:
     """The order of most of the dates that have only one.
 
@@ -95,7 +95,7 @@ class DateOrders:
 
     def __init__(self, config: Config, learned: LearnedOrders) -> None:
         self._learned = learned
-        self._given = dict.fromkeys(config.time_columns(), config.temporal.date_order)
+        self._given = config.time_orders()
         for name, field in config.fields.items():
             self._given[name] = field.date_order or self._given.get(name)
         self._typed = [name for name, field in config.fields.items() if field.type in DATE_TYPES]

@@ -45,7 +45,7 @@ class View:
         self.types = {name: field.type for name, field in config.fields.items()}
         dated = [name for name, kind in self.types.items() if kind in ("date", "year")]
         dated += [n for n, kind in self.types.items() if kind == "ignore" and _STAMP.search(n)]
-        self.time = config.temporal.time or next(iter(dated), None)
+        self.time = config.record_time() or next(iter(dated), None)
 
     @cached_property
     def engine(self) -> Engine:

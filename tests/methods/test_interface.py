@@ -10,7 +10,7 @@ from streamer.app.learning import describe_methods, learn_all
 from streamer.domain.config import Config
 from streamer.domain.weights import CERTAIN
 from streamer.matching.fragments import packed_keys
-from streamer.methods.method import Linkage
+from streamer.methods.method import Linkage, Method
 from streamer.methods.registry import register, unregister
 from streamer.state.setup import Setup
 
@@ -102,6 +102,32 @@ def test_it_describes_itself_and_silences_doubts_about_weights_that_it_does_not_
     learned = learn_all(CHANGES, Config())
     assert describe_methods(Setup(learned.config, learned.model)) == ["Anagrams of word ignore x."]
     assert learned.warnings == []
+
+
+class Census(Method):
+    """Links nothing, and learns from the clusters that the others give."""
+
+    name = "census"
+
+    def settings(self, config):
+        return ()
+
+    def learn(self, settings, training):
+        return training.config, {"largest": max(map(len, training.resolve(None)))}
+
+    def describe(self, settings, learned, config):
+        return [f"The largest cluster has {learned['largest']} records."]
+
+
+def test_a_method_that_does_not_link_learns_from_the_clusters():
+    census = Census()
+    register(census)
+    try:
+        learned = learn_all(CHANGES, Config())
+        lines = describe_methods(Setup(learned.config, learned.model))
+    finally:
+        unregister(census)
+    assert lines[-1] == "The largest cluster has 3 records."
 
 
 def test_two_methods_cannot_both_link_or_share_a_name():

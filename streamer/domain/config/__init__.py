@@ -13,7 +13,7 @@ from streamer.domain.config.inputs import EventsConfig, InputConfig, RecordsConf
 from streamer.domain.config.matching import FieldConfig, MatchingConfig
 from streamer.domain.config.section import Section
 from streamer.domain.config.service import KafkaConfig, StoreConfig
-from streamer.domain.config.temporal import TemporalConfig
+from streamer.domain.config.temporal import DateOrder, TemporalConfig
 from streamer.domain.errors import InputError
 from streamer.domain.suggestions import suggestion
 
@@ -80,10 +80,25 @@ class Config(Section):
         """The fields that have a type, and the key."""
         return [*self.fields, *filter(None, [self.matching.key])]
 
-    def time_columns(self) -> list[str]:
-        """The columns that date a record, for temporal linkage or for a fusion rule."""
-        named = (self.temporal.time, *(rule.by for rule in self.fusion.fields.values()))
-        return list(dict.fromkeys(filter(None, named)))
+    def trusted_fields(self) -> list[str]:
+        """The fields that the user says identify an entity: the key, and the unique ones."""
+        return [*filter(None, [self.matching.key]), *self.fusion.unique]
+
+    def record_time(self) -> str | None:
+        """The column that dates every record, if one is named."""
+        return self.temporal.time
+
+    def time_orders(self) -> dict[str, DateOrder | None]:
+        """For each of `time_columns`, whether the config puts its day or its month first."""
+        return dict.fromkeys(self.time_columns(), self.temporal.date_order)
+
+    def time_columns(self) -> dict[str, str]:
+        """The columns that date a record, each with the first setting that names it."""
+        columns = {self.temporal.time: "--time"} if self.temporal.time else {}
+        for name, rule in self.fusion.fields.items():
+            if rule.by:
+                columns.setdefault(rule.by, f"fusion.fields.{name}.by")
+        return columns
 
     def rules(self) -> dict[str, Any]:
         """The settings that decide the clusters. A store is tied to them and to the model.

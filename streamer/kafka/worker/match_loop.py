@@ -70,7 +70,7 @@ class MatchLoop(StageLoop):
         batcher = Batcher(self.clients, streams, engine.store)
         pacer = Pacer(reader, self.setup.config.kafka.batch_size, self.tick)
         paths = PathNotes(root)
-        times = UnreadableTimes(engine.setup.config.temporal.time)
+        times = UnreadableTimes(engine.setup.config.record_time())
 
         def assign(consumer: Any, partitions: list[Any]) -> None:
             stored = reader.match_state().positions

@@ -87,7 +87,7 @@ def guess_types(fields: Mapping[str, Values], config: Config) -> dict[str, str]:
     subject = naming.settle()
     _settle_dates(types, fields, [name for name in free if name not in headed], subject)
     has_accounts = any("accountname" in meaning(name).words for name in fields)
-    trusted = {config.matching.key, *config.fusion.unique}
+    trusted = set(config.trusted_fields())
     trusted.update(config.time_columns())
     are_understood = subject in _OTHER_PARTIES and _name_is_headed(types, headed)
     for name in free:

@@ -97,7 +97,7 @@ class Fusion(Linkage[FusionConfig, Section, ListingMatcher]):
 
     def fuser(self, config: Config, model: Model) -> Fuser:
         learned = model.sections.get(self.name)
-        return Fuser(config.fusion, learned, config, model, config.temporal.time)
+        return Fuser(config.fusion, learned, config, model, config.record_time())
 
 
 def _learn_values(training: Training[Section]) -> dict[str, Any]:

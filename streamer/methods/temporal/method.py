@@ -1,21 +1,26 @@
 """How the rest of streamer learns and runs temporal linkage."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from streamer.domain.config import Config
 from streamer.domain.config.temporal import TemporalConfig
+from streamer.domain.errors import InputError
+from streamer.domain.records import Record
 from streamer.matching.model import Model
+from streamer.matching.protocol import Matching
 from streamer.methods.method import Linkage, Training
 from streamer.methods.temporal.charts import decay_chart
 from streamer.methods.temporal.decay import decay_at
+from streamer.methods.temporal.history import Period, history
 from streamer.methods.temporal.knowledge import Knowledge
 from streamer.methods.temporal.learn import learn_knowledge
 from streamer.methods.temporal.matcher import TemporalMatcher
 from streamer.methods.temporal.solver import Binder
 from streamer.methods.temporal.times import duration
+from streamer.values.date_orders import DateOrders
 
 Section: TypeAlias = Mapping[str, Any]
 
@@ -88,3 +93,26 @@ class Temporal(Linkage[TemporalConfig, Section, TemporalMatcher]):
         self, settings: TemporalConfig, learned: Section | None, matcher: TemporalMatcher
     ) -> Binder:
         return Binder(settings, matcher)
+
+    def history(
+        self, config: Config, model: Model, matcher: Matching, records: Sequence[Record]
+    ) -> dict[str, list[Period]]:
+        """Each field's values in one cluster's records, from when to when."""
+        settings = config.temporal
+        known = Knowledge.of(model.sections.get(self.name), config, settings.time)
+        orders = DateOrders(config, model.date_orders)
+        return history(records, settings, known, matcher.canonical, orders)
+
+    def variant(self, config: Config) -> tuple[str | None, bool]:
+        """Its binding, and whether values decay: the two settings that the explorer varies."""
+        settings = self.settings(config)
+        return (settings.binding, settings.decay != "none") if settings else (None, False)
+
+    def varied(self, config: Config, binding: str | None, decay: bool) -> Config:
+        """The config with another binding, or with no decay."""
+        if self.is_on(config):
+            changes = {"temporal.binding": binding, "temporal.decay": None if decay else "none"}
+            return config.changed(changes)
+        if binding:
+            raise InputError("a binding needs temporal linkage; build the data set with --time COL")
+        return config

@@ -19,7 +19,7 @@ def check_times(config: Config, records: Sequence[Record], columns: Collection[s
     """Before learning, refuse a column with no time in it."""
     for column in config.time_columns():
         if fault := _no_times(column, records, columns):
-            raise InputError(f"{_setting(config, column)}: {fault}")
+            raise InputError(f"{config.time_columns()[column]}: {fault}")
 
 
 def time_warnings(
@@ -53,9 +53,3 @@ def _unreadable(column: str, records: Sequence[Record]) -> str | None:
         f"{column} is unreadable in {len(found):,} of {len(records):,} records ({examples}); "
         f"write {_FORMS}"
     )
-
-
-def _setting(config: Config, column: str) -> str:
-    if column == config.temporal.time:
-        return "--time"
-    return next(f"fusion.fields.{n}.by" for n, r in config.fusion.fields.items() if r.by == column)

@@ -7,6 +7,7 @@ from pydantic import BaseModel, Field
 
 from streamer.domain.records import Fields, Record
 from streamer.methods.fusion.choice import Choice, Verdict
+from streamer.methods.groups.method import Groups
 from streamer.stages.group import tables as group_tables
 from streamer.stages.group.reader import GroupReader, number_of
 from streamer.state.tables import number_key
@@ -66,7 +67,7 @@ def cluster(call: Call, ask: ClusterPage) -> Cluster:
     golden = entity.fields
     present = dict.fromkeys(name for record in records for name in record.fields)
     known = [name for name in view.reader.match_state().columns if name in present]
-    grouped = view.config.groups.enabled
+    grouped = Groups().is_on(view.config)
     return Cluster(
         cluster=ask.cluster,
         title=view.title(golden),

@@ -7,6 +7,7 @@ from pydantic import BaseModel, Field
 
 from streamer.domain.config.clustering import ClusteringConfig
 from streamer.domain.config.temporal import TemporalConfig
+from streamer.methods.temporal.method import Temporal
 from streamer.web.api.reading import summaries
 from streamer.web.api.shapes import Count, Nothing, Summary
 from streamer.web.site import Call
@@ -31,7 +32,7 @@ class About(BaseModel):
 def about(call: Call, ask: Nothing) -> About:
     """Get the data set's settings, and what the caller may do."""
     view = call.view
-    temporal = view.config.temporal
+    binding, decay = Temporal().variant(view.config)
     return About(
         name=call.site.name,
         may_write=call.may_write,
@@ -39,9 +40,9 @@ def about(call: Call, ask: Nothing) -> About:
         time=view.time,
         algorithm=view.config.clustering.algorithm,
         algorithms=list(get_args(ClusteringConfig.model_fields["algorithm"].annotation)),
-        binding=temporal.binding if temporal.time else None,
+        binding=binding,
         bindings=list(get_args(TemporalConfig.model_fields["binding"].annotation)),
-        decay=bool(temporal.time) and temporal.decay != "none",
+        decay=decay,
     )
 
 

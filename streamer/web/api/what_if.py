@@ -5,13 +5,14 @@ record scored again, so they are tried on the picked records and those that matc
 """
 
 from collections.abc import Sequence
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from pydantic import BaseModel, Field
 
 from streamer.app.deciding import listed
 from streamer.domain.errors import InputError
 from streamer.domain.records import Change, Record, RecordId
+from streamer.methods.temporal.method import Temporal
 from streamer.queries.scratch import trial
 from streamer.stages.engine import Engine
 from streamer.stages.jobs import Batch
@@ -74,7 +75,8 @@ def what_if(call: Call, ask: Supposition) -> WhatIf:
     today = placed(view, list(picks))
     _require_known_fields(view, ask.records, [record for record, _ in today])
     changes = [_edited(record, picks[record.id]) for record, _ in today]
-    config = view.config.changed(_settings(view, ask))
+    config = view.config.changed({"clustering.algorithm": ask.algorithm})
+    config = Temporal().varied(config, ask.binding, ask.decay)
     whole = config.rules() == view.config.rules()
     if whole:
         after = trial(view.engine, Batch(changes)).after
@@ -131,16 +133,6 @@ def _require_known_fields(view: View, picks: Sequence[Pick], records: Sequence[R
         raise InputError(
             f"there is no field {min(unknown)[:100]!r}; choose from {', '.join(known)}"
         )
-
-
-def _settings(view: View, ask: Supposition) -> dict[str, Any]:
-    settings = {"clustering.algorithm": ask.algorithm}
-    if view.config.temporal.time:
-        decay = None if ask.decay else "none"
-        return settings | {"temporal.binding": ask.binding, "temporal.decay": decay}
-    if ask.binding:
-        raise InputError("a binding needs temporal linkage; build the data set with --time COL")
-    return settings
 
 
 def _edited(record: Record, pick: Pick) -> Change:

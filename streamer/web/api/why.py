@@ -88,7 +88,7 @@ def _sentence(view: View, pair: PairExplanation, record: Record, partner: Record
 
 def _contrast(view: View, row: Evidence, record: Record, partner: Record) -> str:
     sides = [(view.time_of(r), r, v) for r, v in ((record, row.left), (partner, row.right))]
-    if not view.config.temporal.time or any(time is None for time, _, _ in sides):
+    if not view.config.record_time() or any(time is None for time, _, _ in sides):
         return f"its {row.field} is {_quoted(row.left)} against {_quoted(row.right)}"
     sides.sort(key=lambda side: side[0] or 0)
     before, after = (f"{_quoted(v)} in {items(r.fields[view.time or ''])[0]}" for _, r, v in sides)
