@@ -30,6 +30,8 @@ SLOWEST = [
     "kafka/test_replay.py",
     "kafka/test_faults.py",
     "kafka/test_worker.py",
+    "kafka/test_lost_input.py",
+    "kafka/test_three_brokers.py",
     "kafka/test_deployments.py",
     "kafka/test_groups.py",
     "kafka/test_temporal.py",

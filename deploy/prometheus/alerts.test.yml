@@ -104,6 +104,20 @@ tests:
         exp_samples:
           - {labels: '{alertname="StreamerStageNotReady"}', value: 1}
 
+  - name: input is lost, and then acknowledged
+    interval: 1m
+    input_series:
+      - {series: 'streamer_writer{job="a"}', values: 1x90}
+      - {series: 'streamer_lost_input_partitions{job="a"}', values: 0x5 1x60 0x20}
+    promql_expr_test:
+      - expr: *firing
+        eval_time: 60m
+        exp_samples:
+          - {labels: '{alertname="StreamerLostInput"}', value: 1}
+      - expr: *firing
+        eval_time: 75m
+        exp_samples: []
+
   - name: the lag stays high
     interval: 1m
     input_series:

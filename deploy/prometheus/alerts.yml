@@ -34,6 +34,13 @@ groups:
         labels: {severity: critical}
         annotations: {summary: No worker can run this stage.}
 
+      # Not streamer_lost_input, since nothing tells how much was unread in a deleted topic.
+      - alert: StreamerLostInput
+        expr: max by (job) (streamer_lost_input_partitions) > 0
+        for: 1m
+        labels: {severity: critical}
+        annotations: {summary: Input was lost before it could be resolved.}
+
       - alert: StreamerLagHigh
         expr: |
           max by (job) (streamer_input_lag) > 100000

@@ -11,8 +11,9 @@ from streamer.domain.records import Change, Truncate
 from streamer.domain.stamps import stamp_of
 from streamer.formats.messages import Decoder
 from streamer.kafka.client.clients import Clients
-from streamer.kafka.client.reading import headers_of, next_offset
+from streamer.kafka.client.reading import headers_of, is_out_of_range, next_offset
 from streamer.kafka.dead_letters import dead_letter
+from streamer.kafka.positions import epoch_note
 from streamer.kafka.receipts import Receipt
 from streamer.stages.jobs import Batch, Refusal
 from streamer.stages.match.stage import PositionError
@@ -23,6 +24,12 @@ from streamer.state.tables import RECORDS
 
 # Bounds a batch's memory however large its messages are.
 _BATCH_BYTES = 8_000_000
+# Above every leader epoch, which is a 32-bit number.
+_ANY_EPOCH = 2**31
+
+
+class LogChangedError(PositionError):
+    """A log may no longer be the one that was being read. `gaps.survey` says where to go on."""
 
 
 class Streams:
@@ -41,6 +48,14 @@ class Streams:
     def outdated(self) -> bool:
         return self._clients.describe(self.wanted) != self.topics
 
+    def epochs(self) -> dict[str, int | None]:
+        """The leader epoch of each stream."""
+        return {
+            self.names[topic, partition]: bound.leader_epoch
+            for topic, info in self.topics.items()
+            for partition, bound in enumerate(self._clients.bounds(topic, info.partitions, "end"))
+        }
+
     def spans(self) -> dict[str, range]:
         """The offsets that each stream now holds."""
         spans = {}
@@ -53,17 +68,6 @@ class Streams:
 
 def lag(spans: Mapping[str, range], positions: Mapping[str, int]) -> int:
     return sum(max(0, s.stop - max(s.start, positions.get(name, 0))) for name, s in spans.items())
-
-
-def expired(spans: Mapping[str, range], positions: Mapping[str, int]) -> Iterator[str]:
-    """A line for each stream whose retention has overtaken its reader."""
-    for name, span in spans.items():
-        if 0 < positions.get(name, 0) < span.start:
-            topic, _, partition = name.split(":")
-            yield (
-                f"offsets {positions[name]} to {span.start - 1} of {topic}:{partition} expired "
-                "before they were read; send those records again, and raise the topic's retention"
-            )
 
 
 def input_streams(clients: Clients) -> Streams:
@@ -84,7 +88,15 @@ class Batcher:
         self._store = store
         # Where the store is believed to stand in each stream. A commit fails if it is elsewhere.
         self.positions: dict[str, int] = {}
+        self.epochs: dict[str, int] = {}
         self._reset()
+
+    def start_at(self, surveyed: Mapping[str, int], streams: Iterable[str]) -> None:
+        """Read `streams` from positions that have just been compared with their logs."""
+        self.positions = {stream: surveyed[stream] for stream in streams}
+        self.epochs = {
+            s: surveyed[epoch_note(s)] for s in self.positions if epoch_note(s) in surveyed
+        }
 
     def _reset(self) -> None:
         self._changes: list[Change] = []
@@ -102,11 +114,19 @@ class Batcher:
         self._largest_row: int | None = None
 
     def batches(self, messages: Iterable[Any]) -> Iterator[Batch]:
+        has_changed = False
         for message in messages:
+            error = message.error()
+            if error and is_out_of_range(message):
+                has_changed = True
+                break
             reached = next_offset(message)
             stream = self._streams[message.topic(), message.partition()]
             position = self._reached.get(stream) or self.positions.get(stream, 0)
-            if not message.error():
+            if not error:
+                if (message.leader_epoch() or 0) > self.epochs.get(stream, _ANY_EPOCH):
+                    has_changed = True
+                    break
                 if reached <= position:
                     raise PositionError(f"{stream} went back to offset {message.offset()}")
                 yield from self._take(message, stream)
@@ -116,6 +136,8 @@ class Batcher:
                 yield self._batch()
         if self._reached:
             yield self._batch()
+        if has_changed:
+            raise LogChangedError("an input partition has a new leader, or has lost messages")
 
     def _is_full(self) -> bool:
         """A small change reads the whole record that it replaces, and may keep most of it.
@@ -183,6 +205,9 @@ class Batcher:
 
     def _batch(self) -> Batch:
         spans = {name: (self.positions.get(name), end) for name, end in self._reached.items()}
+        # Once a newer epoch is noted, what was fetched in an older one may be gone from the log.
+        for stream in self._reached.keys() & self.epochs.keys():
+            spans[epoch_note(stream)] = (self.epochs[stream], self.epochs[stream])
         receipt = Receipt(self._letters, self._refusals, self._since)
         batch = Batch(self._changes, spans, receipt, self._decisions, self._stamps, self._restoring)
         batch.refusing = partial(_with_letters, receipt, self._messages)

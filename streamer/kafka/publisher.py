@@ -26,6 +26,7 @@ _TRANSACTION_SECONDS = 60
 _CALL_SECONDS = 30
 # An upgrade overwrites the models that listed values, and compaction then removes them.
 _ROLLED = (*ERASED, "models")
+_PUBLISHED = "published"
 
 
 class Publisher:
@@ -57,7 +58,8 @@ class Publisher:
         self._transact([*messages, ("checkpoints", CHECKPOINT_KEY, checkpoint.encode())])
         self.checkpoint = checkpoint
         for entry in entries:
-            emptied = entry._replace(messages=()).pack()
+            # It now follows nothing: should Kafka lose it, it must not be sent again, empty.
+            emptied = entry._replace(messages=(), follows=_PUBLISHED).pack()
             store.replace(OUTBOX, number_key(entry.checkpoint.commit), emptied)
 
     def _transact(self, messages: Iterable[Message]) -> None:

@@ -7,10 +7,11 @@ from time import monotonic
 from confluent_kafka import TopicPartition
 
 from streamer.app.connection import Connection
+from streamer.domain.errors import StreamerError
 from streamer.domain.events import Event
 from streamer.formats.event_codec import EventCodec
 from streamer.kafka.client.clients import Clients
-from streamer.kafka.client.reading import is_data, next_offset
+from streamer.kafka.client.reading import NO_RESET, is_data, is_out_of_range, next_offset
 
 _IDLE_SECONDS = 1.0
 _SECONDS_BETWEEN_CHECKS = 10.0
@@ -47,11 +48,16 @@ def _follow(
     clients: Clients, topic: str, positions: list[int], until_idle: bool
 ) -> Iterator[Event]:
     codec = EventCodec(clients.config)
-    with clients.consuming() as consumer:
+    with clients.consuming(NO_RESET) as consumer:
         consumer.assign([TopicPartition(topic, *at) for at in enumerate(positions)])
         quiet_since = monotonic()
         while True:
             for message in filter(is_data, consumer.consume(1000, 0.05)):
+                if is_out_of_range(message):
+                    raise StreamerError(
+                        f"Kafka has lost events from {topic}, so what was read may no longer hold; "
+                        "discard it, and subscribe again from the beginning"
+                    )
                 positions[message.partition()] = next_offset(message)
                 if not message.error():
                     yield codec.decode(message.value())

@@ -68,7 +68,7 @@ def test_a_lost_store_comes_back_with_its_ids_and_no_event_after_the_input_is_go
     lose_store(service)
     assert worker.process.wait(60) == 1
     assert "streamer replay" in worker.log.read_text()
-    assert json.loads(service.run("status", "--json", code=1).stdout)["health"] == "store behind"
+    assert "records has been deleted" in service.run("status", code=1).stderr
     assert "Published 0 events" in service.run("replay").stdout
     assert len(service.events()) == len(events)
     assert (service.exported(), id_tables(service)) == (clusters, ids)
@@ -168,6 +168,19 @@ def test_a_worker_rebuilds_an_emptied_store_by_itself(service):
 
 
 # The writer reads the one, and matching the other.
+def test_a_worker_that_starts_on_a_store_with_a_deleted_key_rebuilds_it(service):
+    people = service.generate(100, "--changes", 0, "--deletes", 0)
+    service.run("publish", people)
+    service.run("replay")
+    client = redis.Redis.from_url(service.env["STREAMER_STORE"])
+    client.delete(*client.keys(f"streamer:{service.name}:*:{tables.RECORDS}"))
+    assert json.loads(service.run("status", "--json", code=1).stdout)["health"] == "store behind"
+    service.send((row["id"], None) for row in read_rows(people)[:40])
+    service.start()
+    assert service.wait()["records"] == 60
+    assert fold(service.events()) == service.exported()
+
+
 @pytest.mark.parametrize("table", [tables.VERTICES, tables.RECORDS])
 def test_a_damaged_store_stops_the_worker_with_its_cause_and_a_replay_mends_it(service, table):
     people = service.generate(100)

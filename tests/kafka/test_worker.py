@@ -10,10 +10,11 @@ import msgpack
 import pytest
 import redis
 from confluent_kafka import Consumer, KafkaException, TopicPartition
-from confluent_kafka.admin import AdminClient
 
+from streamer.domain.errors import UnavailableError
 from streamer.formats.config_file import read_setup
 from streamer.kafka.client.creation import ensure_topics
+from streamer.kafka.publisher import Publisher
 from streamer.kafka.worker.gauges import Gauges
 from tests.support.commands import read_rows, streamer
 from tests.support.servers import kafka_jars
@@ -116,18 +117,13 @@ def test_no_header_or_control_message_stops_a_worker(small):
     assert len(small.read("dead-letters")) == 1
 
 
-def test_input_that_expired_unread_is_reported(small):
-    worker = small.start()
-    small.send([("1", {"id": 1, **MARA})], partition=0)
-    small.wait()
-    small.run("pause")
-    small.send([("2", {"id": 2, **ILYA})] * 2, partition=0)
-    admin = AdminClient(small.client)
-    for future in admin.delete_records([TopicPartition(small.topic("records"), 0, 3)]).values():
-        future.result()
-    assert "offsets 1 to 2" in small.run("status").stderr
-    small.run("resume")
-    eventually(lambda: "offsets 1 to 2" in worker.log.read_text())
+def test_a_writer_that_is_fenced_while_it_rolls_segments_only_gives_way(small):
+    ensure_topics(clients := small.clients())
+    replaced = Publisher(clients)
+    replaced.roll_segments()
+    Publisher(clients)
+    with pytest.raises(UnavailableError, match="taken over"):
+        replaced.roll_segments()
 
 
 def test_pause_holds_input_even_for_a_worker_that_starts_later(small):

@@ -31,6 +31,17 @@ class Stack:
         os.kill(self.pid(server), signal.SIGKILL)
         time.sleep(0.5)
 
+    def log_sizes(self, prefix):
+        """The size of each segment of the topics whose names start so."""
+        return {path: path.stat().st_size for path in self.folder.glob(f"kafka/{prefix}*/*.log")}
+
+    def cut_power(self, prefix, flushed):
+        """Restart Kafka with those topics as they were when `log_sizes` gave `flushed`."""
+        self.kill("kafka")
+        for path in self.log_sizes(prefix):
+            os.truncate(path, flushed.get(path, 0))
+        self.up()
+
     def __enter__(self):
         return self.up()
 

@@ -9,10 +9,11 @@ from urllib.error import HTTPError
 from urllib.request import urlopen
 
 import tomlkit
-from confluent_kafka import Consumer, KafkaError, Producer, TopicPartition
+from confluent_kafka import OFFSET_END, Consumer, KafkaError, Producer, TopicPartition
 
 from streamer.formats.config_file import read_setup
 from streamer.kafka.client.clients import Clients
+from streamer.kafka.control import set_paused
 from tests.support.commands import STREAMER, clusters_in, environment, partition, streamer
 
 
@@ -141,6 +142,26 @@ class Service:
             (r["id"], None if r.get("_op") == "delete" else f)
             for r, f in zip(rows, flat, strict=True)
         )
+
+    def expire(self, kind="records"):
+        """Delete all that a topic holds, as its retention would."""
+        clients = self.clients()
+        count = clients.require(self.topic(kind)).partitions
+        ends = [TopicPartition(self.topic(kind), p, OFFSET_END) for p in range(count)]
+        for future in clients.admin.delete_records(ends).values():
+            future.result()
+
+    def pause(self):
+        """Returns once no worker reads input."""
+        clients = self.clients()
+        eventually(lambda: set_paused(clients, True))
+        group = clients.topics.group
+        eventually(
+            lambda: not clients.admin.describe_consumer_groups([group])[group].result().members
+        )
+
+    def resume(self):
+        eventually(lambda: set_paused(self.clients(), False))
 
     def generate(self, records, *flags):
         """Generate people, learn from them, and return their file."""

@@ -1,7 +1,7 @@
 """Show lag, counts and health.
 
-It exits with code 1 while a stage cannot work. For a file that no service feeds, it shows the
-counts and needs no broker.
+It exits with code 1 while a stage cannot work, or lost input has yet to be acknowledged. For a file
+that no service feeds, it shows the counts and needs no broker.
 
 Example:
   streamer status --wait --timeout 60
@@ -22,16 +22,21 @@ def configure(parser: ArgumentParser) -> None:
     add("--wait", action="store_true", help="first wait until all input so far is published")
     add("--timeout", type=float, metavar="SECONDS", help="give up waiting, with exit code 1")
     add("--json", action="store_true", help="print one JSON object, even if it fails")
+    add("--acknowledge-lost-input", action="store_true", help="first set lost input back to 0")
     add_connection(parser)
 
 
 def run(args: Namespace) -> int:
+    from streamer.kafka.admin.acknowledge import acknowledge_lost_input
     from streamer.kafka.admin.status import Status, local_status, status, status_after_waiting
 
     try:
         found = local_status(connection(args).config(), args.wait)
         if found is None:
             clients = connected_clients(args)
+            if args.acknowledge_lost_input:
+                for stream, loss in acknowledge_lost_input(clients).items():
+                    say(f"Acknowledged that {loss.described(stream)}")
             show = now_and_then()
             if args.wait:
                 found = status_after_waiting(

@@ -1,7 +1,7 @@
 """Lag, counts and health of a data set, from the topics and the store."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import closing
 from dataclasses import dataclass, field
 
@@ -13,9 +13,11 @@ from streamer.kafka.checkpoints import Checkpoint, last_checkpoint
 from streamer.kafka.client.clients import Clients
 from streamer.kafka.client.topics import KINDS
 from streamer.kafka.control import is_paused, open_root
+from streamer.kafka.gaps import survey
 from streamer.kafka.health import STAGES, faults, is_running
-from streamer.kafka.inputs import expired, input_streams, lag
+from streamer.kafka.inputs import input_streams, lag
 from streamer.kafka.pairing import is_lost
+from streamer.kafka.positions import losses, lost_input
 from streamer.kafka.roles import REPLAY, WRITER
 from streamer.matching.health import model_warnings
 from streamer.stages.reader import Reader
@@ -45,24 +47,30 @@ class Status:
     clusters: int = 0
     events: int = 0
     dead_letters: int = 0
+    # Messages known to be gone from the input, since such losses were last acknowledged.
+    lost_input: int = 0
     model: str | None = None
-    # Why the data set cannot work. Any of these fails the command.
+    # Why the data set cannot work, or is not whole. Any of these fails the command.
     problems: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
 
-def _topics_exist(clients: Clients) -> bool:
-    return len(clients.describe(clients.topics[kind] for kind in KINDS)) == len(KINDS)
+def _missing_topics(clients: Clients) -> list[str]:
+    names = [clients.topics[kind] for kind in KINDS]
+    existing = clients.describe(names)
+    return [name for name in names if name not in existing]
 
 
-def _live_store(clients: Clients, root: Store) -> Store:
-    return open_space(clients.config.store.url, clients.config.name, live_space(root))
+def _current_store(clients: Clients, root: Store, checkpoint: Checkpoint) -> Store:
+    """A replay switches in Kafka a moment before it does in the store."""
+    space = checkpoint.space if checkpoint.commit else live_space(root)
+    return open_space(clients.config.store.url, clients.config.name, space)
 
 
-def _is_purging(clients: Clients, root: Store) -> bool:
+def _is_purging(clients: Clients, root: Store, checkpoint: Checkpoint) -> bool:
     if not is_file(clients.config.store.url) or not is_held(root, WRITER):
         return False
-    with closing(_live_store(clients, root)) as store:
+    with closing(_current_store(clients, root, checkpoint)) as store:
         return is_purge_due(store)
 
 
@@ -88,16 +96,16 @@ def local_status(config: Config, waiting: bool) -> Status | None:
 
 def status(clients: Clients) -> Status:
     result = Status(clients.config.name)
-    exist = _topics_exist(clients)
+    missing = _missing_topics(clients)
     with closing(open_root(clients)) as root:
-        if not exist:
-            result.warnings.append("the topics do not exist yet; `streamer worker` creates them")
+        if missing:
+            _add_missing(result, clients, missing)
             return result
         streams = input_streams(clients)
-        spans = streams.spans()
         checkpoint = last_checkpoint(clients)
         lost = is_lost(clients, checkpoint)
-        result.lag = lag(spans, checkpoint.positions)
+        published = survey(clients, streams, lambda: checkpoint.positions)
+        result.lag = lag(published.spans, published.after)
         result.events = checkpoint.seq
         result.model = checkpoint.model or None
         result.warnings += [
@@ -105,7 +113,6 @@ def status(clients: Clients) -> Status:
             for topic in streams.wanted
             if topic not in streams.topics
         ]
-        result.warnings += expired(spans, checkpoint.positions)
         result.warnings += barren_warnings(root, clients.config)
         if Plan.load(root).space and not is_held(root, REPLAY):
             result.warnings.append(
@@ -113,10 +120,35 @@ def status(clients: Clients) -> Status:
                 "finish it with `streamer replay`, or drop it with `streamer replay --abandon`"
             )
         _add_health(result, root, checkpoint, lost)
+        positions = published.after
         if not lost:
-            with closing(_live_store(clients, root)) as store, diagnosing(store):
+            with closing(_current_store(clients, root, checkpoint)) as store, diagnosing(store):
                 _add_counts(result, store)
+                # Input that has been matched is safe, even if it expires before it is published.
+                reader = Reader(store)
+                positions = survey(clients, streams, lambda: reader.match_state().positions).after
+        _add_losses(result, positions)
     return result
+
+
+def _add_missing(result: Status, clients: Clients, missing: list[str]) -> None:
+    if clients.topics["checkpoints"] in missing or not last_checkpoint(clients).commit:
+        result.warnings.append("the topics do not exist yet; `streamer worker` creates them")
+        return
+    result.problems += [
+        f"the topic {topic} has been deleted; restart a worker, which creates it empty"
+        for topic in missing
+    ]
+
+
+def _add_losses(result: Status, positions: Mapping[str, int]) -> None:
+    result.lost_input = lost_input(positions)
+    for stream, loss in losses(positions).items():
+        # Someone chose to delete a topic, and it may well have been read to its end.
+        lines = result.problems if loss.messages else result.warnings
+        lines.append(loss.explained(stream))
+    if result.lost_input and result.health == "ok":
+        result.health = "lost input"
 
 
 def _add_health(result: Status, root: Store, checkpoint: Checkpoint, lost: bool) -> None:
@@ -167,8 +199,9 @@ def _add_counts(result: Status, store: Store) -> None:
     if matched.strays:
         result.warnings.append(
             f"{matched.strays:,} changes came on another partition than their record's last, most "
-            f"recently for {matched.stray}, so they may be out of order; give all producers the "
-            "same keys and partitioner (murmur2_random), or send versions"
+            f"recently for {matched.stray}, so their timestamps gave their order; unless "
+            "partitions were added, give all producers the same keys and partitioner "
+            "(murmur2_random), or send versions"
         )
 
 
@@ -214,9 +247,9 @@ def wait(clients: Clients, timeout: float | None, waiting: Callable[[str], None]
             waiting(reason)
             time.sleep(_POLL_SECONDS)
 
-    _topics_exist(clients)
+    _missing_topics(clients)
     with closing(open_root(clients)) as root:
-        until(lambda: None if _topics_exist(clients) else "a worker to create the topics")
+        until(lambda: "a worker to create the topics" if _missing_topics(clients) else None)
         spans = input_streams(clients).spans()
 
         def unpublished() -> str | None:
@@ -225,12 +258,12 @@ def wait(clients: Clients, timeout: float | None, waiting: Callable[[str], None]
                 return f"a fault to be mended ({ongoing[0]})"
             if is_lost(clients, checkpoint) or not checkpoint.settled:
                 return "the store to be rebuilt"
-            if count := lag(spans, checkpoint.positions):
+            if count := _backlog(clients, checkpoint, spans):
                 idle = "paused" if is_paused(root) else "" if is_held(root, WRITER) else "no writer"
                 return f"{count:,} messages" + (f" ({idle})" if idle else "")
             if checkpoint.deferred:
                 return f"{checkpoint.deferred:,} entities"
-            if _is_purging(clients, root):
+            if _is_purging(clients, root, checkpoint):
                 return "erased values to leave the store's files; close any other reader of them"
             return None
 
@@ -246,3 +279,14 @@ def wait(clients: Clients, timeout: float | None, waiting: Callable[[str], None]
         )
 
     until(open_transaction)
+
+
+def _backlog(clients: Clients, checkpoint: Checkpoint, awaited: Mapping[str, range]) -> int:
+    """How many of the `awaited` offsets are unpublished, leaving out those that have since gone."""
+    now = survey(clients, input_streams(clients), lambda: checkpoint.positions)
+    remaining = {
+        stream: range(span.start, min(span.stop, awaited[stream].stop))
+        for stream, span in now.spans.items()
+        if stream in awaited
+    }
+    return lag(remaining, now.after)

@@ -14,6 +14,7 @@ from streamer.formats.event_codec import EventCodec
 from streamer.kafka.checkpoints import Checkpoint, last_checkpoint
 from streamer.kafka.client.clients import Clients
 from streamer.kafka.client.reading import read_topic
+from streamer.kafka.positions import is_offset
 from streamer.queries.answers import names
 from streamer.queries.verify import stored_records
 from streamer.stages.cluster.stage import ClusterState
@@ -48,7 +49,9 @@ def compare_published(clients: Clients, store: Store, copy: Store) -> dict[str, 
 
 def _is_behind(one: Checkpoint | ClusterState, other: Checkpoint | ClusterState) -> bool:
     return one.seq < other.seq or any(
-        one.positions.get(stream, 0) < offset for stream, offset in other.positions.items()
+        one.positions.get(stream, 0) < offset
+        for stream, offset in other.positions.items()
+        if is_offset(stream)
     )
 
 

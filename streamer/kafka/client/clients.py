@@ -32,6 +32,9 @@ _OUTAGE_SECONDS = 120
 _RETRY_SECONDS = 0.1
 _FULL_QUEUE_SECONDS = 0.02
 _MOST_QUEUED = 10_000
+# An admin client sends its requests to the one broker that its metadata names. If that broker is
+# lost, it waits for the next refresh, which by default comes every five minutes.
+_ADMIN_SETTINGS = {"topic.metadata.refresh.interval.ms": 5000}
 _REFUSALS = (
     KafkaError._AUTHENTICATION,
     KafkaError.CLUSTER_AUTHORIZATION_FAILED,
@@ -115,7 +118,7 @@ class Clients:
     @cached_property
     def admin(self) -> Any:
         with self.guard():
-            return AdminClient(self._settings())
+            return AdminClient({**self._settings(), **_ADMIN_SETTINGS})
 
     def producer(self, settings: Mapping[str, Any] | None = None) -> Any:
         own = {
@@ -254,6 +257,11 @@ class Clients:
             yield
         except KafkaException as failure:
             raise self.explain(failure.args[0]) from None
+        except SystemError as failure:
+            # So confluent-kafka's `flush` passes on a fatal error, such as being fenced.
+            if isinstance(failure.__cause__, KafkaException):
+                raise self.explain(failure.__cause__.args[0]) from None
+            raise
 
     def explain(self, error: KafkaError) -> StreamerError:
         # A failed login or handshake reaches the caller as a mere timeout. The callback knows why.

@@ -1,7 +1,7 @@
 """Reads a topic up to its present end, and tells messages from librdkafka's reports."""
 
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Generator, Mapping
 from typing import Any
 
 from confluent_kafka import OFFSET_BEGINNING, KafkaError, KafkaException, TopicPartition
@@ -12,6 +12,7 @@ from streamer.kafka.client.clients import Clients
 _STALL_SECONDS = 90
 # With this, a consumer whose offset is no longer in the log fails, and does not skip or go back.
 NO_RESET = {"auto.offset.reset": "error"}
+_OUT_OF_RANGE = (KafkaError._AUTO_OFFSET_RESET, KafkaError._LOG_TRUNCATION)
 _RETRIED = (
     KafkaError._TRANSPORT,
     KafkaError._MAX_POLL_EXCEEDED,
@@ -38,7 +39,7 @@ def read_topic(
     markers: bool = False,
     exact: bool = False,
     uncommitted: bool = False,
-) -> Iterator[Any]:
+) -> Generator[Any, None, None]:
     """Committed messages up to the end offsets at the start, in order for each partition.
 
     `starts` picks partitions and their first offsets, and `until` is as in `Clients.offsets`.
@@ -99,6 +100,12 @@ def headers_of(message: Any) -> list[tuple[str, bytes | None]] | None:
 def is_data(message: Any) -> bool:
     """False for a report of trouble that librdkafka is already retrying."""
     return not message.error() or message.error().code() not in _RETRIED
+
+
+def is_out_of_range(message: Any) -> bool:
+    """Whether it is the report that `NO_RESET` asks for."""
+    error = message.error()
+    return bool(error) and error.code() in _OUT_OF_RANGE
 
 
 def next_offset(message: Any) -> int:

@@ -2,18 +2,22 @@
 
 import json
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import closing, suppress
 from dataclasses import asdict
 from itertools import islice, takewhile
 from typing import Any
 
 from streamer.clustering.reconcile import Counters
+from streamer.domain.errors import DamagedStoreError, StaleStoreError
 from streamer.domain.records import RecordId
 from streamer.kafka.checkpoints import Checkpoint
 from streamer.kafka.client.clients import Clients
 from streamer.kafka.client.reading import next_offset, read_topic
 from streamer.kafka.dead_letters import origin
-from streamer.kafka.inputs import Batcher, Streams, input_streams
+from streamer.kafka.gaps import survey
+from streamer.kafka.inputs import Batcher, LogChangedError, Streams, input_streams
 from streamer.kafka.outbox import Message, current_message
+from streamer.kafka.positions import Loss, Positions, loss_of, losses, moves
 from streamer.kafka.receipts import letters_of
 from streamer.kafka.replay.published import Progress
 from streamer.kafka.replay.reread import Reread
@@ -25,6 +29,7 @@ from streamer.stages.levels import PROVISIONAL_IDS
 from streamer.stages.reader import Reader
 from streamer.state.store import Store, Writes
 from streamer.state.tables import CLUSTER_LOG, pack
+from streamer.stores.open import open_space
 
 _BATCH_SIZE = 5000
 # Its state is the mark of the checkpoint from which the input is being read.
@@ -82,21 +87,54 @@ class Build:
         head, mark = self.store.head(_BACKFILL_LOG), checkpoint.mark.encode()
         if head.number and head.state == mark:
             return
-        stored, decisions = self._reader.match_state().positions, self._clients.topics["decisions"]
-        positions = {
-            stream: (stored.get(stream), checkpoint.positions.get(stream, 0))
-            for (topic, _), stream in self._inputs.names.items()
-            if topic != decisions
+        stored = self._reader.match_state().positions
+        # How far `current` has been read is this build's own affair.
+        current = self._clients.topics["current"] + ":"
+        wanted = {
+            name: at for name, at in checkpoint.positions.items() if not name.startswith(current)
         }
-        self._process(Batch(positions=positions))
+        wanted |= {name: at for name, at in stored.items() if name.startswith(current)}
+        decisions = self._inputs.names[self._clients.topics["decisions"], 0]
+        if stored.get(decisions, 0) > wanted.get(decisions, 0):
+            wanted[decisions] = stored[decisions]
+        wanted = self._surveyed(wanted)
+        for stream, loss in self._losses_since(checkpoint).items():
+            known = loss_of(wanted, stream)
+            if known is None or known.messages < loss.messages:
+                wanted |= loss.notes(stream)
+        self._process(Batch(positions=moves(stored, wanted)))
         self.store.commit(_BACKFILL_LOG, head, mark, {})
+
+    def _surveyed(self, positions: Mapping[str, int]) -> Positions:
+        return survey(self._clients, self._inputs, lambda: positions).after
+
+    def _losses_since(self, checkpoint: Checkpoint) -> dict[str, Loss]:
+        """If Kafka has lost checkpoints too, only the old store knows how far the input went."""
+        if not checkpoint.commit:
+            return {}
+        config = self._clients.config
+        try:
+            with closing(open_space(config.store.url, config.name, checkpoint.space)) as old:
+                # One that is behind would miss messages that were read before they expired.
+                if old.head(CLUSTER_LOG).number < checkpoint.commit:
+                    return {}
+                positions = Reader(old).match_state().positions
+        except (StaleStoreError, DamagedStoreError):
+            return {}
+        return losses(self._surveyed(positions)) if positions else {}
 
     def backfill(self) -> int:
         """Take in the input up to its present end. Returns how many changes there were."""
-        return sum(
-            self._apply(self._inputs, self._unread(self._inputs, topic), "Reading input", True)
-            for topic in self._inputs.topics
-        )
+        before = self._reader.match_state().changes
+        while True:
+            stored = self._reader.match_state().positions
+            if changed := moves(stored, self._surveyed(stored)):
+                self._process(Batch(positions=changed))
+            with suppress(LogChangedError):
+                for topic in self._inputs.topics:
+                    unread = self._unread(self._inputs, topic, exact=True)
+                    self._apply(self._inputs, unread, "Reading input", True)
+                return self._reader.match_state().changes - before
 
     def reread(self, source: str) -> int:
         """Repair a source's records from its messages. Returns how many messages were applied."""
@@ -114,14 +152,23 @@ class Build:
         head = self.store.head(_BACKFILL_LOG)
         self.store.commit(_BACKFILL_LOG, head, head.state, {_OWED_RECORDS: keys})
 
-    def _unread(self, streams: Streams, topic: str, until: str = "end") -> Iterator[Any]:
+    def _unread(
+        self, streams: Streams, topic: str, until: str = "end", *, exact: bool = False
+    ) -> Iterator[Any]:
         stored = self._reader.match_state().positions
         starts = {p: stored.get(name, 0) for (t, p), name in streams.names.items() if t == topic}
-        return read_topic(self._clients, topic, starts, until=until, markers=True)
+        return read_topic(self._clients, topic, starts, until=until, markers=True, exact=exact)
 
     def _apply(self, streams: Streams, messages: Iterable[Any], label: str, owed: bool) -> int:
-        batcher, remaining, count = Batcher(self._clients, streams, self.store), iter(messages), 0
-        batcher.positions = dict(self._reader.match_state().positions)
+        """`owed` is for input that no writer has published, whose positions are surveyed."""
+        batcher = Batcher(self._clients, streams, self.store)
+        stored = self._reader.match_state().positions
+        if owed:
+            batcher.start_at(stored, streams.names.values())
+        else:
+            batcher.positions = dict(stored)
+        remaining = iter(messages)
+        count = 0
         while some := list(islice(remaining, _BATCH_SIZE)):
             for batch in batcher.batches(some):
                 if owed:
@@ -153,6 +200,9 @@ class Build:
 
     def owed_letters(self, published: Mapping[str, int]) -> list[Message]:
         """Dead letters for the messages past the `published` positions, in order."""
+        # Where a log has lost its tail, new messages bear offsets that were published.
+        surveyed = self._surveyed(published)
+        published = {stream: min(at, surveyed[stream]) for stream, at in published.items()}
         owed = []
         for rows in self._take(_OWED_LETTERS):
             for row in rows.values():

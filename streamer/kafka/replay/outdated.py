@@ -2,6 +2,7 @@
 
 from contextlib import closing
 
+from streamer.domain.errors import StaleStoreError
 from streamer.kafka.checkpoints import last_checkpoint
 from streamer.kafka.client.clients import Clients
 from streamer.state.setup import Setup
@@ -17,5 +18,9 @@ def outdated_setup(clients: Clients, root: Store) -> Setup | None:
     # A replay switches spaces in Kafka first, and in the store afterwards.
     space = checkpoint.space if checkpoint.commit else live_space(root)
     with closing(open_space(config.store.url, config.name, space)) as store, diagnosing(store):
-        setup = Setup.stored(store)
+        try:
+            setup = Setup.stored(store)
+        except StaleStoreError:
+            # It has lost a key. The writer finds that too, and its rebuild upgrades the store.
+            return None
     return setup if setup and setup.outdated else None

@@ -21,6 +21,7 @@ from functools import partial
 from streamer.domain.errors import (
     ConflictError,
     InputError,
+    StaleStoreError,
     StoreFullError,
     UnavailableError,
 )
@@ -235,7 +236,10 @@ class Replay:
     def _fits(self, space: str, checkpoint: Checkpoint) -> bool:
         """Whether a build can be resumed. One that has read input cannot adopt newer clusters."""
         with closing(self._open(space)) as store:
-            unmoved = backfilled_from(store) in (None, checkpoint.mark)
+            try:
+                unmoved = backfilled_from(store) in (None, checkpoint.mark)
+            except StaleStoreError:
+                return False
         return unmoved or checkpoint.model != self._setup.version
 
     def _require_room(self, checkpoint: Checkpoint) -> None:

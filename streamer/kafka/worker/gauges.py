@@ -6,10 +6,14 @@ from functools import cached_property
 from streamer.domain.errors import StreamerError
 from streamer.kafka.client.clients import Clients
 from streamer.kafka.control import is_paused, open_root
+from streamer.kafka.gaps import survey
 from streamer.kafka.inputs import input_streams, lag
+from streamer.kafka.positions import losses, lost_input
+from streamer.kafka.roles import REPLAY
 from streamer.kafka.worker import metrics
 from streamer.stages.reader import Reader
 from streamer.state.store import Store
+from streamer.stores.lease import is_held
 from streamer.stores.open import live_space, open_space
 
 GAUGE_SECONDS = 5.0
@@ -29,11 +33,18 @@ class Gauges:
     def measure(self) -> None:
         """While a server is away, they keep their last values."""
         with suppress(StreamerError):
-            state = Reader(self._store()).cluster_state()
+            reader = Reader(self._store())
+            state = reader.cluster_state()
             metrics.RECORDS.set(state.records)
             metrics.CLUSTERS.set(state.clusters)
             metrics.PAUSED.set(is_paused(self._root))
-            metrics.LAG.set(lag(input_streams(self._clients).spans(), state.positions))
+            streams = input_streams(self._clients)
+            found = survey(self._clients, streams, lambda: reader.match_state().positions)
+            metrics.LAG.set(lag(found.spans, state.positions))
+            # A store that is being rebuilt has forgotten what it read before the input expired.
+            if not is_held(self._root, REPLAY):
+                metrics.LOST_INPUT.set(lost_input(found.after))
+                metrics.LOSSES.set(len(losses(found.after)))
 
     @cached_property
     def _root(self) -> Store:

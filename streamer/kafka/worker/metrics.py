@@ -28,6 +28,8 @@ LATENCY = Histogram(
 )
 
 LAG = Gauge("streamer_input_lag", "Input messages whose events are not yet published.")
+LOST_INPUT = Gauge("streamer_lost_input", "Input messages that are gone, until acknowledged.")
+LOSSES = Gauge("streamer_lost_input_partitions", "Partitions with such a loss, counted or not.")
 RECORDS = Gauge("streamer_records", "Live records.")
 CLUSTERS = Gauge("streamer_clusters", "Live clusters.")
 PAUSED = Gauge("streamer_paused", "1 while the data set is paused.")
