@@ -108,7 +108,7 @@ class InputFiles:
         found = {
             field: match[1]
             for sheet in self.sheets
-            for field in sheet.fields.values()
+            for field in (*sheet.table.columns, *sheet.fields.values())
             if (match := _RESULT.fullmatch(column_key(field)))
         }
         return set(found) if "clusterid" in found.values() else set()

@@ -227,12 +227,24 @@ class InputSheet:
         name = source if settings.fields else None
         if name not in self.mappings:
             columns = [column for column in self.table.columns if column not in self._roles]
+            is_output = bool(find_column(self.table, "cluster_id"))
+            if is_output:
+                settings = _for_output(settings, columns)
             mapping = TableMapping(self.table, columns, self._config, settings, self._alignment)
-            # A file of changes may hold only ids, and our own output has the fields' names.
-            may_lack = self.is_log or bool(find_column(self.table, "cluster_id"))
-            mapping.check(source, may_lack, self._note)
+            # A file of changes may hold only ids.
+            mapping.check(source, self.is_log or is_output, self._note)
             self.mappings[name] = mapping
         return self.mappings[name]
+
+
+def _for_output(settings: InputConfig, columns: list[str]) -> InputConfig:
+    """In our own output, a source's column may stand under its field's name."""
+    moved = {
+        field: field
+        for field, paths in settings.paths().items()
+        if field in columns and not any(spelled_as(path, columns) for path in paths)
+    }
+    return settings.model_copy(update={"fields": settings.fields | moved})
 
 
 def _with_nested_columns(table: Table, sample: list[Row], whole: set[str]) -> Table:

@@ -1,8 +1,10 @@
 """A source's `fields` table, applied to a row. Files, topics and the Python API all use it."""
 
 from collections.abc import Container, Mapping
+from functools import lru_cache
 from typing import Any, TypeAlias
 
+from streamer.domain import limits
 from streamer.domain.config import Config
 from streamer.domain.config.inputs import InputConfig
 from streamer.formats.tables.table import column_key, unused_name
@@ -32,8 +34,11 @@ class SourceMapping:
         self._opaque = opaque
         self._plural = {name for name in self.paths if _is_plural(config, name, self.paths[name])}
         self._keys = {column_key(path) for paths in self.paths.values() for path in paths}
+        self.reads = lru_cache(limits.FIELDS)(self._reads)
+        # The fields that only keep a column as it is, which needs no search.
+        self._kept = {name for name, paths in self.paths.items() if paths == [name]} - self.barren
 
-    def reads(self, column: str) -> bool:
+    def _reads(self, column: str) -> bool:
         """Whether a path names this column, or an object that it is nested in."""
         steps = column.split(".")
         starts = (".".join(steps[:count]) for count in range(1, len(steps) + 1))
@@ -56,8 +61,12 @@ class SourceMapping:
 
     def apply(self, row: Row, flat: Row) -> Row:
         """The fields whose columns the row has, and any other columns that are to be kept."""
-        found = ((name, self.field(name, row, flat)) for name in self.paths)
-        fields = {name: value for name, value in found if value is not ABSENT}
+        fields = {}
+        for name in self.paths:
+            is_at_hand = name in self._kept and name in flat
+            value = flat[name] if is_at_hand else self.field(name, row, flat)
+            if value is not ABSENT:
+                fields[name] = value
         if self.keeps_others:
             for column, value in flat.items():
                 if not self.reads(column):

@@ -125,6 +125,14 @@ def test_the_python_api_obeys_the_mapping(tmp_path):
         assert record.fields == {"holder": "QUILL, Ada", "phone": "+16175550177"}
 
 
+def test_the_output_can_be_read_again_under_the_mapping(tmp_path):
+    config = init(tmp_path, *PHONES)
+    run(*FILES, "--config", "s.toml")
+    again = {change.record.id: change for change in InputFiles([tmp_path / "out.csv"], config)}
+    assert again["b2"].fields["street"] == "4 Larch Ln, Bend, OR 97702"
+    assert again["b2"].fields["phone"] == ["+16175550142", "+16175550177"]
+
+
 def test_a_lone_file_named_after_an_input_is_that_source(tmp_path):
     init(tmp_path)
     assert run("billing.csv", "--config", "s.toml")["b1"]["source"] == "billing"

@@ -52,7 +52,9 @@ def are_synonyms(one: str, other: str) -> bool:
 def _sense(column: str) -> Hashable:
     """Equal for "user.email" and "E-Mail 1", or "Geburtsdatum" and "Date de naissance"."""
     header = headers.meaning(column)
-    if header.head not in _PARTICULAR and header.kind != "birth":
+    is_particular = header.head in _PARTICULAR or header.kind == "birth"
+    # A father's name is not a mother's.
+    if not is_particular or header.party == "relative":
         return column
     party = "" if header.party == "self" else header.party
     uses = frozenset(_USES.intersection(header.words))
