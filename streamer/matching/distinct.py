@@ -9,36 +9,33 @@ _MOST_NAMED = 8
 class DistinctSources:
     """Two records of such a source are rivals: no cluster holds both.
 
-    A learned source may have a *bar*: log2 odds above which two of its records match after all. So
-    a duplicate that comes to a clean source later is still found.
+    A source that was only learned to be so has a *bar*: log2 odds above which two of its records
+    match after all, as copies always do. So a duplicate that comes to it later is still found.
     """
 
     def __init__(self, config: Config, model: Model) -> None:
         self._all = config.matching.one_per_source
         self.declared = config.declared_distinct()
-        learned = {} if self._all else dict(model.distinct)
-        self._learned = {name: bar for name, bar in learned.items() if name not in self.declared}
-        self.bars = {name: bar for name, bar in self._learned.items() if bar is not None}
+        self.bars = {name: bar for name, bar in model.distinct.items() if self.is_open(name)}
 
     def __contains__(self, source: str) -> bool:
-        return self.declared.get(source, self._all or source in self._learned)
+        return self.is_exclusive(source) or source in self.bars
 
     def is_exclusive(self, source: str) -> bool:
         """Whether two of its records are rivals whatever their odds."""
-        return source in self and source not in self.bars
+        return self.declared.get(source, self._all)
 
     def is_open(self, source: str) -> bool:
         """Whether the config leaves it to be learned."""
         return bool(source) and not self._all and source not in self.declared
 
     def any_exclusive(self) -> bool:
-        return self._all or any(self.declared.values()) or None in self._learned.values()
+        return self._all or any(self.declared.values())
 
 
 def describe_sources(config: Config, model: Model) -> list[str]:
     """What learning concluded, and how to overrule it."""
-    sources = DistinctSources(config, model)
-    learned = sorted(name for name in model.distinct if sources.is_open(name))
+    learned = sorted(DistinctSources(config, model).bars)
     if not learned:
         return []
     names = ", ".join(learned[:_MOST_NAMED])

@@ -220,7 +220,11 @@ def _fill_weights(tables: Tables, index: int, column: Column, model: Model) -> N
     base = _bits(m / u)
     # Where names decide, u is that of near misses, so rarity among all records is no guide.
     if model.name_threshold is None:
-        base[EXACT] = _bits(m[EXACT : EXACT + 1])[0] + tables.typical[index]
+        # Equal values are near too, so they gain from the level that most near ones have.
+        is_near = np.array([level.closeness > 0 for level in column.levels])
+        is_near[EXACT] = True
+        usual = m[: tables.last[index] + 1][is_near[: tables.last[index] + 1]].max(keepdims=True)
+        base[EXACT] = _bits(usual)[0] + tables.typical[index]
         tables.slope[index, : len(m)] = np.rint([16 * level.closeness for level in column.levels])
     tables.base[index, : len(m)] = _ordered(base, tables.last[index])
 

@@ -132,7 +132,8 @@ class Matcher:
             if left or right or column.name in column.fields:
                 rows.append(Evidence(column.name, left, right, level, weights[index] / BIT))
         rows += self._corrections(self._weigher.weigh(found))
-        if sum(row.weight for row in rows) <= self.sources.bars.get(shared_source, -math.inf):
+        bar = self.sources.bars.get(shared_source, -math.inf)
+        if sum(row.weight for row in rows) <= bar and one.texts != other.texts:
             rows.append(Evidence("source", one.source, one.source, _SELDOM_TWICE, -DECISIVE))
         return rows
 

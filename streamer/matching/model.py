@@ -73,8 +73,8 @@ class Model:
     # Columns that were seen to contradict in true matches, which they therefore do not forbid.
     unreliable: Sequence[str] = ()
     # Sources with no duplicates to speak of. Two of one's records stay apart, unless their log2
-    # odds are above the figure given. With None, they always do.
-    distinct: Mapping[str, float | None] = field(default_factory=dict)
+    # odds are above the figure given, or they are copies.
+    distinct: Mapping[str, float] = field(default_factory=dict)
     # The likeness at which two names match, if names were nearly all there was to learn from.
     name_threshold: float | None = None
     # Fields that repeat others, whose words are left out of them.

@@ -266,6 +266,6 @@ cdef class Weigher:
                 self._weigh(found, &weighed)
                 odds = self._odds(&weighed)
                 out[pair] = WEIGHT[min(max(odds, LOWEST), HIGHEST) - LOWEST]
-                if odds <= bar or weighed.contradicted:
+                if weighed.contradicted or (odds <= bar and a.profile != b.profile):
                     out[pair] = apart
         return weights

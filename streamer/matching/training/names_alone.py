@@ -9,7 +9,8 @@ So here the likeness of the names decides, at a threshold that is found from its
 
 So the pairs that are nearly the same show how many matches each band of likeness holds. The
 threshold is where a band holds several times more pairs than that. Where entities have many
-spellings it is low, and among near namesakes it is high.
+spellings it is low, and among near namesakes it is high. It is raised if the pairs that pass it
+would chain most of the data together.
 
 The other columns then adjust the odds. They are weighed against *near misses* rather than against
 records at random, since things with like names are alike in much else.
@@ -28,6 +29,7 @@ from streamer.matching.fields.prose import WORD_SHARES
 from streamer.matching.model import Model
 from streamer.matching.rarity import BIT
 from streamer.matching.training import em
+from streamer.matching.training.candidates import Pairs
 from streamer.matching.weighing import Weigher
 
 NEARLY_THE_SAME = 0.8
@@ -39,6 +41,11 @@ _LOWEST = 0.35
 # With few pairs to go by, the threshold stays near this, which counts for so many.
 _CAUTIOUS = 0.8
 _CAUTIOUS_PAIRS = 30
+# A component of more records than this is a chain of strangers. It is also a little under the
+# default `clustering.exact_limit`, past which arrival order would matter.
+_GIANT = 800
+# Past this likeness a giant component is more likely one entity with very many spellings.
+_HIGHEST_UNCHAINED = 0.75
 _NEAR_MISS = 0.2
 _PRIOR = -10.0
 _EXACT_BITS = 6.0
@@ -95,6 +102,28 @@ def threshold_of(likeness: Floats) -> float:
             break
         threshold -= _STEP
     return (top * threshold + _CAUTIOUS_PAIRS * _CAUTIOUS) / (top + _CAUTIOUS_PAIRS)
+
+
+def unchained(threshold: float, pairs: Pairs, odds: Floats) -> float:
+    """The threshold, raised until the pairs that pass it no longer chain into a giant component."""
+    leaders: dict[int, int] = {}
+    sizes: dict[int, int] = {}
+
+    def leader(row: int) -> int:
+        while row in leaders:
+            row = leaders[row]
+        return row
+
+    order = np.argsort(-odds, kind="stable")[: int((odds > 0).sum())]
+    for left, right, bits in zip(*(each[order].tolist() for each in (*pairs, odds)), strict=True):
+        small, large = sorted((leader(left), leader(right)), key=lambda row: sizes.get(row, 1))
+        if small != large:
+            leaders[small] = large
+            sizes[large] = sizes.get(large, 1) + sizes.get(small, 1)
+            if sizes[large] > _GIANT:
+                raised: float = threshold + bits / NUDGE_BITS
+                return max(threshold, min(raised, _HIGHEST_UNCHAINED))
+    return threshold
 
 
 def fit(

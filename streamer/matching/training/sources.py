@@ -7,12 +7,12 @@ match, or has a partner of its own. So the share of strong matches that have suc
 estimates how often the source repeats an entity.
 """
 
-from collections.abc import Sequence
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from streamer.matching.fields.base import Floats, Ints
+from streamer.matching.fields.base import Floats, Ints, Mask
 from streamer.matching.training.candidates import Pairs
 from streamer.matching.training.rivals import Rivals
 
@@ -21,10 +21,8 @@ _FEWEST_MATCHES = 60
 _IMAGINED = 30
 # A source is distinct if a smaller share of its strong matches have a strong runner-up.
 _MOST_REPEATED = 0.05
-# Its records that resemble each other are lookalikes if they are so many times more than its
-# duplicates can be, and more than this share of it.
-_LOOKALIKES_PER_DUPLICATE = 4
-_FEWEST_LOOKALIKES = 0.02
+# It also is if so many times more of its records resemble another than have a runner-up.
+_LOOKALIKES_PER_RUNNER_UP = 4.5
 
 
 class Tally(NamedTuple):
@@ -34,26 +32,45 @@ class Tally(NamedTuple):
     runners_up: Ints
 
 
-def distinct_sources(
-    names: Sequence[str], sources: Ints, pairs: Pairs, odds: Floats
-) -> dict[str, float | None]:
-    """As `Model.distinct`, from the log2 odds of the pairs of rows that were compared."""
+def repeat_rates(sources: Ints, pairs: Pairs, odds: Floats, proven: Mask) -> dict[int, float]:
+    """The distinct sources, each with the share of its records that may repeat another.
+
+    `odds` are the log2 odds of the pairs of rows that were compared, and `proven` marks the
+    matches that share something of an entity's own, which a variant would not.
+    """
+    count = int(sources.max()) + 1
     matches = Pairs(*(side[odds > 0] for side in pairs))
-    tally = _tally(len(names), sources, matches, odds[odds > 0])
+    tally = _tally(count, sources, matches, odds[odds > 0])
     if tally.strong.sum() < _FEWEST_MATCHES:
         return {}
-    repeated = _shares(tally.runners_up, tally.strong)
-    within = sources[matches.left] == sources[matches.right]
-    resembling = np.unique(np.concatenate([side[within] for side in matches]))
-    resembled = _shares(
-        np.bincount(sources[resembling], minlength=len(names)), np.bincount(sources)
-    )
-    explained = np.maximum(_LOOKALIKES_PER_DUPLICATE * repeated, _FEWEST_LOOKALIKES)
-    return {
-        name: None if resembled[source] > explained[source] else 0.0
-        for source, name in enumerate(names)
-        if repeated[source] < _MOST_REPEATED
-    }
+    repeated = _shares(tally.runners_up + 1 / count, tally.strong)
+    resembled = _share_paired(sources, matches)
+    # A second record may be too sparse to be anyone's runner-up.
+    duplicated = _share_paired(sources, Pairs(*(side[proven] for side in pairs)))
+    most = np.maximum(_MOST_REPEATED, resembled / _LOOKALIKES_PER_RUNNER_UP)
+    is_distinct = (repeated < most) & (duplicated < _MOST_REPEATED)
+    rates = np.maximum(repeated, duplicated).tolist()
+    return {source: rates[source] for source in np.flatnonzero(is_distinct).tolist()}
+
+
+def _share_paired(sources: Ints, pairs: Pairs) -> Floats:
+    """The share of each source's rows that are in one of `pairs` with another of its rows."""
+    within = sources[pairs.left] == sources[pairs.right]
+    paired = np.unique(np.concatenate([side[within] for side in pairs]))
+    sizes = np.bincount(sources)
+    return _shares(np.bincount(sources[paired], minlength=len(sizes)), sizes)
+
+
+def bar_of(rate: float, rows: int, odds_within: Floats, bias: float) -> float:
+    """The log2 odds above which two records of a distinct source match after all.
+
+    The model's odds suit two records of different sources, and a repeat is rarer than such a match.
+    Nor may more pairs pass than the source can have duplicates: the rest are its variants.
+    """
+    ranked = np.sort(odds_within)[::-1]
+    allowed = int(rate * rows / 2)
+    best_variant = float(ranked[allowed]) if allowed < len(ranked) else -math.inf
+    return round(max(bias - math.log2(rate), best_variant), 2)
 
 
 def _shares(parts: Ints, wholes: Ints) -> Floats:

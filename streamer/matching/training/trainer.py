@@ -6,15 +6,17 @@ learns the weights with all that known.
 """
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from streamer.domain.config import Config
 from streamer.domain.records import Record
 from streamer.matching.comparer import Comparer
 from streamer.matching.contradictions import presumed_levels
 from streamer.matching.digests import PLACEHOLDER_SPARE_BITS, digested, digests_of
-from streamer.matching.evidence import tables_of
+from streamer.matching.evidence import EXACT, tables_of
 from streamer.matching.fields.base import Floats, Ints, Mask
 from streamer.matching.matcher import Matcher
 from streamer.matching.model import ColumnModel, Model
@@ -24,7 +26,7 @@ from streamer.matching.training import candidates, em, frequencies, names_alone,
 from streamer.matching.training.candidates import Pairs, decoded, distinct, encoded
 from streamer.matching.training.rivals import Rivals
 from streamer.matching.training.rows import Labels, Rows, numbered
-from streamer.matching.training.sources import distinct_sources
+from streamer.matching.training.sources import bar_of, repeat_rates
 from streamer.matching.training.word_worths import retentions, word_worths
 from streamer.matching.weighing import Weigher
 
@@ -32,6 +34,8 @@ _RANDOM_PAIRS = 40_000
 _PAIRS_WITHIN = 100_000
 _PAIRS_FOR_WORDS = 20_000
 _SURE = 0.9
+_SURE_BITS = 3
+_PROOFS = ("birth_date", "email", "identifier", "official_id")
 _FEW_MATCHES = 200
 _FIRST_ROUNDS = 6
 _LAST_ROUNDS = 14
@@ -89,13 +93,17 @@ class Trainer:
         self._observe(distinct(np.concatenate((likely, implied))))
         self._fit(_LAST_ROUNDS)
         self._calibrate()
+        self._set_bars()
         # The keys are made of the worthiest words, which are others now.
         if self._name is not None:
             self.fragments = candidates.numbered_fragments(self._comparer, self._prepared)
 
     def odds(self) -> Floats:
         """The log2 odds of each pair that was learned from."""
-        return Weigher(tables_of(self.columns, self.model)).weigh(self.seen.likely).overall / BIT
+        return self._odds_of(self.seen.likely)
+
+    def _odds_of(self, found: NDArray[np.void]) -> Floats:
+        return Weigher(tables_of(self.columns, self.model)).weigh(found).overall / BIT
 
     def _first_pass(self) -> Ints:
         """Fit roughly, and again if that shows sources to be distinct. Returns the likely pairs."""
@@ -109,17 +117,48 @@ class Trainer:
                 self.columns, self._name, self.seen, likeness
             )
         self._fit(_FIRST_ROUNDS)
-        names = self.rows.source_names
-        found = distinct_sources(names, self.rows.sources, self.pairs, self.odds())
-        found = {name: bar for name, bar in found.items() if self._declared.is_open(name)}
-        if found:
-            self._distinct |= np.isin(names, list(found))
+        names, sources = self.rows.source_names, self.rows.sources
+        odds = self._odds_by_shared_columns()
+        rates = repeat_rates(sources, self.pairs, odds, self._proven())
+        self._repeat_rates = {s: r for s, r in rates.items() if self._declared.is_open(names[s])}
+        if self._repeat_rates:
+            alike = (odds > 0) & (sources[self.pairs.left] == sources[self.pairs.right])
+            self._alike_within = Pairs(*(side[alike] for side in self.pairs))
+            self._distinct[list(self._repeat_rates)] = True
             # The weights so far may have taken a source's variants for matches.
-            self.model = replace(untrained, distinct=found)
+            self.model = untrained
             likely = self._likely_pairs()
             self._observe(likely)
             self._fit(_FIRST_ROUNDS)
         return likely
+
+    def _odds_by_shared_columns(self) -> Floats:
+        """Without what only one source has. Its own account numbers would hide its duplicates."""
+        left, right = (self.rows.sources[side] for side in self.pairs)
+        found = self.seen.likely.copy()
+        private = ~(found["level"][left != right] > 0).any(axis=0)
+        found[:, private] = np.zeros((), found.dtype)
+        return self._odds_of(found)
+
+    def _proven(self) -> Mask:
+        """The sure matches that are equal in something that only one entity has."""
+        own = [i for i, column in enumerate(self.columns) if column.type.name in _PROOFS]
+        is_equal = (self.seen.likely["level"][:, own] == EXACT).any(axis=1)
+        proven: Mask = is_equal & (self.odds() > _SURE_BITS)
+        return proven
+
+    def _set_bars(self) -> None:
+        """Say how alike two records of each distinct source must be to match."""
+        if not self._repeat_rates:
+            return
+        odds = self._odds_of(self._comparer.compare(self._prepared, *self._alike_within))
+        sources = self.rows.sources
+        bars = {}
+        for source, rate in self._repeat_rates.items():
+            within = odds[sources[self._alike_within.left] == source]
+            rows = int((sources == source).sum())
+            bars[self.rows.source_names[source]] = bar_of(rate, rows, within, self.model.bias)
+        self.model = replace(self.model, distinct=bars)
 
     def _likely_pairs(self) -> Ints:
         rivalries = self.rows.rivalries(self._distinct)
@@ -153,9 +192,11 @@ class Trainer:
         if self.seen.rivals:
             counted &= np.logical_and(*self.seen.rivals.best(likeness))
         threshold = names_alone.threshold_of(likeness[counted])
-        self.model, self.chances = names_alone.fit(
-            self.columns, self.model, self.seen, self._name, likeness, threshold
-        )
+        fit = partial(names_alone.fit, self.columns, self.model, self.seen, self._name, likeness)
+        self.model, self.chances = fit(threshold)
+        raised = names_alone.unchained(threshold, self.pairs, self.odds())
+        if raised > threshold:
+            self.model, self.chances = fit(raised)
 
     def _likeness(self, column: int) -> Floats:
         return self._comparer.likeness(column, self._prepared, *self.pairs)
