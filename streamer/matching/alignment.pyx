@@ -218,10 +218,27 @@ cdef inline int _spelt_out(Text acronym, Phrase* phrase, int first, Coverage* co
 
 cdef void _find_rivals(Phrase* a, Phrase* b, Coverage* ours, Coverage* theirs) noexcept:
     cdef int i, j
+    cdef bint is_bare
     for i in range(a.count):
         for j in range(0 if ours.credit[i] or a.words[i].shape == LETTERS else b.count):
             if not theirs.credit[j] and _are_rivals(a, a.words + i, b, b.words + j):
-                ours.rivalled[i] = theirs.rivalled[j] = True
+                is_bare = a.words[i].shape in (NUMBER, LETTER)
+                if not is_bare or _same_beside(a, i - 1, b, j - 1) or _same_beside(a, i + 1, b, j + 1):
+                    ours.rivalled[i] = theirs.rivalled[j] = True
+
+
+cdef inline bint _same_beside(Phrase* a, int i, Phrase* b, int j) noexcept:
+    """Whether these places hold like words, or are both past an end.
+
+    A bare number says what it counts only by its place: the 2 of "fund 2" is no rival of the 9 in
+    "9 elm street".
+    """
+    cdef bint inside_a = 0 <= i < a.count, inside_b = 0 <= j < b.count
+    if not (inside_a and inside_b):
+        return inside_a == inside_b
+    if a.words[i].hash == b.words[j].hash:
+        return True
+    return shared_start(_letters(a, a.words + i), _letters(b, b.words + j)) >= 2
 
 
 cdef inline bint _are_rivals(Phrase* a, Word* one, Phrase* b, Word* other) noexcept:

@@ -55,7 +55,8 @@ cdef class Comparer:
         self.aligned = [i for i in self.worded if kinds[i].role in ("company", "title", "door")]
         rarities = [value_rarities(column, model) for column in columns]
         lexicon = Lexicon(Signer(model.words, LIGHT_WORDS), model.worths)
-        self.preparer = Preparer(rarities, self.worded, self.aligned, lexicon)
+        quoted = self.worded + [i for i, kind in enumerate(kinds) if kind.name in ("number", "year")]
+        self.preparer = Preparer(rarities, self.worded, self.aligned, quoted, lexicon)
         self.swaps = swappable(columns, model)
         self.rules = []
         self.plans = <Plan*>zeros(self.count, sizeof(Plan))

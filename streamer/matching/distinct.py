@@ -10,7 +10,7 @@ class DistinctSources:
     """Two records of such a source are rivals: no cluster holds both.
 
     A source that was only learned to be so has a *bar*: log2 odds above which two of its records
-    match after all, as copies always do. So a duplicate that comes to it later is still found.
+    match after all. So a duplicate that comes to it later is still found.
     """
 
     def __init__(self, config: Config, model: Model) -> None:

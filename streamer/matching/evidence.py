@@ -66,6 +66,8 @@ class Tables(NamedTuple):
     # with one.
     unnamed_prior: int
     population_prior: int
+    # As `Model.copy_bar`.
+    copy_bar: int
     base: Ints
     # How far a value's rarity counts, in sixteenths.
     slope: Ints
@@ -195,6 +197,7 @@ def _blank_tables(columns: Sequence[Column], model: Model, kinds: Sequence[Looka
         priors=_priors(model, kinds),
         unnamed_prior=round(BIT * unnamed_prior) + round(BIT * model.bias),
         population_prior=round(BIT * population_prior) + round(BIT * model.bias),
+        copy_bar=round(BIT * model.copy_bar),
         base=np.zeros(shape, np.int32),
         slope=np.zeros(shape, np.int32),
         typical=np.array([round(BIT * typical_rarity(c, model)) for c in columns], np.int32),

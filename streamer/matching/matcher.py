@@ -1,6 +1,5 @@
 """Cleans records, gives their blocking keys and scores pairs of them."""
 
-import math
 import unicodedata
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
@@ -9,7 +8,7 @@ import numpy as np
 
 from streamer.domain.config import Config
 from streamer.domain.records import Record
-from streamer.domain.weights import Identity, Indexes, Weights
+from streamer.domain.weights import APART, Identity, Indexes, Weights
 from streamer.matching.columns import as_text, plan_columns, typed_fields
 from streamer.matching.comparer import Comparer
 from streamer.matching.distinct import DistinctSources
@@ -131,9 +130,10 @@ class Matcher:
             level = column.levels[found["level"][0, index]].name
             if left or right or column.name in column.fields:
                 rows.append(Evidence(column.name, left, right, level, weights[index] / BIT))
-        rows += self._corrections(self._weigher.weigh(found))
-        bar = self.sources.bars.get(shared_source, -math.inf)
-        if sum(row.weight for row in rows) <= bar and one.texts != other.texts:
+        odds = self._weigher.weigh(found)
+        rows += self._corrections(odds)
+        weight = self.score([one, other], np.array([0]), np.array([1]))[0]
+        if weight == APART and not odds.contradicted[0]:
             rows.append(Evidence("source", one.source, one.source, _SELDOM_TWICE, -DECISIVE))
         return rows
 

@@ -73,8 +73,10 @@ class Model:
     # Columns that were seen to contradict in true matches, which they therefore do not forbid.
     unreliable: Sequence[str] = ()
     # Sources with no duplicates to speak of. Two of one's records stay apart, unless their log2
-    # odds are above the figure given, or they are copies.
+    # odds are above the figure given.
     distinct: Mapping[str, float] = field(default_factory=dict)
+    # Exact copies in such a source need only these odds, which all but vague records have.
+    copy_bar: float = 0.0
     # The likeness at which two names match, if names were nearly all there was to learn from.
     name_threshold: float | None = None
     # Fields that repeat others, whose words are left out of them.

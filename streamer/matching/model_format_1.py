@@ -13,6 +13,8 @@ def from_format_1(model: _Json) -> _Json:
         name: _converted(column, common=digested, placeholders=listed)
         for name, column in model.get("columns", {}).items()
     }
+    # It did not doubt a pair for having no name in common.
+    model = {"unnamed": 1.0, **model}
     return {**_converted(model, words=digested, sections=_sections), "columns": columns}
 
 

@@ -59,7 +59,7 @@ cdef inline void foresee(list records, int64_t* places, Py_ssize_t remaining) no
 
 
 cdef class Preparer:
-    cdef list common
+    cdef list common, quoted
     cdef int16_t* rare
     cdef int columns
     cdef int* worded

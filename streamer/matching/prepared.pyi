@@ -20,6 +20,7 @@ class Preparer:
         rarities: Sequence[tuple[Mapping[str, int], int]],
         worded: Sequence[int],
         aligned: Sequence[int],
+        quoted: Sequence[int],
         lexicon: Lexicon,
     ) -> None: ...
     def prepare(self, profile: bytes) -> Prepared: ...

@@ -56,14 +56,16 @@ cdef class Prepared:
 
 @cython.final
 cdef class Preparer:
-    def __init__(self, rarities, worded, aligned, Lexicon lexicon not None):
+    def __init__(self, rarities, worded, aligned, quoted, Lexicon lexicon not None):
         """`rarities` has, for each column, those of its common values and that of any other.
 
         The `worded` columns are compared by their words, and the `aligned` among them word by word.
+        A name may repeat the words of the `quoted` columns, as a title does its year.
         """
         self.columns = len(rarities)
         self.words = len(worded)
         self.named = len(aligned)
+        self.quoted = list(quoted)
         self.lexicon = lexicon
         self.signer = lexicon.signer
         self.aligned = <int*>zeros(self.named, sizeof(int))
@@ -125,10 +127,10 @@ cdef class Preparer:
             for place in range(self.named):
                 cell = &record.cells[self.aligned[place]]
                 self.lexicon.read(cell.text, cell.value, &record.names[place])
-            if self.words > 1:
+            if len(self.quoted) > 1:
                 record.vocabulary = <uint64_t*>zeros(VOCABULARY_LIMBS, sizeof(uint64_t))
-                for place in range(self.words):
-                    note_words(record.cells[self.worded[place]].text, record.vocabulary)
+                for place in self.quoted:
+                    note_words(record.cells[place].text, record.vocabulary)
         return record.names
 
     cdef Prepared checked(self, record):

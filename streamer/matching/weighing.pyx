@@ -101,7 +101,7 @@ cdef inline int32_t _evidence(Step* step, Found found) noexcept:
 @cython.final
 cdef class Weigher:
     cdef int columns, width, kinds
-    cdef int32_t moved, unnamed_prior, population_prior
+    cdef int32_t moved, unnamed_prior, population_prior, copy_bar
     cdef int32_t priors[2][MOST_ALTERNATIVES]
     # For each group, masks of the alternatives that take its columns to be independent.
     cdef int32_t overcounting[GROUPS][MOST_ALTERNATIVES]
@@ -111,6 +111,7 @@ cdef class Weigher:
     def __init__(self, tables, bars=None):
         """`bars` has, for some sources, the log2 odds above which two of their records may match."""
         self.moved = tables.moved
+        self.copy_bar = tables.copy_bar
         self.unnamed_prior = tables.unnamed_prior
         self.population_prior = tables.population_prior
         self.columns, self.width, self.kinds = tables.own.shape
@@ -211,6 +212,9 @@ cdef class Weigher:
         odds += min((unrelated - odds) >> 3, max(odds - 4 * UNIT, 0))
         return min(odds, CONTRADICTED) if weighed.contradicted else odds
 
+    cdef inline bint _are_telling_copies(self, Prepared a, Prepared b, int32_t odds) except -1:
+        return odds >= self.copy_bar and a.profile == b.profile
+
     def evidence(self, found):
         """Each column's evidence in one pair, for a match rather than two unrelated records."""
         cdef Found* row = <Found*>structs(found, FOUND, self.columns)
@@ -266,6 +270,6 @@ cdef class Weigher:
                 self._weigh(found, &weighed)
                 odds = self._odds(&weighed)
                 out[pair] = WEIGHT[min(max(odds, LOWEST), HIGHEST) - LOWEST]
-                if weighed.contradicted or (odds <= bar and a.profile != b.profile):
+                if weighed.contradicted or (odds <= bar and not self._are_telling_copies(a, b, odds)):
                     out[pair] = apart
         return weights

@@ -36,6 +36,9 @@ _PAIRS_FOR_WORDS = 20_000
 _SURE = 0.9
 _SURE_BITS = 3
 _PROOFS = ("birth_date", "email", "identifier", "official_id")
+_ROWS_FOR_COPIES = 2000
+# This share of records say too little for a copy in a distinct source to be a duplicate.
+_VAGUE_SHARE = 0.1
 _FEW_MATCHES = 200
 _FIRST_ROUNDS = 6
 _LAST_ROUNDS = 14
@@ -158,7 +161,10 @@ class Trainer:
             within = odds[sources[self._alike_within.left] == source]
             rows = int((sources == source).sum())
             bars[self.rows.source_names[source]] = bar_of(rate, rows, within, self.model.bias)
-        self.model = replace(self.model, distinct=bars)
+        every = np.arange(self.rows.count)[:: self.rows.count // _ROWS_FOR_COPIES + 1]
+        of_copies = self._odds_of(self._comparer.compare(self._prepared, every, every))
+        copy_bar = float(np.quantile(of_copies, _VAGUE_SHARE, method="lower"))
+        self.model = replace(self.model, distinct=bars, copy_bar=copy_bar)
 
     def _likely_pairs(self) -> Ints:
         rivalries = self.rows.rivalries(self._distinct)
