@@ -20,14 +20,16 @@ from streamer.kafka.client.reading import last_message
 
 CHECKPOINT_KEY = b"cluster"
 _FORMAT = 1
+# The name under which every release sends `Checkpoint.nonce`.
+_NONCE_KEY = "mark"
 
 
 @dataclass(frozen=True)
 class Checkpoint:
-    # The store's space and commit, and a random mark that only that commit's outbox entry bears.
+    # The store's space and commit, and a random nonce that only that commit's outbox entry bears.
     space: str = ""
     commit: int = 0
-    mark: str = ""
+    nonce: str = ""
     model: str = ""
     seq: int = 0
     records: int = 0
@@ -39,13 +41,16 @@ class Checkpoint:
     deferred: int = 0
 
     def encode(self) -> bytes:
-        return to_json({"v": _FORMAT, **asdict(self)})
+        message = {"v": _FORMAT, **asdict(self)}
+        message[_NONCE_KEY] = message.pop("nonce")
+        return to_json(message)
 
     @classmethod
     def decode(cls, data: bytes) -> "Checkpoint":
         message = json.loads(data)
         if message["v"] != _FORMAT:
             raise InputError(f"the checkpoint has format {message['v']}; upgrade streamer")
+        message["nonce"] = message[_NONCE_KEY]
         names = {known.name for known in fields(cls)}
         return cls(**{name: value for name, value in message.items() if name in names})
 

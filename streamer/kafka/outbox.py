@@ -39,7 +39,7 @@ class Entry(NamedTuple):
 
     checkpoint: Checkpoint
     messages: Sequence[Message]
-    # The mark of the entry before. An entry is published only straight after that one.
+    # The nonce of the entry before. An entry is published only straight after that one.
     follows: str
     # The clusters whose entities are left to later entries.
     deferred: Sequence[int] = ()
@@ -53,9 +53,9 @@ class Entry(NamedTuple):
         **changes: Any,
     ) -> "Entry":
         """`changes` are to the fields of the checkpoint."""
-        mark = secrets.token_hex(_NONCE_BYTES)
-        checkpoint = replace(previous, mark=mark, deferred=len(deferred), **changes)
-        return cls(checkpoint, messages, previous.mark, deferred)
+        nonce = secrets.token_hex(_NONCE_BYTES)
+        checkpoint = replace(previous, nonce=nonce, deferred=len(deferred), **changes)
+        return cls(checkpoint, messages, previous.nonce, deferred)
 
     def pack(self) -> bytes:
         return pack((self.checkpoint.encode(), self.messages, self.follows, *self.deferred))

@@ -5,7 +5,7 @@ A commit to the store comes first, and holds its messages. Then:
 1. One transaction sends the messages and their checkpoint. A crash before it commits loses
    nothing: the next writer reads the checkpoint back, and sends the same entries.
 2. The entries are emptied. A crash before that leaves rows that the checkpoint says to skip.
-3. A later commit deletes them, all but the last, whose mark proves that the store has everything
+3. A later commit deletes them, all but the last, whose nonce proves that the store has everything
    that Kafka has.
 """
 
@@ -63,7 +63,8 @@ class Publisher:
             store.replace(OUTBOX, number_key(entry.checkpoint.commit), emptied)
 
     def _transact(self, messages: Iterable[Message]) -> None:
-        producer, names = self._producer, self._names
+        producer = self._producer
+        names = self._names
         with self._clients.guard():
             producer.begin_transaction()
             try:
@@ -97,7 +98,7 @@ class Publisher:
         (row,) = store.get(OUTBOX, [number_key(commit)])
         if row is not None:
             entry = Entry.unpack(row)
-            if entry.follows != self.checkpoint.mark:
+            if entry.follows != self.checkpoint.nonce:
                 raise StaleStoreError("the store and the topics have different histories")
             self.publish(store, [entry])
 
@@ -125,6 +126,6 @@ def published_entry(store: Store, checkpoint: Checkpoint) -> Entry:
     """The entry whose publishing reached `checkpoint`."""
     (row,) = store.get(OUTBOX, [number_key(checkpoint.commit)])
     entry = Entry.unpack(row) if row else None
-    if entry is None or entry.checkpoint.mark != checkpoint.mark:
+    if entry is None or entry.checkpoint.nonce != checkpoint.nonce:
         raise StaleStoreError("the store is behind the topics: it has lost some or all writes")
     return entry

@@ -13,6 +13,8 @@ from streamer.formats.event_codec import EventCodec
 from streamer.kafka.client.clients import Clients
 from streamer.kafka.client.reading import NO_RESET, is_data, is_out_of_range, next_offset
 
+_MESSAGES_PER_POLL = 1000
+_POLL_SECONDS = 0.05
 _IDLE_SECONDS = 1.0
 _SECONDS_BETWEEN_CHECKS = 10.0
 
@@ -48,11 +50,12 @@ def _follow(
     clients: Clients, topic: str, positions: list[int], until_idle: bool
 ) -> Iterator[Event]:
     codec = EventCodec(clients.config)
+    quiet_seconds = _IDLE_SECONDS if until_idle else _SECONDS_BETWEEN_CHECKS
     with clients.consuming(NO_RESET) as consumer:
         consumer.assign([TopicPartition(topic, *at) for at in enumerate(positions)])
         quiet_since = monotonic()
         while True:
-            for message in filter(is_data, consumer.consume(1000, 0.05)):
+            for message in filter(is_data, consumer.consume(_MESSAGES_PER_POLL, _POLL_SECONDS)):
                 if is_out_of_range(message):
                     raise StreamerError(
                         f"Kafka has lost events from {topic}, so what was read may no longer hold; "
@@ -62,9 +65,7 @@ def _follow(
                 if not message.error():
                     yield codec.decode(message.value())
                     quiet_since = monotonic()
-            if monotonic() - quiet_since > (
-                _IDLE_SECONDS if until_idle else _SECONDS_BETWEEN_CHECKS
-            ):
+            if monotonic() - quiet_since > quiet_seconds:
                 # Also raises if the broker stays away, which a consumer would wait out for ever.
                 ends = clients.offsets(topic, len(positions))
                 if until_idle and all(at >= end for at, end in zip(positions, ends, strict=True)):

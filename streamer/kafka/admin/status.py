@@ -188,7 +188,8 @@ def _add_counts(result: Status, store: Store) -> None:
     result.records = state.records
     result.clusters = state.clusters
     result.dead_letters = state.dead_letters
-    if setup := Setup.stored(store):
+    setup = Setup.stored(store)
+    if setup:
         caveats = model_warnings(setup.config, setup.model, state.records, matched.columns)
         result.warnings += map(str, caveats)
     if matched.barred:
@@ -203,6 +204,12 @@ def _add_counts(result: Status, store: Store) -> None:
             "partitions were added, give all producers the same keys and partitioner "
             "(murmur2_random), or send versions"
         )
+
+
+def _why_idle(root: Store) -> str:
+    if is_paused(root):
+        return " (paused)"
+    return "" if is_held(root, WRITER) else " (no writer)"
 
 
 def status_after_waiting(
@@ -254,13 +261,14 @@ def wait(clients: Clients, timeout: float | None, waiting: Callable[[str], None]
 
         def unpublished() -> str | None:
             checkpoint = last_checkpoint(clients)
-            if ongoing := [fault.cause for fault in faults(root) if fault.ongoing]:
+            ongoing = [fault.cause for fault in faults(root) if fault.ongoing]
+            if ongoing:
                 return f"a fault to be mended ({ongoing[0]})"
             if is_lost(clients, checkpoint) or not checkpoint.settled:
                 return "the store to be rebuilt"
-            if count := _backlog(clients, checkpoint, spans):
-                idle = "paused" if is_paused(root) else "" if is_held(root, WRITER) else "no writer"
-                return f"{count:,} messages" + (f" ({idle})" if idle else "")
+            count = _messages_behind(clients, checkpoint, spans)
+            if count:
+                return f"{count:,} messages{_why_idle(root)}"
             if checkpoint.deferred:
                 return f"{checkpoint.deferred:,} entities"
             if _is_purging(clients, root, checkpoint):
@@ -281,7 +289,7 @@ def wait(clients: Clients, timeout: float | None, waiting: Callable[[str], None]
     until(open_transaction)
 
 
-def _backlog(clients: Clients, checkpoint: Checkpoint, awaited: Mapping[str, range]) -> int:
+def _messages_behind(clients: Clients, checkpoint: Checkpoint, awaited: Mapping[str, range]) -> int:
     """How many of the `awaited` offsets are unpublished, leaving out those that have since gone."""
     now = survey(clients, input_streams(clients), lambda: checkpoint.positions)
     remaining = {

@@ -29,8 +29,10 @@ _POLL_SECONDS = 0.2
 
 def compare_published(clients: Clients, store: Store, copy: Store) -> dict[str, list[str]]:
     """How each topic differs from `copy`, a snapshot of `store`."""
-    reader, topics = Reader(copy), clients.topics
-    state, events = reader.cluster_state(), topics["cluster-changes"]
+    topics = clients.topics
+    events = topics["cluster-changes"]
+    reader = Reader(copy)
+    state = reader.cluster_state()
     checkpoint = _published(clients, state)
     if _is_behind(checkpoint, state):
         return {events: ["lacks the store's latest changes; start `streamer worker`"]}
@@ -57,13 +59,17 @@ def _is_behind(one: Checkpoint | ClusterState, other: Checkpoint | ClusterState)
 
 def _published(clients: Clients, state: ClusterState) -> Checkpoint:
     deadline = time.monotonic() + _PUBLISHING_SECONDS
-    while _is_behind(checkpoint := last_checkpoint(clients), state) and time.monotonic() < deadline:
+    while True:
+        checkpoint = last_checkpoint(clients)
+        if not _is_behind(checkpoint, state) or time.monotonic() >= deadline:
+            return checkpoint
         time.sleep(_POLL_SECONDS)
-    return checkpoint
 
 
 def _events(clients: Clients, clusters: Mapping[str, set[RecordId]], last: int) -> Iterator[str]:
-    codec, folded, seen = EventCodec(clients.config), Clusters(), Counter[int]()
+    codec = EventCodec(clients.config)
+    folded = Clusters()
+    seen = Counter[int]()
     for message in read_topic(clients, clients.topics["cluster-changes"]):
         try:
             event = codec.decode(message.value() or b"")
@@ -73,10 +79,12 @@ def _events(clients: Clients, clusters: Mapping[str, set[RecordId]], last: int) 
         if event.seq <= last:
             folded.apply([event])
             seen[event.seq] += 1
-    if repeated := [seq for seq, count in seen.items() if count > 1]:
+    repeated = [seq for seq, count in seen.items() if count > 1]
+    if repeated:
         yield f"repeats the events numbered {names(repeated)}"
     for cluster in _unequal(folded, clusters):
-        published, stored = (names(side.get(cluster, ())) or "none" for side in (folded, clusters))
+        published = names(folded.get(cluster, ())) or "none"
+        stored = names(clusters.get(cluster, ())) or "none"
         yield f"gives {cluster} the records {published}; the store gives it {stored}"
 
 

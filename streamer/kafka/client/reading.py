@@ -10,6 +10,10 @@ from streamer.kafka.client.clients import Clients
 
 # Longer than an abandoned transaction can hold back a reader.
 _STALL_SECONDS = 90
+_MESSAGES_PER_POLL = 1000
+_POLL_SECONDS = 0.02
+# The last offsets may hold only markers and aborted messages. Each try looks this much further.
+_LOOK_BACK = 16
 # With this, a consumer whose offset is no longer in the log fails, and does not skip or go back.
 NO_RESET = {"auto.offset.reset": "error"}
 _OUT_OF_RANGE = (KafkaError._AUTO_OFFSET_RESET, KafkaError._LOG_TRUNCATION)
@@ -62,12 +66,14 @@ def read_topic(
         consumer.assign([TopicPartition(topic, p, starts[p]) for p in ends])
         deadline = time.monotonic() + _STALL_SECONDS
         while ends:
-            messages = list(filter(is_data, consumer.consume(1000, 0.02)))
+            messages = list(filter(is_data, consumer.consume(_MESSAGES_PER_POLL, _POLL_SECONDS)))
             for message in messages:
-                partition, reached = message.partition(), next_offset(message)
+                partition = message.partition()
+                reached = next_offset(message)
                 if partition not in ends:
                     continue
-                if markers if message.error() else reached <= ends[partition]:
+                is_wanted = markers if message.error() else reached <= ends[partition]
+                if is_wanted:
                     yield message
                 if reached >= ends[partition]:
                     del ends[partition]
@@ -80,13 +86,14 @@ def read_topic(
 def last_message(clients: Clients, topic: str) -> Any:
     """The last committed message of a topic with one partition, or None."""
     clients.require(topic)
-    (end,), reach = clients.offsets(topic, 1), 16
+    (end,) = clients.offsets(topic, 1)
+    reach = _LOOK_BACK
     while True:
         start = end - reach if end > reach else OFFSET_BEGINNING
         messages = list(read_topic(clients, topic, {0: start}))
         if messages or start == OFFSET_BEGINNING:
             return messages[-1] if messages else None
-        reach *= 16
+        reach *= _LOOK_BACK
 
 
 def headers_of(message: Any) -> list[tuple[str, bytes | None]] | None:

@@ -47,7 +47,8 @@ def publish(
 
     The changes of the `mapped` sources have been through their mappings.
     """
-    topic, count = clients.topics["records"], 0
+    topic = clients.topics["records"]
+    count = 0
     if not clients.describe([topic]):
         ensure_topics(clients)
     with sending(clients) as send:

@@ -32,7 +32,7 @@ from streamer.state.tables import CLUSTER_LOG, pack
 from streamer.stores.open import open_space
 
 _BATCH_SIZE = 5000
-# Its state is the mark of the checkpoint from which the input is being read.
+# Its state is the nonce of the checkpoint from which the input is being read.
 _BACKFILL_LOG = "backfill"
 # What the input changed, and so what Kafka is owed at the switch.
 _OWED_RECORDS = "owed-records"
@@ -40,7 +40,7 @@ _OWED_LETTERS = "owed-letters"
 
 
 def backfilled_from(store: Store) -> str | None:
-    """The mark of the checkpoint from which a build has begun to read input, if it has."""
+    """The nonce of the checkpoint from which a build has begun to read input, if it has."""
     head = store.head(_BACKFILL_LOG)
     return head.state.decode() if head.number else None
 
@@ -84,8 +84,9 @@ class Build:
         A resumed build may be further on. It must go back if a writer has worked since, for
         `current` has then overwritten some of its records with older ones.
         """
-        head, mark = self.store.head(_BACKFILL_LOG), checkpoint.mark.encode()
-        if head.number and head.state == mark:
+        head = self.store.head(_BACKFILL_LOG)
+        nonce = checkpoint.nonce.encode()
+        if head.number and head.state == nonce:
             return
         stored = self._reader.match_state().positions
         # How far `current` has been read is this build's own affair.
@@ -103,7 +104,7 @@ class Build:
             if known is None or known.messages < loss.messages:
                 wanted |= loss.notes(stream)
         self._process(Batch(positions=moves(stored, wanted)))
-        self.store.commit(_BACKFILL_LOG, head, mark, {})
+        self.store.commit(_BACKFILL_LOG, head, nonce, {})
 
     def _surveyed(self, positions: Mapping[str, int]) -> Positions:
         return survey(self._clients, self._inputs, lambda: positions).after

@@ -237,7 +237,7 @@ class Replay:
         """Whether a build can be resumed. One that has read input cannot adopt newer clusters."""
         with closing(self._open(space)) as store:
             try:
-                unmoved = backfilled_from(store) in (None, checkpoint.mark)
+                unmoved = backfilled_from(store) in (None, checkpoint.nonce)
             except StaleStoreError:
                 return False
         return unmoved or checkpoint.model != self._setup.version
