@@ -22,6 +22,7 @@ LearnedOrders: TypeAlias = Mapping[str, Mapping[str, DateOrder]]
 _EITHER_ORDER = re.compile(
     r"\s*(?:(\d\d?)[-/ ](\d\d?)[-/ ](?:\d{4}|\d\d)(?![-/\d])|(\d\d)(\d\d)(?:19|20)\d\d$)", re.ASCII
 )
+# Enough records to show whether a column holds dates.
 _GLANCE = 300
 DATE_TYPES = ("date", "birth_date")
 _BOTH: tuple[DateOrder, ...] = get_args(DateOrder)

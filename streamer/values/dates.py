@@ -22,6 +22,8 @@ _SPREADSHEET_EPOCH = datetime(1899, 12, 30)
 _SERIALS = range(3000, 73_051)
 _UNIX_EPOCH = datetime(1970, 1, 1)
 
+# Most dates are in one of these two forms, and take a short path.
+_SLASHED = re.compile(r"(\d\d?)/(\d\d?)/(\d{4})", re.ASCII).fullmatch
 _ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)", re.ASCII).fullmatch
 _ISO_TIME = re.compile(r"\d{4}-?\d\d-?\d\d[T ]\d\d", re.ASCII).match
 _MAIL_TIME = re.compile(r"\w{3}, \d\d? \w{3} \d{4} \d\d:", re.ASCII).match
@@ -89,6 +91,9 @@ def read_date(text: str, order: DateOrder | None = None) -> Date | None:
     """
     if iso := _ISO(text):
         return _in_order(int(iso[1]), int(iso[2]), int(iso[3]))
+    if slashed := _SLASHED(text):
+        first, second, year = map(int, slashed.groups())
+        return _either_order(first, second, year, order or "month-first")
     text = plain_digits(text[:_LONGEST]).strip()
     if number := _NUMBER(text):
         return _from_number(text, number[1], order)

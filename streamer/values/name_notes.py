@@ -30,7 +30,8 @@ NOTE_WORDS = wordset(f"{_STATUS} aka fka alias known formerly dit dite nee gebor
 _MOST_OTHER_NAMES = 3
 _POSITIONS = wordset(
     "president director manager officer secretary treasurer chairman chair partner owner founder "
-    "trustee executor attorney engineer consultant ltd limited inc llc llp plc corp gmbh"
+    "trustee executor attorney engineer consultant ltd limited inc llc llp plc corp gmbh "
+    "baronet baroness viscount viscountess marquess countess duchess"
 )
 _LETTERS = re.compile(r"[A-Z]{3,5}(?:-[A-Z]{1,3})?")
 
@@ -65,7 +66,9 @@ def is_position(piece: str, name: str) -> bool:
     found = words(piece)
     if _LETTERS.fullmatch(piece.strip()) and not name.isupper():
         return found[0] not in known_names() and found[0] not in MARKS
-    return not _POSITIONS.isdisjoint(found)
+    # As in "3rd Earl Grey". An ordinal alone is a generation.
+    is_peerage = len(found) > 1 and found[0][0].isdigit() and MARKS.isdisjoint(found[1:])
+    return is_peerage or not _POSITIONS.isdisjoint(found)
 
 
 def _without_other_names(text: str, noted: Noted, start: int) -> str:

@@ -70,7 +70,9 @@ def read_name(text: str) -> PersonName:
             return PersonName(*_parts(found, is_addressed=False))
     noted = without_notes(with_plain_generation(repaired(text)))
     marks = Marks()
-    parts = name_order.with_double_names(_marked_parts(noted.name, marks), noted.name)
+    parts = _marked_parts(noted.name, marks)
+    if "-" in noted.name:
+        parts = name_order.with_double_names(parts, noted.name)
     givens = [squeezed(name) for name in noted.nicknames]
     surnames = [squeezed(name) for name in noted.birth_names]
     for alias in noted.aliases:
@@ -141,8 +143,9 @@ def _marked_parts(text: str, marks: Marks) -> Parts:
     # After a lone surname, "M.D." is initials.
     if len(first) > 1:
         first = words(_DOTTED_DEGREE.sub(" ", head))
-        tail = _DOTTED_DEGREE.sub(" ", tail)
-        tail = ",".join(piece for piece in tail.split(",") if not is_position(piece, head))
+    if len(first) > 1 and tail:
+        pieces = _DOTTED_DEGREE.sub(" ", tail).split(",")
+        tail = ",".join(piece for piece in pieces if not is_position(piece, head))
     surname = marks.take(first, names_before=bool(tail)) if len(first) > 1 or not tail else first
     others = marks.take(words(tail), names_before=len(surname)) if tail else []
     if surname and others:

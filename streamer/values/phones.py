@@ -7,7 +7,8 @@ from typing import NamedTuple
 from streamer.values.numerals import plain_code, plain_digits
 from streamer.values.text import digits, is_filler
 
-_DIALLED = "0123456789 ()-"
+# One number, with nothing round it.
+_DIALLED = re.compile(r"\+?[0-9 ()-]{1,15}|\d{3}\.\d{3}\.\d{4}", re.ASCII).fullmatch
 _EXTENSION = re.compile(
     r"(?<=\d)[\s,;(]*(?:ext\w*|x|#|poste|ramal|доб|int)[.:=\s]*\d{1,5}\)?(?![\d\s-]*\d)", re.I
 )
@@ -20,6 +21,7 @@ LOCAL_DIGITS = 7
 _USUAL_DIGITS = 10
 _MOST_DIGITS = 15
 _FEWEST_DIGITS = 3
+_LONGEST_CALLING_CODE = 3
 
 
 class Phone(NamedTuple):
@@ -35,7 +37,7 @@ def read_phones(text: str) -> list[Phone]:
     >>> [phone.national for phone in read_phones("+44 (0)20 7946 0958 or (617) 555-0142 x12")]
     ['2079460958', '6175550142']
     """
-    if not text.strip(_DIALLED) and len(text) <= _MOST_DIGITS:
+    if _DIALLED(text):
         phone = _read_one(text)
         return [phone] if phone else []
     text = _SPELT.sub(lambda found: found[0].translate(_KEYPAD), text)
@@ -99,14 +101,14 @@ def _has_calling_code(number: str) -> bool:
 
 
 def _international(number: str) -> tuple[str, str]:
-    import phonenumbers
+    """The calling code and the rest. No code begins another, so the first that fits is it."""
+    from phonenumbers import COUNTRY_CODE_TO_REGION_CODE
 
-    try:
-        parsed = phonenumbers.parse(f"+{number}")
-    except phonenumbers.NumberParseException:
-        return "", number
-    national = str(parsed.national_number)
-    # China's mobiles begin with a 1, which is dropped when they are written without +86.
-    if len(national) == _USUAL_DIGITS + 1:
-        national = national.removeprefix("1")
-    return str(parsed.country_code), national
+    for length in range(1, min(len(number), _LONGEST_CALLING_CODE + 1)):
+        if int(number[:length]) in COUNTRY_CODE_TO_REGION_CODE:
+            national = number[length:].lstrip("0")
+            # China's mobiles begin with a 1, which is dropped when they are written without +86.
+            if len(national) == _USUAL_DIGITS + 1:
+                national = national.removeprefix("1")
+            return number[:length], national
+    return "", number

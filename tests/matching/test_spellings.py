@@ -44,6 +44,7 @@ def parts(kind, a, b):
         ("García López, José", "José García López"),
         ("María de los Ángeles Ruiz", "Maria Angeles Ruiz"),
         ("Χρήστος Ευαγγέλου", "Christos Evangelou"),
+        ("Sir Lees Knowles, 1st Baronet", "Lees Knowles"),
         ("Xin Luna Dong", "Xin Dong"),
         ("علي كريمي", "علی کریمی"),
         ("HÃ©lÃ¨ne Fran&ccedil;ois", "Hélène François"),
