@@ -11,6 +11,7 @@ _DEGREES = re.compile(
 )
 _DECIMAL_COMMAS = re.compile(r"\W*\d+,\d+[^\d.]+\d+,\d+\D*")
 _COMMA_IN_NUMBER = re.compile(r"(?<=\d),(?=\d)")
+_LONGEST = 100
 _NULL_ISLAND = 1e-4
 
 
@@ -25,7 +26,7 @@ def read_point(text: str) -> Point | None:
     >>> read_point("51°30'N 0°15'W"), read_point("POINT(-0.25 51.5)"), read_point("0, 0")
     (Point(north=51.5, east=-0.25), Point(north=51.5, east=-0.25), None)
     """
-    text = text.replace("−", "-")
+    text = text[:_LONGEST].replace("−", "-")
     if _DECIMAL_COMMAS.fullmatch(text):
         text = _COMMA_IN_NUMBER.sub(".", text)
     start = text.upper().find("POINT")

@@ -44,8 +44,9 @@ _NEWBORNS = wordset(
 _BESIDE_NEWBORN = _NEWBORNS | _BOYS | _GIRLS | {"of"}
 _AT_THE_START = {"rn": "newborn", "md": "muhammad"}
 _BIRTH_ORDER = spellings("a 1 i one, b 2 ii two, c 3 iii three, d 4 iv four")
+# As in "BabyBoyA" and "Twin2", but not "Boyd".
 _RUN_TOGETHER = re.compile(
-    r"(baby(?:boy|girl)?|boy|girl|twin|bb|bg)((?<=boy)[a-d]|(?<=girl)[a-d]|\d)"
+    r"(baby(?:boy|girl)?|boy|girl|twin|bb|bg)((?<=babyboy)[a-d]|(?<=babygirl)[a-d]|\d)"
 )
 
 # These are names too, as in "Amartya Sen", unless they are written just so.
@@ -78,6 +79,8 @@ class Marks:
 
         `names_before` is the number of the name's words that stand elsewhere, before these.
         """
+        if MARKS.isdisjoint(found) and "".join(found).isalpha():
+            return found
         # Before a name, "RN" is Portuguese and Spanish for a newborn, and "Md" is Muhammad.
         if len(found) > 1 and not names_before and found[0] in _AT_THE_START:
             rest = [word for word in found[1:3] if word != "de"] + found[3:]
@@ -123,7 +126,8 @@ class Marks:
 
     def _without_newborn(self, found: list[str]) -> list[str]:
         """Hospitals write "Baby Girl A" for a child who has no name yet."""
-        found = [piece for word in found for piece in _pieces(word)]
+        if _RUN_TOGETHER.search(" ".join(found)):
+            found = [piece for word in found for piece in _pieces(word)]
         places = [place for place, word in enumerate(found) if word in _NEWBORNS]
         if not places:
             return found
@@ -150,6 +154,8 @@ class Marks:
 
 def with_plain_generation(text: str) -> str:
     """With "Jr" for "jun." and "the Younger"."""
+    if "." not in text and " der " not in text and " the " not in text:
+        return text
     for plain, spelt in _SPELT_GENERATIONS.items():
         text = spelt.sub(f" {plain}", text)
     return text

@@ -9,7 +9,9 @@ from streamer.values.text import words, wordset
 
 _ALIAS = r"a\.?k\.?a\b\.?|[af]/k/a|f\.?k\.?a\b\.?|alias\b|(?:also )?known as\b|formerly\b|dite?\b"
 _BIRTH_NAME = r"n[ée]e\b|né\b|geb\.|geborene?r?\b|maiden name\b:?|урожд\w*\.?|z domu\b"
-_OTHER_NAME = re.compile(rf"(?:^|[\s,;]+)(?:({_BIRTH_NAME})|{_ALIAS})\s*(?=\w)", re.IGNORECASE)
+_OTHER_NAME = re.compile(
+    rf"(?:^|[\s,;]{{1,3}})(?:({_BIRTH_NAME})|{_ALIAS})\s*(?=\w)", re.IGNORECASE
+)
 _ENCLOSED = re.compile(
     r"[(\[{（]([^()\[\]{}（）]*)(?:[)\]}）]|$)|[\"“„«]([^\"“”«»]*)[\"”“»]|(?<!\S)['‘](\w+)['’](?!\S)"
 )
@@ -25,8 +27,11 @@ _REMARK = re.compile(
 )
 _DASH = re.compile(r"\s[-–—|]+\s|--")
 _NO_NAMES = wordset(f"{_STATUS} old new home work wife husband son daughter mother father spouse")
-# A name of letters alone has a note only if it has one of these.
-NOTE_WORDS = wordset(f"{_STATUS} aka fka alias known formerly dit dite nee geborene not estate")
+# A name of words alone has a note only if it has one of these.
+_WORDS_ALONE = re.compile(r"\d?[A-Za-z]+(?:(?:,? \d?|[-'\d])[A-Za-z]+)*", re.ASCII).fullmatch
+NOTE_WORDS = wordset(
+    f"{_STATUS} aka fka alias known formerly dit dite nee geborene not estate dont ne maiden domu"
+)
 _MOST_OTHER_NAMES = 3
 _POSITIONS = wordset(
     "president director manager officer secretary treasurer chairman chair partner owner founder "
@@ -50,6 +55,8 @@ def without_notes(text: str, is_surname: bool = False) -> Noted:
     >>> without_notes("Theodora (Teddy) Winslade née Roth - DO NOT MAIL")
     Noted(name='Theodora Winslade', nicknames=['Teddy'], birth_names=['Roth'], aliases=[])
     """
+    if _WORDS_ALONE(text) and NOTE_WORDS.isdisjoint(words(text)):
+        return Noted(text, [], [], [])
     noted = Noted("", [], [], [])
     bare = _ENCLOSED.sub(lambda found: _enclosed(found, noted, is_surname), text)
     bare = _REMARK.sub(" ", bare)

@@ -22,7 +22,7 @@ STAND_INS = {
 }
 # Real surnames. Written as a name is, they are kept; as "NULL" or "na", they are not.
 _LOOKS_BLANK = wordset("Null Na Nan Nil Blank Test")
-_PLAIN = re.compile(r"(?:[A-Za-z](?:[a-z']+|\.)?(?:[ -]|$))+|[A-Z' ]+").fullmatch
+_PLAIN = re.compile(r"(?:[A-Za-z](?:[a-z']+|\.)?(?: |$))+|[A-Z' ]+").fullmatch
 _DOTTED_DEGREE = re.compile(r"(?i)\b(?:ph\.\s?d|m\.d|j\.d|r\.n|d\.d\.s)\b\.?(?=\s*(?:,|$))")
 _SPECIAL = MARKS | NOTE_WORDS
 _SEXES = {
@@ -66,7 +66,7 @@ def read_name(text: str) -> PersonName:
     """
     if _PLAIN(text):
         found = real_words(text)
-        if _SPECIAL.isdisjoint(found) and "-" not in text:
+        if _SPECIAL.isdisjoint(found):
             return PersonName(*_parts(found, is_addressed=False))
     noted = without_notes(with_plain_generation(repaired(text)))
     marks = Marks()
@@ -162,6 +162,8 @@ def _marked_parts(text: str, marks: Marks) -> Parts:
 
 def _surname_in_capitals(text: str, found: list[str]) -> list[str]:
     """The words that are in capitals, as in "DUPONT Marie", if only some are."""
+    if text.islower() or text.istitle():
+        return []
     capitals = [
         word
         for written in text.split()

@@ -45,6 +45,7 @@ def parts(kind, a, b):
         ("María de los Ángeles Ruiz", "Maria Angeles Ruiz"),
         ("Χρήστος Ευαγγέλου", "Christos Evangelou"),
         ("Sir Lees Knowles, 1st Baronet", "Lees Knowles"),
+        ("Mrs Janet Boyd", "BOYD, Janet"),
         ("Xin Luna Dong", "Xin Dong"),
         ("علي كريمي", "علی کریمی"),
         ("HÃ©lÃ¨ne Fran&ccedil;ois", "Hélène François"),
