@@ -18,7 +18,8 @@ _PREFIX_BYTES = 3
 
 
 def blocking_keys(knowledge: Knowledge, profile: Profile) -> list[tuple[str, bytes]]:
-    given, _, surname = profile.name
+    given = profile.name.given
+    surname = profile.name.surname
     when = b"" if math.isnan(profile.time) else int(profile.time * _STEPS_A_YEAR).to_bytes(3)
     anchor = f"{surname} {given[:1]}"
     keys = {}

@@ -33,6 +33,7 @@ class Name(NamedTuple):
     given: str
     middle: str
     surname: str
+    suffix: str = ""
 
     @property
     def brief(self) -> str:
@@ -68,7 +69,7 @@ class Names:
     def _compare(self, a: Name, b: Name) -> NameMatch:
         a, b = sorted((a, b))
         if a.given != a.surname and (a.given, a.surname) == (b.surname, b.given) and a.given:
-            turned = self._compare(a, Name(b.surname, b.middle, b.given))
+            turned = self._compare(a, b._replace(given=b.surname, surname=b.given))
             return turned._replace(slips=turned.slips + _SWAP)
         given, given_bits, given_slips = self._given_names(a, b)
         surname, surname_bits, surname_slips = self._family_names(a.surname, b.surname)
@@ -81,6 +82,9 @@ class Names:
         return min(look_up(table, word, self._rare) for word in words) / QUARTERS
 
     def _given_names(self, a: Name, b: Name) -> tuple[int, float, float]:
+        # A father and a son differ as surely as two people with different given names.
+        if a.suffix and b.suffix and a.suffix != b.suffix:
+            return 0, 0.0, _CONFLICT
         if not (a.given and b.given):
             return -1, 0.0, _UNKNOWN if a.given or b.given else 0.0
         short, long = sorted((a.given, b.given), key=len)

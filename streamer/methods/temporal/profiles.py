@@ -58,7 +58,7 @@ def split_name(text: str) -> Name:
     # People keep to one order, which tells Dong Xin from Xin Dong. `Names` weighs a swap.
     if len(name.given) > 1 and text == f"{name.surname} {name.given}".title():
         return Name(name.surname, "", name.given)
-    return Name(name.given, name.middle, name.surname)
+    return Name(name.given, name.middle, name.surname, name.suffix)
 
 
 class Cleaner:
@@ -113,8 +113,9 @@ class Cleaner:
         forenames = read_given(texts["given_name"])
         given = f"{forenames.given} {forenames.middle}".split() or whole.given.split()
         middle = given[1:] + words(texts["middle_name"]) or whole.middle.split()
-        surname = read_surname(texts["surname"]).surname or whole.surname
-        return Name("".join(given[:1]), " ".join(middle), surname)
+        family = read_surname(texts["surname"])
+        suffix = family.suffix or forenames.suffix or whole.suffix
+        return Name("".join(given[:1]), " ".join(middle), family.surname or whole.surname, suffix)
 
     def _clean_value(self, index: int, text: str) -> str:
         attribute = self._attributes[index]

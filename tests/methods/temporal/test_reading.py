@@ -88,3 +88,18 @@ def test_a_worker_counts_unreadable_times_without_quoting_them(caplog):
             times.note(Batch([Change.upsert("3", {"year": "soon"})]))
     assert [r.facts for r in caplog.records] == [{"field": "year", "so_far": n} for n in (1, 2, 4)]
     assert "soon" not in caplog.text
+
+
+def test_a_father_and_a_son_at_one_firm_stay_apart():
+    names = [
+        "Walter Brannigan Sr.",
+        "Brannigan Sr, Walter",
+        "Walter Brannigan Jr",
+        "Walter Brannigan II",
+    ]
+    records = [
+        record(id=f"r{n}", name=name, affiliation="Alder Kites", year=str(2000 + n))
+        for n, name in enumerate(names)
+    ]
+    setup = setup_for(records, {"name": "name", "affiliation": "company"})
+    assert clusters(resolved(setup, records)) == {frozenset({"r0", "r1"}), frozenset({"r2", "r3"})}
