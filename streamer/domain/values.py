@@ -33,7 +33,8 @@ def text_fields(fields: Mapping[str, Any]) -> Fields:
     """
     try:
         # Most records are a little flat text, which two joins prove with no loop in Python.
-        names, values = "".join(fields), "".join(fields.values())
+        names = "".join(fields)
+        values = "".join(fields.values())
         if (
             len(names) <= limits.NAME_LENGTH
             and len(values) <= _SURELY_FITS
@@ -125,7 +126,8 @@ def _flatten(fields: Mapping[Any, Any], prefix: str, depth: int, result: Fields)
         if len(name) > limits.NAME_LENGTH:
             raise InputError(f"a field's name is over {limits.NAME_LENGTH:,} characters long")
         if type(value) is str and value.isascii():
-            result[name], size = value, len(value)
+            result[name] = value
+            size = len(value)
         elif type(value) is not int and isinstance(value, Mapping):
             length += _flatten(value, f"{name}.", depth + 1, result)
             continue

@@ -104,10 +104,13 @@ def graph_of(engine: Engine) -> StoredGraph:
 def _await_writer(store: Store) -> int:
     """Give the writer time to apply every job so far, and return the last one's number."""
     target = store.head(tables.MATCH_LOG).number
-    reader, seen, since = Reader(store), -1, 0.0
+    reader = Reader(store)
+    seen = -1
+    since = 0.0
     while (applied := reader.cluster_state().job) < target:
         if applied != seen:
-            seen, since = applied, time.monotonic()
+            seen = applied
+            since = time.monotonic()
         elif time.monotonic() - since > _PATIENCE_SECONDS:
             break
         time.sleep(_POLL_SECONDS)
@@ -117,7 +120,8 @@ def _await_writer(store: Store) -> int:
 def _clustered(engine: Engine, layer: OverlayStore, target: int) -> Engine:
     scratch = Engine(layer, engine.setup, matcher=engine.scorer.matcher)
     while ClusterState.of(scratch.cluster.head).job < target:
-        if (pending := scratch.cluster.next_job()) is None:
+        pending = scratch.cluster.next_job()
+        if pending is None:
             raise ConflictError("the writer went on while its jobs were being read")
         scratch.cluster.process(pending)
     return scratch

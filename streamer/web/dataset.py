@@ -83,7 +83,8 @@ class View:
                 next((name for name in self.types if self.types[name] == kind), "")
                 for kind in kinds
             ]
-            if found := [name for name in found if fields.get(name)]:
+            found = [name for name in found if fields.get(name)]
+            if found:
                 return found
         named = (name for name in fields if name.lower() in ("name", "title"))
         return [name for name in (*named, *self.types, *fields) if fields.get(name)][:1]
@@ -121,7 +122,8 @@ class Dataset:
             space = live_space(self._root)
             if self._live is None or self._live[0] != space:
                 store = open_space(self._address, self._name, space)
-                if (setup := Setup.stored(store)) is None:
+                setup = Setup.stored(store)
+                if setup is None:
                     store.close()
                     raise UnavailableError("the store is empty; run `streamer replay` to fill it")
                 # Requests may still be reading the old space, which closes when they drop it.

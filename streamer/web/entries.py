@@ -52,7 +52,8 @@ def _entry(view: View, records: Mapping[RecordId, Fields], doubts: list[Doubt]) 
 
 def _doubts(graph: Mapping[Node, Vertex], members: set[Node]) -> list[Doubt]:
     """The weakest bond that the cluster needs to hold together, and its best match outside."""
-    inside, outside = [], []
+    inside = []
+    outside = []
     for node, vertex in graph.items():
         for other, (weight, _) in vertex.edges.items():
             if other not in members:
@@ -63,12 +64,17 @@ def _doubts(graph: Mapping[Node, Vertex], members: set[Node]) -> list[Doubt]:
 
     def root(node: Node) -> Node:
         while node in parents:
-            parents[node] = node = parents.get(parents[node], parents[node])
+            # Path halving keeps later searches short.
+            parents[node] = parents.get(parents[node], parents[node])
+            node = parents[node]
         return node
 
+    # The last edge that Kruskal's algorithm takes is the weakest one that the cluster needs.
     needed = None
     for edge in sorted(inside, reverse=True):
-        if (one := root(edge[1])) != (other := root(edge[2])):
-            parents[one], needed = other, edge
+        one, other = map(root, edge[1:])
+        if one != other:
+            parents[one] = other
+            needed = edge
     found = (needed, max(outside, default=None))
     return [Doubt(*edge) for edge in found if edge and edge[0] < CERTAIN]

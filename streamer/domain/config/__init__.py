@@ -106,7 +106,8 @@ class Config(Section):
         Defaults are left out, so that a setting added later does not disown existing stores.
         """
         rules = self.model_dump(mode="json", exclude=_PLUMBING, exclude_defaults=True)
-        if declared := self.declared_distinct():
+        declared = self.declared_distinct()
+        if declared:
             rules["inputs"] = {name: {"distinct": distinct} for name, distinct in declared.items()}
         return rules
 

@@ -42,7 +42,8 @@ def frequent_names(
     for fields, shape in members:
         borne = {name[1:].partition(BREAK)[0] for name in shape.names}
         for _, brand in describer.brands(fields):
-            if (name := names.key(brand)) in borne:
+            name = names.key(brand)
+            if name in borne:
                 bearers[name].append(shape)
                 # The most words, so that "Wal Mart" and "Walmart" give one answer in any order.
                 spelling[name] = max(spelling.get(name, brand), brand, key=lambda w: (len(w), w))

@@ -14,7 +14,8 @@ from streamer.methods.groups.solve import Solution
 from streamer.values.sites import PAGE_HOSTS, SUBDOMAIN_HOSTS
 
 # A word is generic once this many unrelated sites use it, and at least this share of all sites.
-_GENERIC_SITES, _GENERIC_SHARE = 8, 0.002
+_GENERIC_SITES = 8
+_GENERIC_SHARE = 0.002
 _HOST_TENANTS = 5
 _WELL_KNOWN = 4
 _MOST_BRANDS = 5000

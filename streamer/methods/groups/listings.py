@@ -141,7 +141,8 @@ class Describer:
         """Cut "Greggs Station Road" down to a well-known name, if it is in the same trade."""
         for length in range(min(len(brand), _LONGEST_BRAND), 0, -1):
             start = names.key(brand[:length])
-            if (trades := look_up(self._vocabulary.brands, start)) is None:
+            trades = look_up(self._vocabulary.brands, start)
+            if trades is None:
                 continue
             if length == len(brand) or trades.confirm(traits):
                 return brand[:length]
@@ -155,7 +156,8 @@ class Describer:
         # An owner's name or a place may come first: "Miller's Ace Hardware", "Airport Starbucks".
         for length in range(min(len(brand) - 1, _LONGEST_BRAND), 0, -1):
             end = names.key(brand[-length:])
-            if (trades := look_up(self._vocabulary.brands, end)) is None:
+            trades = look_up(self._vocabulary.brands, end)
+            if trades is None:
                 continue
             if len(end) >= _UNMISTAKABLE and trades.confirm(traits):
                 return brand[-length:]
@@ -175,7 +177,8 @@ class Describer:
                     for phone in read_phones(value[:_LONGEST_VALUE]):
                         yield PHONE, phone.national, stem
                 elif sort == BRAND:
-                    if borne := borne_brand(name, value):
+                    borne = borne_brand(name, value)
+                    if borne:
                         yield BRAND, borne, ""
                 elif not _is_blank(plain := "".join(names.words(value))):
                     yield OTHER, f"{column}={plain}", stem
@@ -187,7 +190,8 @@ class Describer:
         named = by_stem or names.spells(names.words(name), site, vocabulary.generic)
         hosted = site in self._hosts or (site in vocabulary.likely_hosts and not named)
         if hosted and site != "".join(brand):
-            if page := address.page:
+            page = address.page
+            if page:
                 yield PAGE, page, stem
             return
         shortened = names.shortens(brand, site, vocabulary.generic)
@@ -215,7 +219,8 @@ def borne_brand(name: str, brand: str) -> str:
     >>> borne_brand("Shell Mill Lane", "Shell"), borne_brand("Smith Ford", "Ford")
     ('shell', '')
     """
-    found, words = names.key(names.words(brand)), names.words(name)
+    found = names.key(names.words(brand))
+    words = names.words(name)
     starts = (names.key(words[:end]) for end in range(1, _LONGEST_BRAND + 1))
     return found if found in starts and not (found in _NO_BRANDS or _is_blank(found)) else ""
 

@@ -82,7 +82,8 @@ class Groups(Method[GroupsConfig, Learned]):
             for columns in (settings.common, settings.dominant, settings.multi)
         )
         lines = [f"groups: common value {common}; dominant values {dominant}; multi-value {multi}"]
-        if chains := _chains(settings, learned or {}):
+        chains = _chains(settings, learned or {})
+        if chains:
             lines.append(
                 "groups: hardly any listing has a site of its own, so frequent names are taken for "
                 f"chains ({_some(chains)}); set groups.join_by_name = false to forbid that"
@@ -93,7 +94,8 @@ class Groups(Method[GroupsConfig, Learned]):
                 "grouped; name the columns that members share in groups.dominant"
             )
         if learned:
-            weights, hosts = learned["weights"], learned["hosts"]
+            weights = learned["weights"]
+            hosts = learned["hosts"]
             lines.append(
                 f"groups: a distinct name weighs {weights['distinct']:.2f} and any other "
                 f"{weights['non_distinct']:.2f}; well-known names: {len(learned['brands']):,}"
@@ -115,7 +117,8 @@ def _check_spelling(roles: Roles, config: Config) -> None:
     """With no records to look at, only a name that is nearly a field's is taken to be wrong."""
     for key in ("common", "dominant", "multi"):
         for column in set(getattr(roles, key)) - config.fields.keys():
-            if close := get_close_matches(column, config.fields, n=1, cutoff=0.75):
+            close = get_close_matches(column, config.fields, n=1, cutoff=0.75)
+            if close:
                 raise InputError(
                     f"groups.{key} names {column}; did you mean {close[0]}? If not, add "
                     f"{column} to the config's fields"

@@ -60,8 +60,10 @@ def brand_words(name: str, places: Sequence[str] = ()) -> list[str]:
     (['home', 'depot'], ['greggs'])
     """
     text = _folded(name).strip().removeprefix("the ")
-    if cut := _BRANCH.search(text, 2):
-        head, tail = text[: cut.start()], text[cut.end() :]
+    cut = _BRANCH.search(text, 2)
+    if cut:
+        head = text[: cut.start()]
+        tail = text[cut.end() :]
         first = words(head)
         if any(head.strip() == place.lower() for place in places) and words(tail):
             return brand_words(tail)

@@ -125,10 +125,12 @@ def _name(
     """The best-headed column of varied text that most records fill."""
 
     def rank(column: str) -> tuple[bool, int, bool, bool, int]:
-        heading, texts = _heading(column), set(seen[column])
+        heading = _heading(column)
+        texts = set(seen[column])
         places = (p for p, headings in enumerate(_NAME_HEADINGS) if heading & headings)
         fallback = len(_NAME_HEADINGS) + (not column.lower().endswith("name"))
-        sparse, personal = len(seen[column]) < records / 2, bool(heading & _PERSON_HEADINGS)
+        sparse = len(seen[column]) < records / 2
+        personal = bool(heading & _PERSON_HEADINGS)
         return sparse, next(places, fallback), personal, types.get(column) != "company", -len(texts)
 
     def is_text(column: str) -> bool:

@@ -47,7 +47,8 @@ def history(
     """Each field's periods, earliest first. They overlap where the records do."""
     kinds = {attribute.name: attribute.kind for attribute in known.attributes}
     people = {attribute.name for attribute in known.attributes if attribute.type == "names"}
-    time, seen = settings.time or "", defaultdict(list)
+    time = settings.time or ""
+    seen = defaultdict(list)
     for id, fields in records:
         when = time_of(fields, time, orders.of(time, id.source))
         written = text_of(fields.get(time)).strip()

@@ -29,7 +29,8 @@ from streamer.values.date_orders import DateOrders
 _UNSEEN_RECORDS = 100
 _SAMPLE = 10_000
 # A default curve counts for this many life spans, and no sharing for this many pairs of entities.
-_TRUST, _AGREEMENT_TRUST = 20.0, 200.0
+_TRUST = 20.0
+_AGREEMENT_TRUST = 200.0
 # Agreement decay looks at all pairs of entities, and at all pairs of spans with one value.
 _ENTITIES_FOR_AGREEMENT = 400
 _SPAN_PAIRS_FOR_AGREEMENT = 500_000
@@ -76,7 +77,8 @@ def learn_knowledge(
     else:
         entities, trusted = confident_entities(matcher, profiles, Binder(own, matcher))
     known = deepcopy(presumed)
-    sure, labels_of_sure = [profiles[n] for n in trusted], [entities[n] for n in trusted]
+    sure = [profiles[n] for n in trusted]
+    labels_of_sure = [entities[n] for n in trusted]
     if settings.decay != "none":
         _learn_curves(known, settings.decay, matcher, sure, labels_of_sure)
     calibrate(known, TemporalMatcher(own, known, config, model), profiles, entities, trusted)
@@ -125,7 +127,8 @@ def _learn_curves(
         alike = [0.0, *matcher.compare(profiles, left, right).similarity[index].tolist()]
         seen: dict[int, list[tuple[int, str]]] = defaultdict(list)
         for n, similarity in zip(holders, alike, strict=False):
-            sightings, value = seen[entities[n]], profiles[n].values[index]
+            sightings = seen[entities[n]]
+            value = profiles[n].values[index]
             step = math.floor(profiles[n].time / known.unit + 1e-6)
             if attribute.kind == "list":
                 sightings += [(step, item) for item in value.split(";")]

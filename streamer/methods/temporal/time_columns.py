@@ -18,7 +18,8 @@ _FORMS = "a year, a date or a timestamp, such as 2004 or 2004-07-02"
 def check_times(config: Config, records: Sequence[Record], columns: Collection[str]) -> None:
     """Before learning, refuse a column with no time in it."""
     for column in config.time_columns():
-        if fault := _no_times(column, records, columns):
+        fault = _no_times(column, records, columns)
+        if fault:
             raise InputError(f"{config.time_columns()[column]}: {fault}")
 
 
@@ -30,7 +31,8 @@ def time_warnings(
     warnings = []
     for column in config.time_columns():
         loss = "get no decay" if column == config.temporal.time else "never count as the newest"
-        if fault := _no_times(column, records, columns) or _unreadable(column, records):
+        fault = _no_times(column, records, columns) or _unreadable(column, records)
+        if fault:
             warnings.append(f"records with no time {loss}, and {fault}")
         warnings += order_warnings(records, column, orders)
     return warnings

@@ -61,9 +61,12 @@ def duration(years: float) -> str:
     ('1 year', '4.3 years', '3 months', '4 days')
     """
     if years >= 0.99:
-        count, unit = round(years, 1), "year"
+        count = round(years, 1)
+        unit = "year"
     elif years >= 0.08:
-        count, unit = round(years * 12), "month"
+        count = round(years * 12)
+        unit = "month"
     else:
-        count, unit = round(years * DAYS_A_YEAR), "day"
+        count = round(years * DAYS_A_YEAR)
+        unit = "day"
     return f"{count:g} {unit}{'' if count == 1 else 's'}"

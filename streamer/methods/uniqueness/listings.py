@@ -56,7 +56,8 @@ class ListingMatcher:
         self.exact = [types.get(name) in EXACT_TYPES for name in settings.unique]
         self.sources = self._base.sources
         self.identity: Callable[[Any], Identity] | None = None
-        if identity := self._base.identity:
+        identity = self._base.identity
+        if identity:
             self.identity = lambda listing: identity(listing.base)
 
     def canonical(self, field: str, value: str) -> str:

@@ -45,7 +45,8 @@ class UniquenessSolver:
         for (nodes, listings), weights in zip(contested, matrices, strict=True):
             groups = self._partition(listings, [graph.size(node) for node in nodes], weights)
             parts += ([nodes[i] for i in group] for group in groups)
-        if (distinct := self.distinct) and distinct.any_exclusive():
+        distinct = self.distinct
+        if distinct and distinct.any_exclusive():
             return [piece for part in parts for piece in _one_per_source(graph, part, distinct)]
         return parts
 

@@ -61,7 +61,8 @@ def history(call: Call, ask: OneCluster) -> History:
     records = view.reader.records(ids_of(stored))
     dated: defaultdict[int, list[Fields]] = defaultdict(list)
     for record in records:
-        if (time := view.time_of(record)) is not None:
+        time = view.time_of(record)
+        if time is not None:
             dated[int(time)].append(record.fields)
     by_year = dict(sorted(dated.items()))
     columns = [name for name in view.reader.match_state().columns if name != view.time]

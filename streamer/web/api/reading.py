@@ -24,7 +24,8 @@ def live_cluster(view: View, cluster: str) -> StoredCluster:
             return stored
     if not is_cluster_id(view.store, cluster):
         raise RefusedError(404, f"there is no cluster {cluster}; search for one of its records")
-    if successor := view.reader.successor(cluster):
+    successor = view.reader.successor(cluster)
+    if successor:
         raise RetiredError(successor)
     raise RefusedError(410, f"{cluster} is retired, and its records were deleted")
 
@@ -43,7 +44,8 @@ def by_node(stored: StoredCluster) -> dict[Node, list[RecordId]]:
 def connected(view: View, starts: Iterable[Node], limit: int) -> Iterator[tuple[Node, int]]:
     """Up to `limit` nodes that edges join to `starts`, nearest first, each with its cluster."""
     queue = list(dict.fromkeys(starts))
-    seen, done = set(queue), 0
+    seen = set(queue)
+    done = 0
     while page := queue[done : min(done + _NODES_PER_READ, limit)]:
         done += len(page)
         for node, vertex in view.vertices(page).items():
@@ -63,7 +65,8 @@ def records_of(view: View, homes: dict[Node, int]) -> list[RecordId]:
 def placed(view: View, ids: Sequence[RecordId]) -> list[tuple[Record, str]]:
     """Each record with its cluster. All must be live."""
     records = view.reader.records(ids)
-    if missing := set(ids).difference(record.id for record in records):
+    missing = set(ids).difference(record.id for record in records)
+    if missing:
         raise RefusedError(404, f"there is no record {min(missing)}; check its source and its id")
     clusters = list(filter(None, view.reader.clusters_of(ids)))
     if len(clusters) < len(ids):
@@ -89,7 +92,8 @@ def summaries(call: Call, numbers: Sequence[int]) -> list[Summary]:
     columns = {name: at for at, name in enumerate(view.reader.match_state().columns)}
     found = []
     for number, ids in latest.items():
-        if records := [read[id] for id in ids if id in read]:
+        records = [read[id] for id in ids if id in read]
+        if records:
             records.sort(key=lambda record: view.time_of(record) or 0)
             fields = view.entity(records[-_FUSED_IN_BRIEF:]).fields
             years = entries[number].years if number in entries else {}

@@ -32,7 +32,9 @@ def read_moments(texts: Iterable[str]) -> tuple[dict[str, Point], dict[str, Poin
     "1/2/2011" comes here only if its source's order is not known. It is then read in the way that
     another claim confirms.
     """
-    dates, clocks, doubtful = {}, {}, {}
+    dates = {}
+    clocks = {}
+    doubtful = {}
     for text in texts:
         clock, readings = _parsed[text]
         if clock:
