@@ -74,6 +74,8 @@ class Fuser:
         single = {name: kind for name, kind in types.items() if name not in self._listed}
         self._composites = list(map(self._under_one_rule, layout.composites(single)))
         self._siblings = layout.siblings({n: single[n] for n in single if n not in self._rules})
+        # A file writes a list of these as text, with ";" between its items.
+        self._contacts = [name for name, kind in single.items() if kind in ("phone", "email")]
         self._formats = [
             (name, writer_for(name, rule, config, model))
             for name, rule in settings.fields.items()
@@ -140,6 +142,10 @@ class Fuser:
 
         if size > 1:
             self._fit_together(Draft(fields, agreed, contested), records)
+        for name in self._contacts:
+            if name not in lists and ";" in fields.get(name, ""):
+                items = as_text(fields[name]).split(";")
+                fields[name] = ";".join(self._screen.real_items(name, items))
         for name in lists:
             if name in fields and name not in self._listed:
                 _restore_list(name, fields, records, self._screen)
@@ -235,6 +241,5 @@ def _restore_list(name: str, fields: Fields, records: Sequence[Record], screen: 
     for record in records:
         value = record.fields.get(name)
         if isinstance(value, list) and as_text(value) == fields[name]:
-            real = [item for item in value if not screen.is_placeholder(name, item)]
-            fields[name] = real or value
+            fields[name] = screen.real_items(name, value)
             return

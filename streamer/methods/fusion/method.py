@@ -1,6 +1,7 @@
 """Where fusion plugs into learning and the engine."""
 
 from collections.abc import Mapping, Sequence
+from difflib import get_close_matches
 from hashlib import blake2b
 from typing import Any, TypeAlias
 
@@ -24,6 +25,7 @@ Section: TypeAlias = Mapping[str, Any]
 
 # How many sources, or pairs of them, a line names.
 _NAMED = 3
+_NEARLY_THE_SAME = 0.8
 
 
 class Fusion(Linkage[FusionConfig, Section, ListingMatcher]):
@@ -46,6 +48,7 @@ class Fusion(Linkage[FusionConfig, Section, ListingMatcher]):
         config = training.config
         sources = {record.id.source for record in training.records} - {""}
         can_judge = len(sources) >= FEWEST_SOURCES
+        _check_spelling(settings, training.records)
         section = _learn_values(training)
         if settings.unique:
             settings = learning.with_identifier(settings, config, training.records)
@@ -98,6 +101,21 @@ class Fusion(Linkage[FusionConfig, Section, ListingMatcher]):
     def fuser(self, config: Config, model: Model) -> Fuser:
         learned = model.sections.get(self.name)
         return Fuser(config.fusion, learned, config, model, config.record_time())
+
+
+def _check_spelling(settings: FusionConfig, records: Sequence[Record]) -> None:
+    """A misspelt rule would do nothing, unseen. A name that is like no field may come later."""
+    if not settings.fields:
+        return
+    held = {name for _, fields in records for name in fields}
+    unruled = {name.casefold(): name for name in sorted(held - settings.fields.keys())}
+    for name in sorted(settings.fields.keys() - held):
+        close = get_close_matches(name.casefold(), unruled, n=1, cutoff=_NEARLY_THE_SAME)
+        if close:
+            raise InputError(
+                f"fusion.fields.{name} names a field that no record has; "
+                f"did you mean {unruled[close[0]]}?"
+            )
 
 
 def _learn_values(training: Training[Section]) -> dict[str, Any]:

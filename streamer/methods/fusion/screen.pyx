@@ -41,6 +41,10 @@ cdef class Screen:
         cdef tuple check = self.checks.get(name, self.default)
         return _is_suspect(<int>check[0], text) and check[1](text)
 
+    def real_items(self, name, list items):
+        """A list without its placeholders, unless it has nothing else."""
+        return [item for item in items if not self.is_placeholder(name, item.strip())] or items
+
     def drop_placeholders(self, dict fields, dict agreed, dict disputed):
         """Change the results of `tally` to what they would be had the placeholders been blanks."""
         cdef dict claims

@@ -144,6 +144,24 @@ def test_one_phone_in_two_numbered_columns_is_given_once():
     assert entity.fields == {"phone1": "202-555-0111"}
 
 
+def test_one_of_a_lists_phones_backs_the_list():
+    phones = ["202-555-0111", "202-555-0188"]
+    entity = entity_of([{"x": phones}, {"x": phones[0]}, {"x": phones[0]}], {"x": "phone"})
+    assert (entity.fields, wrong(entity)) == ({"x": phones}, {})
+
+
+def test_a_list_loses_its_placeholders():
+    phones = ["202-555-0111", "000-000-0000"]
+    assert entity_of([{"x": phones}], {"x": "phone"}).fields == {"x": phones[:1]}
+    assert entity_of([{"x": ";".join(phones)}], {"x": "phone"}).fields == {"x": phones[0]}
+
+
+def test_a_misspelt_rule_is_refused():
+    config = Config.parse({"fusion": {"fields": {"optin": {"rule": "prefer", "values": ["no"]}}}})
+    with pytest.raises(InputError, match="did you mean opt_in"):
+        learn_all([Change.upsert("1", MARA | {"opt_in": "no"})], config)
+
+
 def learned_fuser(rows, **fields):
     changes = [Change.upsert(str(number), row) for number, row in enumerate(rows)]
     config = Config.parse({"fields": {name: {"type": kind} for name, kind in fields.items()}})

@@ -97,7 +97,7 @@ def pool(dict claims, reading=UNTYPED, dict plain_dates=None):
     if canonical is not None:
         for claim in said:
             claim.key = claim.form = canonical(claim.text) or claim.text
-        return _pools(_spellings(_grouped(said)), [], []) if exact else _pool_texts(said, reading)
+        return _pool_exact(said) if exact else _pool_texts(said, reading)
     cdef dict amounts = _amounts(said) if plain_dates is None else _dates(said, plain_dates)
     if not amounts:
         return _pool_words(said, reading)
@@ -196,6 +196,18 @@ cdef bint _is_own(_Group group, _Group centre, reading) except -1:
             ):
                 return True
     return False
+
+
+cdef _pool_exact(list claims):
+    """Equal cleaned forms are one value. One of a list's phones is like a rounding of the list."""
+    cdef list groups = _grouped(claims), support = [], parts = []
+    cdef _Group group
+    cdef Py_ssize_t i, j
+    if any([";" in group.first.form for group in groups]):
+        items = [frozenset(group.first.form.split(";")) for group in groups[:_COMPARED]]
+        parts = [(i, j) for i in range(len(items)) for j in range(len(items)) if items[i] < items[j]]
+        support = [(i, j, _ROUNDED) for i, j in parts]
+    return _pools(_spellings(groups), support, parts)
 
 
 cdef _pool_words(list claims, reading):
