@@ -10,9 +10,12 @@ import sys
 import tempfile
 from pathlib import Path
 
-from shared_sets import SETS, STREAMER, flags, measured, records_of
+from shared_sets import SETS, STREAMER, files_of, measured
 
-READ = "import csv, sys; sum(1 for _ in csv.DictReader(open(sys.argv[1], encoding='utf-8')))"
+READ = """import csv, sys
+for path in sys.argv[1:]:
+    sum(1 for _ in csv.DictReader(open(path, encoding="utf-8")))
+"""
 
 
 def main():
@@ -22,12 +25,12 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         generated = Path(folder) / "people.csv"
         measured(*STREAMER, "generate", "--records", count, "--out", generated)
-        files = {name: records_of(name) for name in SETS} | {f"{count:,} people": generated}
-        for number, (name, path) in enumerate(files.items()):
+        files = {name: files_of(name) for name in SETS} | {f"{count:,} people": [generated]}
+        for number, (name, paths) in enumerate(files.items()):
             config = Path(folder) / f"{number}.toml"
-            cost = measured(*STREAMER, "init", path, "--config", config, *flags(name))
-            read = measured(sys.executable, "-c", READ, path)
-            print(f"{name:18}{cost}   {cost.seconds / read.seconds:5.1f} times reading", flush=True)
+            cost = measured(*STREAMER, "init", *paths, "--config", config)
+            read = measured(sys.executable, "-c", READ, *paths)
+            print(f"{name:22}{cost}   {cost.seconds / read.seconds:5.1f} times reading", flush=True)
 
 
 if __name__ == "__main__":

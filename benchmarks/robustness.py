@@ -11,7 +11,7 @@ import string
 import tempfile
 from pathlib import Path
 
-from shared_sets import SETS, SHARED, read_rows, records_of, resolved, write_rows
+from shared_sets import FIRST_SETS, SHARED, read_rows, records_of, resolved, write_rows
 
 RECORDS = 2500
 IDENTITY = ("id", "source")
@@ -99,7 +99,7 @@ def spoilt(name, spoiler):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("sets", nargs="*", default=SETS)
+    parser.add_argument("sets", nargs="*", default=FIRST_SETS)
     print(" " * 16 + "".join(f"{spoiler.__name__:>12}" for spoiler in SPOILERS))
     with tempfile.TemporaryDirectory() as folder:
         records = Path(folder) / "records.csv"
@@ -107,7 +107,7 @@ def main():
             print(f"{name:16}", end="")
             for spoiler in SPOILERS:
                 write_rows(records, spoilt(name, spoiler))
-                print(f"{resolved(name, records, folder)[0].f1:12.3f}", end="", flush=True)
+                print(f"{resolved(name, [records], folder)[0].f1:12.3f}", end="", flush=True)
             print()
 
 

@@ -6,6 +6,8 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import Counter, defaultdict
+from itertools import combinations
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,10 +16,20 @@ SHARED = ROOT.parent / "shared"
 sys.path.insert(0, str(ROOT))
 
 from benchmarks.speed.processes import sure_peak_megabytes  # noqa: E402
-from streamer.domain.accuracy import accuracy  # noqa: E402
+from streamer.domain.accuracy import Score, accuracy  # noqa: E402
 
-SETS = ["febrl3", "historical_50k", "chicago", "cora_1879", "musicbrainz20k", "dblp_acm", "abt_buy"]
-ONE_PER_SOURCE = {"musicbrainz20k", "dblp_acm", "abt_buy"}
+FIRST_SETS = [
+    *("febrl3", "historical_50k", "chicago", "cora_1879"),
+    *("musicbrainz20k", "dblp_acm", "abt_buy"),
+]
+NEWER_SETS = [
+    *("customer360", "senzing", "union_army", "patstat", "affiliations"),
+    *("autofj_organisations", "settlements", "geoer_edinburgh", "amazon_google", "pricerunner"),
+]
+SETS = FIRST_SETS + NEWER_SETS
+# The truth of these says nothing of some pairs, which are left out of their scores.
+JUDGED_PAIRS_ONLY = {"geoer_edinburgh"}
+ACROSS_SOURCES_ONLY = {"amazon_google"}
 STREAMER = [sys.executable, "-m", "streamer"]
 _SAMPLE_SECONDS = 0.02
 
@@ -31,12 +43,16 @@ class Cost(NamedTuple):
         return f"{self.seconds:5.1f} s {self.megabytes:5.0f} MB"
 
 
-def flags(name):
-    return ["--one-per-source"] if name in ONE_PER_SOURCE else []
-
-
 def records_of(name):
     return SHARED / "data" / name / "records.csv"
+
+
+def files_of(name):
+    return sorted((SHARED / "data" / name).glob("sources/*")) or [records_of(name)]
+
+
+def truth_of(name):
+    return {row["id"]: row["cluster"] for row in read_rows(SHARED / "data" / name / "truth.csv")}
 
 
 def read_rows(path):
@@ -72,12 +88,52 @@ def measured(*command):
 
 def pairwise(out, name):
     """The pairwise score of an output file, over the records that it has."""
-    truth = {row["id"]: row["cluster"] for row in read_rows(SHARED / "data" / name / "truth.csv")}
-    return accuracy((row["cluster_id"], truth[row["id"]]) for row in read_rows(out)).pairwise
+    rows = read_rows(out)
+    truth = truth_of(name)
+    if name in JUDGED_PAIRS_ONLY:
+        found = {row["id"]: row["cluster_id"] for row in rows}
+        judged = read_rows(SHARED / "data" / name / "pairs.csv")
+        claimed = {(p["id_a"], p["id_b"]) for p in judged if found[p["id_a"]] == found[p["id_b"]]}
+        return _score(claimed, {(p["id_a"], p["id_b"]) for p in judged if p["match"] == "1"})
+    if name in ACROSS_SOURCES_ONLY:
+        claimed = _pairs_across_sources(rows, lambda row: row["cluster_id"])
+        return _score(claimed, _pairs_across_sources(rows, lambda row: truth[row["id"]]))
+    return accuracy((row["cluster_id"], truth[row["id"]]) for row in rows).pairwise
 
 
-def resolved(name, records, folder, *options):
-    """The score and the cost of `streamer run` on `records`, a version of the set `name`."""
+def placed(out, name):
+    """Each record's confidence, and whether it is well placed. Empty if the truth is partial."""
+    if name in JUDGED_PAIRS_ONLY | ACROSS_SOURCES_ONLY:
+        return []
+    rows = read_rows(out)
+    truth = truth_of(name)
+    found = Counter(row["cluster_id"] for row in rows)
+    real = Counter(truth.values())
+    both = Counter((row["cluster_id"], truth[row["id"]]) for row in rows)
+    places = []
+    for row in rows:
+        cluster, entity = row["cluster_id"], truth[row["id"]]
+        mates, true_mates = found[cluster] - 1, both[cluster, entity] - 1
+        is_well_placed = 2 * true_mates > mates if mates else real[entity] == 1
+        places.append((float(row["confidence"]), int(is_well_placed)))
+    return places
+
+
+def _pairs_across_sources(rows, cluster_of):
+    clusters = defaultdict(list)
+    for row in rows:
+        clusters[cluster_of(row)].append(row)
+    pairs = (pair for members in clusters.values() for pair in combinations(members, 2))
+    return {(a["id"], b["id"]) for a, b in pairs if a["source"] != b["source"]}
+
+
+def _score(claimed, real):
+    right = len(claimed & real)
+    return Score(right / max(len(claimed), 1), right / len(real))
+
+
+def resolved(name, files, folder, *options):
+    """The score and the cost of `streamer run` on `files`, a version of the set `name`."""
     out = Path(folder) / "out.csv"
-    cost = measured(*STREAMER, "run", records, "--out", out, *flags(name), *options)
+    cost = measured(*STREAMER, "run", *files, "--out", out, *options)
     return pairwise(out, name), cost

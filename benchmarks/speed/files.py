@@ -13,7 +13,7 @@ def run(bench, report):
     require_splink()
     out, ours, theirs = bench.folder / "splink.csv", [], []
     for number in range(1, _RUNS + 1):
-        score, cost = resolved(SET, RECORDS, bench.folder)
+        score, cost = resolved(SET, [RECORDS], bench.folder)
         ours.append(_noted(f"streamer, run {number}", cost, score))
         theirs.append(_noted(f"Splink,   run {number}", splink_cost(out), pairwise(out, SET)))
     wall, memory, f1 = map(median, zip(*ours, strict=True))

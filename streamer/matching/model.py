@@ -56,6 +56,8 @@ class Model:
     capacity: int = 0
     # The matching pairs that the weights were learned from. With none, they are the defaults.
     matches: int = 0
+    # The share of the matches that the model expects to miss.
+    missed: float = 0.05
     # The log2 odds that two records drawn at random match.
     prior: float = -12.0
     # Bits added to every pair's odds: what labels show, or that no rival took either record.

@@ -1,7 +1,12 @@
 """How sure each record's place is.
 
-A record's *confidence* is its mean match probability with the rest of its cluster. For a record
-alone, it is one minus that of its best match elsewhere, which is 1 if it has no edge.
+A record's *confidence* is the chance that it is well placed: rightly alone, or among mostly true
+cluster-mates.
+
+- In a cluster, its doubt is one minus its mean match probability with the rest, and more if it also
+  matches a record outside.
+- Alone, it is doubted for its nearest miss, and for a match that no key would have brought to it.
+  That is likelier the more duplicates the data has, and the more of them the model expects to miss.
 """
 
 from collections import Counter
@@ -11,12 +16,16 @@ from functools import lru_cache
 from itertools import accumulate
 
 import numpy as np
+from numpy.typing import NDArray
 
 from streamer.domain.errors import ConflictError
-from streamer.domain.weights import CERTAIN, Indexes, Node, Weights
+from streamer.domain.weights import CERTAIN, EVEN, Indexes, Node, Weights
+from streamer.matching.model import Model
+from streamer.queries.near_misses import best_weights
 from streamer.stages.reader import Reader
 from streamer.stages.scorer import Scorer
 from streamer.state import tables
+from streamer.state.setup import Setup
 from streamer.state.store import Store
 from streamer.state.tables import StoredCluster
 from streamer.state.vertex import Vertex
@@ -25,12 +34,25 @@ _RECORDS_PER_PAGE = 2000
 # In a large cluster, each distinct record is compared with this many others on either side.
 _STRIDES = 4
 _UNKNOWN = -1
+# Errors in a record's fields go together, so a near miss is nearer than its odds say. This power
+# of them fits the labelled sets: see docs/accuracy.md.
+_TEMPER = 0.6
+# A certain match outside a record's cluster adds so many times its doubt.
+_RIVAL_DOUBT = 2
+# A weak member still has something that put it where it is.
+_MOST_DOUBT = 0.6
 
 
 class Page:
     """Some clusters, with the weights of pairs within each, `nodes[left[i]]`, `nodes[right[i]]`."""
 
-    def __init__(self, store: Store, scorer: Scorer, clusters: dict[str, StoredCluster]) -> None:
+    def __init__(
+        self, store: Store, scorer: Scorer, clusters: dict[str, StoredCluster], unseen: float
+    ) -> None:
+        """`unseen` is the odds that a record with no near miss has a match all the same."""
+        self._store = store
+        self._scorer = scorer
+        self._unseen = unseen
         self.clusters = clusters
         copies = [sorted(Counter(stored.nodes).items()) for stored in clusters.values()]
         self.nodes = [node for counted in copies for node, _ in counted]
@@ -58,33 +80,71 @@ class Page:
 
     def places(self) -> Iterator[tuple[str, str, float]]:
         """Each record's key, cluster and confidence."""
-        # Exact copies are certain matches.
         counts = self._copies - 1.0
-        totals = counts * CERTAIN
+        totals = counts * self._copies_weights()
         for ends, others in ((self.left, self.right), (self.right, self.left)):
             counts += np.bincount(ends, self._copies[others], len(counts))
             totals += np.bincount(ends, self._copies[others] * self.weights, len(counts))
-        for place in np.flatnonzero(counts == 0).tolist():
-            vertex = self.vertices[place]
-            best = max(map(vertex.weight, vertex.neighbours()), default=0)
-            counts[place], totals[place] = 1, CERTAIN - best
-        confidence = dict(zip(self.nodes, (totals / counts / CERTAIN).tolist(), strict=True))
+        doubts = 1 - totals / counts.clip(1) / CERTAIN
+        doubts *= 1 + _RIVAL_DOUBT * self._best_outside() / CERTAIN
+        chances = 1 - doubts.clip(max=_MOST_DOUBT)
+        alone = np.flatnonzero(counts == 0)
+        chances[alone] = self._chances_alone(alone.tolist())
+        confidence = dict(zip(self.nodes, chances.tolist(), strict=True))
         for cluster, (lineage, nodes) in self.clusters.items():
             for key, node in zip(lineage.members, nodes, strict=True):
                 yield key, cluster, round(confidence[node], 3)
 
+    def _copies_weights(self) -> Weights:
+        """The weight of each node against a copy of itself. Equal common names may be two."""
+        weights = np.full(len(self.nodes), CERTAIN)
+        copied = np.flatnonzero(self._copies > 1)
+        with suppress(ConflictError):
+            weights[copied] = self._scorer.score(self.nodes, copied, copied).clip(EVEN)
+        return weights
+
+    def _best_outside(self) -> Weights:
+        """The weight of each node's strongest edge to another cluster, or 0."""
+        best = np.zeros(len(self.nodes), np.int64)
+        places = {node: place for place, node in enumerate(self.nodes)}
+        for stored in self.clusters.values():
+            members = set(stored.nodes)
+            for node in members:
+                vertex = self.vertices[places[node]]
+                if outside := set(vertex.neighbours()) - members:
+                    best[places[node]] = max(map(vertex.weight, outside))
+        return best
+
+    def _chances_alone(self, places: list[int]) -> NDArray[np.float64]:
+        best = np.zeros(len(places), np.int64)
+        with suppress(ConflictError):
+            best = best_weights(self._store, self._scorer, [self.nodes[at] for at in places])
+        odds = (best / (CERTAIN + 1 - best)) ** _TEMPER + self._unseen
+        chances: NDArray[np.float64] = 1 / (1 + odds)
+        return chances
+
 
 def pages(store: Store, scorer: Scorer) -> Iterator[Page]:
     """Every cluster, oldest first."""
+    unseen = _unseen_odds(store)
     clusters: dict[str, StoredCluster] = {}
     size = 0
     for cluster, stored in Reader(store).stored_clusters():
         clusters[cluster] = stored
-        if (size := size + len(stored.nodes)) >= _RECORDS_PER_PAGE:
-            yield Page(store, scorer, clusters)
-            clusters, size = {}, 0
+        size += len(stored.nodes)
+        if size >= _RECORDS_PER_PAGE:
+            yield Page(store, scorer, clusters, unseen)
+            clusters = {}
+            size = 0
     if clusters:
-        yield Page(store, scorer, clusters)
+        yield Page(store, scorer, clusters, unseen)
+
+
+def _unseen_odds(store: Store) -> float:
+    setup = Setup.stored(store)
+    totals = Reader(store).cluster_state()
+    duplicates = totals.records - totals.clusters
+    return (setup.model if setup else Model()).missed * duplicates / max(totals.clusters, 1)
 
 
 def read_vertices(store: Store, nodes: Sequence[Node]) -> list[Vertex]:

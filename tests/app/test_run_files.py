@@ -128,11 +128,24 @@ def engine():
     return engine
 
 
-def test_confidence_is_the_mean_probability_with_the_rest_of_the_cluster(engine):
-    placed = [one for page in pages(engine.store, engine.scorer) for one in page.places()]
-    assert {key: confidence for key, _, confidence in placed} == pytest.approx(
-        {"a": 2.9 / 3, "a2": 2.9 / 3, "b": 2.8 / 3, "c": 2.6 / 3, "d": 0.4, "e": 1}, abs=0.001
-    )
+def confidences(engine):
+    found = pages(engine.store, engine.scorer)
+    return {key: confidence for page in found for key, _, confidence in page.places()}
+
+
+def test_a_member_is_as_sure_as_its_pairs_unless_it_is_drawn_elsewhere(engine):
+    found = confidences(engine)
+    assert [found[key] for key in ("a", "a2", "b")] == [0.967, 0.967, 0.933]
+    assert 0.5 < found["c"] < 2.6 / 3
+
+
+def test_a_record_alone_is_doubted_for_its_nearest_miss():
+    edges = [("a", "b", 0.4), ("c", "d", 0.02), ("e", "f", 0.6), ("f", "g", 0.99)]
+    engine = engine_with(graph_matcher(edges))
+    engine.apply([Change.upsert(name, {"v": name}) for name in "abcdefgh"])
+    found = confidences(engine)
+    assert found["e"] < 0.5 < found["a"] < 0.6 < found["c"] < 0.95 < found["h"] < 1
+    assert found["a"] == found["b"]
 
 
 def test_a_workbook_adds_one_row_an_entity_and_the_doubtful_pairs(engine):

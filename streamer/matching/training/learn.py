@@ -11,6 +11,7 @@ from streamer.domain.config import Config
 from streamer.domain.errors import InputError
 from streamer.domain.records import Change, Record, RecordId
 from streamer.matching.columns import plan_columns
+from streamer.matching.fields.base import Floats
 from streamer.matching.lookalikes import lookalikes
 from streamer.matching.model import Model
 from streamer.matching.training import structure
@@ -33,6 +34,7 @@ _MANY_RECORDS = 500_000
 # With fewer matches than these, the default weights, or the default keys, are kept.
 _FEWEST_FOR_WEIGHTS = 10
 _FEWEST_FOR_KEYS = 200
+_LEAST_MISSED = 0.01
 SCORE_BINS = range(-30, 42, 2)
 
 
@@ -123,7 +125,7 @@ def _finished(config: Config, trainer: Trainer) -> tuple[Model, Blocking | None]
         budget = Budget(config.matching.candidates, config.matching.window, model.capacity)
         pairs = Pairs(*(side[likely] for side in trainer.pairs))
         blocking = choose_rules(trainer.fragments, pairs, trainer.chances[likely], budget)
-        model = replace(model, rules=blocking.rules)
+        model = replace(model, rules=blocking.rules, missed=_missed(trainer.chances, blocking))
     # As data grows, a record's duplicates stay as many, while chance pairs multiply.
     growth = model.capacity / max(model.records, 1) if model.name_threshold is None else 1
     by_chance = {kind.name for kind in lookalikes(trainer.columns) if kind.by_chance}
@@ -134,3 +136,9 @@ def _finished(config: Config, trainer: Trainer) -> tuple[Model, Blocking | None]
     return replace(
         model, prior=round(model.prior - math.log2(growth), 3), lookalikes=kinds
     ), blocking
+
+
+def _missed(chances: Floats, blocking: Blocking) -> float:
+    """The share of the expected matches that score too low, or that no key brings together."""
+    found = float(chances[chances > 0.5].sum() / chances.sum()) * blocking.recall
+    return round(max(1 - found, _LEAST_MISSED), 3)

@@ -7,7 +7,7 @@ a window's width of entries, so the pages on either side hold every neighbour.
 """
 
 from bisect import bisect_right
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple, cast
 
@@ -135,6 +135,27 @@ def in_one_window(store: Store, key: bytes, one: bytes, other: bytes, width: int
         row = b"".join(filter(None, pages))
     entries = _split(row)
     return {one, other} <= set(entries) and abs(entries.index(one) - entries.index(other)) <= width
+
+
+def posting_mates(store: Store, entries: Sequence[tuple[bytes, bytes]], reach: int) -> list[bytes]:
+    """For each key and entry, the nodes near it in that key's posting, end to end.
+
+    They are the whole of a bare posting, and else those within `reach` places in its run or page.
+    """
+    mates = []
+    rows = store.get(POSTINGS, [key for key, _ in entries])
+    for (key, entry), stored in zip(entries, rows, strict=True):
+        row = stored or b""
+        if len(row) % NODE_BYTES:
+            run = row[1:]
+            if row.startswith(_DIRECTORY):
+                bounds = _split(run)
+                run = store.get(PAGES, [key + bounds[bisect_right(bounds, entry) - 1]])[0] or b""
+            start = max(run.find(entry) - reach * ENTRY_BYTES, 0)
+            near = _split(run[start : start + (2 * reach + 1) * ENTRY_BYTES])
+            row = b"".join([each[-NODE_BYTES:] for each in near])
+        mates.append(row)
+    return mates
 
 
 def _split(run: bytes, size: int = ENTRY_BYTES) -> list[bytes]:
