@@ -69,6 +69,7 @@ def run_topic_commands(printed, folder):
     tool.write_text(f'#!/bin/sh\nexec {java} org.apache.kafka.tools.TopicCommand "$@"\n')
     tool.chmod(0o755)
     env = {**os.environ, "PATH": f"{folder}{os.pathsep}{os.environ['PATH']}"}
-    lines = [line for line in printed.splitlines() if line.startswith(tool.name)]
-    calls = [subprocess.Popen(line, shell=True, env=env) for line in lines]
-    assert [call.wait() for call in calls] == [0] * len(lines)
+    # One at a time, since a dozen Java programs at once can starve the brokers.
+    for line in printed.splitlines():
+        if line.startswith(tool.name):
+            subprocess.run(line, shell=True, env=env, check=True)
