@@ -66,9 +66,11 @@ def export(
         write_entities(store, _setup(store), entities, raw_formulas)
     if out is None:
         return
-    is_workbook, doubts = output_format(out) == "xlsx", Doubts(store)
+    scorer = scorer or Engine(store, _setup(store)).scorer
+    is_workbook = output_format(out) == "xlsx"
+    doubts = Doubts(store, scorer.threshold)
     places: dict[str, tuple[str, float]] = {}
-    for page in pages(store, scorer or Engine(store, _setup(store)).scorer):
+    for page in pages(store, scorer):
         places.update((key, (cluster, sure)) for key, cluster, sure in page.places())
         if is_workbook:
             doubts.note(page)

@@ -2,6 +2,7 @@
 
 import sys
 from argparse import ArgumentTypeError
+from contextlib import suppress
 
 
 def positive(text: str) -> int:
@@ -10,6 +11,13 @@ def positive(text: str) -> int:
     if int(text) > sys.maxsize:
         raise ArgumentTypeError(f"{text} is too large; give at most {sys.maxsize:,}")
     return int(text)
+
+
+def probability(text: str) -> float:
+    with suppress(ValueError):
+        if 0 < float(text) < 1:
+            return float(text)
+    raise ArgumentTypeError(f"{text!r} is not a number above 0 and below 1; write 90% as 0.9")
 
 
 def column(text: str) -> str:

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from streamer.cli.arguments import column, columns, sources
+from streamer.cli.arguments import column, columns, probability, sources
 
 _DISTINCT = "inputs.{}.distinct"
 _FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
@@ -14,6 +14,14 @@ _FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
     "--source": (
         "records.source",
         {"metavar": "COL", "type": column, "help": "the source column (default: source, if there)"},
+    ),
+    "--threshold": (
+        "matching.threshold",
+        {
+            "metavar": "P",
+            "type": probability,
+            "help": "the probability above which a pair matches (default: 0.5)",
+        },
     ),
     "--one-per-source": (
         "matching.one_per_source",

@@ -6,6 +6,7 @@ changes, an id is never reused, and live nodes sort by content alone, whatever o
 
 A pair's *weight* is that of its edge in the graph: a match probability, in millionths. Integers add
 up the same in any order. The evidence that a single field gives is counted in *bits* instead.
+A threshold other than one half shifts the graph's weights: see `threshold.py`.
 """
 
 from typing import NamedTuple, TypeAlias

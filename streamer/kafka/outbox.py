@@ -16,7 +16,8 @@ from streamer.domain.config import Config
 from streamer.domain.config.service import TopicKind
 from streamer.domain.events import Event
 from streamer.domain.records import Record, RecordId
-from streamer.domain.weights import CERTAIN, Node
+from streamer.domain.threshold import Threshold
+from streamer.domain.weights import Node
 from streamer.formats.assignments import AssignmentCodec
 from streamer.formats.event_codec import EventCodec
 from streamer.formats.messages import envelope, to_json
@@ -71,6 +72,7 @@ class Messages:
 
     def __init__(self, config: Config, setup: Setup) -> None:
         """`config` says how to write them, and `setup` is the store's."""
+        self.threshold = Threshold(setup.config.matching.threshold)
         self._fuser = fuser_for(setup)
         self._events = EventCodec(config)
         self._assignments = AssignmentCodec(config)
@@ -80,7 +82,7 @@ class Messages:
         messages = [
             *self.events("cluster-changes", outcome.events),
             *self.events("group-changes", outcome.group_events),
-            *node_messages(outcome.edges()),
+            *node_messages(outcome.edges(), self.threshold),
         ]
         # A record that leaves a cluster and joins none has been deleted.
         assigned: dict[RecordId, str | None] = {
@@ -149,13 +151,21 @@ def member_message(record: RecordId, node: Node | None) -> Message:
     return "edges", b"r:" + record.key.encode(), value
 
 
-def node_messages(nodes: Mapping[Node, dict[Node, int] | None]) -> list[Message]:
+def node_messages(
+    nodes: Mapping[Node, dict[Node, int] | None], threshold: Threshold
+) -> list[Message]:
     return [
-        ("edges", b"n:" + hexlify(node), None if edges is None else _node_json(node, edges))
+        (
+            "edges",
+            b"n:" + hexlify(node),
+            _node_json(node, edges, threshold),
+        )
         for node, edges in nodes.items()
     ]
 
 
-def _node_json(node: Node, edges: Mapping[Node, int]) -> bytes:
-    probabilities = {other.hex(): weight / CERTAIN for other, weight in edges.items()}
+def _node_json(node: Node, edges: Mapping[Node, int] | None, threshold: Threshold) -> bytes | None:
+    if edges is None:
+        return None
+    probabilities = {other.hex(): threshold.probability(weight) for other, weight in edges.items()}
     return to_json({"v": 1, "node": node.hex(), "edges": probabilities})

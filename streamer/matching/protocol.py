@@ -38,6 +38,6 @@ class Matching(Protocol):
     def score(self, prepared: Sequence[Any], left: Indexes, right: Indexes) -> Weights:
         """The weight of each pair `prepared[left[i]]`, `prepared[right[i]]`. It is symmetric.
 
-        A profile against itself says what two copies are: one entity if above `EVEN`, rivals if
-        `APART`, and otherwise too vague to match anything.
+        A profile against itself says what two copies are: one entity if above the threshold, rivals
+        if `APART`, and otherwise too vague to match anything.
         """

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from streamer.domain.records import RecordId
+from streamer.domain.threshold import Threshold
 from streamer.domain.weights import CERTAIN, EVEN, Node
 from streamer.queries.confidence import Page, read_vertices
 from streamer.state.store import Store
@@ -28,8 +29,9 @@ class _Pair(NamedTuple):
 
 
 class Doubts:
-    def __init__(self, store: Store) -> None:
+    def __init__(self, store: Store, threshold: Threshold) -> None:
         self._store = store
+        self._threshold = threshold
         self._examples: dict[Node, str] = {}
         # By pair of clusters: the weakest pair within one, or the strongest between two.
         self._pairs: dict[tuple[str, str], _Pair] = {}
@@ -60,9 +62,10 @@ class Doubts:
     def ranked(self) -> list[Doubt]:
         """The most doubtful first."""
         known = self._examples
+        chance = self._threshold.probability
         pairs = [pair for pair in self._pairs.values() if pair.one in known and pair.other in known]
         closest = heapq.nsmallest(_MOST_DOUBTS, pairs, key=lambda pair: abs(pair.weight - EVEN))
         return [
-            Doubt(RecordId.from_key(known[a]), RecordId.from_key(known[b]), round(w / CERTAIN, 3))
+            Doubt(RecordId.from_key(known[a]), RecordId.from_key(known[b]), round(chance(w), 3))
             for w, a, b in closest
         ]

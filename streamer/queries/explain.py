@@ -46,6 +46,8 @@ class _Pair:
         self._b, self._node_b = witness.stored(b)
         self._here, self._there = map(witness.graph.cluster_of, (self._node_a, self._node_b))
         self._weight = int(witness.weights([self._node_a], [self._node_b])[0, 0])
+        self._matches = self._weight > witness.engine.scorer.threshold.weight
+        self._threshold = f"{100 * witness.engine.setup.config.matching.threshold:g}%"
 
     def explanation(self) -> PairExplanation:
         together = self._here == self._there
@@ -76,8 +78,10 @@ class _Pair:
         links = self._witness.decision_log.linking([self._a.id.key], [self._b.id.key])
         if links:
             return "linked", "A person decided that they are the same.", links
-        if self._weight > EVEN:
+        if self._matches and self._weight > EVEN:
             return "matched", "The evidence makes a match more likely than not.", ()
+        if self._matches:
+            return "matched", f"A match needs only a probability above {self._threshold}.", ()
         fit = self._fit(self._node_a, self._here), self._fit(self._node_b, self._here)
         detail = (
             f"They do not match each other, but match the cluster {' and '.join(fit)} on average."
@@ -98,10 +102,10 @@ class _Pair:
             return "never compared", "Under --no-dedupe, only a link joins records.", ()
         missed = self._why_not_compared()
         if missed:
-            would = "would match" if self._weight > EVEN else "would not match anyway"
+            would = "would match" if self._matches else "would not match anyway"
             return "never compared", f"{missed} Compared now, they {would}.", ()
-        if self._weight <= EVEN:
-            return "scored too low", "A match needs a probability above 50%.", ()
+        if not self._matches:
+            return "scored too low", f"A match needs a probability above {self._threshold}.", ()
         parting = self._parting_clusters()
         if parting:
             return "overruled", "They match, but a decision keeps their clusters apart.", parting
@@ -122,7 +126,7 @@ class _Pair:
         small, _ = components(self._witness.graph, [a], config.clustering.exact_limit)
         if b in self._witness.graph.neighbours(a) or any(b in nodes for nodes in small):
             return ""
-        found = blocking(engine.scorer.matcher, engine.scorer.prepared([a, b]))
+        found = blocking(engine.scorer, engine.scorer.prepared([a, b]))
         keys_a, keys_b = (unpacked_keys(keys) for _, keys in found)
         for record, keys in ((self._a, keys_a), (self._b, keys_b)):
             if not keys:

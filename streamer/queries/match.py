@@ -60,7 +60,8 @@ def _matches(engine: Engine, given: Record, tried: Trial, limit: int) -> list[Ma
     weights = dict(
         zip(rivals, Witness(tried.after).weights([node], rivals)[0].tolist(), strict=True)
     )
-    likely = [rival for rival in rivals if weights[rival] >= _LEAST_WEIGHT]
+    least = min(_LEAST_WEIGHT, engine.scorer.threshold.weight)
+    likely = [rival for rival in rivals if weights[rival] >= least]
     after.load(likely)
     before.graph.load(likely)
     joins = {rival: after.cluster_of(rival) == after.cluster_of(node) for rival in likely}

@@ -66,7 +66,7 @@ def trial(engine: Engine, batch: Batch) -> Trial:
     """Apply a batch without storing it. Call this through `retried`."""
     engine = _up_to_date(engine)
     layer = OverlayStore(engine.store)
-    scorer = Scorer(layer, engine.scorer.matcher)
+    scorer = Scorer(layer, engine.scorer.matcher, engine.setup)
     window = engine.setup.config.matching.window
     job, key = MatchStage(layer, scorer, window, bounded=False).index(batch)
     # The index may have shown records from batches that workers committed in the meantime.

@@ -41,7 +41,7 @@ class Engine:
         self.store = store
         self.setup = setup
         scorer = RecleaningScorer if setup.outdated else Scorer
-        self.scorer = scorer(store, matcher or matcher_for(setup), cached_profiles)
+        self.scorer = scorer(store, matcher or matcher_for(setup), setup, cached_profiles)
         self.match = MatchStage(store, self.scorer, config.matching.window, turn)
         algorithm = algorithm_for(config.clustering, solver_for(setup, self.scorer.matcher))
         groups = groups_for(setup, store)

@@ -13,9 +13,11 @@ from streamer.clustering.constraints import (
     is_constrained,
 )
 from streamer.domain.errors import ConflictError
+from streamer.domain.threshold import Threshold
 from streamer.domain.weights import APART, Indexes, Node, Weights
 from streamer.matching.protocol import Matching
 from streamer.state.cache import Cache
+from streamer.state.setup import Setup
 from streamer.state.store import Store
 from streamer.state.tables import CONSTRAINTS, PROFILES, unpack_all
 
@@ -26,8 +28,11 @@ _PAIRS_PER_CALL = 200_000
 class Scorer:
     """A node never changes, so a cached profile is never stale. Not for use by two threads."""
 
-    def __init__(self, store: Store, matcher: Matching, cached: int = CACHED_PROFILES) -> None:
+    def __init__(
+        self, store: Store, matcher: Matching, setup: Setup, cached: int = CACHED_PROFILES
+    ) -> None:
         self.matcher = matcher
+        self.threshold = Threshold(setup.config.matching.threshold)
         self._store = store
         self._cache: Cache[Node, Any] = Cache(cached)
         self._constraints: Cache[Node, Constraint] = Cache(cached)
@@ -59,7 +64,7 @@ class Scorer:
         return unpack_all(rows)
 
     def score(self, nodes: Sequence[Node], left: Indexes, right: Indexes) -> Weights:
-        """The weight of each pair `nodes[left[i]]`, `nodes[right[i]]`, decisions included."""
+        """The graph's weight of each pair `nodes[left[i]]`, `nodes[right[i]]`, with constraints."""
         weights = np.empty(len(left), dtype=np.int64)
         for start in range(0, len(left), _PAIRS_PER_CALL):
             chunk = slice(start, start + _PAIRS_PER_CALL)
@@ -68,7 +73,8 @@ class Scorer:
             rank = np.cumsum(used) - 1
             some = list(compress(nodes, used.tolist()))
             ones, others = rank[left[chunk]], rank[right[chunk]]
-            weights[chunk] = self.matcher.score(self.prepared(some), ones, others)
+            scores = self.matcher.score(self.prepared(some), ones, others)
+            weights[chunk] = self.threshold.shifted(scores)
             if any_constrained(some):
                 weights[start + _opposed(self.constraints(some), ones, others)] = APART
         return weights

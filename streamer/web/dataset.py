@@ -9,6 +9,7 @@ from functools import cached_property
 from streamer.app.stores import Session
 from streamer.domain.errors import UnavailableError
 from streamer.domain.records import Fields, Record, Value
+from streamer.domain.threshold import Threshold
 from streamer.domain.weights import Node
 from streamer.methods.fusion.entity import Entity
 from streamer.methods.fusion.fuser import Fuser
@@ -41,6 +42,7 @@ class View:
         self.setup = setup
         self.config = config = setup.config
         self.reader = Reader(store)
+        self.threshold = Threshold(config.matching.threshold)
         self._date_orders = DateOrders(config, setup.model.date_orders)
         self.types = {name: field.type for name, field in config.fields.items()}
         dated = [name for name, kind in self.types.items() if kind in ("date", "year")]

@@ -2,6 +2,7 @@
 
 from streamer import Cause, Event, RecordId
 from streamer.domain.config import Config
+from streamer.domain.threshold import Threshold
 from streamer.formats.assignments import AssignmentCodec
 from streamer.formats.event_codec import EventCodec
 from streamer.formats.messages import envelope
@@ -35,5 +36,6 @@ def test_an_assignment():
 
 def test_a_member_and_its_node():
     assert member_message(RECORD, b"\xab")[2].decode() == f'{{"v":1,{NAMED},"node":"ab"}}'
-    [(_, _, value)] = node_messages({b"\xab": {b"\1": 500_001, b"\2": 600_000, b"\3": 1_000_000}})
+    edges = {b"\1": 500_001, b"\2": 600_000, b"\3": 1_000_000}
+    [(_, _, value)] = node_messages({b"\xab": edges}, Threshold())
     assert value == b'{"v":1,"node":"ab","edges":{"01":0.500001,"02":0.6,"03":1.0}}'

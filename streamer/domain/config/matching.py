@@ -1,6 +1,6 @@
 """Settings for comparing records."""
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from streamer.domain.config.section import Section
 from streamer.domain.config.temporal import DateOrder
@@ -20,6 +20,8 @@ class FieldConfig(Section):
 class MatchingConfig(Section):
     """Which records may match."""
 
+    threshold: float = 0.5
+    """A pair matches above this probability. Higher gives fewer false matches, and misses more."""
     one_per_source: bool = False
     """Keep two records of one source apart."""
     key: str | None = None
@@ -30,3 +32,10 @@ class MatchingConfig(Section):
     """Under each blocking key, a record is compared with this many neighbours on either side."""
     candidates: int = Field(default=30, ge=1, le=1000)
     """Blocking keys are learned to give at most this many comparisons for each record."""
+
+    @field_validator("threshold")
+    @classmethod
+    def _is_a_probability(cls, threshold: float) -> float:
+        if not 0 < threshold < 1:
+            raise ValueError(f"{threshold:g} is not above 0 and below 1; write 90% as 0.9")
+        return threshold

@@ -15,7 +15,8 @@ from streamer.state.vertex import Vertex
 def snapshot(store: Store, messages: Messages) -> dict[TopicKind, Iterator[Message]]:
     assignments = (messages.assignment(record, f"c{c}") for c, record, _ in _members(store))
     entities = _entities(store, messages)
-    return {"assignments": assignments, "entities": entities, "edges": _edges(store)}
+    edges = _edges(store, messages)
+    return {"assignments": assignments, "entities": entities, "edges": edges}
 
 
 def _entities(store: Store, messages: Messages) -> Iterator[Message]:
@@ -32,8 +33,9 @@ def _members(store: Store) -> Iterator[tuple[int, RecordId, bytes]]:
                 yield int(key), RecordId.from_key(member), node
 
 
-def _edges(store: Store) -> Iterator[Message]:
+def _edges(store: Store, messages: Messages) -> Iterator[Message]:
     for page in store.scan(tables.VERTICES):
         for node, row in page:
-            yield from node_messages({node: Vertex.unpack(row).older_edges(node)})
+            edges = Vertex.unpack(row).older_edges(node)
+            yield from node_messages({node: edges}, messages.threshold)
     yield from (member_message(record, node) for _, record, node in _members(store))

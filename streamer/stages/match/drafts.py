@@ -7,8 +7,8 @@ import numpy as np
 
 from streamer.clustering.constraints import UNCONSTRAINED, Constraint, node_digest
 from streamer.domain.records import Record
-from streamer.domain.weights import APART, EVEN
-from streamer.matching.protocol import Matching
+from streamer.domain.weights import APART
+from streamer.stages.scorer import Scorer
 from streamer.state.tables import pack, unpack_all
 
 
@@ -23,34 +23,37 @@ class Draft(NamedTuple):
 
 
 def draft(
-    matcher: Matching, records: Sequence[Record], constraints: Sequence[Constraint] = ()
+    scorer: Scorer, records: Sequence[Record], constraints: Sequence[Constraint] = ()
 ) -> list[Draft]:
     if not records:
         return []
+    matcher = scorer.matcher
     profiles = list(map(pack, matcher.clean(records)))
     prepared = matcher.prepare(unpack_all(profiles))
     drafts = []
     constraints = constraints or [UNCONSTRAINED] * len(records)
     for record, constraint, profile, values, (shared, keys) in zip(
-        records, constraints, profiles, prepared, blocking(matcher, prepared), strict=True
+        records, constraints, profiles, prepared, blocking(scorer, prepared), strict=True
     ):
         content = profile if shared else profile + record.id.key.encode()
         drafts.append(Draft(node_digest(content, constraint), profile, values, keys, constraint))
     return drafts
 
 
-def blocking(matcher: Matching, prepared: Sequence[Any]) -> list[tuple[bool, bytes]]:
+def blocking(scorer: Scorer, prepared: Sequence[Any]) -> list[tuple[bool, bytes]]:
     """For each profile: whether its copies are one entity, and its keys.
 
     A profile too vague to match its own copy matches nothing, so it gets no keys.
     """
     if not prepared:
         return []
+    matcher = scorer.matcher
+    threshold = scorer.threshold.weight
     each = np.arange(len(prepared))
     return [
         (
-            weight > EVEN,
-            matcher.keys(values) if weight > EVEN or weight == APART else b"",
+            weight > threshold,
+            matcher.keys(values) if weight > threshold or weight == APART else b"",
         )
         for values, weight in zip(
             prepared, matcher.score(prepared, each, each).tolist(), strict=True

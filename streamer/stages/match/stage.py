@@ -103,7 +103,7 @@ class MatchStage:
         """Commit a batch. Returns its job, and the key under which its scores are awaited."""
         latest = {change.record: change.fields for change in batch.changes}
         records = [Record(id, fields) for id, fields in latest.items() if fields is not None]
-        early = draft(self._scorer.matcher, self._placeholders.without(records))
+        early = draft(self._scorer, self._placeholders.without(records))
         drafts = {
             id: (fields, drafted) for (id, fields), drafted in zip(records, early, strict=True)
         }
@@ -252,7 +252,7 @@ class MatchStage:
             elif new.fields is not None:
                 redo.append(Record(id, new.fields))
                 redo_constraints.append(constraint)
-        redone = draft(self._scorer.matcher, self._placeholders.without(redo), redo_constraints)
+        redone = draft(self._scorer, self._placeholders.without(redo), redo_constraints)
         chosen.update(zip((record.id for record in redo), redone, strict=True))
         return chosen
 
@@ -292,7 +292,7 @@ class MatchStage:
         }
 
     def _keys_of(self, nodes: list[Node]) -> list[bytes]:
-        return [keys for _, keys in blocking(self._scorer.matcher, self._scorer.prepared(nodes))]
+        return [keys for _, keys in blocking(self._scorer, self._scorer.prepared(nodes))]
 
 
 def _is_news(old: StoredRecord, new: StoredRecord) -> bool:

@@ -4,7 +4,7 @@ from itertools import combinations
 
 from pydantic import BaseModel, Field
 
-from streamer.domain.weights import CERTAIN, EVEN, Node
+from streamer.domain.weights import EVEN, Node
 from streamer.web.api.reading import by_node, live_cluster
 from streamer.web.api.shapes import Name, OneCluster
 from streamer.web.site import Call
@@ -59,7 +59,7 @@ def graph(call: Call, ask: OneCluster) -> Neighbourhood:
             for node, v in shown.items()
         ],
         edges=[
-            Line(ends=(i, j), probability=shown[a].edges[b][0] / CERTAIN)
+            Line(ends=(i, j), probability=view.threshold.probability(shown[a].edges[b][0]))
             for (i, a), (j, b) in combinations(enumerate(shown), 2)
             if b in shown[a].edges
         ],

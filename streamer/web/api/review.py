@@ -6,7 +6,7 @@ from itertools import count, islice
 from pydantic import BaseModel, Field
 
 from streamer.domain.records import Record
-from streamer.queries.witness import Witness, probability
+from streamer.queries.witness import Witness
 from streamer.stages.match.decision_log import DecisionLog
 from streamer.web.api.reading import by_node
 from streamer.web.api.shapes import Member, Page, Paged, Weight
@@ -45,7 +45,7 @@ def review(call: Call, ask: QueuePage) -> Queue:
         Pair(
             records=(Member.of(a, here), Member.of(b, there)),
             together=here == there,
-            probability=probability(weight),
+            probability=call.view.threshold.probability(weight),
             evidence=Weight.all(witness.evidence(a, b)),
         )
         for a, here, b, there, weight in ask.cut(found)

@@ -81,7 +81,7 @@ def _sentence(view: View, pair: PairExplanation, record: Record, partner: Record
     if pair.reason == "scored too low" or (pair.reason == "never compared" and contrast):
         lacking = f"agreeing on {shared} is not enough" if shared else "they share too little"
         closest = f"its closest member, {partner.id}, matches at {chance}"
-        if pair.probability <= 0.5:
+        if pair.probability <= view.config.matching.threshold:
             return f"{start}: {closest}, as {contrast + ', and ' if contrast else ''}{lacking}."
     return f"{start}: compared with {partner.id}, {pair.detail[0].lower()}{pair.detail[1:]}"
 

@@ -32,7 +32,7 @@ export function graphPicture(graph, cluster) {
     svg("line", {
       x1: points[a].x, y1: points[a].y, x2: points[b].x, y2: points[b].y,
       class: foreign(a) || foreign(b) ? "cut" : probability < 0.9 ? "weak" : "strong",
-      "stroke-width": 0.5 + 3 * (probability - 0.5), opacity: faint,
+      "stroke-width": 0.5 + 3 * Math.max(probability - 0.5, 0), opacity: faint,
     }, svg("title", {}, `${nameOf(nodes[a].record)} and ${nameOf(nodes[b].record)}: ${percent(probability)}`)),
   );
   const dots = nodes.map((node, at) => {
