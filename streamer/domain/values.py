@@ -2,10 +2,10 @@
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from datetime import datetime, time
 from decimal import Decimal
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeGuard
 
 from streamer.domain import limits
 from streamer.domain.errors import InputError
@@ -110,7 +110,7 @@ def _library_value_as_text(value: Any, depth: int) -> str:
     return as_text(str(value))
 
 
-def _is_array(value: object) -> bool:
+def _is_array(value: object) -> TypeGuard[Collection[Any]]:
     """pandas holds a cell's list as a NumPy array."""
     return bool(getattr(value, "ndim", 0))
 
