@@ -289,8 +289,13 @@ class Naming:
         return self._has(*_PERSONS) or values.distinct <= values.count / 2
 
     def _keep_one_company_and_title(self) -> None:
-        if self._has(*_PERSONS) or (self._has("company") and self._has("address")):
+        if self._has(*_PERSONS) or (self._has("address") and self._companies_outnumber_titles()):
             self._types.update(dict.fromkeys(self._of("title"), "text"))
+        varied = max((values.distinct for values in self._fields.values()), default=0)
+        for name in self._of("title"):
+            # A few values on many different rows are a kind of thing, or a place where it appeared.
+            if self._fields[name].are_few(12) and varied > 10 * self._fields[name].distinct:
+                self._types[name] = "text"
         titles = self._of("title")
         for name in self._of("company"):
             # A product's vendor, or a paper's institution
@@ -303,6 +308,14 @@ class Naming:
                 if self._beside(name, found[0]):
                     is_body = meaning(name).party == "company"
                     self._types[name] = lesser if is_body else "text"
+
+    def _companies_outnumber_titles(self) -> bool:
+        """A few papers name an institution and its address, and are papers all the same."""
+        companies, titles = (
+            [self._fields[name].count for name in self._fields if self._types[name] == kind]
+            for kind in ("company", "title")
+        )
+        return bool(companies) and 2 * max(companies) >= max(titles, default=0)
 
     def _subject(self) -> Subject:
         if self._has(*_PERSONS):

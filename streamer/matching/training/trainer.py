@@ -35,7 +35,7 @@ _PAIRS_WITHIN = 100_000
 _PAIRS_FOR_WORDS = 20_000
 _SURE = 0.9
 _SURE_BITS = 3
-_PROOFS = ("birth_date", "email", "identifier", "official_id")
+_PROOFS = ("birth_date", "email", "identifier", "official_id", "phone")
 _ROWS_FOR_COPIES = 2000
 # This share of records say too little for a copy in a distinct source to be a duplicate.
 _VAGUE_SHARE = 0.1
