@@ -11,6 +11,7 @@ from streamer.app.admission import check_changes, check_model_fits
 from streamer.app.existing import Existing
 from streamer.app.export import Shape, export
 from streamer.app.learning import describe_methods, learn_all
+from streamer.app.pairs_file import write_pairs
 from streamer.app.spelling import check_named_sources, with_flags
 from streamer.app.staged import Staged, stage
 from streamer.app.stores import open_with, require_own
@@ -58,6 +59,7 @@ class Run:
     store: str | None = None
     events: Path | None = None
     entities: Path | None = None
+    pairs: Path | None = None
     batch_size: int = 25_000
     raw_formulas: bool = False
     settings: Mapping[str, Any] = field(default_factory=dict)
@@ -115,6 +117,8 @@ def run_files(
                 scorer=engine.scorer,
                 entities=run.entities,
             )
+            if run.pairs:
+                write_pairs(engine, run.pairs, run.raw_formulas)
             if collect:
                 collect(engine, staged)
             for line in summary(Reader(store), setup.config):
@@ -224,7 +228,8 @@ def _check_outputs(run: Run, config: Config) -> None:
     if run.store:
         spared["the store"] = [Path(run.store)]
     check_name("--events", run.events, "JSON lines", ".jsonl")
-    check_outputs({"--out": run.out, "--events": run.events, "--entities": run.entities}, spared)
+    outputs = {"--out": run.out, "--events": run.events, "--entities": run.entities}
+    check_outputs(outputs | {"--pairs": run.pairs}, spared)
 
 
 def _remedy_for_new_columns(run: Run) -> str:

@@ -23,9 +23,10 @@ def add_output_flags(parser: ArgumentParser) -> None:
     )
 
 
-def outputs(args: Namespace) -> str:
+def outputs(args: Namespace, *more: Path | None) -> str:
     """The files to be written, of which there must be one."""
-    if not (args.out or args.entities):
+    paths = [path for path in (args.out, args.entities, *more) if path]
+    if not paths:
         raise InputError("give --out FILE for the records, or --entities FILE, or both")
-    names = (str(path) for path in (args.out, args.entities) if path)
+    names = map(str, paths)
     return " and ".join("standard output" if name == "-" else name for name in names)

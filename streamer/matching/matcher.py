@@ -95,6 +95,15 @@ class Matcher:
             return np.zeros(len(left), dtype=np.int64)
         return self._weigher.score(self.comparer, list(prepared), left, right)
 
+    def levels(
+        self, prepared: Sequence[Prepared], left: Indexes, right: Indexes
+    ) -> dict[str, list[str]]:
+        found = self.comparer.compare(list(prepared), left, right)["level"]
+        return {
+            column.name: [column.levels[level].name for level in found[:, index].tolist()]
+            for index, column in enumerate(self.columns)
+        }
+
     def canonical(self, field: str, value: str) -> str:
         """The form in which two spellings of a value are equal. "" is a blank or a placeholder."""
         typed = self._fields.get(field)

@@ -35,6 +35,11 @@ class Matching(Protocol):
     def explain(self, a: Record, b: Record) -> Sequence[Evidence]:
         """The reasons for and against a match, with their weights."""
 
+    def levels(
+        self, prepared: Sequence[Any], left: Indexes, right: Indexes
+    ) -> dict[str, list[str]]:
+        """For each thing that is compared, how alike it is in each pair, in words."""
+
     def score(self, prepared: Sequence[Any], left: Indexes, right: Indexes) -> Weights:
         """The weight of each pair `prepared[left[i]]`, `prepared[right[i]]`. It is symmetric.
 

@@ -19,7 +19,7 @@ from streamer.queries.scratch import caught_up, retried
 from streamer.queries.witness import Witness, probability
 from streamer.stages.engine import Engine
 from streamer.stages.group.explain import explain_group
-from streamer.stages.match.drafts import blocking
+from streamer.stages.match.drafts import keys_of
 from streamer.stages.match.postings import in_one_window
 
 # A record is set against at most this many of a cluster's nodes.
@@ -126,8 +126,7 @@ class _Pair:
         small, _ = components(self._witness.graph, [a], config.clustering.exact_limit)
         if b in self._witness.graph.neighbours(a) or any(b in nodes for nodes in small):
             return ""
-        found = blocking(engine.scorer, engine.scorer.prepared([a, b]))
-        keys_a, keys_b = (unpacked_keys(keys) for _, keys in found)
+        keys_a, keys_b = map(unpacked_keys, keys_of(engine.scorer, [a, b]))
         for record, keys in ((self._a, keys_a), (self._b, keys_b)):
             if not keys:
                 return f"{record.id} says too little to match any record."

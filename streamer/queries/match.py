@@ -7,16 +7,14 @@ from collections.abc import Mapping
 from streamer.domain.config import Config
 from streamer.domain.errors import InputError
 from streamer.domain.records import Change, Record
-from streamer.domain.weights import CERTAIN, Node
+from streamer.domain.weights import Node
 from streamer.formats.wire.mapping import CallersMapping
 from streamer.queries.answers import Match
+from streamer.queries.pairs import LEAST_WEIGHT
 from streamer.queries.scratch import Trial, caught_up, graph_of, retried, trial
 from streamer.queries.witness import Witness, probability
 from streamer.stages.engine import Engine
 from streamer.stages.jobs import Batch
-
-# Near misses are worth seeing, and strangers that merely share a key are not.
-_LEAST_WEIGHT = CERTAIN // 100
 
 
 def parse_record(text: str | bytes, config: Config) -> tuple[dict[str, object], str]:
@@ -60,7 +58,7 @@ def _matches(engine: Engine, given: Record, tried: Trial, limit: int) -> list[Ma
     weights = dict(
         zip(rivals, Witness(tried.after).weights([node], rivals)[0].tolist(), strict=True)
     )
-    least = min(_LEAST_WEIGHT, engine.scorer.threshold.weight)
+    least = min(LEAST_WEIGHT, engine.scorer.threshold.weight)
     likely = [rival for rival in rivals if weights[rival] >= least]
     after.load(likely)
     before.graph.load(likely)

@@ -1,6 +1,6 @@
 """Scores pairs of nodes, reading their profiles through a cache."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import compress
 from typing import Any
 
@@ -66,18 +66,24 @@ class Scorer:
     def score(self, nodes: Sequence[Node], left: Indexes, right: Indexes) -> Weights:
         """The graph's weight of each pair `nodes[left[i]]`, `nodes[right[i]]`, with constraints."""
         weights = np.empty(len(left), dtype=np.int64)
-        for start in range(0, len(left), _PAIRS_PER_CALL):
-            chunk = slice(start, start + _PAIRS_PER_CALL)
-            used = np.zeros(len(nodes), dtype=np.bool_)
-            used[left[chunk]] = used[right[chunk]] = True
-            rank = np.cumsum(used) - 1
-            some = list(compress(nodes, used.tolist()))
-            ones, others = rank[left[chunk]], rank[right[chunk]]
+        for chunk, some, ones, others in in_chunks(nodes, left, right):
             scores = self.matcher.score(self.prepared(some), ones, others)
             weights[chunk] = self.threshold.shifted(scores)
             if any_constrained(some):
-                weights[start + _opposed(self.constraints(some), ones, others)] = APART
+                weights[chunk.start + _opposed(self.constraints(some), ones, others)] = APART
         return weights
+
+
+def in_chunks(
+    nodes: Sequence[Node], left: Indexes, right: Indexes
+) -> Iterator[tuple[slice, list[Node], Indexes, Indexes]]:
+    """Each slice of the pairs, with only the nodes that it needs, and its pairs among those."""
+    for start in range(0, len(left), _PAIRS_PER_CALL):
+        chunk = slice(start, start + _PAIRS_PER_CALL)
+        used = np.zeros(len(nodes), dtype=np.bool_)
+        used[left[chunk]] = used[right[chunk]] = True
+        rank = np.cumsum(used) - 1
+        yield chunk, list(compress(nodes, used.tolist())), rank[left[chunk]], rank[right[chunk]]
 
 
 def _opposed(constraints: Sequence[Constraint], left: Indexes, right: Indexes) -> Indexes:

@@ -30,6 +30,7 @@ def configure(parser: ArgumentParser) -> None:
     add("--config", type=Path, metavar="FILE", help="use this config's model instead of learning")
     add("--store", metavar="FILE.db", help="keep state here, and continue from it with its model")
     add("--events", type=Path, metavar="FILE.jsonl", help="also write the cluster changes")
+    add("--pairs", type=Path, metavar="FILE", help="also write the scored pairs, likeliest first")
     add("--batch-size", type=positive, default=25_000, metavar="N", help="changes in each commit")
     add_input_flags(parser)
     add_model_flags(parser)
@@ -40,7 +41,7 @@ def run(args: Namespace) -> None:
 
     # Nobody waits on a single change here, so collections may be long and few.
     gc.set_threshold(1_000_000)
-    written = outputs(args)
+    written = outputs(args, args.pairs)
     settings = model_settings(args) | {"records.encoding": args.encoding}
     asked = Run(
         args.files,
@@ -49,6 +50,7 @@ def run(args: Namespace) -> None:
         store=args.store,
         events=args.events,
         entities=args.entities,
+        pairs=args.pairs,
         batch_size=args.batch_size,
         raw_formulas=args.raw_formulas,
         settings=settings,

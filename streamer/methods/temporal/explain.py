@@ -42,16 +42,19 @@ def reasons(
     return [*rows, ([time], apart, for_gap + 0.0)]
 
 
-def _level(attribute: Attribute, similarity: float, gap: float | None, unit: float) -> str:
+def likeness(attribute: Attribute, similarity: float) -> str:
     if similarity < 0:
         return "missing"
     if attribute.kind == "list":
-        level = "some shared" if similarity else "none shared"
-    elif similarity > HIGH:
-        level = "same" if similarity > 0.999 else "nearly the same"
-    else:
-        level = "partly the same" if similarity else "different"
-    if gap is None or level == "none shared":
+        return "some shared" if similarity else "none shared"
+    if similarity > HIGH:
+        return "same" if similarity > 0.999 else "nearly the same"
+    return "partly the same" if similarity else "different"
+
+
+def _level(attribute: Attribute, similarity: float, gap: float | None, unit: float) -> str:
+    level = likeness(attribute, similarity)
+    if gap is None or level in ("missing", "none shared"):
         return level
     within = f"within {duration(gap)}" if gap else "at one time"
     if attribute.kind == "list" or similarity > HIGH:

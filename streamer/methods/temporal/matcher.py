@@ -17,7 +17,7 @@ from streamer.matching.matcher import Evidence, Matcher
 from streamer.matching.model import Model
 from streamer.methods.temporal.average import Average
 from streamer.methods.temporal.compare import Comparer, Comparison, Floats
-from streamer.methods.temporal.explain import reasons
+from streamer.methods.temporal.explain import likeness, reasons
 from streamer.methods.temporal.keys import blocking_keys
 from streamer.methods.temporal.knowledge import Knowledge
 from streamer.methods.temporal.lists import text_of
@@ -84,6 +84,18 @@ class TemporalMatcher:
             ruled = self._rules.score([profile.rules for profile in prepared], left, right)
             weights = np.where((ruled == APART) | (ruled == CERTAIN), ruled, weights)
         return weights
+
+    def levels(
+        self, prepared: Sequence[Profile], left: Indexes, right: Indexes
+    ) -> dict[str, list[str]]:
+        attributes = self.knowledge.attributes
+        if not len(left):
+            return {attribute.name: [] for attribute in attributes}
+        similarities = self.compare(prepared, left, right).similarity.tolist()
+        return {
+            attribute.name: [likeness(attribute, similarity) for similarity in row]
+            for attribute, row in zip(attributes, similarities, strict=False)
+        }
 
     def compared(
         self, profiles: Sequence[Profile], left: Indexes, right: Indexes

@@ -122,6 +122,11 @@ class ListingMatcher:
         weights[weak[np.array(considered, dtype=np.bool_)]] = CONSIDERED
         return weights
 
+    def levels(
+        self, prepared: Sequence[Listing], left: Indexes, right: Indexes
+    ) -> dict[str, list[str]]:
+        return self._base.levels([listing.base for listing in prepared], left, right)
+
     def _grounds(self, a: Listing, b: Listing) -> str:
         """Why the solver should see these two together, if it should."""
         if a.name and a.name == b.name and a.name not in self._common:

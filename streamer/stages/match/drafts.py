@@ -7,7 +7,7 @@ import numpy as np
 
 from streamer.clustering.constraints import UNCONSTRAINED, Constraint, node_digest
 from streamer.domain.records import Record
-from streamer.domain.weights import APART
+from streamer.domain.weights import APART, Node
 from streamer.stages.scorer import Scorer
 from streamer.state.tables import pack, unpack_all
 
@@ -33,14 +33,19 @@ def draft(
     drafts = []
     constraints = constraints or [UNCONSTRAINED] * len(records)
     for record, constraint, profile, values, (shared, keys) in zip(
-        records, constraints, profiles, prepared, blocking(scorer, prepared), strict=True
+        records, constraints, profiles, prepared, _blocking(scorer, prepared), strict=True
     ):
         content = profile if shared else profile + record.id.key.encode()
         drafts.append(Draft(node_digest(content, constraint), profile, values, keys, constraint))
     return drafts
 
 
-def blocking(scorer: Scorer, prepared: Sequence[Any]) -> list[tuple[bool, bytes]]:
+def keys_of(scorer: Scorer, nodes: Sequence[Node]) -> list[bytes]:
+    """The packed keys of stored nodes."""
+    return [keys for _, keys in _blocking(scorer, scorer.prepared(nodes))]
+
+
+def _blocking(scorer: Scorer, prepared: Sequence[Any]) -> list[tuple[bool, bytes]]:
     """For each profile: whether its copies are one entity, and its keys.
 
     A profile too vague to match its own copy matches nothing, so it gets no keys.

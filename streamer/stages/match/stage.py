@@ -19,7 +19,7 @@ from streamer.stages.jobs import Batch, Candidates, Edge, Job, Move, Refusal, sc
 from streamer.stages.match.admission import admit
 from streamer.stages.match.backlog import Portion, next_portion
 from streamer.stages.match.decision_log import DecisionLog
-from streamer.stages.match.drafts import Draft, blocking, draft
+from streamer.stages.match.drafts import Draft, draft, keys_of
 from streamer.stages.match.names_in_use import recount_fields, recount_sources, relisted
 from streamer.stages.match.placeholders import Placeholders
 from streamer.stages.match.postings import IndexUpdate
@@ -292,7 +292,7 @@ class MatchStage:
         }
 
     def _keys_of(self, nodes: list[Node]) -> list[bytes]:
-        return [keys for _, keys in blocking(self._scorer, self._scorer.prepared(nodes))]
+        return keys_of(self._scorer, nodes)
 
 
 def _is_news(old: StoredRecord, new: StoredRecord) -> bool:
