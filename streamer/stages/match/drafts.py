@@ -7,7 +7,7 @@ import numpy as np
 
 from streamer.clustering.constraints import UNCONSTRAINED, Constraint, node_digest
 from streamer.domain.records import Record
-from streamer.domain.weights import APART, Node
+from streamer.domain.weights import APART, EVEN, Node
 from streamer.stages.scorer import Scorer
 from streamer.state.tables import pack, unpack_all
 
@@ -54,11 +54,13 @@ def _blocking(scorer: Scorer, prepared: Sequence[Any]) -> list[tuple[bool, bytes
         return []
     matcher = scorer.matcher
     threshold = scorer.threshold.weight
+    # A higher threshold takes no keys away, so that the same pairs are compared.
+    vague = min(threshold, EVEN)
     each = np.arange(len(prepared))
     return [
         (
             weight > threshold,
-            matcher.keys(values) if weight > threshold or weight == APART else b"",
+            matcher.keys(values) if weight > vague or weight == APART else b"",
         )
         for values, weight in zip(
             prepared, matcher.score(prepared, each, each).tolist(), strict=True
