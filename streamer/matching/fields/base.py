@@ -16,17 +16,17 @@ MOST_VALUES = 8
 
 # What a value belongs to, which says what two different entities may have in common.
 Role: TypeAlias = Literal[
-    "given",
-    "family",
-    "company",
-    "title",
-    "birth",
-    "own",
-    "phone",
-    "door",
-    "area",
-    "shared",
-    "context",
+    "given",  # A given name, which tells the members of a family apart.
+    "family",  # A surname, which a household shares.
+    "company",  # A business's name, which its branches share.
+    "title",  # A work's title, which its editions share.
+    "birth",  # A date of birth, which twins share.
+    "own",  # What only the entity has, such as an email or a passport number.
+    "phone",  # A line that a household or a front desk may share.
+    "door",  # The part of an address that only those in one building share.
+    "area",  # A town or a postcode, which neighbours share.
+    "shared",  # Somebody else's detail, such as a relative's name, which a household shares.
+    "context",  # Anything else. It adds evidence, and marks no kind of lookalike.
 ]
 
 
