@@ -13,8 +13,14 @@ from typing import NamedTuple
 
 from streamer.matching.columns import Column
 
-# For each type, the levels that are presumed to contradict.
+# For each type, the levels that contradict.
 _PRESUMED = {"official_id": ("consecutive", "two typos", "different")}
+_PRESUMED_OF_THINGS = {
+    **_PRESUMED,
+    "identifier": ("consecutive",),
+    "variant": ("different",),
+    "year": ("different",),
+}
 _CERTAIN = {"suffix": ("different",)}
 _CERTAIN_OF_ADDRESSES = {
     "house_number": ("one typo", "a few doors apart", "different"),
@@ -32,8 +38,14 @@ class Contradictions(NamedTuple):
     overruling: list[int]
 
 
-def presumed_levels(column: Column) -> list[int]:
-    return _levels(column, _PRESUMED)
+def are_things(columns: Sequence[Column]) -> bool:
+    """Whether the records are of products or works, and not of people or organisations."""
+    return not any(column.type.role in ("given", "family", "company") for column in columns)
+
+
+def presumed_levels(columns: Sequence[Column]) -> list[list[int]]:
+    presumed = _PRESUMED_OF_THINGS if are_things(columns) else _PRESUMED
+    return [_levels(column, presumed) for column in columns]
 
 
 def _levels(column: Column, by_type: Mapping[str, Sequence[str]]) -> list[int]:
@@ -45,10 +57,11 @@ def contradictions(columns: Sequence[Column], unreliable: Sequence[str]) -> Cont
     # With nothing else to identify, the entity is the address itself.
     of_addresses = not any(column.type.role in _IDENTIFYING for column in columns)
     found = Contradictions([], [], [])
+    presumed = presumed_levels(columns)
     for index, column in enumerate(columns):
         kind = column.type
         levels = _levels(column, _CERTAIN_OF_ADDRESSES if of_addresses else _CERTAIN)
-        found.levels.append(levels + ([] if column.name in unreliable else presumed_levels(column)))
+        found.levels.append(levels + ([] if column.name in unreliable else presumed[index]))
         if kind.role in ("company", "title") or (of_addresses and kind.role == "door"):
             found.rivalled.append(index)
         if kind.name == "official_id":

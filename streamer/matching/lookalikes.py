@@ -120,16 +120,18 @@ def _of_businesses(roles: Roles) -> list[Lookalike]:
     area = roles.having("area")
     phone = roles.having("phone")
     own = roles.having("company", "own")
-    # Few branches have one phone or one registration.
-    partly = dict.fromkeys(phone | roles.having("own"), 0.2)
+    # One registration is one business, wherever it is. Few branches have one phone or one site.
+    registration = roles.typed("official_id")
+    partly = dict.fromkeys(phone | (roles.having("own") - registration), 0.2)
     kinds = []
     if door:
         kinds.append(Lookalike("one building", own | phone, door | area, 1))
         near = 0.1 if area else 0.5
-        kinds.append(Lookalike("branches of one chain", door, roles.but(door), near, partly=partly))
+        site = door | registration
+        kinds.append(Lookalike("branches of one chain", site, roles.but(site), near, partly=partly))
     # As one kind with the far ones, the near branches would be learned as the matches.
     if area:
-        site = door | area
+        site = door | area | registration
         far = Lookalike("branches in different towns", site, roles.but(site), 0.5, partly=partly)
         kinds.append(far)
     if phone:

@@ -13,7 +13,7 @@ from libc.math cimport sqrt
 from streamer.domain.buffers cimport zeros
 from streamer.domain.hashes cimport hash_bytes, hash_pair, hash_text
 from streamer.matching.alignment cimport (
-    CHOICE, NOTICE, WHOLE, Coverage, align, count_words, is_numeric, read_phrase,
+    CHOICE, NOTICE, NUMBER, WHOLE, Coverage, align, count_words, is_numeric, read_phrase,
 )
 from streamer.matching.distances cimport after, before
 from streamer.matching.signatures cimport next_word
@@ -139,10 +139,13 @@ cdef struct Side:
     double whole, covered, rivalled
     int rivals
     bint has_notice
+    # How many words the other name lacks, and whether its last is one that numbers a sequel.
+    int lacked
+    bint has_sequel
 
 
 cdef inline Side _side(Phrase* phrase, Coverage* coverage, uint64_t* others_words) noexcept:
-    cdef Side side = Side(0, 0, 0, 0, False)
+    cdef Side side = Side(0, 0, 0, 0, False, 0, False)
     cdef Word* word
     cdef int i
     for i in range(phrase.count):
@@ -155,9 +158,16 @@ cdef inline Side _side(Phrase* phrase, Coverage* coverage, uint64_t* others_word
         elif coverage.rivalled[i]:
             side.rivalled += word.worth
             side.rivals += 1
-        elif word.shape == NOTICE:
-            side.has_notice = True
+        else:
+            side.lacked += 1
+            side.has_notice |= word.shape == NOTICE
+            side.has_sequel = i == phrase.count - 1 and _numbers_a_sequel(phrase, word)
     return side
+
+
+cdef inline bint _numbers_a_sequel(Phrase* phrase, Word* word) noexcept:
+    """The 2 of "Iron Harbor 2" does. The first of a series often has no number."""
+    return word.shape == NUMBER and word.length == 1 and phrase.text.at[word.start] > c"1"
 
 
 cdef inline double _mean_share(double one, double other) noexcept:
@@ -174,6 +184,8 @@ cdef Likeness _liken_phrases(Phrase* a, Phrase* b, uint64_t* all_of_a, uint64_t*
         return Likeness(0, min(one.rivals, other.rivals) > 0 and a.count == b.count == 1)
     cdef Likeness likeness = Likeness(_mean_share(one.covered / one.whole, other.covered / other.whole), False)
     cdef int rivals = min(one.rivals, other.rivals) + (one.has_notice != other.has_notice)
+    if (one.has_sequel or other.has_sequel) and one.lacked + other.lacked == 1 and not rivals:
+        return Likeness(likeness.share * PER_RIVAL, True)
     if rivals:
         likeness.rivalled = ALIKE_OTHERWISE <= _mean_share(
             one.covered / (one.whole - one.rivalled), other.covered / (other.whole - other.rivalled)

@@ -5,7 +5,16 @@ from importlib.metadata import entry_points
 
 from streamer.domain.errors import InputError
 from streamer.domain.suggestions import suggestion
-from streamer.matching.fields import contacts, dates, numbers, people, places, prose, related
+from streamer.matching.fields import (
+    contacts,
+    dates,
+    numbers,
+    people,
+    places,
+    prose,
+    related,
+    variants,
+)
 from streamer.matching.fields.base import FieldType, FullType
 
 ENTRY_POINT = "streamer.field_types"
@@ -23,6 +32,7 @@ BUILT_IN = {
         *(contacts.PHONE, contacts.EMAIL, contacts.URL, contacts.IDENTIFIER, contacts.OFFICIAL_ID),
         *(dates.BIRTH_DATE, dates.DATE, dates.YEAR, dates.MONTH, dates.DAY),
         *(numbers.NUMBER, numbers.QUANTITY, numbers.DURATION, numbers.CATEGORY),
+        variants.VARIANT,
         *related.TYPES,
     )
 }

@@ -8,7 +8,7 @@ So here the likeness of the names decides, at a threshold that is found from its
 - Unrelated names are seldom nearly the same, and multiply as likeness falls.
 
 So the pairs that are nearly the same show how many matches each band of likeness holds. The
-threshold is where a band holds several times more pairs than that. Where entities have many
+threshold is where a band holds twice as many pairs as that. Where entities have many
 spellings it is low, and among near namesakes it is high. It is raised if the pairs that pass it
 would chain most of the data together.
 
@@ -35,9 +35,11 @@ from streamer.matching.weighing import Weigher
 NEARLY_THE_SAME = 0.8
 _BAND = 0.1
 _STEP = 0.025
-# Clustering joins by the mean of many pairs, so it can bear bands that are mostly not matches.
-_PAIRS_PER_MATCH = 4
-_LOWEST = 0.35
+# At the threshold, half of a band's pairs are matches.
+_PAIRS_PER_MATCH = 2
+_LOWEST = 0.5
+# Where rivals compete, only the best of a record's loose matches is taken.
+_LOWEST_WITH_RIVALS = 0.35
 # With few pairs to go by, the threshold stays near this, which counts for so many.
 _CAUTIOUS = 0.8
 _CAUTIOUS_PAIRS = 30
@@ -91,12 +93,13 @@ def names_decide(columns: Sequence[Column], name: int, seen: em.Observed, likene
     return evidence < _LITTLE_EVIDENCE
 
 
-def threshold_of(likeness: Floats) -> float:
+def threshold_of(likeness: Floats, has_rivals: bool) -> float:
     """From the likeness of pairs of unequal names."""
     top = int((likeness > NEARLY_THE_SAME).sum())
     matches_per_band = top * _BAND / (1 - NEARLY_THE_SAME)
     threshold = 1 - 1.5 * _BAND
-    while threshold > _LOWEST + _STEP / 2:
+    lowest = _LOWEST_WITH_RIVALS if has_rivals else _LOWEST
+    while threshold > lowest + _STEP / 2:
         band = np.abs(likeness - threshold) < _BAND / 2
         if band.sum() > _PAIRS_PER_MATCH * matches_per_band:
             break

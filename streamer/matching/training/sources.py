@@ -73,7 +73,7 @@ def bar_of(rate: float, rows: int, odds_within: Floats, bias: float) -> float:
     return round(max(bias - math.log2(rate), best_variant), 2)
 
 
-def _shares(parts: Ints, wholes: Ints) -> Floats:
+def _shares(parts: Ints | Floats, wholes: Ints) -> Floats:
     """Each source's share. A small one is judged as if it had more rows, like those of the rest."""
     shares: Floats = (parts + _IMAGINED * parts.sum() / wholes.sum()) / (wholes + _IMAGINED)
     return shares

@@ -14,7 +14,6 @@ from numpy.typing import NDArray
 from streamer.domain.config import Config
 from streamer.domain.records import Record
 from streamer.matching.comparer import Comparer
-from streamer.matching.contradictions import presumed_levels
 from streamer.matching.digests import PLACEHOLDER_SPARE_BITS, digested, digests_of
 from streamer.matching.evidence import EXACT, tables_of
 from streamer.matching.fields.base import Floats, Ints, Mask
@@ -27,6 +26,7 @@ from streamer.matching.training.candidates import Pairs, decoded, distinct, enco
 from streamer.matching.training.rivals import Rivals
 from streamer.matching.training.rows import Labels, Rows, numbered
 from streamer.matching.training.sources import bar_of, repeat_rates
+from streamer.matching.training.unreliable import unreliable_columns
 from streamer.matching.training.word_worths import retentions, word_worths
 from streamer.matching.weighing import Weigher
 
@@ -42,9 +42,6 @@ _VAGUE_SHARE = 0.1
 _FEW_MATCHES = 200
 _FIRST_ROUNDS = 6
 _LAST_ROUNDS = 14
-# A contradiction is none if so many sure matches have it, and this share of those that could.
-_FEWEST_CONTRADICTED = 10
-_LEAST_CONTRADICTED_SHARE = 0.02
 
 
 class Trainer:
@@ -76,7 +73,7 @@ class Trainer:
         worded = [rows.texts(i) for i, c in enumerate(self.columns) if c.type.compare is None]
         words = digested(frequencies.word_weights(worded, rows.count))
         # No contradiction is presumed until the data has had its say.
-        unreliable = [column.name for column in self.columns if presumed_levels(column)]
+        unreliable = [column.name for column in self.columns]
         self.model = replace(self.model, words=words, unreliable=unreliable)
         copies = self._first_copies()
         self._learn_worths(np.arange(rows.count), {})
@@ -87,7 +84,8 @@ class Trainer:
         pairs = Pairs(*(side[sure] for side in self.pairs))
         entities = candidates.rough_entities(pairs, rows.count)
         swaps = structure.swaps(self.columns, self._prepared, *pairs)
-        self.model = replace(self.model, swaps=swaps, unreliable=self._unreliable(sure))
+        unreliable = unreliable_columns(self.columns, self.seen, sure)
+        self.model = replace(self.model, swaps=swaps, unreliable=unreliable)
         self._learn_worths(entities, self._retentions(pairs))
         self._blank_placeholders(entities)
         # With little to learn from, the first pass may not be sure even of copies.
@@ -197,7 +195,7 @@ class Trainer:
         counted = self._of_unequal_names(self._name)
         if self.seen.rivals:
             counted &= np.logical_and(*self.seen.rivals.best(likeness))
-        threshold = names_alone.threshold_of(likeness[counted])
+        threshold = names_alone.threshold_of(likeness[counted], bool(self.seen.rivals))
         fit = partial(names_alone.fit, self.columns, self.model, self.seen, self._name, likeness)
         self.model, self.chances = fit(threshold)
         raised = names_alone.unchained(threshold, self.pairs, self.odds())
@@ -222,16 +220,6 @@ class Trainer:
         # A wrong match would teach that the word which tells the two apart is worthless.
         bound = (1 + self.model.name_threshold) / 2
         return (self.chances > 0.5) & (self._likeness(self._name) > bound)
-
-    def _unreliable(self, sure: Mask) -> list[str]:
-        found = []
-        for index, column in enumerate(self.columns):
-            levels = self.seen.likely["level"][sure, index]
-            contradicted = int(np.isin(levels, presumed_levels(column)).sum())
-            compared = int((levels > 0).sum())
-            if contradicted >= max(_FEWEST_CONTRADICTED, _LEAST_CONTRADICTED_SHARE * compared):
-                found.append(column.name)
-        return found
 
     def _retentions(self, matches: Pairs) -> dict[str, float]:
         if self._name is None:
