@@ -166,8 +166,11 @@ cdef inline Side _side(Phrase* phrase, Coverage* coverage, uint64_t* others_word
 
 
 cdef inline bint _numbers_a_sequel(Phrase* phrase, Word* word) noexcept:
-    """The 2 of "Iron Harbor 2" does. The first of a series often has no number."""
-    return word.shape == NUMBER and word.length == 1 and phrase.text.at[word.start] > c"1"
+    """The 2 of "Iron Harbor 2" does. The first of a series often has no number.
+
+    A 5 may be a V that is left of a legal form, such as "B.V.".
+    """
+    return word.shape == NUMBER and word.length == 1 and c"1" < phrase.text.at[word.start] < c"5"
 
 
 cdef inline double _mean_share(double one, double other) noexcept:

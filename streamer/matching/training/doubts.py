@@ -48,7 +48,8 @@ def doubts(
     if labels and labels.entities and trainer and (trainer.seen.labels < 0).all():
         text = "no two labelled records are in the data; check the labels' ids and sources"
         found.append(Caveat("labels-unused", text))
-    if blocking and blocking.recall < _LEAST_RECALL:
+    # An entity with hundreds of spellings holds together though few of its pairs share a key.
+    if blocking and blocking.recall < _LEAST_RECALL and model.name_threshold is None:
         text = (
             f"the blocking keys find only {blocking.recall:.0%} of the likely matches; "
             "raise matching.candidates, or add a field that duplicates share"

@@ -29,7 +29,6 @@ from streamer.matching.fields.prose import WORD_SHARES
 from streamer.matching.model import Model
 from streamer.matching.rarity import BIT
 from streamer.matching.training import em
-from streamer.matching.training.candidates import Pairs
 from streamer.matching.weighing import Weigher
 
 NEARLY_THE_SAME = 0.8
@@ -46,6 +45,8 @@ _CAUTIOUS_PAIRS = 30
 # A component of more records than this is a chain of strangers. It is also a little under the
 # default `clustering.exact_limit`, past which arrival order would matter.
 _GIANT = 800
+# Where sources have no duplicates, entities are small.
+_GIANT_WITH_RIVALS = 400
 # Past this likeness a giant component is more likely one entity with very many spellings.
 _HIGHEST_UNCHAINED = 0.75
 _NEAR_MISS = 0.2
@@ -107,8 +108,9 @@ def threshold_of(likeness: Floats, has_rivals: bool) -> float:
     return (top * threshold + _CAUTIOUS_PAIRS * _CAUTIOUS) / (top + _CAUTIOUS_PAIRS)
 
 
-def unchained(threshold: float, pairs: Pairs, odds: Floats) -> float:
+def unchained(threshold: float, seen: em.Observed, odds: Floats) -> float:
     """The threshold, raised until the pairs that pass it no longer chain into a giant component."""
+    giant = _GIANT_WITH_RIVALS if seen.rivals else _GIANT
     leaders: dict[int, int] = {}
     sizes: dict[int, int] = {}
 
@@ -118,12 +120,14 @@ def unchained(threshold: float, pairs: Pairs, odds: Floats) -> float:
         return row
 
     order = np.argsort(-odds, kind="stable")[: int((odds > 0).sum())]
-    for left, right, bits in zip(*(each[order].tolist() for each in (*pairs, odds)), strict=True):
+    for left, right, bits in zip(
+        *(each[order].tolist() for each in (*seen.pairs, odds)), strict=True
+    ):
         small, large = sorted((leader(left), leader(right)), key=lambda row: sizes.get(row, 1))
         if small != large:
             leaders[small] = large
             sizes[large] = sizes.get(large, 1) + sizes.get(small, 1)
-            if sizes[large] > _GIANT:
+            if sizes[large] > giant:
                 raised: float = threshold + bits / NUDGE_BITS
                 return max(threshold, min(raised, _HIGHEST_UNCHAINED))
     return threshold

@@ -198,7 +198,7 @@ class Trainer:
         threshold = names_alone.threshold_of(likeness[counted], bool(self.seen.rivals))
         fit = partial(names_alone.fit, self.columns, self.model, self.seen, self._name, likeness)
         self.model, self.chances = fit(threshold)
-        raised = names_alone.unchained(threshold, self.pairs, self.odds())
+        raised = names_alone.unchained(threshold, self.seen, self.odds())
         if raised > threshold:
             self.model, self.chances = fit(raised)
 
