@@ -19,6 +19,7 @@ from streamer.matching.training.blocking import Blocking, Budget, choose_rules
 from streamer.matching.training.candidates import Pairs
 from streamer.matching.training.doubts import doubts
 from streamer.matching.training.guess import guess_types
+from streamer.matching.training.near_copies import overlooked_name
 from streamer.matching.training.rows import Labels
 from streamer.matching.training.sample import Sample
 from streamer.matching.training.survey import survey
@@ -71,6 +72,7 @@ def learn(
     known = Labels(labels or {}, sorted(pairs))
     sample = Sample(changes, known.records())
     records = sample.first(_LARGER_SAMPLE if sample.live > _MANY_RECORDS else _FIRST_SAMPLE)
+    declared = set(config.fields)
     config, model = _survey(config, records, sorted({*sample.fields, *expected}))
     model = replace(model, records=sample.live, capacity=max(sample.live, grow_to or 0))
     if not plan_columns(config, model) or len(records) < 2 or not config.matching.dedupe:
@@ -81,6 +83,11 @@ def learn(
 
     trainer = Trainer(config, model, records, sample.wanted_beyond(len(records)), known)
     trainer.train()
+    name = overlooked_name(trainer)
+    if name and name not in declared:
+        config = config.changed({"fields": {**config.fields, name: {"type": "title"}}})
+        trainer = Trainer(config, model, records, sample.wanted_beyond(len(records)), known)
+        trainer.train()
     if (trainer.chances > 0.5).sum() < _AMPLE_MATCHES and len(records) < min(
         len(sample), _LARGER_SAMPLE
     ):
