@@ -1,6 +1,6 @@
 """Learns a whole model: matching first, then each method that is turned on."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -24,6 +24,7 @@ from streamer.methods.registry import (
 from streamer.methods.temporal.time_columns import check_times, time_warnings
 from streamer.stages.engine import Engine
 from streamer.stages.reader import Reader
+from streamer.stages.rules import check_rules
 from streamer.state.setup import Setup
 from streamer.stores.memory import MemoryStore
 
@@ -42,6 +43,8 @@ def learn_all(
     learned = learn(changes, config, labels, **options)
     sample = learned.sample
     config = with_columns_respelled(learned.config, sample.fields)
+    if config.fields:
+        check_rules(config)
     # Sorting every record is costly, and plain matching has no need of it.
     records = cache(lambda: sorted(sample.first(len(sample)), key=lambda record: record.id))
     warnings: list[Caveat] = []
@@ -50,6 +53,7 @@ def learn_all(
         texts = time_warnings(config, learned.model, records(), sorted(sample.fields))
         warnings += [Caveat("times", text) for text in texts]
     warnings += solver_warnings(config)
+    warnings += _absent_sources(config, sample.sources)
 
     model = learned.model
     if linkage_in_use(config):
@@ -65,6 +69,16 @@ def learn_all(
         learned = replace(learned, warnings=kept, scores=())
     warnings += learned.warnings
     return replace(learned, config=setup.config, model=setup.model, warnings=warnings)
+
+
+def _absent_sources(config: Config, present: Collection[str]) -> list[Caveat]:
+    """A rule's source may be yet to come, or may be misspelt."""
+    return [
+        Caveat("rule-source", f"the rule {rule} names the source {source!r}, which has no records")
+        for rule in config.rules
+        for source in rule.sources
+        if source not in present
+    ]
 
 
 def describe_methods(setup: Setup) -> list[str]:

@@ -32,6 +32,7 @@ from streamer.queries.summary import summary
 from streamer.stages.engine import Engine, EventUse
 from streamer.stages.methods import fuser_for
 from streamer.stages.reader import Reader
+from streamer.stages.rules import check_rules
 from streamer.stages.unreported import forget_unreported, unreported_dicts
 from streamer.state.setup import Setup
 from streamer.state.sizes import portions
@@ -133,7 +134,9 @@ def known_setup(
     """The setup that a config or a used store gives, with the flags' settings. Else None."""
     if config:
         setup = read_setup(config)
-        return Setup(with_flags(setup.config, settings), setup.model)
+        flagged = with_flags(setup.config, settings)
+        check_rules(flagged)
+        return Setup(flagged, setup.model)
     if not _exists(store):
         return None
     with closing(open_store(store, Config().name)) as opened, diagnosing(opened):

@@ -6,12 +6,13 @@ from operator import attrgetter
 from typing import Any
 
 from streamer.domain.config import Config
+from streamer.domain.config.rules import KINDS
 from streamer.domain.errors import InputError
 from streamer.domain.suggestions import suggestion
 from streamer.formats.tables.table import spelled_as
 
 _METHOD_KEYS = ("temporal.time", "fusion.unique")
-_NAMING_KEYS = ("matching.key", *_METHOD_KEYS)
+_NAMING_KEYS = ("matching.key", "rules", *_METHOD_KEYS)
 
 
 def with_flags(config: Config, settings: Mapping[str, Any]) -> Config:
@@ -22,7 +23,10 @@ def with_flags(config: Config, settings: Mapping[str, Any]) -> Config:
 def with_columns_respelled(config: Config, columns: Collection[str]) -> Config:
     """For a config that was written before the data's `columns` were known."""
     named = {key: attrgetter(key)(config) or None for key in _METHOD_KEYS}
-    return config.changed(respelled(named, columns))
+    rules = [rule.model_dump(mode="json", exclude_unset=True) for rule in config.rules]
+    if rules:
+        config = config.model_copy(update={"rules": ()})
+    return config.changed(respelled({**named, "rules": rules or None}, columns))
 
 
 def respelled(settings: Mapping[str, Any], columns: Collection[str]) -> dict[str, Any]:
@@ -35,6 +39,8 @@ def respelled(settings: Mapping[str, Any], columns: Collection[str]) -> dict[str
     def spelled(value: Any) -> Any:
         if isinstance(value, list):
             return list(map(spelled, value))
+        if isinstance(value, dict):
+            return {key: spelled(item) if key in KINDS else item for key, item in value.items()}
         return value and (spelled_as(value, columns) or value)
 
     return {k: spelled(value) if k in _NAMING_KEYS else value for k, value in settings.items()}

@@ -6,6 +6,8 @@ from typing import Any
 from streamer.cli.arguments import column, columns, probability, sources
 
 _DISTINCT = "inputs.{}.distinct"
+_APART = "rules.apart_on"
+_TOGETHER = "rules.together_on"
 _FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
     "--id": (
         "records.id",
@@ -39,6 +41,24 @@ _FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
     "--key": (
         "matching.key",
         {"metavar": "COL", "type": column, "help": "a trusted identifier that decides alone"},
+    ),
+    "--apart-on": (
+        _APART,
+        {
+            "metavar": "COL",
+            "type": column,
+            "action": "append",
+            "help": "no cluster holds two different values of it (repeatable)",
+        },
+    ),
+    "--together-on": (
+        _TOGETHER,
+        {
+            "metavar": "COL,COL",
+            "type": columns,
+            "action": "append",
+            "help": "records equal in all of these share a cluster (repeatable)",
+        },
     ),
     "--no-dedupe": (
         "matching.dedupe",
@@ -85,4 +105,7 @@ def model_settings(args: Namespace) -> dict[str, Any]:
     """The flags that were given, for `Config.changed`."""
     values = {key: getattr(args, key) for key, _ in _FLAGS.values()}
     values |= {_DISTINCT.format(source): True for source in values.pop(_DISTINCT) or ()}
+    rules = [{"apart_on": name} for name in values.pop(_APART) or ()]
+    rules += [{"together_on": names} for names in values.pop(_TOGETHER) or ()]
+    values["rules"] = rules or None
     return {key: value for key, value in values.items() if value is not None}

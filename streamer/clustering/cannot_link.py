@@ -10,32 +10,49 @@ from streamer.clustering.constraints import is_constrained
 from streamer.clustering.graph import Graph
 from streamer.domain.weights import Node
 
+# A trusted key keeps records apart as a rule does, so it has a place among the rules' numbers.
+_TRUSTED_KEY = -1
+
 
 class CannotLinks:
-    """The sides that decisions put some nodes on, and their exclusive sources and trusted keys."""
+    """Some nodes' sides of decisions, exclusive sources, trusted keys and values under rules."""
 
-    def __init__(self, graph: Graph, nodes: Iterable[Node]) -> None:
+    def __init__(self, graph: Graph, nodes: Iterable[Node], *, learned: bool = True) -> None:
+        """Without `learned`, a source is exclusive only if the config says so."""
         self._graph = graph
+        self._learned = learned
         self._sides: set[int] = set()
         self._sources: set[str] = set()
-        self._keys: set[str] = set()
+        self._values: dict[int, set[int | str]] = {}
         self.add(nodes)
 
     def __bool__(self) -> bool:
-        return bool(self._sides or self._sources or self._keys)
+        return bool(self._sides or self._sources or self._values)
 
     def add(self, nodes: Iterable[Node]) -> None:
         nodes = list(nodes)
         for constraint in self._graph.constraints(list(filter(is_constrained, nodes))):
             self._sides.update(constraint.sides)
-        identities = self._graph.identities(nodes)
-        self._sources.update(one.source for one in identities if one.source)
-        self._keys.update(one.key for one in identities if one.key)
+            for rule, value in constraint.values:
+                self._values.setdefault(rule, set()).add(value)
+        for source, key, is_learned in self._graph.identities(nodes):
+            if source and (self._learned or not is_learned):
+                self._sources.add(source)
+            if key:
+                self._values.setdefault(_TRUSTED_KEY, set()).add(key)
+
+    def update(self, other: "CannotLinks") -> None:
+        self._sides |= other._sides
+        self._sources |= other._sources
+        for rule, values in other._values.items():
+            self._values.setdefault(rule, set()).update(values)
 
     def exclude(self, other: "CannotLinks") -> bool:
         """Whether some node here may never share a cluster with some node there."""
-        return (
-            any(-side in other._sides for side in self._sides)
-            or not self._sources.isdisjoint(other._sources)
-            or bool(self._keys and other._keys and len(self._keys | other._keys) > 1)
-        )
+        for rule, values in self._values.items():
+            others = other._values.get(rule)
+            if others and (len(values) > 1 or values != others):
+                return True
+        if not self._sources.isdisjoint(other._sources):
+            return True
+        return any(-side in other._sides for side in self._sides)

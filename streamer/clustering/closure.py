@@ -20,7 +20,7 @@ from streamer.domain.weights import APART, Node
 
 @dataclass(frozen=True)
 class Closure:
-    """Past `exact_limit` only decisions keep records apart, since no other pair is scored."""
+    """Past `exact_limit` only decisions and rules keep records apart, since no pair is scored."""
 
     exact_limit: int
 

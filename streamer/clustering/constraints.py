@@ -1,4 +1,4 @@
-"""Must-link and cannot-link constraints: what human decisions ask of a node.
+"""Must-link and cannot-link constraints: what human decisions and rules ask of a node.
 
 A record's constraint is part of its node's digest, as its values are. So a decision replaces nodes
 as any change does, a node's constraint never changes, and copies under the same decisions still
@@ -17,12 +17,22 @@ _EVEN_BYTES = bytes(range(0, 256, 2))
 
 
 class Constraint(NamedTuple):
-    """Nodes with one `link` share a cluster. Nodes on sides `s` and `-s` never do."""
-
+    # From decisions. Nodes with one `link` share a cluster. Nodes on sides `s` and `-s` never do.
     link: str = ""
     sides: tuple[int, ...] = ()
+    # From rules. Nodes with a tie in common share a cluster if they may: see `must_link.py`.
+    ties: tuple[str, ...] = ()
+    # A rule's number, and a digest above 0. Nodes that differ under one rule never share a cluster.
+    values: tuple[tuple[int, int], ...] = ()
+    # Blocking keys, beside the matcher's.
+    keys: tuple[str, ...] = ()
+
+    def must_links(self) -> tuple[str, ...]:
+        """The names of its must-link sets."""
+        return (self.link, *self.ties) if self.link else self.ties
 
     def opposes(self, other: "Constraint") -> bool:
+        """Whether a decision keeps the two apart."""
         return any(-side in other.sides for side in self.sides)
 
 

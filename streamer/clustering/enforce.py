@@ -1,15 +1,17 @@
-"""Makes human decisions hold, whatever the algorithm or the solver knows of them.
+"""Makes decisions and rules hold, whatever the algorithm or the solver knows of them.
 
 Must-link constraints hold because the algorithm sees linked nodes as one: see `linked.py`.
 Cannot-link constraints give their pairs the weight `APART`, which most solvers obey. Since not all
 can, every part is checked afterwards, and one that breaks a constraint is cut at its weakest edges.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
-from streamer.clustering.constraints import is_constrained
+from streamer.clustering.cannot_link import CannotLinks
+from streamer.clustering.constraints import any_constrained
 from streamer.clustering.graph import Algorithm, Graph, Increment, Part, Reclustering
-from streamer.clustering.linked import GraphWithLinks, LinkedGraph
+from streamer.clustering.linked import LinkedGraph
+from streamer.clustering.must_link import GraphWithLinks
 from streamer.domain.weights import Node
 
 
@@ -24,18 +26,36 @@ def run_constrained(
 
 
 def _cut_at_cannot_links(graph: Graph, part: Part) -> list[Part]:
-    constrained = list(filter(is_constrained, part))
-    constraints = dict(zip(constrained, graph.constraints(constrained), strict=True))
-    sides = {side for constraint in constraints.values() for side in constraint.sides}
-    if not any(-side in sides for side in sides):
+    if len(part) == 1 or not any_constrained(part):
+        return [part]
+    whole = CannotLinks(graph, part)
+    if not whole.exclude(whole):
+        return [part]
+    own = {node: CannotLinks(graph, [node]) for node in part}
+    if not _any_excluded(graph, own.values()):
         return [part]
 
-    def opposed(small: Part, large: Part) -> bool:
-        own = {constraints[node] for node in small if node in constraints}
-        others = {constraints[node] for node in large if node in constraints} if own else set()
-        return any(constraint.opposes(other) for constraint in own for other in others)
+    # Each piece's summary is kept under its first node, and covers so many of its nodes.
+    covered = dict.fromkeys(part, 1)
 
-    return strongest_first(graph, part, opposed)
+    def summary(piece: Part) -> CannotLinks:
+        first = piece[0]
+        for node in piece[covered[first] :]:
+            own[first].update(own[node])
+        covered[first] = len(piece)
+        return own[first]
+
+    return strongest_first(graph, part, lambda small, large: summary(small).exclude(summary(large)))
+
+
+def _any_excluded(graph: Graph, each: Iterable[CannotLinks]) -> bool:
+    """Whether two of them exclude each other. One may exclude itself, if a person linked it."""
+    earlier = CannotLinks(graph, [])
+    for one in each:
+        if one.exclude(earlier):
+            return True
+        earlier.update(one)
+    return False
 
 
 def strongest_first(

@@ -37,7 +37,7 @@ class Graph(Protocol):
         """True only if every pair of `nodes` is a match. It scores nothing."""
 
     def constraints(self, nodes: Sequence[Node]) -> list[Constraint]:
-        """What decisions ask of each node. Opposed nodes also have the weight `APART`."""
+        """What decisions and rules ask. Nodes that they part also have the weight `APART`."""
 
     def identities(self, nodes: Sequence[Node]) -> list[Identity]:
         """Those of the nodes' records, in any order. None are needed if no setting uses them."""
@@ -75,6 +75,8 @@ class Increment:
     # Edges between older nodes that a shifting window brought in or took away.
     linked: list[Pair] = field(default_factory=list)
     unlinked: list[Pair] = field(default_factory=list)
+    # The nodes of each must-link set that gained or lost one. They are inserted or resized too.
+    in_changed_sets: set[Node] = field(default_factory=set)
 
     def touched(self) -> list[Node]:
         """Nodes such that every changed component holds at least one, in order."""

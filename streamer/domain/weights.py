@@ -33,3 +33,5 @@ class Identity(NamedTuple):
 
     source: str
     key: str
+    # Whether it is only the model that says that the source has no duplicates.
+    is_learned: bool = False

@@ -3,7 +3,7 @@
 import json
 import textwrap
 import tomllib
-from collections.abc import Mapping, MutableMapping
+from collections.abc import Mapping, MutableMapping, MutableSequence, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,7 @@ from streamer.formats.atomic import replacing
 from streamer.matching.columns import typed_fields
 from streamer.matching.fields import BUILT_IN, IGNORE
 from streamer.matching.model import Model
+from streamer.stages.rules import check_rules
 from streamer.state.setup import Setup
 
 _ABOUT = (
@@ -47,6 +48,10 @@ def model_path(path: Path, config: Config) -> Path:
 def read_setup(path: Path) -> Setup:
     """The config and its model. A config that names no model gets the default weights."""
     config = read_config(path)
+    try:
+        check_rules(config)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
     if config.model is None:
         return Setup(config, Model())
     beside = model_path(path, config)
@@ -87,11 +92,24 @@ def _fill(table: MutableMapping[str, Any], section: Section, commented: bool) ->
                 # A source's mapping is too long for one line.
                 blank = tomlkit.table() if key == "inputs" else tomlkit.inline_table()
                 _fill(table[key].setdefault(name, blank), inner, False)
+        elif isinstance(value, tuple) and any(isinstance(v, Section) for v in value):
+            _fill_array(table.setdefault(key, tomlkit.aot()), value)
         elif isinstance(value, dict) and isinstance(table.get(key), MutableMapping):
             _update(table[key], plain)
         elif table.get(key) != plain:
             item = tomlkit.item(plain)
             table[key] = item.comment(note) if commented and note and key not in table else item
+
+
+def _fill_array(array: MutableSequence[Any], sections: Sequence[Section]) -> None:
+    """Tables that are already there keep their comments."""
+    del array[len(sections) :]
+    for place, section in enumerate(sections):
+        wanted = section.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+        if place < len(array):
+            _update(array[place], wanted)
+        else:
+            array.append(wanted)
 
 
 def _update(table: MutableMapping[str, Any], wanted: Mapping[str, Any]) -> None:

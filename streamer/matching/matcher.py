@@ -67,8 +67,8 @@ class Matcher:
             self.identity = self._identity
 
     def _identity(self, prepared: Prepared) -> Identity:
-        source = prepared.source
-        return Identity(source if self.sources.is_exclusive(source) else "", prepared.key)
+        source = prepared.source if self.sources.is_exclusive(prepared.source) else ""
+        return Identity(source, prepared.key, self.sources.is_open(source))
 
     def texts(self, records: Sequence[Record]) -> list[tuple[str, ...]]:
         """What each record's profile holds."""

@@ -4,6 +4,7 @@ cimport cython
 
 from streamer.values.people import STAND_INS
 from streamer.values.folding import unescaped
+from streamer.values.synonyms import respeller
 from streamer.matching.fields.places import COORDINATES
 
 from dataclasses import replace
@@ -24,20 +25,26 @@ cdef class Field:
     """Cleans one field's values."""
 
     cdef readonly object name, type
-    cdef object clean, placeholders
+    cdef object clean, placeholders, synonyms, respell
     cdef bint lists
     cdef set blank
     cdef dict forms, splits
 
-    def __init__(self, name, kind, placeholders):
+    def __init__(self, name, kind, placeholders, synonyms=()):
         self.name, self.type, self.clean, self.lists = name, kind, kind.clean, kind.lists
         self.blank = {kind.clean(value) for value in placeholders}
         self.placeholders = placeholders
+        self.synonyms = synonyms
+        self.respell = respeller(synonyms) if synonyms else None
         self.forms, self.splits = {}, {}
 
     def read_as(self, kind):
         """This field with its values cleaned as another type's, as a company's alias is."""
-        return Field(self.name, replace(kind, lists=self.lists), self.placeholders)
+        return Field(self.name, replace(kind, lists=self.lists), self.placeholders, self.synonyms)
+
+    cdef inline _readable(self, value):
+        value = _clipped(value)
+        return value if self.respell is None else self.respell(value)
 
     cpdef canonical(self, value):
         form = self.forms.get(value)
@@ -45,7 +52,7 @@ cdef class Field:
             if self.lists and ";" in value:
                 form = _listed([self.canonical(item) for item in _items(value)])
             else:
-                form = self.clean(_clipped(value))
+                form = self.clean(self._readable(value))
                 if self.blank and form in self.blank:
                     form = ""
             _remember(self.forms, value, form, LONGEST_CACHED)
@@ -58,7 +65,7 @@ cdef class Field:
     cdef _parts(self, value):
         parts = self.splits.get(value)
         if parts is None:
-            parts = self.type.split(_clipped(value))
+            parts = self.type.split(self._readable(value))
             if self.is_listed(value):
                 parts = [""] * len(parts)
             _remember(self.splits, value, parts, 2 * LONGEST_CACHED)

@@ -11,6 +11,7 @@ from streamer.matching.matcher import DECISIVE, Evidence
 Reason: TypeAlias = Literal[
     "matched",
     "linked",
+    "joined by a rule",
     "held by the cluster",
     "never compared",
     "scored too low",
@@ -97,6 +98,8 @@ class ClusterExplanation(Answer):
     weakest_fit: float = 1.0
     weakest_partner: RecordId | None = None
     weakest_evidence: Sequence[Evidence] = ()
+    # The rules that join some of its records.
+    rules: Sequence[str] = ()
 
     def _lines(self) -> Iterator[str]:
         if self.size == 1:
@@ -107,6 +110,7 @@ class ClusterExplanation(Answer):
         if self.fields:
             helping = (f"{name} ({_bits(bits)})" for name, bits in self.fields.items() if bits > 0)
             yield f"Held together by, in bits: {', '.join(helping) or 'no field'}"
+        yield from (f"Joined by the rule {rule}" for rule in self.rules)
         yield from _decided(self.decisions)
         if self.bonds:
             yield "Bonds, weakest first:"

@@ -13,6 +13,7 @@ from streamer.domain.records import Record, RecordId
 from streamer.domain.weights import APART, EVEN, Node
 from streamer.matching.fragments import unpacked_keys
 from streamer.methods.groups.method import Groups
+from streamer.queries import explain_rules
 from streamer.queries.answers import PairExplanation, Reason, percent
 from streamer.queries.references import Reference, live_record
 from streamer.queries.scratch import caught_up, retried
@@ -78,6 +79,12 @@ class _Pair:
         links = self._witness.decision_log.linking([self._a.id.key], [self._b.id.key])
         if links:
             return "linked", "A person decided that they are the same.", links
+        nodes = self._node_a, self._node_b
+        if rules := explain_rules.sharing(self._witness, nodes):
+            return "joined by a rule", f"They are equal under the {explain_rules.named(rules)}.", ()
+        if rules := explain_rules.chaining(self._witness, *nodes):
+            detail = f"Other records connect them, under the {explain_rules.named(rules)}."
+            return "joined by a rule", detail, ()
         if self._matches and self._weight > EVEN:
             return "matched", "The evidence makes a match more likely than not.", ()
         if self._matches:
@@ -96,19 +103,24 @@ class _Pair:
         parting = self._witness.decision_log.parting(self._a.id.key, self._b.id.key)
         if parting:
             return "overruled", "A person decided that they are different.", parting
+        if found := explain_rules.parting(self._witness, [self._node_a], [self._node_b]):
+            return "overruled", f"The rule {found[0]} keeps them apart.", ()
+        if rules := explain_rules.sharing(self._witness, [self._node_a, self._node_b]):
+            lead = f"They are equal under the {explain_rules.named(rules)}"
+            setting = f"{lead}, but a trusted key or a distinct source keeps their clusters apart."
+            return self._clusters_overruled(lead) or ("overruled", setting, ())
         if self._weight == APART:
             return "overruled", "A setting keeps them apart, whatever else they share.", ()
         if not self._witness.engine.setup.config.matching.dedupe:
-            return "never compared", "Under --no-dedupe, only a link joins records.", ()
+            return "never compared", "Under --no-dedupe, only a link or a rule joins records.", ()
         missed = self._why_not_compared()
         if missed:
             would = "would match" if self._matches else "would not match anyway"
             return "never compared", f"{missed} Compared now, they {would}.", ()
         if not self._matches:
             return "scored too low", f"A match needs a probability above {self._threshold}.", ()
-        parting = self._parting_clusters()
-        if parting:
-            return "overruled", "They match, but a decision keeps their clusters apart.", parting
+        if overruled := self._clusters_overruled("They match"):
+            return overruled
         pair = self._apart_pair()
         if pair:
             return "overruled", f"They match, but a setting keeps {pair} apart.", ()
@@ -117,6 +129,19 @@ class _Pair:
             for record, node, cluster in self._crosswise()
         )
         return "outvoted by the cluster", f"They match, but on average {' and '.join(fits)}.", ()
+
+    def _clusters_overruled(self, lead: str) -> _Verdict | None:
+        """The decision or the rule that keeps the two clusters apart, if one does."""
+        parting = self._parting_clusters()
+        if parting:
+            return "overruled", f"{lead}, but a decision keeps their clusters apart.", parting
+        here, there = map(self._witness.members, (self._here, self._there))
+        found = explain_rules.parting(self._witness, list(here), list(there))
+        if found is None:
+            return None
+        rule, one, other = found
+        pair = f"c{self._here}'s {here[one][0]} and c{self._there}'s {there[other][0]}"
+        return "overruled", f"{lead}, but the rule {rule} keeps {pair} apart.", ()
 
     def _why_not_compared(self) -> str:
         engine = self._witness.engine

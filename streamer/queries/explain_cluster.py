@@ -10,6 +10,7 @@ from streamer.domain.records import RecordId
 from streamer.domain.weights import CERTAIN, Node, Weights
 from streamer.matching.matcher import DECISIVE
 from streamer.queries.answers import Bond, ClusterExplanation
+from streamer.queries.explain_rules import sharing
 from streamer.queries.lookup import follow, gone
 from streamer.queries.references import Reference
 from streamer.queries.scratch import caught_up, retried
@@ -48,6 +49,8 @@ def _explain(witness: Witness, cluster: str) -> ClusterExplanation:
     found = ClusterExplanation(
         cluster, size, len(nodes), len(nodes) > _EXACT, bonds, _fields(witness, bonds), decisions
     )
+    copies = [node for node in nodes for _ in members[node][:2]]
+    found = replace(found, rules=list(map(str, sharing(witness, copies))))
     if len(nodes) == 1:
         return found
     others = [node for node in nodes if node != weakest]

@@ -98,7 +98,8 @@ class ScoredPairs:
 
     def _numbered(self, left: Indexes, right: Indexes) -> Indexes:
         """One number for each pair, whichever way round it is given."""
-        return np.minimum(left, right) * len(self._nodes) + np.maximum(left, right)
+        numbers: Indexes = np.minimum(left, right) * len(self._nodes) + np.maximum(left, right)
+        return numbers
 
     def _records(self, a: Node, b: Node) -> Iterator[list[RecordId]]:
         ones = self._copies[a]

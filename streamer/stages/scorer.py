@@ -16,6 +16,7 @@ from streamer.domain.errors import ConflictError
 from streamer.domain.threshold import Threshold
 from streamer.domain.weights import APART, Indexes, Node, Weights
 from streamer.matching.protocol import Matching
+from streamer.stages.rules import Rules
 from streamer.state.cache import Cache
 from streamer.state.setup import Setup
 from streamer.state.store import Store
@@ -33,6 +34,7 @@ class Scorer:
     ) -> None:
         self.matcher = matcher
         self.threshold = Threshold(setup.config.matching.threshold)
+        self.rules = Rules(setup.config, setup.model)
         self._store = store
         self._cache: Cache[Node, Any] = Cache(cached)
         self._constraints: Cache[Node, Constraint] = Cache(cached)
@@ -70,7 +72,9 @@ class Scorer:
             scores = self.matcher.score(self.prepared(some), ones, others)
             weights[chunk] = self.threshold.shifted(scores)
             if any_constrained(some):
-                weights[chunk.start + _opposed(self.constraints(some), ones, others)] = APART
+                constraints = self.constraints(some)
+                weights[chunk.start + _opposed(constraints, ones, others)] = APART
+                weights[chunk.start + _differing(constraints, ones, others)] = APART
         return weights
 
 
@@ -93,3 +97,15 @@ def _opposed(constraints: Sequence[Constraint], left: Indexes, right: Indexes) -
     return places[
         np.array([constraints[a].opposes(constraints[b]) for a, b in pairs], dtype=np.bool_)
     ]
+
+
+def _differing(constraints: Sequence[Constraint], left: Indexes, right: Indexes) -> Indexes:
+    """The places of the pairs that a rule keeps apart."""
+    values = [dict(constraint.values) for constraint in constraints]
+    differ = np.zeros(len(left), dtype=np.bool_)
+    for rule in set[int]().union(*values):
+        digests = np.array([own.get(rule, 0) for own in values])
+        ones = digests[left]
+        others = digests[right]
+        differ |= (ones != others) & (ones > 0) & (others > 0)
+    return np.flatnonzero(differ)

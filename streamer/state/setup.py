@@ -40,7 +40,7 @@ class Setup:
         Another release may give the same setup another version. So two setups are compared by
         loading both, and a version that was written down serves only as a name.
         """
-        content = [DERIVATION, self.config.rules(), self.model.to_dict()]
+        content = [DERIVATION, self.config.deciding(), self.model.to_dict()]
         return blake2b(json.dumps(content, sort_keys=True).encode(), digest_size=6).hexdigest()
 
     def dump(self) -> bytes:

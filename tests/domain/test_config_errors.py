@@ -45,5 +45,7 @@ def test_every_mistake_is_reported_at_once():
 
 
 def test_only_settings_that_decide_clusters_tie_a_store():
-    assert Config().changed({"name": "other", "kafka.broker": "b:1"}).rules() == Config().rules()
-    assert Config().changed({"clustering.exact_limit": 9}).rules() != Config().rules()
+    assert (
+        Config().changed({"name": "other", "kafka.broker": "b:1"}).deciding() == Config().deciding()
+    )
+    assert Config().changed({"clustering.exact_limit": 9}).deciding() != Config().deciding()

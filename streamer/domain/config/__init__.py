@@ -11,6 +11,7 @@ from streamer.domain.config.fusion import FusionConfig
 from streamer.domain.config.groups import GroupsConfig
 from streamer.domain.config.inputs import EventsConfig, InputConfig, RecordsConfig
 from streamer.domain.config.matching import FieldConfig, MatchingConfig
+from streamer.domain.config.rules import RuleConfig
 from streamer.domain.config.section import Section
 from streamer.domain.config.service import KafkaConfig, StoreConfig
 from streamer.domain.config.temporal import DateOrder, TemporalConfig
@@ -34,6 +35,8 @@ class Config(Section):
     fields: dict[str, FieldConfig] = Field(default_factory=dict)
     """The fields that are compared. Others are stored and otherwise ignored."""
     matching: MatchingConfig = MatchingConfig()
+    rules: tuple[RuleConfig, ...] = ()
+    """What must hold of every cluster, and blocking keys of your own."""
     clustering: ClusteringConfig = ClusteringConfig()
     inputs: dict[str, InputConfig] = Field(default_factory=dict)
     """What is particular to each source, by its name."""
@@ -43,6 +46,13 @@ class Config(Section):
     groups: GroupsConfig = GroupsConfig()
     kafka: KafkaConfig = KafkaConfig()
     store: StoreConfig = StoreConfig()
+
+    @field_validator("rules", mode="before")
+    @classmethod
+    def _several_tables(cls, rules: object) -> object:
+        if isinstance(rules, Mapping):
+            raise ValueError("write [[rules]], with two brackets, above each rule")
+        return rules
 
     @field_validator("inputs")
     @classmethod
@@ -62,10 +72,15 @@ class Config(Section):
             raise InputError("; ".join(map(_describe, error.errors()))) from None
 
     def changed(self, changes: Mapping[str, Any]) -> "Config":
-        """A copy with dotted keys set, such as `{"matching.key": "vat"}`. None leaves a key be."""
+        """A copy with dotted keys set, such as `{"matching.key": "vat"}`. None leaves a key be.
+
+        `rules` are added to those that it has.
+        """
         tables = self.model_dump(exclude_unset=True)
         for path, value in changes.items():
-            if value is not None:
+            if path == "rules" and value:
+                tables[path] = tuple(dict.fromkeys((*self.rules, *self.parse({path: value}).rules)))
+            elif value is not None:
                 *parents, key = path.split(".")
                 if len(parents) > 2 and parents[0] == "inputs":
                     # A source's name may have dots of its own.
@@ -100,16 +115,16 @@ class Config(Section):
                 columns.setdefault(rule.by, f"fusion.fields.{name}.by")
         return columns
 
-    def rules(self) -> dict[str, Any]:
+    def deciding(self) -> dict[str, Any]:
         """The settings that decide the clusters. A store is tied to them and to the model.
 
         Defaults are left out, so that a setting added later does not disown existing stores.
         """
-        rules = self.model_dump(mode="json", exclude=_PLUMBING, exclude_defaults=True)
+        tables = self.model_dump(mode="json", exclude=_PLUMBING, exclude_defaults=True)
         declared = self.declared_distinct()
         if declared:
-            rules["inputs"] = {name: {"distinct": distinct} for name, distinct in declared.items()}
-        return rules
+            tables["inputs"] = {name: {"distinct": distinct} for name, distinct in declared.items()}
+        return tables
 
     def declared_distinct(self) -> dict[str, bool]:
         """The sources that are said to have no duplicates of their own, or to have some."""

@@ -1,5 +1,7 @@
 """Settings for comparing records."""
 
+from collections.abc import Sequence
+
 from pydantic import Field, field_validator
 
 from streamer.domain.config.section import Section
@@ -15,6 +17,28 @@ class FieldConfig(Section):
     """Values that stand for no value, beside the usual ones such as "n/a"."""
     date_order: DateOrder | None = None
     """How 03/04/2020 is read in this field. By default that is learned for each source."""
+    synonyms: tuple[tuple[str, ...], ...] = ()
+    """Groups of words or phrases that mean the same, such as [["IBM", "Big Blue"]]."""
+
+    @field_validator("synonyms", mode="before")
+    @classmethod
+    def _are_groups(cls, groups: object) -> object:
+        if not isinstance(groups, list | tuple) or any(isinstance(one, str) for one in groups):
+            raise ValueError('write a list of groups, as in [["IBM", "Big Blue"]]')
+        return groups
+
+    @field_validator("synonyms")
+    @classmethod
+    def _each_has_one_meaning(cls, groups: Sequence[Sequence[str]]) -> Sequence[Sequence[str]]:
+        seen: set[str] = set()
+        for group in groups:
+            terms = {" ".join(term.casefold().split()) for term in group}
+            if len(terms) < 2 or "" in terms:
+                raise ValueError(f"{list(group)} needs two or more different terms, and no blank")
+            if terms & seen:
+                raise ValueError(f"{min(terms & seen)!r} is in two groups; make them one")
+            seen |= terms
+        return groups
 
 
 class MatchingConfig(Section):

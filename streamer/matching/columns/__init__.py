@@ -48,7 +48,7 @@ _SWAPPABLE = ({"given_name", "surname"}, {"middle_name", "surname"})
 def typed_fields(config: Config) -> dict[str, Field]:
     """The compared fields, in an order that does not depend on the config's."""
     return {
-        name: Field(name, field_type(field.type, name), field.placeholders)
+        name: Field(name, field_type(field.type, name), field.placeholders, field.synonyms)
         for name, field in sorted(config.fields.items())
         if field.type != IGNORE
     }

@@ -23,6 +23,7 @@ from streamer.methods.temporal.knowledge import Knowledge
 from streamer.methods.temporal.lists import text_of
 from streamer.methods.temporal.odds import Odds
 from streamer.methods.temporal.profiles import Cleaner, Profile
+from streamer.values.synonyms import respeller
 
 _PAIRS_AT_ONCE = 20_000
 
@@ -41,6 +42,11 @@ class TemporalMatcher:
         plain = Matcher(config, model)
         self.canonical = plain.canonical
         self._cleaner = Cleaner(self.knowledge, settings, self.canonical, plain.date_orders)
+        self._synonyms = {
+            name: respeller(field.synonyms)
+            for name, field in config.fields.items()
+            if field.synonyms
+        }
         # The plain matcher, left with nothing to compare, knows the settings that decide alone.
         self._rules = None
         has_rivals = DistinctSources(config, Model()).any_exclusive()
@@ -54,11 +60,21 @@ class TemporalMatcher:
             self.identity = lambda profile: identity(profile.rules)
 
     def clean(self, records: Sequence[Record]) -> list[Any]:
-        cleaned = list(map(self._cleaner.clean, records))
+        respelled = map(self._respelled, records) if self._synonyms else records
+        cleaned = list(map(self._cleaner.clean, respelled))
         if self._rules:
             for profile, rules in zip(cleaned, self._rules.clean(records), strict=True):
                 profile.append(rules)
         return cleaned
+
+    def _respelled(self, record: Record) -> Record:
+        """People's names are read here from their text, which `canonical` has not rewritten."""
+        fields = dict(record.fields)
+        for name in self._synonyms.keys() & fields.keys():
+            respell = self._synonyms[name]
+            value = fields[name]
+            fields[name] = respell(value) if isinstance(value, str) else list(map(respell, value))
+        return Record(record.id, fields)
 
     def prepare(self, profiles: Sequence[Any]) -> list[Profile]:
         if not self._rules:

@@ -52,7 +52,8 @@ class ClusterState:
     oversized: int = 0
     # Counted by the caller, which alone knows of messages.
     dead_letters: int = 0
-    # Live nodes that a decision constrains. With none, no constraint need be looked up.
+    # Live nodes that a decision or a rule constrains.
+    # With none, no constraint need be looked up.
     # Stores hold these fields by name, so this one cannot be called `constrained`.
     marked: int = 0
 

@@ -6,8 +6,8 @@
    nothing else.
 3. Vertices are edited in the cache, which holds all that a job has read until the next job begins.
    Those that changed are *dirty*, and are written back.
-4. Records that people have linked share a *must-link set*. The nodes of each set are stored too,
-   since no edge need join them.
+4. Records that people have linked, or that a rule joins, share a *must-link set*. The nodes of each
+   set are stored too, since no edge need join them.
 """
 
 from collections import Counter
@@ -100,27 +100,24 @@ class StoredGraph:
 
     def _apply_links(self, increment: Increment) -> None:
         constrained = list(filter(is_constrained, (*increment.inserted, *self.deleted)))
-        for node, link in zip(constrained, self._load_links(constrained), strict=True):
-            if link:
-                self._dirty_links.add(link)
-                # An inserted node joins its set, and a deleted one leaves it.
-                self._links[link] = sorted({node}.symmetric_difference(self._links[link]))
-        for link in self._dirty_links:
-            increment.resized.update(set(self._links[link]) - increment.inserted)
+        toggled: dict[str, set[Node]] = {}
+        for node, constraint in zip(constrained, self.constraints(constrained), strict=True):
+            for name in constraint.must_links():
+                toggled.setdefault(name, set()).add(node)
+        for name, before in zip(toggled, self.must_link_sets(list(toggled)), strict=True):
+            # An inserted node joins its set, and a deleted one leaves it.
+            self._links[name] = sorted(toggled[name].symmetric_difference(before))
+            increment.in_changed_sets.update(self._links[name])
+        self._dirty_links.update(toggled)
+        increment.resized |= increment.in_changed_sets - increment.inserted
 
-    def _load_links(self, nodes: Sequence[Node]) -> list[str]:
-        """The name of each node's must-link set, or "" if it is in none."""
-        links = [constraint.link for constraint in self.constraints(nodes)]
-        missing = [link for link in dict.fromkeys(links) if link and link not in self._links]
+    def must_link_sets(self, names: Sequence[str]) -> list[Part]:
+        missing = [name for name in names if name not in self._links]
         if missing:
-            rows = self._store.get(tables.LINKED, [link.encode() for link in missing])
-            for link, row in zip(missing, rows, strict=True):
-                self._links[link] = list(unpack(row)) if row else []
-        return links
-
-    def linked(self, nodes: Sequence[Node]) -> list[Part]:
-        links = zip(nodes, self._load_links(nodes), strict=True)
-        return [self._links[link] if link else [node] for node, link in links]
+            rows = self._store.get(tables.LINKED, [name.encode() for name in missing])
+            for name, row in zip(missing, rows, strict=True):
+                self._links[name] = list(unpack(row)) if row else []
+        return [self._links[name] for name in names]
 
     def constraints(self, nodes: Sequence[Node]) -> list[Constraint]:
         return self._scorer.constraints(nodes)

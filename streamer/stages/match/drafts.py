@@ -8,6 +8,7 @@ import numpy as np
 from streamer.clustering.constraints import UNCONSTRAINED, Constraint, node_digest
 from streamer.domain.records import Record
 from streamer.domain.weights import APART, EVEN, Node
+from streamer.matching.fragments import packed_keys, unpacked_keys
 from streamer.stages.scorer import Scorer
 from streamer.state.tables import pack, unpack_all
 
@@ -32,17 +33,28 @@ def draft(
     prepared = matcher.prepare(unpack_all(profiles))
     drafts = []
     constraints = constraints or [UNCONSTRAINED] * len(records)
+    if scorer.rules.each:
+        constraints = list(map(scorer.rules.added_to, constraints, records))
     for record, constraint, profile, values, (shared, keys) in zip(
         records, constraints, profiles, prepared, _blocking(scorer, prepared), strict=True
     ):
         content = profile if shared else profile + record.id.key.encode()
-        drafts.append(Draft(node_digest(content, constraint), profile, values, keys, constraint))
+        digest = node_digest(content, constraint)
+        all_keys = _with_own(keys, constraint) if constraint.keys else keys
+        drafts.append(Draft(digest, profile, values, all_keys, constraint))
     return drafts
 
 
 def keys_of(scorer: Scorer, nodes: Sequence[Node]) -> list[bytes]:
     """The packed keys of stored nodes."""
-    return [keys for _, keys in _blocking(scorer, scorer.prepared(nodes))]
+    keys = [keys for _, keys in _blocking(scorer, scorer.prepared(nodes))]
+    return list(map(_with_own, keys, scorer.constraints(nodes))) if scorer.rules.each else keys
+
+
+def _with_own(keys: bytes, constraint: Constraint) -> bytes:
+    """The matcher's keys and the rules'. Under a rule's, a record sorts as under its first key."""
+    order = next(iter(unpacked_keys(keys).values()), b"")
+    return keys + packed_keys((key, order) for key in constraint.keys)
 
 
 def _blocking(scorer: Scorer, prepared: Sequence[Any]) -> list[tuple[bool, bytes]]:

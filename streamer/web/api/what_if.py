@@ -77,7 +77,7 @@ def what_if(call: Call, ask: Supposition) -> WhatIf:
     changes = [_edited(record, picks[record.id]) for record, _ in today]
     config = view.config.changed({"clustering.algorithm": ask.algorithm})
     config = Temporal().varied(config, ask.binding, ask.decay)
-    whole = config.rules() == view.config.rules()
+    whole = config.deciding() == view.config.deciding()
     if whole:
         after = trial(view.engine, Batch(changes)).after
     else:
