@@ -250,4 +250,5 @@ cdef inline bint _are_rivals(Phrase* a, Word* one, Phrase* b, Word* other) noexc
         return False
     # Codes of one family, such as "k12" and "k12s".
     cdef Text first = _letters(a, one), second = _letters(b, other)
-    return 2 * shared_start(first, second) > shorter(first, second) > 2
+    cdef int common = shared_start(first, second)
+    return common > 3 or 2 * common > shorter(first, second) > 2

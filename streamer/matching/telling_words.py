@@ -12,7 +12,7 @@ CHOICES = (
     wordset("front rear"),
     wordset("mens womens boys girls"),
     wordset("small medium large xs xl xxl xxxl"),
-    wordset("black white red blue green yellow pink purple orange brown"),
+    wordset("black white red blue green yellow pink purple orange brown silver gold"),
 )
 
 # A title with one of these is about another work, whose title it quotes.

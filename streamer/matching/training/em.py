@@ -30,6 +30,8 @@ _PRIOR_PAIRS = 30
 _PRIOR_ODDS = 1000
 # So many named matches are imagined, so that a small file cannot show that names are needless.
 _UNNAMED_PAIRS = 300
+# Strangers that look alike may make this many pairs for each record.
+_ALIKE_BY_CHANCE = 0.03
 _MOST_MOVED = 0.25
 # In a column that says which entity this is, most matches agree.
 _ANCHORS = ("given", "family", "company", "title", "birth", "door")
@@ -113,8 +115,8 @@ def level_sums(
     return [rows[:, : len(column.levels)] for column, rows in zip(columns, sums, strict=True)]
 
 
-def _blend(counts: Floats, default: Floats) -> Floats:
-    chances: Floats = (counts + _PRIOR_PAIRS * default) / (_out_of(counts) + _PRIOR_PAIRS)
+def _blend(counts: Floats, default: Floats, imagined: float = _PRIOR_PAIRS) -> Floats:
+    chances: Floats = (counts + imagined * default) / (_out_of(counts) + imagined)
     return chances
 
 
@@ -150,13 +152,15 @@ def _maximise(
     kinds = lookalikes(columns)
     learned = dict(model.columns)
     chances: list[dict[str, Chances]] = [{} for _ in kinds]
+    imagined = _imagined_matches(seen, float(expected.matches.sum()))
     not_matches = (1 - expected.matches) * seen.sampled
     weights = [expected.matches, expected.stayed, not_matches, *expected.lookalikes]
     tallied = level_sums(columns, seen.likely, weights)
     for index, column in enumerate(columns):
         matched, stayed, unmatched, *alike = tallied[index]
         default_m, default_u = np.array([(level.m, level.u) for level in column.levels]).T
-        m = _anchored(column, _blend(stayed if expected.home[index] else matched, default_m))
+        m = _blend(stayed if expected.home[index] else matched, default_m, imagined)
+        m = _anchored(column, m)
         counts: Floats = unrelated[index] + unmatched
         # One imagined sighting of each level, after as many pairs as its default would take.
         u = (counts + 1) / (_out_of(counts) + 1 / default_u)
@@ -183,6 +187,17 @@ def _maximise(
             for kind, share, own in zip(kinds, expected.lookalikes, chances, strict=True)
         },
     )
+
+
+def _imagined_matches(seen: Observed, matches: float) -> float:
+    """How many observed pairs the default weights count for.
+
+    In a large file with no duplicates, a few strangers look alike by chance. Left to itself,
+    learning would take them for the matches, and their differences for the usual errors. So the
+    defaults give way only once matches are too many to be such.
+    """
+    by_chance = _ALIKE_BY_CHANCE * math.sqrt(2 * seen.all_pairs)
+    return _PRIOR_PAIRS + by_chance * min(by_chance / (matches + 1), 1)
 
 
 def _per_match(kind: Lookalike, pairs: float, matches: float) -> float:
