@@ -19,6 +19,8 @@ class Threshold:
     [-1, 100000, 500000, 916667, 1000000]
     >>> Threshold(0.9).probability(916_667)
     0.99
+    >>> Threshold(0.9).unshifted(np.array([500_000, 1_000_000])).tolist()
+    [900000, 1000000]
     """
 
     def __init__(self, probability: float = 0.5) -> None:
@@ -36,6 +38,13 @@ class Threshold:
         # `APART` and `CERTAIN` are verdicts of settings, which no threshold gives or takes away.
         is_verdict = (weights < 0) | (weights == CERTAIN)
         return np.where(is_verdict, weights, np.minimum(shifted, CERTAIN - 1))
+
+    def unshifted(self, weights: Weights) -> Weights:
+        """The matcher's weights for these of the graph, which are not `APART`."""
+        if self.weight == EVEN:
+            return weights
+        pro = weights * self.weight
+        return pro * CERTAIN // (pro + (CERTAIN - weights) * (CERTAIN - self.weight))
 
     def probability(self, weight: int) -> float:
         """The match probability of a pair that has this weight in the graph."""

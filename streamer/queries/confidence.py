@@ -81,12 +81,15 @@ class Page:
     def places(self) -> Iterator[tuple[str, str, float]]:
         """Each record's key, cluster and confidence."""
         counts = self._copies - 1.0
-        totals = counts * self._copies_weights()
+        # A threshold changes which pairs match, and not how likely they are to.
+        unshifted = self._scorer.threshold.unshifted
+        weights = unshifted(self.weights)
+        totals = counts * unshifted(self._copies_weights())
         for ends, others in ((self.left, self.right), (self.right, self.left)):
             counts += np.bincount(ends, self._copies[others], len(counts))
-            totals += np.bincount(ends, self._copies[others] * self.weights, len(counts))
+            totals += np.bincount(ends, self._copies[others] * weights, len(counts))
         doubts = 1 - totals / counts.clip(1) / CERTAIN
-        doubts *= 1 + _RIVAL_DOUBT * self._best_outside() / CERTAIN
+        doubts *= 1 + _RIVAL_DOUBT * unshifted(self._best_outside()) / CERTAIN
         chances = 1 - doubts.clip(max=_MOST_DOUBT)
         alone = np.flatnonzero(counts == 0)
         chances[alone] = self._chances_alone(alone.tolist())
@@ -119,6 +122,7 @@ class Page:
         best = np.zeros(len(places), np.int64)
         with suppress(ConflictError):
             best = best_weights(self._store, self._scorer, [self.nodes[at] for at in places])
+        best = self._scorer.threshold.unshifted(best)
         odds = (best / (CERTAIN + 1 - best)) ** _TEMPER + self._unseen
         chances: NDArray[np.float64] = 1 / (1 + odds)
         return chances
