@@ -5,6 +5,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator, Mapping
 from typing import NoReturn
 
+from streamer.cli.arguments import columns
 from streamer.cli.model_flags import add_model_flags
 from streamer.domain.errors import InputError
 
@@ -38,6 +39,9 @@ def parsed(keywords: Mapping[str, object]) -> Namespace:
             arguments.append(flag)
         else:
             is_repeatable = type(action).__name__ == "_AppendAction"
+            if action.type is columns and not _has_lists(value):
+                # ["name", "dob"] is one rule. As two, it would join all who share either.
+                is_repeatable = False
             texts = _repeats(value) if is_repeatable else [_text(value)]
             arguments += [f"{flag}={text}" for text in texts]
     return parser.parse_args(arguments)
@@ -55,6 +59,12 @@ def reworded(message: str) -> str:
 
 def _keyword(flag: str) -> str:
     return flag.removeprefix("--").replace("-", "_")
+
+
+def _has_lists(value: object) -> bool:
+    """Whether it is a list of lists of columns, each of which may be written as "a,b"."""
+    items = value if isinstance(value, list | tuple) else ()
+    return any(isinstance(item, list | tuple) or "," in str(item) for item in items)
 
 
 def _repeats(value: object) -> Iterator[str]:

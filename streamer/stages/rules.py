@@ -80,10 +80,10 @@ def check_rules(config: Config) -> None:
     for rule in config.rules:
         for column in rule.columns:
             if column not in (*known, config.records.id, config.records.source):
-                raise InputError(
-                    f"the rule {rule} names {column!r}, which is not a field; "
-                    f"{nearest(column, known, 'fields')}"
-                )
+                fix = "run `streamer init` to fill in the config's fields"
+                if known:
+                    fix = nearest(column, known, "fields")
+                raise InputError(f"the rule {rule} names {column!r}, which is not a field; {fix}")
 
 
 def _reader(config: Config, column: str) -> _Read:

@@ -193,3 +193,11 @@ def test_progress_is_shown_in_a_notebook_and_not_in_a_log(monkeypatch):
     monkeypatch.setitem(sys.modules, "ipykernel", object())
     resolve(pl.DataFrame(PEOPLE))
     assert "] 3 of 3\n3 records are 2 entities" in shown.getvalue()
+
+
+def test_a_list_of_columns_is_one_rule_and_a_list_of_lists_several():
+    frame = pl.DataFrame({"a": ["x", "x", "x", "z"], "b": ["p", "p", "q", "q"]})
+    assert pattern(resolve(frame, no_dedupe=True, together_on=["a", "b"])) == [0, 0, 2, 3]
+    either = {"no_dedupe": True, "together_on": [["a"], ["b"]]}
+    assert pattern(resolve(frame, **either)) == [0, 0, 0, 0]
+    assert pattern(resolve(frame, **either, apart_on=["a"], threshold=0.9)) == [0, 0, 0, 3]
