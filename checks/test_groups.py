@@ -1,4 +1,4 @@
-"""Group linkage on the paper's listings and on ipeds, by the console command."""
+"""Group linkage on the paper's listings, ipeds and customer360, by the console command."""
 
 import csv
 from random import Random
@@ -39,3 +39,14 @@ def test_ipeds_beats_a_shared_phone_or_domain_in_any_order(tmp_path):
         writer.writerows(rows)
     again = run(tmp_path / "shuffled.csv", tmp_path / "again.csv", "--batch-size", 37)
     assert partition(again) == partition(groups)
+
+
+def test_customers_are_put_in_their_households(tmp_path):
+    customers = SHARED / "data" / "customer360"
+    out = tmp_path / "out.csv"
+    streamer("run", *sorted((customers / "sources").iterdir()), "--households", "--out", out)
+    found = {row["id"]: row["group_id"] for row in read_rows(out)}
+    truth = read_rows(customers / "households.csv")
+    f1 = accuracy((found[row["id"]], row["cluster"]) for row in truth).pairwise.f1
+    print(f"pairwise F1 {f1:.4f}")
+    assert f1 >= 0.88

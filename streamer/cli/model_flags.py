@@ -84,6 +84,10 @@ _FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
         "groups.enabled",
         {"action": "store_const", "const": True, "help": "also find chains and organisations"},
     ),
+    "--households": (
+        "groups.kind",
+        {"action": "store_const", "const": "households", "help": "also find who lives together"},
+    ),
     "--algorithm": (
         "clustering.algorithm",
         {"metavar": "NAME", "help": "how clusters follow changes (default: connected)"},
@@ -108,4 +112,6 @@ def model_settings(args: Namespace) -> dict[str, Any]:
     rules = [{"apart_on": name} for name in values.pop(_APART) or ()]
     rules += [{"together_on": names} for names in values.pop(_TOGETHER) or ()]
     values["rules"] = rules or None
+    if values["groups.kind"]:
+        values["groups.enabled"] = True
     return {key: value for key, value in values.items() if value is not None}

@@ -50,6 +50,7 @@ def households():
         ("", [], "accuracy"),
         ("", ["--time", "year"], "attributes"),
         ("", ["--groups", "--no-dedupe"], "brands"),
+        ("", ["--households"], "public_contacts"),
         ("", ["--unique", "phone"], "identifier"),
         (GROUPED_BY_ADDRESS, ["--no-dedupe"], "brands"),
         (NAMED_BY_ACCOUNT, [], "common_names"),

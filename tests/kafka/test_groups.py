@@ -4,6 +4,7 @@ import csv
 from random import Random
 
 from benchmarks.groups_directory import Directory
+from streamer.synthetic.words import invented
 from tests.support.commands import clusters_in, partition
 from tests.support.service import fold
 
@@ -50,3 +51,23 @@ def test_shuffled_changes_a_crash_and_a_replay_give_the_batch_groups(service):
     assert len(service.events("group-changes")) == len(published)
     service.send_rows([*deleted, *({**row, "_op": "delete"} for row in changed)])
     assert_groups_consistent(service, deleted + kept)
+
+
+def test_households_on_the_stream_are_those_of_a_run(service):
+    rows = [
+        {
+            "id": f"{home}-{given}",
+            "name": f"{given} {invented('surname', home)}",
+            # The first six couples are in one block of flats.
+            "address": f"{max(home, 5)} Elm Street, Salem, OR 97301",
+        }
+        for home in range(20)
+        for given in ("Mara", "Tom")
+    ]
+    service.init(write(service.folder / "people.csv", rows), "--households", "--no-dedupe")
+    service.start()
+    Random(0).shuffle(rows)
+    service.send_rows(rows)
+    assert len(assert_groups_consistent(service, rows)) == 20
+    service.send_rows([{**row, "_op": "delete"} for row in rows[:15]])
+    assert_groups_consistent(service, rows[15:])

@@ -79,11 +79,11 @@ def learned(rows, config=CONFIG, **settings):
     return config.groups, section
 
 
-def from_scratch(clusters, settings=SETTINGS, section=None):
+def from_scratch(clusters, settings=SETTINGS, section=None, config=CONFIG):
     """The groups of clusters, each {id: fields}, with no store."""
-    describer = method.describer(settings, section, CONFIG)
+    describer = method.describer(settings, section, config)
     members = [describer.describe(cluster.values()) for cluster in clusters]
-    groups = group_all(members, method.solver(settings, section, CONFIG))
+    groups = group_all(members, method.solver(settings, section, config))
     return {frozenset(id for place in group for id in clusters[place]) for group in groups}
 
 
@@ -101,9 +101,9 @@ def pairwise_f1(groups, truth):
 
 
 class Driver:
-    def __init__(self, store=None, settings=SETTINGS, section=None):
+    def __init__(self, store=None, settings=SETTINGS, section=None, config=CONFIG):
         self.store = store or MemoryStore()
-        self.stage = GroupStage(self.store, settings, section, CONFIG)
+        self.stage = GroupStage(self.store, settings, section, config)
         self.reader = GroupReader(self.store)
         self.clusters = {}
         self.events = []

@@ -1,15 +1,19 @@
 """Settings for group linkage."""
 
+from typing import Literal
+
 from pydantic import Field
 
 from streamer.domain.config.section import Section
 
 
 class GroupsConfig(Section):
-    """Which different entities belong to one chain or organisation."""
+    """Which different entities belong to one chain, organisation or household."""
 
     enabled: bool = False
     """Link clusters into groups."""
+    kind: Literal["chains", "households"] | None = None
+    """What a group is. Chains if unset. Households use none of the keys below."""
     common: list[str] | None = None
     """Columns that a group's members have in common, the name first. Chosen by `init` if unset."""
     dominant: list[str] | None = None

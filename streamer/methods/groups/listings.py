@@ -121,7 +121,7 @@ class Describer:
                         found.add(NAME + (key := names.key(words)) + rest)
                         if key in self._vocabulary.chains and self._in_trade(key, own_traits):
                             links.add(FREQUENT + key + BREAK + rest)
-        return Shape(_some(found), _some(links), "".join(sorted(sorts)), _some(traits))
+        return Shape(bounded(found), bounded(links), "".join(sorted(sorts)), bounded(traits))
 
     def brands(self, fields: Fields) -> list[tuple[str, list[str]]]:
         """Each of a record's names, with the words of its brand."""
@@ -246,6 +246,6 @@ def _plain(fields: Fields, column: str) -> str:
     return "".join(names.words(" ".join(values(fields, column))))
 
 
-def _some(found: set[str]) -> tuple[str, ...]:
+def bounded(found: set[str]) -> tuple[str, ...]:
     # From the end, so that sites outlast phones in a member that has too many.
     return tuple(sorted(found)[-_MOST_VALUES:])

@@ -8,11 +8,14 @@ from typing import Any, TypeAlias
 from streamer.domain.config import Config
 from streamer.domain.config.groups import GroupsConfig
 from streamer.domain.errors import InputError
+from streamer.domain.records import Fields
 from streamer.domain.suggestions import suggestion
 from streamer.matching.digests import PLACEHOLDER_SPARE_BITS, digested, listed
 from streamer.methods.groups import learning, names
 from streamer.methods.groups.frequent import frequent_names
+from streamer.methods.groups.households import Households
 from streamer.methods.groups.listings import Describer, Roles, Vocabulary, site_name
+from streamer.methods.groups.residents import Residents
 from streamer.methods.groups.roles import choose_roles
 from streamer.methods.groups.similarity import AttributeWeights
 from streamer.methods.groups.solve import Solver, blocks
@@ -21,6 +24,7 @@ from streamer.methods.method import Method, Training
 from streamer.values.sites import read_sites
 
 Learned: TypeAlias = Mapping[str, Any]
+AnySolver: TypeAlias = Solver | Households
 
 _SHOWN = 5
 
@@ -39,6 +43,8 @@ class Groups(Method[GroupsConfig, Learned]):
         """Choose the columns' roles, and learn the rest from the cores. Labels are not used."""
         config = training.config
         rows = [record.fields for record in training.records]
+        if settings.kind == "households":
+            return config, _learn_households(config, rows)
         roles = choose_roles(settings, _types(config), rows)
         if rows:
             _check(roles, sorted({column for fields in rows for column in fields}))
@@ -47,11 +53,11 @@ class Groups(Method[GroupsConfig, Learned]):
         settings = config.groups
         section: dict[str, Any] = {"roles": asdict(roles)}
         section["generic"], section["hosts"] = learning.learn_words(
-            describer(settings, section, config), rows
+            _listings(settings, section, config), rows
         )
 
-        describing = describer(settings, section, config)
-        solving = solver(settings, section, config)
+        describing = _listings(settings, section, config)
+        solving = _core_solver(settings, section, config)
         if config.matching.dedupe:
             members = training.resolve(None)
         else:
@@ -77,6 +83,8 @@ class Groups(Method[GroupsConfig, Learned]):
     def describe(
         self, settings: GroupsConfig, learned: Learned | None, config: Config
     ) -> list[str]:
+        if settings.kind == "households":
+            return _describe_households(Residents(_types(config)))
         common, dominant, multi = (
             ", ".join(columns or ["none"])
             for columns in (settings.common, settings.dominant, settings.multi)
@@ -93,7 +101,7 @@ class Groups(Method[GroupsConfig, Learned]):
                 "groups: no column holds phones, sites or mail addresses, so nothing will be "
                 "grouped; name the columns that members share in groups.dominant"
             )
-        if learned:
+        if learned and "weights" in learned:
             weights = learned["weights"]
             hosts = learned["hosts"]
             lines.append(
@@ -103,6 +111,26 @@ class Groups(Method[GroupsConfig, Learned]):
             if hosts:
                 lines.append(f"groups: shared hosts found: {_some(hosts)}")
         return lines
+
+
+def _learn_households(config: Config, rows: Sequence[Fields]) -> Learned:
+    residents = Residents(_types(config))
+    if rows and not (residents.addresses or residents.phones or residents.emails):
+        raise InputError(
+            "households are found by home addresses, phones and emails, and no column holds any; "
+            'if one does, give its type under [fields] in the config, as in type = "address"'
+        )
+    return {"public_contacts": residents.learn_public_contacts(rows)}
+
+
+def _describe_households(residents: Residents) -> list[str]:
+    used = {
+        "address": [columns.street for columns in residents.addresses],
+        "surname": residents.surnames + residents.names,
+        "contacts": residents.phones + residents.emails,
+    }
+    parts = [f"{role} {', '.join(columns or ['none'])}" for role, columns in used.items()]
+    return [f"households: {'; '.join(parts)}"]
 
 
 def _check(roles: Roles, columns: Sequence[str]) -> None:
@@ -125,7 +153,15 @@ def _check_spelling(roles: Roles, config: Config) -> None:
                 )
 
 
-def describer(settings: GroupsConfig, section: Learned | None, config: Config) -> Describer:
+def describer(
+    settings: GroupsConfig, section: Learned | None, config: Config
+) -> Describer | Residents:
+    if settings.kind == "households":
+        return Residents(_types(config), (section or {}).get("public_contacts", ()))
+    return _listings(settings, section, config)
+
+
+def _listings(settings: GroupsConfig, section: Learned | None, config: Config) -> Describer:
     section = section or {}
     roles = choose_roles(settings, _types(config))
     brands = section.get("brands", {})
@@ -163,7 +199,13 @@ def _some(found: Sequence[str]) -> str:
     return ", ".join(found[:_SHOWN]) + more
 
 
-def solver(settings: GroupsConfig, section: Learned | None, config: Config) -> Solver:
+def solver(settings: GroupsConfig, section: Learned | None, config: Config) -> AnySolver:
+    if settings.kind == "households":
+        return Households()
+    return _core_solver(settings, section, config)
+
+
+def _core_solver(settings: GroupsConfig, section: Learned | None, config: Config) -> Solver:
     weights = AttributeWeights(**(section or {}).get("weights", {}))
     return Solver(
         weights, settings.robustness, settings.join_by_name, config.clustering.exact_limit

@@ -3,8 +3,9 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from streamer.methods.groups.households import Households
 from streamer.methods.groups.owners import claims
-from streamer.methods.groups.shapes import Shape, spell
+from streamer.methods.groups.shapes import BUILDING, DOOR, Shape, spell
 from streamer.methods.groups.similarity import Signature, similarity
 from streamer.methods.groups.solve import Solution, Solver
 
@@ -27,12 +28,14 @@ class Standing(NamedTuple):
         return next(found, None)
 
 
-def reasons(a: Standing, b: Standing, solver: Solver) -> list[str]:
+def reasons(a: Standing, b: Standing, solver: Solver | Households) -> list[str]:
     if a.group == b.group:
         lines = [f"{a.label} and {b.label} share group {a.group}."]
     else:
         lines = [f"{a.label} is in group {a.group} and {b.label} is in group {b.group}."]
     common = [v for v in (*a.values.names, *a.values.links) if v in b.values.names + b.values.links]
+    if isinstance(solver, Households):
+        return lines + _of_households(common, a.group == b.group)
     lines.append(
         f"Both have {_spelled(common)}."
         if common
@@ -44,6 +47,22 @@ def reasons(a: Standing, b: Standing, solver: Solver) -> list[str]:
     if a.group != b.group and ours and theirs and b.shape in a.solution.block:
         lines.append(_between(ours, theirs, solver))
     return lines
+
+
+def _of_households(common: list[str], together: bool) -> list[str]:
+    sorts = {link[0] for link in common}
+    if not common:
+        through = " Another member of the household ties them." if together else ""
+        return [f"They have no home, mailbox or family phone in common.{through}"]
+    shown = [link for link in common if link[0] != BUILDING or DOOR not in sorts]
+    lines = [f"Both have {_spelled(sorted(shown, key=lambda link: link[0] != DOOR))}."]
+    if together:
+        return lines
+    if DOOR in sorts:
+        return [*lines, "Several households have that address, and nothing puts these two in one."]
+    if BUILDING in sorts:
+        return [*lines, "They do not give the same unit there."]
+    return [*lines, "That is too little: they live apart, or too many others have it too."]
 
 
 def _place(member: Standing, solver: Solver) -> str:

@@ -10,6 +10,8 @@ from typing import NamedTuple
 
 # A link's first character says what it is made from.
 NAME, SITE, PHONE, PAGE, BRAND, FREQUENT, OTHER = "nspwbfo"
+# Those of households: a building, a door in it, and a surname or a contact there.
+BUILDING, DOOR, FAMILY_ADDRESS, HOME_CONTACT, FAMILY_PHONE, MAILBOX = "BDACPM"
 # Parts a link's value from its brand, and a trait's column from its value.
 BREAK = "\x1f"
 _SPELLED = {
@@ -20,6 +22,12 @@ _SPELLED = {
     BRAND: "brand",
     FREQUENT: "frequent name",
     OTHER: "value",
+    BUILDING: "building",
+    DOOR: "address",
+    FAMILY_ADDRESS: "surname",
+    HOME_CONTACT: "home contact",
+    FAMILY_PHONE: "phone",
+    MAILBOX: "mailbox",
 }
 
 

@@ -6,7 +6,6 @@ from streamer.domain.errors import InputError
 from streamer.domain.records import RecordId
 from streamer.methods.groups import method
 from streamer.methods.groups.reasons import Standing, reasons
-from streamer.methods.groups.solve import Solver
 from streamer.stages.group.index import GroupIndex
 from streamer.stages.group.reader import number_of
 from streamer.stages.reader import Reader
@@ -31,7 +30,9 @@ def explain_group(
     return reasons(*standings, solver)
 
 
-def _standing(index: GroupIndex, solver: Solver, record: RecordId, cluster: int) -> Standing:
+def _standing(
+    index: GroupIndex, solver: method.AnySolver, record: RecordId, cluster: int
+) -> Standing:
     index.members.load([cluster])
     member = index.members.seen[cluster]
     if member is None:
