@@ -24,6 +24,7 @@ LAYERS = [
     {"matching"},
     {"clustering"},
     {"methods"},
+    {"labelling"},
     {"state"},
     {"stages"},
     {"stores"},

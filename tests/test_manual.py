@@ -1,5 +1,6 @@
 """Runs the manual's examples as a reader would."""
 
+import io
 import os
 import re
 import shutil
@@ -53,6 +54,8 @@ def test_examples_on_files(page, terminal, monkeypatch):
     terminal.run("streamer run customers.csv --store customers.db --out resolved.csv")
     shutil.copy("customers.db", "old.db")
     monkeypatch.setenv("STREAMER_STORE", "customers.db")
+    # For a command that asks.
+    monkeypatch.setattr("sys.stdin", io.StringIO("n\n"))
     for command, shown in runnable(page):
         if NEEDS_KAFKA.search(command):
             # The README's service is the quick start's, as the last test shows.

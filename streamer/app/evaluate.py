@@ -64,10 +64,16 @@ def evaluate(
 
 
 def _labels(path: Path, columns: Sequence[str], id: str, source: str) -> dict[RecordId, str]:
+    return labels_in(open_tables(path, lambda _: None, id_column=id), columns, id, source)
+
+
+def labels_in(
+    tables: Sequence[Table], columns: Sequence[str], id: str, source: str
+) -> dict[RecordId, str]:
     labels: dict[RecordId, str] = {}
-    for table in open_tables(path, lambda _: None, id_column=id):
+    for table in tables:
         id_column, label_column = _required(table, [id, "id"]), _required(table, columns)
-        source_column = _first_of(table, [source, "source"]) or ""
+        source_column = first_of(table, [source, "source"]) or ""
         for number, row in table.rows():
             cells = text_fields({c: row.get(c) for c in (source_column, id_column, label_column)})
             record = RecordId(str(cells.get(source_column, "")), str(cells.get(id_column, "")))
@@ -81,14 +87,14 @@ def _labels(path: Path, columns: Sequence[str], id: str, source: str) -> dict[Re
     return labels
 
 
-def _first_of(table: Table, wanted: Sequence[str]) -> str | None:
+def first_of(table: Table, wanted: Sequence[str]) -> str | None:
     spelled = {column_key(column): column for column in table.columns}
     found = (name if name in table.columns else spelled.get(column_key(name)) for name in wanted)
     return next(filter(None, found), None)
 
 
 def _required(table: Table, wanted: Sequence[str]) -> str:
-    if column := _first_of(table, wanted):
+    if column := first_of(table, wanted):
         return column
     raise InputError(
         f"{table.name} has no column {wanted[0]!r}; see `streamer evaluate --help` for the "

@@ -7,7 +7,9 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
-from streamer.app.evaluate import read_labels
+from streamer.app.labels.applying import Labelling
+from streamer.app.labels.file import read_label_file
+from streamer.app.labels.report import label_charts
 from streamer.app.learning import describe_methods, learn_all, method_charts
 from streamer.app.proposal import Proposal
 from streamer.app.spelling import check_named_sources, with_flags
@@ -84,11 +86,16 @@ def init_config(
         sources += [proposal.aligned(read_topic(connected, topic)) for topic in topics]
         if paths:
             sources.append(files.for_learning())
-        ids = config.records
-        labels = read_labels(asked.labels, id=ids.id, source=ids.source) if asked.labels else None
-        changes = _counted(chain(*sources), advance)
+        labelling = Labelling(read_label_file(asked.labels, config), decided)
+        changes = labelling.watched(_counted(chain(*sources), advance))
         learned = learn_all(
-            changes, config, labels, pairs=decided, grow_to=asked.grow_to, expected=expected
+            changes,
+            config,
+            labelling.file.clusters,
+            correct=labelling.corrected,
+            pairs=decided,
+            grow_to=asked.grow_to,
+            expected=expected,
         )
         own_topics = [source for source, settings in config.inputs.items() if settings.topic]
         files.check_maps([*proposal.topic_sources, *own_topics])
@@ -99,10 +106,12 @@ def init_config(
         raise InputError("there are no fields to learn from; name those to expect with --fields")
     setup = Setup(learned.config, learned.model)
     written = [asked.config, write_setup(asked.config, setup)]
+    for warning in labelling.warnings:
+        say(f"warning: {warning}")
     for line in describe_methods(setup):
         say(line)
     if asked.report:
-        write_report(asked.report, learned, method_charts(setup))
+        write_report(asked.report, learned, label_charts(learned, labelling) + method_charts(setup))
         written.append(asked.report)
     return learned, written
 

@@ -1,6 +1,6 @@
 """Learns a whole model: matching first, then each method that is turned on."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -13,6 +13,7 @@ from streamer.matching.distinct import describe_sources
 from streamer.matching.model import Model
 from streamer.matching.training.doubts import ABOUT_WEIGHTS_AND_KEYS
 from streamer.matching.training.learn import Learned, learn
+from streamer.matching.training.sample import Sample
 from streamer.methods.groups.method import Groups
 from streamer.methods.method import Method, Training
 from streamer.methods.registry import (
@@ -37,9 +38,13 @@ def learn_all(
     labels: Mapping[RecordId, str] | None = None,
     *,
     fusing: bool = True,
+    correct: Callable[[Setup, Sample], Setup] = lambda setup, _: setup,
     **options: Any,
 ) -> Learned:
-    """Like `learn`, whose `options` it takes. `fusing` says to learn for golden records too."""
+    """Like `learn`, whose `options` it takes. `fusing` says to learn for golden records too.
+
+    `correct` may change the matching model, before the methods build on it.
+    """
     learned = learn(changes, config, labels, **options)
     sample = learned.sample
     config = with_columns_respelled(learned.config, sample.fields)
@@ -59,7 +64,7 @@ def learn_all(
     if linkage_in_use(config):
         # Such a method links records that look unlike, which may well be of one source.
         model = replace(model, distinct={})
-    setup = Setup(config, model)
+    setup = correct(Setup(config, model), sample)
     for method in methods_in_use(config):
         if method.needs_learning(method.settings(setup.config), fusing):
             setup = _learn_method(method, setup, records(), labels or {})

@@ -10,6 +10,8 @@ from typing import Any
 from streamer.app.admission import check_changes, check_model_fits
 from streamer.app.existing import Existing
 from streamer.app.export import Shape, export
+from streamer.app.labels.applying import Labelling
+from streamer.app.labels.file import read_label_file
 from streamer.app.learning import describe_methods, learn_all
 from streamer.app.pairs_file import write_pairs
 from streamer.app.spelling import check_named_sources, with_flags
@@ -26,6 +28,7 @@ from streamer.formats.reading import Reading
 from streamer.formats.tables.table import Table
 from streamer.formats.writers import flat, writing
 from streamer.matching.model import Model
+from streamer.matching.training.sample import Sample
 from streamer.methods.registry import solver_warnings
 from streamer.methods.temporal.time_columns import time_warnings
 from streamer.queries.summary import summary
@@ -61,6 +64,8 @@ class Run:
     events: Path | None = None
     entities: Path | None = None
     pairs: Path | None = None
+    # True clusters or judged pairs.
+    labels: Path | Table | None = None
     batch_size: int = 25_000
     raw_formulas: bool = False
     settings: Mapping[str, Any] = field(default_factory=dict)
@@ -76,6 +81,7 @@ def run_files(
     setup = known_setup(run.config, run.store, run.settings)
     config = setup.config if setup else Config().changed(run.settings)
     _check_outputs(run, config)
+    labelling = Labelling(read_label_file(run.labels, config))
     with _existing(run.store, config) as earlier:
         if earlier:
             require_own(earlier.store)
@@ -95,9 +101,13 @@ def run_files(
             # Learning gives these warnings, but a run with a model does not learn.
             for warning in [*_time_warnings(staged, config, setup.model), *solver_warnings(config)]:
                 say(f"warning: {warning}")
+        if setup and run.labels:
+            setup = _corrected(setup, staged, labelling, run.store)
         setup = setup or _learn(
-            staged, files.results(), files.config, bool(run.entities or run.store), say
+            staged, files.results(), files.config, bool(run.entities or run.store), labelling, say
         )
+        for warning in labelling.warnings:
+            say(f"warning: {warning}")
         if run.entities:
             # Its settings may be refused.
             fuser_for(setup)
@@ -181,16 +191,33 @@ def _write_events(store: Store, path: Path) -> None:
     forget_unreported(store)
 
 
-def _learn(staged: Staged, results: set[str], config: Config, fusing: bool, say: Say) -> Setup:
+def _learn(
+    staged: Staged, results: set[str], config: Config, fusing: bool, labelling: Labelling, say: Say
+) -> Setup:
     if results:
         say(f"An earlier run's results are kept but not compared: {', '.join(sorted(results))}")
-    learned = learn_all((without(change, results) for change in staged), config, fusing=fusing)
+    changes = labelling.watched(without(change, results) for change in staged)
+    clusters = labelling.file.clusters
+    learned = learn_all(changes, config, clusters, fusing=fusing, correct=labelling.corrected)
     for warning in learned.warnings:
         say(f"warning: {warning}")
     setup = Setup(learned.config, learned.model)
     for line in describe_methods(setup):
         say(line)
     return setup
+
+
+def _corrected(setup: Setup, staged: Staged, labelling: Labelling, store: str | None) -> Setup:
+    """A model that was learned earlier, with the labels in place of any that it had."""
+    corrected = labelling.corrected(setup, Sample(labelling.watched(staged)))
+    stored = known_setup(None, store, {})
+    if stored and stored.model != corrected.model:
+        raise InputError(
+            "--labels would change the store's model; leave it out, or learn again with "
+            f"`streamer init --from-store --store {store} --labels FILE`, then "
+            f"`streamer replay --store {store}`"
+        )
+    return corrected
 
 
 def _time_warnings(staged: Staged, config: Config, model: Model) -> list[str]:
@@ -228,6 +255,8 @@ def _check_outputs(run: Run, config: Config) -> None:
     if run.config:
         spared["the config"] = [run.config]
         spared["the model"] = [run.config.parent / config.model] if config.model else []
+    if isinstance(run.labels, Path):
+        spared["the labels"] = [run.labels]
     if run.store:
         spared["the store"] = [Path(run.store)]
     check_name("--events", run.events, "JSON lines", ".jsonl")

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar, overload
 
@@ -11,6 +12,7 @@ from streamer.cli.model_flags import model_settings
 from streamer.domain.config import Config
 from streamer.domain.errors import InputError
 from streamer.formats.reading import Reading
+from streamer.formats.tables.table import Table
 from streamer.frames.display import Display
 from streamer.frames.frame import Frame
 from streamer.frames.keywords import parsed, reworded
@@ -31,6 +33,7 @@ def resolve(
     *frames: Any,
     config: _Path | None = None,
     store: _Path | None = None,
+    labels: Any = None,
     progress: bool | None = None,
     **flags: Any,
 ) -> Any:
@@ -38,6 +41,7 @@ def resolve(
 
     Several frames are each a source, and come back as they were given: a dict by source name, a
     list or a tuple. `flags` are the model flags of `streamer run`, as in `one_per_source=True`.
+    `labels` is a file or a frame of true clusters or judged pairs, as for `--labels`.
     `progress` is shown in a notebook or a terminal, unless it is given.
 
     >>> import polars
@@ -54,7 +58,7 @@ def resolve(
         results.update(_results(engine, staged))
 
     try:
-        run = _run(inputs, config, store, flags)
+        run = replace(_run(inputs, config, store, flags), labels=_labels(labels))
         display.say(f"Reading {sum(map(len, inputs)):,} rows")
         run_files(run, display.say, display.progress, collect)
     except InputError as error:
@@ -80,6 +84,14 @@ def _inputs(given: Any) -> list[Frame]:
         raise InputError("resolve needs a frame; give one, or a list or a dict of several")
     named = given.items() if isinstance(given, Mapping) else enumerate(given, 1)
     return [Frame(native, str(name)) for name, native in named]
+
+
+def _labels(given: Any) -> Path | Table | None:
+    if given is None:
+        return None
+    if isinstance(given, str | os.PathLike):
+        return Path(given)
+    return Frame(given, "labels").table("id")
 
 
 def _run(

@@ -5,14 +5,17 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from streamer.domain.config import Config
 from streamer.domain.records import Record
 from streamer.domain.weights import APART, Identity, Indexes, Weights
 from streamer.matching.columns import as_text, plan_columns, typed_fields
 from streamer.matching.comparer import Comparer
+from streamer.matching.correction import corrector_of
 from streamer.matching.distinct import DistinctSources
 from streamer.matching.evidence import Odds, model_lookalikes, tables_of
+from streamer.matching.fragments import packed_keys
 from streamer.matching.keys import key_maker, usable_rules
 from streamer.matching.model import Model
 from streamer.matching.prepared import Prepared, profile_of
@@ -25,6 +28,11 @@ from streamer.values.text import is_filler, plain, squeezed
 # Stands for the infinite weight of a setting that decides alone, which JSON cannot hold.
 DECISIVE = 1000.0
 _SELDOM_TWICE = "this source seldom has an entity twice"
+_ANSWERS = {
+    1: "the answers put them in one entity",
+    0: "learned from the answers",
+    -1: "the answers put them in two entities",
+}
 
 
 class Evidence(NamedTuple):
@@ -61,7 +69,8 @@ class Matcher:
         self._tables = tables_of(self.columns, model)
         self._lookalikes = model_lookalikes(self.columns, model)
         self.sources = DistinctSources(config, model)
-        self._weigher = Weigher(self._tables, self.sources.bars)
+        self._corrector = corrector_of(self.columns, model)
+        self._weigher = Weigher(self._tables, self.sources.bars, self._corrector)
         self.identity: Callable[[Any], Identity] | None = None
         if self.sources.any_exclusive() or self._config.key:
             self.identity = self._identity
@@ -88,7 +97,13 @@ class Matcher:
         return list(map(self.comparer.preparer.prepare, profiles))
 
     def keys(self, prepared: Prepared) -> bytes:
-        return self._keys.keys(prepared) if self._config.dedupe else b""
+        if not self._config.dedupe:
+            return b""
+        keys = self._keys.keys(prepared)
+        if self._corrector and (entity := self._corrector.entity(prepared)):
+            # Records that the answers join may have no other key in common.
+            keys += packed_keys([(f"answered entity {entity}", b"")])
+        return keys
 
     def score(self, prepared: Sequence[Prepared], left: Indexes, right: Indexes) -> Weights:
         if not self._config.dedupe:
@@ -103,6 +118,13 @@ class Matcher:
             column.name: [column.levels[level].name for level in found[:, index].tolist()]
             for index, column in enumerate(self.columns)
         }
+
+    def measures(
+        self, prepared: list[Prepared], left: Indexes, right: Indexes
+    ) -> tuple[NDArray[np.int8], NDArray[np.int32]]:
+        """What a correction weighs in each pair: its columns' levels, and its measures."""
+        found = self.comparer.compare(prepared, left, right)
+        return found["level"], self._weigher.measures(self.comparer, prepared, left, right, found)
 
     def canonical(self, field: str, value: str) -> str:
         """The form in which two spellings of a value are equal. "" is a blank or a placeholder."""
@@ -141,6 +163,7 @@ class Matcher:
                 rows.append(Evidence(column.name, left, right, level, weights[index] / BIT))
         odds = self._weigher.weigh(found)
         rows += self._corrections(odds)
+        rows += self._answers(one, other, found[0], odds)
         weight = self.score([one, other], np.array([0]), np.array([1]))[0]
         if weight == APART and not odds.contradicted[0]:
             rows.append(Evidence("source", one.source, one.source, _SELDOM_TWICE, -DECISIVE))
@@ -166,6 +189,19 @@ class Matcher:
             for reason, weight in corrections.items()
             if weight
         ]
+
+    def _answers(
+        self, one: Prepared, other: Prepared, found: NDArray[np.void], odds: Odds
+    ) -> list[Evidence]:
+        """What people's answers add to a pair's odds."""
+        if self._corrector is None:
+            return []
+        verdict = self._corrector.verdict(one, other)
+        if odds.contradicted[0] and verdict <= 0:
+            return []
+        before = int(odds.overall[0])
+        added = self._weigher.corrected(one, other, found, before) - before
+        return [Evidence("labels", "", "", _ANSWERS[verdict], added / BIT)] if added else []
 
     def _trusted_key(self, record: Record, name: str) -> str:
         """Only case and outer spaces are forgiven: "1-23" is not "12-3"."""

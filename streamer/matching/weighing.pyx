@@ -9,6 +9,7 @@ from libc.string cimport memset
 from streamer.domain.buffers cimport int32s, int64s, structs, zeros
 from streamer.domain.hashes cimport HashTable, hash_text
 from streamer.matching.comparer cimport Comparer, Found
+from streamer.matching.corrector cimport Corrector, measure
 from streamer.matching.prepared cimport KEY, SOURCE, Prepared, foresee, same_text
 
 import math
@@ -17,6 +18,7 @@ import numpy as np
 
 from streamer.domain.weights import APART, CERTAIN
 from streamer.matching.comparer import FOUND
+from streamer.matching.corrector import MEASURES
 from streamer.matching.evidence import Odds
 from streamer.matching.rarity import BIT
 
@@ -107,8 +109,11 @@ cdef class Weigher:
     cdef int32_t overcounting[GROUPS][MOST_ALTERNATIVES]
     cdef Step* steps
     cdef HashTable bars
+    cdef Corrector corrector
+    # Room for one pair's evidence in each column.
+    cdef int32_t* by_column
 
-    def __init__(self, tables, bars=None):
+    def __init__(self, tables, bars=None, Corrector corrector=None):
         """`bars` has, for some sources, the log2 odds above which two of their records may match."""
         self.moved = tables.moved
         self.copy_bar = tables.copy_bar
@@ -126,6 +131,8 @@ cdef class Weigher:
         listed = type(tables)(*(np.asarray(table).tolist() for table in tables))
         for index, level in np.ndindex(self.columns, self.width):
             self._fill_step(listed, index, level)
+        self.corrector = corrector
+        self.by_column = <int32_t*>zeros(self.columns, sizeof(int32_t))
         self.bars = HashTable()
         for source, bits in (bars or {}).items():
             self.bars.setdefault(hash_text(source.replace(" ", "")), round(BIT * bits))
@@ -154,6 +161,7 @@ cdef class Weigher:
 
     def __dealloc__(self):
         PyMem_Free(self.steps)
+        PyMem_Free(self.by_column)
 
     cdef inline Step* _step(self, int index, Found found) noexcept:
         return self.steps + index * self.width + found.level
@@ -215,6 +223,39 @@ cdef class Weigher:
     cdef inline bint _are_telling_copies(self, Prepared a, Prepared b, int32_t odds) except -1:
         return odds >= self.copy_bar and a.profile == b.profile
 
+    cdef int32_t* _by_column(self, Found* found) noexcept:
+        cdef int index
+        for index in range(self.columns):
+            self.by_column[index] = _evidence(self._step(index, found[index]), found[index])
+        return self.by_column
+
+    cdef int32_t _corrected(self, Prepared a, Prepared b, Found* found, int32_t odds) noexcept:
+        return self.corrector.corrected(a, b, found, self._by_column(found), odds)
+
+    def corrected(self, Prepared a not None, Prepared b not None, found, int32_t odds):
+        """One pair's odds, once people's answers have corrected them."""
+        cdef Found* row = <Found*>structs(found, FOUND, self.columns)
+        return odds if self.corrector is None else self._corrected(a, b, row, odds)
+
+    def measures(self, Comparer comparer not None, list prepared not None, left, right, found):
+        """For each compared pair, the row of measures that a correction weighs."""
+        cdef Py_ssize_t pair, pairs = len(found), width = 1 + len(MEASURES) * self.columns
+        cdef Weighed weighed
+        cdef Prepared a, b
+        result = np.empty((pairs, width), np.int32)
+        left, right = np.ascontiguousarray(left, np.int64), np.ascontiguousarray(right, np.int64)
+        cdef int64_t* ones = int64s(left, pairs)
+        cdef int64_t* others = int64s(right, pairs)
+        cdef int32_t* out = int32s(result, result.size)
+        cdef Found* row = <Found*>structs(found, FOUND, pairs * self.columns)
+        for pair in range(pairs):
+            a = comparer.preparer.checked(prepared[ones[pair]])
+            b = comparer.preparer.checked(prepared[others[pair]])
+            self._weigh(row, &weighed)
+            measure(a, b, self._by_column(row), self._odds(&weighed), out + pair * width)
+            row += self.columns
+        return result
+
     def evidence(self, found):
         """Each column's evidence in one pair, for a match rather than two unrelated records."""
         cdef Found* row = <Found*>structs(found, FOUND, self.columns)
@@ -269,6 +310,11 @@ cdef class Weigher:
                 comparer.grade(a, b, found)
                 self._weigh(found, &weighed)
                 odds = self._odds(&weighed)
+                if self.corrector is not None:
+                    odds = self._corrected(a, b, found, odds)
+                    if self.corrector.verdict(a, b) > 0:
+                        bar = -UNBOUNDED
+                        weighed.contradicted = False
                 out[pair] = WEIGHT[min(max(odds, LOWEST), HIGHEST) - LOWEST]
                 if weighed.contradicted or (odds <= bar and not self._are_telling_copies(a, b, odds)):
                     out[pair] = apart

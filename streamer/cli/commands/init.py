@@ -28,7 +28,12 @@ def configure(parser: ArgumentParser) -> None:
         help="fields to expect, with their types if wanted",
     )
     add("--name", help="names the data set's topics (default: streamer)")
-    add("--labels", type=Path, metavar="TRUTH.csv", help="the true clusters of some records")
+    add(
+        "--labels",
+        type=Path,
+        metavar="FILE",
+        help="true clusters (id,cluster) or judged pairs (id_a,id_b,match)",
+    )
     add("--grow-to", type=positive, metavar="N", help="the number of records to plan for")
     add("--report", type=Path, metavar="FILE.html", help="also write charts of what was learned")
     add_input_flags(parser)

@@ -31,6 +31,12 @@ def configure(parser: ArgumentParser) -> None:
     add("--store", metavar="FILE.db", help="keep state here, and continue from it with its model")
     add("--events", type=Path, metavar="FILE.jsonl", help="also write the cluster changes")
     add("--pairs", type=Path, metavar="FILE", help="also write the scored pairs, likeliest first")
+    add(
+        "--labels",
+        type=Path,
+        metavar="FILE",
+        help="true clusters (id,cluster) or judged pairs (id_a,id_b,match)",
+    )
     add("--batch-size", type=positive, default=25_000, metavar="N", help="changes in each commit")
     add_input_flags(parser)
     add_model_flags(parser)
@@ -51,6 +57,7 @@ def run(args: Namespace) -> None:
         events=args.events,
         entities=args.entities,
         pairs=args.pairs,
+        labels=args.labels,
         batch_size=args.batch_size,
         raw_formulas=args.raw_formulas,
         settings=settings,

@@ -46,7 +46,7 @@ def doubts(
         )
         found.append(Caveat("few-duplicates", text))
     if labels and labels.entities and trainer and (trainer.seen.labels < 0).all():
-        text = "no two labelled records are in the data; check the labels' ids and sources"
+        text = "no two labelled records could be compared; label more records of each cluster"
         found.append(Caveat("labels-unused", text))
     # An entity with hundreds of spellings holds together though few of its pairs share a key.
     if blocking and blocking.recall < _LEAST_RECALL and model.name_threshold is None:
@@ -60,7 +60,7 @@ def doubts(
         if unsure > _MOST_DOUBTFUL * model.matches:
             text = (
                 f"{unsure / model.matches:.0%} of the matches are doubtful, since the fields "
-                "barely tell entities apart; add a field, or give some --labels"
+                "barely tell entities apart; add a field, or run `streamer label`"
             )
             found.append(Caveat("doubtful-matches", text))
     return found
