@@ -287,6 +287,27 @@ def test_other_workbooks_are_read(read, name):
     }
 
 
+@pytest.mark.parametrize("name", ["codes.xls", "codes.ods"])
+def test_other_workbooks_keep_codes_as_they_are_shown(read, name):
+    """The table is on the second sheet, from cell B3. In .ods, two equal cells are one element."""
+    assert read(SAMPLES / name, sheets=["People"]) == {
+        "007": {
+            "name": "Mara Voss",
+            "zip": "02134",
+            "old_zip": "02134",
+            "ssn": "078-05-1120",
+            "paid": "1200",
+        },
+        "008": {
+            "name": "Ivo Pell",
+            "zip": "90210",
+            "old_zip": "00501",
+            "ssn": "219-09-9999",
+            "paid": "0",
+        },
+    }
+
+
 @pytest.mark.parametrize(
     ("name", "field", "values"),
     [

@@ -1,5 +1,6 @@
 """The sheets of .xls, .xlsb and .ods workbooks, which python-calamine reads a sheet at a time."""
 
+import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -7,8 +8,10 @@ from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, Shee
 
 from streamer.domain.errors import InputError
 from streamer.domain.values import as_text
+from streamer.formats.tables import shown_codes
 from streamer.formats.tables.cells import Cells
 from streamer.formats.tables.table import Origin
+from streamer.formats.tables.workbook import COMPOUND_FILE
 
 
 def sheets(origin: Origin) -> dict[str, bool]:
@@ -25,7 +28,19 @@ def rows(origin: Origin, title: str) -> Iterator[tuple[int, Cells]]:
     with _opened(origin) as book:
         sheet = book.get_sheet_by_name(title, load_merged_cells=False)
         values = sheet.to_python(skip_empty_area=False)
+        for row, column, shown in _codes(origin, title):
+            values[row][column] = shown
     return enumerate(([as_text(value) for value in row] for row in values), 1)
+
+
+def _codes(origin: Origin, title: str) -> Iterator[shown_codes.Code]:
+    with origin.open() as file:
+        is_xls = file.read(len(COMPOUND_FILE)) == COMPOUND_FILE
+        file.seek(0)
+        if is_xls:
+            yield from shown_codes.in_xls(file, title)
+        elif "content.xml" in (archive := zipfile.ZipFile(file)).namelist():
+            yield from shown_codes.in_ods(archive, title)
 
 
 @contextmanager

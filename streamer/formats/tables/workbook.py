@@ -16,8 +16,8 @@ from streamer.formats.tables.table import OWN_SHEETS, Origin, Table, column_key
 from streamer.values.headers import meaning
 
 _ZIP = b"PK\x03\x04"
-_COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
-WORKBOOK_STARTS = (_ZIP, _COMPOUND_FILE)
+COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
+WORKBOOK_STARTS = (_ZIP, COMPOUND_FILE)
 
 _MOST_UNPACKED = 100_000_000
 _MOST_PACKING = 100
