@@ -16,7 +16,7 @@ from streamer.domain.suggestions import nearest
 from streamer.formats.files import InputFiles
 from streamer.formats.input_sheet import Operation
 
-# In a fresh export of one table, a rare row may have changed past recognition.
+# In a fresh export of one table, a rare row may have changed past recognition, as a renamed firm's.
 _TOLERATED_SHARE = 0.05
 _OWN_SOURCE = "give --as SOURCE to keep both, or --replace to overwrite"
 
@@ -67,6 +67,7 @@ def check_changes(staged: Staged, files: InputFiles, existing: Existing) -> None
     numbered = files.numbered_sources()
     hits = 0
     replaced: list[RecordId] = []
+    beyond_edits: list[RecordId] = []
     missed: list[Change] = []
     has_source_column = any(sheet.source_column for sheet in files.sheets)
     for change, old in existing.beside(_first_changes(staged)):
@@ -89,7 +90,9 @@ def check_changes(staged: Staged, files: InputFiles, existing: Existing) -> None
         is_meant = operation not in (None, Operation.INSERT)
         if not is_meant and strangers.are_strangers(Record(record, old), change.fields):
             replaced.append(record)
-    _check_replaced(replaced, hits)
+            if strangers.is_beyond_an_edit(Record(record, old), change.fields):
+                beyond_edits.append(record)
+    _refuse_replacing(beyond_edits if _are_rare(len(replaced), hits) else replaced)
     if not hits:
         # Rows that are all new are no fresh export, in which a source could have changed.
         missed = [change for change in missed if change.record in files.operations]
@@ -107,9 +110,13 @@ def _first_changes(staged: Staged) -> Iterator[Change]:
             awaited = next(records, None)
 
 
-def _check_replaced(replaced: list[RecordId], hits: int) -> None:
+def _are_rare(count: int, hits: int) -> bool:
+    return count * 2 < hits and count <= max(1, _TOLERATED_SHARE * hits)
+
+
+def _refuse_replacing(replaced: list[RecordId]) -> None:
     count = len(replaced)
-    if count and (count * 2 >= hits or count > max(1, _TOLERATED_SHARE * hits)):
+    if count:
         raise InputError(
             f"the input would replace {count:,} record{'s' * (count > 1)} with strangers who have "
             f"the same ids (first {str(replaced[0])!r}), as another system's file would; "

@@ -9,6 +9,8 @@ their words, under whatever headers, and are the same if either of these holds:
 
 Words that nearly every record has count for nothing. Nor does what strangers often share: a town,
 a legal form, or the day on which their rows were made.
+
+A row that its system has blanked, as to "Deleted User", is no stranger. It must replace the record.
 """
 
 from collections import Counter
@@ -34,6 +36,11 @@ _SAME_SPELLING = 80
 _CHARACTERS_OF_A_VALUE = 200
 _MOST_SPELLINGS = 100
 _CIRCUMSTANCES = PLACES | {ROW, "postcode", "category", "gender", "salutation", "money"}
+_NAMES = frozenset({"name", "given_name", "surname"})
+_CONTACTS_AND_IDENTIFIERS = frozenset({"email", "phone", "url", "identifier"})
+_BLANKED = frozenset(
+    {"anonymised", "anonymized", "anonymous", "deleted", "erased", "redacted", "removed"}
+)
 
 
 def is_circumstance(field: str) -> bool:
@@ -54,6 +61,8 @@ class Strangers:
         self._common = {term for term, count in holders.items() if count > rare}
 
     def are_strangers(self, old: Record, new: Fields) -> bool:
+        if not _BLANKED.isdisjoint(_terms(_names(new), old.id.id)):
+            return False
         before = _terms(old.fields, old.id.id)
         after = _terms(new, old.id.id)
         shared = before & after
@@ -67,11 +76,35 @@ class Strangers:
             return not _share_half(before, after)
         return not _share_half(before - self._universal, after - self._universal)
 
+    def is_beyond_an_edit(self, old: Record, new: Fields) -> bool:
+        """Whether a stranger has wholly another name, and other contacts or identifiers too.
+
+        A firm is renamed, or a person gets a new email and phone. No edit changes all of these.
+        """
+        for part in (_names, _identifiers):
+            before = _terms(part(old.fields), old.id.id) - self._universal
+            after = _terms(part(new), old.id.id) - self._universal
+            if not before or not after or before & after:
+                return False
+        return True
+
     @staticmethod
     def _points_to_one_record(rare: set[str]) -> bool:
         if any("@" in term or (term.isdecimal() and len(term) >= _LONG_NUMBER) for term in rare):
             return True
         return sum(len(term) >= _SHORTEST_RARE_WORD for term in rare) >= 2
+
+
+def _names(fields: Fields) -> Fields:
+    return {name: value for name, value in fields.items() if meaning(name).head in _NAMES}
+
+
+def _identifiers(fields: Fields) -> Fields:
+    return {
+        name: value
+        for name, value in fields.items()
+        if meaning(name).head in _CONTACTS_AND_IDENTIFIERS or meaning(name).kind == "birth"
+    }
 
 
 def _terms(fields: Fields, id: str) -> set[str]:

@@ -70,6 +70,33 @@ def test_strangers_do_not_replace_stored_records(refusal, first, second):
     assert len(load(second, "--as billing")) > 2
 
 
+def numbered_people(*changed):
+    """Forty people who share no word, of whom the first are replaced by the `changed` rows."""
+    names = [a + b + c for a in "BDFGK" for b in ("al", "or") for c in ("nix", "vet", "sum", "py")]
+    rows = [f"{name} {name[::-1]}son,{name}@example.com" for name in names]
+    rows[: len(changed)] = changed
+    return "id,name,email\n" + "".join(f"{id},{row}\n" for id, row in enumerate(rows, 1))
+
+
+def test_one_plain_stranger_in_a_large_export_is_refused(refusal):
+    load(numbered_people())
+    assert "1 record with strangers" in refusal(numbered_people("Tove Lind,tove@example.com"))
+
+
+@pytest.mark.parametrize(
+    "changed",
+    [
+        ["Tove Lind,"],
+        ["Tove Lind,Balnix@example.com"],
+        [f"Deleted User,user{number}@removed.invalid" for number in range(10)],
+        ["[REDACTED],"] * 10,
+    ],
+)
+def test_an_export_may_rename_a_row_and_blank_many(changed):
+    load(numbered_people())
+    assert load(numbered_people(*changed))[0]["name"] == changed[0].partition(",")[0]
+
+
 def test_replace_lets_them():
     load(CRM)
     assert [row["name"] for row in load(BILLING, "--replace")] == ["Tove Lind", "Bo Okafor"]
