@@ -135,8 +135,14 @@ class InputFiles:
         return headers
 
     def _header(self, role: Role, column: str, sheet: InputSheet) -> str:
-        """Senzing's names for the id and the source come out as ours, unless flags name them."""
+        """Senzing's names for the id and the source come out as ours, unless flags name them.
+
+        So does the id if each source has its own name for it, since they share one column.
+        """
         records = self.config.records
+        id_columns = {column_key(other.id_column) for other in self.sheets if other.id_column}
+        if role is Role.ID and len(id_columns) > 1:
+            return records.id
         if sheet.is_senzing and column in (senzing.ID, senzing.SOURCE):
             return records.id if role is Role.ID else records.source
         return column

@@ -224,3 +224,23 @@ def test_senzings_records_need_no_settings(tmp_path):
     from_file = list(InputFiles([tmp_path / "senzing.jsonl"], Config()))
     assert from_file[1].fields["PASSPORT_COUNTRY"] == ["", "US"]
     assert [decoded(Config(), row) for row in rows] == from_file
+
+
+def test_sources_with_their_own_names_for_the_id_share_the_column_id(tmp_path):
+    (tmp_path / "crm.csv").write_text(CRM.replace("id,", "customer_no,", 1))
+    assert clusters(run(*FILES, *PHONES, "--map", "crm.customer_no=id")) == TRUTH
+
+
+@pytest.mark.parametrize(
+    ("nested", "path"),
+    [
+        (lambda code: {"card": {"x7": code}}, "card.x7"),
+        (lambda code: {"cards": [{"x7": code}, {"x7": "spare"}]}, "cards.x7"),
+    ],
+)
+def test_a_nested_column_is_aligned_by_its_values(tmp_path, nested, path):
+    codes = ["QX-4471", "LM-9082", "ZT-3316"]
+    (tmp_path / "crm.csv").write_text("badge\n" + "\n".join(codes))
+    write_json("web.jsonl", map(nested, codes))
+    files = InputFiles([tmp_path / "crm.csv", tmp_path / "web.jsonl"], Config())
+    assert files.sheets[1].fields == {path: "badge"}

@@ -1,8 +1,12 @@
 """Gives one field name to columns that hold the same thing under different headers."""
 
-from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from itertools import islice
 
+from streamer.domain.errors import InputError
+from streamer.domain.values import text_fields
+from streamer.formats.nesting import spread
 from streamer.formats.tables.table import Table, column_key, unused_name
 from streamer.values import headers
 from streamer.values.text import wordset
@@ -140,6 +144,15 @@ class Alignment:
 
 def _values(table: Table, columns: list[str]) -> dict[str, set[str]]:
     """Some of each column's values. Small numbers, which any two lists share, are left out."""
-    rows = [row for _, row in islice(table.rows(), _SAMPLE_ROWS)] if columns else []
+    rows = list(_flat_sample(table)) if columns else []
     texts = {c: {column_key(str(row.get(c) or "")[:100]) for row in rows} for c in columns}
     return {c: {v for v in texts[c] if len(v) > (4 if v.isdigit() else 1)} for c in columns}
+
+
+def _flat_sample(table: Table) -> Iterator[Mapping[str, object]]:
+    """The first rows, with nested values under their paths. The first of a list stands for it."""
+    for _, row in islice(table.rows(), _SAMPLE_ROWS):
+        # A bad row is refused when it is read as a change, with its line.
+        with suppress(InputError):
+            flat = text_fields(spread(row)) if table.typed else row
+            yield {c: v[0] if isinstance(v, list) else v for c, v in flat.items() if v}
