@@ -68,18 +68,26 @@ NOUNS = {
     "department": "department dept division office team abteilung departamento afdeling 部门 部署",
     "remark": "note notes comment comments remark remarks memo bemerkung bemerkungen notizen "
     "commentaire commentaires observaciones observacoes opmerkingen uwagi 备注 備考",
-    "text": "description desc abstract summary keywords bio beschreibung descripcion descricao "
-    "descrizione omschrijving opis venue journal booktitle containertitle publicationtitle "
-    "sourcetitle publisher album series brand manufacturer marke marque marca hersteller "
-    "fabricant fabricante verlag editorial",
+    "maker": "brand make manufacturer mfr mfg maker producer winery brewery publisher marke "
+    "hersteller verlag weingut marque fabricant producteur editeur marca fabricante editorial "
+    "editora laboratorio bodega produttore editore merk fabrikant uitgever varumarke tillverkare "
+    "forlag merkki valmistaja marka producent wydawnictwo znacka vyrobce brend proizvoditel "
+    "uretici merek 品牌 ブランド メーカー 出版社",
+    "text": "abstract summary keywords bio venue journal booktitle containertitle "
+    "publicationtitle sourcetitle album series",
+    "description": "description desc descr beschreibung descripcion descricao descrizione "
+    "omschrijving beschrijving beskrivning beskrivelse kuvaus opis popis opisanie aciklama "
+    "deskripsi 描述",
     "handle": "username handle login screenname userlogin benutzername",
     "category": "type types category categories kind class classification genre cuisine industry "
     "sector color colour language currency race ethnicity religion party typ kategorie branche "
-    "categorie categoria tipo",
+    "categorie categoria tipo kategori kategoria kategoriya species breed rasse raza razza "
+    "specialty speciality credential credentials",
     "title": "title titel titre titulo titolo tytul headline bezeichnung libelle 标题 タイトル",
     "duration": "duration length runtime dauer duree duracion",
     "money": "price amount cost total balance salary income revenue spent spend fee preis betrag "
-    "prix montant precio importe prezzo preco prijs cena 价格",
+    "prix montant precio importe prezzo preco prijs cena pris hinta tsena fiyat harga "
+    "价格 価格",
     "quantity": "weight height width size area population elevation employees capacity quantity "
     "qty gewicht poids peso",
     "name": "name names nom nombre nome naam namn navn nimi nazwa nazev nev nume nama isim adsoyad "
@@ -109,14 +117,22 @@ IDENTIFIERS = {
     "registration": "registration regno companynumber companyno crn siren kvk krs regon ogrn acn "
     "orgnr organisationsnummer handelsregisternummer cvr",
     "health": "nhs medicare mbi",
-    "barcode": "ean upc gtin barcode",
-    "model": "mpn modelno modelnumber partnumber partno",
-    "plate": "licenseplate licenceplate numberplate kennzeichen",
+    "voter": "voterid epicno epicnumber claveelector clavedeelector tituloeleitor tituloeleitoral",
+    "practitioner": "medicallicense medicallicence barnumber barno gmc gdc nmc hcpc ahpra rpps "
+    "adeli lanr bignummer colegiado cedulaprofesional oab pwz",
+    "barcode": "ean upc gtin barcode jancode codigodebarras codigodebarra codebarre codebarres "
+    "strichcode streepjescode streckkod shtrikhkod barkod 条码",
+    "vin": "vin chassis chassi chasis fahrgestellnummer bastidor telaio",
+    "microchip": "microchip chipnumber chipno chipnummer chipnr transponder eartag ohrmarke",
+    "model": "mpn modelno modelnumber partnumber partno teilenummer",
+    "plate": "plate licenseplate licenceplate numberplate rego vrm kennzeichen kenteken targa "
+    "placa plaque plaka",
+    "serial": "serial seriennummer serienummer numerodeserie",
 }
 # These are each a kind, with no other name.
 SCHEMES = (
-    "siret duns lei npi iban orcid isbn issn doi pmid pmcid arxiv isrc isin cusip vin imei asin "
-    "serial wikidata"
+    "siret duns lei npi iban orcid isbn issn doi pmid pmcid arxiv isrc isin cusip imei asin imo "
+    "mmsi ndc pzn wikidata"
 )
 # Keys that a source gives out itself, so that two rows of one entity may well have two.
 OWN_KEYS = "sku mrn medicalrecord ncid"
@@ -128,7 +144,8 @@ PARTIES = {
     "relative": "spouse spouses partner husband wife mother father parent parents guardian child "
     "children kin nextofkin nok emergency guarantor beneficiary manager supervisor reportsto "
     "assistant asst secretary director ceo president principal officer agent attorney lawyer "
-    "physician doctor pcp gp teacher referrer referredby referring sender submitter submittedby "
+    "physician doctor pcp gp teacher broker realtor coach trainer landlord "
+    "referrer referredby referring sender submitter submittedby "
     "reportedby household switchboard attention attn careof ansprechpartner geschaftsfuhrer "
     "inhaber ehepartner mutter vater conjoint mere pere gerant dirigeant responsable conyuge madre "
     "padre mae pai tutor",
@@ -140,16 +157,19 @@ PARTIES = {
     "insurance payer arbeitgeber employeur empleador werkgever 勤務先",
     "company": "company companies organisation organization org firm corporation institution "
     "agency vendor supplier merchant restaurant school university hospital facility store shop "
+    "practice clinic "
     "establishment businessname accountname tradename tradingname firma firmen firmenname "
     "unternehmen lieferant entreprise societe raisonsociale fournisseur etablissement empresa "
     "compania razonsocial razaosocial proveedor azienda ragionesociale bedrijf bedrijfs foretag "
     "yritys kompaniya organizatsiya sirket 公司 会社 企业 회사",
     "contact": "contact kontakt contacto contato contatto",
     "thing": "product item article song book movie film work produkt artikel produit producto "
-    "produto prodotto 商品",
+    "produto prodotto articulo articolo tovar urun produk tuote vessel drug medicine medication "
+    "medicament medicamento arzneimittel wine wein vino game 商品 品名",
     "self": "businesspartner geschaftspartner customer cust client patient pat person individual "
     "member user voter student employee applicant donor subscriber resident candidate lead entity "
-    "profile holder buyer guest kunde kunden mitglied cliente paciente klant klient 客户 顧客",
+    "profile holder buyer guest provider practitioner pupil elector constituent "
+    "kunde kunden mitglied cliente paciente klant klient 客户 顧客",
 }
 
 # Words that make a column describe its row, whatever else the header says.

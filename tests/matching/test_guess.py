@@ -63,13 +63,13 @@ Hausnr.=house_number,USt-IdNr.=official_id,Branche=category
         山田 花子,1980/04/02,03-5555-0141,東京都港区芝1-2-3,山田商事
         佐藤 健,1975/12/20,06-5555-0122,大阪市北区梅田4-5,""",
     "a catalogue": """
-        Title=title,Vendor=text,Variant SKU=ignore,Variant Barcode=identifier,\
+        Title=title,Vendor=text,Variant SKU=ignore,Variant Barcode=official_id,\
 Variant Price=quantity,Image Src=ignore,Status=ignore
         Trail Software Suite 5,Veltro Inc,VT-1001,4006381333931,19.90,https://a.example/1.png,active
         Camp Stove Systems Kit,Ardo Ltd,AR-2210,5012345678900,54.00,https://a.example/2.png,draft""",
     "a bibliography": """
         Key=ignore,Author=names,Title=title,Publication Title=text,Publication Year=year,\
-DOI=identifier,Date Added=ignore
+DOI=official_id,Date Added=ignore
         A8K2M9QX,Renner A; Okafor B,Salt and cramps,Sports Letters,2018,10.5555/a.1,2021-01-02
         B7J3N1PZ,Ilves K,Sleep after burns,Annals of Care,2016,10.5555/b.2,2021-01-03""",
     "a gazetteer": """

@@ -19,11 +19,12 @@ from collections.abc import Mapping, Set
 from streamer.domain.config import Config
 from streamer.matching.fields import BUILT_IN, IGNORE
 from streamer.matching.training.naming import NAMING_TYPES, Naming, Subject
-from streamer.matching.training.shapes import fits, from_values
+from streamer.matching.training.shapes import are_registered, are_sizes, fits, from_values
 from streamer.matching.training.survey import ENOUGH, Values
 from streamer.values.headers import PLACES, ROW, Meaning, meaning
 from streamer.values.kinds import ORGANISATION, PERSON, read_kind
 from streamer.values.text import wordset
+from streamer.values.thing_headers import is_of_units, is_of_variants
 
 # The types that a head noun may stand for, the likeliest first. Most heads are a type's name.
 _TYPES_OF_HEAD = {
@@ -40,6 +41,8 @@ _TYPES_OF_HEAD = {
     "nickname": ("given_name",),
     "handle": ("text",),
     "remark": ("text",),
+    "description": ("text",),
+    "maker": ("text",),
     "category": ("category", "text"),
     "salutation": ("category",),
     "suffix": ("suffix", "category"),
@@ -58,7 +61,12 @@ _OTHER_PARTIES = {
 }
 _SOCIAL_SECURITY = r"\d{3}-\d\d-\d{4}"
 # Numbers that are given once. Passports and licences are renewed under new ones.
-_GIVEN_ONCE = {"social security", "national", "tax", "vat", "registration", "health"}
+_GIVEN_ONCE = {
+    *("social security", "national", "tax", "vat", "registration", "health", "voter"),
+    *("npi", "practitioner", "orcid", "lei", "duns", "siret"),
+    *("barcode", "isbn", "doi", "pmid", "isin", "cusip", "vin", "imo", "imei", "microchip"),
+}
+_MAY_BE_VARIANTS = ("text", "category", "number", "quantity", "year")
 # Values of these types say nothing of who somebody is, unless a header says what they are.
 _UNTELLING = ("category", "number", "quantity", "duration", "date")
 _LIFE_EVENTS = wordset(
@@ -93,13 +101,15 @@ def guess_types(fields: Mapping[str, Values], config: Config) -> dict[str, str]:
     for name in free:
         if types[name] not in (IGNORE, "entity_kind", *NAMING_TYPES) and name not in trusted:
             is_untelling = are_understood and _is_untelling(name, types, fields, name in headed)
-            is_of_staff = subject.has_people and meaning(name).party == "owner" != naming.own_party
+            is_of_staff = naming.is_of_staff(name)
             if is_untelling or is_of_staff or _describes_row(name, types, fields, subject):
                 types[name] = IGNORE
             elif _is_anothers(meaning(name), subject, naming.own_party, has_accounts):
                 types[name] = "shared_phone" if types[name] == "phone" else "shared_value"
             elif types[name] == "identifier" and _is_given_once(meaning(name), fields[name]):
                 types[name] = "official_id"
+    if subject is Subject.THING:
+        _settle_things(types, fields, [name for name in free if name not in trusted])
     return {name: types[name] for name in fields}
 
 
@@ -111,6 +121,9 @@ def _from_header(header: Meaning, values: Values) -> str | None:
     if header.head == "handle" and values.like(r"\S+ .+") > 0.5:
         # As "user.name" is, where "username" has no spaces.
         kinds = ("name",)
+    if header.party == "thing" and header.head == "name" and values.are_codes():
+        # "Item" may head a number as well as a name.
+        kinds = ("identifier",)
     for kind in kinds:
         if kind in (IGNORE, *BUILT_IN) and fits(kind, values, plain=not header.rest):
             return _OF_BIRTH.get(kind, kind) if header.kind == "birth" else kind
@@ -129,7 +142,27 @@ def _is_given_once(header: Meaning, values: Values) -> bool:
     # Strangers share the last digits of a number.
     if "last" in header.rest:
         return False
-    return header.kind in _GIVEN_ONCE or values.like(_SOCIAL_SECURITY) > 0.5
+    return header.kind in _GIVEN_ONCE or _show_their_issuer(values)
+
+
+def _show_their_issuer(values: Values) -> bool:
+    return values.like(_SOCIAL_SECURITY) > 0.5 or are_registered(values)
+
+
+def _settle_things(types: dict[str, str], fields: Mapping[str, Values], free: list[str]) -> None:
+    """Find what tells things of one name apart."""
+    are_units = any(is_of_units(meaning(name)) for name in fields)
+    # A place's height or area is measured, and no two sources agree on it.
+    is_mapped = not {"latitude", "coordinates"}.isdisjoint(types.values())
+    has_variants = "title" in types.values() and not (are_units or is_mapped)
+    for name in free:
+        header = meaning(name)
+        if are_units and types[name] == "official_id" and header.kind == "registration":
+            # A car's registration is its plate, which may change.
+            types[name] = "identifier"
+        may_vary = has_variants and types[name] in _MAY_BE_VARIANTS and header.head != "money"
+        if may_vary and (is_of_variants(header) or are_sizes(fields[name])):
+            types[name] = "variant"
 
 
 def _name_is_headed(types: Mapping[str, str], headed: Set[str]) -> bool:
@@ -196,7 +229,7 @@ def _describes_row(
     values = fields[name]
     kind = types[name]
     is_key = kind == "identifier" or (kind == "number" and header.head == "id")
-    if is_key and header.head != "identifier" and values.like(_SOCIAL_SECURITY) < 0.5:
+    if is_key and header.head != "identifier" and not _show_their_issuer(values):
         return values.are_row_keys()
     if kind == "age":
         births = [other for other in fields if types[other] in _OF_BIRTH.values()]

@@ -8,9 +8,9 @@ from collections.abc import Mapping, Sequence, Set
 from enum import Enum, auto
 
 from streamer.matching.fields import IGNORE
-from streamer.matching.training.survey import ENOUGH, Values
+from streamer.matching.training.signs import Signs
+from streamer.matching.training.survey import Values
 from streamer.values.headers import NAME_PARTS, meaning
-from streamer.values.text import wordset
 
 _PERSONS = ("name", "given_name", "middle_name", "surname")
 _OTHER_FORMS = {"name": "other_name", "given_name": "other_given_name", "surname": "other_surname"}
@@ -26,17 +26,10 @@ _TYPE_OF_PARTY = {
     "company": "company",
     "thing": "title",
 }
-_ONLY_PEOPLE_HAVE = {"birth_date", "birth_year", "gender", "given_name", "surname"}
-_WORDS_FOR_PEOPLE = {"full", "person", "patient", "voter", "student", "employee", "contact", "fio"}
-_WORDS_FOR_WARES = wordset(
-    "price preis prix precio prezzo preco prijs cena brand manufacturer sku ean upc isbn doi "
-    "author authors artist journal"
-)
-_PREMISES = {"address", "phone", "postcode", "url"}
-# Two or three words with no digit, or a few Chinese, Japanese or Korean characters.
-_SHAPE_OF_A_PERSONS = r"[^\d&\s(]+( [^\d&\s(]+){1,3}|[\u3040-\ud7af ]{2,5}"
 # Where fewer of a company field's rows name no person, they are people whose name is missing.
 _FEWEST_WITHOUT_A_PERSON = 0.1
+# A field with less than this share of another's different values is shared among its rows.
+_SHARED = 0.6
 
 
 class Subject(Enum):
@@ -66,6 +59,8 @@ class Naming:
         self._fields = fields
         self._free = free
         self._headed = headed
+        self._signs = Signs(types, fields)
+        self._demoted: set[str] = set()
         # The party that turned out to be the entity, as the owner is in a list of owners.
         self.own_party = ""
 
@@ -74,6 +69,7 @@ class Naming:
         self._read_parties()
         self._find_full_names()
         self._read_plain_names()
+        self._doubt_names()
         if not self._has(*_OWN_NAMES):
             self._promote(as_headed)
         self._complete_parts()
@@ -81,6 +77,11 @@ class Naming:
         self._keep_one_person()
         self._keep_one_company_and_title()
         return self._subject()
+
+    def is_of_staff(self, name: str) -> bool:
+        """Whether a field is about the user of a CRM who owns a person's row."""
+        is_an_owners = meaning(name).party == "owner" != self.own_party
+        return is_an_owners and self._has(*_PERSONS) and not self._signs.are_animals
 
     def _has(self, *kinds: str) -> bool:
         return not set(kinds).isdisjoint(self._types.values())
@@ -127,64 +128,77 @@ class Naming:
             if name in self._headed:
                 self._types[name] = self._kind_of_name(name)
         for name in self._of("title"):
-            if self._fields[name].organisations() > 0.3 and not self._is_catalogue():
+            if self._fields[name].organisations() > 0.3 and not self._signs.is_catalogue:
                 self._types[name] = "company"
 
     def _kind_of_name(self, name: str) -> str:
-        """Whether a field headed only "name" names people, organisations or other things."""
-        values = self._fields[name]
-        words = meaning(name).words
-        if not values.count or (values.mean_words < 5.5 and self._are_people(words, values)):
-            return "name"
-        if self._is_catalogue() and not self._has(*_PREMISES):
-            return "title"
-        are_firms = values.trades() >= 0.15 and (values.mean_words < 6 or values.trades() > 0.4)
-        is_brief = values.mean_words < 6
-        return "company" if are_firms or (is_brief and self._has(*_PREMISES)) else "title"
+        return self._signs.kind_of_name(name)
 
-    def _is_catalogue(self) -> bool:
-        """Whether the things have prices or authors, however much their names sound like firms."""
-        said = {word for name in self._fields for word in meaning(name).words}
-        return not _WORDS_FOR_WARES.isdisjoint(said)
+    def _doubt_names(self) -> None:
+        """What many rows share does not name them, if another field tells them apart."""
+        named = [name for name, kind in self._types.items() if kind in _OWN_NAMES]
+        if not named or not set(named) <= set(self._free):
+            return
+        varied = max(self._fields[name].distinct for name in named)
+        rivals: list[str] = []
+        if all(self._types[name] == "company" for name in named):
+            # The teachers of a few schools, or the products of a few suppliers.
+            rivals = [name for name in self._parties() if self._fields[name].people() > 0.5]
+            if self._signs.is_catalogue and not self._signs.has_premises():
+                rivals = self._texts()
+                varied = 0
+        elif self._headed.isdisjoint(named) and not self._signs.may_be_people():
+            # The books of a few authors.
+            rivals = [name for name in self._texts() if self._fields[name].mean_words > 1.5]
+            varied = 0 if self._signs.is_catalogue else varied
+        if any(varied < _SHARED * self._fields[name].distinct for name in rivals):
+            lesser = {"name": "names", "company": "employer" if varied else "text"}
+            for name in named:
+                self._types[name] = lesser.get(self._types[name], "text")
+                self._demoted.add(name)
 
-    def _are_people(self, header: Sequence[str], values: Values) -> bool:
-        firms = values.organisations()
-        if self._has(*_ONLY_PEOPLE_HAVE, "entity_kind") or _WORDS_FOR_PEOPLE.intersection(header):
-            return firms < 0.9
-        known = values.given_names()
-        is_shaped = values.like(_SHAPE_OF_A_PERSONS) > 0.85
-        if known > 0.3 and values.mean_words < 4.5:
-            return is_shaped or known > values.trades()
-        # A name that no list holds is still a person's, unless it has a place on the map.
-        is_mapped = self._has("coordinates", "latitude") and not self._has("email")
-        is_a_firms = self._has("url") and values.count >= ENOUGH and known < 0.05
-        return is_shaped and values.trades() < 0.15 and not (is_mapped or is_a_firms)
+    def _parties(self) -> list[str]:
+        """The fields that name somebody else, and that could name the entity."""
+        found = [name for name in self._of("related_name", "employer") if name in self._headed]
+        found += [name for name in self._of("names") if self._is_one_person(name)]
+        found += self._of(*_OTHER_FORMS.values())
+        # A few agents with many addresses between them are not what is listed.
+        doors = max((self._fields[name].distinct for name in self._of("address")), default=0)
+        return [
+            name
+            for name in found
+            if name not in self._demoted and self._fields[name].distinct >= doors / 2
+        ]
+
+    def _texts(self) -> list[str]:
+        """The fields of words that could name the entity."""
+        return [
+            name
+            for name in self._of("text", "names")
+            if name not in self._demoted and self._signs.could_name(name, name in self._headed)
+        ]
 
     def _promote(self, as_headed: Mapping[str, str]) -> None:
-        """Where no field names the entity, another party does, or else the most varied text."""
+        """Where no field names the entity, another party does, or else the most telling text."""
         fields = self._fields
-        texts = [
-            name for name in self._of("text") if name not in self._headed and fields[name].count
-        ]
-        single = [name for name in texts if fields[name].mean_words < 1.25]
-        likeliest = max(single, key=lambda name: fields[name].given_names(), default="")
-        if len(single) > 1 and fields[likeliest].given_names() > 0.08:
-            self._types[likeliest] = "given_name"
+        texts = self._texts()
+        if given := self._signs.given_name_among(texts):
+            self._types[given] = "given_name"
             return
-        parties = [name for name in self._of("related_name", "employer") if name in self._headed]
-        parties += [name for name in self._of("names") if self._is_one_person(name)]
-        parties += self._of(*_OTHER_FORMS.values())
+        parties = self._parties()
         if self._has("address", "email", "phone"):
             # Beside these, a text that is not plainly a name is a remark or a building.
+            texts = [name for name in texts if name not in self._headed]
             texts = [name for name in texts if self._kind_of_name(name) == "name"] or [
                 name for name in texts if fields[name].trades() > 0.1 or self._has("phone", "url")
             ]
-        elif not (parties or texts):
-            # With nothing else to go by, "Campaign Name" is no longer a detail of the row.
-            named = [n for n in self._of(IGNORE) if {"name", "title"} & set(meaning(n).words)]
-            texts = named or self._of("text") or self._of("place")
-        best = max([*parties, *texts], key=lambda name: fields[name].distinct, default="")
-        if best in parties:
+            if self._signs.is_catalogue and self._has("address"):
+                parties = []
+        elif not (parties or texts or self._signs.are_units):
+            texts = self._last_resorts()
+        text = max(texts, key=self._signs.worth_as_a_name, default="")
+        best = max([*parties, *filter(None, [text])], key=lambda n: fields[n].distinct, default="")
+        if best in parties and not (text and self._signs.is_catalogue):
             self.own_party = meaning(best).party
             for name in parties:
                 if meaning(name).party == self.own_party and _same_person(name, best):
@@ -192,9 +206,16 @@ class Naming:
             if self.own_party == "employer":
                 self._types[best] = "company"
             self._read_plain_names()
-        elif best:
-            is_place = self._types[best] == "place"
-            self._types[best] = "title" if is_place else self._kind_of_name(best)
+        elif text:
+            is_plain = self._types[text] not in ("place", "names") and len(fields) > 1
+            is_plain = is_plain or (fields[text].mean_words < 5.5 and self._types[text] == "text")
+            self._types[text] = self._kind_of_name(text) if is_plain else "title"
+
+    def _last_resorts(self) -> list[str]:
+        """With nothing else to go by, "Campaign Name" is no longer a detail of the row."""
+        named = [name for name in self._of(IGNORE) if {"name", "title"} & set(meaning(name).words)]
+        worded = [name for name in self._of("text", "names") if not self._fields[name].are_codes()]
+        return named or worded or self._of("place") or self._of("text")
 
     def _is_one_person(self, name: str) -> bool:
         values = self._fields[name]
@@ -213,8 +234,7 @@ class Naming:
             ]
             if not halves and lacking == "surname" and not self._has("name"):
                 texts = [name for name in self._of("text") if name not in self._headed]
-                halves = [name for name in texts if 0 < self._fields[name].mean_words < 1.25]
-                halves.sort(key=lambda name: -self._fields[name].distinct)
+                halves = self._signs.surnames_among(texts)
             self._types.update(dict.fromkeys(halves[:1], lacking))
 
     def _is_other_half(self, name: str, part: str) -> bool:
@@ -268,6 +288,10 @@ class Naming:
             for name in found[1:]:
                 if self._beside(name, found[0]) and not self._repeat(name, found[0]):
                     self._types[name] = lesser[kind]
+        if self._headed.intersection(self._of("name")):
+            # A header is better evidence than a few values that are also given names.
+            guessed = [name for name in self._of("given_name") if name not in self._headed]
+            self._types.update(dict.fromkeys(guessed, "text"))
         parts = self._of("given_name", "surname")
         for name in self._of("name"):
             beside = [part for part in parts if self._beside(name, part)]
@@ -286,7 +310,9 @@ class Naming:
     def _is_staff(self, name: str) -> bool:
         """A CRM's few users own its rows. A shop's owner is a fact about the shop."""
         values = self._fields[name]
-        return self._has(*_PERSONS) or values.distinct <= values.count / 2
+        if self._has(*_PERSONS):
+            return self.is_of_staff(name)
+        return self._has("company") and values.distinct <= values.count / 2
 
     def _keep_one_company_and_title(self) -> None:
         if self._has(*_PERSONS) or (self._has("address") and self._companies_outnumber_titles()):
@@ -296,6 +322,7 @@ class Naming:
             # A few values on many different rows are a kind of thing, or a place where it appeared.
             if self._fields[name].are_few(12) and varied > 10 * self._fields[name].distinct:
                 self._types[name] = "text"
+                self._name_by_maker(name)
         titles = self._of("title")
         for name in self._of("company"):
             # A product's vendor, or a paper's institution
@@ -308,6 +335,13 @@ class Naming:
                 if self._beside(name, found[0]):
                     is_body = meaning(name).party == "company"
                     self._types[name] = lesser if is_body else "text"
+
+    def _name_by_maker(self, kind: str) -> None:
+        """Where thousands of estates each make a "Reserva", the estate is the name."""
+        makers = [name for name in self._of("text") if meaning(name).head == "maker"]
+        if makers and not self._has(*_OWN_NAMES) and not self._fields[makers[0]].are_few(60):
+            self._types[makers[0]] = "title"
+            self._types[kind] = "variant"
 
     def _companies_outnumber_titles(self) -> bool:
         """A few papers name an institution and its address, and are papers all the same."""

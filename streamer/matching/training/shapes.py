@@ -1,9 +1,11 @@
 """Whether a field's values bear out its header, and what they look like if they do not."""
 
+import re
 from collections.abc import Callable
 
 from streamer.matching.fields import BUILT_IN, IGNORE
 from streamer.matching.training.survey import Values
+from streamer.values.units import UNITS
 
 _NUMERIC = r"[-+$€£]?\s?[\d,]*\.?\d+\s?[a-zA-Z%€]{0,3}"
 _DATE = (
@@ -11,6 +13,12 @@ _DATE = (
     r"|\d\d?[ -][A-Za-z]{3,9}[ -,]+\d{2,4}|[A-Za-z]{3,9}\.? \d\d?,? \d{4})"
 )
 _FLAG = r"(?i)true|false|yes|no|y|n|ja|nein|oui|non|si|sim|n[aã]o|wahr|falsch|vrai|faux"
+_DOI = r"(?i)(\S*doi\S*[/:] ?)?10\.\d{4,9}/\S+"
+_VIN = r"(?i)(?=.*[a-z].*[a-z])[a-hj-npr-z\d]{13}\d{4}"
+_SIZE = re.compile(r"(?:\d+ ?[x×] ?)*\d[\d.,]* ?([^\W\d]+)\.?(?:/[\w ]+)?")
+# How far a car has gone is no variant of it.
+_DISTANCES = ("km", "км", "mi", "mile", "miles")
+_MOSTLY_PEOPLE = 0.55
 _WORDED = {"name", "given_name", "middle_name", "surname", "company", "title", "names", "place"}
 
 
@@ -62,6 +70,8 @@ def from_values(values: Values) -> str:
     """The type of a field whose header says nothing that its values bear out."""
     if not values.count:
         return "text"
+    if are_registered(values):
+        return "identifier"
     shapes = (
         ("email", r"\S+@\S+"),
         ("url", r"(https?://|www\.)\S+|[\w.-]+\.(com|org|net|edu|gov|io)(/\S*)?"),
@@ -105,10 +115,37 @@ def _from_words(values: Values) -> str:
         return "address"
     if values.trades() > 0.3 and values.mean_words < 8:
         return "company"
-    known = values.given_names()
     if values.mean_words < 1.4:
-        return "given_name" if known > 0.35 else "text"
-    if known > 0.3 and values.mean_words < 3.6:
+        return "given_name" if _are_given_names(values) else "text"
+    known = values.common_given_names()
+    if values.mean_words < 3.6 and values.people() > _MOSTLY_PEOPLE:
         return "name"
     initials = values.like(r".*\b[A-Z]\..*")
     return "names" if values.mean_words < 15 and max(known, initials) > 0.35 else "text"
+
+
+def _are_given_names(values: Values) -> bool:
+    # Towns, makes and surnames are given names somewhere, so a wide list alone proves nothing.
+    is_varied = values.distinct > min(values.count / 3, 10)
+    return is_varied and values.common_given_names() > 0.35 and values.given_names() > 0.35
+
+
+def are_registered(values: Values) -> bool:
+    """Whether the values are barcodes, ISBNs, DOIs or VINs, whatever their header says."""
+    from stdnum import ean
+
+    if values.like(_DOI) > 0.8 or values.like(_VIN) > 0.8:
+        return True
+    # One number in ten has the right check digit by chance.
+    is_long = values.distinct >= 4 and values.like(r"(\d-?){12,14}") > 0.8
+    return is_long and values.passing(ean.is_valid) > 0.8
+
+
+def are_sizes(values: Values) -> bool:
+    """Whether the values are mostly a number with a unit, as "500 mg" and "6 x 33cl" are."""
+
+    def is_size(text: str) -> bool:
+        found = _SIZE.fullmatch(text.lower())
+        return found is not None and found[1] in UNITS and found[1] not in _DISTANCES
+
+    return values.passing(is_size) > 0.7

@@ -6,16 +6,19 @@ from collections.abc import Callable, Sequence
 
 from streamer.domain.records import Fields, Record
 from streamer.matching.columns import as_text
-from streamer.matching.organisations import has_trade_word, is_organisation
+from streamer.matching.organisations import is_organisation, may_be_organisation
 from streamer.values.addresses import STREET_KINDS
 from streamer.values.folding import repaired
 from streamer.values.given_names import nicknames
-from streamer.values.text import real_words
+from streamer.values.text import has_digit, real_words
+from streamer.values.world_names import is_given_name, is_persons_name, is_surname
 
 _MOST_ROWS = 2000
 _MOST_COPIES = 3
 # Fewer values than this say nothing about how varied a field is.
 ENOUGH = 30
+# Tests that are slow are put to this many values.
+_MOST_TESTED = 400
 
 
 class Values:
@@ -40,14 +43,34 @@ class Values:
     def having(self, test: Callable[[list[str]], object]) -> float:
         return sum(map(bool, map(test, self.words))) / max(self.count, 1)
 
-    def given_names(self) -> float:
+    def passing(self, test: Callable[[str], object]) -> float:
+        """The share of the values that pass a slow test, judged by some of them."""
+        tested = self.texts[:: self.count // _MOST_TESTED + 1]
+        return sum(map(bool, map(test, tested))) / max(len(tested), 1)
+
+    def common_given_names(self) -> float:
+        """The share that begin or end with a name so common that it has a short form."""
         return self.having(lambda words: words[0] in nicknames() or words[-1] in nicknames())
+
+    def given_names(self) -> float:
+        return self.having(lambda words: is_given_name(words[0]))
+
+    def surnames(self) -> float:
+        return self.having(lambda words: is_surname(words[-1]))
+
+    def people(self) -> float:
+        """The share that read as a person's name, in any country."""
+        return self.passing(_is_a_persons)
+
+    def are_codes(self) -> bool:
+        """Whether the values are numbers, times or codes, with hardly a word among them."""
+        return self.having(_is_code) > 0.7
 
     def streets(self) -> float:
         return self.having(lambda words: STREET_KINDS.keys() & words)
 
     def trades(self) -> float:
-        return self.having(has_trade_word)
+        return self.passing(may_be_organisation)
 
     def organisations(self) -> float:
         return sum(map(is_organisation, self.texts)) / max(self.count, 1)
@@ -78,6 +101,17 @@ class Values:
         """The share of rows with both fields in which `other` has all of this one's words."""
         rows = [i for i in self.by_row if i in other.by_row]
         return sum(set(self.by_row[i]) <= set(other.by_row[i]) for i in rows) / max(len(rows), 1)
+
+
+def _is_a_persons(text: str) -> bool:
+    family, comma, given = text.partition(",")
+    is_named = is_persons_name(real_words(text)) or (comma and is_persons_name(real_words(given)))
+    return bool(is_named) and len(family.split()) < 6 and not is_organisation(text)
+
+
+def _is_code(words: list[str]) -> bool:
+    has_word = any(word.isalpha() and (len(word) > 3 or not word.isascii()) for word in words)
+    return not has_word and any(map(has_digit, words))
 
 
 def survey(records: Sequence[Record], names: Sequence[str]) -> dict[str, Values]:
