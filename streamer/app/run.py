@@ -10,6 +10,7 @@ from typing import Any
 from streamer.app.admission import check_changes, check_model_fits
 from streamer.app.existing import Existing
 from streamer.app.export import Shape, export
+from streamer.app.field_summary import describe_fields
 from streamer.app.labels.applying import Labelling
 from streamer.app.labels.file import read_label_file
 from streamer.app.learning import describe_methods, learn_all
@@ -199,6 +200,8 @@ def _learn(
     changes = labelling.watched(without(change, results) for change in staged)
     clusters = labelling.file.clusters
     learned = learn_all(changes, config, clusters, fusing=fusing, correct=labelling.corrected)
+    for line in describe_fields(learned.config):
+        say(line)
     for warning in learned.warnings:
         say(f"warning: {warning}")
     setup = Setup(learned.config, learned.model)

@@ -81,7 +81,8 @@ NOUNS = {
     "handle": "username handle login screenname userlogin benutzername",
     "category": "type types category categories kind class classification genre cuisine industry "
     "sector color colour language currency race ethnicity religion party typ kategorie branche "
-    "categorie categoria tipo kategori kategoria kategoriya species breed rasse raza razza "
+    "categorie categoria tipo kategori kategoria kategoriya species breed rasse raza razza ras "
+    "diersoort tierart espece especie "
     "specialty speciality credential credentials",
     "title": "title titel titre titulo titolo tytul headline bezeichnung libelle 标题 タイトル",
     "duration": "duration length runtime dauer duree duracion",
@@ -110,29 +111,31 @@ IDENTIFIERS = {
     "securitesociale sozialversicherungsnummer svnr ahv snils",
     "national": "nationalid governmentid nationalidentity idcard identitycard personalnumber "
     "personnummer dni nie cedula curp rut cpf pesel bsn cpr aadhaar aadhar nric hkid nik cnp oib "
-    "egn tckn henkilotunnus rodnecislo personalausweis 身份证",
+    "egn tckn henkilotunnus rodnecislo personalausweis kimlik isikukood kennitala jmbg "
+    "rijksregisternummer emiratesid iqama cnic cccd 身份证 الهوية 주민등록번호",
     "tax": "taxid taxnumber taxno taxpayer tin ein fein itin nif cif nip inn rfc cuit cnpj abn "
-    "gstin steuernummer steuerid codicefiscale",
+    "gstin steuernummer steuerid codicefiscale vergi vkn adoszam afm npwp ruc nit utr 税号",
     "vat": "vat ustid ustidnr tva btw partitaiva piva",
     "registration": "registration regno companynumber companyno crn siren kvk krs regon ogrn acn "
-    "orgnr organisationsnummer handelsregisternummer cvr",
-    "health": "nhs medicare mbi",
+    "orgnr organisationsnummer handelsregisternummer cvr ytunnus ico edrpou uen "
+    "charitynumber charityno 法人番号 统一社会信用代码",
+    "health": "nhs medicare mbi taj versichertennummer kvnr ohip",
     "voter": "voterid epicno epicnumber claveelector clavedeelector tituloeleitor tituloeleitoral",
     "practitioner": "medicallicense medicallicence barnumber barno gmc gdc nmc hcpc ahpra rpps "
     "adeli lanr bignummer colegiado cedulaprofesional oab pwz",
     "barcode": "ean upc gtin barcode jancode codigodebarras codigodebarra codebarre codebarres "
-    "strichcode streepjescode streckkod shtrikhkod barkod 条码",
+    "strichcode streepjescode streckkod shtrikhkod barkod 条码 janコード",
     "vin": "vin chassis chassi chasis fahrgestellnummer bastidor telaio",
     "microchip": "microchip chipnumber chipno chipnummer chipnr transponder eartag ohrmarke",
     "model": "mpn modelno modelnumber partnumber partno teilenummer",
     "plate": "plate licenseplate licenceplate numberplate rego vrm kennzeichen kenteken targa "
     "placa plaque plaka",
-    "serial": "serial seriennummer serienummer numerodeserie",
+    "serial": "serial seriennummer serienummer numerodeserie assettag servicetag",
 }
 # These are each a kind, with no other name.
 SCHEMES = (
     "siret duns lei npi iban orcid isbn issn doi pmid pmcid arxiv isrc isin cusip imei asin imo "
-    "mmsi ndc pzn wikidata"
+    "mmsi ndc pzn cas accession wikidata"
 )
 # Keys that a source gives out itself, so that two rows of one entity may well have two.
 OWN_KEYS = "sku mrn medicalrecord ncid"
@@ -145,19 +148,22 @@ PARTIES = {
     "children kin nextofkin nok emergency guarantor beneficiary manager supervisor reportsto "
     "assistant asst secretary director ceo president principal officer agent attorney lawyer "
     "physician doctor pcp gp teacher broker realtor coach trainer landlord "
+    "instructor lecturer organizer organiser "
     "referrer referredby referring sender submitter submittedby "
     "reportedby household switchboard attention attn careof ansprechpartner geschaftsfuhrer "
     "inhaber ehepartner mutter vater conjoint mere pere gerant dirigeant responsable conyuge madre "
-    "padre mae pai tutor",
-    "owner": "owner proprietor besitzer eigentumer proprietaire propietario",
+    "padre mae pai tutor 联系人 担当者",
+    "owner": "owner proprietor besitzer eigentumer proprietaire propietario halter keeper "
+    "eigenaar proprietario wlasciciel agare",
     "author": "author authors coauthor coauthors editor editors artist artists composer performer "
+    "designer illustrator translator "
     "writer inventor inventors cast actors contributors creators autor autoren autores auteur "
     "auteurs autore 作者 著者",
     "employer": "employer affiliation affiliations workplace parentcompany parentaccount insurer "
     "insurance payer arbeitgeber employeur empleador werkgever 勤務先",
     "company": "company companies organisation organization org firm corporation institution "
     "agency vendor supplier merchant restaurant school university hospital facility store shop "
-    "practice clinic "
+    "practice clinic club "
     "establishment businessname accountname tradename tradingname firma firmen firmenname "
     "unternehmen lieferant entreprise societe raisonsociale fournisseur etablissement empresa "
     "compania razonsocial razaosocial proveedor azienda ragionesociale bedrijf bedrijfs foretag "
@@ -165,10 +171,11 @@ PARTIES = {
     "contact": "contact kontakt contacto contato contatto",
     "thing": "product item article song book movie film work produkt artikel produit producto "
     "produto prodotto articulo articolo tovar urun produk tuote vessel drug medicine medication "
-    "medicament medicamento arzneimittel wine wein vino game 商品 品名",
+    "medicament medicamento arzneimittel wine wein vino game substance 商品 品名",
     "self": "businesspartner geschaftspartner customer cust client patient pat person individual "
     "member user voter student employee applicant donor subscriber resident candidate lead entity "
     "profile holder buyer guest provider practitioner pupil elector constituent "
+    "player athlete attendee participant passenger tenant volunteer "
     "kunde kunden mitglied cliente paciente klant klient 客户 顧客",
 }
 

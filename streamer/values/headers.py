@@ -226,7 +226,7 @@ def _labels_a_column(terms: list[str], nouns: list[str]) -> bool:
     labels = "category" in nouns or not {"label", "use", "system", "format"}.isdisjoint(terms)
     if labels and not (_LABELLED - {"name", "id"}).isdisjoint(nouns):
         return True
-    if terms[-2:] == ["name", "type"]:
+    if terms[-2:] == ["name", "type"] or terms == ["option", "name"]:
         return True
     is_part = not PLACES.isdisjoint(nouns) or not {"area", "ext", "extension"}.isdisjoint(terms)
     return "phone" in nouns and is_part

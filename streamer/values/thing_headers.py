@@ -7,7 +7,7 @@ _WARES = wordset(
     "price preis prix precio prezzo preco prijs pris hinta cena fiyat harga tsena 价格 価格 "
     "sku author authors artist journal vintage bedrooms"
 )
-_NUMBERS_OF_WARES = {"barcode", "isbn", "doi", "model", "asin", "isrc", "vin", "imo", "imei"}
+_NUMBERS_OF_WARES = wordset("barcode isbn doi model asin isrc vin imo imei ndc pzn cas")
 _NUMBERS_OF_UNITS = {"vin", "plate", "serial", "imei"}
 _ANIMALS = wordset(
     "pet animal dog horse species breed microchip tierart rasse espece raza especie "
@@ -19,9 +19,11 @@ _VARIANTS = wordset("""
     grosse groesse starke dosis wirkstarke packung packungsgrosse inhalt gebinde auflage farbe
     geschmack taille pointure contenance conditionnement millesime couleur coloris saveur
     talla tamano presentacion concentracion capacidad anada cosecha edicion sabor
-    taglia dosaggio formato annata edizione colore gusto tamanho dosagem safra edicao cor
+    taglia dosaggio formato annata edizione colore gusto apresentacao
+    tamanho dosagem safra edicao cor
     maat inhoud kleur smaak storlek farg styrka farve koko vari rozmiar kolor dawka pojemnosc
     velikost barva razmer tsvet beden renk ukuran warna
+    bedrooms schlafzimmer chambres habitaciones dormitorios quartos slaapkamers
 """)
 _UNSPACED_VARIANTS = ("规格", "規格", "颜色", "尺码", "容量", "サイズ", "カラー", "색상")
 _MODELS = wordset("model modell modele modelo modello malli")

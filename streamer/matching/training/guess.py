@@ -6,6 +6,7 @@
    of organisations or of other things.
 3. That settles whose the other fields are. What is somebody else's gets a shared type, and what
    only describes the row is ignored.
+4. `things.py` finds what tells the variants of a thing apart.
 
 A system's export is full of columns of its own, such as "Persona" or "Became a Lead Date", which
 colleagues and rows entered together have in common. So where the headers of people or organisations
@@ -19,12 +20,17 @@ from collections.abc import Mapping, Set
 from streamer.domain.config import Config
 from streamer.matching.fields import BUILT_IN, IGNORE
 from streamer.matching.training.naming import NAMING_TYPES, Naming, Subject
-from streamer.matching.training.shapes import are_registered, are_sizes, fits, from_values
+from streamer.matching.training.shapes import (
+    are_registered,
+    fits,
+    from_values,
+)
 from streamer.matching.training.survey import ENOUGH, Values
+from streamer.matching.training.things import settle_lone_text, settle_things
 from streamer.values.headers import PLACES, ROW, Meaning, meaning
 from streamer.values.kinds import ORGANISATION, PERSON, read_kind
 from streamer.values.text import wordset
-from streamer.values.thing_headers import is_of_units, is_of_variants
+from streamer.values.thing_headers import is_model, is_of_variants
 
 # The types that a head noun may stand for, the likeliest first. Most heads are a type's name.
 _TYPES_OF_HEAD = {
@@ -65,8 +71,8 @@ _GIVEN_ONCE = {
     *("social security", "national", "tax", "vat", "registration", "health", "voter"),
     *("npi", "practitioner", "orcid", "lei", "duns", "siret"),
     *("barcode", "isbn", "doi", "pmid", "isin", "cusip", "vin", "imo", "imei", "microchip"),
+    "cas",
 }
-_MAY_BE_VARIANTS = ("text", "category", "number", "quantity", "year")
 # Values of these types say nothing of who somebody is, unless a header says what they are.
 _UNTELLING = ("category", "number", "quantity", "duration", "date")
 _LIFE_EVENTS = wordset(
@@ -87,7 +93,7 @@ def guess_types(fields: Mapping[str, Values], config: Config) -> dict[str, str]:
         said = _from_header(meaning(name), fields[name])
         if said in (None, IGNORE, "category") and _tells_kind(meaning(name), fields[name]):
             said = "entity_kind"
-        types[name] = said or from_values(fields[name])
+        types[name] = said or _unheaded(meaning(name), fields[name])
         if said:
             headed.add(name)
     _doubt_addresses(types, fields, free)
@@ -104,12 +110,15 @@ def guess_types(fields: Mapping[str, Values], config: Config) -> dict[str, str]:
             is_of_staff = naming.is_of_staff(name)
             if is_untelling or is_of_staff or _describes_row(name, types, fields, subject):
                 types[name] = IGNORE
+            elif _is_workplace(name, types):
+                continue
             elif _is_anothers(meaning(name), subject, naming.own_party, has_accounts):
                 types[name] = "shared_phone" if types[name] == "phone" else "shared_value"
             elif types[name] == "identifier" and _is_given_once(meaning(name), fields[name]):
                 types[name] = "official_id"
     if subject is Subject.THING:
-        _settle_things(types, fields, [name for name in free if name not in trusted])
+        settle_things(types, fields, [name for name in free if name not in trusted])
+    settle_lone_text(types, fields, free, headed)
     return {name: types[name] for name in fields}
 
 
@@ -124,10 +133,29 @@ def _from_header(header: Meaning, values: Values) -> str | None:
     if header.party == "thing" and header.head == "name" and values.are_codes():
         # "Item" may head a number as well as a name.
         kinds = ("identifier",)
+    if _says_enough(header, values):
+        return kinds[0]
     for kind in kinds:
         if kind in (IGNORE, *BUILT_IN) and fits(kind, values, plain=not header.rest):
             return _OF_BIRTH.get(kind, kind) if header.kind == "birth" else kind
     return None
+
+
+def _says_enough(header: Meaning, values: Values) -> bool:
+    """Whether to believe a header whose values, taken alone, would be of another type."""
+    if header.head == "duration":
+        # A bare number is of some unit of time, unless it is a length.
+        return "length" not in header.words and values.like(r"[\d.]+") > 0.8
+    if header.head == "identifier" and header.kind in ("plate", "registration"):
+        # An aircraft's has no digit.
+        return values.like(r"[A-Z\d]{1,3}-[A-Z\d]{3,5}") > 0.8
+    return False
+
+
+def _unheaded(header: Meaning, values: Values) -> str:
+    kind = from_values(values)
+    # Many a colour and a flavour is somebody's name too.
+    return "text" if kind in NAMING_TYPES and is_of_variants(header) else kind
 
 
 def _tells_kind(header: Meaning, values: Values) -> bool:
@@ -147,22 +175,6 @@ def _is_given_once(header: Meaning, values: Values) -> bool:
 
 def _show_their_issuer(values: Values) -> bool:
     return values.like(_SOCIAL_SECURITY) > 0.5 or are_registered(values)
-
-
-def _settle_things(types: dict[str, str], fields: Mapping[str, Values], free: list[str]) -> None:
-    """Find what tells things of one name apart."""
-    are_units = any(is_of_units(meaning(name)) for name in fields)
-    # A place's height or area is measured, and no two sources agree on it.
-    is_mapped = not {"latitude", "coordinates"}.isdisjoint(types.values())
-    has_variants = "title" in types.values() and not (are_units or is_mapped)
-    for name in free:
-        header = meaning(name)
-        if are_units and types[name] == "official_id" and header.kind == "registration":
-            # A car's registration is its plate, which may change.
-            types[name] = "identifier"
-        may_vary = has_variants and types[name] in _MAY_BE_VARIANTS and header.head != "money"
-        if may_vary and (is_of_variants(header) or are_sizes(fields[name])):
-            types[name] = "variant"
 
 
 def _name_is_headed(types: Mapping[str, str], headed: Set[str]) -> bool:
@@ -229,7 +241,8 @@ def _describes_row(
     values = fields[name]
     kind = types[name]
     is_key = kind == "identifier" or (kind == "number" and header.head == "id")
-    if is_key and header.head != "identifier" and not _show_their_issuer(values):
+    is_own = header.head == "identifier" or is_model(header)
+    if is_key and not is_own and not _show_their_issuer(values):
         return values.are_row_keys()
     if kind == "age":
         births = [other for other in fields if types[other] in _OF_BIRTH.values()]
@@ -243,6 +256,13 @@ def _describes_row(
     if header.head == "date" and header.words == ("date",):
         return "age" not in types.values()
     return header.head == "category" and {"type", "category", "currency"} >= set(header.words)
+
+
+def _is_workplace(name: str, types: Mapping[str, str]) -> bool:
+    """Where a person has only their firm's address, it serves as a home does."""
+    addresses = [other for other, kind in types.items() if kind == "address"]
+    header = meaning(name)
+    return addresses == [name] and header.party == "company" and header.head == "address"
 
 
 def _is_anothers(header: Meaning, subject: Subject, own_party: str, has_accounts: bool) -> bool:

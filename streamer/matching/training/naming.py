@@ -29,7 +29,7 @@ _TYPE_OF_PARTY = {
 # Where fewer of a company field's rows name no person, they are people whose name is missing.
 _FEWEST_WITHOUT_A_PERSON = 0.1
 # A field with less than this share of another's different values is shared among its rows.
-_SHARED = 0.6
+_SHARED = 0.65
 
 
 class Subject(Enum):
@@ -151,11 +151,14 @@ class Naming:
             # The books of a few authors.
             rivals = [name for name in self._texts() if self._fields[name].mean_words > 1.5]
             varied = 0 if self._signs.is_catalogue else varied
-        if any(varied < _SHARED * self._fields[name].distinct for name in rivals):
-            lesser = {"name": "names", "company": "employer" if varied else "text"}
-            for name in named:
-                self._types[name] = lesser.get(self._types[name], "text")
-                self._demoted.add(name)
+        # A car's keeper or operator is not the car.
+        is_a_keeper = self._signs.are_units and self._signs.is_catalogue
+        is_a_keeper = is_a_keeper and self._headed.isdisjoint(named)
+        if is_a_keeper or any(varied < _SHARED * self._fields[name].distinct for name in rivals):
+            is_ware = self._signs.is_catalogue
+            lesser = {"name": "names", "company": "text" if is_ware else "employer"}
+            self._types.update({name: lesser.get(self._types[name], "text") for name in named})
+            self._demoted.update(named)
 
     def _parties(self) -> list[str]:
         """The fields that name somebody else, and that could name the entity."""
@@ -192,13 +195,16 @@ class Naming:
             texts = [name for name in texts if self._kind_of_name(name) == "name"] or [
                 name for name in texts if fields[name].trades() > 0.1 or self._has("phone", "url")
             ]
-            if self._signs.is_catalogue and self._has("address"):
-                parties = []
         elif not (parties or texts or self._signs.are_units):
             texts = self._last_resorts()
+        if self._signs.is_catalogue and (texts or self._signs.are_units or self._has("address")):
+            # A product's designer, a car's keeper or a house's agent
+            parties = []
+        if self._signs.are_tagged_animals:
+            parties = []
         text = max(texts, key=self._signs.worth_as_a_name, default="")
         best = max([*parties, *filter(None, [text])], key=lambda n: fields[n].distinct, default="")
-        if best in parties and not (text and self._signs.is_catalogue):
+        if best in parties:
             self.own_party = meaning(best).party
             for name in parties:
                 if meaning(name).party == self.own_party and _same_person(name, best):
@@ -207,8 +213,7 @@ class Naming:
                 self._types[best] = "company"
             self._read_plain_names()
         elif text:
-            is_plain = self._types[text] not in ("place", "names") and len(fields) > 1
-            is_plain = is_plain or (fields[text].mean_words < 5.5 and self._types[text] == "text")
+            is_plain = self._types[text] not in ("place", "names")
             self._types[text] = self._kind_of_name(text) if is_plain else "title"
 
     def _last_resorts(self) -> list[str]:

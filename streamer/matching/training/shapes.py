@@ -6,6 +6,7 @@ from collections.abc import Callable
 from streamer.matching.fields import BUILT_IN, IGNORE
 from streamer.matching.training.survey import Values
 from streamer.values.units import UNITS
+from streamer.values.world_names import is_persons_name
 
 _NUMERIC = r"[-+$€£]?\s?[\d,]*\.?\d+\s?[a-zA-Z%€]{0,3}"
 _DATE = (
@@ -149,3 +150,9 @@ def are_sizes(values: Values) -> bool:
         return found is not None and found[1] in UNITS and found[1] not in _DISTANCES
 
     return values.passing(is_size) > 0.7
+
+
+def are_whole_records(values: Values) -> bool:
+    """Whether an address has a name before it, or a phone or an email in it."""
+    has_contact = values.like(r".*(@|(\d[-. )]{0,2}){9}).*") > 0.3
+    return has_contact or values.having(lambda words: is_persons_name(words[:2])) > 0.6

@@ -7,8 +7,9 @@ bear.
 
 from collections.abc import Mapping, Sequence
 
+from streamer.matching.training.shapes import are_registered, are_sizes
 from streamer.matching.training.survey import Values
-from streamer.values.headers import meaning
+from streamer.values.headers import Meaning, meaning
 from streamer.values.text import wordset
 from streamer.values.thing_headers import (
     is_model,
@@ -21,7 +22,8 @@ from streamer.values.thing_headers import (
 _ONLY_PEOPLE_HAVE = ("birth_date", "birth_year", "gender", "given_name", "surname")
 _PREMISES = ("address", "phone", "postcode", "url")
 _WORDS_FOR_PEOPLE = wordset(
-    "full person patient voter elector student pupil employee contact fio 姓名 氏名 성명"
+    "full person patient voter elector student pupil employee contact player athlete attendee "
+    "passenger fio 姓名 氏名 성명"
 )
 # Some languages have a word for the name of anything but a person.
 _WORDS_FOR_OTHERS = wordset(
@@ -43,10 +45,12 @@ class Signs:
         self._fields = fields
         headers = [meaning(name) for name in fields]
         # Things with prices, makers or authors, however much their names sound like firms.
-        self.is_catalogue = any(map(is_of_wares, headers))
+        self.is_catalogue = any(map(_are_of_wares, headers, fields.values()))
         # Single cars or machines, which their model does not name.
         self.are_units = any(map(is_of_units, headers))
         self.are_animals = any(map(is_of_animals, headers))
+        # These are the records themselves even if they have no names, and their keepers are not.
+        self.are_tagged_animals = any(header.kind == "microchip" for header in headers)
 
     def has_premises(self) -> bool:
         return self._has(*_PREMISES)
@@ -117,10 +121,9 @@ class Signs:
         if self._has(*_ONLY_PEOPLE_HAVE, "entity_kind") or _WORDS_FOR_PEOPLE.intersection(header):
             return values.organisations() < 0.9
         people = values.people()
-        if _WORDS_FOR_OTHERS.intersection(header):
-            return people > 0.7
-        if self.is_catalogue and not self._has("email", "phone"):
-            return people > 0.7
+        is_a_ware = self.is_catalogue and not self._has("email", "phone")
+        if is_a_ware or _WORDS_FOR_OTHERS.intersection(header):
+            return people > 0.6
         is_shaped = values.like(_SHAPE_OF_A_PERSONS) > 0.85
         trades = values.trades()
         # Many a shop and a village is named after somebody.
@@ -128,6 +131,15 @@ class Signs:
         if is_mapped and values.count < _TOO_FEW_TO_TELL and not self._has("url"):
             return False
         if people > (0.6 if is_mapped else 0.35) and values.mean_words < 4.5:
-            return is_shaped or people > trades
-        is_unlisted = values.count < _TOO_FEW_TO_TELL or self._has("email") or people > 0.2
-        return is_shaped and is_unlisted and trades < 0.15 and not is_mapped
+            return (is_shaped or people > trades) and people > values.plain_words()
+        # The lists lack whole countries. What has a phone or an email, and neither a trade nor an
+        # everyday word in its name, is still a person.
+        has_signs = self.may_be_people() or people > 0.15 or values.count < _TOO_FEW_TO_TELL
+        is_unmarked = trades < 0.15 and values.plain_words() < 0.2 and not is_mapped
+        return is_shaped and has_signs and is_unmarked
+
+
+def _are_of_wares(header: Meaning, values: Values) -> bool:
+    # A height or a weight may be a person's.
+    may_be_sizes = not header.head or is_of_variants(header)
+    return is_of_wares(header) or are_registered(values) or (may_be_sizes and are_sizes(values))

@@ -11,7 +11,7 @@ from streamer.values.addresses import STREET_KINDS
 from streamer.values.folding import repaired
 from streamer.values.given_names import nicknames
 from streamer.values.text import has_digit, real_words
-from streamer.values.world_names import is_given_name, is_persons_name, is_surname
+from streamer.values.world_names import has_plain_word, is_given_name, is_persons_name, is_surname
 
 _MOST_ROWS = 2000
 _MOST_COPIES = 3
@@ -61,6 +61,9 @@ class Values:
     def people(self) -> float:
         """The share that read as a person's name, in any country."""
         return self.passing(_is_a_persons)
+
+    def plain_words(self) -> float:
+        return self.having(has_plain_word)
 
     def are_codes(self) -> bool:
         """Whether the values are numbers, times or codes, with hardly a word among them."""
