@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from streamer.queries.answers import Lookup as Lookup
     from streamer.queries.answers import Match as Match
     from streamer.queries.answers import PairExplanation as PairExplanation
+    from streamer.queries.relations.network import Relation as Relation
     from streamer.queries.verify import Verification as Verification
 
 __version__ = "0.1.0"
@@ -48,6 +49,7 @@ _HOMES = {
     "Match": "queries.answers",
     "PairExplanation": "queries.answers",
     "RecordId": "domain.records",
+    "Relation": "queries.relations.network",
     "Resolver": "app.resolver",
     "Ruling": "domain.decisions",
     "StreamerError": "domain.errors",

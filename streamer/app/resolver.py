@@ -31,9 +31,10 @@ from streamer.queries.answers import ClusterExplanation, Lookup, Match, PairExpl
 from streamer.queries.entity import golden_record
 from streamer.queries.explain import explain_pair
 from streamer.queries.explain_cluster import explain_cluster
-from streamer.queries.lookup import lookup
+from streamer.queries.lookup import live_cluster, lookup
 from streamer.queries.match import best_matches
 from streamer.queries.references import CLUSTER_PREFIX, Reference
+from streamer.queries.relations.network import Relation, network_of
 from streamer.queries.verify import Verification, snapshot, verify
 from streamer.stages.engine import Engine
 from streamer.stages.group.reader import GroupReader
@@ -188,6 +189,21 @@ class Resolver:
     ) -> list[Match]:
         """The best clusters for a record, with reasons. Nothing is stored."""
         return best_matches(self._engine, fields, source, limit)
+
+    @_diagnosed
+    def relations(self, name: Reference | None = None) -> list[Relation]:
+        """The possible matches and shared values of one cluster, or with no name, of all."""
+        if name is None:
+            return list(network_of(self._engine).relations)
+        cluster, _ = live_cluster(self._engine, name)
+        return network_of(self._engine).of(cluster)
+
+    @_diagnosed
+    def path(self, a: Reference, b: Reference) -> list[Relation] | None:
+        """The fewest relations that lead from one cluster to another, or None if none do."""
+        start, _ = live_cluster(self._engine, a)
+        end, _ = live_cluster(self._engine, b)
+        return network_of(self._engine).path(start, end)
 
     @_diagnosed
     def verify(self) -> Verification:

@@ -15,6 +15,7 @@ from streamer.app.labels.applying import Labelling
 from streamer.app.labels.file import read_label_file
 from streamer.app.learning import describe_methods, learn_all
 from streamer.app.pairs_file import write_pairs
+from streamer.app.relations_file import write_relations
 from streamer.app.spelling import check_named_sources, with_flags
 from streamer.app.staged import Staged, stage
 from streamer.app.stores import open_with, require_own
@@ -67,12 +68,17 @@ class Run:
     pairs: Path | None = None
     # True clusters or judged pairs.
     labels: Path | Table | None = None
+    relations: Path | None = None
     batch_size: int = 25_000
     raw_formulas: bool = False
     settings: Mapping[str, Any] = field(default_factory=dict)
     reading: Reading = field(default_factory=Reading)
     # Input that is in memory.
     tables: Sequence[Table] = ()
+    # Whether to describe the clusters at the end.
+    summarises: bool = True
+    # May refuse the input, once it has been read and before anything is learned.
+    check_input: Callable[[InputFiles, Staged], None] | None = None
 
 
 def run_files(
@@ -90,6 +96,8 @@ def run_files(
         files = InputFiles(run.files, config, known, run.reading, run.tables)
         files.keeps_cells = run.out is not None
         staged = stage(files, say)
+        if run.check_input:
+            run.check_input(files, staged)
         check_changes(staged, files, Existing(earlier))
         if setup:
             check_model_fits(files, config, _remedy_for_new_columns(run))
@@ -131,9 +139,11 @@ def run_files(
             )
             if run.pairs:
                 write_pairs(engine, run.pairs, run.raw_formulas)
+            if run.relations:
+                write_relations(engine, run.relations, run.raw_formulas)
             if collect:
                 collect(engine, staged)
-            for line in summary(Reader(store), setup.config):
+            for line in summary(Reader(store), setup.config) if run.summarises else ():
                 say(line)
             if run.events:
                 _write_events(store, run.events)
@@ -264,7 +274,7 @@ def _check_outputs(run: Run, config: Config) -> None:
         spared["the store"] = [Path(run.store)]
     check_name("--events", run.events, "JSON lines", ".jsonl")
     outputs = {"--out": run.out, "--events": run.events, "--entities": run.entities}
-    check_outputs(outputs | {"--pairs": run.pairs}, spared)
+    check_outputs(outputs | {"--pairs": run.pairs, "--relations": run.relations}, spared)
 
 
 def _remedy_for_new_columns(run: Run) -> str:

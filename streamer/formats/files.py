@@ -158,7 +158,7 @@ class InputFiles:
             raise InputError("standard input can be read only once; give - once")
         # Several files are each a source named after the file. A lone file has none, unless the
         # config or a flag speaks of a source of its name.
-        names = _short_names(self._paths)
+        names = short_names(self._paths)
         if len(names) == 1 and names[0] not in self._given.inputs:
             is_flagged = any(flag.startswith(f"{names[0]}.") for flag in self.reading.maps)
             names = names if is_flagged else [""]
@@ -269,7 +269,7 @@ def _no_column(table: Table, name: str, flag: str) -> InputError:
     return InputError(f"{table.name} has no column {name!r}; give {flag} one of: {columns}")
 
 
-def _short_names(paths: Sequence[Path]) -> list[str]:
+def short_names(paths: Sequence[Path]) -> list[str]:
     """Each file's name without its extension, or its whole path where two would clash."""
     plain = [path.with_suffix("") if path.suffix.lower() in _COMPRESSED else path for path in paths]
     stems = ["stdin" if path == STANDARD_INPUT else path.stem for path in plain]

@@ -10,8 +10,8 @@ from streamer.domain.errors import InputError
 class Reading:
     """The flags that settle what a file alone cannot. Only `maps` are kept in a config."""
 
-    # --as: the source of every file, or of each in turn.
-    sources: Sequence[str] = ()
+    # --as: the source of every file, or of each in turn. None leaves a file its own.
+    sources: Sequence[str | None] = ()
     # --replace: a row may replace any other with its id.
     replace: bool = False
     # --no-header and --header: whether the first row names the columns. None is to judge by it.
@@ -29,7 +29,7 @@ class Reading:
     def source_of_each(self, file_count: int) -> Sequence[str | None]:
         if not self.sources:
             return [None] * file_count
-        if not all(source.strip() for source in self.sources):
+        if not all(source is None or source.strip() for source in self.sources):
             raise InputError("--as names no source; give a name, such as --as crm")
         if len(self.sources) == 1:
             return [self.sources[0]] * file_count

@@ -16,6 +16,7 @@ from streamer.web.api import (
     graph,
     history,
     overview,
+    relations,
     review,
     what_if,
     why,
@@ -64,6 +65,8 @@ ROUTES = (
         "GET", "/api/clusters/{cluster}/comparison", comparison.comparison, slow=True, internal=True
     ),
     Route("GET", "/api/clusters/{cluster}/why", why.why, internal=True),
+    Route("GET", "/api/clusters/{cluster}/relations", relations.relations, slow=True),
+    Route("GET", "/api/path", relations.path, slow=True),
     Route("GET", "/api/groups/{group}", entity.group),
     Route("POST", "/api/what-if", what_if.what_if, slow=True, internal=True),
     Route("GET", "/api/review", review.review, internal=True),

@@ -55,6 +55,7 @@ def lay_out_files():
     for row in csv.reader(CUSTOMERS.read_text(encoding="utf-8").splitlines()):
         book.active.append(row)
     book.save("crm.xlsx")
+    Path("watchlist.csv").write_text('id,name,aka,dob\n1,"VOSS, Mara",Mara Lind,1985\n')
     Path("papers.csv").write_text("id,name,year\n1,Mara Voss,2004\n2,Mara Voss,2009\n")
     Path("edges.tsv.gz").write_bytes(gzip.compress(b"1\t2\n2\t3\n1\t3\n4\t5\n"))
 

@@ -191,4 +191,4 @@ def test_schemathesis_finds_no_server_error_and_no_undocumented_answer(generated
         command += ["--request-timeout", "120"]
         done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
         assert done.returncode == 0, done.stdout + done.stderr
-        assert "Tested: 18" in done.stdout
+        assert "Tested: 20" in done.stdout

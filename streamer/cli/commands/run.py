@@ -37,6 +37,7 @@ def configure(parser: ArgumentParser) -> None:
         metavar="FILE",
         help="true clusters (id,cluster) or judged pairs (id_a,id_b,match)",
     )
+    add("--relations", type=Path, metavar="FILE", help="also write the clusters that are related")
     add("--batch-size", type=positive, default=25_000, metavar="N", help="changes in each commit")
     add_input_flags(parser)
     add_model_flags(parser)
@@ -47,7 +48,7 @@ def run(args: Namespace) -> None:
 
     # Nobody waits on a single change here, so collections may be long and few.
     gc.set_threshold(1_000_000)
-    written = outputs(args, args.pairs)
+    written = outputs(args, args.pairs, args.relations)
     settings = model_settings(args) | {"records.encoding": args.encoding}
     asked = Run(
         args.files,
@@ -58,6 +59,7 @@ def run(args: Namespace) -> None:
         entities=args.entities,
         pairs=args.pairs,
         labels=args.labels,
+        relations=args.relations,
         batch_size=args.batch_size,
         raw_formulas=args.raw_formulas,
         settings=settings,

@@ -1,0 +1,150 @@
+"""Judges which pairs may be one entity, and says why.
+
+To match, a pair at two addresses needs something of the entity's own, such as a whole birth date,
+to show that it moved. To be worth a look it does not. So a pair of people or firms is weighed a
+second time, without the contact details in which it differs, and is charged once for a move.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from streamer.domain.weights import APART, CERTAIN, Indexes
+from streamer.matching.columns import Column
+from streamer.matching.evidence import tables_of
+from streamer.matching.fields.base import Floats, Mask
+from streamer.matching.rarity import BIT
+from streamer.matching.weighing import Weigher
+from streamer.queries.relations.population import Population
+
+# One in twenty is worth a person's look.
+LEAST_PROBABILITY = 0.05
+_PAIRS_AT_ONCE = 100_000
+# Past this, a probability rounds to 1, which only a trusted key may give.
+_MOST_BITS = 19
+_DIGITS = 6
+_CONTACT_ROLES = ("door", "area", "phone")
+_CONTACT_TYPES = ("unit", "email", "employer", "shared_phone")
+# For each role of a name, the closeness at which two are one name: a nickname, or another spelling.
+_ONE_NAME = {"given": 0.5, "family": 0.8, "company": 0.8}
+
+# Why a pair may match. It has the first that fits.
+_GROUNDS = (
+    "a match that a rule or a rival kept out",
+    "a match but for a difference that tells two apart",
+    "may have moved",
+    "too little for a match",
+    "one name, and nothing lasting against it",
+)
+
+
+class Weighed(NamedTuple):
+    one: int
+    other: int
+    probability: float
+    ground: str
+
+
+class Judge:
+    """With `namesakes`, even a common name is enough, unless something lasting differs."""
+
+    def __init__(self, population: Population, namesakes: bool = False) -> None:
+        self._population = population
+        self._namesakes = namesakes
+        self._threshold = population.config.matching.threshold
+        self._least = min(LEAST_PROBABILITY, self._threshold)
+        columns = population.columns
+        self._weigher = Weigher(tables_of(columns, population.model))
+        self._roles = np.array([column.type.role for column in columns], np.str_)
+        can_move = np.isin(self._roles, ("given", "company")).any()
+        self._is_contact = can_move & np.array(list(map(_is_contact, columns)), np.bool_)
+        # By column and level.
+        width = max((len(column.levels) for column in columns), default=0)
+        self._closeness = np.zeros((len(columns), width))
+        for row, column in zip(self._closeness, columns, strict=True):
+            row[: len(column.levels)] = [level.closeness for level in column.levels]
+
+    def possible(self, left: Indexes, right: Indexes) -> Iterator[Weighed]:
+        """Those of the pairs that may match."""
+        for start in range(0, len(left), _PAIRS_AT_ONCE):
+            ones = left[start : start + _PAIRS_AT_ONCE]
+            others = right[start : start + _PAIRS_AT_ONCE]
+            chances, grounds = self._weigh(ones, others)
+            for at in np.flatnonzero(grounds.any(axis=0)).tolist():
+                ground = _GROUNDS[grounds[:, at].argmax()]
+                yield Weighed(int(ones[at]), int(others[at]), float(chances[at]), ground)
+
+    def probabilities(self, pairs: Sequence[tuple[int, int]]) -> list[float]:
+        chances = []
+        for start in range(0, len(pairs), _PAIRS_AT_ONCE):
+            ones, others = np.array(pairs[start : start + _PAIRS_AT_ONCE]).T
+            chances += self._weigh(ones, others)[0].tolist()
+        return chances
+
+    def _weigh(self, left: Indexes, right: Indexes) -> tuple[Floats, Mask]:
+        """Each pair's probability, and a row for each of `_GROUNDS` that says where it fits."""
+        population = self._population
+        weights = population.matcher.score(population.profiles, left, right)
+        chances = weights.clip(0) / CERTAIN
+        contradicted = moved = namesake = np.zeros(len(left), np.bool_)
+        after_move = np.zeros(len(left))
+        if population.matcher is population.plain and population.columns:
+            found = population.plain.comparer.compare(population.prepared, left, right)
+            odds = self._weigher.weigh(found)
+            # What the evidence says of a pair that a setting or a contradiction keeps apart.
+            evident = _probability(odds.overall / BIT)
+            contradicted = odds.contradicted & (odds.against.min(axis=0) > 0)
+            is_barred = (weights == APART) & (contradicted | (evident > self._threshold))
+            chances = np.where(is_barred, evident, chances)
+            closeness = self._closeness[np.arange(len(self._closeness)), found["level"]]
+            differs = (found["level"] > 0) & (closeness == 0)
+            is_open = (weights != APART) & (chances <= self._threshold)
+            after_move = is_open * self._after_a_move(found, differs & self._is_contact)
+            moved = (after_move >= self._least) & (after_move > chances)
+            if self._namesakes:
+                namesake = self._are_namesakes(closeness, differs)
+        grounds = [chances > self._threshold, contradicted, moved, chances >= self._least, namesake]
+        return np.maximum(chances, after_move).round(_DIGITS), np.array(grounds)
+
+    def _after_a_move(self, found: NDArray[np.void], changed: Mask) -> Floats:
+        """The probabilities if the changed contact details are one event."""
+        rest = found.copy()
+        rest[changed] = np.zeros((), found.dtype)
+        odds = self._weigher.weigh(rest)
+        bits = odds.overall / BIT + math.log2(self._population.model.moved)
+        return np.where(changed.any(axis=1) & odds.named, _probability(bits), 0)
+
+    def _are_namesakes(self, closeness: Floats, differs: Mask) -> Mask:
+        given, family, company = (
+            (closeness[:, self._roles == role] >= least).any(axis=1)
+            for role, least in _ONE_NAME.items()
+        )
+        lasting = np.isin(self._roles, ("birth", "own")) & ~self._is_contact
+        return np.asarray(((given & family) | company) & ~differs[:, lasting].any(axis=1))
+
+    def compared(self, one: int, other: int) -> tuple[tuple[str, ...], str]:
+        """The fields in which two records agree, and how each thing compares, in words."""
+        population = self._population
+        pair = [population.prepared[one], population.prepared[other]]
+        found = population.plain.comparer.compare(pair, np.array([0]), np.array([1]))
+        agreeing = []
+        by_level: dict[str, list[str]] = {}
+        for column, level in zip(population.columns, found["level"][0].tolist(), strict=True):
+            if level:
+                by_level.setdefault(column.levels[level].name, []).append(column.name)
+            if column.levels[level].closeness:
+                agreeing.append(column)
+        words = "; ".join(f"{level}: {', '.join(names)}" for level, names in by_level.items())
+        return population.filled(agreeing, (one, other)), words
+
+
+def _is_contact(column: Column) -> bool:
+    return column.type.role in _CONTACT_ROLES or column.type.name in _CONTACT_TYPES
+
+
+def _probability(bits: Floats) -> Floats:
+    chances: Floats = 1 / (1 + np.exp2(-bits.clip(-2 * _MOST_BITS, _MOST_BITS)))
+    return chances

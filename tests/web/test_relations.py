@@ -1,0 +1,25 @@
+from tests.web.explorer import Explorer
+
+PEOPLE = """\
+id,name,dob,phone,address
+mara,Mara Voss,1985-03-14,415-555-0142,"8 Elm Road, Leeds"
+ivo,Ivo Brandt,1962-11-02,415-555-0142,"3 Oak Lane, York"
+lena,Lena Okafor,1999-07-23,212-555-0177,"3 Oak Lane, York"
+tom,Tom Reyes,1950-01-30,646-555-0111,"2 Hill Road, Ely"
+"""
+
+
+def test_relations_and_paths_follow_decisions(tmp_path):
+    (tmp_path / "people.csv").write_text(PEOPLE)
+    with Explorer(tmp_path, tmp_path / "people.csv") as explorer:
+        mara, ivo = explorer.home("mara"), explorer.home("ivo")
+        (relation,) = explorer.get(f"clusters/{mara}/relations")["relations"]
+        assert (relation["cluster_b"], relation["kind"]) == (ivo, "shared")
+        steps = explorer.get("path", start=mara, end="lena")["path"]
+        assert [step["fields"] for step in steps] == [["phone"], ["address"]]
+        assert explorer.get("path", start=mara, end="tom")["path"] is None
+        explorer.get("clusters/c99/relations", status=404)
+        explorer.get("path", status=400, start=mara, end="nobody")
+
+        explorer.decide("link", "tom", "lena")
+        assert len(explorer.get("path", start=mara, end="tom")["path"]) == 2
