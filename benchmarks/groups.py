@@ -1,6 +1,6 @@
 """Group linkage: accuracy beside the paper's baselines, and speed on a large directory.
 
-python -m benchmarks.groups accuracy [--records FILE.csv --truth TRUTH.csv]
+python -m benchmarks.groups accuracy [--contacts 0.33] [--records FILE.csv --truth TRUTH.csv]
 python -m benchmarks.groups speed [--listings 1000000] [--chain 22000] [--store URL]
 """
 
@@ -44,7 +44,7 @@ SAMPLE, PEER_SAMPLE = 100_000, 20_000
 
 def learn(rows):
     records = sorted(Record(RecordId("", id), fields) for id, fields in rows)
-    config = CONFIG.changed({"groups.enabled": True})
+    config = CONFIG.changed({"groups.enabled": True, "fields.name.type": "company"})
     config, section = method.Groups().learn(config.groups, Training(config, Model(), records, None))
     return config.groups, section
 
@@ -70,7 +70,7 @@ def accuracy(options):
         with open(options.truth, newline="", encoding="utf-8-sig") as file:
             truth = {row["id"]: row["cluster"] for row in csv.DictReader(file)}
     else:
-        listings = list(Directory(20_000, wrong=options.wrong))
+        listings = list(Directory(20_000, wrong=options.wrong, with_contacts=options.contacts))
         rows, truth = [one[:2] for one in listings], {one.id: one.group for one in listings}
     settings, section = learn(rows)
     describer = method.describer(settings, section, CONFIG)
@@ -159,6 +159,7 @@ def main():
     parser.add_argument("--records", help="a CSV file with an id column; generated if not given")
     parser.add_argument("--truth", help="a CSV file with the columns id and cluster")
     parser.add_argument("--wrong", type=float, default=0.02, help="share of wrong values")
+    parser.add_argument("--contacts", type=float, default=1.0, help="share with contacts")
     parser.add_argument("--listings", type=int, default=1_000_000)
     parser.add_argument("--chain", type=int, default=22_000, help="size of the largest chain")
     parser.add_argument("--batch-size", type=int, default=5000)

@@ -47,10 +47,18 @@ class Directory:
         wrong: float = 0.0,
         in_chains: float = 0.3,
         largest: int = 0,
+        with_contacts: float = 1.0,
+        common_names: float = 0.05,
     ) -> None:
-        """`largest` adds one chain of that size, which is `chains[0]`."""
+        """`largest` adds one chain of that size, which is `chains[0]`.
+
+        Only the share `with_contacts` of the listings keep their phone and site. The share
+        `common_names` of the independents have a name such as "Golden Pizza".
+        """
         self._random = random = Random(seed)
         self._wrong = wrong
+        self._with_contacts = with_contacts
+        self._common_names = common_names
         self._made = 0
         self.chains: list[Chain] = []
         self._plan: list[int | None] = []
@@ -102,7 +110,8 @@ class Directory:
         random = self._random
         trade = random.choice(_TRADES)
         owner = invented("surname", random.randrange(2_000_000))
-        name = f"{random.choice(_COMMON_NAMES) if random.random() < 0.05 else owner} {trade}"
+        is_common = random.random() < self._common_names
+        name = f"{random.choice(_COMMON_NAMES) if is_common else owner} {trade}"
         site = self._page(name) if random.random() < 0.3 else ""
         if random.random() < 0.5:
             site = self._url(f"{owner}{trade}{self._made}".lower(), "")
@@ -113,6 +122,8 @@ class Directory:
         self, name: str, phone: str, site: str, town: str, trade: str, group: str
     ) -> Listing:
         self._made += 1
+        if self._with_contacts < 1 and self._random.random() >= self._with_contacts:
+            phone = site = ""
         fields = {"name": name, "phone": phone, "url": site, "city": town, "category": trade}
         return Listing(f"l{self._made}", fields, group)
 

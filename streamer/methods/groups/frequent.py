@@ -1,4 +1,4 @@
-"""Finds chains by their names alone, in listings that give no sites of their own.
+"""Finds chains by their names alone, in listings that give few sites of their own, or none.
 
 A review site lists each branch with its own phone and the review site's page, so no two share a
 value and the paper's method finds no core. There a name is taken for a chain's if it is more common
@@ -8,58 +8,112 @@ than its words explain. "China Wok" recurs because hundreds of names have "China
 
 from collections import Counter, defaultdict
 from collections.abc import Container, Sequence
+from math import prod
 
 from streamer.domain.records import Fields
 from streamer.methods.groups import names
 from streamer.methods.groups.listings import Describer
 from streamer.methods.groups.shapes import BREAK, SITE, Shape
+from streamer.methods.groups.thin import LEAST_BEARERS, USUAL
+from streamer.values.given_names import known_names
 from streamer.values.text import wordset
 
-_BEARERS = 5
 # Fewer frequent names than this say nothing of how the data was gathered.
 _NAMES = 5
 _WITH_SITE = 0.05
-# A trait is usual for a name from this share of its bearers up.
-_USUAL = 0.1
+# A distinctive name has this many times the bearers that its words would have by chance.
+_ABOVE_CHANCE = 4
 _NO_EMPLOYERS = wordset("""
     confidential freelance freelancer homemaker independent notemployed private retired self
     selfemployed student unemployed
 """)
+# With the words of trades, these make the names that independents hit on again and again.
+_COMMONPLACE = names.GENERIC | wordset("""
+    ace anchor angel arms barber barbers bell bistro black bull care castle chinese cleaners
+    community corner country county crown cut cuts dental diner downtown dragon eagle elite fox
+    fresh garage garden george great hall happy hardware head high hill horse house lane lion lucky
+    main motors nail nails oak palace park plaza plough premier quality queens railway road rose
+    spa station street sun sunrise sunshine swan tavern top town valley village wall white wok
+""")
+# "Joe's Pizza" is commonplace too, short of this many bearers.
+_MANY_JOES = 20
 _PREMISES = wordset("shop store")
 # Words are compared by so many letters, so that "Barber" is in the trade "Barbers".
 _STEM = 5
 
 
-def frequent_names(
-    describer: Describer, members: Sequence[tuple[Fields, Shape]], owned: Container[str]
-) -> dict[str, list[str]]:
-    """Chains' names, largest first, with their usual traits. None if sites or phones can tell.
+class FrequentNames:
+    """The names that have more bearers than half the names with their rarest word."""
 
-    `members` has one record of each member, and its shape. `owned` are the names that groups own.
-    """
-    bearers: defaultdict[str, list[Shape]] = defaultdict(list)
-    spelling: dict[str, list[str]] = {}
-    for fields, shape in members:
-        borne = {name[1:].partition(BREAK)[0] for name in shape.names}
-        for _, brand in describer.brands(fields):
-            name = names.key(brand)
-            if name in borne:
-                bearers[name].append(shape)
-                # The most words, so that "Wal Mart" and "Walmart" give one answer in any order.
-                spelling[name] = max(spelling.get(name, brand), brand, key=lambda w: (len(w), w))
-    uses = Counter(word for brand in spelling.values() for word in set(brand))
-    frequent = {
-        name: shapes
-        for name, shapes in sorted(bearers.items(), key=lambda pair: (-len(pair[1]), pair[0]))
-        if len(shapes) >= max(_BEARERS, min(uses[word] for word in spelling[name]) / 2)
-        and name not in _NO_EMPLOYERS
-        and not _is_a_trade(spelling[name], _usual_traits(shapes))
-    }
-    with_site = [SITE in shape.sorts for shapes in frequent.values() for shape in shapes]
-    unowned = sum(name not in owned for name in frequent)
-    if unowned < max(_NAMES, len(frequent) / 2) or sum(with_site) > _WITH_SITE * len(with_site):
-        return {}
-    return {name: _usual_traits(shapes) for name, shapes in frequent.items()}
+    def __init__(self, describer: Describer, members: Sequence[tuple[Fields, Shape]]) -> None:
+        """`members` has one record of each member, and its shape."""
+        bearers: defaultdict[str, list[Shape]] = defaultdict(list)
+        spelling: dict[str, list[str]] = {}
+        for fields, shape in members:
+            borne = {name[1:].partition(BREAK)[0] for name in shape.names}
+            for _, brand in describer.brands(fields):
+                name = names.key(brand)
+                if name in borne:
+                    bearers[name].append(shape)
+                    # The most words, so that "Wal Mart" and "Walmart" give one answer in any order.
+                    spelling[name] = max(
+                        spelling.get(name, brand), brand, key=lambda w: (len(w), w)
+                    )
+        uses = Counter(word for brand in spelling.values() for word in set(brand))
+        self._bearers = {
+            name: shapes
+            for name, shapes in sorted(bearers.items(), key=lambda pair: (-len(pair[1]), pair[0]))
+            if len(shapes) >= max(LEAST_BEARERS, min(uses[word] for word in spelling[name]) / 2)
+            and name not in _NO_EMPLOYERS
+            and not _is_a_trade(spelling[name], _usual_traits(shapes))
+        }
+        self._spelling = spelling
+        self._members = len(members)
+        self._listings_with: Counter[str] = Counter()
+        for name, shapes in bearers.items():
+            self._listings_with.update(dict.fromkeys(spelling[name], len(shapes)))
+
+    def chains(self, owned: Container[str]) -> dict[str, list[str]]:
+        """All of them, largest first, with their usual traits. None if sites or phones can tell.
+
+        `owned` are the names that groups own.
+        """
+        frequent = self._bearers
+        with_site = [SITE in shape.sorts for shapes in frequent.values() for shape in shapes]
+        unowned = sum(name not in owned for name in frequent)
+        if unowned < max(_NAMES, len(frequent) / 2) or sum(with_site) > _WITH_SITE * len(with_site):
+            return {}
+        return {
+            name: _usual_traits(self._bearers[name])
+            for name in frequent
+            if not self._is_chance(name)
+        }
+
+    def distinctive(self) -> list[str]:
+        """Those that are more than words of the trade, and whose bearers mostly give no site."""
+        return [
+            name
+            for name, shapes in self._bearers.items()
+            if not self._is_commonplace(name)
+            and not self._is_chance(name)
+            and 2 * sum(SITE in shape.sorts for shape in shapes) <= len(shapes)
+        ]
+
+    def _is_commonplace(self, name: str) -> bool:
+        telling = [word for word in self._spelling[name] if word not in _COMMONPLACE]
+        if len(self._bearers[name]) < _MANY_JOES:
+            return all(word.removesuffix("s") in known_names() for word in telling)
+        return not telling
+
+    def _is_chance(self, name: str) -> bool:
+        """Whether words drawn at random from the other listings would make the name as often."""
+        own = len(self._bearers[name])
+        others = max(1, self._members - own)
+        words = set(self._spelling[name])
+        expected = others * prod(
+            (self._listings_with[word] - own) / others for word in sorted(words)
+        )
+        return len(words) > 1 and own < _ABOVE_CHANCE * expected
 
 
 def _is_a_trade(brand: Sequence[str], traits: Sequence[str]) -> bool:
@@ -74,4 +128,4 @@ def _is_a_trade(brand: Sequence[str], traits: Sequence[str]) -> bool:
 
 def _usual_traits(shapes: Sequence[Shape]) -> list[str]:
     counts = Counter(trait for shape in shapes for trait in shape.traits)
-    return sorted(trait for trait, count in counts.items() if count >= _USUAL * len(shapes))
+    return sorted(trait for trait, count in counts.items() if count >= USUAL * len(shapes))

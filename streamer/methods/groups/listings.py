@@ -40,8 +40,8 @@ _SEVERAL_TRAITS = re.compile(r"[,|]")
 _LONGEST_VALUE = 1000
 _NO_BRANDS = wordset("independent local other private")
 
-# A dominant value: its sort, itself, and the stem that it is filed under.
-_Held: TypeAlias = tuple[str, str, str]
+# A dominant value: its sort, itself, the stem that it is filed under, and a site's suffix.
+_Held: TypeAlias = tuple[str, str, str, str]
 
 
 @dataclass(frozen=True)
@@ -66,6 +66,8 @@ class Vocabulary:
     brands: Mapping[str, Trades] = field(default_factory=dict)
     # The firms among them whose names link their bearers with no other evidence.
     chains: frozenset[str] = frozenset()
+    # By the digest of a chain's site and name: its main suffix, and its traits.
+    suffixes: Mapping[str, tuple[str, Trades]] = field(default_factory=dict)
 
 
 def values(fields: Fields, column: str) -> list[str]:
@@ -102,16 +104,20 @@ class Describer:
         traits: set[str] = set()
         sorts: set[str] = set()
         for fields in records:
-            own_traits = self._traits(fields)
+            own_traits = self.traits(fields)
             traits.update(own_traits)
             rest = "".join([BREAK + _plain(fields, column) for column in self.roles.common[1:]])
             for name, brand in self.brands(fields):
                 held = list(self._links(fields, name, brand))
-                own_sorts = {sort for sort, _, _ in held}
+                held += self._under_main_suffix(held, brand, own_traits)
+                own_sorts = {sort for sort, *_ in held}
                 sorts |= own_sorts
                 # With no name to go by, a shared value is too little.
                 if brand or not self.roles.common:
-                    links.update([f"{sort}{v}{BREAK}{scope}{rest}" for sort, v, scope in held])
+                    links.update(
+                        f"{sort}{value}{BREAK}{scope}{rest}{suffix and BREAK + suffix}"
+                        for sort, value, scope, suffix in held
+                    )
                 if SITE in own_sorts:
                     borne = [brand, *_cut_at_site(brand, held)]
                 else:
@@ -129,6 +135,26 @@ class Describer:
         places = self._places(fields)
         found = [(name, names.brand_words(name, places)) for name in given]
         return [pair for pair in found if not _is_blank("".join(pair[1]))] or [("", [])]
+
+    def sites(self, fields: Fields, name: str, brand: list[str]) -> set[tuple[str, str]]:
+        """The name and the suffix of each site that links a record."""
+        held = self._links(fields, name, brand)
+        return {(site, suffix) for sort, site, _, suffix in held if sort == SITE}
+
+    def _under_main_suffix(
+        self, held: Sequence[_Held], brand: list[str], traits: Sequence[str]
+    ) -> list[_Held]:
+        """A Greggs at greggs.com is at greggs.co.uk too, if that is a known chain in its trade."""
+        found = []
+        for sort, site, scope, suffix in held:
+            for length in range(1, min(len(brand), _LONGEST_BRAND) + 1) if sort == SITE else ():
+                chain = look_up(self._vocabulary.suffixes, site + BREAK + names.key(brand[:length]))
+                if chain is None or chain[0] == suffix:
+                    continue
+                main, trades = chain
+                if trades.confirm(traits) or (length == len(brand) and trades.cannot_tell(traits)):
+                    found.append((sort, site, scope, main))
+        return found
 
     def _places(self, fields: Fields) -> list[str]:
         return [p for column in self.roles.places if isinstance(p := fields.get(column), str)]
@@ -175,13 +201,13 @@ class Describer:
                         yield from self._site_links(address, name, brand, stem)
                 elif sort == PHONE:
                     for phone in read_phones(value[:_LONGEST_VALUE]):
-                        yield PHONE, phone.national, stem
+                        yield PHONE, phone.national, stem, ""
                 elif sort == BRAND:
                     borne = borne_brand(name, value)
                     if borne:
-                        yield BRAND, borne, ""
+                        yield BRAND, borne, "", ""
                 elif not _is_blank(plain := "".join(names.words(value))):
-                    yield OTHER, f"{column}={plain}", stem
+                    yield OTHER, f"{column}={plain}", stem, ""
 
     def _site_links(self, address: Site, name: str, brand: list[str], stem: str) -> Iterable[_Held]:
         site = site_name(address)
@@ -192,18 +218,18 @@ class Describer:
         if hosted and site != "".join(brand):
             page = address.page
             if page:
-                yield PAGE, page, stem
+                yield PAGE, page, stem, ""
             return
         shortened = names.shortens(brand, site, vocabulary.generic)
         if named or shortened or names.abbreviates(brand, site, vocabulary.generic):
-            yield SITE, site, ""
+            yield SITE, site, "", address.suffix
         if not by_stem:
-            yield SITE, site, stem
+            yield SITE, site, stem, address.suffix
         # bk.com is burgerking.com to a Burger King.
         if shortened:
-            yield SITE, "".join(brand), ""
+            yield SITE, "".join(brand), "", address.suffix
 
-    def _traits(self, fields: Fields) -> list[str]:
+    def traits(self, fields: Fields) -> list[str]:
         return [
             f"{place}{BREAK}{plain}"
             for place, column in enumerate(self.roles.multi)
@@ -231,7 +257,7 @@ def _is_blank(squeezed: str) -> bool:
 
 def _cut_at_site(brand: list[str], held: Sequence[_Held]) -> list[list[str]]:
     """At greggs.co.uk, "Greggs Kirkgate" bears the name "Greggs" too."""
-    sites = {value for sort, value, _ in held if sort == SITE}
+    sites = {value for sort, value, *_ in held if sort == SITE}
     return [brand[:n] for n in range(1, len(brand)) if "".join(brand[:n]) in sites]
 
 

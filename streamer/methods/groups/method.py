@@ -10,15 +10,16 @@ from streamer.domain.config.groups import GroupsConfig
 from streamer.domain.errors import InputError
 from streamer.domain.records import Fields
 from streamer.domain.suggestions import suggestion
-from streamer.matching.digests import PLACEHOLDER_SPARE_BITS, digested, listed
+from streamer.matching.digests import PLACEHOLDER_SPARE_BITS, Digests, digested, listed
 from streamer.methods.groups import learning, names
-from streamer.methods.groups.frequent import frequent_names
+from streamer.methods.groups.frequent import FrequentNames
 from streamer.methods.groups.households import Households
 from streamer.methods.groups.listings import Describer, Roles, Vocabulary, site_name
 from streamer.methods.groups.residents import Residents
 from streamer.methods.groups.roles import choose_roles
 from streamer.methods.groups.similarity import AttributeWeights
 from streamer.methods.groups.solve import Solver, blocks
+from streamer.methods.groups.suffixes import learn_suffixes
 from streamer.methods.groups.trades import Trades
 from streamer.methods.method import Method, Training
 from streamer.values.sites import read_sites
@@ -55,6 +56,7 @@ class Groups(Method[GroupsConfig, Learned]):
         section["generic"], section["hosts"] = learning.learn_words(
             _listings(settings, section, config), rows
         )
+        section["suffixes"] = learn_suffixes(_listings(settings, section, config), rows)
 
         describing = _listings(settings, section, config)
         solving = _core_solver(settings, section, config)
@@ -72,7 +74,9 @@ class Groups(Method[GroupsConfig, Learned]):
             described = [
                 (min(some).fields, shape) for some, shape in zip(members, shapes, strict=True)
             ]
-            chains = frequent_names(describing, described, brands)
+            frequent = FrequentNames(describing, described)
+            section["distinctive"] = listed(frequent.distinctive())
+            chains = frequent.chains(brands)
             brands |= chains
             section["chains"] = list(chains)
         # Any column may hold a group's name or its traits, even an address.
@@ -96,7 +100,7 @@ class Groups(Method[GroupsConfig, Learned]):
                 "groups: hardly any listing has a site of its own, so frequent names are taken for "
                 f"chains ({_some(chains)}); set groups.join_by_name = false to forbid that"
             )
-        elif not settings.dominant:
+        elif not settings.dominant and not (learned or {}).get("distinctive"):
             lines.append(
                 "groups: no column holds phones, sites or mail addresses, so nothing will be "
                 "grouped; name the columns that members share in groups.dominant"
@@ -165,6 +169,7 @@ def _listings(settings: GroupsConfig, section: Learned | None, config: Config) -
     section = section or {}
     roles = choose_roles(settings, _types(config))
     brands = section.get("brands", {})
+    suffixes = section.get("suffixes", {})
     if "roles" in section:
         # The config may have been edited since, and it has the last word.
         learned = Roles(**section["roles"])
@@ -178,6 +183,7 @@ def _listings(settings: GroupsConfig, section: Learned | None, config: Config) -
         # A trait is known by its column's place, so under other columns the learned ones are void.
         if list(roles.multi[: len(learned.multi)]) != list(learned.multi):
             brands = dict.fromkeys(brands, ())
+            suffixes = {chain: entry[:1] for chain, entry in suffixes.items()}
     _check_spelling(roles, config)
     hosts = [site for host in settings.shared_hosts for site in read_sites(host)]
     vocabulary = Vocabulary(
@@ -186,6 +192,7 @@ def _listings(settings: GroupsConfig, section: Learned | None, config: Config) -
         frozenset(section.get("hosts", ())),
         {brand: Trades(traits) for brand, traits in brands.items()},
         frozenset(_chains(settings, section)),
+        {chain: (main, Trades(traits)) for chain, (main, *traits) in suffixes.items()},
     )
     return Describer(roles, vocabulary)
 
@@ -207,9 +214,9 @@ def solver(settings: GroupsConfig, section: Learned | None, config: Config) -> A
 
 def _core_solver(settings: GroupsConfig, section: Learned | None, config: Config) -> Solver:
     weights = AttributeWeights(**(section or {}).get("weights", {}))
-    return Solver(
-        weights, settings.robustness, settings.join_by_name, config.clustering.exact_limit
-    )
+    distinctive = Digests.of((section or {}).get("distinctive", ()))
+    limit = config.clustering.exact_limit
+    return Solver(weights, settings.robustness, settings.join_by_name, limit, distinctive)
 
 
 def _types(config: Config) -> dict[str, str]:

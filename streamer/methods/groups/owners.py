@@ -77,7 +77,7 @@ def claims(parties: Sequence[Party]) -> dict[str, Claim]:
     for place, party in enumerate(parties):
         for name, count in party.signature.names.items():
             bearers.setdefault(name, []).append((count, place))
-    main_sorts = {p: _main_sort(party) for p, party in enumerate(parties) if party.is_group}
+    main_sorts = {p: main_sort(party) for p, party in enumerate(parties) if party.is_group}
     found = {}
     for name, some in bearers.items():
         held, owner = max((pair for pair in some if pair[1] in main_sorts), default=(0, 0))
@@ -103,7 +103,7 @@ def claims(parties: Sequence[Party]) -> dict[str, Claim]:
 def join_by_name(parties: Sequence[Party], weights: AttributeWeights) -> dict[int, int]:
     """Maps the place of each party that joins a group to the place of that group."""
     owned = {name: claim for name, claim in claims(parties).items() if claim.is_distinct}
-    main_sorts = {claim.party: _main_sort(parties[claim.party]) for claim in owned.values()}
+    main_sorts = {claim.party: main_sort(parties[claim.party]) for claim in owned.values()}
     joins = {}
     for place, party in enumerate(parties):
         borne = party.signature.names
@@ -125,18 +125,18 @@ def join_by_name(parties: Sequence[Party], weights: AttributeWeights) -> dict[in
 
 
 def _fits(
-    party: Party, group: Party, main_sort: str, name: str, claim: Claim, weights: AttributeWeights
+    party: Party, group: Party, sort: str, name: str, claim: Claim, weights: AttributeWeights
 ) -> bool:
     ours = party.signature
     theirs = group.signature
     franchise = party.is_group and _is_franchise(party, group, name, claim.reach)
     if party.is_group and not (franchise or _is_minor(party, claim.held)):
         return False
-    differs = _differs(party, group, main_sort)
+    differs = _differs(party, group, sort)
     if differs and not (franchise or claim.is_famous):
         return False
     # Directories file a famous chain under many trades, so there a trade alone is no objection.
-    if party.sorts and _in_other_trade(ours, theirs) and (differs or not claim.is_famous):
+    if party.sorts and in_other_trade(ours, theirs) and (differs or not claim.is_famous):
         return False
     return party.is_group or similarity(ours, theirs, weights, distinct=True) >= weights.initial
 
@@ -145,7 +145,7 @@ def _is_franchise(party: Party, chain: Party, name: str, reach: int) -> bool:
     """Whether a group is some of a chain's branches, on a franchisee's site or phone."""
     ours = party.signature
     theirs = chain.signature
-    if reach < _ESTABLISHED or ours.size >= theirs.size or _in_other_trade(ours, theirs):
+    if reach < _ESTABLISHED or ours.size >= theirs.size or in_other_trade(ours, theirs):
         return False
     home = [link for link in _main_sites(theirs) if _spells(link, name)]
     if not home:
@@ -170,32 +170,32 @@ def _spells(link: str, name: str) -> bool:
     return any(name[:_TELLING] in site or name.startswith(site) for site, name in spellings)
 
 
-def _in_other_trade(ours: Signature, theirs: Signature) -> bool:
+def in_other_trade(ours: Signature, theirs: Signature) -> bool:
     return bool(ours.traits and theirs.traits) and theirs.traits.keys().isdisjoint(ours.traits)
 
 
-def _main_sort(group: Party) -> str:
+def main_sort(group: Party) -> str:
     links = group.signature.links
     if any(link[0] == SITE and count > 1 for link, count in links.items()):
         return SITE
     return max(links, key=links.__getitem__)[0]
 
 
-def _differs(party: Party, group: Party, main_sort: str) -> bool:
+def _differs(party: Party, group: Party, sort: str) -> bool:
     """Whether a party has a site, or the group's main sort of value, and yet not the group's."""
     return any(
-        sort in party.sorts
+        one in party.sorts
         and not any(
-            v[0] == sort and group.signature.links.get(v, 0) > 1 for v in party.signature.links
+            v[0] == one and group.signature.links.get(v, 0) > 1 for v in party.signature.links
         )
-        for sort in (main_sort, SITE)
+        for one in (sort, SITE)
     )
 
 
 def _is_minor(group: Party, held: int) -> bool:
     """Whether a group is too slight to be a chain of its own beside `held` namesakes."""
     size = group.signature.size
-    if _main_sort(group) == SITE:
+    if main_sort(group) == SITE:
         # A namesake's site is named after it. A franchisee's or a landlord's is not.
         own_site = any(is_named_site(v) and n > 1 for v, n in group.signature.links.items())
         return not own_site and held >= _FAMOUS and size <= _STRAYS * held

@@ -74,6 +74,8 @@ def _place(member: Standing, solver: Solver) -> str:
     group = member.among(solution.groups)
     if group is None:
         return f"{label} is alone: {_why_alone(shape, solution, solver)}."
+    if shape in solution.by_name and not group.links:
+        return f"{label} is one of {group.size:,} that bear a distinctive name and give few sites."
     if shape in solution.by_name:
         line = f"{label} joined by name: {_bearers(shape, solution)}."
         core = member.among(solution.cores)

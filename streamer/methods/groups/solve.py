@@ -1,7 +1,7 @@
 """Groups one block: the shapes that names and links connect. A pure function of the block."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from streamer.methods.groups.owners import Party, join_by_name
 from streamer.methods.groups.shapes import SITE, Shape
 from streamer.methods.groups.similarity import AttributeWeights, Signature
 from streamer.methods.groups.sv_index import Clustering, Element
+from streamer.methods.groups.thin import LEAST_BEARERS, join_thin_chains
 
 # Wrong values grow with a chain, so k grows by this share of the largest v-clique. It stays under a
 # share of the second largest, which could otherwise never overlap enough.
@@ -36,12 +37,14 @@ class Solver:
     join_by_name: bool
     # A block with more cores and satellites than this keeps its initial clustering.
     limit: int
+    # The names that may make a chain with no phone or site.
+    distinctive: Container[str] = ()
 
     def solve(self, block: Mapping[Shape, int]) -> Solution:
         """`block` gives the number of members that have each shape."""
         shapes = sorted(block)
         cores = self._cores(shapes, block)
-        if not cores:
+        if not cores and sum(block.values()) < LEAST_BEARERS:
             return Solution(block, [], [], [], set())
         in_cores = {shape for core in cores for shape in core}
         contents = cores + [[shape] for shape in shapes if shape not in in_cores]
@@ -65,15 +68,18 @@ class Solver:
             )
             for cluster, some in zip(clusters, members, strict=True)
         ]
-        joins = join_by_name(parties, self.weights) if self.join_by_name else {}
-        for place, owner in joins.items():
-            members[owner] += members[place]
-        groups = [
-            members[p] for p, party in enumerate(parties) if party.is_group and p not in joins
-        ]
-        return Solution(
-            block, groups, cores, parties, {s for place in joins for s in members[place]}
-        )
+        grouped = {place for place, party in enumerate(parties) if party.is_group}
+        by_name: set[Shape] = set()
+        if self.join_by_name:
+            joins = join_by_name(parties, self.weights)
+            by_name |= _merge(members, joins)
+            more = join_thin_chains(_merged(parties, joins), self.distinctive)
+            by_name |= _merge(members, more)
+            # A chain that had no core is there by its name alone.
+            by_name.update(s for place in set(more.values()) - grouped for s in members[place])
+            grouped.update(more.values())
+        groups = [members[place] for place in sorted(grouped) if members[place]]
+        return Solution(block, groups, cores, parties, by_name)
 
     def _cores(self, shapes: Sequence[Shape], block: Mapping[Shape, int]) -> list[list[Shape]]:
         twins: dict[tuple[str, ...], list[Shape]] = {}
@@ -97,6 +103,28 @@ class Solver:
         *_, second, largest = sorted([0, 0, *map(graph.count, graph.cliques)])
         more = int(min(_ERROR_SHARE * largest, _OVERLAP_SHARE * second))
         return self.robustness and self.robustness + more
+
+
+def _merge(members: list[list[Shape]], joins: Mapping[int, int]) -> set[Shape]:
+    """Move each party's shapes to the party that it joins. Returns those that moved."""
+    moved: set[Shape] = set()
+    for place, owner in joins.items():
+        if place != owner:
+            moved.update(members[place])
+            members[owner] += members[place]
+            members[place] = []
+    return moved
+
+
+def _merged(parties: Sequence[Party], joins: Mapping[int, int]) -> dict[int, Party]:
+    """The parties that are left, each with those that joined it."""
+    parts: dict[int, list[Signature]] = {}
+    for place, party in enumerate(parties):
+        parts.setdefault(joins.get(place, place), []).append(party.signature)
+    left = {place: parties[place] for place in parts}
+    for place in set(joins.values()):
+        left[place] = left[place]._replace(signature=Signature.total(parts[place]))
+    return left
 
 
 def _seeds(

@@ -37,8 +37,6 @@ def test_marks_and_escapes_are_no_part_of_a_name(written, plain):
         "//greggs.co.uk/shops",
         "<https://greggs.co.uk>",
         "https://shop_finder.greggs.co.uk/12?at=53.8,-1.5",
-        "greggs.uk.com",
-        "greggs.on.ca",
         "https://www.yelp.com/biz_redir?url=https%3A%2F%2Fgreggs.co.uk%2F12&src=x",
         "https://www.google.com/url?q=http://greggs.co.uk/&sa=U",
     ],

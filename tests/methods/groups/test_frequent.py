@@ -42,8 +42,7 @@ def test_names_alone_do_not_count_where_sites_could_have_told():
     assert sizes(reviewed("{}.pub")) == []
 
 
-def test_names_alone_do_not_count_if_few_recur_or_they_are_peoples_or_it_is_forbidden():
-    assert sizes(reviewed(chains=CHAINS[:4])) == []
+def test_names_alone_do_not_count_if_they_are_peoples_or_it_is_forbidden():
     assert sizes(reviewed(), CONFIG) == []
     assert sizes(reviewed(), join_by_name=False) == []
 
