@@ -11,6 +11,7 @@ from streamer.cli.main import main
 from streamer.matching.training.named_values import named_values
 from tests.matching.resolving import word
 
+CHAINS = '[groups]\nkind = "chains"\n'
 GROUPED_BY_ADDRESS = '[groups]\nenabled = true\ncommon = ["address"]\nmulti = ["email"]\n'
 NAMED_BY_ACCOUNT = '[fusion]\nunique = ["badge"]\nidentifier = ["account_number"]\n'
 
@@ -49,7 +50,8 @@ def households():
     [
         ("", [], "accuracy"),
         ("", ["--time", "year"], "attributes"),
-        ("", ["--groups", "--no-dedupe"], "brands"),
+        (CHAINS, ["--groups", "--no-dedupe"], "brands"),
+        ("", ["--groups"], "roles"),
         ("", ["--households"], "public_contacts"),
         ("", ["--unique", "phone"], "identifier"),
         (GROUPED_BY_ADDRESS, ["--no-dedupe"], "brands"),

@@ -12,8 +12,8 @@ class GroupsConfig(Section):
 
     enabled: bool = False
     """Link clusters into groups."""
-    kind: Literal["chains", "households"] | None = None
-    """What a group is. Chains if unset. Households use none of the keys below."""
+    kind: Literal["chains", "organisations", "households"] | None = None
+    """What a group is. If unset, `init` chooses chains, or organisations for people."""
     common: list[str] | None = None
     """Columns that a group's members have in common, the name first. Chosen by `init` if unset."""
     dominant: list[str] | None = None

@@ -12,6 +12,7 @@ from math import prod
 
 from streamer.domain.records import Fields
 from streamer.methods.groups import names
+from streamer.methods.groups.affiliations import NO_EMPLOYERS
 from streamer.methods.groups.listings import Describer
 from streamer.methods.groups.shapes import BREAK, SITE, Shape
 from streamer.methods.groups.thin import LEAST_BEARERS, USUAL
@@ -23,10 +24,6 @@ _NAMES = 5
 _WITH_SITE = 0.05
 # A distinctive name has this many times the bearers that its words would have by chance.
 _ABOVE_CHANCE = 4
-_NO_EMPLOYERS = wordset("""
-    confidential freelance freelancer homemaker independent notemployed private retired self
-    selfemployed student unemployed
-""")
 # With the words of trades, these make the names that independents hit on again and again.
 _COMMONPLACE = names.GENERIC | wordset("""
     ace anchor angel arms barber barbers bell bistro black bull care castle chinese cleaners
@@ -64,7 +61,7 @@ class FrequentNames:
             name: shapes
             for name, shapes in sorted(bearers.items(), key=lambda pair: (-len(pair[1]), pair[0]))
             if len(shapes) >= max(LEAST_BEARERS, min(uses[word] for word in spelling[name]) / 2)
-            and name not in _NO_EMPLOYERS
+            and name not in NO_EMPLOYERS
             and not _is_a_trade(spelling[name], _usual_traits(shapes))
         }
         self._spelling = spelling

@@ -15,17 +15,19 @@ from streamer.methods.groups import learning, names
 from streamer.methods.groups.frequent import FrequentNames
 from streamer.methods.groups.households import Households
 from streamer.methods.groups.listings import Describer, Roles, Vocabulary, site_name
+from streamer.methods.groups.organisations import Organisations
 from streamer.methods.groups.residents import Residents
 from streamer.methods.groups.roles import choose_roles
 from streamer.methods.groups.similarity import AttributeWeights
 from streamer.methods.groups.solve import Solver, blocks
+from streamer.methods.groups.staff import Staff, affiliation_column
 from streamer.methods.groups.suffixes import learn_suffixes
 from streamer.methods.groups.trades import Trades
 from streamer.methods.method import Method, Training
 from streamer.values.sites import read_sites
 
 Learned: TypeAlias = Mapping[str, Any]
-AnySolver: TypeAlias = Solver | Households
+AnySolver: TypeAlias = Solver | Households | Organisations
 
 _SHOWN = 5
 
@@ -46,6 +48,12 @@ class Groups(Method[GroupsConfig, Learned]):
         rows = [record.fields for record in training.records]
         if settings.kind == "households":
             return config, _learn_households(config, rows)
+        affiliation = affiliation_column(_types(config))
+        if affiliation and settings.kind != "chains" and settings.common is None:
+            config = config.changed(
+                {"groups.kind": "organisations", "groups.common": [affiliation]}
+            )
+            settings = config.groups
         roles = choose_roles(settings, _types(config), rows)
         if rows:
             _check(roles, sorted({column for fields in rows for column in fields}))
@@ -53,6 +61,8 @@ class Groups(Method[GroupsConfig, Learned]):
         config = config.changed({f"groups.{key}": columns for key, columns in chosen.items()})
         settings = config.groups
         section: dict[str, Any] = {"roles": asdict(roles)}
+        if settings.kind == "organisations":
+            return config, section
         section["generic"], section["hosts"] = learning.learn_words(
             _listings(settings, section, config), rows
         )
@@ -89,6 +99,8 @@ class Groups(Method[GroupsConfig, Learned]):
     ) -> list[str]:
         if settings.kind == "households":
             return _describe_households(Residents(_types(config)))
+        if settings.kind == "organisations":
+            return _describe_organisations(settings, config)
         common, dominant, multi = (
             ", ".join(columns or ["none"])
             for columns in (settings.common, settings.dominant, settings.multi)
@@ -137,6 +149,13 @@ def _describe_households(residents: Residents) -> list[str]:
     return [f"households: {'; '.join(parts)}"]
 
 
+def _describe_organisations(settings: GroupsConfig, config: Config) -> list[str]:
+    addresses = [column for column, kind in _types(config).items() if kind == "address"]
+    affiliation = ", ".join(settings.common or ["none"])
+    contacts = ", ".join([*(settings.dominant or ()), *addresses] or ["none"])
+    return [f"groups: organisations by {affiliation}; contacts {contacts}"]
+
+
 def _check(roles: Roles, columns: Sequence[str]) -> None:
     for key in ("common", "dominant", "multi"):
         for column in getattr(roles, key):
@@ -159,10 +178,17 @@ def _check_spelling(roles: Roles, config: Config) -> None:
 
 def describer(
     settings: GroupsConfig, section: Learned | None, config: Config
-) -> Describer | Residents:
+) -> Describer | Residents | Staff:
     if settings.kind == "households":
         return Residents(_types(config), (section or {}).get("public_contacts", ()))
-    return _listings(settings, section, config)
+    listings = _listings(settings, section, config)
+    if settings.kind == "organisations":
+        return Staff(listings.roles, _types(config), _shared_hosts(settings))
+    return listings
+
+
+def _shared_hosts(settings: GroupsConfig) -> frozenset[str]:
+    return frozenset(site_name(site) for host in settings.shared_hosts for site in read_sites(host))
 
 
 def _listings(settings: GroupsConfig, section: Learned | None, config: Config) -> Describer:
@@ -185,10 +211,9 @@ def _listings(settings: GroupsConfig, section: Learned | None, config: Config) -
             brands = dict.fromkeys(brands, ())
             suffixes = {chain: entry[:1] for chain, entry in suffixes.items()}
     _check_spelling(roles, config)
-    hosts = [site for host in settings.shared_hosts for site in read_sites(host)]
     vocabulary = Vocabulary(
         names.GENERIC.union(section.get("generic", ())),
-        frozenset(map(site_name, hosts)),
+        _shared_hosts(settings),
         frozenset(section.get("hosts", ())),
         {brand: Trades(traits) for brand, traits in brands.items()},
         frozenset(_chains(settings, section)),
@@ -209,6 +234,8 @@ def _some(found: Sequence[str]) -> str:
 def solver(settings: GroupsConfig, section: Learned | None, config: Config) -> AnySolver:
     if settings.kind == "households":
         return Households()
+    if settings.kind == "organisations":
+        return Organisations(settings.join_by_name)
     return _core_solver(settings, section, config)
 
 

@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from streamer.methods.groups.households import Households
+from streamer.methods.groups.organisations import Organisations
 from streamer.methods.groups.owners import claims
-from streamer.methods.groups.shapes import BUILDING, DOOR, Shape, spell
+from streamer.methods.groups.shapes import AREA, BUILDING, DOOR, NAME, Shape, spell
 from streamer.methods.groups.similarity import Signature, similarity
 from streamer.methods.groups.solve import Solution, Solver
 
@@ -28,7 +29,7 @@ class Standing(NamedTuple):
         return next(found, None)
 
 
-def reasons(a: Standing, b: Standing, solver: Solver | Households) -> list[str]:
+def reasons(a: Standing, b: Standing, solver: Solver | Households | Organisations) -> list[str]:
     if a.group == b.group:
         lines = [f"{a.label} and {b.label} share group {a.group}."]
     else:
@@ -36,6 +37,8 @@ def reasons(a: Standing, b: Standing, solver: Solver | Households) -> list[str]:
     common = [v for v in (*a.values.names, *a.values.links) if v in b.values.names + b.values.links]
     if isinstance(solver, Households):
         return lines + _of_households(common, a.group == b.group)
+    if isinstance(solver, Organisations):
+        return lines + _of_organisations(a, b, common)
     lines.append(
         f"Both have {_spelled(common)}."
         if common
@@ -63,6 +66,20 @@ def _of_households(common: list[str], together: bool) -> list[str]:
     if BUILDING in sorts:
         return [*lines, "They do not give the same unit there."]
     return [*lines, "That is too little: they live apart, or too many others have it too."]
+
+
+def _of_organisations(a: Standing, b: Standing, common: list[str]) -> list[str]:
+    contacts = sorted((v for v in common if v[0] != NAME), key=lambda link: link[0] == AREA)
+    lines = [
+        f"Both have {_spelled(contacts)}."
+        if contacts
+        else "They have no phone prefix, mail server or address in common under a like name."
+    ]
+    for member in (a, b):
+        affiliations = " and ".join(member.values.traits) or "no affiliation"
+        joined = ", and joined by that alone" if member.shape in member.solution.by_name else ""
+        lines.append(f"{member.label} gives {affiliations}{joined}.")
+    return lines
 
 
 def _place(member: Standing, solver: Solver) -> str:

@@ -12,6 +12,8 @@ from typing import NamedTuple
 NAME, SITE, PHONE, PAGE, BRAND, FREQUENT, OTHER = "nspwbfo"
 # Those of households: a building, a door in it, and a surname or a contact there.
 BUILDING, DOOR, FAMILY_ADDRESS, HOME_CONTACT, FAMILY_PHONE, MAILBOX = "BDACPM"
+# Those of organisations, beside sites and buildings: a phone's area code, and its longer prefix.
+AREA, EXCHANGE = "RX"
 # Parts a link's value from its brand, and a trait's column from its value.
 BREAK = "\x1f"
 _SPELLED = {
@@ -28,6 +30,8 @@ _SPELLED = {
     HOME_CONTACT: "home contact",
     FAMILY_PHONE: "phone",
     MAILBOX: "mailbox",
+    AREA: "area code",
+    EXCHANGE: "phone prefix",
 }
 
 
