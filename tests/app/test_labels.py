@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 from pathlib import Path
 
 import polars
@@ -169,3 +170,21 @@ def test_the_report_plots_held_out_answers_and_lists_errors():
     assert "Precision and recall by threshold" in page
     assert "Recall: 0% at 0.5" in page
     assert "Mara &lt;b&gt;Lindqvist" in page.partition("Worst errors")[2]
+
+
+def test_a_file_whose_only_answer_was_undone_changes_nothing(monkeypatch):
+    near = "shop,8,Ivo Brandt,1970-01-21,Oakford\nshop,9,Mara Voss,1985-03-15,Larkhaven\n"
+    Path("r.csv").write_text(RECORDS + near)
+    assert typed(monkeypatch, "r.csv", "y", "z") == []
+    assert resolved("--labels", "a.csv") == resolved()
+    assert len(typed(monkeypatch, "r.csv", "n")) == 1
+
+
+def test_a_store_s_decisions_settle_no_clusters_and_show_no_records():
+    resolved("--store", "s.db")
+    assert main(["link", "crm/3", "web/-7", "--store", "s.db"]) == 0
+    outputs = ["--config", "c.toml", "--report", "r.html"]
+    assert main(["init", "--from-store", "--store", "s.db", *outputs]) == 0
+    correction = json.loads(Path("c.model.json").read_text())["sections"]["answers"]
+    assert correction["entities"] == []
+    assert "Lindqvist" not in Path("r.html").read_text()
