@@ -174,6 +174,8 @@ class Matcher:
         unrelated, *others = odds.against[:, 0].tolist()
         if odds.contradicted[0]:
             rest = "they differ in what tells two apart, such as a number or a suffix"
+        elif odds.overall[0] > unrelated:
+            rest = "may have moved, though nothing shows it"
         elif others:
             rest = f"could be {self._lookalikes[others.index(min(others))].name}"
         else:

@@ -28,16 +28,20 @@ cdef enum:
     HIGHEST = 200 * UNIT
     # Past this many bits the doubt shrinks slowly, so that millionths still rank two rivals.
     SURE = 7
-    VOUCHES = 8 * UNIT
+    VOUCHES = 4 * UNIT
     MOST_ALTERNATIVES = 12
     # The log odds of a pair with a contradiction, at most.
     CONTRADICTED = -5 * UNIT
+    # Those of two people who share a name and nothing to show that one of them has moved, at most.
+    # It is no match, but nor should it outvote two sure matches that join them.
+    UNPROVEN_MOVE = -3 * UNIT
     # A column with more evidence than this is a clue to who a record is.
     CLUE = 3 * UNIT
     AREA = 1
     GROUPS = 3
     WHOLE_NAME = 3
     ORGANISATIONS = 1
+    PEOPLE = 2
     UNBOUNDED = 1 << 30
 
 assert BIT == UNIT
@@ -63,6 +67,8 @@ cdef inline int32_t _either(int32_t gap) noexcept:
 cdef struct Weighed:
     # Given back when an entity may have moved: one event, not many wrong fields.
     int32_t move_credit
+    # What would be, if anything vouched for a person's move.
+    int32_t unproven_credit
     # Taken back from columns that go together.
     int32_t overlap
     # Taken from the prior when nothing names the pair.
@@ -203,6 +209,7 @@ cdef class Weigher:
         cdef int32_t* priors = self.priors[shown == ORGANISATIONS]
         cdef int32_t moved = self.moved - home + _overlap(groups[AREA])
         weighed.move_credit = max(moved, 0) + _either(moved) if vouched else 0
+        weighed.unproven_credit = 0 if vouched or shown != PEOPLE else max(moved, 0)
         cdef int32_t unnamed_prior = self.unnamed_prior if clues > 1 else self.population_prior
         weighed.anonymity = 0 if named == WHOLE_NAME else priors[0] - unnamed_prior
         weighed.named = named == WHOLE_NAME
@@ -218,6 +225,7 @@ cdef class Weigher:
             odds = min(odds, weighed.against[kind]) - _either(odds - weighed.against[kind])
         # Among clear matches, evidence that a lookalike would share too still breaks ties.
         odds += min((unrelated - odds) >> 3, max(odds - 4 * UNIT, 0))
+        odds = max(odds, min(odds + weighed.unproven_credit, UNPROVEN_MOVE))
         return min(odds, CONTRADICTED) if weighed.contradicted else odds
 
     cdef inline bint _are_telling_copies(self, Prepared a, Prepared b, int32_t odds) except -1:

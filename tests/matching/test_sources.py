@@ -98,4 +98,4 @@ def test_a_source_that_is_not_there_is_refused(files, command):
 
 
 def test_a_store_is_tied_to_its_distinct_sources():
-    assert Config().changed({"inputs.crm.distinct": True}).rules() != Config().rules()
+    assert Config().changed({"inputs.crm.distinct": True}).deciding() != Config().deciding()
