@@ -89,7 +89,7 @@ def routes():
             yield from (f"{route} takes {one['name']}" for one in operation.get("parameters", ()))
             bodies = {"takes": operation.get("requestBody"), "gives": operation["responses"]["200"]}
             for verb, body in bodies.items():
-                schema = body and body["content"]["application/json"]["schema"]
+                schema = body and body["content"].get("application/json", {}).get("schema")
                 yield from (f"{route} {verb} {key}" for key in keys(schema, api))
 
 

@@ -23,6 +23,8 @@ class Staged:
         self.count = 0
         # Each record, in order of first sight.
         self.order: dict[RecordId, None] = {}
+        # The sources whose ids are only row numbers.
+        self.numbered_sources: set[str] = set()
         self._kept: list[Change] = []
         # Where each of the other pages starts, and its size.
         self._pages: list[tuple[int, int]] = []
@@ -59,6 +61,7 @@ class Staged:
 def stage(files: InputFiles, say: Callable[[str], None]) -> Staged:
     try:
         staged = Staged(files)
+        staged.numbered_sources = files.numbered_sources()
         files.check_maps()
         return staged
     finally:

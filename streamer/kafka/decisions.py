@@ -50,12 +50,13 @@ def submit(clients: Clients, store: Store, decision: Decision) -> None:
             f"the decision takes {len(message):,} bytes, and a message may have {_MOST_BYTES:,}; "
             "in so large a cluster, use `ignore-value` or `unlink`"
         )
-    require_acceptable(store, decision, list(_unapplied(clients, store)))
+    require_acceptable(store, decision, list(unapplied(clients, store)))
     with sending(clients) as send:
         send(clients.topics["decisions"], decision.id.encode(), message)
 
 
-def _unapplied(clients: Clients, store: Store) -> Iterator[Decision]:
+def unapplied(clients: Clients, store: Store) -> Iterator[Decision]:
+    """The decisions that are in the topic, and that no worker has yet entered in the store."""
     topic = clients.topics["decisions"]
     clients.require(topic)
     stream = Streams(clients, [topic]).names[topic, 0]

@@ -14,6 +14,7 @@ from pydantic import BaseModel, ValidationError
 from streamer.domain.errors import InputError, StreamerError
 from streamer.queries.scratch import retried
 from streamer.stores.damage import diagnosing
+from streamer.web.api.shapes import MEDIA_TYPES, File
 from streamer.web.errors import RefusedError, RetiredError
 from streamer.web.guard import Guard
 from streamer.web.openapi import document
@@ -62,9 +63,10 @@ def application(site: Site, guard: Guard) -> web.Application:
         may_write = guard.admit(request.headers)
         if route.writes and not may_write:
             raise RefusedError(403, "this access is read-only; ask for a token that may write")
-        work = partial(_answer, site, route, await _question(route, request), may_write)
+        ask = await _question(route, request)
+        work = partial(_answer, site, route, ask, may_write, guard.steward(request.headers))
         pool = writing if route.writes else slow if route.slow else quick
-        return web.json_response(text=await asyncio.wrap_future(pool.submit(work)))
+        return await asyncio.wrap_future(pool.submit(work))
 
     async def openapi(request: web.Request) -> web.Response:
         guard.admit(request.headers)
@@ -110,13 +112,22 @@ async def _question(route: Route, request: web.Request) -> BaseModel:
         raise InputError("the body cannot be read; check its length and its encoding") from None
 
 
-def _answer(site: Site, route: Route, ask: BaseModel, may_write: bool) -> str:
+def _answer(
+    site: Site, route: Route, ask: BaseModel, may_write: bool, steward: str
+) -> web.Response:
     def attempt() -> BaseModel:
         view = site.dataset.view()
         with diagnosing(view.store):
-            return route.handler(Call(site, view, may_write), ask)
+            return route.handler(Call(site, view, may_write, steward), ask)
 
-    return (attempt() if route.writes else retried(attempt)).model_dump_json()
+    answer = attempt() if route.writes else retried(attempt)
+    if isinstance(answer, File):
+        headers = {
+            "Content-Type": MEDIA_TYPES[answer.format],
+            "Content-Disposition": f'attachment; filename="{answer.name}"',
+        }
+        return web.Response(body=answer.content, headers=headers)
+    return web.json_response(text=answer.model_dump_json())
 
 
 def _failure(request: web.Request, error: Exception) -> web.Response:

@@ -61,6 +61,10 @@ class View:
         rows = self.store.get(CLUSTERS, list(map(number_key, numbers)))
         return {n: StoredCluster.unpack(row) for n, row in zip(numbers, rows, strict=True) if row}
 
+    def has_issued(self, cluster: str) -> bool:
+        """Whether an id from a trial is one that exists, or once did, and not a new one."""
+        return int(cluster[1:]) <= self.reader.cluster_state().last_cluster
+
     def vertices(self, nodes: Sequence[Node]) -> dict[Node, Vertex]:
         rows = self.store.get(VERTICES, nodes)
         return {node: Vertex.unpack(row) for node, row in zip(nodes, rows, strict=True) if row}

@@ -9,7 +9,7 @@ of `Origin` and of `Host` stop one each.
 import hmac
 import ipaddress
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from urllib.parse import urlsplit
 
 from streamer.domain.errors import InputError
@@ -36,6 +36,21 @@ def proxy_name(given: str) -> str:
     return name
 
 
+def named_tokens(listed: str | None) -> dict[str, str]:
+    """The name of each token, from `ana:TOKEN,ben:TOKEN`. A file may give one on each line."""
+    entries = [entry for entry in (listed or "").replace("\n", ",").split(",") if entry.strip()]
+    names = {}
+    for place, entry in enumerate(entries, 1):
+        name, _, token = map(str.strip, entry.partition(":"))
+        # The message never quotes an entry, which may be a bare token.
+        if not name or not token:
+            raise InputError(f"entry {place} of STREAMER_TOKENS is not NAME:TOKEN; write it so")
+        if token in names:
+            raise InputError(f"{names[token]} and {name} have one token; give each their own")
+        names[token] = name
+    return names
+
+
 @dataclass(frozen=True)
 class Guard:
     token: str | None = None
@@ -43,10 +58,12 @@ class Guard:
     read_only: bool = False
     # Names by which the server is reached through a proxy.
     hosts: frozenset[str] = frozenset()
+    # Tokens that may write, each with the name that signs its decisions.
+    stewards: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def _tokens(self) -> list[str]:
-        return [token for token in (self.token, self.read_token) if token]
+        return [token for token in (self.token, self.read_token, *self.stewards) if token]
 
     def require_safe(self, host: str) -> None:
         """Raise unless it is safe to listen on `host`."""
@@ -58,6 +75,8 @@ class Guard:
                 )
         if self.token and self.token == self.read_token:
             raise InputError("STREAMER_TOKEN and STREAMER_READ_TOKEN are the same; change one")
+        if len(set(self._tokens)) < len(self._tokens):
+            raise InputError("a token in STREAMER_TOKENS is in another variable too; change one")
         if not self._tokens and not is_loopback(host):
             raise InputError(
                 f"other machines could reach {host or 'every address'}, so it needs a token; set "
@@ -83,12 +102,20 @@ class Guard:
                 )
         if not self._tokens:
             return not self.read_only
-        scheme, _, given = headers.get("Authorization", "").partition(" ")
-        offered = given.strip().encode(errors="replace") if scheme.lower() == "bearer" else b""
-        for token, may_write in ((self.token, not self.read_only), (self.read_token, False)):
-            if token and hmac.compare_digest(offered, token.encode()):
-                return may_write
+        for token in self._tokens:
+            if _bears(headers, token):
+                return token != self.read_token and not self.read_only
         raise RefusedError(401, "the token is missing or wrong; send `Authorization: Bearer TOKEN`")
+
+    def steward(self, headers: Mapping[str, str]) -> str:
+        """The name of the caller's token, if it has one."""
+        return next((name for token, name in self.stewards.items() if _bears(headers, token)), "")
+
+
+def _bears(headers: Mapping[str, str], token: str) -> bool:
+    scheme, _, given = headers.get("Authorization", "").partition(" ")
+    offered = given.strip().encode(errors="replace") if scheme.lower() == "bearer" else b""
+    return hmac.compare_digest(offered, token.encode())
 
 
 def _hostname(url: str) -> str:

@@ -8,7 +8,7 @@ from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
 from streamer import __version__
-from streamer.web.api.shapes import Problem
+from streamer.web.api.shapes import MEDIA_TYPES, File, Problem
 from streamer.web.routes import Route
 
 _SCHEMAS = "#/components/schemas/"
@@ -27,7 +27,8 @@ _PROBLEMS = {
 
 def document(routes: Sequence[Route]) -> dict[str, Any]:
     bodies = [route.question for route in routes if route.method == "POST"]
-    models: list[type[BaseModel]] = [Problem, *bodies, *(route.answer for route in routes)]
+    answers = [route.answer for route in routes if route.answer is not File]
+    models: list[type[BaseModel]] = [Problem, *bodies, *answers]
     _, schemas = models_json_schema(
         [(model, "validation") for model in models], ref_template=_SCHEMAS + "{model}"
     )
@@ -82,4 +83,6 @@ def _parameters(route: Route) -> list[dict[str, Any]]:
 
 
 def _content(model: type[BaseModel]) -> dict[str, Any]:
+    if model is File:
+        return {"content": {media_type: {} for media_type in MEDIA_TYPES.values()}}
     return {"content": {"application/json": {"schema": {"$ref": _SCHEMAS + model.__name__}}}}

@@ -10,7 +10,9 @@ from pydantic import BaseModel
 
 from streamer.web.api import (
     comparison,
+    corrections,
     decisions,
+    download,
     entity,
     finding,
     graph,
@@ -69,6 +71,8 @@ ROUTES = (
     Route("GET", "/api/path", relations.path, slow=True),
     Route("GET", "/api/groups/{group}", entity.group),
     Route("POST", "/api/what-if", what_if.what_if, slow=True, internal=True),
+    Route("POST", "/api/preview", corrections.preview, slow=True, internal=True),
+    Route("GET", "/api/export", download.export, slow=True),
     Route("GET", "/api/review", review.review, internal=True),
     Route("GET", "/api/decisions", decisions.decisions),
     Route("POST", "/api/decisions", decisions.decide, writes=True),

@@ -16,6 +16,7 @@ from streamer.domain.errors import InputError
 from streamer.domain.records import RecordId
 from streamer.web.app import application
 from streamer.web.guard import Guard
+from streamer.web.kept import KeptDecisions
 from streamer.web.site import open_site
 
 # A larger store is served while its index is still being built.
@@ -43,9 +44,10 @@ def serve(
     config: Config,
     guard: Guard,
     labels: Mapping[RecordId, str] | None,
+    kept: KeptDecisions | None,
     say: Callable[[str], None],
 ) -> None:
-    with open_site(config, labels, say) as site:
+    with open_site(config, labels, kept, say) as site:
         if not site.indexer.ready.wait(1):
             say("Indexing…")
             site.indexer.ready.wait(_INDEX_SECONDS)

@@ -4,7 +4,7 @@ import threading
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from streamer.app.stores import is_served, open_used
@@ -14,7 +14,9 @@ from streamer.kafka.client.clients import Clients
 from streamer.stores.damage import diagnosing
 from streamer.web.dataset import Dataset, View
 from streamer.web.feed import Feed
+from streamer.web.holds import Holds
 from streamer.web.indexer import Indexer
+from streamer.web.kept import KeptDecisions
 from streamer.web.listener import Listener
 
 _STOP_SECONDS = 2
@@ -44,17 +46,25 @@ class Site:
     # None unless a service feeds the store.
     listener: Listener | None
     reference: Reference | None
+    # None unless the store ends with the server.
+    kept: KeptDecisions | None
+    holds: Holds = field(default_factory=Holds)
 
 
 class Call(NamedTuple):
     site: Site
     view: View
     may_write: bool
+    # The name of the caller's token, or "".
+    steward: str
 
 
 @contextmanager
 def open_site(
-    config: Config, labels: Mapping[RecordId, str] | None, say: Callable[[str], None]
+    config: Config,
+    labels: Mapping[RecordId, str] | None,
+    kept: KeptDecisions | None,
+    say: Callable[[str], None],
 ) -> Iterator[Site]:
     """Open the store that `config` names, and follow it in the background."""
     address = config.store.url
@@ -72,7 +82,7 @@ def open_site(
         thread.start()
     try:
         reference = None if labels is None else Reference(labels)
-        yield Site(config.name, dataset, feed, indexer, listener, reference)
+        yield Site(config.name, dataset, feed, indexer, listener, reference, kept)
     finally:
         stop.set()
         for thread in threads:

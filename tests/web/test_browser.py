@@ -204,3 +204,5 @@ def test_markup_is_shown_as_text_on_every_page_behind_a_token(page, tmp_path):
         page.goto(f"{explorer.url}/#/clusters/{markup.replace('/', '')}")
         expect(page.get_by_role("alert")).to_contain_text("There is no cluster")
         expect(page.locator("main :is(img, script, u)")).to_have_count(0)
+        page.get_by_role("button", name="Sign out").click()
+        expect(page.get_by_label("Token")).to_be_visible()

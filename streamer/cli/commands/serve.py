@@ -1,13 +1,15 @@
 """Explore a data set in a browser, and answer questions over HTTP.
 
-Serves a store, or resolves the files given and serves those. An address other than loopback needs
-a token in STREAMER_TOKEN, or a read-only one in STREAMER_READ_TOKEN.
+Serves a store, or resolves the files given and keeps decisions beside them. An address other than
+loopback needs a token in STREAMER_TOKEN, named ones in STREAMER_TOKENS (ana:TOKEN,ben:TOKEN), or a
+read-only one in STREAMER_READ_TOKEN.
 
 Examples:
   streamer serve customers.csv
   streamer serve --store customers.db --port 8000
 """
 
+import os
 from argparse import ArgumentParser, Namespace
 from contextlib import ExitStack
 from pathlib import Path
@@ -21,6 +23,7 @@ from streamer.domain.errors import InputError
 
 if TYPE_CHECKING:
     from streamer.domain.config import Config
+    from streamer.web.kept import KeptDecisions
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -31,6 +34,12 @@ def configure(parser: ArgumentParser) -> None:
     add("--allow-host", action="append", metavar="NAME", help="a proxy's name for this server")
     add("--read-only", action="store_true", help="take no decisions from anyone")
     add("--reference", type=Path, metavar="FILE.csv", help="a clustering to compare with")
+    add(
+        "--decisions",
+        type=Path,
+        metavar="FILE.json",
+        help="where to keep them (default: beside the files)",
+    )
     add_input_flags(parser)
     add_connection(parser)
     add_model_flags(parser)
@@ -39,19 +48,44 @@ def configure(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     from streamer.app.evaluate import read_labels
     from streamer.stores.secrets import secret
-    from streamer.web.guard import Guard, proxy_name
+    from streamer.web.guard import Guard, named_tokens, proxy_name
     from streamer.web.server import bind, serve
 
     hosts = frozenset(map(proxy_name, args.allow_host or ()))
-    guard = Guard(secret("STREAMER_TOKEN"), secret("STREAMER_READ_TOKEN"), args.read_only, hosts)
+    guard = Guard(
+        secret("STREAMER_TOKEN"),
+        secret("STREAMER_READ_TOKEN"),
+        args.read_only,
+        hosts,
+        named_tokens(secret("STREAMER_TOKENS")),
+    )
     with ExitStack() as stack:
         listening = stack.enter_context(bind(args.host, args.port, guard))
-        config = _resolved(args, stack) if args.files else _connected(args)
+        kept = _kept(args)
+        config = _resolved(args, stack, kept) if args.files else _connected(args)
         columns = config.records
         labels = args.reference and read_labels(
             args.reference, id=columns.id, source=columns.source
         )
-        serve(listening, config, guard, labels, say)
+        serve(listening, config, guard, labels, kept, say)
+
+
+def _kept(args: Namespace) -> "KeptDecisions | None":
+    from streamer.web.kept import KeptDecisions, default_path
+
+    if args.store or not args.files:
+        if args.decisions:
+            raise InputError("a store keeps its own decisions; drop --decisions")
+        return None
+    path = args.decisions or default_path(args.files)
+    if path is None:
+        say("Decisions last until the server stops. To keep them, add --decisions FILE.json")
+        return None
+    if args.read_only or os.access(path.parent, os.W_OK) or not path.parent.exists():
+        say(f"Decisions are kept in {path}")
+    else:
+        say(f"warning: {path} cannot be written, so decisions will fail; add --decisions FILE.json")
+    return KeptDecisions(path, say)
 
 
 def _connected(args: Namespace) -> "Config":
@@ -60,7 +94,7 @@ def _connected(args: Namespace) -> "Config":
     return connection(args).config()
 
 
-def _resolved(args: Namespace, stack: ExitStack) -> "Config":
+def _resolved(args: Namespace, stack: ExitStack, kept: "KeptDecisions | None") -> "Config":
     from tempfile import TemporaryDirectory
 
     from streamer.app.run import Run, known_setup, run_files
@@ -72,9 +106,7 @@ def _resolved(args: Namespace, stack: ExitStack) -> "Config":
     settings = model_settings(args) | {"records.encoding": args.encoding}
     given, out = Path(args.config) if args.config else None, folder / "resolved.csv"
     asked = Run(args.files, out, given, store, settings=settings, reading=reading(args))
-    run_files(asked, say, progress)
+    run_files(asked, say, progress, kept.restore if kept else None)
     out.unlink()
-    if not args.store:
-        say("Decisions last until the server stops. To keep them, add --store FILE.db")
     setup = known_setup(given, store, settings)
     return (setup.config if setup else Config()).changed({"store.url": store})

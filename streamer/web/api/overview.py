@@ -8,6 +8,7 @@ from pydantic import BaseModel, Field
 from streamer.domain.config.clustering import ClusteringConfig
 from streamer.domain.config.temporal import TemporalConfig
 from streamer.methods.temporal.method import Temporal
+from streamer.state.tables import CLUSTER_LOG
 from streamer.web.api.reading import summaries
 from streamer.web.api.shapes import Count, Nothing, Summary
 from streamer.web.site import Call
@@ -20,6 +21,8 @@ _LARGEST = 6
 class About(BaseModel):
     name: str
     may_write: bool
+    steward: str = Field(description="The name of the caller's token, if it has one.")
+    version: str = Field(description="Changes whenever the data set does.")
     columns: list[str]
     time: str | None = Field(description="The field that dates a record.")
     algorithm: str
@@ -36,6 +39,8 @@ def about(call: Call, ask: Nothing) -> About:
     return About(
         name=call.site.name,
         may_write=call.may_write,
+        steward=call.steward,
+        version=view.store.head(CLUSTER_LOG).token.hex(),
         columns=list(view.reader.match_state().columns),
         time=view.time,
         algorithm=view.config.clustering.algorithm,

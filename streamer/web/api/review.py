@@ -1,15 +1,19 @@
 """The least certain pairs, for people to decide."""
 
 from collections.abc import Iterator
-from itertools import count, islice
+from itertools import count
+from typing import NamedTuple
 
 from pydantic import BaseModel, Field
 
+from streamer.domain.decisions import sides_of
 from streamer.domain.records import Record
 from streamer.queries.witness import Witness
 from streamer.stages.match.decision_log import DecisionLog
-from streamer.web.api.reading import by_node
+from streamer.state.tables import StoredCluster
+from streamer.web.api.reading import by_node, ids_of
 from streamer.web.api.shapes import Member, Page, Paged, Weight
+from streamer.web.dataset import View
 from streamer.web.site import Call
 
 _DOUBTS_PER_READ = 100
@@ -18,6 +22,9 @@ _LAST_OFFSET = 2000
 
 class QueuePage(Paged):
     offset: int = Field(default=0, ge=0, le=_LAST_OFFSET)
+    reviewer: str = Field(
+        default="", max_length=100, description="Tells apart callers who have no named token."
+    )
 
     def next(self, total: int) -> int | None:
         return super().next(min(total, _LAST_OFFSET + 1))
@@ -25,6 +32,7 @@ class QueuePage(Paged):
 
 class Pair(BaseModel):
     records: tuple[Member, Member]
+    titles: tuple[str, str]
     together: bool
     probability: float
     evidence: list[Weight]
@@ -32,6 +40,13 @@ class Pair(BaseModel):
 
 class Queue(Page):
     pairs: list[Pair]
+    held: int = Field(description="How many pairs were passed over because others have them.")
+
+
+class _Doubt(NamedTuple):
+    records: tuple[Record, Record]
+    homes: tuple[str, str]
+    weight: int
 
 
 def review(call: Call, ask: QueuePage) -> Queue:
@@ -39,23 +54,43 @@ def review(call: Call, ask: QueuePage) -> Queue:
 
     Each is the weakest bond of a cluster, or a match that was kept out of one.
     """
-    witness = Witness(call.view.engine)
-    found = list(islice(_undecided(call, witness.decision_log), ask.offset + ask.limit + 1))
+    view = call.view
+    witness = Witness(view.engine)
+    doubts, held = _handed_out(call, ask, witness.decision_log)
     pairs = [
         Pair(
             records=(Member.of(a, here), Member.of(b, there)),
+            titles=(view.title(a.fields), view.title(b.fields)),
             together=here == there,
-            probability=call.view.threshold.probability(weight),
+            probability=view.threshold.probability(weight),
             evidence=Weight.all(witness.evidence(a, b)),
         )
-        for a, here, b, there, weight in ask.cut(found)
+        for (a, b), (here, there), weight in ask.cut(doubts)
     ]
-    return Queue(pairs=pairs, next=ask.next(len(found)))
+    return Queue(pairs=pairs, held=held, next=ask.next(len(doubts)))
 
 
-def _undecided(
-    call: Call, decision_log: DecisionLog
-) -> Iterator[tuple[Record, str, Record, str, int]]:
+def _handed_out(call: Call, ask: QueuePage, log: DecisionLog) -> tuple[list[_Doubt], int]:
+    """The queue up to just past the page, and how many pairs of it other reviewers hold."""
+    holds = call.site.holds
+    reviewer = (call.steward or ask.reviewer) if call.may_write else ""
+    free: list[_Doubt] = []
+    held = 0
+    with holds.lock:
+        taken = holds.of_others(reviewer) if reviewer else set()
+        for doubt in _undecided(call, log):
+            if frozenset(doubt.homes) in taken:
+                held += 1
+            else:
+                free.append(doubt)
+            if len(free) > ask.offset + ask.limit:
+                break
+        if reviewer:
+            holds.take(reviewer, (frozenset(doubt.homes) for doubt in ask.cut(free)))
+    return free, held
+
+
+def _undecided(call: Call, log: DecisionLog) -> Iterator[_Doubt]:
     """The index may be a moment behind, so each doubt is checked against the store."""
     view = call.view
     seen = set()
@@ -73,11 +108,34 @@ def _undecided(
             if homes in seen:
                 continue
             seen.add(homes)
-            clusters = view.clusters(list(homes)).values()
-            members = {node: ids for stored in clusters for node, ids in by_node(stored).items()}
+            clusters = view.clusters(list(homes))
+            members = {n: ids for one in clusters.values() for n, ids in by_node(one).items()}
             records = view.reader.records([members[one][0], members[other][0]])
             keys = [record.id.key for record in records]
-            if len(keys) == 2 and not (
-                decision_log.linking(keys[:1], keys[1:]) or decision_log.parting(*keys)
+            if len(keys) < 2 or log.linking(keys[:1], keys[1:]) or log.parting(*keys):
+                continue
+            if here != there and (
+                _is_answered(view, log, clusters[here], clusters[there])
+                or _is_answered(view, log, clusters[there], clusters[here])
             ):
-                yield records[0], f"c{here}", records[1], f"c{there}", graph[one].edges[other][0]
+                continue
+            weight = graph[one].edges[other][0]
+            yield _Doubt((records[0], records[1]), (f"c{here}", f"c{there}"), weight)
+
+
+def _is_answered(view: View, log: DecisionLog, one: StoredCluster, other: StoredCluster) -> bool:
+    """Whether a person has already judged between two clusters, by any pair of their records.
+
+    They have if a decision parts the two, or a link holds in one a record that matches the other.
+    """
+    here = dict(zip(ids_of(one), one.nodes, strict=True))
+    there = set(ids_of(other))
+    for decision in log.naming(one.lineage.members):
+        first, second = sides_of(decision)
+        if decision.type == "link":
+            linked = view.vertices([here[id] for id in decision.records if id in here])
+            if any(vertex.edges.keys() & other.nodes for vertex in linked.values()):
+                return True
+        elif here.keys() & first and there.intersection(second):
+            return True
+    return False

@@ -24,6 +24,20 @@ class Nothing(BaseModel):
     pass
 
 
+MEDIA_TYPES = {
+    "csv": "text/csv; charset=utf-8",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
+
+
+class File(BaseModel):
+    """An answer that is sent as a download, and not as JSON."""
+
+    name: str
+    format: str
+    content: bytes
+
+
 class Body(BaseModel):
     """A misspelt key is an error, since ignoring it would answer another question."""
 

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from pydantic import BaseModel, Field
 
 from streamer.domain.decisions import sides_of
-from streamer.domain.records import Record
+from streamer.domain.records import Record, RecordId
+from streamer.domain.weights import Node
 from streamer.matching.matcher import Evidence
 from streamer.queries.answers import PairExplanation, percent
 from streamer.queries.explain import explain_pair
@@ -44,11 +45,13 @@ def why(call: Call, ask: Placing) -> Why:
     others = {n: rest for n, ids in members.items() if (rest := [i for i in ids if i != record.id])}
     if not others:
         return Why(inside=True, sentence=f"{record.id} is the only record of {ask.cluster}.")
+    if home == ask.cluster:
+        others = _earlier(view, others, record) or others
     near = view.vertices([node])[node].edges
     tried = sorted(others, key=lambda other: -near.get(other, (0, 0))[0])[:_PARTNERS_TRIED]
     partner = others[tried[int(witness.weights([node], tried).argmax())]][0]
     # A person's decision is the reason, whichever member is the most similar.
-    inside = {id for ids in others.values() for id in ids}
+    inside = {id for ids in members.values() for id in ids} - {record.id}
     for decision in witness.decision_log.naming([record.id.key]):
         first, second = sides_of(decision)
         opposite = second if record.id in first else first
@@ -62,6 +65,18 @@ def why(call: Call, ask: Placing) -> Why:
         probability=pair.probability,
         evidence=Weight.all(pair.evidence),
     )
+
+
+def _earlier(
+    view: View, members: dict[Node, list[RecordId]], record: Record
+) -> dict[Node, list[RecordId]]:
+    """Where time decides, the members before `record`. Its tie to them is what needs explaining."""
+    time = view.time_of(record) if view.config.record_time() else None
+    if time is None:
+        return {}
+    firsts = view.reader.records([ids[0] for ids in members.values()])
+    before = {first.id for first in firsts if (view.time_of(first) or time) < time}
+    return {node: ids for node, ids in members.items() if ids[0] in before}
 
 
 def _sentence(view: View, pair: PairExplanation, record: Record, partner: Record) -> str:

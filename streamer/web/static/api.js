@@ -1,6 +1,8 @@
 // Calls the HTTP API, and keeps what lasts for this tab: the token and the picked records.
 
-import { identity, keyOf } from "./dom.js";
+import { h, identity, keyOf } from "./dom.js";
+
+const DOWNLOAD_START_MILLISECONDS = 60_000;
 
 export class ApiError extends Error {
   constructor(status, message) {
@@ -14,7 +16,7 @@ export const token = {
   set: (value) => sessionStorage.setItem("token", value),
 };
 
-export async function send(method, path, body) {
+async function request(method, path, body) {
   const headers = { "Content-Type": "application/json" };
   if (token.get()) headers.Authorization = `Bearer ${token.get()}`;
   const response = await fetch(`api/${path}`, { method, headers, body: JSON.stringify(body) }).catch(
@@ -22,12 +24,22 @@ export async function send(method, path, body) {
       throw new ApiError(0, "the server does not answer; check that `streamer serve` is running");
     },
   );
-  const answer = await response.json().catch(() => ({ error: response.statusText }));
-  if (!response.ok) throw new ApiError(response.status, answer.error);
-  return answer;
+  if (response.ok) return response;
+  const { error } = await response.json().catch(() => ({ error: response.statusText }));
+  throw new ApiError(response.status, error);
 }
 
+export const send = async (method, path, body) => (await request(method, path, body)).json();
+
 export const get = (path, query = {}) => send("GET", `${path}?${new URLSearchParams(query)}`);
+
+/** A plain link could not carry the token. */
+export async function download(rows, format) {
+  const response = await request("GET", `export?${new URLSearchParams({ rows, format })}`);
+  const href = URL.createObjectURL(await response.blob());
+  h("a", { href, download: `${rows}.${format}` }).click();
+  setTimeout(() => URL.revokeObjectURL(href), DOWNLOAD_START_MILLISECONDS);
+}
 
 export const MOST_PICKED = 100;
 
@@ -38,7 +50,5 @@ export const picks = {
     sessionStorage.setItem("picks", JSON.stringify([...distinct.values()].slice(-MOST_PICKED)));
     dispatchEvent(new Event("picked"));
   },
-  has: (record) => picks.all().some((one) => keyOf(one) === keyOf(record)),
   add: (records) => picks.set([...picks.all(), ...records]),
-  drop: (record) => picks.set(picks.all().filter((one) => keyOf(one) !== keyOf(record))),
 };

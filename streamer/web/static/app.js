@@ -1,8 +1,10 @@
 // Shows the page that the address names.
 
 import { ApiError, get, picks, token } from "./api.js";
+import { decisionsPage } from "./decisions.js";
 import { h, show } from "./dom.js";
 import { entityPage, groupPage } from "./entity.js";
+import { complain, dismiss } from "./messages.js";
 import { overviewPage } from "./overview.js";
 import { empty, problem } from "./parts.js";
 import { reviewPage } from "./review.js";
@@ -15,20 +17,23 @@ const PAGES = new Map([
   ["clusters", entityPage],
   ["groups", groupPage],
   ["review", reviewPage],
+  ["decisions", decisionsPage],
   ["what-if", whatIfPage],
 ]);
 
 const main = document.querySelector("main");
 const form = document.querySelector("#search");
+const steward = document.querySelector("#steward");
 let leaving = new AbortController();
 
-async function route() {
+/** `inPlace` draws the same page again, and leaves the search box and the scroll alone. */
+async function route(inPlace = false) {
   leaving.abort();
   const { signal } = (leaving = new AbortController());
   const [path, search] = location.hash.replace(/^#\/?/, "").split("?");
   const [name, ...parts] = path.split("/");
   const query = new URLSearchParams(search);
-  if (name !== "search" || document.activeElement !== form.q) form.q.value = query.get("q") ?? "";
+  if (!inPlace) form.q.value = (name === "search" && query.get("q")) || "";
   for (const link of document.querySelectorAll(".top nav a")) {
     link.ariaCurrent = link.hash === `#/${name}` ? "page" : null;
   }
@@ -36,14 +41,17 @@ async function route() {
   let content;
   try {
     const page = PAGES.get(name) ?? (() => empty("There is no such page."));
-    content = await page({ about: await get("about"), parts, query, signal });
+    const about = await get("about");
+    show(steward.firstChild, about.steward);
+    steward.hidden = !token.get();
+    content = await page({ about, parts, query, signal });
   } catch (error) {
     content = error.status === 401 ? signIn() : problem(error);
   }
   if (signal.aborted) return;
   show(main, content).ariaBusy = "false";
   document.title = [main.querySelector("h1")?.textContent, "streamer"].filter(Boolean).join(" · ");
-  scrollTo(0, 0);
+  if (!inPlace) scrollTo(0, 0);
   main.querySelector(".sign-in input")?.focus();
 }
 
@@ -74,7 +82,7 @@ form.addEventListener("submit", (event) => {
   else location.hash = hash;
 });
 addEventListener("keydown", (event) => {
-  if (event.key === "/" && !event.target.matches("input, select")) {
+  if (event.key === "/" && !event.target.closest("input, select, dialog")) {
     event.preventDefault();
     form.q.select();
   }
@@ -83,11 +91,17 @@ addEventListener("keydown", (event) => {
 addEventListener("unhandledrejection", (event) => {
   if (!(event.reason instanceof ApiError)) return;
   event.preventDefault();
-  main.querySelector(":scope > .problem")?.remove();
-  main.prepend(problem(event.reason));
-  scrollTo(0, 0);
+  complain(event.reason);
 });
-addEventListener("hashchange", route);
+steward.querySelector("button").addEventListener("click", () => {
+  sessionStorage.clear();
+  location.reload();
+});
+addEventListener("hashchange", () => {
+  dismiss();
+  route();
+});
+addEventListener("redraw", () => route(true));
 addEventListener("picked", countPicks);
 countPicks();
 route();

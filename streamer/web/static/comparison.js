@@ -1,10 +1,12 @@
 import { get } from "./api.js";
 import { clipped, h, identity, nameOf, number, plural, show } from "./dom.js";
-import { brief, card, clusterLink, evidenceTable, paged, problem } from "./parts.js";
+import { brief, card, clusterLink, evidenceTable, paged, pages, problem } from "./parts.js";
+
+const PER_PAGE = 25;
 
 export async function comparisonTab({ cluster }) {
-  const fetchPage = (offset) => get(`clusters/${cluster}/comparison`, { offset });
-  const first = await fetchPage(0);
+  const list = pages(`clusters/${cluster}/comparison`, {}, PER_PAGE);
+  const first = await list.fetchFirst();
   const { sizes, differences, complete, has_reference } = first;
   const sides = [["ours", "Ours"], ["closure", "Closure"], ["reference", "Reference"]].filter(([side]) => sizes[side]);
   const heading = ([side, name]) => h("span.side", {}, name, h("span.quiet", {}, number(sizes[side])));
@@ -22,7 +24,7 @@ export async function comparisonTab({ cluster }) {
       has_reference && !sizes.reference && "The reference has none of these records. ",
       "Click a record to see why it is in or out.",
     ),
-    paged(first, first.total, fetchPage, rows),
+    paged(first, first.total, list, rows),
   );
 }
 

@@ -41,3 +41,14 @@ export const clipped = (text, length) => (text.length > length ? `${text.slice(0
 export const own = (object, key) => (Object.hasOwn(object, key) ? object[key] : undefined);
 
 export const textOf = (value) => (Array.isArray(value) ? value.join("; ") : (value ?? ""));
+
+/** A click handler that ignores a double click's second half, which may land on something new. */
+export const once = (handler) => (event) => event.detail > 1 || handler(event);
+
+/** As `once`, and its button does nothing more until the work is done. */
+export const patiently = (work) =>
+  once(async ({ currentTarget: button }) => {
+    if (button.ariaBusy === "true") return;
+    button.ariaBusy = "true";
+    await work(button).finally(() => (button.ariaBusy = "false"));
+  });

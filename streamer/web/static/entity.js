@@ -1,11 +1,16 @@
+import { recalledCount, redraw } from "./address.js";
 import { get, MOST_PICKED, picks } from "./api.js";
 import { comparisonTab } from "./comparison.js";
-import { clipped, h, nameOf, number, own, percent, plural, show, textOf } from "./dom.js";
+import { chooseToJoin, correct } from "./corrections.js";
+import { decisionsCard } from "./decisions.js";
+import { clipped, h, keyOf, nameOf, number, once, own, percent, plural, show, textOf } from "./dom.js";
 import { graphPicture } from "./graph.js";
 import { historyTab } from "./history.js";
-import { card, empty, paged, summaryRow, table, value } from "./parts.js";
+import { card, empty, paged, pages, summaryRow, table, value } from "./parts.js";
 
 const MEMBERS_PER_PAGE = 25;
+const CLUSTERS_PER_PAGE = 20;
+const POLL_MILLISECONDS = 2000;
 const TABS = new Map([
   ["", ["Records", recordsTab]],
   ["history", ["History", historyTab]],
@@ -19,8 +24,31 @@ function redirected(asked, found, signal) {
   return h("p.notice", {}, `${asked} is retired. Its records are now in ${found}.`);
 }
 
+const membersOf = (cluster) => pages(`clusters/${encodeURIComponent(cluster)}`, {}, MEMBERS_PER_PAGE, "members");
+
+/** Draws the page again when its entity changes. The entity is read only if the data set has moved. */
+function follow(entity, version, signal) {
+  async function hasChanged() {
+    const now = (await get("about")).version;
+    if (now === version) return false;
+    version = now;
+    const fresh = await get(`clusters/${entity.cluster}`, { offset: entity.offset, limit: MEMBERS_PER_PAGE });
+    return JSON.stringify({ ...fresh, offset: entity.offset }) !== JSON.stringify(entity);
+  }
+  async function poll() {
+    const isWatched = !signal.aborted && !document.hidden && !document.querySelector("dialog");
+    // 410 says that its records were deleted. After any other failure, the next poll tries again.
+    const changed = isWatched && (await hasChanged().catch((error) => error.status === 410));
+    if (signal.aborted) return;
+    if (changed) redraw();
+    else setTimeout(poll, POLL_MILLISECONDS);
+  }
+  setTimeout(poll, POLL_MILLISECONDS);
+}
+
 export async function entityPage({ about, parts: [asked = "", tab = ""], signal }) {
-  const entity = await get(`clusters/${encodeURIComponent(asked)}`, { limit: MEMBERS_PER_PAGE });
+  const entity = await membersOf(asked).fetchFirst();
+  follow({ ...entity, offset: recalledCount("members") }, about.version, signal);
   const { cluster, title, size, group } = entity;
   async function whatIf() {
     picks.set((await get(`clusters/${cluster}`, { limit: MOST_PICKED })).records);
@@ -36,7 +64,9 @@ export async function entityPage({ about, parts: [asked = "", tab = ""], signal 
         h("p.quiet.lead", {}, `${cluster} · ${plural(size, "record")}`,
           group && [" · group ", h("a.id", { href: `#/groups/${group}` }, group)]),
       ),
-      h("button", { onclick: whatIf }, "What if…"),
+      h("div.actions", {},
+        about.may_write && h("button", { onclick: once(() => chooseToJoin(entity, about)) }, "Join…"),
+        h("button", { onclick: whatIf }, "What if…")),
     ),
     h("nav.tabs", { "aria-label": "Views" }, [...TABS].map(link)),
     await (TABS.get(tab) ?? TABS.get(""))[1](entity, about),
@@ -45,12 +75,12 @@ export async function entityPage({ about, parts: [asked = "", tab = ""], signal 
 
 async function recordsTab(entity, about) {
   const { cluster, size } = entity;
-  const [graph, group] = await Promise.all([
+  const [graph, decisions, group] = await Promise.all([
     get(`clusters/${cluster}/graph`),
+    decisionsCard(cluster, about),
     entity.group && get(`groups/${entity.group}`, { limit: 6 }),
   ]);
   const shown = graph.nodes.filter((node) => node.cluster === cluster).length;
-  const fetchPage = (offset) => get(`clusters/${cluster}`, { offset, limit: MEMBERS_PER_PAGE });
   const alone = size === 1 ? "This record matches no other." : "These records are the same once cleaned, and match no other.";
   return [
     h("div.grid.lopsided", {},
@@ -59,8 +89,8 @@ async function recordsTab(entity, about) {
         shown < graph.distinct && `${shown} of ${number(graph.distinct)} distinct records`,
         graph.nodes.length > 1 ? graphPicture(graph, cluster) : empty(alone)),
     ),
-    card("Members", size > 1 && [h("mark", {}, "Marked"), " where unlike the golden record"],
-      paged(entity, size, fetchPage, members)),
+    membersCard(entity, about),
+    decisions,
     group && groupCard(group, cluster, about),
   ];
 }
@@ -107,12 +137,39 @@ function marked(text, wanted) {
   return h("bdi", {}, pieces(text).map((piece, at) => (unlike(piece, at) ? h("mark", {}, piece) : piece)));
 }
 
-function members({ columns, fields, records }) {
+function membersCard(entity, about) {
+  const { cluster, size } = entity;
+  const ticked = new Map();
+  const buttons = [];
+  function button(label, title, work, isPossible) {
+    const element = h("button", { title, disabled: true, onclick: once(() => work([...ticked.values()])) }, label);
+    buttons.push([element, isPossible]);
+    return element;
+  }
+  function tick(record, isTicked) {
+    if (isTicked) ticked.set(keyOf(record), record);
+    else ticked.delete(keyOf(record));
+    for (const [element, isPossible] of buttons) element.disabled = !isPossible(ticked.size);
+  }
+  const correction = (action) => (records) => correct(action, records, `${plural(records.length, "record")} of ${cluster}`);
+  return card("Members", size > 1 && [h("mark", {}, "Marked"), " where unlike the golden record"],
+    paged(entity, size, membersOf(cluster), (page) => members(page, ticked, tick)),
+    h("div.controls", {},
+      h("span.quiet", {}, "Ticked records:"),
+      about.may_write && size > 1 && [
+        button("Take out…", "They do not belong with the rest", correction("detach"), (count) => count > 0 && count < size),
+        button("Split off…", "They are one entity, and the rest are another", correction("split"), (count) => count > 1 && count < size),
+      ],
+      button("Pick", "Add them to the what-if", picks.add, (count) => count > 0),
+    ),
+  );
+}
+
+function members({ columns, fields, records }, ticked, tick) {
   const rows = records.map((record) => {
-    const toggle = ({ target }) => (target.checked ? picks.add([record]) : picks.drop(record));
-    const box = h("input", { type: "checkbox", checked: picks.has(record), onchange: toggle, title: "Pick for the what-if" });
+    const box = h("input", { type: "checkbox", checked: ticked.has(keyOf(record)), onchange: () => tick(record, box.checked) });
     return h("tr", {},
-      h("th", { scope: "row" }, h("label", {}, box, h("bdi.id", {}, clipped(nameOf(record), 60)))),
+      h("th", { scope: "row" }, h("label", {}, box, h("bdi.id", { title: nameOf(record) }, clipped(nameOf(record), 60)))),
       columns.map((name) => {
         const held = own(record.fields, name);
         return h("td", {}, record.differs.includes(name) ? marked(textOf(held), textOf(own(fields, name))) : value(held));
@@ -131,13 +188,14 @@ function groupCard({ group, total, clusters }, cluster, about) {
 }
 
 export async function groupPage({ about, parts: [asked = ""], signal }) {
-  const first = await get(`groups/${encodeURIComponent(asked)}`);
+  const list = pages(`groups/${encodeURIComponent(asked)}`, {}, CLUSTERS_PER_PAGE);
+  const first = await list.fetchFirst();
   const { group, size, total } = first;
   return [
     redirected(asked, group, signal),
     h("h1", {}, `Group ${group}`),
     h("p.quiet.lead", {}, `${plural(total, "cluster")} · ${plural(size, "record")}`),
-    h("section.card", {}, paged(first, total, (offset) => get(`groups/${group}`, { offset }), (page) =>
+    h("section.card", {}, paged(first, total, list, (page) =>
       h("ul.list", {}, page.clusters.map((one) => summaryRow(one, about))))),
   ];
 }

@@ -1,6 +1,6 @@
-import { get } from "./api.js";
+import { download, get } from "./api.js";
 import { bars, columns } from "./charts.js";
-import { clipped, h, number, percent, plural, show } from "./dom.js";
+import { clipped, h, number, patiently, percent, plural, show } from "./dom.js";
 import { card, changeText, clock, clusterLink, empty, problem, summaryRow } from "./parts.js";
 
 const POLL_MILLISECONDS = 1000;
@@ -35,12 +35,21 @@ export async function overviewPage({ about, signal }) {
   await refresh();
   setTimeout(poll, POLL_MILLISECONDS);
   return [
-    h("h1", {}, "Overview", about.name !== "streamer" && h("span.quiet", {}, ` of ${about.name}`)),
+    h("div.heading.wrapping", {},
+      h("h1", {}, "Overview", about.name !== "streamer" && h("span.quiet", {}, ` of ${about.name}`)),
+      downloads()),
     trouble,
     tiles,
     charts,
     h("div.grid", {}, card("Largest clusters", "", largest), card("Latest changes", "", feed)),
   ];
+}
+
+function downloads() {
+  const rows = h("select", { "aria-label": "What to download" },
+    h("option", { value: "records" }, "Records"), h("option", { value: "entities" }, "Golden records"));
+  const button = (format, label) => h("button", { onclick: patiently(() => download(rows.value, format)) }, label);
+  return h("div.downloads", {}, h("span.quiet", {}, "Download"), rows, button("csv", "CSV"), button("xlsx", "Excel"));
 }
 
 function tilesOf({ records, clusters, lag, dead_letters, stream, health }) {

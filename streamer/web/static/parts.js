@@ -1,5 +1,7 @@
 // Pieces that several pages use.
 
+import { recalledCount, remember } from "./address.js";
+import { get } from "./api.js";
 import { clipped, h, number, period, plural, show, textOf } from "./dom.js";
 
 const LONG = 300;
@@ -55,22 +57,40 @@ export function summaryRow(summary, about, ...extras) {
   );
 }
 
-/** Shows `first`, and fetches other pages in place. */
-export function paged(first, total, fetchPage, render) {
-  const element = h("div");
-  const size = first.next;
-  function draw(page, offset) {
-    const go = (to) => () =>
-      fetchPage(to).then((next) => draw(next, to), (error) => show(element, problem(error)));
-    const range = `${number(offset + 1)}–${number(page.next ?? total)} of ${number(total)}`;
-    const pager = h("div.pager", {},
-      h("span.quiet", {}, range),
-      h("button", { disabled: !offset, onclick: go(offset - size) }, "Previous"),
-      h("button", { disabled: page.next === null, onclick: go(page.next) }, "Next"),
-    );
-    return show(element, render(page), size !== null && pager);
+/** Shows `first`, the page that the address names under `key`, and fetches other pages in place. */
+export function paged(first, total, { key, size, fetchPage }, render) {
+  const [rows, range] = [h("div"), h("span.quiet")];
+  let offset = recalledCount(key);
+  let next;
+  function draw(page) {
+    next = page.next;
+    show(rows, render(page));
+    show(range, offset < total ? `${number(offset + 1)}–${number(next ?? total)} of ${number(total)}` : "Past the end");
+    // A button that was really disabled would lose the keyboard's focus.
+    back.ariaDisabled = !offset;
+    on.ariaDisabled = next === null;
   }
-  return draw(first, 0);
+  const button = (label, target) =>
+    h("button", {
+      async onclick({ currentTarget }) {
+        if (currentTarget.ariaDisabled === "true") return;
+        const to = target();
+        const page = await fetchPage(to);
+        if (!rows.isConnected) return;
+        remember(key, (offset = to));
+        draw(page);
+      },
+    }, label);
+  const back = button("Previous", () => Math.max(0, Math.min(offset, total) - size));
+  const on = button("Next", () => next);
+  draw(first);
+  return h("div", {}, rows, (offset > 0 || next !== null) && h("div.pager", {}, range, back, on));
+}
+
+/** A list that comes in pages from `path`. `fetchFirst` gets the page that the address names. */
+export function pages(path, query, size, key = "offset") {
+  const fetchPage = (offset) => get(path, { ...query, offset, limit: size });
+  return { key, size, fetchPage, fetchFirst: () => fetchPage(recalledCount(key)) };
 }
 
 // The weight that the API gives a setting which settles a pair by itself.
@@ -79,7 +99,7 @@ const DECISIVE = 1000;
 /** Each field's weight, as a bar to the left for "different" and to the right for "same". */
 export function evidenceTable(evidence, left, right) {
   const most = Math.max(1, ...evidence.map((row) => Math.abs(row.weight)));
-  const rows = evidence.map((row) => {
+  const rows = evidence.filter((row) => row.left || row.right || row.weight).map((row) => {
     const side = row.weight < 0 ? "against" : "for";
     const bar = h(`i.${side}`, { style: { width: `${(50 * Math.abs(row.weight)) / most}%` } });
     const figure = `${row.weight < 0 ? "−" : "+"}${Math.abs(row.weight).toFixed(1)}`;

@@ -11,7 +11,7 @@ export async function whatIfPage({ about }) {
     h("p.quiet.lead", {}, "Edit values or times, leave records out, or change the method. Nothing is stored."),
   ];
   const nothing = h("section.card", {},
-    empty("No records are picked. Use Pick in a ", h("a", { href: "#/search" }, "search"), ", or tick members on an entity's page."));
+    empty("No records are picked. Use Pick in a ", h("a", { href: "#/search" }, "search"), ", or pick members on an entity's page."));
   if (!records.length) return [heading, nothing];
 
   const columns = about.columns.filter((name) => records.some((record) => own(record.fields, name)));
