@@ -1,8 +1,9 @@
 """Reads clusters from the store into index entries."""
 
+import json
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
 
 from streamer.domain.records import Fields, Record, RecordId
@@ -12,12 +13,17 @@ from streamer.state.tables import StoredRecord
 from streamer.state.vertex import Vertex
 from streamer.values.text import words
 from streamer.web.dataset import View, items
-from streamer.web.index import Doubt, Entry
+from streamer.web.index import NAMES_END, Doubt, Entry
 
 # Only this much of a value is searchable.
 _VALUE_LENGTH = 2000
 # A larger cluster's doubts come from this many of its distinct records.
 _NODES_WEIGHED = 100
+# Fusing is most of a list's cost, so a cluster with more records is fused as it is indexed.
+FUSED_FOR_LISTS = 5
+# A phone number ends alike with or without its country code, and its last digits are the local one.
+NATIONAL_DIGITS = 9
+LOCAL_DIGITS = 7
 _SPACED_NUMBER = re.compile(r"[0-9 ]{7,}")
 
 
@@ -43,11 +49,23 @@ def _entry(view: View, records: Mapping[RecordId, Fields], doubts: list[Doubt]) 
     years = Counter(int(time) for time in times if time is not None)
     values = [item for fields in records.values() for v in fields.values() for item in items(v)]
     values += [part for id in records for part in id if part]
-    texts = [" ".join(words(value[:_VALUE_LENGTH])) for value in dict.fromkeys(values)]
-    # So that a phone number is found however it is spaced.
-    texts += [text.replace(" ", "") for text in texts if _SPACED_NUMBER.fullmatch(text)]
-    text = " ".join(dict.fromkeys(filter(None, [*texts, *map(str, years)])))
-    return Entry(len(records), f" {text} ", Counter(id.source for id in records), years, doubts)
+    texts = _folded(values)
+    # So that a phone number is found however it is spaced, and whatever code stands before it.
+    numbers = [text.replace(" ", "") for text in texts if _SPACED_NUMBER.fullmatch(text)]
+    texts += [
+        number[start:] for number in numbers for start in (0, -NATIONAL_DIGITS, -LOCAL_DIGITS)
+    ]
+    names = _folded(map(view.title, records.values()))
+    text = " ".join(dict.fromkeys(filter(None, [*names, NAMES_END, *texts, *map(str, years)])))
+    golden = ""
+    if len(records) > FUSED_FOR_LISTS:
+        golden = json.dumps(view.entity([Record(*each) for each in records.items()]).fields)
+    sources = Counter(id.source for id in records)
+    return Entry(len(records), f" {text} ", sources, years, golden, doubts)
+
+
+def _folded(values: Iterable[str]) -> list[str]:
+    return [" ".join(words(value[:_VALUE_LENGTH])) for value in dict.fromkeys(values)]
 
 
 def _doubts(graph: Mapping[Node, Vertex], members: set[Node]) -> list[Doubt]:

@@ -25,6 +25,8 @@ CREATE TABLE doubts (
 ) WITHOUT ROWID;
 CREATE INDEX least_sure ON doubts (margin);
 """
+# Folding never gives this, and FTS5 takes it for a space.
+NAMES_END = "|"
 _AMONG = "IN (SELECT value FROM json_each(?))"
 
 
@@ -37,12 +39,17 @@ class Doubt(NamedTuple):
 
 
 class Entry(NamedTuple):
-    """A cluster as it is indexed. `text` is folded words with a space between and around them."""
+    """A cluster as it is indexed.
+
+    `text` is folded words with a space between and around them: its records' names, `NAMES_END`,
+    and the rest. `golden` is its golden record as JSON, if it is too large to fuse for each list.
+    """
 
     size: int
     text: str
     sources: Mapping[str, int]
     years: Mapping[int, int]
+    golden: str = ""
     doubts: Sequence[Doubt] = ()
 
 
@@ -104,7 +111,7 @@ class Index:
         each("DELETE FROM clusters WHERE number = ?", [(number,) for number in old])
         each(
             "INSERT INTO clusters VALUES (?, ?, ?, ?)",
-            [(n, e.size, e.text, pack((e.sources, e.years))) for n, e in new.items()],
+            [(n, e.size, e.text, pack((e.sources, e.years, e.golden))) for n, e in new.items()],
         )
         growth = Counter(word for _, text in come for word in set(text.split()))
         growth.subtract(word for _, text in gone for word in set(text.split()))

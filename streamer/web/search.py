@@ -2,20 +2,24 @@
 
 1. As one phrase.
 2. With its words in any order, and in any of a cluster's records.
-3. Run together, as a phone number is indexed, if there are few hits so far.
+3. With its digits run together, as a phone number is indexed, if there are few hits so far.
 4. Likewise with each word's near spellings and completions. These hits are not exact.
+
+Within each, a cluster whose own name has the words comes before one that only mentions them.
 """
 
 import re
 import string
 from collections.abc import Mapping
+from itertools import groupby
 from typing import NamedTuple
 
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
 from streamer.values.text import words
-from streamer.web.index import Index
+from streamer.web.entries import NATIONAL_DIGITS
+from streamer.web.index import NAMES_END, Index
 
 # Hits past this many are not ranked, so that a common word costs no more than a rare one.
 MOST_HITS = 500
@@ -65,11 +69,24 @@ def search(index: Index, query: str) -> list[Hit]:
         add([{phrase: 0} for phrase in phrases], True)
     if phrases and len(hits) < _ENOUGH:
         add([{"".join(phrases).replace(" ", ""): 0}], True)
+        add(_with_numbers_joined(phrases), True)
         each = " ".join(phrases).split()[:_MOST_TERMS]
         # Parts such as the "at" and "t" of "at&t" mean little unless they stay side by side.
         terms = each if not hits and all(len(word) > 1 for word in each) else phrases
         add([_spellings(index, term) for term in terms], False)
     return [Hit(*hit) for hit in hits.items()][:MOST_HITS]
+
+
+def _with_numbers_joined(phrases: list[str]) -> list[_Term]:
+    """Each run of digits as one term, which may also lack its country code."""
+    terms: list[_Term] = []
+    for is_number, run in groupby(phrases, lambda phrase: phrase.replace(" ", "").isdigit()):
+        if is_number:
+            digits = "".join(run).replace(" ", "")
+            terms.append({digits: 0, digits[-NATIONAL_DIGITS:]: 0})
+        else:
+            terms += [{phrase: 0} for phrase in run]
+    return terms
 
 
 def _periods(query: str) -> tuple[list[_Term], str]:
@@ -99,7 +116,13 @@ def _ranked(index: Index, terms: list[_Term], limit: int) -> list[int]:
         best = [min(spellings, default=(0, "")) for spellings in held]
         return sum(cost for cost, _ in best), " ".join(word for _, word in best) not in text
 
-    return [number for *_, number in sorted((edits(text), -size, n) for n, size, text in rows)]
+    def unnamed(text: str) -> int:
+        """How many of the terms the cluster's own names lack."""
+        names = text.partition(NAMES_END)[0]
+        return sum(not any(f" {word} " in names for word in term) for term in terms)
+
+    ranks = ((edits(text), unnamed(text), -size, number) for number, size, text in rows)
+    return [number for *_, number in sorted(ranks)]
 
 
 def _spellings(index: Index, word: str) -> _Term:

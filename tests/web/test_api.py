@@ -1,5 +1,6 @@
 """The HTTP API of a real `streamer serve` on a file."""
 
+import csv
 import shutil
 import subprocess
 import sys
@@ -7,11 +8,15 @@ from urllib.parse import quote
 
 import pytest
 
+from streamer import Change, Resolver
+from streamer.queries.answers import percent
 from streamer.web.api.review import QueuePage
 from tests.support.commands import clusters_in, read_rows, streamer
+from tests.support.servers import ROOT
 from tests.support.service import eventually
 from tests.web.explorer import Explorer
 
+CUSTOMERS = ROOT / "examples/customers.csv"
 SHOPS = """id,name,phone,website,city
 1,Harbor Books,206-555-0101,harborbooks.example,Seattle
 2,Harbor Books,206-555-0101,harborbooks.example,Tacoma
@@ -63,6 +68,60 @@ def test_pages_hold_everything_once(people, generated):
     margins = [abs(pair["probability"] - 0.5) for pair in pairs]
     assert len(margins) > 5 and margins == sorted(margins)
     assert len({frozenset(r["cluster"] for r in pair["records"]) for pair in pairs}) == len(pairs)
+
+
+def test_lists_show_the_golden_record(people):
+    for listed in people.get("search", limit=10)["results"]:
+        entity = people.get(f"clusters/{listed['cluster']}")
+        assert (listed["title"], listed["fields"]) == (entity["title"], entity["fields"])
+
+
+def test_search_takes_ids_and_puts_the_entity_of_a_name_before_its_coauthors(tmp_path):
+    rows = [f"dblp,{n},Ann Lee,Lei Wang;Bo Chen,Univ of Leeds,,{2000 + n}" for n in range(1, 5)]
+    rows += ["dblp,5,Ann Lee,Bo Chen,Univ of Leedss,,2005", "web,7,Lei Wang,Al Ng,CERN,,2001"]
+    (tmp_path / "r.csv").write_text(
+        "\n".join(["source,id,name,coauthors,affiliation,x,year", *rows])
+    )
+    with Explorer(tmp_path, tmp_path / "r.csv", "--time", "year") as explorer:
+        lei, ann = explorer.home("7", "web"), explorer.home("1", "dblp")
+        assert explorer.found("Lei Wang") == [lei, ann]
+        assert explorer.found("web/7") == explorer.found(lei.upper()) == [lei]
+        tracks = {one["field"]: one for one in explorer.get(f"clusters/{ann}/history")["timeline"]}
+        (span,) = tracks["affiliation"]["spans"]
+        assert (span["value"], len(span["years"])) == ("Univ of Leeds", 5)
+
+
+def test_what_if_names_the_cluster_that_the_real_edit_gives(tmp_path):
+    store = tmp_path / "c.db"
+    streamer("run", CUSTOMERS, "--store", store, "--out", tmp_path / "out.csv")
+    (ilya,) = (row for row in read_rows(CUSTOMERS) if row["id"] == "44")
+    fields = {name: value for name, value in ilya.items() if name not in ("source", "id")}
+    with Explorer(tmp_path, "--store", store) as explorer:
+        edit = {"source": "crm", "id": "43", "fields": fields}
+        (tried,) = explorer.post("what-if", {"records": [edit]})["result"]
+    with Resolver(store=store) as resolver:
+        resolver.apply([Change.upsert("43", fields, source="crm")])
+        assert tried["cluster"] == resolver.cluster_of("43", source="crm")
+
+
+def test_a_comparison_counts_and_lists_each_rival_s_differences(xin_dong):
+    path = f"clusters/{xin_dong.home('r2')}/comparison"
+    assert xin_dong.get(path)["differences"] == {"closure": 0, "reference": 3}
+    assert [r["id"] for r in xin_dong.get(path, unlike="reference")["records"]] == [
+        "r1",
+        "r5",
+        "r6",
+    ]
+    assert xin_dong.get(path, unlike="closure")["records"] == []
+
+
+def test_a_reason_calls_only_equal_values_the_same_and_gives_the_member_s_confidence(xin_dong):
+    why = xin_dong.get(f"clusters/{xin_dong.home('r4')}/why", id="r4")
+    assert "the same affiliation" in why["sentence"]
+    assert "the same coauthors" not in why["sentence"]
+    exported = csv.DictReader(xin_dong.call("GET", "/api/export").decode().splitlines())
+    confidence = next(float(row["confidence"]) for row in exported if row["id"] == "r4")
+    assert f"its confidence is {percent(confidence)}" in why["sentence"]
 
 
 def test_match_finds_a_records_own_cluster_and_stores_nothing(people):

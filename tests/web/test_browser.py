@@ -95,6 +95,10 @@ def test_a_user_moves_two_records_in_time_and_nothing_is_stored(page, xin_dong):
     new = card(page, "What if").locator(".outcome", has_text="A new cluster")
     expect(new.locator(".moved .id")).to_have_text(["r11", "r12"])
 
+    page.reload()
+    expect(page.get_by_label("year of r11")).to_have_value("1929")
+    expect(new.locator(".moved .id")).to_have_text(["r11", "r12"])
+
     # It was decay that parted them.
     page.get_by_label("Time decay").uncheck()
     page.get_by_label("Algorithm").select_option("closure")

@@ -38,6 +38,8 @@ def find(tmp_path_factory):
         ("206.555.0142", "mara", True),
         ("2065550142", "mara", True),
         ("415 555 0199", "olga", True),
+        ("+1 206 555 0142", "mara", True),
+        ("Петрова 555-0199", "olga", True),
         ("id-olga", "olga", True),
         ("петрова", "olga", True),
         ("sean obrien", "sean", True),

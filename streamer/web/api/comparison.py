@@ -4,6 +4,7 @@ As in CHRONOS, each rival is its cluster that holds the most of our members.
 """
 
 from collections import Counter
+from typing import Literal
 
 from pydantic import BaseModel, Field
 
@@ -18,6 +19,9 @@ _MOST_NODES = 10_000
 
 class ComparisonPage(Paged, OneCluster):
     limit: int = Field(default=25, ge=1, le=1000)
+    unlike: Literal["", "closure", "reference"] = Field(
+        default="", description="List only the records on which this rival differs from ours."
+    )
 
 
 class Row(Member):
@@ -38,7 +42,7 @@ class Comparison(Page):
     has_reference: bool
     complete: bool = Field(description="False if the closure was too large to follow to its end.")
     total: int
-    differences: int
+    differences: dict[str, int] = Field(description="On how many records each rival differs.")
     records: list[Row] = Field(description="By time, with differences first if there are pages.")
 
 
@@ -66,6 +70,11 @@ def comparison(call: Call, ask: ComparisonPage) -> Comparison:
 
     records = in_order(view, view.reader.records(sorted(ours | closure | theirs)))
     differing = {record.id for record in records if False in row(record.id)}
+    unlike = {"closure": ours ^ closure}
+    if theirs:
+        unlike["reference"] = {id for id in ours ^ theirs if row(id)[2] is not None}
+    if ask.unlike:
+        records = [record for record in records if record.id in unlike.get(ask.unlike, ())]
     if len(records) > ask.limit:
         records.sort(key=lambda record: record.id not in differing)
     page = ask.cut(records)
@@ -76,7 +85,7 @@ def comparison(call: Call, ask: ComparisonPage) -> Comparison:
         has_reference=reference is not None,
         complete=len(seen) < _MOST_NODES,
         total=len(records),
-        differences=len(differing),
+        differences={rival: len(ids) for rival, ids in unlike.items()},
         records=[
             Row(**dict(Member.of(record, home)), ours=a, closure=b, reference=c)
             for record, home in zip(page, homes, strict=True)

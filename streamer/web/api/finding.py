@@ -4,11 +4,13 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from streamer.domain.records import RecordId
 from streamer.queries.match import best_matches
-from streamer.queries.references import is_cluster_id
+from streamer.queries.references import CLUSTER_PREFIX, is_cluster_id
 from streamer.web import search as searching
 from streamer.web.api.reading import placed, summaries
 from streamer.web.api.shapes import Body, Member, Name, Page, Paged, Summary, Weight
+from streamer.web.dataset import View
 from streamer.web.site import Call
 
 
@@ -34,9 +36,9 @@ def search(call: Call, ask: Query) -> Results:
     """
     indexer = call.site.indexer
     text = ask.q.strip()
-    hits = dict(searching.search(indexer.index, text))
-    if is_cluster_id(call.view.store, text) and (named := call.view.reader.successor(text)):
-        hits = {int(named[1:]): True} | hits
+    hits = dict.fromkeys(_named(call.view, text), True)
+    for number, exact in searching.search(indexer.index, text):
+        hits.setdefault(number, exact)
     return Results(
         results=[
             Result(**dict(summary), exact=hits[int(summary.cluster[1:])])
@@ -47,6 +49,15 @@ def search(call: Call, ask: Query) -> Results:
         indexed=indexer.progress,
         next=ask.next(len(hits)),
     )
+
+
+def _named(view: View, text: str) -> list[int]:
+    """The clusters that a query names by an id: their own, or a record's `SOURCE/ID`."""
+    cluster = text.lower().removeprefix(CLUSTER_PREFIX)
+    homes = [view.reader.successor(cluster)] if is_cluster_id(view.store, cluster) else []
+    cuts = [at for at, character in enumerate(text) if character == "/"]
+    homes += view.reader.clusters_of([RecordId(text[:at], text[at + 1 :]) for at in cuts])
+    return [int(home[1:]) for home in homes if home]
 
 
 class OneRecord(Name):

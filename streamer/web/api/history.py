@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pydantic import BaseModel, Field
 
 from streamer.domain.records import Fields
+from streamer.methods.fusion.values.pooling import pool
 from streamer.state.tables import StoredCluster
 from streamer.values.text import plain
 from streamer.web.api.overview import Change
@@ -15,13 +16,15 @@ from streamer.web.api.shapes import Count, OneCluster
 from streamer.web.dataset import View, items
 from streamer.web.site import Call
 
-_FIELDS = 12
-_VALUES_PER_FIELD = 8
+_SOURCES = 12
+_VALUES_PER_FIELD = 500
 _WORDS = 30
 _CLOUD_YEARS = 5
 _MOST_CLOUDS = 6
 _WORD = re.compile(r"[^\W\d_][\w&'’]{2,29}")
 _COMMON_WORDS = frozenset({"and", "are", "for", "from", "its", "that", "the", "this", "with"})
+# In other types, such as a phone or a list of people, a near spelling is another value.
+_POOLED = ("company", "employer", "title", "text", "address", "place")
 _NOT_PROSE = ("email", "url", "identifier", "official_id", "phone", "postcode")
 
 
@@ -34,8 +37,8 @@ class Span(BaseModel):
 
 class Track(BaseModel):
     field: str
-    values: int = Field(description="How many values it has had. The commonest are in `spans`.")
-    spans: list[Span]
+    values: int = Field(description="How many values it has had, with like spellings as one.")
+    spans: list[Span] = Field(description="Its commonest latest value, then the commonest others.")
     distinct: dict[int, int] = Field(description="How many values it has in each year.")
 
 
@@ -66,7 +69,7 @@ def history(call: Call, ask: OneCluster) -> History:
             dated[int(time)].append(record.fields)
     by_year = dict(sorted(dated.items()))
     columns = [name for name in view.reader.match_state().columns if name != view.time]
-    tracks = (_track(view, name, by_year) for name in columns[:_FIELDS])
+    tracks = (_track(view, name, by_year) for name in columns)
     sources = Counter(record.id.source for record in records)
     return History(
         time=view.time,
@@ -74,27 +77,36 @@ def history(call: Call, ask: OneCluster) -> History:
         undated=len(records) - sum(map(len, by_year.values())),
         timeline=[track for track in tracks if track.spans],
         clouds=list(_clouds(view, by_year)) or [_cloud(view, [r.fields for r in records], None)],
-        sources=[Count(label=name, count=count) for name, count in sources.most_common(_FIELDS)],
+        sources=[Count(label=name, count=count) for name, count in sources.most_common(_SOURCES)],
         moves=_moves(call, ask.cluster, stored),
     )
 
 
 def _track(view: View, field: str, by_year: Mapping[int, Sequence[Fields]]) -> Track:
-    held: defaultdict[str, Counter[int]] = defaultdict(Counter)
+    spelled: defaultdict[str, Counter[int]] = defaultdict(Counter)
     # A change of case or punctuation is no change, so a value goes by its first spelling.
-    spellings: dict[str, str] = {}
+    firsts: dict[str, str] = {}
     for year, rows in by_year.items():
         for fields in rows:
             for value in view.listed(field, fields.get(field)):
-                held[spellings.setdefault(plain(value) or value, value)][year] += 1
-    commonest = sorted(held, key=lambda value: -held[value].total())[:_VALUES_PER_FIELD]
-    commonest.sort(key=lambda value: (min(held[value]), max(held[value])))
+                spelled[firsts.setdefault(plain(value) or value, value)][year] += 1
+    held = _pooled(spelled) if view.types.get(field) in _POOLED else spelled
+    commonest = sorted(held, key=lambda value: -held[value].total())
+    if commonest:
+        latest = max(commonest, key=lambda value: max(held[value].items()))
+        commonest.sort(key=lambda value: value != latest)
     return Track(
         field=field,
         values=len(held),
-        spans=[Span(value=value, years=held[value]) for value in commonest],
+        spans=[Span(value=value, years=held[value]) for value in commonest[:_VALUES_PER_FIELD]],
         distinct=Counter(year for years in held.values() for year in years),
     )
+
+
+def _pooled(spelled: Mapping[str, Counter[int]]) -> dict[str, Counter[int]]:
+    """The years of each value, with its spellings pooled as they are for a golden record."""
+    pools = pool({spelling: years.total() for spelling, years in spelled.items()}).spellings
+    return {same[0]: sum((spelled[one] for one in same), Counter[int]()) for same in pools}
 
 
 def _clouds(view: View, by_year: Mapping[int, Sequence[Fields]]) -> Iterator[Cloud]:

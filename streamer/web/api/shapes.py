@@ -113,7 +113,7 @@ class Count(BaseModel):
 
 
 class Summary(BaseModel):
-    """A cluster in brief. `fields` are fused from its five latest members."""
+    """A cluster in brief. `fields` are its golden record."""
 
     cluster: str
     title: str

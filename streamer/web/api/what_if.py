@@ -87,9 +87,13 @@ def what_if(call: Call, ask: Supposition) -> WhatIf:
     homes = dict(zip(picks, reader.clusters_of(list(picks)), strict=True))
     old = {home: set(view.reader.members(home)) for home in {home for _, home in today}}
     new = {home: set(reader.members(home)) for home in set(homes.values()) if home}
-    # The records that were not picked may have the better claim to today's id.
-    rivals = set(reader.clusters_of([id for members in old.values() for id in members]))
-    heirs = _heirs(view, {home: set(reader.members(home)) for home in rivals if home})
+    if whole:
+        heirs = {home: home for home in new if view.has_issued(home)}
+    else:
+        # The engine in memory has ids of its own. Records that were not picked may have the better
+        # claim to today's.
+        rivals = set(reader.clusters_of([id for members in old.values() for id in members]))
+        heirs = _heirs(view, {home: set(reader.members(home)) for home in rivals if home})
     moved = {id for (id, _), home in today if heirs.get(homes[id] or "") != home}
     before = {record.id: (record, home) for record, home in today}
 

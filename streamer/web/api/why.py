@@ -9,6 +9,7 @@ from streamer.domain.records import Record, RecordId
 from streamer.domain.weights import Node
 from streamer.matching.matcher import Evidence
 from streamer.queries.answers import PairExplanation, percent
+from streamer.queries.confidence import Page
 from streamer.queries.explain import explain_pair
 from streamer.queries.witness import Witness
 from streamer.web.api.finding import OneRecord
@@ -38,7 +39,8 @@ class Why(BaseModel):
 def why(call: Call, ask: Placing) -> Why:
     """Explain why a record is in a cluster or out of it."""
     view = call.view
-    members = by_node(live_cluster(view, ask.cluster))
+    stored = live_cluster(view, ask.cluster)
+    members = by_node(stored)
     ((record, home),) = placed(view, [ask.record])
     witness = Witness(view.engine)
     _, node = witness.stored(record.id)
@@ -58,9 +60,15 @@ def why(call: Call, ask: Placing) -> Why:
         if (decision.type == "link") == (home == ask.cluster):
             partner = min(inside.intersection(opposite), default=partner)
     pair = explain_pair(view.engine, record.id, partner)
+    sentence = _sentence(view, pair, record, witness.stored(partner)[0])
+    if pair.together and len(stored.nodes) > 2:
+        # A record may match one member very well, and the others hardly at all.
+        places = Page(view.store, view.engine.scorer, {ask.cluster: stored}, unseen=0).places()
+        confidence = next(sure for key, _, sure in places if key == record.id.key)
+        sentence += f" Against the whole cluster, its confidence is {percent(confidence)}."
     return Why(
         inside=pair.together,
-        sentence=_sentence(view, pair, record, witness.stored(partner)[0]),
+        sentence=sentence,
         partner=Name.of(partner),
         probability=pair.probability,
         evidence=Weight.all(pair.evidence),
@@ -84,21 +92,26 @@ def _sentence(view: View, pair: PairExplanation, record: Record, partner: Record
     chance = percent(pair.probability)
     rows = [row for row in pair.evidence if row.left and row.right and row.field != view.time]
     rows.sort(key=lambda row: -abs(row.weight))
-    shared = _and([row.field for row in rows if row.weight > _TELLING][:3])
+    shared = _and([_likeness(row) for row in rows if row.weight > _TELLING][:3])
     against = [row for row in rows if row.weight < 0 and row.left != row.right]
     # Lists, such as co-authors, differ even within an entity, so they say the least.
     against.sort(key=lambda row: ";" in row.left + row.right)
     contrast = _contrast(view, against[0], record, partner) if against else ""
     if pair.reason == "matched":
-        reason = f", agreeing on {shared}" if shared else ""
+        reason = f", with {shared}" if shared else ""
         though = f", though {contrast}" if contrast else ""
         return f"{start}: it matches {partner.id} at {chance}{reason}{though}."
     if pair.reason == "scored too low" or (pair.reason == "never compared" and contrast):
-        lacking = f"agreeing on {shared} is not enough" if shared else "they share too little"
+        lacking = f"having {shared} is not enough" if shared else "they share too little"
         closest = f"its closest member, {partner.id}, matches at {chance}"
         if pair.probability <= view.config.matching.threshold:
             return f"{start}: {closest}, as {contrast + ', and ' if contrast else ''}{lacking}."
     return f"{start}: compared with {partner.id}, {pair.detail[0].lower()}{pair.detail[1:]}"
+
+
+def _likeness(row: Evidence) -> str:
+    """What the two values have in common, in the words of their level."""
+    return f"the same {row.field}" if row.left == row.right else f"{row.field} ({row.level})"
 
 
 def _contrast(view: View, row: Evidence, record: Record, partner: Record) -> str:

@@ -3,6 +3,7 @@
 import { clipped, h, number, period, plural } from "./dom.js";
 
 const MOST_COLUMNS = 40;
+const LANES_AT_FIRST = 8;
 
 export function bars(counts) {
   const most = Math.max(1, ...counts.map(({ count }) => count));
@@ -67,12 +68,21 @@ export function timeline(tracks, steps) {
       ),
     );
   };
+  const firstYear = ({ years }) => Number(Object.keys(years)[0]);
+  const lanes = (spans) => spans.toSorted((a, b) => firstYear(a) - firstYear(b)).map(lane);
+  function track({ field, values, spans }) {
+    const rest = spans.slice(LANES_AT_FIRST);
+    const more = h("details", {}, h("summary", {}, plural(rest.length, "more value")));
+    more.addEventListener("toggle", () => more.append(...lanes(rest)), { once: true });
+    return [
+      h("h3", {}, field, values > spans.length && h("span.quiet", {}, ` · ${spans.length} of ${number(values)} values`)),
+      lanes(spans.slice(0, LANES_AT_FIRST)),
+      rest.length > 0 && more,
+    ];
+  }
   return h("div.timeline", {},
     h("div.lane.years", {}, h("span"), axis(steps, 7)),
-    tracks.map(({ field, values, spans }) => [
-      h("h3", {}, field, values > spans.length && h("span.quiet", {}, ` · ${spans.length} of ${number(values)} values`)),
-      spans.map(lane),
-    ]),
+    tracks.map(track),
   );
 }
 

@@ -1,3 +1,4 @@
+import { recalled } from "./address.js";
 import { get } from "./api.js";
 import { clipped, h, identity, nameOf, number, plural, show } from "./dom.js";
 import { brief, card, clusterLink, evidenceTable, paged, pages, problem } from "./parts.js";
@@ -5,7 +6,8 @@ import { brief, card, clusterLink, evidenceTable, paged, pages, problem } from "
 const PER_PAGE = 25;
 
 export async function comparisonTab({ cluster }) {
-  const list = pages(`clusters/${cluster}/comparison`, {}, PER_PAGE);
+  const unlike = recalled("unlike");
+  const list = pages(`clusters/${cluster}/comparison`, { unlike }, PER_PAGE);
   const first = await list.fetchFirst();
   const { sizes, differences, complete, has_reference } = first;
   const sides = [["ours", "Ours"], ["closure", "Closure"], ["reference", "Reference"]].filter(([side]) => sizes[side]);
@@ -15,8 +17,11 @@ export async function comparisonTab({ cluster }) {
       h("div.row.head", {}, h("span.record", {}, "Record"), sides.map(heading)),
       page.records.map((record) => row(record, cluster, sides)),
     );
+  const filter = (rival, label) =>
+    h("a", { href: `#/clusters/${cluster}/comparison?unlike=${rival}`, "aria-current": rival === unlike && "true" }, label);
   return card("Comparison",
-    differences ? `They differ on ${plural(differences, "record")}` : "They agree on every record",
+    h("span.filters", {}, filter("", "All"),
+      Object.entries(differences).map(([rival, count]) => filter(rival, `${plural(count, "record")} unlike the ${rival}`))),
     h("p.quiet.lead", {},
       "Closure joins every chain of matches. ",
       !complete && "It is too large to follow to its end. ",

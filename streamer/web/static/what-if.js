@@ -1,10 +1,24 @@
+import { recalled, remember } from "./address.js";
 import { get, picks, send } from "./api.js";
 import { clipped, h, identity, keyOf, nameOf, number, own, plural, show, textOf } from "./dom.js";
 import { brief, card, clusterLink, empty, problem, table, tag } from "./parts.js";
 
+/** The supposition that the address holds. One that was cut short or altered is ignored. */
+function recalledSupposition() {
+  try {
+    const supposed = JSON.parse(recalled("suppose"));
+    return supposed.records.every(({ id, fields }) => id && fields) ? supposed : null;
+  } catch {
+    return null;
+  }
+}
+
 export async function whatIfPage({ about }) {
+  const supposed = recalledSupposition() ?? { records: picks.all(), decay: true };
+  const edits = new Map(supposed.records.map((pick) => [keyOf(pick), pick]));
   const gone = (error) => (error.status === 404 ? null : Promise.reject(error));
-  const records = (await Promise.all(picks.all().map((one) => get("records", one).catch(gone)))).filter(Boolean);
+  const found = await Promise.all(supposed.records.map((one) => get("records", identity(one)).catch(gone)));
+  const records = found.filter(Boolean);
   picks.set(records);
   const heading = [
     h("h1", {}, "What if"),
@@ -14,35 +28,48 @@ export async function whatIfPage({ about }) {
     empty("No records are picked. Use Pick in a ", h("a", { href: "#/search" }, "search"), ", or pick members on an entity's page."));
   if (!records.length) return [heading, nothing];
 
-  const columns = about.columns.filter((name) => records.some((record) => own(record.fields, name)));
-  const editors = records.map((record) => editor(record, columns));
+  // Fields that no picked record has can be filled too, and come last.
+  const isHeld = (name) => records.some((record) => own(record.fields, name));
+  const columns = about.columns.toSorted((a, b) => isHeld(b) - isHeld(a));
+  const editors = records.map((record) => editor(record, columns, edits.get(keyOf(record))));
   const choice = (label, options, now) => {
     const select = h("select", {}, options.map((name) => h("option", { selected: name === now }, name)));
     return { select, label: h("label", {}, label, select) };
   };
-  const algorithm = choice("Algorithm", about.algorithms, about.algorithm);
-  const binding = about.binding && choice("Binding", about.bindings, about.binding);
-  const decay = h("input", { type: "checkbox", checked: true });
+  const algorithm = choice("Algorithm", about.algorithms, supposed.algorithm ?? about.algorithm);
+  const binding = about.binding && choice("Binding", about.bindings, supposed.binding ?? about.binding);
+  const decay = h("input", { type: "checkbox", checked: supposed.decay !== false });
   const outcome = h("div", { "aria-live": "polite" });
 
+  const supposition = () => ({
+    records: editors.map((one) => one.pick()),
+    decay: decay.checked,
+    algorithm: algorithm.select.value,
+    binding: binding?.select.value,
+  });
+  function note(isTried) {
+    remember("suppose", JSON.stringify(supposition()));
+    remember("tried", isTried && "1");
+  }
+  async function attempt() {
+    outcome.ariaBusy = "true";
+    show(outcome, await send("POST", "what-if", supposition()).then(sideBySide, problem)).ariaBusy = "false";
+  }
   async function run(event) {
     event.preventDefault();
-    outcome.ariaBusy = "true";
-    const body = {
-      records: editors.map((one) => one.pick()),
-      decay: decay.checked,
-      algorithm: algorithm.select.value,
-      binding: binding?.select.value,
-    };
-    show(outcome, await send("POST", "what-if", body).then(sideBySide, problem)).ariaBusy = "false";
+    note(true);
+    await attempt();
     outcome.scrollIntoView({ block: "nearest" });
   }
+  if (recalled("tried")) await attempt();
   function clear() {
     picks.set([]);
+    remember("suppose", "");
+    remember("tried", "");
     show(page, nothing);
   }
   const page = h("div", {},
-    h("form", { onsubmit: run },
+    h("form", { onsubmit: run, oninput: () => note(false) },
       card("Records", `${number(records.length)} picked`,
         h("div.editor", {}, table(["Record", ...columns], editors.map((one) => one.row))),
         h("div.controls", {},
@@ -60,14 +87,17 @@ export async function whatIfPage({ about }) {
   return [heading, page];
 }
 
-function editor(record, columns) {
-  const kept = h("input", { type: "checkbox", checked: true, title: "Untick to leave it out" });
+function editor(record, columns, { remove = false, fields: edited = {} }) {
+  const kept = h("input", { type: "checkbox", checked: !remove, title: "Untick to leave it out" });
   const cells = columns.map((name) => {
     const text = textOf(own(record.fields, name));
     const input = h("input", { value: text, size: Math.min(28, Math.max(5, text.length)), "aria-label": `${name} of ${nameOf(record)}` });
     // An input drops line breaks, so its first value is what counts as unchanged.
     const first = input.value;
-    input.addEventListener("input", () => input.classList.toggle("edited", input.value !== first));
+    const mark = () => input.classList.toggle("edited", input.value !== first);
+    input.addEventListener("input", mark);
+    input.value = textOf(own(edited, name) ?? first);
+    mark();
     return { name, input, first };
   });
   const typed = ({ name, input }) =>
