@@ -39,7 +39,7 @@ def proxy_name(given: str) -> str:
 def named_tokens(listed: str | None) -> dict[str, str]:
     """The name of each token, from `ana:TOKEN,ben:TOKEN`. A file may give one on each line."""
     entries = [entry for entry in (listed or "").replace("\n", ",").split(",") if entry.strip()]
-    names = {}
+    names: dict[str, str] = {}
     for place, entry in enumerate(entries, 1):
         name, _, token = map(str.strip, entry.partition(":"))
         # The message never quotes an entry, which may be a bare token.

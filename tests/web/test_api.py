@@ -78,7 +78,8 @@ def test_lists_show_the_golden_record(people):
 
 def test_search_takes_ids_and_puts_the_entity_of_a_name_before_its_coauthors(tmp_path):
     rows = [f"dblp,{n},Ann Lee,Lei Wang;Bo Chen,Univ of Leeds,,{2000 + n}" for n in range(1, 5)]
-    rows += ["dblp,5,Ann Lee,Bo Chen,Univ of Leedss,,2005", "web,7,Lei Wang,Al Ng,CERN,,2001"]
+    rows += ["dblp,6,Ann Lee,Bo Chen,School of Law Univ of Leeds,,2006"]
+    rows += ["dblp,5,Ann Lee,Bo Chen,University of Leeds,,2005", "web,7,Lei Wang,Al Ng,CERN,,2001"]
     (tmp_path / "r.csv").write_text(
         "\n".join(["source,id,name,coauthors,affiliation,x,year", *rows])
     )
@@ -88,7 +89,7 @@ def test_search_takes_ids_and_puts_the_entity_of_a_name_before_its_coauthors(tmp
         assert explorer.found("web/7") == explorer.found(lei.upper()) == [lei]
         tracks = {one["field"]: one for one in explorer.get(f"clusters/{ann}/history")["timeline"]}
         (span,) = tracks["affiliation"]["spans"]
-        assert (span["value"], len(span["years"])) == ("Univ of Leeds", 5)
+        assert (span["value"], len(span["years"])) == ("Univ of Leeds", 6)
 
 
 def test_what_if_names_the_cluster_that_the_real_edit_gives(tmp_path):

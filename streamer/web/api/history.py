@@ -8,6 +8,7 @@ from pydantic import BaseModel, Field
 
 from streamer.domain.records import Fields
 from streamer.methods.fusion.values.pooling import pool
+from streamer.methods.fusion.values.texts import bag_of, unmatched
 from streamer.state.tables import StoredCluster
 from streamer.values.text import plain
 from streamer.web.api.overview import Change
@@ -18,13 +19,17 @@ from streamer.web.site import Call
 
 _SOURCES = 12
 _VALUES_PER_FIELD = 500
+_CURRENT_VALUES = 4
+_SPELLINGS = 10
+_FEWEST_SHARED_WORDS = 3
 _WORDS = 30
 _CLOUD_YEARS = 5
 _MOST_CLOUDS = 6
 _WORD = re.compile(r"[^\W\d_][\w&'’]{2,29}")
 _COMMON_WORDS = frozenset({"and", "are", "for", "from", "its", "that", "the", "this", "with"})
+_ORGANISATIONS = ("company", "employer")
 # In other types, such as a phone or a list of people, a near spelling is another value.
-_POOLED = ("company", "employer", "title", "text", "address", "place")
+_POOLED = (*_ORGANISATIONS, "title", "text", "address", "place")
 _NOT_PROSE = ("email", "url", "identifier", "official_id", "phone", "postcode")
 
 
@@ -32,13 +37,14 @@ class Span(BaseModel):
     """A value, and the records that hold it in each year."""
 
     value: str
+    spellings: list[str] = Field(description="A few of the others that are counted with it.")
     years: dict[int, int]
 
 
 class Track(BaseModel):
     field: str
     values: int = Field(description="How many values it has had, with like spellings as one.")
-    spans: list[Span] = Field(description="Its commonest latest value, then the commonest others.")
+    spans: list[Span] = Field(description="The commonest of its latest year, then of all years.")
     distinct: dict[int, int] = Field(description="How many values it has in each year.")
 
 
@@ -90,23 +96,47 @@ def _track(view: View, field: str, by_year: Mapping[int, Sequence[Fields]]) -> T
         for fields in rows:
             for value in view.listed(field, fields.get(field)):
                 spelled[firsts.setdefault(plain(value) or value, value)][year] += 1
-    held = _pooled(spelled) if view.types.get(field) in _POOLED else spelled
+    pools = _pools(spelled, view.types.get(field))
+    held = {value: sum(map(spelled.__getitem__, pools[value]), Counter[int]()) for value in pools}
     commonest = sorted(held, key=lambda value: -held[value].total())
-    if commonest:
-        latest = max(commonest, key=lambda value: max(held[value].items()))
-        commonest.sort(key=lambda value: value != latest)
+    last_year = max(map(max, held.values()), default=0)
+    current = sorted(commonest, key=lambda value: -held[value][last_year])[:_CURRENT_VALUES]
+    commonest.sort(key=lambda value: not (value in current and held[value][last_year]))
     return Track(
         field=field,
         values=len(held),
-        spans=[Span(value=value, years=held[value]) for value in commonest[:_VALUES_PER_FIELD]],
+        spans=[
+            Span(value=value, spellings=pools[value][1:_SPELLINGS], years=held[value])
+            for value in commonest[:_VALUES_PER_FIELD]
+        ],
         distinct=Counter(year for years in held.values() for year in years),
     )
 
 
-def _pooled(spelled: Mapping[str, Counter[int]]) -> dict[str, Counter[int]]:
-    """The years of each value, with its spellings pooled as they are for a golden record."""
-    pools = pool({spelling: years.total() for spelling, years in spelled.items()}).spellings
-    return {same[0]: sum((spelled[one] for one in same), Counter[int]()) for same in pools}
+def _pools(spelled: Mapping[str, Counter[int]], kind: str | None) -> dict[str, list[str]]:
+    """The spellings of each value, under the commonest, which is also the first of them."""
+    if kind not in _POOLED:
+        return {spelling: [spelling] for spelling in spelled}
+    found = pool({spelling: years.total() for spelling, years in spelled.items()}).spellings
+    pools = {same[0]: same for same in found}
+    if kind not in _ORGANISATIONS:
+        return pools
+    # An organisation is written with or without its department and its town. Each form joins only
+    # a commoner one that stands for itself, so that a short form cannot chain two organisations.
+    leaders: dict[str, tuple[str, ...]] = {}
+    by_use = sorted(pools, key=lambda value: -sum(spelled[one].total() for one in pools[value]))
+    for value in by_use[:_VALUES_PER_FIELD]:
+        words = bag_of(value)
+        leader = next((one for one in leaders if _one_holds_the_other(words, leaders[one])), None)
+        if leader:
+            pools[leader] += pools.pop(value)
+        else:
+            leaders[value] = words
+    return pools
+
+
+def _one_holds_the_other(a: tuple[str, ...], b: tuple[str, ...]) -> bool:
+    return min(len(a), len(b)) >= _FEWEST_SHARED_WORDS and min(unmatched(a, b)) == 0
 
 
 def _clouds(view: View, by_year: Mapping[int, Sequence[Fields]]) -> Iterator[Cloud]:

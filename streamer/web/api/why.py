@@ -47,9 +47,10 @@ def why(call: Call, ask: Placing) -> Why:
     others = {n: rest for n, ids in members.items() if (rest := [i for i in ids if i != record.id])}
     if not others:
         return Why(inside=True, sentence=f"{record.id} is the only record of {ask.cluster}.")
-    if home == ask.cluster:
-        others = _earlier(view, others, record) or others
     near = view.vertices([node])[node].edges
+    if home == ask.cluster:
+        matched = {other: ids for other, ids in others.items() if other in near}
+        others = _earlier(view, matched, record) or others
     tried = sorted(others, key=lambda other: -near.get(other, (0, 0))[0])[:_PARTNERS_TRIED]
     partner = others[tried[int(witness.weights([node], tried).argmax())]][0]
     # A person's decision is the reason, whichever member is the most similar.

@@ -50,13 +50,13 @@ export function columns(years, noun, steps = yearSteps(years), combine = undefin
 
 /** A row for each value, with a line from its first year to its last and a dot where it is seen. */
 export function timeline(tracks, steps) {
-  const lane = ({ value, years }) => {
+  const lane = ({ value, spellings, years }) => {
     const counts = steps.map((step) => within(years, step));
     const [first, last] = [counts.findIndex(Boolean), counts.findLastIndex(Boolean)];
     const share = (cells) => `${(100 * cells) / steps.length}%`;
     const seen = Object.keys(years).map(Number);
     return h("div.lane", {},
-      h("span.label", { title: clipped(value, 300) },
+      h("span.label", { title: [value, ...spellings].map((text) => clipped(text, 300)).join("\n") },
         h("bdi", {}, clipped(value, 80)),
         h("span.quiet", {}, period([seen[0], seen.at(-1)])),
       ),

@@ -3,9 +3,9 @@
 import { redraw } from "./address.js";
 import { get, send } from "./api.js";
 import { decide, undoButton, WAITING, withdraw } from "./decisions.js";
-import { clipped, h, identity, nameOf, number, once, patiently, plural, show } from "./dom.js";
+import { clipped, h, identity, number, once, patiently, plural, show } from "./dom.js";
 import { complain, tell } from "./messages.js";
-import { brief, empty, problem, summaryRow, tag } from "./parts.js";
+import { brief, empty, problem, recordName, summaryRow, tag } from "./parts.js";
 
 const CANDIDATES = 6;
 const WORDS = {
@@ -29,7 +29,7 @@ function openDialog(title, ...content) {
 function outcome({ cluster, title, size, records }) {
   const line = (record) =>
     h("li", { class: record.cluster !== cluster && "moved" },
-      h("bdi.id", {}, clipped(nameOf(record), 60)),
+      recordName(record),
       h("span.values", {}, brief(record.fields)),
       record.cluster !== cluster && tag("split", "moves"),
     );

@@ -6,7 +6,7 @@ import { decisionsCard } from "./decisions.js";
 import { clipped, h, keyOf, nameOf, number, once, own, percent, plural, show, textOf } from "./dom.js";
 import { graphPicture } from "./graph.js";
 import { historyTab } from "./history.js";
-import { card, empty, paged, pages, summaryRow, table, value } from "./parts.js";
+import { card, empty, paged, pages, recordName, summaryRow, table, value } from "./parts.js";
 
 const MEMBERS_PER_PAGE = 25;
 const CLUSTERS_PER_PAGE = 20;
@@ -154,8 +154,8 @@ function membersCard(entity, about) {
   const correction = (action) => (records) => correct(action, records, `${plural(records.length, "record")} of ${cluster}`);
   return card("Members", size > 1 && [h("mark", {}, "Marked"), " where unlike the golden record"],
     paged(entity, size, membersOf(cluster), (page) => members(page, ticked, tick)),
-    h("div.controls", {},
-      h("span.quiet", {}, "Ticked records:"),
+    h("div.controls.ticked", {},
+      h("span.quiet", {}, "Ticked:"),
       about.may_write && size > 1 && [
         button("Take out…", "They do not belong with the rest", correction("detach"), (count) => count > 0 && count < size),
         button("Split off…", "They are one entity, and the rest are another", correction("split"), (count) => count > 1 && count < size),
@@ -169,7 +169,7 @@ function members({ columns, fields, records }, ticked, tick) {
   const rows = records.map((record) => {
     const box = h("input", { type: "checkbox", checked: ticked.has(keyOf(record)), onchange: () => tick(record, box.checked) });
     return h("tr", {},
-      h("th", { scope: "row" }, h("label", {}, box, h("bdi.id", { title: nameOf(record) }, clipped(nameOf(record), 60)))),
+      h("th", { scope: "row" }, h("label", {}, box, recordName(record))),
       columns.map((name) => {
         const held = own(record.fields, name);
         return h("td", {}, record.differs.includes(name) ? marked(textOf(held), textOf(own(fields, name))) : value(held));

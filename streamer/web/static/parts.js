@@ -2,7 +2,7 @@
 
 import { recalledCount, remember } from "./address.js";
 import { get } from "./api.js";
-import { clipped, h, number, period, plural, show, textOf } from "./dom.js";
+import { clipped, h, nameOf, number, period, plural, show, textOf } from "./dom.js";
 
 const LONG = 300;
 
@@ -128,3 +128,6 @@ export function changeText({ type, origins, destinations }) {
 }
 
 export const clock = (seconds) => new Date(seconds * 1000).toLocaleTimeString("en-GB");
+
+/** A record's name. Where room is short its source is cut, since the id is what tells it apart. */
+export const recordName = (record) => h("span.id.cut-short", { title: nameOf(record) }, h("bdi", {}, clipped(nameOf(record), 60)));
