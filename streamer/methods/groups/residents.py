@@ -81,7 +81,7 @@ class Residents:
             if "@" not in contact
             for surname in surnames
         )
-        near = set()
+        near: set[str] = set()
         for address in addresses:
             near.update(link for surname in surnames for link in _family_links(address, surname))
             near.update(HOME_CONTACT + c + BREAK + _building(address) for c in contacts)

@@ -56,8 +56,8 @@ class Staff:
             own = {name for name in map(read_affiliation, texts) if name}
             affiliations |= own
             given.update((name, contact) for contact in self._contacts(fields) for name in own)
-        names = set()
-        links = set()
+        names: set[str] = set()
+        links: set[str] = set()
         kept = sorted(affiliations)[:_MOST_AFFILIATIONS]
         for affiliation in kept:
             words = affiliation.split()
