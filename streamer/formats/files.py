@@ -194,7 +194,7 @@ class InputFiles:
         sheets = [self._sheet(*sourced) for sourced in self._sourced]
         tables = [sheet.table for sheet in sheets if sheet.table.columns and not sheet.messages]
         wanted = {} if self.reading.number_rows else {"id": records.id}
-        if not self.reading.sources:
+        if not self.reading.sources or None in self.reading.sources:
             wanted["source"] = records.source
         for role, name in wanted.items():
             if name != role and tables and not any(find_column(table, name) for table in tables):

@@ -96,6 +96,7 @@ def test_records_keep_their_own_sources_unless_one_is_the_lists(folder, capsys):
     [
         ("--against customers.csv --out a.csv", "need different sources"),
         ("--against empty.csv --out a.csv", "the list has no entries"),
+        ("--against list.csv --out a.csv --source system", "no column 'system'"),
         ("--against list.csv --out list.csv", "an input"),
         ("--against list.csv --out a.csv --no-dedupe", "leave out --no-dedupe"),
     ],

@@ -26,14 +26,14 @@ _MOST_ENTRIES = 200
 def neighbours(population: Population) -> tuple[Indexes, Indexes]:
     """The pairs that stand within one window of each other under some key."""
     keys, places = _postings(population)
-    pairs = np.empty(0, np.intp)
+    count = len(population.specimens)
+    pairs = []
     for gap in range(1, population.config.matching.window + 1):
         shared = keys[gap:] == keys[:-gap]
         ones = places[gap:][shared]
         others = places[:-gap][shared]
-        numbers = np.minimum(ones, others) * len(population.specimens) + np.maximum(ones, others)
-        pairs = np.union1d(pairs, numbers)
-    return np.divmod(pairs, max(len(population.specimens), 1))
+        pairs.append(np.minimum(ones, others) * count + np.maximum(ones, others))
+    return np.divmod(np.unique(np.concatenate(pairs)), max(count, 1))
 
 
 def across(population: Population, listed: Mask) -> tuple[Indexes, Indexes]:
