@@ -72,7 +72,8 @@ def lag(spans: Mapping[str, range], positions: Mapping[str, int]) -> int:
 
 def input_streams(clients: Clients) -> Streams:
     own = [clients.topics["records"], clients.topics["decisions"]]
-    return Streams(clients, [*own, *Decoder(clients.config).topics])
+    users = [one.topic for one in clients.config.inputs.values() if one.topic]
+    return Streams(clients, list(dict.fromkeys([*own, *users])))
 
 
 class Batcher:

@@ -175,7 +175,7 @@ class Matcher:
         if odds.contradicted[0]:
             rest = "they differ in what tells two apart, such as a number or a suffix"
         elif odds.overall[0] > unrelated:
-            rest = "may have moved, though nothing shows it"
+            rest = "nothing rules it out, though nothing shows it"
         elif others:
             rest = f"could be {self._lookalikes[others.index(min(others))].name}"
         else:

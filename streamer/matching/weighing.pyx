@@ -32,9 +32,9 @@ cdef enum:
     MOST_ALTERNATIVES = 12
     # The log odds of a pair with a contradiction, at most.
     CONTRADICTED = -5 * UNIT
-    # Those of two people who share a name and nothing to show that one of them has moved, at most.
-    # It is no match, but nor should it outvote two sure matches that join them.
-    UNPROVEN_MOVE = -3 * UNIT
+    # Those of two people who share too little, or who may have moved with nothing to show it, at
+    # most. That is no match, but nor should it outvote two sure matches that join them.
+    UNPROVEN = -3 * UNIT
     # A column with more evidence than this is a clue to who a record is.
     CLUE = 3 * UNIT
     AREA = 1
@@ -67,7 +67,7 @@ cdef inline int32_t _either(int32_t gap) noexcept:
 cdef struct Weighed:
     # Given back when an entity may have moved: one event, not many wrong fields.
     int32_t move_credit
-    # What would be, if anything vouched for a person's move.
+    # What would be, if anything vouched for a person's move, or named a pair that has no difference.
     int32_t unproven_credit
     # Taken back from columns that go together.
     int32_t overlap
@@ -175,7 +175,7 @@ cdef class Weigher:
     cdef void _weigh(self, Found* found, Weighed* weighed) noexcept:
         cdef int index, kind, number
         cdef int32_t evidence, kept, overlap, total = 0, home = 0
-        cdef int32_t vouched = 0, named = 0, shown = 0, contradictions = 0, clues = 0
+        cdef int32_t vouched = 0, named = 0, shown = 0, contradictions = 0, clues = 0, disagreements = 0
         cdef int32_t against[MOST_ALTERNATIVES]
         cdef Group groups[GROUPS]
         cdef Group* group
@@ -198,6 +198,7 @@ cdef class Weigher:
             vouched |= step.personal & (evidence > VOUCHES)
             named |= step.names & -(evidence > step.names_above)
             clues += evidence > CLUE
+            disagreements += evidence < -UNIT
             shown |= step.shows_kind
             contradictions += step.contradicts + (step.rival_contradicts & found[index].rivalled)
         weighed.overlap = 0
@@ -213,6 +214,8 @@ cdef class Weigher:
         cdef int32_t unnamed_prior = self.unnamed_prior if clues > 1 else self.population_prior
         weighed.anonymity = 0 if named == WHOLE_NAME else priors[0] - unnamed_prior
         weighed.named = named == WHOLE_NAME
+        if not disagreements:
+            weighed.unproven_credit = weighed.anonymity
         weighed.contradicted = contradictions > 0
         for kind in range(MOST_ALTERNATIVES):
             weighed.against[kind] = priors[kind] + against[kind] + weighed.move_credit
@@ -225,7 +228,7 @@ cdef class Weigher:
             odds = min(odds, weighed.against[kind]) - _either(odds - weighed.against[kind])
         # Among clear matches, evidence that a lookalike would share too still breaks ties.
         odds += min((unrelated - odds) >> 3, max(odds - 4 * UNIT, 0))
-        odds = max(odds, min(odds + weighed.unproven_credit, UNPROVEN_MOVE))
+        odds = max(odds, min(odds + weighed.unproven_credit, UNPROVEN))
         return min(odds, CONTRADICTED) if weighed.contradicted else odds
 
     cdef inline bint _are_telling_copies(self, Prepared a, Prepared b, int32_t odds) except -1:

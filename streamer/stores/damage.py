@@ -24,6 +24,7 @@ from streamer.state.vertex import Vertex
 
 # What reading a damaged row may raise.
 _MISREAD = (ValueError, TypeError, LookupError, AttributeError, AssertionError)
+_ROW_READERS = ("streamer.stages.", "streamer.queries.", "streamer.app.existing")
 # Postings and their pages are left out, since any bytes pass for one.
 _READERS: dict[str, Callable[[bytes], object]] = {
     tables.VERTICES: Vertex.unpack,
@@ -54,9 +55,9 @@ def diagnosing(store: Store) -> Iterator[None]:
 
 
 def _arose_in_a_stage(error: Exception) -> bool:
-    """Only stages and queries read rows. A caller's own mistake must not start a search."""
+    """Only some modules read rows. A caller's own mistake must not start a search."""
     modules = (frame.f_globals.get("__name__", "") for frame, _ in walk_tb(error.__traceback__))
-    return any(module.startswith(("streamer.stages.", "streamer.queries.")) for module in modules)
+    return any(module.startswith(_ROW_READERS) for module in modules)
 
 
 def _require_sound(store: Store) -> None:

@@ -51,9 +51,12 @@ def test_sentinel_leads_the_worker_to_the_new_master(service, tmp_path):
             rows, worker = read_rows(people), service.start()
             service.send_rows(rows[:200])
             service.wait()
+            watcher = redis.Sentinel([("127.0.0.1", sentinel)]).sentinels[0]
+            eventually(
+                lambda: [r["master-link-status"] for r in watcher.sentinel_slaves("main")] == ["ok"]
+            )
             first.kill()
             service.send_rows(rows[200:])
-            watcher = redis.Sentinel([("127.0.0.1", sentinel)]).sentinels[0]
             eventually(lambda: int(watcher.sentinel_masters()["main"]["port"]) == replica)
             service.assert_consistent(people)
             assert worker.stop() == 0

@@ -44,11 +44,12 @@ def test_the_table_of_a_damaged_row_is_named(capsys, table, row):
 
 
 @pytest.mark.parametrize(
-    "command", ["lookup 1", "unlink 1 3", "export --out out.csv", "run more.csv --out out.csv"]
+    "command",
+    ["lookup 1", "unlink 1 3", "export --out out.csv", "run more.csv --out out.csv --replace"],
 )
 @pytest.mark.parametrize("table", ["vertices", "heads"])
 def test_each_command_gives_the_cause_and_the_remedy(capsys, tmp_path, command, table):
-    (tmp_path / "more.csv").write_text("id,name\n1,Ivo Brandt\n")
+    (tmp_path / "more.csv").write_text("id,first_name,last_name\n1,Ivo,Brandt\n")
     damage(table)
     refusal(capsys, command)
 

@@ -24,6 +24,7 @@ def configure(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     from streamer.app.admission import check_changes, check_model_fits
     from streamer.app.staged import stage
+    from streamer.domain.errors import DamagedStoreError
     from streamer.formats.files import InputFiles
     from streamer.kafka.client.sender import publish
     from streamer.kafka.existing import existing_in_service
@@ -37,8 +38,12 @@ def run(args: Namespace) -> None:
         check_model_fits(files, config, _LEARN_AGAIN)
         if not args.replace:
             ids = {record.id for record in staged.order}
-            with existing_in_service(clients, ids, say) as existing:
-                check_changes(staged, files, existing)
+            try:
+                with existing_in_service(clients, ids, say) as existing:
+                    check_changes(staged, files, existing)
+            except DamagedStoreError:
+                # Publishing again, and then a replay, is how such a store is mended.
+                say("warning: the store is damaged, so the rows were not checked against it")
         with progress("Publishing", staged.count) as advance:
             mapped = {source for source, one in files.config.inputs.items() if one.fields}
             publish(clients, staged, advance, mapped)

@@ -27,7 +27,6 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    from streamer.kafka.admin.acknowledge import acknowledge_lost_input
     from streamer.kafka.admin.status import Status, local_status, status, status_after_waiting
 
     try:
@@ -35,6 +34,8 @@ def run(args: Namespace) -> int:
         if found is None:
             clients = connected_clients(args)
             if args.acknowledge_lost_input:
+                from streamer.kafka.admin.acknowledge import acknowledge_lost_input
+
                 for stream, loss in acknowledge_lost_input(clients).items():
                     say(f"Acknowledged that {loss.described(stream)}")
             show = now_and_then()
