@@ -6,7 +6,13 @@ from contextlib import closing
 
 import pytest
 import redis
-from confluent_kafka.admin import AclBinding, AclPermissionType, AdminClient, NewTopic
+from confluent_kafka.admin import (
+    AclBinding,
+    AclBindingFilter,
+    AclPermissionType,
+    AdminClient,
+    NewTopic,
+)
 
 from tests.support.commands import read_rows
 from tests.support.redis_servers import free_ports, redis_server
@@ -139,6 +145,9 @@ def grant(admin, printed):
             )
     for future in (*admin.create_topics(topics).values(), *admin.create_acls(acls).values()):
         future.result()
+    # The controller has answered, and the broker may not have heard yet.
+    anything = AclBindingFilter("ANY", None, "ANY", None, None, "ANY", "ANY")
+    eventually(lambda: set(acls) <= set(admin.describe_acls(anything).result()))
 
 
 def test_sasl_tls_and_only_the_printed_acls_with_a_redis_user_over_tls(tmp_path, certificate):
