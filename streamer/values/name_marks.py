@@ -21,7 +21,8 @@ _AFTER_DOCTOR = wordset("med dent rer nat phil jur habil")
 # Many honorifics are surnames too, and count only at the start. These count anywhere.
 _NEVER_NAMES = wordset(
     "mr mrs ms miss mx dr prof rev mme mlle sra phd md esq dds dmd dvm mba cpa rn jd obe mbe cbe "
-    "qc kc bsc msc frcs facs unknown fnu lnu nmn nmi"
+    "qc kc bsc msc frcs facs np fnp aprn crna lpn lcsw pharmd dpm mph mbbs "
+    "unknown fnu lnu nmn nmi"
 )
 # A son is "Jr" to some and "II" to others, so each generation has one form.
 _GENERATIONS = spellings(

@@ -1,4 +1,7 @@
-"""Small inputs that trip other tools give their truth, with no configuration."""
+"""Small inputs that trip other tools give their truth, with no configuration.
+
+All values are invented, and the truths are model-labelled.
+"""
 
 import csv
 import random

@@ -120,6 +120,15 @@ def test_a_difference_is_noise_if_few_matches_have_it_and_a_variant_if_most_do(d
     assert len(resolve(changes, learn(changes, config))) == clusters
 
 
+def test_branches_in_a_few_towns_are_not_learned_as_duplicates():
+    dice = random.Random(0)
+    towns = [word(dice) for _ in range(30)]
+    listings = [(f"{name} Bank", town) for name in ("Alder", "Birch") for town in towns]
+    listings += [(f"{word(dice)} Bakery", dice.choice(towns)) for _ in range(400)]
+    changes = [Change.upsert(n, {"company": a, "city": b}) for n, (a, b) in enumerate(listings)]
+    assert len(resolve(changes)) == len(changes)
+
+
 def test_households_are_not_learned_as_duplicates():
     dice = random.Random(0)
     changes = []

@@ -56,6 +56,8 @@ _DIFFERENT_BITS = -8.0
 _MISSPELT_LIKENESS = 0.9
 # A column that strangers agree on more rarely than this can identify an entity.
 _IDENTIFYING = 0.01
+# Strangers agree on a country more often than this, and on a town less.
+_TOWN = 0.1
 _IDENTIFYING_ROLES = ("door", "area", "phone", "own", "birth")
 _LITTLE_EVIDENCE = 6
 _IMAGINED_PAIRS = 30
@@ -88,7 +90,9 @@ def names_decide(columns: Sequence[Column], name: int, seen: em.Observed, likene
         is_rare = (
             min(u[0], column.type.levels[0].u if len(seen.others) < 1000 else 1) < _IDENTIFYING
         )
-        if column.type.role in _IDENTIFYING_ROLES and is_rare:
+        # A firm's branches share its name, and are told apart by their towns, however few.
+        is_town = column.type.name in ("place", "postcode") and u[0] < _TOWN
+        if (column.type.role in _IDENTIFYING_ROLES and is_rare) or is_town:
             return False
         evidence += filled * float(m @ np.log2(m / u))
     return evidence < _LITTLE_EVIDENCE
