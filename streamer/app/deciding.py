@@ -69,11 +69,19 @@ def detachment(engine: Engine, references: Sequence[Reference]) -> Decision:
 
 
 def ignoring(engine: Engine, field: str, value: str) -> Decision:
+    return Decision("ignore-value", field=_compared(engine, field), value=value)
+
+
+def counting(engine: Engine, field: str, value: str) -> Decision:
+    return Decision("count-value", field=_compared(engine, field), value=value)
+
+
+def _compared(engine: Engine, field: str) -> str:
     known = engine.setup.config.known_fields()
     field = spelled_as(field, known) or field
     if known and field not in known:
         raise InputError(f"the field {field!r} is not compared; choose from {', '.join(known)}")
-    return Decision("ignore-value", field=field, value=value)
+    return field
 
 
 def listed(store: Store, everything: bool) -> list[Ruling]:

@@ -229,6 +229,10 @@ class Resolver:
         """Declare a value a placeholder, and match its holders again."""
         return self._make(deciding.ignoring(self._engine, field, value), **how)
 
+    def count_value(self, field: str, value: str, **how: Unpack[_How]) -> Decided:
+        """Keep a value as evidence, however many entities share it."""
+        return self._make(deciding.counting(self._engine, field, value), **how)
+
     def withdraw(self, id: str, **how: Unpack[_How]) -> Decided:
         """Cancel the decision that has this id."""
         return self._make(Decision("withdraw", withdraws=id), **how)

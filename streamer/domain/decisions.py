@@ -11,7 +11,9 @@ from streamer.domain.records import Change, RecordId
 
 DECISION_FORMAT = 1
 
-DecisionType: TypeAlias = Literal["link", "unlink", "detach", "ignore-value", "withdraw"]
+DecisionType: TypeAlias = Literal[
+    "link", "unlink", "detach", "ignore-value", "count-value", "withdraw"
+]
 Status: TypeAlias = Literal["active", "withdrawn", "refused"]
 
 # What each type says, besides who decided it, when and why.
@@ -20,6 +22,7 @@ _SUBJECTS = {
     "unlink": ("records",),
     "detach": ("records", "others"),
     "ignore-value": ("field", "value"),
+    "count-value": ("field", "value"),
     "withdraw": ("withdraws",),
 }
 _NOTES = ("author", "time", "reason")
@@ -32,8 +35,9 @@ class Decision:
     """What a person decided, with who, when and why.
 
     `link` joins its two `records`, and `unlink` parts them. `detach` parts each of `records` from
-    each of `others`. `ignore-value` blanks a `value` of a `field` for matching. `withdraw` cancels
-    the decision whose id is `withdraws`.
+    each of `others`. `ignore-value` blanks a `value` of a `field` for matching, and `count-value`
+    keeps one as evidence however many share it. `withdraw` cancels the decision whose id is
+    `withdraws`.
 
     Decisions with one `id` count once. Left empty, it is a digest of everything else.
     """
@@ -94,6 +98,7 @@ class Decision:
         subject = {
             "detach": f"{_names(self.records)} from {_names(self.others)}",
             "ignore-value": f"{self.field} {self.value!r}",
+            "count-value": f"{self.field} {self.value!r}",
             "withdraw": self.withdraws,
         }.get(self.type) or " ".join(map(str, self.records))
         return f"{self.id} ({self.type} {subject}{f', by {self.author}' if self.author else ''})"

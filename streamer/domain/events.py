@@ -8,6 +8,9 @@ from streamer.domain.errors import InputError
 from streamer.domain.records import RecordId
 
 EVENT_FORMAT = 1
+# Among a cause's decisions, this and a column's name stand for one that streamer made itself: that
+# a value has begun or ceased to be over-shared.
+SHARED_CAUSE = "overshared:"
 
 EventType: TypeAlias = Literal["created", "updated", "merged", "split", "retired"]
 

@@ -21,6 +21,7 @@ from streamer.matching.model import Model
 from streamer.matching.prepared import Prepared, profile_of
 from streamer.matching.rarity import BIT
 from streamer.matching.reading import read_all
+from streamer.matching.watched import Watched
 from streamer.matching.weighing import Weigher
 from streamer.values.date_orders import DateOrders
 from streamer.values.text import is_filler, plain, squeezed
@@ -63,6 +64,7 @@ class Matcher:
             for name in column.fields
             if column.type is self._fields[name].type
         }
+        self.watched = Watched(self.columns, model.repeats)
         self.comparer = Comparer(self.columns, model)
         self.rules = usable_rules(self.comparer, model.rules)
         self._keys = key_maker(self.comparer, self.rules)
@@ -126,6 +128,10 @@ class Matcher:
         found = self.comparer.compare(prepared, left, right)
         return found["level"], self._weigher.measures(self.comparer, prepared, left, right, found)
 
+    def is_answered(self, record: Record) -> bool:
+        """Whether people's answers put a record with just these values in an entity."""
+        return bool(self._corrector and self._corrector.entity(*self.prepare(self.clean([record]))))
+
     def canonical(self, field: str, value: str) -> str:
         """The form in which two spellings of a value are equal. "" is a blank or a placeholder."""
         typed = self._fields.get(field)
@@ -133,9 +139,9 @@ class Matcher:
         learned = self._learned.get(field)
         return "" if learned and cleaned in learned.blanks else cleaned
 
-    def explain(self, a: Record, b: Record) -> list[Evidence]:
-        """The prior, each column's evidence, and any correction."""
-        one, other = self.prepare(self.clean([a, b]))
+    def explain(self, a: Record, b: Record, profiles: Sequence[Any] = ()) -> list[Evidence]:
+        """The prior, each column's evidence, and any correction. `profiles` replace their own."""
+        one, other = self.prepare(profiles or self.clean([a, b]))
         if not self._config.dedupe:
             return [Evidence("matching.dedupe", "", "", "each record is its own entity", -DECISIVE)]
         shared_source = one.source if one.source == other.source else ""

@@ -55,24 +55,26 @@ def _matches(engine: Engine, given: Record, tried: Trial, limit: int) -> list[Ma
         rivals.insert(0, node)
     if not rivals:
         return []
-    weights = dict(
-        zip(rivals, Witness(tried.after).weights([node], rivals)[0].tolist(), strict=True)
-    )
+    witness = Witness(tried.after)
+    weights = dict(zip(rivals, witness.weights([node], rivals)[0].tolist(), strict=True))
     least = min(LEAST_WEIGHT, engine.scorer.threshold.weight)
     likely = [rival for rival in rivals if weights[rival] >= least]
     after.load(likely)
-    before.graph.load(likely)
+    # If the record makes a value over-shared, its other holders are on new nodes.
+    moved = {move.new: move.old for move in tried.job.moves[1:]}
+    was = {rival: moved.get(rival) or rival for rival in likely}
+    before.graph.load(list(was.values()))
     joins = {rival: after.cluster_of(rival) == after.cluster_of(node) for rival in likely}
     best: dict[int, Node] = {}
     for rival in sorted(likely, key=lambda rival: (not joins[rival], -weights[rival])):
-        best.setdefault(before.graph.cluster_of(rival), rival)
+        best.setdefault(before.graph.cluster_of(was[rival]), rival)
     matches = []
     for cluster, rival in list(best.items())[:limit]:
         members = before.members(cluster)
-        record, _ = before.stored(members[rival][0])
+        record, _ = before.stored(members[was[rival]][0])
         size = sum(map(len, members.values()))
         chance = probability(weights[rival])
-        evidence = before.evidence(given, record)
+        evidence = witness.evidence(given, record)
         matches.append(Match(f"c{cluster}", size, joins[rival], chance, record.id, evidence))
     return matches
 

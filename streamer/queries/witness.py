@@ -10,6 +10,7 @@ from streamer.domain.errors import ConflictError
 from streamer.domain.records import Record, RecordId
 from streamer.domain.weights import CERTAIN, Node, Weights
 from streamer.matching.matcher import Evidence
+from streamer.queries.overshared import Overshared
 from streamer.queries.scratch import graph_of
 from streamer.stages.engine import Engine
 from streamer.stages.match.decision_log import DecisionLog
@@ -25,7 +26,7 @@ class Witness:
         self.graph = graph_of(engine)
         self.decision_log = DecisionLog(engine.store)
         self._matcher = engine.scorer.matcher
-        self._placeholders = Placeholders(self._matcher, self.decision_log.ignored().values())
+        self._overshared = Overshared(engine.store, self._matcher)
 
     def stored(self, id: RecordId) -> tuple[Record, Node]:
         ((fields, _, node, *_),) = Reader(self.engine.store).stored([id])
@@ -43,13 +44,13 @@ class Witness:
         return members
 
     def evidence(self, a: Record, b: Record) -> Sequence[Evidence]:
-        return self._matcher.explain(*self._placeholders.without([a, b]))
+        return self._overshared.evidence(a, b)
 
     def ignoring(self, records: Sequence[Record]) -> list[Decision]:
-        """The `ignore-value` decisions that blank a value of these records."""
+        """The decisions that rule on a value of these records."""
         return self.decision_log.decisions(
             id
-            for id, value in self.decision_log.ignored().items()
+            for id, value in (self.decision_log.ignored() | self.decision_log.counted()).items()
             if any(map(Placeholders(self._matcher, [value]).held_by, (r.fields for r in records)))
         )
 

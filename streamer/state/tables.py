@@ -14,7 +14,7 @@ from streamer.domain.weights import Node
 STORE_FORMAT = 2
 # The version of the code that derives the rest: cleaning, keys, scores and groups' shapes. Raise it
 # with any change to what they give, and every older store derives them again at its next write.
-DERIVATION = 2
+DERIVATION = 3
 
 SETUP_LOG = "setup"
 MATCH_LOG = "match"
@@ -29,8 +29,11 @@ PAGES = "pages"  # blocking key and first entry: a page of a long posting
 CONSTRAINTS = "marks"  # constrained node: Constraint, for as long as its profile
 DECISIONS = "decisions"  # decision id: its place in order, the decision, and what became of it
 DECIDED = "decided"  # record key: the active decisions that name it, and its Constraint
-IGNORED = "ignored"  # one row: every placeholder value
-BACKLOG = "backlog"  # record key: the decision that may move it, until a job has room for it
+IGNORED = "ignored"  # two rows: the values that never count, and those that always do
+HOLDERS = "holders"  # a value's token: the records that hold it, or a directory of pages
+HOLDER_PAGES = "holder_pages"  # token and lower bound: a page of a crowded value's holders
+OVERSHARED = "overshared"  # token: the size of its sample, while too many entities hold it
+BACKLOG = "backlog"  # record key: what may move it, until a job has room for it
 JOBS = "jobs"  # batch number: Job, until the cluster stage has applied it
 FIELD_NAMES = "field_names"  # field name: how many live records have it
 SOURCES = "sources"  # source: how many live records it has

@@ -52,6 +52,8 @@ def run(args: Namespace) -> int:
             print(json.dumps(unknown | failure))
         raise
     _show(asdict(found), args.json)
+    for value in () if args.json else found.overshared:
+        print(f"{'overshared':<14}{value}")
     return 1 if found.problems else 0
 
 

@@ -20,9 +20,12 @@ from streamer.kafka.pairing import is_lost
 from streamer.kafka.positions import losses, lost_input
 from streamer.kafka.roles import REPLAY, WRITER
 from streamer.matching.health import model_warnings
+from streamer.queries.overshared import Overshared, OversharedValue
+from streamer.stages.methods import matcher_for
 from streamer.stages.reader import Reader
 from streamer.state.setup import Setup
 from streamer.state.store import Store
+from streamer.state.tables import OVERSHARED
 from streamer.stores.damage import diagnosing
 from streamer.stores.lease import is_held
 from streamer.stores.open import is_file, is_missing, live_space, open_space, open_store
@@ -53,6 +56,8 @@ class Status:
     # Why the data set cannot work, or is not whole. Any of these fails the command.
     problems: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    # The values that most records share, of those that no longer count as evidence.
+    overshared: list[OversharedValue] = field(default_factory=list)
 
 
 def _missing_topics(clients: Clients) -> list[str]:
@@ -192,6 +197,8 @@ def _add_counts(result: Status, store: Store) -> None:
     if setup:
         caveats = model_warnings(setup.config, setup.model, state.records, matched.columns)
         result.warnings += map(str, caveats)
+        if any(store.scan(OVERSHARED)):
+            result.overshared = Overshared(store, matcher_for(setup)).most_held()
     if matched.barred:
         result.warnings.append(
             f"{matched.barred:,} changes would have brought erased records back, and had no "

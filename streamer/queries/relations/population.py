@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from streamer.domain.records import Record, RecordId
 from streamer.matching.columns import Column
 from streamer.matching.matcher import Matcher
+from streamer.queries.overshared import Overshared
 from streamer.stages.engine import Engine
 from streamer.stages.match.decision_log import DecisionLog
 from streamer.stages.match.placeholders import Placeholders
@@ -38,7 +39,8 @@ class Population:
         reader = Reader(engine.store)
         self.specimens = self._specimens(reader)
         records = [specimen.record for specimen in self.specimens]
-        self.prepared = self.plain.prepare(self.plain.clean(records))
+        overshared = Overshared(engine.store, self.matcher)
+        self.prepared = self.plain.prepare(overshared.left_out(records, self.plain.clean(records)))
         # What the matcher in use scores.
         self.profiles: Sequence[Any] = self.prepared
         if own is None:

@@ -15,7 +15,8 @@ from streamer.state import tables
 from streamer.state.store import Store
 from streamer.state.tables import pack, unpack
 
-_IGNORED_ROW = b"all"
+# The row that lists the active decisions of each type that is about a value.
+_VALUE_ROWS = {"ignore-value": b"all", "count-value": b"counted"}
 _DECISIONS_NAMED = 10
 
 
@@ -36,11 +37,11 @@ class DecisionLog:
         self._rulings: dict[str, tuple[int, Ruling] | None] = {}
         self._standings: dict[str, _Standing] = {}
         self._constraints: dict[str, Constraint] = {}
-        self._ignored: dict[str, tuple[str, str]] | None = None
+        self._values: dict[str, dict[str, tuple[str, str]]] = {}
         self._written: set[str] = set()
         # Records whose decisions or constraint changed, each with the last decision to do it.
         self.affected: dict[str, str] = {}
-        # Values that became or stopped being placeholders, likewise.
+        # Values that a decision began or ceased to rule on, likewise.
         self.toggled: dict[tuple[str, str], str] = {}
 
     def ruling(self, id: str) -> Ruling | None:
@@ -62,10 +63,18 @@ class DecisionLog:
 
     def ignored(self) -> dict[str, tuple[str, str]]:
         """The field and value of each active `ignore-value`, by its id."""
-        if self._ignored is None:
-            (row,) = self._store.get(tables.IGNORED, [_IGNORED_ROW])
-            self._ignored = unpack(row) if row else {}
-        return self._ignored
+        return self._values_of("ignore-value")
+
+    def counted(self) -> dict[str, tuple[str, str]]:
+        """Likewise for `count-value`."""
+        return self._values_of("count-value")
+
+    def _values_of(self, type: str) -> dict[str, tuple[str, str]]:
+        if not self._values:
+            rows = self._store.get(tables.IGNORED, list(_VALUE_ROWS.values()))
+            for each, row in zip(_VALUE_ROWS, rows, strict=True):
+                self._values[each] = unpack(row) if row else {}
+        return self._values[type]
 
     def linking(self, ones: Sequence[str], others: Sequence[str]) -> list[Decision]:
         """A chain of links from one of `ones` to one of `others`, if there is any."""
@@ -126,14 +135,14 @@ class DecisionLog:
 
     def writes(self) -> dict[str, Mapping[bytes, bytes | None]]:
         rulings = [found for id in self._written if (found := self._rulings[id])]
-        ignored = {_IGNORED_ROW: pack(self.ignored())} if self.toggled else {}
+        values = {_VALUE_ROWS[type]: pack(listed) for type, listed in self._values.items()}
         return {
             tables.DECISIONS: {
                 decision.id.encode(): pack((serial, decision.to_dict(), status, note))
                 for serial, (decision, status, note) in rulings
             },
             tables.DECIDED: {key.encode(): self._row(key) for key in self.affected},
-            tables.IGNORED: ignored,
+            tables.IGNORED: values if self.toggled else {},
         }
 
     def _row(self, key: str) -> bytes | None:
@@ -146,12 +155,12 @@ class DecisionLog:
 
     def _set(self, decision: Decision, active: bool, cause: str) -> None:
         id = decision.id
-        if decision.type == "ignore-value":
+        if decision.type in _VALUE_ROWS:
             self.toggled[decision.field, decision.value] = cause
             if active:
-                self.ignored()[id] = (decision.field, decision.value)
+                self._values_of(decision.type)[id] = (decision.field, decision.value)
             else:
-                del self.ignored()[id]
+                del self._values_of(decision.type)[id]
             return
         low, high = sorted(_keys(decision))
         side = int.from_bytes(blake2b(pack((low, high)), digest_size=7).digest()) + 1

@@ -24,16 +24,20 @@ class Draft(NamedTuple):
 
 
 def draft(
-    scorer: Scorer, records: Sequence[Record], constraints: Sequence[Constraint] = ()
+    scorer: Scorer,
+    records: Sequence[Record],
+    constraints: Sequence[Constraint] = (),
+    cleaned: Sequence[Any] = (),
 ) -> list[Draft]:
+    """`cleaned` has new profiles for records that were drafted, and `constraints` their drafts'."""
     if not records:
         return []
     matcher = scorer.matcher
-    profiles = list(map(pack, matcher.clean(records)))
+    profiles = list(map(pack, cleaned or matcher.clean(records)))
     prepared = matcher.prepare(unpack_all(profiles))
     drafts = []
     constraints = constraints or [UNCONSTRAINED] * len(records)
-    if scorer.rules.each:
+    if scorer.rules.each and not cleaned:
         constraints = list(map(scorer.rules.added_to, constraints, records))
     for record, constraint, profile, values, (shared, keys) in zip(
         records, constraints, profiles, prepared, _blocking(scorer, prepared), strict=True

@@ -1,11 +1,12 @@
 """Values that people have declared to say nothing about who a record is."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 
 from streamer.domain.records import Fields, Record, RecordId
 from streamer.matching.protocol import Matching
 from streamer.state import tables
+from streamer.state.sizes import read_portion
 from streamer.state.store import Store
 from streamer.state.tables import StoredRecord
 
@@ -43,7 +44,18 @@ class Placeholders:
     def holders(self, store: Store) -> Iterator[Record]:
         """Reads every record, since an index of all values would double the store."""
         for page in store.scan(tables.RECORDS):
-            for key, row in page:
-                fields = StoredRecord.unpack(row).fields
-                if fields and self.held_by(fields):
-                    yield Record(RecordId.from_key(key.decode()), fields)
+            yield from self._holding(page)
+
+    def among(self, store: Store, keys: Sequence[bytes]) -> Iterator[Record]:
+        """The holders among the records that have these keys."""
+        start = 0
+        while start < len(keys):
+            rows = read_portion(store, tables.RECORDS, keys[start:])
+            yield from self._holding(zip(keys[start:], rows, strict=False))
+            start += len(rows)
+
+    def _holding(self, rows: Iterable[tuple[bytes, bytes | None]]) -> Iterator[Record]:
+        for key, row in rows:
+            fields = StoredRecord.unpack(row).fields
+            if fields and self.held_by(fields):
+                yield Record(RecordId.from_key(key.decode()), fields)

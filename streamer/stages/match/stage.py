@@ -6,7 +6,7 @@ order, so no worker misses another's records, and input positions make each batc
 """
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import asdict, dataclass, field
 
@@ -24,6 +24,7 @@ from streamer.stages.match.names_in_use import recount_fields, recount_sources, 
 from streamer.stages.match.placeholders import Placeholders
 from streamer.stages.match.postings import IndexUpdate
 from streamer.stages.match.rows import Rows
+from streamer.stages.match.sharing import Sharing
 from streamer.stages.scorer import Scorer
 from streamer.state import tables
 from streamer.state.store import Head, Store
@@ -138,10 +139,26 @@ class MatchStage:
         if ignored != self._placeholders.values:
             self._placeholders = Placeholders(self._scorer.matcher, ignored)
             drafts.clear()
-        prompted, backlog_rows, state.has_backlog = self._portion(decision_log, state)
+        counted = decision_log.counted().values() if decision_log.count else ()
+        always = Placeholders(self._scorer.matcher, counted)
+        sharing = Sharing(self._store, self._scorer.matcher, self._placeholders, always)
+        prompted, backlog_rows, state.has_backlog = self._portion(
+            self._prompted(decision_log, sharing), state.has_backlog
+        )
         refusals: list[Refusal] = []
         accepted = self._accept(batch, state, prompted, refusals)
         chosen = self._drafts_for(accepted, drafts, decision_log)
+        sharing.count(accepted, chosen)
+        if holders := sharing.prompted():
+            portion = self._portion(holders, False)
+            prompted = {**prompted, **portion.prompted}
+            backlog_rows = {**backlog_rows, **portion.rows}
+            state.has_backlog |= portion.has_more
+            unchanged = self._unchanged(portion.prompted)
+            sharing.look_up([Record(id, row.fields or {}) for id, (row, _) in unchanged.items()])
+            accepted |= unchanged
+            chosen |= self._drafts_for(unchanged, {}, decision_log)
+        chosen |= sharing.redrafted(self._scorer, accepted, chosen)
 
         index = IndexUpdate(self._store, self._window, self._keys_of)
         left = [old.node for old, _ in accepted.values() if old.node]
@@ -181,6 +198,7 @@ class MatchStage:
         writes: dict[str, Mapping[bytes, bytes | None]] = {
             tables.RECORDS: records,
             **joined,
+            **sharing.writes(),
             **(decision_log.writes() if batch.decisions else {}),
             tables.FIELD_NAMES: field_names.writes,
             tables.SOURCES: recount_sources(self._store, accepted).writes,
@@ -195,13 +213,12 @@ class MatchStage:
         self.counted = MatchState.of(head), state
         return job, key
 
-    def _portion(self, decision_log: DecisionLog, state: MatchState) -> Portion:
-        prompted = self._prompted(decision_log)
+    def _portion(self, prompted: Mapping[str, str], has_backlog: bool) -> Portion:
         if self._bounded:
-            return next_portion(self._store, prompted, state.has_backlog)
+            return next_portion(self._store, prompted, has_backlog)
         return Portion(prompted, {}, False)
 
-    def _prompted(self, decision_log: DecisionLog) -> dict[str, str]:
+    def _prompted(self, decision_log: DecisionLog, sharing: Sharing) -> dict[str, str]:
         """The keys of the records that decisions may move, each with the decision's id."""
         prompted = dict(decision_log.affected)
         if decision_log.toggled:
@@ -209,7 +226,7 @@ class MatchStage:
             each = {
                 id: Placeholders(matcher, [value]) for value, id in decision_log.toggled.items()
             }
-            for record, fields in Placeholders(matcher, decision_log.toggled).holders(self._store):
+            for record, fields in sharing.holders_of(decision_log.toggled):
                 prompted[record.key] = next(id for id, one in each.items() if one.held_by(fields))
         return prompted
 
@@ -232,6 +249,11 @@ class MatchStage:
             for id, old in rows.before.items()
             if old != after[id] or id in again
         }
+
+    def _unchanged(self, keys: Iterable[str]) -> dict[RecordId, tuple[StoredRecord, StoredRecord]]:
+        rows = Rows(self._store)
+        rows.read(map(RecordId.from_key, sorted(keys)))
+        return {id: (row, row) for id, row in rows.before.items()}
 
     def _drafts_for(
         self,

@@ -8,6 +8,7 @@ from pydantic import BaseModel, Field
 from streamer.domain.config.clustering import ClusteringConfig
 from streamer.domain.config.temporal import TemporalConfig
 from streamer.methods.temporal.method import Temporal
+from streamer.queries.overshared import Overshared
 from streamer.state.tables import CLUSTER_LOG
 from streamer.web.api.reading import summaries
 from streamer.web.api.shapes import Count, Nothing, Summary
@@ -59,6 +60,7 @@ class Overview(BaseModel):
     health: str | None
     lag: int | None = Field(description="Messages that are not yet published as events.")
     warnings: list[str]
+    overshared: list[str] = Field(description="Values that too many share to count as evidence.")
     indexed: float = Field(description="Below 1 while the tallies are first being counted.")
     sizes: list[Count]
     sources: list[Count]
@@ -72,6 +74,7 @@ def overview(call: Call, ask: Nothing) -> Overview:
     indexer = call.site.indexer
     listener = call.site.listener
     state = call.view.reader.cluster_state()
+    engine = call.view.engine
     totals = indexer.index.totals()
     status = listener.status() if listener else None
     return Overview(
@@ -82,6 +85,7 @@ def overview(call: Call, ask: Nothing) -> Overview:
         health=status.health if status else None,
         lag=status.lag if status else None,
         warnings=status.warnings if status else [],
+        overshared=list(map(str, Overshared(engine.store, engine.scorer.matcher).most_held())),
         indexed=indexer.progress,
         sizes=_binned(totals.sizes),
         sources=[Count(label=s, count=n) for s, n in totals.sources.most_common(_SOURCES)],

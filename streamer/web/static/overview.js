@@ -25,7 +25,7 @@ export async function overviewPage({ about, signal }) {
         : empty("There are no records yet."),
     );
     const indexing = all.indexed < 1 ? [`Indexing: ${percent(all.indexed)} done.`] : [];
-    show(trouble, [...indexing, ...all.warnings].map((text) => h("p.notice", {}, text)));
+    show(trouble, [...indexing, ...all.warnings, ...all.overshared].map((text) => h("p.notice", {}, text)));
   }
   async function poll() {
     if (signal.aborted) return;
