@@ -293,7 +293,7 @@ class Naming:
             for name in found[1:]:
                 if self._beside(name, found[0]) and not self._repeat(name, found[0]):
                     self._types[name] = lesser[kind]
-        if self._headed.intersection(self._of("name")):
+        if not self._headed.isdisjoint(self._of("name")):
             # A header is better evidence than a few values that are also given names.
             guessed = [name for name in self._of("given_name") if name not in self._headed]
             self._types.update(dict.fromkeys(guessed, "text"))
