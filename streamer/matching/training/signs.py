@@ -49,6 +49,7 @@ class Signs:
         # Single cars or machines, which their model does not name.
         self.are_units = any(map(is_of_units, headers))
         self.are_animals = any(map(is_of_animals, headers))
+        self._have_careers = any(map(_is_of_a_career, headers))
         # These are the records themselves even if they have no names, and their keepers are not.
         self.are_tagged_animals = any(header.kind == "microchip" for header in headers)
 
@@ -134,7 +135,8 @@ class Signs:
             return (is_shaped or people > trades) and people > values.plain_words()
         # The lists lack whole countries. What has a phone or an email, and neither a trade nor an
         # everyday word in its name, is still a person.
-        has_signs = self.may_be_people() or people > 0.15 or values.count < _TOO_FEW_TO_TELL
+        has_signs = self.may_be_people() or self._have_careers or people > 0.15
+        has_signs |= values.distinct < _TOO_FEW_TO_TELL
         is_unmarked = trades < 0.15 and values.plain_words() < 0.2 and not is_mapped
         return is_shaped and has_signs and is_unmarked
 
@@ -143,3 +145,8 @@ def _are_of_wares(header: Meaning, values: Values) -> bool:
     # A height or a weight may be a person's.
     may_be_sizes = not header.head or is_of_variants(header)
     return is_of_wares(header) or are_registered(values) or (may_be_sizes and are_sizes(values))
+
+
+def _is_of_a_career(header: Meaning) -> bool:
+    is_of_colleagues = any(word.startswith("coauthor") for word in header.words)
+    return is_of_colleagues or header.party == "employer" or header.head == "occupation"
