@@ -51,6 +51,11 @@ class People:
             for row in csv.DictReader(file):
                 yield row.pop("id"), None if row.pop("_op") == "delete" else row
 
+    def entities(self):
+        """How many people the live records truly are."""
+        with self._truth.open(newline="") as file:
+            return len({row["cluster"] for row in csv.DictReader(file)})
+
     def take(self):
         """The messages, unless they have been taken."""
         return list(self._unsent)

@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Any, TypeAlias
 
 from streamer.domain.errors import InputError
+from streamer.matching.census import Census
 from streamer.matching.digests import Digests
 from streamer.matching.model_format_1 import from_format_1
 from streamer.values.date_orders import LearnedOrders
@@ -92,6 +93,8 @@ class Model:
     rules: Sequence[Rule] = ()
     # Whether the day or the month comes first, for each column of dates and each source.
     date_orders: LearnedOrders = field(default_factory=dict)
+    # The records that were learned from, against which drift shows.
+    census: Census = field(default_factory=Census)
     # JSON data that other learners keep with the model, each under its own name.
     sections: Mapping[str, Any] = field(default_factory=dict)
 
@@ -109,6 +112,7 @@ class Model:
             raise InputError(f"the model has format {found!r}; upgrade streamer")
         for key, kind in (("columns", ColumnModel), ("lookalikes", LookalikeModel)):
             parts[key] = {name: kind(**part) for name, part in parts.get(key, {}).items()}
+        parts["census"] = Census(**parts.get("census", {}))
         return cls(**parts)
 
     def __eq__(self, other: object) -> bool:

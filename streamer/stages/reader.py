@@ -63,6 +63,14 @@ class Reader:
         (row,) = self.store.get(tables.CLUSTERS, [cluster[1:].encode()])
         return _members(StoredCluster.unpack(row)) if row else []
 
+    def sizes(self, clusters: Sequence[str]) -> list[int]:
+        """How many records each cluster has. 0 if it is retired."""
+        distinct = list(dict.fromkeys(clusters))
+        rows = self.store.get(tables.CLUSTERS, [cluster[1:].encode() for cluster in distinct])
+        counts = (len(StoredCluster.unpack(row).nodes) if row else 0 for row in rows)
+        by_cluster = dict(zip(distinct, counts, strict=True))
+        return [by_cluster[cluster] for cluster in clusters]
+
     def successor(self, cluster: str) -> str | None:
         """The live cluster that an id leads to: itself, or what absorbed it. None if nothing."""
         key = cluster[1:].encode(errors="replace") if cluster.startswith("c") else b"0"

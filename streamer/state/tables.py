@@ -37,6 +37,8 @@ BACKLOG = "backlog"  # record key: what may move it, until a job has room for it
 JOBS = "jobs"  # batch number: Job, until the cluster stage has applied it
 FIELD_NAMES = "field_names"  # field name: how many live records have it
 SOURCES = "sources"  # source: how many live records it has
+OF_SOURCE = "of_source_"  # with a number, several tables. Key of a live record: empty
+RECENT = "recent"  # slot number: the key of a record that was sent lately
 UNPURGED = "unpurged"  # batch number: empty, until what it erased has left the store's files
 SCORES = "scores"  # digest of a packed Job: its edges, or empty until they are scored
 

@@ -27,6 +27,20 @@ from tests.support.servers import Stack
 from tests.support.service import Service, eventually
 
 FAULTY_WORKER = [sys.executable, "-m", "tests.kafka.faulty_worker"]
+_WALK_INS = 50
+
+
+def _with_walk_ins(rows):
+    """Adds strangers who come, go and come again, so a shop's phone crosses its bound."""
+    people = [row for row in rows if row["_op"] != "delete"][:_WALK_INS]
+    coming = [row | {"id": f"w{n}", "phone": "212-867-4410"} for n, row in enumerate(people)]
+    going = [dict.fromkeys(row, "") | {"id": row["id"], "_op": "delete"} for row in coming]
+    extra = [*coming, *going[10:], *coming[20:]]
+    mixed = list(rows)
+    # From the end, so that the earlier places stay as they are.
+    for number, row in reversed(list(enumerate(extra))):
+        mixed.insert(len(rows) * number // len(extra), row)
+    return mixed
 
 
 class Faults:
@@ -47,7 +61,7 @@ class Faults:
         people = self.service.generate(records, "--changes", 0.1, "--deletes", 0.05)
         self.service.configure("kafka", partitions=4, batch_size=200)
         self._clients = self.service.clients()
-        self._rows = read_rows(people)
+        self._rows = _with_walk_ins(read_rows(people))
         self._share = len(self._rows) // (2 * len(names) + 1)
         self.workers = [self._start(), self._start()]
         for number, name in enumerate(names, 1):

@@ -148,6 +148,17 @@ def test_a_truncate_reaches_every_partition_whichever_is_read_first(topic, order
     assert (data.records(), data.letters) == ({named(topic, 40): MARA}, [])
 
 
+def test_a_truncate_of_one_source_reads_no_other_record(data, monkeypatch):
+    data.send([(b"9", ACME), event("c", 1, ACME, lsn=10)])
+    data.send([event("c", n, MARA, lsn=20 + n) for n in (1, 2)], "own")
+    store = data.engine.store
+    scan = store.scan
+    with monkeypatch.context() as patch:
+        patch.setattr(store, "scan", lambda table: None if table == "records" else scan(table))
+        data.send([event("t", None, lsn=30)], "own")
+    assert (data.records(), data.letters) == ({"1": ACME, "9": ACME}, [])
+
+
 def test_a_change_touches_only_its_own_tables_records(data):
     data.send([event("c", 1, MARA, lsn=10), event("c", 1, ACME, lsn=20, table="suppliers")])
     data.send([(b"9", {"name": "By hand"}), event("t", None, lsn=30, table="audit")])

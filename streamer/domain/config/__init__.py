@@ -95,6 +95,9 @@ class Config(Section):
         """The fields that have a type, and the key."""
         return [*self.fields, *filter(None, [self.matching.key])]
 
+    def compared_fields(self) -> list[str]:
+        return [name for name, field in self.fields.items() if field.type != "ignore"]
+
     def trusted_fields(self) -> list[str]:
         """The fields that the user says identify an entity: the key, and the unique ones."""
         return [*filter(None, [self.matching.key]), *self.fusion.unique]

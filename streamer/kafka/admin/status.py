@@ -20,6 +20,7 @@ from streamer.kafka.pairing import is_lost
 from streamer.kafka.positions import losses, lost_input
 from streamer.kafka.roles import REPLAY, WRITER
 from streamer.matching.health import model_warnings
+from streamer.queries.drift import drift_warnings
 from streamer.queries.overshared import Overshared, OversharedValue
 from streamer.stages.methods import matcher_for
 from streamer.stages.reader import Reader
@@ -196,7 +197,7 @@ def _add_counts(result: Status, store: Store) -> None:
     setup = Setup.stored(store)
     if setup:
         caveats = model_warnings(setup.config, setup.model, state.records, matched.columns)
-        result.warnings += map(str, caveats)
+        result.warnings += map(str, [*caveats, *drift_warnings(store, setup)])
         if any(store.scan(OVERSHARED)):
             result.overshared = Overshared(store, matcher_for(setup)).most_held()
     if matched.barred:

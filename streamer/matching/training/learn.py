@@ -10,6 +10,7 @@ from streamer.domain.caveats import Caveat
 from streamer.domain.config import Config
 from streamer.domain.errors import InputError
 from streamer.domain.records import Change, Record, RecordId
+from streamer.matching.census import Census
 from streamer.matching.columns import plan_columns
 from streamer.matching.fields.base import Floats
 from streamer.matching.lookalikes import lookalikes
@@ -95,6 +96,7 @@ def learn(
         trainer = Trainer(config, model, records, sample.wanted_beyond(len(records)), known)
         trainer.train()
     model, blocking = _finished(config, trainer)
+    model = replace(model, census=_census(config, records, trainer))
     scores = np.histogram(trainer.odds().clip(SCORE_BINS[0], SCORE_BINS[-1]), [*SCORE_BINS, np.inf])
     warnings = doubts(config, model, records, trainer, blocking, known)
     return Learned(config, model, warnings, len(records), blocking, scores[0].tolist(), sample)
@@ -143,6 +145,14 @@ def _finished(config: Config, trainer: Trainer) -> tuple[Model, Blocking | None]
     return replace(
         model, prior=round(model.prior - math.log2(growth), 3), lookalikes=kinds
     ), blocking
+
+
+def _census(config: Config, records: Sequence[Record], trainer: Trainer) -> Census:
+    sampled = trainer.rows.sampled
+    is_match = (trainer.chances > 0.5) & (trainer.pairs.right < sampled)
+    matched = len(np.union1d(*(side[is_match] for side in trainer.pairs)))
+    # The records that have no row are further copies of one that has.
+    return Census.of(records, config.compared_fields(), matched + len(records) - sampled)
 
 
 def _missed(chances: Floats, blocking: Blocking) -> float:

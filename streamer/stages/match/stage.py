@@ -23,8 +23,10 @@ from streamer.stages.match.drafts import Draft, draft, keys_of
 from streamer.stages.match.names_in_use import recount_fields, recount_sources, relisted
 from streamer.stages.match.placeholders import Placeholders
 from streamer.stages.match.postings import IndexUpdate
+from streamer.stages.match.recent import recent_rows
 from streamer.stages.match.rows import Rows
 from streamer.stages.match.sharing import Sharing
+from streamer.stages.match.source_index import index_writes
 from streamer.stages.scorer import Scorer
 from streamer.state import tables
 from streamer.state.store import Head, Store
@@ -146,6 +148,7 @@ class MatchStage:
             self._prompted(decision_log, sharing), state.has_backlog
         )
         refusals: list[Refusal] = []
+        recent = recent_rows(batch.changes, state.changes)
         accepted = self._accept(batch, state, prompted, refusals)
         chosen = self._drafts_for(accepted, drafts, decision_log)
         sharing.count(accepted, chosen)
@@ -202,6 +205,8 @@ class MatchStage:
             **(decision_log.writes() if batch.decisions else {}),
             tables.FIELD_NAMES: field_names.writes,
             tables.SOURCES: recount_sources(self._store, accepted).writes,
+            **index_writes(accepted),
+            tables.RECENT: recent,
             tables.UNPURGED: {tables.number_key(job.number): b""} if erases else {},
             tables.BACKLOG: backlog_rows,
             tables.POSTINGS: index.postings,

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from streamer.domain.origins import same_table
 from streamer.domain.records import Change, RecordId, Truncate
 from streamer.stages.match.catalog import CATALOG, Catalog
+from streamer.stages.match.source_index import pages_of
 from streamer.stages.match.trail import Trail
 from streamer.state.store import Store
 from streamer.state.tables import RECORDS, StoredRecord
@@ -25,12 +26,21 @@ class Truncation:
         yield [self._change(CATALOG)]
         (row,) = self._store.get(RECORDS, [CATALOG.key.encode()])
         catalog = Catalog.of(StoredRecord.unpack(row).trail)
-        for page in self._store.scan(RECORDS):
-            rows = {RecordId.from_key(key.decode()): StoredRecord.unpack(row) for key, row in page}
+        for rows in self._in_scope():
             live = {id: stored for id, stored in rows.items() if stored.fields is not None}
             changes = [self._change(id) for id in live if self._reaches(id, live[id], catalog)]
             if changes:
                 yield changes
+
+    def _in_scope(self) -> Iterator[dict[RecordId, StoredRecord]]:
+        """Its source's records. One with no source may reach a record of any."""
+        if self._truncate.source:
+            for ids in pages_of(self._store, self._truncate.source):
+                rows = self._store.get(RECORDS, [id.key.encode() for id in ids])
+                yield dict(zip(ids, map(StoredRecord.unpack, rows), strict=True))
+            return
+        for page in self._store.scan(RECORDS):
+            yield {RecordId.from_key(key.decode()): StoredRecord.unpack(row) for key, row in page}
 
     def shortfall(self) -> str | None:
         """Once the pages are done, the cause of a dead letter if records were left in doubt."""
