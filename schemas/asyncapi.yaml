@@ -72,6 +72,15 @@ channels:
     messages:
       entity:
         $ref: '#/components/messages/entity'
+  relations:
+    address: '{name}.relations'
+    description: Possible matches and shared values, if relations.enabled is true. Compacted.
+    parameters:
+      name:
+        $ref: '#/components/parameters/name'
+    messages:
+      relation:
+        $ref: '#/components/messages/relation'
   decisions:
     address: '{name}.decisions'
     description: Human decisions, in one partition. Kept for ever.
@@ -146,6 +155,10 @@ operations:
     action: send
     channel:
       $ref: '#/channels/entities'
+  send-relations:
+    action: send
+    channel:
+      $ref: '#/channels/relations'
   receive-decisions:
     action: receive
     channel:
@@ -188,6 +201,10 @@ components:
       title: Entity
       payload:
         $ref: ./entity.schema.json
+    relation:
+      title: Relation
+      payload:
+        $ref: ./relation.schema.json
     edge:
       title: Edge message
       payload:

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from streamer.domain.events import Event as Event
     from streamer.domain.records import Change as Change
     from streamer.domain.records import RecordId as RecordId
+    from streamer.domain.relations import Relation as Relation
     from streamer.frames.resolving import resolve as resolve
     from streamer.kafka.decisions import send_decision as send_decision
     from streamer.kafka.subscriber import subscribe as subscribe
@@ -29,7 +30,6 @@ if TYPE_CHECKING:
     from streamer.queries.answers import Lookup as Lookup
     from streamer.queries.answers import Match as Match
     from streamer.queries.answers import PairExplanation as PairExplanation
-    from streamer.queries.relations.network import Relation as Relation
     from streamer.queries.verify import Verification as Verification
 
 __version__ = "0.1.0"
@@ -49,7 +49,7 @@ _HOMES = {
     "Match": "queries.answers",
     "PairExplanation": "queries.answers",
     "RecordId": "domain.records",
-    "Relation": "queries.relations.network",
+    "Relation": "domain.relations",
     "Resolver": "app.resolver",
     "Ruling": "domain.decisions",
     "StreamerError": "domain.errors",

@@ -33,6 +33,8 @@ SLOWEST = [
     "kafka/test_lost_input.py",
     "kafka/test_three_brokers.py",
     "kafka/test_deployments.py",
+    "kafka/test_relations.py",
+    "kafka/test_schemas.py",
     "kafka/test_groups.py",
     "kafka/test_temporal.py",
     "kafka/test_inputs.py",

@@ -124,7 +124,7 @@ def _learn_method(
 
 
 def _clusters(setup: Setup, records: Sequence[Record]) -> list[list[Record]]:
-    engine = Engine(MemoryStore(), setup)
+    engine = Engine(MemoryStore(), setup, relates=False)
     for start in range(0, len(records), _BATCH_SIZE):
         engine.apply([Change(*record) for record in records[start : start + _BATCH_SIZE]])
     by_id = {record.id: record for record in records}

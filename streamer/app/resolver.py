@@ -25,6 +25,7 @@ from streamer.domain.decisions import Decision, Ruling
 from streamer.domain.errors import InputError
 from streamer.domain.events import Event
 from streamer.domain.records import Change, RecordId
+from streamer.domain.relations import Relation
 from streamer.formats.config_file import read_setup
 from streamer.formats.wire.mapping import CallersMapping
 from streamer.queries.answers import ClusterExplanation, Lookup, Match, PairExplanation
@@ -34,7 +35,7 @@ from streamer.queries.explain_cluster import explain_cluster
 from streamer.queries.lookup import live_cluster, lookup
 from streamer.queries.match import best_matches
 from streamer.queries.references import CLUSTER_PREFIX, Reference
-from streamer.queries.relations.network import Relation, network_of
+from streamer.queries.relations.network import network_of
 from streamer.queries.verify import Verification, snapshot, verify
 from streamer.stages.engine import Engine
 from streamer.stages.group.reader import GroupReader
@@ -194,7 +195,7 @@ class Resolver:
     def relations(self, name: Reference | None = None) -> list[Relation]:
         """The possible matches and shared values of one cluster, or with no name, of all."""
         if name is None:
-            return list(network_of(self._engine).relations)
+            return network_of(self._engine).all()
         cluster, _ = live_cluster(self._engine, name)
         return network_of(self._engine).of(cluster)
 

@@ -16,6 +16,7 @@ from streamer.domain.config import Config
 from streamer.domain.config.service import TopicKind
 from streamer.domain.events import Event
 from streamer.domain.records import Record, RecordId
+from streamer.domain.relations import Relation
 from streamer.domain.threshold import Threshold
 from streamer.domain.weights import Node
 from streamer.formats.assignments import AssignmentCodec
@@ -82,6 +83,7 @@ class Messages:
         messages = [
             *self.events("cluster-changes", outcome.events),
             *self.events("group-changes", outcome.group_events),
+            *map(relation_message, outcome.relations, outcome.relations.values()),
             *node_messages(outcome.edges(), self.threshold),
         ]
         # A record that leaves a cluster and joins none has been deleted.
@@ -144,6 +146,10 @@ def current_message(record: RecordId, stored: StoredRecord) -> Message:
         record, stored.fields, stored.version, stored.stamp, stored.erased, stored.trail
     )
     return "current", record.key.encode(), value
+
+
+def relation_message(key: str, relation: Relation | None) -> Message:
+    return "relations", key.encode(), to_json({"v": 1, **vars(relation)}) if relation else None
 
 
 def member_message(record: RecordId, node: Node | None) -> Message:

@@ -47,9 +47,9 @@ class Publisher:
         )
         with clients.guard():
             self._producer.init_transactions(_CALL_SECONDS)
-            for name in self._names.values():
+            for kind in clients.topics.kinds:
                 # Otherwise the first message to each topic waits up to a second for its metadata.
-                self._producer.list_topics(name, _CALL_SECONDS)
+                self._producer.list_topics(self._names[kind], _CALL_SECONDS)
         self.checkpoint = last_checkpoint(clients)
 
     def publish(self, store: Store, entries: Sequence[Entry]) -> None:

@@ -62,14 +62,6 @@ class Overshared:
                     yield OversharedValue(watched.kind_of(token).name, value, -negative)
                     break
 
-    def left_out(self, records: Sequence[Record], profiles: list[bytes]) -> list[bytes]:
-        """The records' profiles under the plain matcher, less their over-shared values."""
-        if not any(self._store.scan(OVERSHARED)):
-            return profiles
-        self._sharing.look_up(records)
-        tokens = map(self._sharing.uncounted, records)
-        return list(map(self._sharing.watched.without, profiles, tokens))
-
     def evidence(self, a: Record, b: Record) -> Sequence[Evidence]:
         """The matcher's reasons without the over-shared values, and a line for each of those."""
         self._sharing.look_up([a, b])

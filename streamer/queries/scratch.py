@@ -118,7 +118,7 @@ def _await_writer(store: Store) -> int:
 
 
 def _clustered(engine: Engine, layer: OverlayStore, target: int) -> Engine:
-    scratch = Engine(layer, engine.setup, matcher=engine.scorer.matcher)
+    scratch = Engine(layer, engine.setup, matcher=engine.scorer.matcher, relates=False)
     while ClusterState.of(scratch.cluster.head).job < target:
         pending = scratch.cluster.next_job()
         if pending is None:

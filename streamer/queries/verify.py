@@ -136,7 +136,7 @@ def _rows(store: Store, table: str) -> Iterator[tuple[bytes, bytes]]:
 
 
 def _from_scratch(engine: Engine, copy: Store, advance: Callable[[int], None]) -> Engine:
-    fresh = Engine(MemoryStore(), engine.setup, matcher=engine.scorer.matcher)
+    fresh = Engine(MemoryStore(), engine.setup, matcher=engine.scorer.matcher, relates=False)
     fresh.process(Batch(decisions=[ruling.decision for ruling in Reader(copy).rulings()]))
     changes = [Change(id, record.fields) for id, record in stored_records(copy)]
     for start in range(0, len(changes), _BATCH_SIZE):

@@ -14,10 +14,11 @@ from streamer.stages.jobs import Batch
 from streamer.stages.match.stage import MatchStage
 from streamer.stages.methods import groups_for, matcher_for, solver_for
 from streamer.stages.recleaned import RecleaningScorer
+from streamer.stages.relate.stage import RelationStage
 from streamer.stages.scorer import CACHED_PROFILES, Scorer
 from streamer.stages.unreported import take_unreported, unreported_rows
 from streamer.state.setup import Setup
-from streamer.state.store import Store
+from streamer.state.store import Store, Writes
 
 # What becomes of events. "kept" ones are also stored by each commit, until the caller has them
 # safely written. Making "none" saves time if nobody will read them.
@@ -36,7 +37,9 @@ class Engine:
         turn: Callable[[], AbstractContextManager[object]] = nullcontext,
         cached_profiles: int = CACHED_PROFILES,
         events: EventUse = "returned",
+        relates: bool = True,
     ) -> None:
+        """Unless it `relates`, it leaves relations alone, even if the setup enables them."""
         config = setup.config
         self.store = store
         self.setup = setup
@@ -45,7 +48,11 @@ class Engine:
         self.match = MatchStage(store, self.scorer, config.matching.window, turn)
         algorithm = algorithm_for(config.clustering, solver_for(setup, self.scorer.matcher))
         groups = groups_for(setup, store)
-        self.cluster = ClusterStage(store, self.scorer, algorithm, groups, events=events != "none")
+        relates &= config.relations.enabled
+        relations = RelationStage(store, self.scorer, setup) if relates else None
+        self.cluster = ClusterStage(
+            store, self.scorer, algorithm, groups, relations, events=events != "none"
+        )
         self.keeps_events = events == "kept"
         self._may_owe_events = True
 
@@ -68,6 +75,11 @@ class Engine:
         for pending in self.unapplied_jobs():
             events += self._cluster(pending)
         return self._after_unreported(events)
+
+    def late_relations(self) -> Iterator[Writes]:
+        """Those of a store that was built without them. The caller commits each step in turn."""
+        if self.setup.config.relations.enabled:
+            yield from RelationStage(self.store, self.scorer, self.setup).fill()
 
     def unapplied_jobs(self) -> Iterator[Pending]:
         """The stored jobs, then those that clear the backlog. The caller commits each in turn."""

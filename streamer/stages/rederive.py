@@ -34,8 +34,8 @@ class Rederivation:
     def __init__(self, source: Store, target: Store, setup: Setup) -> None:
         self._source = source
         self._store = target
-        # Events under provisional ids would mean nothing.
-        self._engine = Engine(target, setup, events="none")
+        # Events and relations under provisional ids would mean nothing.
+        self._engine = Engine(target, setup, events="none", relates=False)
 
     def fill(self, advance: Callable[[int], None] = lambda _: None) -> None:
         """`advance` is told each number of records done."""
@@ -76,6 +76,8 @@ class Rederivation:
             events += some
         # Only a service publishes groups' events.
         list(give_lasting_ids(groups, _group_history(self._source), "g", self._commit))
+        for writes in self._engine.late_relations():
+            self._commit(writes)
         self._carry_totals(clusters.counters)
         return events
 

@@ -49,6 +49,12 @@ LINKED = "linked"  # link: the live nodes that have it
 RETIRED = "retired"  # cluster number: its successor, or 0
 OUTBOX = "outbox"  # commit number: messages, until they are in Kafka
 
+# Written by the cluster stage, if relations are enabled.
+RELATIONS = "relations"  # cluster id: its relations
+RELATION_TOKENS = "relation_tokens"  # cluster number: its keys and values, as tokens
+RELATION_INDEX = "relation_index"  # token: the clusters that have it, or a directory of pages
+RELATION_PAGES = "relation_pages"  # token and lower bound: a page of a crowded token's clusters
+
 # Written when a store that no service feeds is derived again.
 UNREPORTED = "unreported"  # first `seq`: events, until a write has returned them
 

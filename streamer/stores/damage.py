@@ -38,6 +38,8 @@ _READERS: dict[str, Callable[[bytes], object]] = {
     tables.RETIRED: int,
     **dict.fromkeys((tables.PROFILES, tables.DECIDED, tables.IGNORED, tables.LINKED), unpack),
     **dict.fromkeys((tables.HOLDERS, tables.HOLDER_PAGES), unpack),
+    **dict.fromkeys((tables.RELATIONS, tables.RELATION_TOKENS), unpack),
+    **dict.fromkeys((tables.RELATION_INDEX, tables.RELATION_PAGES), unpack),
     **dict.fromkeys((group_tables.MEMBERS, group_tables.LINKS, group_tables.KINDS), unpack),
     **dict.fromkeys((group_tables.GROUPS, group_tables.STATE), unpack),
     **dict.fromkeys((group_tables.KIND_PAGES, group_tables.GROUP_PAGES), unpack),

@@ -17,6 +17,7 @@ from streamer.methods.temporal.times import time_of
 from streamer.stages.engine import Engine
 from streamer.stages.methods import fuser_for
 from streamer.stages.reader import Reader
+from streamer.stages.relate.possible import Judge
 from streamer.state.setup import Setup
 from streamer.state.store import Store
 from streamer.state.tables import CLUSTERS, VERTICES, StoredCluster, number_key
@@ -52,6 +53,10 @@ class View:
     @cached_property
     def engine(self) -> Engine:
         return Engine(self.store, self.setup)
+
+    @cached_property
+    def judge(self) -> Judge:
+        return Judge(self.setup, self.engine.scorer.matcher)
 
     @cached_property
     def _fuser(self) -> Fuser:

@@ -4,10 +4,13 @@ import json
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from itertools import islice
 
+from streamer.domain.errors import ConflictError
 from streamer.domain.records import Fields, Record, RecordId
 from streamer.domain.weights import CERTAIN, Node
+from streamer.queries.near_misses import possible_mates
 from streamer.state import tables
 from streamer.state.tables import StoredRecord
 from streamer.state.vertex import Vertex
@@ -19,6 +22,8 @@ from streamer.web.index import NAMES_END, Doubt, Entry
 _VALUE_LENGTH = 2000
 # A larger cluster's doubts come from this many of its distinct records.
 _NODES_WEIGHED = 100
+# Its possible matches are sought for this many.
+_NODES_WITH_MATES = 3
 # Fusing is most of a list's cost, so a cluster with more records is fused as it is indexed.
 FUSED_FOR_LISTS = 5
 # A phone number ends alike with or without its country code, and its last digits are the local one.
@@ -34,14 +39,29 @@ def read_entries(view: View, numbers: Sequence[int]) -> dict[int, Entry | None]:
     rows = map(StoredRecord.unpack, view.store.get(tables.RECORDS, keys))
     weighed = {n: sorted(set(stored.nodes))[:_NODES_WEIGHED] for n, stored in clusters.items()}
     graph = view.vertices([node for nodes in weighed.values() for node in nodes])
+    possible = _possible_matches(view, weighed)
     entries: dict[int, Entry | None] = dict.fromkeys(numbers)
     for number, stored in clusters.items():
         members = zip(stored.lineage.members, islice(rows, len(stored.nodes)), strict=True)
         live = {RecordId.from_key(k): row.fields for k, row in members if row.fields is not None}
         if live:
             near = {node: graph[node] for node in weighed[number] if node in graph}
-            entries[number] = _entry(view, live, _doubts(near, set(stored.nodes)))
+            doubts = _doubts(near, possible.get(number, []), set(stored.nodes))
+            entries[number] = _entry(view, live, doubts)
     return entries
+
+
+def _possible_matches(view: View, weighed: Mapping[int, list[Node]]) -> dict[int, list[Doubt]]:
+    homes = {node: n for n, nodes in weighed.items() for node in nodes[:_NODES_WITH_MATES]}
+    found: dict[int, list[Doubt]] = {}
+    # An outdated store's postings are not under today's keys.
+    if view.config.matching.dedupe and not view.setup.outdated:
+        # If a node goes meanwhile, its cluster has changed, and the index only misses a doubt.
+        with suppress(ConflictError):
+            for pair in possible_mates(view.store, view.engine.scorer, view.judge, list(homes)):
+                doubt = Doubt(*pair)
+                found.setdefault(homes[doubt.one], []).append(doubt)
+    return found
 
 
 def _entry(view: View, records: Mapping[RecordId, Fields], doubts: list[Doubt]) -> Entry:
@@ -68,8 +88,11 @@ def _folded(values: Iterable[str]) -> list[str]:
     return [" ".join(words(value[:_VALUE_LENGTH])) for value in dict.fromkeys(values)]
 
 
-def _doubts(graph: Mapping[Node, Vertex], members: set[Node]) -> list[Doubt]:
-    """The weakest bond that the cluster needs to hold together, and its best match outside."""
+def _doubts(graph: Mapping[Node, Vertex], possible: list[Doubt], members: set[Node]) -> list[Doubt]:
+    """The weakest bond that the cluster needs to hold together, and its best match outside.
+
+    If it has no match outside, that is its likeliest possible one.
+    """
     inside = []
     outside = []
     for node, vertex in graph.items():
@@ -94,5 +117,6 @@ def _doubts(graph: Mapping[Node, Vertex], members: set[Node]) -> list[Doubt]:
         if one != other:
             parents[one] = other
             needed = edge
-    found = (needed, max(outside, default=None))
+    nearest = (doubt for doubt in possible if doubt.other not in members)
+    found = (needed, max(outside or nearest, default=None))
     return [Doubt(*edge) for edge in found if edge and edge[0] < CERTAIN]

@@ -21,7 +21,8 @@ CREATE INDEX largest ON clusters (size DESC, number);
 CREATE VIRTUAL TABLE words USING fts5(text, content='', columnsize=0, tokenize=ascii);
 CREATE TABLE vocabulary (word TEXT PRIMARY KEY, clusters INTEGER) WITHOUT ROWID;
 CREATE TABLE doubts (
-    cluster INTEGER, one BLOB, other BLOB, margin INTEGER, PRIMARY KEY (cluster, one, other)
+    cluster INTEGER, one BLOB, other BLOB, weight INTEGER, margin INTEGER,
+    PRIMARY KEY (cluster, one, other)
 ) WITHOUT ROWID;
 CREATE INDEX least_sure ON doubts (margin);
 """
@@ -31,7 +32,7 @@ _AMONG = "IN (SELECT value FROM json_each(?))"
 
 
 class Doubt(NamedTuple):
-    """A weak bond within a cluster, or a match that is not in it."""
+    """A weak bond within a cluster, or a match or a possible match that is not in it."""
 
     weight: int
     one: Node
@@ -92,9 +93,9 @@ class Index:
             self._replace(old, new)
             self._db.execute(f"DELETE FROM doubts WHERE cluster {_AMONG}", [json.dumps([*entries])])
             self._db.executemany(
-                "INSERT INTO doubts VALUES (?, ?, ?, ?)",
+                "INSERT INTO doubts VALUES (?, ?, ?, ?, ?)",
                 [
-                    (number, one, other, abs(weight - EVEN))
+                    (number, one, other, weight, abs(weight - EVEN))
                     for number, entry in entries.items()
                     for weight, one, other in (entry.doubts if entry else ())
                 ],
@@ -162,7 +163,7 @@ class Index:
         query = "SELECT * FROM vocabulary WHERE word > ? AND word < ? LIMIT ?"
         return dict(self._rows(query, prefix, prefix + "\U0010ffff", limit))
 
-    def doubts(self, offset: int, limit: int) -> list[tuple[Node, Node]]:
-        """Pairs, the closest to an even chance first."""
-        query = "SELECT one, other FROM doubts ORDER BY margin, cluster LIMIT ? OFFSET ?"
-        return self._rows(query, limit, offset)
+    def doubts(self, offset: int, limit: int) -> list[Doubt]:
+        """The closest to an even chance first."""
+        query = "SELECT weight, one, other FROM doubts ORDER BY margin, cluster LIMIT ? OFFSET ?"
+        return list(map(Doubt._make, self._rows(query, limit, offset)))

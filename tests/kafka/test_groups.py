@@ -1,25 +1,16 @@
 """Groups through real Kafka and Redis."""
 
-import csv
 from random import Random
 
 from benchmarks.groups_directory import Directory
 from streamer.synthetic.words import invented
-from tests.support.commands import clusters_in, partition
+from tests.support.commands import clusters_in, partition, write_rows
 from tests.support.service import fold
-
-
-def write(path, rows):
-    with path.open("w", newline="", encoding="utf-8") as file:
-        writer = csv.DictWriter(file, list(rows[0]))
-        writer.writeheader()
-        writer.writerows(rows)
-    return path
 
 
 def assert_groups_consistent(service, rows):
     """Group events, the store and `run` on what is left all agree."""
-    service.assert_consistent(write(service.folder / "left.csv", rows))
+    service.assert_consistent(write_rows(service.folder / "left.csv", rows))
     groups = clusters_in(service.folder / "exported.csv", "group_id")
     assert fold(service.events("group-changes")) == groups
     assert partition(groups) == partition(clusters_in(service.folder / "local.csv", "group_id"))
@@ -31,7 +22,7 @@ def test_shuffled_changes_a_crash_and_a_replay_give_the_batch_groups(service):
     rows = [{"id": one.id, **one.fields} for one in Directory(500, wrong=0.05, in_chains=0.7)]
     # Second listings of some shops, so that clusters merge and split beneath the groups.
     rows += [{**row, "id": f"{row['id']}b", "category": ""} for row in rows[:60]]
-    service.init(write(service.folder / "listings.csv", rows), "--groups")
+    service.init(write_rows(service.folder / "listings.csv", rows), "--groups")
     worker = service.start()
     random.shuffle(rows)
     service.send_rows(rows[:300])
@@ -64,7 +55,7 @@ def test_households_on_the_stream_are_those_of_a_run(service):
         for home in range(20)
         for given in ("Mara", "Tom")
     ]
-    service.init(write(service.folder / "people.csv", rows), "--households", "--no-dedupe")
+    service.init(write_rows(service.folder / "people.csv", rows), "--households", "--no-dedupe")
     service.start()
     Random(0).shuffle(rows)
     service.send_rows(rows)

@@ -1,4 +1,3 @@
-import csv
 import json
 import threading
 import time
@@ -14,7 +13,7 @@ from streamer.kafka.replay import build
 from streamer.kafka.replay.replay import Replay
 from streamer.state import tables
 from streamer.stores.open import open_store
-from tests.support.commands import partition, read_rows
+from tests.support.commands import partition, read_rows, write_rows
 from tests.support.service import eventually, fold
 
 
@@ -37,14 +36,6 @@ def id_tables(service):
         id: tables.StoredCluster.unpack(row).lineage for id, row in rows[tables.CLUSTERS].items()
     }
     return lineages, rows[tables.RETIRED]
-
-
-def write_rows(path, rows):
-    with path.open("w", newline="", encoding="utf-8") as file:
-        writer = csv.DictWriter(file, list(rows[0]))
-        writer.writeheader()
-        writer.writerows(rows)
-    return path
 
 
 @pytest.mark.parametrize("exact_limit", [500, 2])

@@ -26,7 +26,7 @@ def validator_of_topic(kind):
 
 def test_real_messages_of_every_topic_fit_their_schemas(service):
     people = service.generate(200, "--kind", "businesses", "--changes", 0.1, "--deletes", 0.1)
-    service.run("init", people, "--groups")
+    service.run("init", people, "--groups", "--relations")
     service.start()
     service.run("publish", people)
     service.send([(b"\xff", b"\xff")], headers={"origin": b"\xfe"})

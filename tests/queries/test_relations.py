@@ -6,10 +6,15 @@ import pytest
 from streamer import Change, InputError, Resolver
 from streamer.app.learning import learn_all
 from streamer.domain.config import Config
-from streamer.queries.relations.network import MOST_RELATIONS, Network
-from streamer.queries.relations.shared import MOST_HOLDERS
+from streamer.domain.decisions import Decision
+from streamer.queries.relations.network import network_of
 from streamer.stages.engine import Engine
+from streamer.stages.jobs import Batch
+from streamer.stages.match import holders
 from streamer.stages.reader import Reader
+from streamer.stages.rederive import Rederivation
+from streamer.stages.relate.index import MOST_UNDER_A_KEY
+from streamer.stages.relate.shared import MOST_HOLDERS
 from streamer.state.setup import Setup
 from streamer.stores.memory import MemoryStore
 from tests.support.strangers import strangers
@@ -46,10 +51,13 @@ def engine_of(records, settings=None):
 
 def by_members(engine):
     members = {cluster: frozenset(ids) for cluster, ids in Reader(engine.store).clusters()}
-    return [
-        ({members[one.cluster_a], members[one.cluster_b]}, one.kind, one.probability, one.reason)
-        for one in Network(engine).relations
-    ]
+    found = {}
+    for one in network_of(engine).all():
+        ends = frozenset(
+            [(members[one.cluster_a], one.sources_a), (members[one.cluster_b], one.sources_b)]
+        )
+        found[ends, one.kind] = (one.probability, one.fields, one.reason)
+    return found
 
 
 def test_strangers_are_not_related():
@@ -116,40 +124,76 @@ def test_a_rare_name_elsewhere_may_match_until_somebody_decides():
 
 
 def test_matches_that_a_rule_parts_are_possible_and_bounded():
-    copies = {f"mara{n}": MARA | {"branch": f"b{n}"} for n in range(MOST_RELATIONS + 10)}
+    copies = {f"mara{n}": MARA | {"branch": f"b{n}"} for n in range(MOST_UNDER_A_KEY)}
     people = [row | {"branch": "b0"} for row in strangers(200)]
     learned = learn_all(changes(people), Config().changed({"rules": [{"apart_on": "branch"}]}))
     engine = Engine(MemoryStore(), Setup(learned.config, learned.model))
     engine.apply(changes(people, **copies))
-    relations = Network(engine).relations
+    relations = network_of(engine).all()
     assert {one.reason.partition(" (")[0] for one in relations} == {
         "a match that a rule or a rival kept out"
     }
     counts = Counter(cluster for one in relations for cluster in (one.cluster_a, one.cluster_b))
     assert len(counts) == len(copies)
-    assert max(counts.values()) == MOST_RELATIONS
+    assert set(counts.values()) == {MOST_UNDER_A_KEY - 1}
+    engine.apply([Change.upsert("one more", MARA | {"branch": "last"})])
+    assert network_of(engine).all() == []
+
+
+def tangled(dice, people, number):
+    """Somebody, with one thing of another's. Values come from so few that they get crowded."""
+    field = dice.choice(["name", "phone", "address"])
+    row = dice.choice(people) | {field: dice.choice(people[:2])[field]}
+    return Change.upsert(number, row | {"year": str(2000 + number % 9)}, source=f"s{number % 3}")
 
 
 @pytest.mark.parametrize(
     "settings", [{}, {"temporal.time": "year"}, {"fusion.unique": ["phone"]}], ids=str
 )
-def test_order_and_deleted_records_leave_no_trace(settings):
+def test_relations_that_are_kept_current_are_those_found_from_scratch(
+    settings, new_store, monkeypatch
+):
+    monkeypatch.setattr(holders, "_PAGE_SIZE", 6)
     dice = Random(0)
     people = strangers(60)
-    for row in dice.sample(people, 30):
-        field = dice.choice(["name", "phone", "address"])
-        people.append(dice.choice(people) | {field: row[field]})
-    records = [
-        Change.upsert(n, row | {"year": str(2000 + n % 9)}, source=f"s{n % 3}")
-        for n, row in enumerate(people)
-    ]
-    engine = engine_of(records, settings)
-    other = Engine(MemoryStore(), engine.setup)
-    other.apply([Change.upsert("gone", people[0])])
-    for change in dice.sample(records, len(records)):
-        other.apply([change])
-    other.apply([Change.delete("gone")])
-    assert by_members(other) == by_members(engine) != []
+    plain = engine_of([tangled(dice, people, n) for n in range(90)], settings).setup
+    enabled = Setup(plain.config.changed({"relations.enabled": True}), plain.model)
+    engine = Engine(new_store(), enabled)
+    live, decisions, folded, kinds = {}, [], {}, set()
+    for step in range(14):
+        batch = [tangled(dice, people, n) for n in dice.sample(range(90), dice.choice([1, 5, 40]))]
+        if step % 5 == 4:
+            batch = [Change(id, None) for id in dice.sample(sorted(live), len(live) // 2)]
+        made = []
+        if step % 4 == 3 and folded:
+            relation = dice.choice(list(folded.values()))
+            pair = [
+                Reader(engine.store).members(c)[0] for c in (relation.cluster_a, relation.cluster_b)
+            ]
+            made = [Decision("unlink", tuple(pair))]
+        engine.match.index(Batch(batch, decisions=made))
+        live.update({change.record: change for change in batch})
+        decisions += made
+        # Matching runs ahead of the writer.
+        if step % 2:
+            for pending in engine.unapplied_jobs():
+                outcome = engine.cluster.plan(pending)
+                engine.cluster.commit(outcome)
+                folded = {key: one for key, one in (folded | outcome.relations).items() if one}
+            fresh = Engine(MemoryStore(), plain)
+            fresh.process(Batch(list(live.values()), decisions=decisions))
+            assert by_members(engine) == by_members(fresh)
+            assert folded == {one.key: one for one in network_of(engine).all()}
+            kinds.update(one.kind for one in folded.values())
+    assert kinds == {"possible-match", "shared"}
+
+    again = Rederivation(engine.store, target := MemoryStore(), enabled)
+    again.fill()
+    again.settle()
+    assert network_of(Engine(target, enabled)).all() == network_of(engine).all()
+    engine.apply([Change(id, None) for id in live])
+    kept = ("relations", "relation_tokens", "relation_index", "relation_pages")
+    assert not any(any(engine.store.scan(table)) for table in kept)
 
 
 def test_an_emptied_store_has_no_relations():

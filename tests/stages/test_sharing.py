@@ -17,7 +17,7 @@ from streamer.matching.training.learn import learn
 from streamer.queries.explain import explain_pair
 from streamer.queries.match import best_matches
 from streamer.queries.overshared import Overshared
-from streamer.queries.relations.population import Population
+from streamer.queries.relations.network import network_of
 from streamer.stages.engine import Engine
 from streamer.stages.jobs import Batch
 from streamer.stages.match import backlog, holders
@@ -158,11 +158,13 @@ def test_explain_says_how_many_share_a_value():
     assert rows == [("shared by 300 people, so not counted", 0)]
 
 
-def test_relations_weigh_records_without_their_over_shared_values():
-    population = Population(engine_with(PAIR + strangers(40)))
-    held = {text for prepared in population.prepared for text in prepared.texts}
-    assert "james" in held
-    assert held.isdisjoint({"2128674410", SHOP["email"]})
+def test_an_over_shared_value_is_no_ground_for_a_relation():
+    relations = network_of(engine_with(PAIR + strangers(40))).all()
+    assert not any(SHOP.keys() & relation.fields for relation in relations)
+    few = network_of(engine_with(strangers(3))).all()
+    assert [relation.fields for relation in few if relation.kind == "shared"] == [
+        ("email", "phone")
+    ] * 3
 
 
 def fewest_that_are_too_many():

@@ -29,6 +29,14 @@ def read_rows(path):
         return list(csv.DictReader(file))
 
 
+def write_rows(path, rows):
+    with open(path, "w", newline="", encoding="utf-8") as file:
+        writer = csv.DictWriter(file, list({name: None for row in rows for name in row}))
+        writer.writeheader()
+        writer.writerows(rows)
+    return path
+
+
 def clusters_in(path, column="cluster_id"):
     """An output or truth file as {cluster: {(source, id), ...}}."""
     clusters = defaultdict(set)

@@ -1,6 +1,5 @@
 """Small clusters for the fuser, and the uniqueness paper's running example."""
 
-import csv
 import json
 
 from streamer.domain.config import Config
@@ -32,11 +31,3 @@ def wrong(entity):
     """Each field's values that were judged wrong."""
     rejected = entity.to_dict()["rejected"]
     return {name: [claim["value"] for claim in claims] for name, claims in rejected.items()}
-
-
-def write_rows(path, rows):
-    with open(path, "w", newline="", encoding="utf-8") as file:
-        writer = csv.DictWriter(file, list({name: None for row in rows for name in row}))
-        writer.writeheader()
-        writer.writerows(rows)
-    return path

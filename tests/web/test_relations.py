@@ -1,3 +1,5 @@
+from tests.support.commands import write_rows
+from tests.support.strangers import strangers
 from tests.web.explorer import Explorer
 
 PEOPLE = """\
@@ -23,3 +25,17 @@ def test_relations_and_paths_follow_decisions(tmp_path):
 
         explorer.decide("link", "tom", "lena")
         assert len(explorer.get("path", start=mara, end="tom")["path"]) == 2
+
+
+def test_a_possible_match_is_in_the_review_queue_until_it_is_answered(tmp_path):
+    people = strangers(201)
+    people[200] |= {"name": people[0]["name"], "dob": ""}
+    rows = [{"id": f"p{n}", **row} for n, row in enumerate(people + people[100:140])]
+    with Explorer(tmp_path, write_rows(tmp_path / "people.csv", rows)) as explorer:
+        (pair,) = explorer.get("review")["pairs"]
+        assert {record["id"] for record in pair["records"]} == {"p0", "p200"}
+        assert not pair["together"]
+        (relation,) = explorer.get(f"clusters/{explorer.home('p0')}/relations")["relations"]
+        assert pair["probability"] == relation["probability"]
+        explorer.decide("unlink", "p0", "p200")
+        assert explorer.get("review")["pairs"] == []

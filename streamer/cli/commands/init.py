@@ -34,6 +34,12 @@ def configure(parser: ArgumentParser) -> None:
         metavar="FILE",
         help="true clusters (id,cluster) or judged pairs (id_a,id_b,match)",
     )
+    add(
+        "--relations",
+        action="store_const",
+        const=True,
+        help="keep possible matches and shared values current, and publish them",
+    )
     add("--grow-to", type=positive, metavar="N", help="the number of records to plan for")
     add("--report", type=Path, metavar="FILE.html", help="also write charts of what was learned")
     add_input_flags(parser)
@@ -47,6 +53,11 @@ def run(args: Namespace) -> None:
     from streamer.formats.model_report import report_lines
     from streamer.kafka.sample import topic_changes
 
+    own = {
+        "name": args.name,
+        "records.encoding": args.encoding,
+        "relations.enabled": args.relations,
+    }
     asked = Init(
         connection(args).config_path(),
         args.inputs,
@@ -55,7 +66,7 @@ def run(args: Namespace) -> None:
         labels=args.labels,
         grow_to=args.grow_to,
         report=args.report,
-        settings=model_settings(args) | {"name": args.name, "records.encoding": args.encoding},
+        settings=model_settings(args) | own,
         reading=reading(args),
         addresses=connection(args).addresses(),
     )

@@ -11,6 +11,7 @@ from streamer.domain.config.fusion import FusionConfig
 from streamer.domain.config.groups import GroupsConfig
 from streamer.domain.config.inputs import EventsConfig, InputConfig, RecordsConfig
 from streamer.domain.config.matching import FieldConfig, MatchingConfig
+from streamer.domain.config.relations import RelationsConfig
 from streamer.domain.config.rules import RuleConfig
 from streamer.domain.config.section import Section
 from streamer.domain.config.service import KafkaConfig, StoreConfig
@@ -44,6 +45,7 @@ class Config(Section):
     temporal: TemporalConfig = TemporalConfig()
     fusion: FusionConfig = FusionConfig()
     groups: GroupsConfig = GroupsConfig()
+    relations: RelationsConfig = RelationsConfig()
     kafka: KafkaConfig = KafkaConfig()
     store: StoreConfig = StoreConfig()
 

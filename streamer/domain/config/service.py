@@ -14,6 +14,7 @@ TopicKind = Literal[
     "group-changes",
     "assignments",
     "entities",
+    "relations",
     "decisions",
     "control",
     "dead-letters",

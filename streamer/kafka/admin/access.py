@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from streamer.domain.config import Config
 from streamer.formats.messages import Decoder
-from streamer.kafka.client.topics import KINDS, Topics, in_sync_setting
+from streamer.kafka.client.topics import Topics, in_sync_setting
 
 
 class Acl(NamedTuple):
@@ -22,7 +22,7 @@ def acls(config: Config) -> list[Acl]:
     if config.kafka.create_topics:
         own += ("Create",)
     return [
-        *(Acl("topic", topics[kind], own) for kind in KINDS),
+        *(Acl("topic", topics[kind], own) for kind in topics.kinds),
         *(Acl("topic", name, ("Read",)) for name in Decoder(config).topics),
         Acl("group", topics.group, ("Read",)),
         Acl("group", topics.control_group, ("Read",)),
@@ -40,7 +40,7 @@ def requirements(config: Config, replicas: int) -> dict[str, object]:
                 "replication": replicas,
                 "settings": topics.settings(kind) | in_sync_setting(replicas),
             }
-            for kind in KINDS
+            for kind in topics.kinds
         ],
         "acls": [acl._asdict() for acl in acls(config)],
     }
@@ -50,7 +50,7 @@ def admin_commands(config: Config, replicas: int, principal: str) -> Iterator[st
     """The requirements as calls to Kafka's own tools."""
     topics = Topics(config)
     server = ["--bootstrap-server", config.kafka.broker]
-    for kind in KINDS:
+    for kind in topics.kinds:
         words = ["--topic", topics[kind], "--partitions", str(topics.partitions(kind))]
         words += ["--replication-factor", str(replicas)]
         for key, value in (topics.settings(kind) | in_sync_setting(replicas)).items():

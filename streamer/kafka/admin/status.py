@@ -11,7 +11,6 @@ from streamer.domain.errors import StreamerError, UnavailableError
 from streamer.kafka.barren_paths import barren_warnings
 from streamer.kafka.checkpoints import Checkpoint, last_checkpoint
 from streamer.kafka.client.clients import Clients
-from streamer.kafka.client.topics import KINDS
 from streamer.kafka.control import is_paused, open_root
 from streamer.kafka.gaps import survey
 from streamer.kafka.health import STAGES, faults, is_running
@@ -62,7 +61,7 @@ class Status:
 
 
 def _missing_topics(clients: Clients) -> list[str]:
-    names = [clients.topics[kind] for kind in KINDS]
+    names = [clients.topics[kind] for kind in clients.topics.kinds]
     existing = clients.describe(names)
     return [name for name in names if name not in existing]
 

@@ -17,7 +17,7 @@ from confluent_kafka.admin import (  # type: ignore[attr-defined]
 
 from streamer.domain.errors import InputError
 from streamer.kafka.client.clients import TIMEOUT_SECONDS, Clients
-from streamer.kafka.client.topics import KINDS, SAFE_IN_SYNC, USUAL_REPLICAS, in_sync_setting
+from streamer.kafka.client.topics import SAFE_IN_SYNC, USUAL_REPLICAS, in_sync_setting
 
 _LARGEST_MESSAGE = 1_000_000
 _CREATION_SECONDS = 30
@@ -37,8 +37,8 @@ def ensure_topics(clients: Clients) -> None:
     """Create the topics that are missing, unless the config forbids it."""
     topics = clients.topics
     kafka = clients.config.kafka
-    existing = clients.describe(topics[kind] for kind in KINDS)
-    missing = [kind for kind in KINDS if topics[kind] not in existing]
+    existing = clients.describe(topics[kind] for kind in topics.kinds)
+    missing = [kind for kind in topics.kinds if topics[kind] not in existing]
     if not missing:
         return
     names = [topics[kind] for kind in missing]
@@ -87,9 +87,9 @@ def adopt_topics(clients: Clients) -> None:
     if not clients.config.kafka.create_topics:
         return
     topics = clients.topics
-    actual = _settings_of(clients, [topics[kind] for kind in KINDS])
+    actual = _settings_of(clients, [topics[kind] for kind in topics.kinds])
     resources = []
-    for kind in KINDS:
+    for kind in topics.kinds:
         entries = actual[topics[kind]]
         changes = [
             ConfigEntry(key, value, incremental_operation=AlterConfigOpType.SET)
@@ -122,10 +122,10 @@ def _settings_of(clients: Clients, names: Iterable[str]) -> dict[str, dict[str, 
 def topic_problems(clients: Clients) -> Iterator[str]:
     """Each way in which the broker's topics differ from what the promises need."""
     topics = clients.topics
-    existing = clients.describe(topics[kind] for kind in KINDS)
+    existing = clients.describe(topics[kind] for kind in topics.kinds)
     settings = _settings_of(clients, existing)
     replicas = replicas_wanted(clients)
-    for kind in KINDS:
+    for kind in topics.kinds:
         name = topics[kind]
         if name not in existing:
             yield f"{name} is missing"

@@ -7,7 +7,7 @@ from streamer.domain.config.service import TopicKind
 
 KINDS: tuple[TopicKind, ...] = get_args(TopicKind)
 
-_COMPACTED = ("current", "edges", "assignments", "entities", "checkpoints", "models")
+_COMPACTED = ("current", "edges", "assignments", "entities", "relations", "checkpoints", "models")
 _KEPT_FOR_EVER = ("cluster-changes", "group-changes", "decisions")
 _ONE_PARTITION = ("decisions", "control", "dead-letters", "checkpoints", "models")
 USUAL_REPLICAS = 3
@@ -28,6 +28,8 @@ class Topics:
         kafka = config.kafka
         self._kafka = kafka
         self._names = {kind: kafka.topics.get(kind, f"{config.name}.{kind}") for kind in KINDS}
+        # A deployment that does not use relations needs no topic or ACL for them.
+        self.kinds = [kind for kind in KINDS if kind != "relations" or config.relations.enabled]
         self.group = kafka.group or f"{config.name}.match"
         self.control_group = kafka.control_group or f"{config.name}.control"
         self.transactional_id = kafka.transactional_id or f"{config.name}.writer"

@@ -155,7 +155,8 @@ class Replay:
         sync_pause(self._clients, root)
         space = self._choose_space(root, plan, dry_run or discard_store)
         with closing(self._open(space)) as store, self._turn(root, space, lease):
-            engine = Engine(store, self._setup.install(store))
+            # Relations name clusters, so they wait for the lasting ids.
+            engine = Engine(store, self._setup.install(store), relates=False)
             build = Build(self._clients, engine, self._progress)
             published = PublishedEvents(self._clients, "cluster-changes", self._progress)
             for _ in range(_CATCH_UP_ROUNDS):

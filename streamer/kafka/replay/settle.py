@@ -70,7 +70,8 @@ class Settlement:
             dead_letters=earlier + len(letters),
         )
         build.commit({}, state)
-        for kind, wanted in snapshot(build.store, self._messages).items():
+        build.relate()
+        for kind, wanted in snapshot(build.store, self._setup, self._messages).items():
             self._owe_all(differences(self._clients, kind, wanted))
         *early_letters, last_letters = list(_entries_of(letters)) or [[]]
         for some in early_letters:

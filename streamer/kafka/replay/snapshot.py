@@ -4,19 +4,26 @@ from collections.abc import Iterator
 
 from streamer.domain.config.service import TopicKind
 from streamer.domain.records import RecordId
-from streamer.kafka.outbox import Message, Messages, member_message, node_messages
+from streamer.kafka.outbox import Message, Messages, member_message, node_messages, relation_message
 from streamer.stages.cluster.contents import Contents
+from streamer.stages.relate.stored import all_relations
 from streamer.state import tables
+from streamer.state.setup import Setup
 from streamer.state.store import Store
 from streamer.state.tables import StoredCluster
 from streamer.state.vertex import Vertex
 
 
-def snapshot(store: Store, messages: Messages) -> dict[TopicKind, Iterator[Message]]:
+def snapshot(store: Store, setup: Setup, messages: Messages) -> dict[TopicKind, Iterator[Message]]:
     assignments = (messages.assignment(record, f"c{c}") for c, record, _ in _members(store))
-    entities = _entities(store, messages)
-    edges = _edges(store, messages)
-    return {"assignments": assignments, "entities": entities, "edges": edges}
+    wanted: dict[TopicKind, Iterator[Message]] = {
+        "assignments": assignments,
+        "entities": _entities(store, messages),
+        "edges": _edges(store, messages),
+    }
+    if setup.config.relations.enabled:
+        wanted["relations"] = (relation_message(one.key, one) for one in all_relations(store))
+    return wanted
 
 
 def _entities(store: Store, messages: Messages) -> Iterator[Message]:

@@ -66,7 +66,9 @@ class MatchLoop(StageLoop):
                 try:
                     setup = Setup.stored(store)
                     if setup and not setup.outdated and is_served(store):
-                        engine = Engine(store, setup, turn=partial(turn, store, "index"))
+                        engine = Engine(
+                            store, setup, turn=partial(turn, store, "index"), relates=False
+                        )
                         self._consume(root, space, engine)
                     else:
                         self.report("waiting for a cluster writer to prepare the store")

@@ -1,4 +1,1 @@
-"""How entities that are not one are related: they may match, or they share a value.
-
-Relations follow from the current records, clusters, decisions and model, and are not stored.
-"""
+"""Questions about relations: a cluster's, the paths through them, and screening."""

@@ -1,110 +1,86 @@
 """All the relations of a data set, and the paths through them."""
 
 import threading
-from collections import Counter, deque
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import TypeVar
+from collections.abc import Iterable
 from weakref import WeakKeyDictionary
 
-from streamer.queries.relations.candidates import neighbours
-from streamer.queries.relations.findings import (
-    Finding,
-    likeliest_pairs,
-    possible_match,
-    shared_values,
-)
-from streamer.queries.relations.population import Population
-from streamer.queries.relations.possible import Judge, Weighed
+from streamer.domain.relations import Relation
 from streamer.queries.scratch import caught_up, retried
 from streamer.stages.engine import Engine
+from streamer.stages.relate.stage import RelationStage
+from streamer.stages.relate.stored import all_relations, relations_of
 from streamer.state import tables
-from streamer.state.store import Store
-
-# Of each kind, for one cluster.
-MOST_RELATIONS = 25
-
-_Pair = TypeVar("_Pair", Weighed, Finding)
-
-
-@dataclass(frozen=True)
-class Relation:
-    """Two clusters that may be one (`possible-match`), or that have a rare value (`shared`).
-
-    `probability` is that of their being one entity, and `fields` are those in which they agree.
-    """
-
-    cluster_a: str
-    cluster_b: str
-    kind: str
-    probability: float
-    fields: tuple[str, ...]
-    reason: str
+from streamer.state.store import Head, Store
+from streamer.stores.memory import MemoryStore
+from streamer.stores.overlay import OverlayStore
 
 
 class Network:
-    """`relations` has the possible matches, then the shared values, each likeliest first."""
+    """Reads a store that has relations. Possible matches come first, each kind likeliest first."""
 
-    def __init__(self, engine: Engine) -> None:
-        population = Population(engine)
-        judge = Judge(population)
-        likeliest = likeliest_pairs(population, judge.possible(*neighbours(population)))
-        findings = [possible_match(judge, pair) for pair in _bounded(population, likeliest)]
-        findings += _bounded(population, shared_values(population, judge))
-        self.relations: list[Relation] = []
-        self._by_cluster: dict[str, list[Relation]] = {}
-        for one, other, kind, probability, fields, reason in findings:
-            a, b = sorted(population.clusters(one, other), key=lambda id: int(id[1:]))
-            relation = Relation(a, b, kind, probability, fields, reason)
-            self.relations.append(relation)
-            self._by_cluster.setdefault(a, []).append(relation)
-            self._by_cluster.setdefault(b, []).append(replace(relation, cluster_a=b, cluster_b=a))
+    def __init__(self, store: Store) -> None:
+        self._store = store
+
+    def all(self) -> list[Relation]:
+        return _ranked(all_relations(self._store))
 
     def of(self, cluster: str) -> list[Relation]:
         """A cluster's relations, in which it is `cluster_a`."""
-        return list(self._by_cluster.get(cluster, ()))
+        (held,) = relations_of(self._store, [cluster])
+        return [relation.seen_from(cluster) for relation in _ranked(held)]
 
     def path(self, start: str, end: str) -> list[Relation] | None:
         """The fewest relations that lead from one cluster to another, or None if none do."""
         reached_by: dict[str, Relation | None] = {start: None}
-        queue = deque([start])
-        while queue and end not in reached_by:
-            for relation in self.of(queue.popleft()):
+        frontier = [start]
+        while frontier and end not in reached_by:
+            steps = [
+                relation.seen_from(cluster)
+                for cluster, held in zip(frontier, relations_of(self._store, frontier), strict=True)
+                for relation in _ranked(held)
+            ]
+            frontier = []
+            for relation in steps:
                 if relation.cluster_b not in reached_by:
                     reached_by[relation.cluster_b] = relation
-                    queue.append(relation.cluster_b)
+                    frontier.append(relation.cluster_b)
         if end not in reached_by:
             return None
-        steps = []
+        path = []
         step = reached_by[end]
         while step:
-            steps.append(step)
+            path.append(step)
             step = reached_by[step.cluster_a]
-        return steps[::-1]
+        return path[::-1]
 
 
-def _bounded(population: Population, pairs: Sequence[_Pair]) -> list[_Pair]:
-    """The likeliest first, for as long as both of a pair's clusters have room."""
-    counts = Counter[str]()
-    kept = []
-    for pair in sorted(pairs, key=lambda pair: (-pair.probability, pair.one, pair.other)):
-        ends = population.clusters(pair.one, pair.other)
-        if all(counts[cluster] < MOST_RELATIONS for cluster in ends):
-            counts.update(ends)
-            kept.append(pair)
-    return kept
+def _ranked(relations: Iterable[Relation]) -> list[Relation]:
+    return sorted(relations, key=lambda one: (one.kind, -one.probability, one.key))
 
 
-# Each store's network, with the commits that it was made from.
-_networks: WeakKeyDictionary[Store, tuple[object, Network]] = WeakKeyDictionary()
-_making = threading.Lock()
+# For each store that keeps no relations: the commits that they were last found at, and where.
+_found: WeakKeyDictionary[Store, tuple[object, Network]] = WeakKeyDictionary()
+_finding = threading.Lock()
 
 
 def network_of(engine: Engine) -> Network:
-    """Reads every record, unless the store is as it was at the last call."""
+    """Unless relations are enabled, this reads every record at the first call after a change."""
     store = engine.store
-    with _making:
+    if engine.setup.config.relations.enabled and not engine.setup.outdated:
+        return Network(store)
+    with _finding:
         heads = (store.head(tables.MATCH_LOG), store.head(tables.CLUSTER_LOG))
-        if store not in _networks or _networks[store][0] != heads:
-            _networks[store] = heads, retried(lambda: Network(caught_up(engine)))
-        return _networks[store][1]
+        if store not in _found or _found[store][0] != heads:
+            _found[store] = heads, retried(lambda: _in_memory(caught_up(engine)))
+        return _found[store][1]
+
+
+def _in_memory(scratch: Engine) -> Network:
+    layer = OverlayStore(scratch.store)
+    for writes in RelationStage(layer, scratch.scorer, scratch.setup).fill():
+        layer.commit(tables.CLUSTER_LOG, layer.head(tables.CLUSTER_LOG), b"", writes)
+    # The index is dropped, and nothing is kept that refers to the store.
+    kept = MemoryStore()
+    rows = dict(row for page in layer.scan(tables.RELATIONS) for row in page)
+    kept.commit(tables.CLUSTER_LOG, Head(), b"", {tables.RELATIONS: rows})
+    return Network(kept)

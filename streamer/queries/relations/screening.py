@@ -1,28 +1,33 @@
 """Sets records against a list, such as one of sanctioned people."""
 
+from array import array
 from collections.abc import Callable, Iterator
-from itertools import product
+from itertools import chain, product
 from typing import NamedTuple
 
 import numpy as np
 
 from streamer.domain.records import RecordId
+from streamer.domain.relations import POSSIBLE_MATCH, SHARED
+from streamer.domain.weights import Indexes
 from streamer.matching.columns import as_text
-from streamer.queries.relations.candidates import across
-from streamer.queries.relations.findings import (
-    POSSIBLE_MATCH,
-    SHARED,
+from streamer.stages.engine import Engine
+from streamer.stages.reader import Reader
+from streamer.stages.relate.findings import (
     Finding,
     likeliest_pairs,
-    possible_match,
+    possible_matches,
     shared_values,
 )
-from streamer.queries.relations.population import Population
-from streamer.queries.relations.possible import Judge
-from streamer.stages.engine import Engine
+from streamer.stages.relate.keys import WideKeys
+from streamer.stages.relate.population import Population, Specimen
+from streamer.stages.relate.possible import Judge
+from streamer.stages.relate.shared import Holding, Holdings, Value, shares
 
 MATCH = "match"
 KINDS = (MATCH, POSSIBLE_MATCH, SHARED)
+# A key that more of a list's entries have tells too little to be worth the comparisons.
+_MOST_ENTRIES = 200
 # The field types that name a record, best first. Those in one tuple are read together.
 _NAMING = (("name",), ("given_name", "middle_name", "surname"), ("company",), ("title",))
 
@@ -42,15 +47,21 @@ class Screening:
     """What is found of one record holds for its whole cluster, so duplicates are flagged alike."""
 
     def __init__(self, engine: Engine, is_listed: Callable[[RecordId], bool]) -> None:
-        self._population = population = Population(engine)
-        self._judge = Judge(population, namesakes=True)
-        specimens = population.specimens
-        self._listed = np.array([is_listed(one.record.id) for one in specimens], np.bool_)
+        self._config = engine.setup.config
+        self._judge = Judge(engine.setup, engine.scorer.matcher, namesakes=True)
+        self._keys = WideKeys(engine.scorer.matcher, self._judge.plain)
+        self._clusters = {int(id[1:]): one for id, one in Reader(engine.store).stored_clusters()}
+        specimens = sorted(
+            Specimen(key, node, cluster)
+            for cluster, (lineage, nodes) in self._clusters.items()
+            for key, node in zip(lineage.members, nodes, strict=True)
+        )
+        self._population = Population(engine.store, engine.scorer, self._judge.plain, specimens)
         # The places of each cluster's records, and those of its entries.
-        self._records: dict[str, list[int]] = {}
-        self._entries: dict[str, list[int]] = {}
+        self._records: dict[int, list[int]] = {}
+        self._entries: dict[int, list[int]] = {}
         for place, specimen in enumerate(specimens):
-            side = self._entries if self._listed[place] else self._records
+            side = self._entries if is_listed(specimen.id) else self._records
             side.setdefault(specimen.cluster, []).append(place)
 
     def alerts(self) -> list[Alert]:
@@ -58,11 +69,9 @@ class Screening:
         found: dict[tuple[int, int], Finding] = {}
         for finding in (*self._matches(), *self._possible_matches(), *self._shared()):
             found.setdefault((finding.one, finding.other), finding)
-        specimens = self._population.specimens
         alerts = [
-            Alert(record, self._name(one), entry, self._name(other), kind, chance, fields, reason)
+            Alert(*self._named(one), *self._named(other), kind, chance, fields, reason)
             for one, other, kind, chance, fields, reason in found.values()
-            for record, entry in product(specimens[one].copies, specimens[other].copies)
         ]
         return sorted(
             alerts, key=lambda a: (KINDS.index(a.kind), -a.probability, a.record, a.entry)
@@ -74,21 +83,51 @@ class Screening:
             for cluster, entries in self._entries.items()
             for pair in product(self._records.get(cluster, ()), entries)
         ]
-        for (one, other), chance in zip(pairs, self._judge.probabilities(pairs), strict=True):
-            fields, levels = self._judge.compared(one, other)
-            yield Finding(one, other, MATCH, chance, fields, f"one entity ({levels})")
+        chances = self._judge.probabilities(self._population, pairs)
+        compared = self._judge.compared(self._population, pairs)
+        for pair, chance, (fields, levels) in zip(pairs, chances, compared, strict=True):
+            yield Finding(*pair, MATCH, chance, fields, f"one entity ({levels})")
 
     def _possible_matches(self) -> Iterator[Finding]:
         population = self._population
-        pairs = list(self._judge.possible(*across(population, self._listed)))
+        pairs = list(self._judge.possible(population, *self._across()))
         # A record's own evidence is shown before any that its duplicates have.
-        for pair in pairs:
-            yield possible_match(self._judge, pair)
-        for pair in likeliest_pairs(population, pairs):
-            yield from self._spread(possible_match(self._judge, pair))
+        yield from possible_matches(population, self._judge, pairs)
+        likeliest = likeliest_pairs(population, pairs, lambda one: self._clusters[one].nodes)
+        for finding in possible_matches(population, self._judge, likeliest):
+            yield from self._spread(finding)
+
+    def _across(self) -> tuple[Indexes, Indexes]:
+        """Each record with every entry that shares a key, however many records have that key."""
+        listed: dict[bytes, list[int]] = {}
+        for entry in chain.from_iterable(self._entries.values()):
+            for key in self._keys.of(self._population, entry):
+                listed.setdefault(key, []).append(entry)
+        telling = {key: entries for key, entries in listed.items() if len(entries) <= _MOST_ENTRIES}
+        records = array("q")
+        entries = array("q")
+        for record in chain.from_iterable(self._records.values()):
+            keys = self._keys.of(self._population, record)
+            met = set[int]().union(*(telling.get(key, ()) for key in keys))
+            records.extend([record] * len(met))
+            entries.extend(met)
+        return np.array(records, np.intp), np.array(entries, np.intp)
 
     def _shared(self) -> Iterator[Finding]:
-        for finding in shared_values(self._population, self._judge, self._entries.keys()):
+        population = self._population
+        reader = Holdings(population.columns)
+        by_value: dict[Value, list[Holding]] = {}
+        for place in range(len(population.specimens)):
+            for holding in reader.of(population, place):
+                by_value.setdefault(holding.value, []).append(holding)
+        found = (
+            share
+            for holdings in by_value.values()
+            if len(holdings) > 1
+            for share in shares(population, holdings)
+            if self._entries.keys() & population.clusters(share.one, share.other)
+        )
+        for finding in shared_values(population, self._judge, found):
             yield from self._spread(finding)
 
     def _spread(self, finding: Finding) -> Iterator[Finding]:
@@ -99,15 +138,16 @@ class Screening:
             entries = self._entries.get(specimens[theirs].cluster, ())
             for record, entry in product(records, entries):
                 others = [place for place in (ours, theirs) if place not in (record, entry)]
-                through = " and ".join(str(specimens[place].record.id) for place in others)
+                through = " and ".join(str(specimens[place].id) for place in others)
                 reason = f"through {through}: {finding.reason}" if others else finding.reason
                 yield finding._replace(one=record, other=entry, reason=reason)
 
-    def _name(self, place: int) -> str:
-        fields = self._population.specimens[place].record.fields
-        typed = self._population.config.fields
+    def _named(self, place: int) -> tuple[RecordId, str]:
+        id = self._population.specimens[place].id
+        fields = self._population.fields(place)
+        typed = self._config.fields
         for kinds in _NAMING:
             names = [name for kind in kinds for name in typed if typed[name].type == kind]
             if words := [as_text(fields[name]) for name in names if fields.get(name)]:
-                return " ".join(words)
-        return ""
+                return id, " ".join(words)
+        return id, ""

@@ -25,6 +25,8 @@ from streamer.stages.cluster.matrices import Matrices
 from streamer.stages.cluster.settle import settle
 from streamer.stages.cluster.stored_graph import StoredGraph
 from streamer.stages.jobs import Edge, Job, scores_key
+from streamer.stages.relate.stage import RelationStage
+from streamer.stages.relate.stored import RelationChanges
 from streamer.stages.scorer import Scorer
 from streamer.state import tables
 from streamer.state.cache import Cache
@@ -73,6 +75,7 @@ class Outcome:
     writes: Writes
     events: list[Event]
     group_events: list[Event]
+    relations: RelationChanges
     # The records of each cluster whose members or their fields changed.
     contents: Contents
     # The vertices whose edges to older nodes changed. None for a node that is gone.
@@ -108,11 +111,13 @@ class ClusterStage:
         scorer: Scorer,
         algorithm: Algorithm,
         groups: Grouping | None = None,
+        relations: RelationStage | None = None,
         *,
         events: bool = True,
     ) -> None:
         """Without `events` it makes none, which saves time if nobody will read them."""
         self.groups = groups
+        self._relations = relations
         self._makes_events = events
         self._store = store
         self._scorer = scorer
@@ -164,6 +169,11 @@ class ClusterStage:
         members = changed_members(graph, job.moves, settled.members)
         contents = Contents(self._store, members, job.moves)
         group_writes, group_events = self.groups.update(contents) if self.groups else ({}, [])
+        relation_writes: Writes = {}
+        related: RelationChanges = {}
+        if self._relations and members:
+            rows = settled.writes[tables.CLUSTERS]
+            relation_writes, related = self._relations.update(members, rows)
 
         added = sum((move.new is not None) - (move.old is not None) for move in job.moves)
         state = replace(
@@ -182,6 +192,7 @@ class ClusterStage:
         writes = {
             **settled.writes,
             **group_writes,
+            **relation_writes,
             **graph.writes(),
             tables.JOBS: {number_key(job.number): None},
             tables.SCORES: {pending.scores_key: None},
@@ -189,7 +200,7 @@ class ClusterStage:
         relinked: dict[Node, Vertex | None] = dict.fromkeys(graph.deleted)
         relinked.update((node, graph.vertices[node]) for node in sorted(graph.relinked))
         return Outcome(
-            job, self.head, state, writes, settled.events, group_events, contents, relinked
+            job, self.head, state, writes, settled.events, group_events, related, contents, relinked
         )
 
     def _solve(self, graph: StoredGraph, increment: Increment, constrained: bool) -> Reclustering:

@@ -2,8 +2,9 @@
 
 from pydantic import BaseModel, Field
 
+from streamer.domain.relations import Relation
 from streamer.queries import lookup
-from streamer.queries.relations.network import Relation, network_of
+from streamer.queries.relations.network import network_of
 from streamer.web.api.reading import live_cluster
 from streamer.web.api.shapes import OneCluster
 from streamer.web.site import Call
@@ -16,6 +17,8 @@ class Related(BaseModel):
     probability: float = Field(description="That the two are one entity.")
     fields: list[str] = Field(description="Those in which they agree.")
     reason: str
+    sources_a: list[str]
+    sources_b: list[str]
 
     @staticmethod
     def all(relations: list[Relation]) -> "list[Related]":
@@ -38,7 +41,7 @@ class ShortestPath(BaseModel):
 def relations(call: Call, ask: OneCluster) -> Relations:
     """List the clusters that this one may match, or shares a rare value with.
 
-    The first request after a change reads every record.
+    Unless relations are enabled, the first request after a change reads every record.
     """
     live_cluster(call.view, ask.cluster)
     return Relations(relations=Related.all(network_of(call.view.engine).of(ask.cluster)))
@@ -47,7 +50,7 @@ def relations(call: Call, ask: OneCluster) -> Relations:
 def path(call: Call, ask: Ends) -> ShortestPath:
     """Find the fewest relations that lead from one cluster to another.
 
-    The first request after a change reads every record.
+    Unless relations are enabled, the first request after a change reads every record.
     """
     start, end = (lookup.live_cluster(call.view.engine, id)[0] for id in (ask.start, ask.end))
     steps = network_of(call.view.engine).path(start, end)

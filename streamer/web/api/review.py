@@ -52,7 +52,7 @@ class _Doubt(NamedTuple):
 def review(call: Call, ask: QueuePage) -> Queue:
     """List the pairs that the model is least sure of, and that nobody has decided.
 
-    Each is the weakest bond of a cluster, or a match that was kept out of one.
+    Each is the weakest bond of a cluster, a match that was kept out of one, or a possible match.
     """
     view = call.view
     witness = Witness(view.engine)
@@ -98,14 +98,14 @@ def _undecided(call: Call, log: DecisionLog) -> Iterator[_Doubt]:
         doubts = call.site.indexer.index.doubts(offset, _DOUBTS_PER_READ)
         if not doubts:
             return
-        graph = view.vertices([node for pair in doubts for node in pair])
-        for one, other in doubts:
-            if one not in graph or other not in graph or other not in graph[one].edges:
+        graph = view.vertices([node for _, *pair in doubts for node in pair])
+        for weight, one, other in doubts:
+            if one not in graph or other not in graph:
                 continue
             here = graph[one].cluster
             there = graph[other].cluster
             homes = frozenset((here, there))
-            if homes in seen:
+            if homes in seen or (here == there and other not in graph[one].edges):
                 continue
             seen.add(homes)
             clusters = view.clusters(list(homes))
@@ -119,7 +119,6 @@ def _undecided(call: Call, log: DecisionLog) -> Iterator[_Doubt]:
                 or _is_answered(view, log, clusters[there], clusters[here])
             ):
                 continue
-            weight = graph[one].edges[other][0]
             yield _Doubt((records[0], records[1]), (f"c{here}", f"c{there}"), weight)
 
 

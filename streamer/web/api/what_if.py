@@ -163,7 +163,7 @@ def _resolved_nearby(view: View, setup: Setup, changes: Sequence[Change]) -> Eng
         for decision, _, _ in listed(view.store, everything=False)
         if not decision.records or not set(ids).isdisjoint(decision.records)
     ]
-    engine = Engine(MemoryStore(), setup)
+    engine = Engine(MemoryStore(), setup, relates=False)
     engine.process(Batch([*changes, *others], decisions=decisions))
     return engine
 

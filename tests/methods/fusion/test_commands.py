@@ -4,8 +4,8 @@ from random import Random
 import pytest
 
 from streamer.methods.fusion.entity import EVIDENCE_COLUMNS
-from tests.support.commands import read_rows, streamer
-from tests.support.fusion import EXAMPLE, write_rows
+from tests.support.commands import read_rows, streamer, write_rows
+from tests.support.fusion import EXAMPLE
 
 
 @pytest.fixture(scope="module")

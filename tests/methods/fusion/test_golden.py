@@ -12,8 +12,8 @@ from streamer.domain.records import Change
 from streamer.methods.fusion.explain import explain
 from streamer.stages.methods import fuser_for
 from streamer.state.setup import Setup
-from tests.support.commands import read_rows, streamer
-from tests.support.fusion import claiming, cluster, fused, write_rows, wrong
+from tests.support.commands import read_rows, streamer, write_rows
+from tests.support.fusion import claiming, cluster, fused, wrong
 
 ADDRESS = {"street": "address", "city": "place", "zip": "postcode"}
 OAK = {"street": "9 Oak Road", "city": "Springfield", "zip": "97477"}

@@ -16,9 +16,12 @@ from streamer.domain.weights import APART, CERTAIN, Indexes
 from streamer.matching.columns import Column
 from streamer.matching.evidence import tables_of
 from streamer.matching.fields.base import Floats, Mask
+from streamer.matching.matcher import Matcher
+from streamer.matching.protocol import Matching
 from streamer.matching.rarity import BIT
 from streamer.matching.weighing import Weigher
-from streamer.queries.relations.population import Population
+from streamer.stages.relate.population import Population
+from streamer.state.setup import Setup
 
 # One in twenty is worth a person's look.
 LEAST_PROBABILITY = 0.05
@@ -51,13 +54,15 @@ class Weighed(NamedTuple):
 class Judge:
     """With `namesakes`, even a common name is enough, unless something lasting differs."""
 
-    def __init__(self, population: Population, namesakes: bool = False) -> None:
-        self._population = population
+    def __init__(self, setup: Setup, matcher: Matching, namesakes: bool = False) -> None:
+        self._matcher = matcher
+        self.plain = matcher if isinstance(matcher, Matcher) else Matcher(setup.config, setup.model)
         self._namesakes = namesakes
-        self._threshold = population.config.matching.threshold
+        self._threshold = setup.config.matching.threshold
         self._least = min(LEAST_PROBABILITY, self._threshold)
-        columns = population.columns
-        self._weigher = Weigher(tables_of(columns, population.model))
+        self._bits_for_a_move = math.log2(setup.model.moved)
+        columns = self.plain.columns
+        self._weigher = Weigher(tables_of(columns, setup.model))
         self._roles = np.array([column.type.role for column in columns], np.str_)
         can_move = np.isin(self._roles, ("given", "company")).any()
         self._is_contact = can_move & np.array(list(map(_is_contact, columns)), np.bool_)
@@ -67,32 +72,33 @@ class Judge:
         for row, column in zip(self._closeness, columns, strict=True):
             row[: len(column.levels)] = [level.closeness for level in column.levels]
 
-    def possible(self, left: Indexes, right: Indexes) -> Iterator[Weighed]:
+    def possible(self, population: Population, left: Indexes, right: Indexes) -> Iterator[Weighed]:
         """Those of the pairs that may match."""
         for start in range(0, len(left), _PAIRS_AT_ONCE):
             ones = left[start : start + _PAIRS_AT_ONCE]
             others = right[start : start + _PAIRS_AT_ONCE]
-            chances, grounds = self._weigh(ones, others)
+            chances, grounds = self._weigh(population, ones, others)
             for at in np.flatnonzero(grounds.any(axis=0)).tolist():
                 ground = _GROUNDS[grounds[:, at].argmax()]
                 yield Weighed(int(ones[at]), int(others[at]), float(chances[at]), ground)
 
-    def probabilities(self, pairs: Sequence[tuple[int, int]]) -> list[float]:
+    def probabilities(
+        self, population: Population, pairs: Sequence[tuple[int, int]]
+    ) -> list[float]:
         chances = []
         for start in range(0, len(pairs), _PAIRS_AT_ONCE):
             ones, others = np.array(pairs[start : start + _PAIRS_AT_ONCE]).T
-            chances += self._weigh(ones, others)[0].tolist()
+            chances += self._weigh(population, ones, others)[0].tolist()
         return chances
 
-    def _weigh(self, left: Indexes, right: Indexes) -> tuple[Floats, Mask]:
+    def _weigh(self, population: Population, left: Indexes, right: Indexes) -> tuple[Floats, Mask]:
         """Each pair's probability, and a row for each of `_GROUNDS` that says where it fits."""
-        population = self._population
-        weights = population.matcher.score(population.profiles, left, right)
+        weights = self._matcher.score(population.profiles, left, right)
         chances = weights.clip(0) / CERTAIN
         contradicted = moved = namesake = np.zeros(len(left), np.bool_)
         after_move = np.zeros(len(left))
-        if population.matcher is population.plain and population.columns:
-            found = population.plain.comparer.compare(population.prepared, left, right)
+        if self._matcher is self.plain and population.columns:
+            found = self.plain.comparer.compare(population.prepared, left, right)
             odds = self._weigher.weigh(found)
             # What the evidence says of a pair that a setting or a contradiction keeps apart.
             evident = _probability(odds.overall / BIT)
@@ -114,7 +120,7 @@ class Judge:
         rest = found.copy()
         rest[changed] = np.zeros((), found.dtype)
         odds = self._weigher.weigh(rest)
-        bits = odds.overall / BIT + math.log2(self._population.model.moved)
+        bits = odds.overall / BIT + self._bits_for_a_move
         return np.where(changed.any(axis=1) & odds.named, _probability(bits), 0)
 
     def _are_namesakes(self, closeness: Floats, differs: Mask) -> Mask:
@@ -125,20 +131,23 @@ class Judge:
         lasting = np.isin(self._roles, ("birth", "own")) & ~self._is_contact
         return np.asarray(((given & family) | company) & ~differs[:, lasting].any(axis=1))
 
-    def compared(self, one: int, other: int) -> tuple[tuple[str, ...], str]:
-        """The fields in which two records agree, and how each thing compares, in words."""
-        population = self._population
-        pair = [population.prepared[one], population.prepared[other]]
-        found = population.plain.comparer.compare(pair, np.array([0]), np.array([1]))
-        agreeing = []
-        by_level: dict[str, list[str]] = {}
-        for column, level in zip(population.columns, found["level"][0].tolist(), strict=True):
-            if level:
-                by_level.setdefault(column.levels[level].name, []).append(column.name)
-            if column.levels[level].closeness:
-                agreeing.append(column)
-        words = "; ".join(f"{level}: {', '.join(names)}" for level, names in by_level.items())
-        return population.filled(agreeing, (one, other)), words
+    def compared(
+        self, population: Population, pairs: Sequence[tuple[int, int]]
+    ) -> Iterator[tuple[tuple[str, ...], str]]:
+        """For each pair: the fields in which it agrees, and how each thing compares, in words."""
+        population.read(place for pair in pairs for place in pair)
+        left, right = np.array(pairs, np.intp).reshape(-1, 2).T.copy()
+        found = self.plain.comparer.compare(population.prepared, left, right)
+        for pair, levels in zip(pairs, found["level"].tolist(), strict=True):
+            agreeing = []
+            by_level: dict[str, list[str]] = {}
+            for column, level in zip(population.columns, levels, strict=True):
+                if level:
+                    by_level.setdefault(column.levels[level].name, []).append(column.name)
+                if column.levels[level].closeness:
+                    agreeing.append(column)
+            words = "; ".join(f"{level}: {', '.join(names)}" for level, names in by_level.items())
+            yield population.filled(agreeing, pair), words
 
 
 def _is_contact(column: Column) -> bool:

@@ -1,0 +1,1 @@
+"""How entities that are not one are related: they may match, or they share a value."""
