@@ -6,6 +6,7 @@ import subprocess
 import sys
 from collections import defaultdict
 
+from tests.support.forked import run_forked
 from tests.support.servers import ROOT
 
 STREAMER = [sys.executable, "-m", "streamer"]
@@ -17,8 +18,13 @@ def environment(env=None):
 
 
 def streamer(*arguments, env=None, code=0, **options):
-    command = [*STREAMER, *map(str, arguments)]
-    done = subprocess.run(command, capture_output=True, text=True, env=environment(env), **options)
+    """The interpreter reads some variables as it starts, so any but ours need a new one."""
+    words = list(map(str, arguments))
+    if options.keys() <= {"cwd"} and all(name.startswith("STREAMER_") for name in env or ()):
+        done = run_forked(words, environment(env), **options)
+    else:
+        options |= {"capture_output": True, "text": True, "env": environment(env)}
+        done = subprocess.run([*STREAMER, *words], **options)
     assert done.returncode == code, done.stderr
     assert "Traceback" not in done.stderr, done.stderr
     return done
