@@ -8,6 +8,7 @@
   files       `streamer run` on historical_50k, beside Splink
   one-record  one record against 50,000, beside Splink
   shapes      hostile shapes of data, beside ordinary data
+  relations   changes with relations on, beside the same with them off
   help        the time of `streamer --help`
 
 The parts beside Splink need ../shared and `pip install ".[bench]"`. The exit code is 1 if a target
@@ -23,7 +24,18 @@ import signal
 import sys
 from contextlib import closing
 
-from benchmarks.speed import dense, files, hot, one_record, shapes, soak, startup, steady, stream
+from benchmarks.speed import (
+    dense,
+    files,
+    hot,
+    one_record,
+    relations,
+    shapes,
+    soak,
+    startup,
+    steady,
+    stream,
+)
 from benchmarks.speed.bench import Bench
 from benchmarks.speed.report import Report, hardware
 from streamer.cli.arguments import positive
@@ -36,13 +48,14 @@ ROWS = (
     {"files": files.run},
     {"one-record": one_record.run},
     {"shapes": shapes.run},
+    {"relations": relations.run},
     {"help": startup.run},
 )
 SIZES = {
     "--records": (1_000_000, "records that stream, soak, hot and steady store"),
     "--soak-seconds": (1200, "the length of soak"),
     "--hot-seconds": (60, "the length of hot"),
-    "--shape-records": (100_000, "records of each shape"),
+    "--shape-records": (100_000, "records of each shape, and of relations"),
 }
 
 

@@ -48,6 +48,10 @@ SLOWEST = [
     "examples/test_debezium.py",
     "kafka/test_postgres.py",
     "pivot/test_spark.py",
+    "kafka/test_health.py",
+    "kafka/test_room.py",
+    "kafka/test_mapping.py",
+    "kafka/test_rivals.py",
 ]
 
 

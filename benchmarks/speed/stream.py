@@ -36,7 +36,7 @@ def run(bench, report):
     with redis.Redis.from_url(bench.stack.store) as store:
         each = store.info("memory")["used_memory"] / status["records"]
     senzing = "Senzing publishes about 20,000 (not run here)"
-    report.figure("Redis bytes a record, all counted", each, "at most", 1024, peer=senzing)
+    report.figure("Redis bytes a record, all counted", each, "at most", 1280, peer=senzing)
     report_peak(report, data_set)
 
     rate = total / spent

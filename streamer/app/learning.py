@@ -58,7 +58,7 @@ def learn_all(
         texts = time_warnings(config, learned.model, records(), sorted(sample.fields))
         warnings += [Caveat("times", text) for text in texts]
     warnings += solver_warnings(config)
-    warnings += _absent_sources(config, sample.sources)
+    warnings += absent_sources(config, sample.sources)
 
     model = learned.model
     if linkage_in_use(config):
@@ -76,7 +76,7 @@ def learn_all(
     return replace(learned, config=setup.config, model=setup.model, warnings=warnings)
 
 
-def _absent_sources(config: Config, present: Collection[str]) -> list[Caveat]:
+def absent_sources(config: Config, present: Collection[str]) -> list[Caveat]:
     """A rule's source may be yet to come, or may be misspelt."""
     return [
         Caveat("rule-source", f"the rule {rule} names the source {source!r}, which has no records")

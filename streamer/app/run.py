@@ -13,7 +13,7 @@ from streamer.app.export import Shape, export
 from streamer.app.field_summary import describe_fields
 from streamer.app.labels.applying import Labelling
 from streamer.app.labels.file import read_label_file
-from streamer.app.learning import describe_methods, learn_all
+from streamer.app.learning import absent_sources, describe_methods, learn_all
 from streamer.app.pairs_file import write_pairs
 from streamer.app.relations_file import write_relations
 from streamer.app.spelling import check_named_sources, with_flags
@@ -101,14 +101,18 @@ def run_files(
         check_changes(staged, files, Existing(earlier))
         if setup:
             check_model_fits(files, config, _remedy_for_new_columns(run))
-        if not earlier:
-            check_named_sources(run.settings, {id.source for id in staged.order})
+        sources = {id.source for id in staged.order}
+        if earlier:
+            sources |= earlier.sources()
+        else:
+            check_named_sources(run.settings, sources)
         if run.out and output_format(run.out) == "xlsx":
             _check_workbook(staged)
     with closing(staged):
         if setup:
             # Learning gives these warnings, but a run with a model does not learn.
-            for warning in [*_time_warnings(staged, config, setup.model), *solver_warnings(config)]:
+            caveats = [*solver_warnings(config), *absent_sources(config, sources)]
+            for warning in [*_time_warnings(staged, config, setup.model), *caveats]:
                 say(f"warning: {warning}")
         if setup and run.labels:
             setup = _corrected(setup, staged, labelling, run.store)

@@ -19,6 +19,10 @@ _ONE_SOURCE = (
     "the records and the list need different sources; give two different files, or name each "
     "file's source in turn with --as"
 )
+_NOTHING_IN_COMMON = (
+    "the records and the list have no name, contact or identifier that is compared, so none could "
+    "be flagged; say which columns go together, as in --map {source}.COLUMN=name"
+)
 
 
 def screen_files(run: Run, lists: Sequence[Path], out: Path, say: Say, progress: Progress) -> None:
@@ -47,9 +51,12 @@ def screen_files(run: Run, lists: Sequence[Path], out: Path, say: Say, progress:
             raise InputError("screening needs matching; leave out --no-dedupe")
 
     def report(engine: Engine, staged: Staged) -> None:
-        alerts = Screening(engine, lambda id: is_list(id.source)).alerts()
+        screening = Screening(engine, lambda id: is_list(id.source))
         sizes = Counter(id.source for id in staged.order)
         entries = sum(size for source, size in sizes.items() if is_list(source))
+        if entries < len(staged.order) and not screening.is_comparable():
+            raise InputError(_NOTHING_IN_COMMON.format(source=theirs[0]))
+        alerts = screening.alerts()
         _write(alerts, out, len(sizes) > 2, run.raw_formulas)
         say(_summary(alerts, len(staged.order) - entries, entries))
 

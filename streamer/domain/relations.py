@@ -1,6 +1,6 @@
 """A relation: what is known of two clusters that are not one."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 POSSIBLE_MATCH = "possible-match"
 SHARED = "shared"
@@ -27,15 +27,3 @@ class Relation:
     def key(self) -> str:
         """What names it while its details change."""
         return f"{self.cluster_a}:{self.cluster_b}:{self.kind}"
-
-    def seen_from(self, cluster: str) -> "Relation":
-        """The same relation, with one of its clusters as `cluster_a`."""
-        if cluster == self.cluster_a:
-            return self
-        return replace(
-            self,
-            cluster_a=self.cluster_b,
-            cluster_b=self.cluster_a,
-            sources_a=self.sources_b,
-            sources_b=self.sources_a,
-        )

@@ -11,6 +11,7 @@ from streamer.app.staged import Staged
 from streamer.cli.model_flags import model_settings
 from streamer.domain.config import Config
 from streamer.domain.errors import InputError
+from streamer.formats.files import InputFiles
 from streamer.formats.reading import Reading
 from streamer.formats.tables.table import Table
 from streamer.frames.display import Display
@@ -23,6 +24,11 @@ from streamer.stages.group.reader import GroupReader
 
 _Path = str | os.PathLike[str]
 _Frames = TypeVar("_Frames")
+# Rows are numbered from 1, as in a file, where a frame's own positions begin at 0.
+_LABELS_NEED_IDS = (
+    "labels name records by id, and the frame has no ids; give it an id column, or in pandas call "
+    "rename_axis('id') to use its index"
+)
 
 
 @overload
@@ -57,8 +63,16 @@ def resolve(
     def collect(engine: Engine, staged: Staged) -> None:
         results.update(_results(engine, staged))
 
+    def check(_: InputFiles, staged: Staged) -> None:
+        if (
+            staged.numbered_sources
+            and isinstance(run.labels, Table)
+            and not run.reading.number_rows
+        ):
+            raise InputError(_LABELS_NEED_IDS)
+
     try:
-        run = replace(_run(inputs, config, store, flags), labels=_labels(labels))
+        run = replace(_run(inputs, config, store, flags), labels=_labels(labels), check_input=check)
         display.say(f"Reading {sum(map(len, inputs)):,} rows")
         run_files(run, display.say, display.progress, collect)
     except InputError as error:

@@ -1,8 +1,8 @@
 """Reads from a profile which values it holds, and under what name.
 
 A *token* stands for a value: the number of its kind, then a hash of its text. A *name* is the set
-of letters in a given name and that in a surname, or in a company's first two words, as the halves
-of one number. That is enough to tell a misspelling from a stranger, and costs a few bytes.
+of letters in a given name and that in a surname, or in a company's first word and in its next two,
+as the halves of one number. That tells a misspelling from a stranger, and costs a few bytes.
 """
 
 cimport cython
@@ -65,9 +65,9 @@ cdef class HoldingsReader:
         cdef uint64_t first = _letters(texts[self.given]) if self.given >= 0 else 0
         cdef uint64_t second = _letters(texts[self.family]) if self.family >= 0 else 0
         if not (first or second) and self.company >= 0:
-            words = texts[self.company].split(b";")[0].split() + [b"", b""]
+            words = texts[self.company].split(b";")[0].split() + [b"", b"", b""]
             first = _letters(words[0])
-            second = _letters(words[1])
+            second = _letters(words[1] + words[2])
         return first << 32 | second
 
 

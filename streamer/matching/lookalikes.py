@@ -85,6 +85,8 @@ def _of_people(roles: Roles) -> list[Lookalike]:
     kinds = []
     if home or email:
         partly = dict.fromkeys(email | middle, 0.15) | dict.fromkeys(family, 0.7)
+        # Those who share a line or a mailbox may be colleagues, who share their firm's site too.
+        partly |= dict.fromkeys(roles.typed("url"), 0.3)
         kinds.append(Lookalike("one household", given | birth | own, home, 0.5, partly=partly))
     if birth and home:
         partly = dict.fromkeys(email, 0.7) | dict.fromkeys(gender | middle, 0.3)

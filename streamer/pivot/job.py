@@ -67,7 +67,7 @@ class PivotJob:
             return TopicEdges(topic, edge_messages(self._clients, topic), spool, columns)
         # A config refuses a name that is no encoding.
         Config().changed({"records.encoding": encoding})
-        return EdgeFile(Path(self._edges), columns, header, encoding)
+        return EdgeFile(Path(self._edges), columns, header, encoding, spool.folder)
 
     def write(self, loaded: LoadedGraph, labels: Nodes) -> None:
         if self._to_topic:

@@ -66,6 +66,8 @@ cdef object BOX = re.compile(
 # Australians write the unit before the stroke, and Europeans, whose number comes last, after it.
 cdef object UNIT_FIRST = re.compile(r"^\s*(?:(?i:unit|flat|apt|u) ?)?(\w{1,4}) ?/ ?(?=\d+\w? +\w)")
 cdef object UNIT_LAST = re.compile(r"(?<=[^\W\d][ .]) ?(\d+\w?) ?/ ?(?=\w{1,4} *(?:,|$))")
+# Canadians write it before a hyphen. In Queens, "37-12 75th St" is one number.
+cdef object UNIT_HYPHEN = re.compile(r"^\s*#?(\d{1,4}) ?- ?(\d+)(?= +[^\W\d]|(?<=\d{3}) +\w)")
 # "Forty-Second Street", and the number of "One Market Plaza".
 cdef object SPELT_NUMBER = re.compile(
     r"(?i)^(?:one|two|three|four|five|six|seven|eight|nine|ten)\b"
@@ -92,6 +94,7 @@ cdef enum:
     MOST_LINES = 8
     SHORTEST_WITH_ENDING = 20
     LONGEST_REGION_CODE = 3
+    WIDEST_RANGE_OF_DOORS = 20
 
 
 cdef class _Parts:
@@ -271,11 +274,19 @@ cdef str _spelt_out(str value, list found):
         value = SPELT_NUMBER.sub(_in_digits, value)
     if found[0][0] in "abcgp" or "box" in found:
         value = BOX.sub("pobox ", value)
+    if "-" in value:
+        value = UNIT_HYPHEN.sub(_unit_or_range, value)
     if "#" in value and not value.startswith("#"):
         value = value.replace("#", " unit ")
     if "/" in value:
         value = UNIT_LAST.sub(r"\1 unit ", UNIT_FIRST.sub(r"unit \1, ", value))
     return value.replace("\n", ",") if "\n" in value else value
+
+
+def _unit_or_range(found):
+    """One building has "12-14 High St", and one flat "1204-88 Bloor St"."""
+    is_range = 0 < int(found[2]) - int(found[1]) <= WIDEST_RANGE_OF_DOORS
+    return found[0] if is_range else f"unit {found[1]}, {found[2]}"
 
 
 def _in_digits(spelt):

@@ -1,5 +1,6 @@
 """What is known of given names: which exist, who bears them, and their short forms."""
 
+from collections.abc import Iterator
 from functools import cache
 from importlib import import_module
 from typing import Any
@@ -18,6 +19,8 @@ _LOCALES = (
 )
 # This list is far longer, but gives many a common name to both sexes.
 _LONG_LIST = "en"
+# In a shorter one, such as "Beth", another letter makes another name.
+_LONG_NAME = 6
 
 
 @cache
@@ -34,6 +37,14 @@ def nicknames() -> dict[str, frozenset[str]]:
     return {name: frozenset(others) for name, others in forms.items()}
 
 
+def nickname_pairs() -> Iterator[tuple[str, str]]:
+    """Each name with each of its forms, both ways round. "Tomas" has those of "Thomas"."""
+    for name, forms in nicknames().items():
+        abroad = name.replace("th", "t").replace("ph", "f") if len(name) >= _LONG_NAME else name
+        for form in forms:
+            yield from ((name, form), (abroad, form), (form, abroad))
+
+
 @cache
 def known_names() -> dict[str, int]:
     """Each known given name, folded, with the sexes that bear it: MALE, FEMALE or their sum."""
@@ -45,6 +56,12 @@ def known_names() -> dict[str, int]:
 def english_surnames() -> frozenset[str]:
     """Common ones, less those that are common given names too."""
     return _surnames_in(["en_US", "en_GB"]).difference(_names_in(["en_US", "en_GB"]))
+
+
+@cache
+def british_surnames() -> frozenset[str]:
+    """Common ones, such as "Lloyd", whether or not they are given names too."""
+    return _surnames_in(["en_GB"])
 
 
 @cache

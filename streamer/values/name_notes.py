@@ -21,6 +21,8 @@ _STATUS = (
 )
 _REMARK = re.compile(
     rf"\b(?:do not|don'?t use|c/o|{'|'.join(_STATUS.split())})\b.*|\bestate of\b|\*+[^*]*\*+"
+    # What is put before a name to sort a dead record to the end of a list.
+    r"|^(?:z{2,}[\W_]+(?:old\W+)?|(?-i:OLD\W+(?=[A-Z][a-z]+ \w)))"
     # An address, a date, a span of years, a year or a reference.
     r"|\S+@\S+|\b(?:(?:dob|b|d)\b[.: ]*)?\d+(?:[-–/.]\d*)+|\b(?:1[6-9]|20)\d\d\b|#\s*\d+",
     re.IGNORECASE,
@@ -30,9 +32,11 @@ _NO_NAMES = wordset(f"{_STATUS} old new home work wife husband son daughter moth
 # A name of words alone has a note only if it has one of these.
 _WORDS_ALONE = re.compile(r"\d?[A-Za-z]+(?:(?:,? \d?|[-'\d])[A-Za-z]+)*", re.ASCII).fullmatch
 NOTE_WORDS = wordset(
-    f"{_STATUS} aka fka alias known formerly dit dite nee geborene not estate dont ne maiden domu"
+    f"{_STATUS} aka fka alias known formerly dit dite nee geborene not estate dont ne maiden domu "
+    "old zz zzz zzzz"
 )
 _MOST_OTHER_NAMES = 3
+_CLIPPED_LETTERS = 3
 _POSITIONS = wordset(
     "president director manager officer secretary treasurer chairman chair partner owner founder "
     "trustee executor attorney engineer consultant ltd limited inc llc llp plc corp gmbh "
@@ -99,7 +103,9 @@ def _enclosed(found: re.Match[str], noted: Noted, is_surname: bool) -> str:
         return f" {inside} "
     if _is_name(inside, most_words=2):
         is_quoted = found.lastindex != 1
-        if is_quoted or inner_words[0] in known_names():
+        # As "Bec" is of "Rebecca".
+        is_clipped = inner_words[0][:_CLIPPED_LETTERS] in "".join(words(before)[:1])
+        if is_quoted or inner_words[0] in known_names() or (is_clipped and not is_surname):
             is_whole = len(inner_words) > 1 and not is_quoted
             (noted.aliases if is_whole else noted.nicknames).append(inside)
         # At the end, an unknown word is more often a town or a firm.

@@ -6,7 +6,12 @@ Relatives share a surname, so the word that tells them apart must be found where
 import re
 from typing import NamedTuple, TypeAlias
 
-from streamer.values.given_names import english_surnames, known_names, spanish_surnames
+from streamer.values.given_names import (
+    british_surnames,
+    english_surnames,
+    known_names,
+    spanish_surnames,
+)
 from streamer.values.text import words, wordset
 
 Parts: TypeAlias = tuple[str, str, str]
@@ -29,6 +34,7 @@ _VIETNAMESE_MIDDLE = wordset("van thi")
 # "Abdul" is half a name, which brothers such as Abdul Aziz and Abdul Karim share.
 _HALF_NAMES = wordset("abd abdul abdel abdur abdal عبد")
 _MOST_EASTERN_WORDS = 5
+_SHORTEST_SURNAME = 4
 
 
 class _Tradition(NamedTuple):
@@ -138,6 +144,23 @@ def are_two_syllabic_names(one: str, other: str) -> bool:
         return True
     is_marked = _SURELY_CHINESE.search(one) or _SURELY_CHINESE.search(other)
     return bool(is_marked and _CHINESE.word.fullmatch(one) and _CHINESE.word.fullmatch(other))
+
+
+def is_one_syllable(name: str) -> bool:
+    return bool(_VIETNAMESE.word.fullmatch(name))
+
+
+def double_surname(parts: Parts) -> str:
+    """The surname that a name has if it left out a hyphen, as "Ama Ofori Atta" may have, or ""."""
+    _, middle, surname = parts
+    last = middle.rpartition(" ")[2]
+    if (
+        len(last) < _SHORTEST_SURNAME
+        or surname in EASTERN_FAMILIES
+        or last.endswith(SLAVIC_ENDINGS)
+    ):
+        return ""
+    return last + surname if last not in known_names() or last in british_surnames() else ""
 
 
 def after_surname(surname: list[str], others: list[str]) -> Parts:

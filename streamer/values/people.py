@@ -67,7 +67,10 @@ def read_name(text: str) -> PersonName:
     if _PLAIN(text):
         found = real_words(text)
         if _SPECIAL.isdisjoint(found):
-            return PersonName(*_parts(found, is_addressed=False))
+            parts = _parts(found, is_addressed=False)
+            if parts[1] and (double := name_order.double_surname(parts)):
+                return PersonName(*parts, other_surnames=(double,))
+            return PersonName(*parts)
     noted = without_notes(with_plain_generation(repaired(text)))
     marks = Marks()
     parts = _marked_parts(noted.name, marks)
@@ -75,6 +78,7 @@ def read_name(text: str) -> PersonName:
         parts = name_order.with_double_names(parts, noted.name)
     givens = [squeezed(name) for name in noted.nicknames]
     surnames = [squeezed(name) for name in noted.birth_names]
+    surnames.append(name_order.double_surname(parts))
     for alias in noted.aliases:
         given, _, surname = _marked_parts(alias, Marks())
         givens.append(given)
@@ -85,6 +89,9 @@ def read_name(text: str) -> PersonName:
 def read_given(text: str) -> PersonName:
     """A field of given names. They stay together, but for any initials after them."""
     found = real_words(text)
+    # As in a hospital's "Unidentified, Male".
+    if found in (["male"], ["female"]):
+        return PersonName(sex=_SEXES[found[0]])
     if len(found) < 2 and text.isalpha() and _SPECIAL.isdisjoint(found):
         return PersonName("".join(found))
     noted = without_notes(repaired(text))

@@ -7,7 +7,9 @@ from streamer.values.folding import folded
 _PHRASES = """
     unknown, unk, null, nil, none, nan, n/a, missing, undefined, unspecified, unavailable, blank,
     empty, tbd, tba, tbc, test, dummy, redacted, withheld, anonymous, anon, placeholder, unnamed,
-    untitled, fnu, lnu, nmn, nmi, do not use, first name, last name, no fixed abode, don't know,
+    unidentified, no identificado, no identificada, não identificado, não identificada,
+    non identifié, non identifiée, untitled,
+    fnu, lnu, nmn, nmi, do not use, first name, last name, no fixed abode, don't know,
     to be confirmed, to be determined, to be advised, none given, none provided, prefer not to say,
     unbekannt, keine, keine Angabe, keine Angaben, nicht bekannt, nicht angegeben, nicht vorhanden,
     entfällt, inconnu, inconnue, aucun, aucune, néant, non renseigné, non renseignée,

@@ -25,19 +25,22 @@ def households():
         phone, account = (str(dice.randrange(2 * 10**9, 10**10)) for _ in range(2))
         street, mailbox, key, firm = (word(dice) + word(dice) for _ in range(4))
         secrets |= {phone, account, street, street[:6], mailbox, key}
+        # The first three rows are of one person, so that sources can be judged.
+        names = [f"{word(dice)} {word(dice)}" for _ in range(10)]
+        names[1:3] = names[:1] * 2
         for place in range(10):
             rows.append(
                 {
                     "id": len(rows),
                     "source": ("crm", "web", "shop")[place % 3],
-                    "name": f"{word(dice)} {word(dice)}",
+                    "name": names[place],
                     "company": firm,
                     "website": f"{firm}.example.com",
                     "phone": phone,
                     "email": f"{mailbox}@example.org",
                     "address": f"{home + 1} {street} Road",
                     "account_number": account,
-                    "badge": f"B{len(rows)}",
+                    "badge": f"B{home}-{names.index(names[place])}",
                     "year": 2000 + place,
                     "contacts": {f"{key}@example.org": "home", phone: "work"},
                 }

@@ -104,6 +104,8 @@ def test_an_unknown_column_is_refused_before_anything_is_written(flag, tmp_path,
 def test_a_source_with_no_records_is_warned_of(tmp_path, capsys):
     init(tmp_path, '[[rules]]\napart_on = "dob"\nsources = ["CRM"]\n')
     assert "names the source 'CRM', which has no records" in "".join(capsys.readouterr())
+    assert main(["run", "people.csv", "--config", "streamer.toml", "--out", "out.csv"]) == 0
+    assert "names the source 'CRM'" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(

@@ -72,6 +72,15 @@ def test_an_entry_flags_every_namesake_of_a_firm_or_a_person(folder):
     assert [(row["id"], row["entry"]) for row in screen(folder)] == [("1", "1")]
 
 
+@pytest.mark.parametrize("born", ["1967-01-13; 1971-06-07", "1970 to 1972", "1965 or 1971"])
+def test_any_of_an_entrys_birth_dates_may_agree(folder, born):
+    write_customers(folder, 300)
+    (folder / "list.csv").write_text(f"id,name,dob\nw1,Youssef Qaddafi,{born}\n")
+    (row,) = screen(folder)
+    assert row["id"] == "spelt"
+    assert "Date of Birth" in row["fields"].split(";")
+
+
 def test_several_lists_are_named(folder):
     write_customers(folder)
     (folder / "local.csv").write_text("id,name,dob\nw1,Ivo Brandt,1991-04-25\n")
@@ -96,6 +105,7 @@ def test_records_keep_their_own_sources_unless_one_is_the_lists(folder, capsys):
     [
         ("--against customers.csv --out a.csv", "need different sources"),
         ("--against empty.csv --out a.csv", "the list has no entries"),
+        ("--against codes.csv --out a.csv", "--map codes.COLUMN=name"),
         ("--against list.csv --out a.csv --source system", "no column 'system'"),
         ("--against list.csv --out list.csv", "an input"),
         ("--against list.csv --out a.csv --no-dedupe", "leave out --no-dedupe"),
@@ -104,6 +114,7 @@ def test_records_keep_their_own_sources_unless_one_is_the_lists(folder, capsys):
 def test_what_cannot_be_screened_is_refused(folder, capsys, arguments, error):
     write_customers(folder)
     (folder / "empty.csv").write_text("id,name\n")
+    (folder / "codes.csv").write_text("id,Target,dob\n1,brandt,1962-11-02\n")
     assert main(["screen", "customers.csv", *arguments.split()]) == 2
     assert error in capsys.readouterr().err
     assert not (folder / "a.csv").exists()

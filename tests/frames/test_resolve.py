@@ -201,3 +201,13 @@ def test_a_list_of_columns_is_one_rule_and_a_list_of_lists_several():
     either = {"no_dedupe": True, "together_on": [["a"], ["b"]]}
     assert pattern(resolve(frame, **either)) == [0, 0, 0, 0]
     assert pattern(resolve(frame, **either, apart_on=["a"], threshold=0.9)) == [0, 0, 0, 3]
+
+
+def test_labels_cannot_name_rows_that_have_no_ids():
+    people = pd.DataFrame({"name": ["Mara Voss", "Ivo Brandt", "Lena Okafor"]})
+    labels = pd.DataFrame({"id_a": [1], "id_b": [2], "match": [1]})
+    with pytest.raises(InputError, match="the frame has no ids"):
+        resolve(people, labels=labels, progress=False)
+    with pytest.warns(UserWarning):
+        resolved = resolve(people.rename_axis("id"), labels=labels, progress=False)
+    assert resolved["cluster_id"][1] == resolved["cluster_id"][2] != resolved["cluster_id"][0]

@@ -170,3 +170,10 @@ def test_without_headers_a_person_named_on_few_rows_is_not_the_entity():
         "c1": "company",
         "c2": "related_name",
     }
+
+
+def test_no_one_column_is_needed_by_every_key():
+    changes = people(1500, {"given": 1, "family": 0.9, "town": 0.9, "trade": 0.9})
+    rules = learn(changes, config_of(dict.fromkeys(changes[0].fields, "text"))).model.rules
+    assert rules
+    assert not set.intersection(*({column for column, _ in rule} for rule in rules))

@@ -41,7 +41,7 @@ def test_it_works_in_a_pipe(flags):
 def test_the_result_is_written_as_other_tables_are(tmp_path):
     edges, out = "=1 007\n-5 =A(1)\n", tmp_path / "out.jsonl.gz"
     printed = streamer("pivot", "-", "--no-refine", input=edges).stdout
-    assert printed == "id,cluster_id\n-5,1\n=1,2\n007,2\n'=A(1),1\n"
+    assert printed == "id,cluster_id\n-5,1\n'=1,2\n007,2\n'=A(1),1\n"
     assert streamer("pivot", "-", "--raw-formulas", input=edges).stdout == printed.replace("'", "")
     streamer("pivot", "-", "--no-refine", "--out", out, input=edges)
     last = gzip.decompress(out.read_bytes()).splitlines()[-1]
@@ -91,7 +91,7 @@ def test_a_missing_extra_is_named(tmp_path, base_install):
         (["-", "--sweeps", "-1"], "from 0 to 100,000"),
         (["-", "--sweeps", 10**20], "from 0 to 100,000"),
         (["-", "--spool", "nowhere"], "no folder nowhere"),
-        (["nowhere.tsv"], "cannot read nowhere.tsv"),
+        (["nowhere.tsv"], "there is no file nowhere.tsv"),
         (["-"], "line 2"),
     ],
 )
@@ -108,8 +108,11 @@ def test_a_full_disk_is_explained_and_leaves_nothing(tmp_path):
     edges = "".join(f"{n} {n + 1}\n" for n in range(5000))
     flags = "--spool", tmp_path, "--out", tmp_path / "out.csv"
     done = streamer("pivot", "-", *flags, input=edges, preexec_fn=limit_files, code=1)
+    assert f"cannot keep a copy of standard input in {tmp_path}" in done.stderr
+    (tmp_path / "edges").write_text(edges)
+    done = streamer("pivot", tmp_path / "edges", *flags, preexec_fn=limit_files, code=1)
     assert f"cannot write the spool in {tmp_path}" in done.stderr
-    assert not list(tmp_path.iterdir())
+    assert [path.name for path in tmp_path.iterdir()] == ["edges"]
 
 
 def test_a_full_disk_under_the_result_is_explained():

@@ -62,7 +62,8 @@ def test_it_moves_the_clusters_and_no_explained_probability(threshold, expected)
 
 def test_published_edges_are_true_probabilities():
     engine = resolved(0.2)
-    messages = snapshot(engine.store, Messages(engine.setup.config, engine.setup))["edges"]
+    setup = engine.setup
+    messages = snapshot(engine.store, setup, Messages(setup.config, setup))["edges"]
     rows = [json.loads(value) for _, key, value in messages if key.startswith(b"n:")]
     published = sorted(p for row in rows for p in row["edges"].values())
     assert published == pytest.approx([0.3, 0.7, 0.95], abs=1e-5)

@@ -1,6 +1,7 @@
 """The HTTP API of a real `streamer serve` on a file."""
 
 import csv
+import re
 import shutil
 import subprocess
 import sys
@@ -251,4 +252,4 @@ def test_schemathesis_finds_no_server_error_and_no_undocumented_answer(generated
         command += ["--request-timeout", "120"]
         done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
         assert done.returncode == 0, done.stdout + done.stderr
-        assert "Tested: 20" in done.stdout
+        assert re.search(r"Selected: (\d\d+)/\1\s+Tested: \1\b", done.stdout), done.stdout

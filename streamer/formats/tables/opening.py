@@ -12,7 +12,7 @@ from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import IO, Any
 
-from streamer.domain.errors import InputError
+from streamer.domain.errors import InputError, StreamerError
 
 STANDARD_INPUT = Path("-")
 
@@ -27,8 +27,10 @@ def name_of(path: Path) -> str:
     return "standard input" if path == STANDARD_INPUT else str(path)
 
 
-def opener(path: Path) -> Callable[[], AbstractContextManager[IO[bytes]]]:
-    """A pipe can be read only once, so it is copied to a temporary file."""
+def opener(
+    path: Path, folder: Path | None = None
+) -> Callable[[], AbstractContextManager[IO[bytes]]]:
+    """A pipe can be read only once, so it is copied to a temporary file, in `folder` if given."""
     name = name_of(path)
     copy: IO[bytes] | None = None
 
@@ -37,7 +39,7 @@ def opener(path: Path) -> Callable[[], AbstractContextManager[IO[bytes]]]:
         nonlocal copy
         try:
             if copy is None and (path == STANDARD_INPUT or not path.is_file()):
-                copy = _copied(path)
+                copy = _copied(path, folder)
             with open(copy.name if copy else path, "rb") as file:
                 start = file.peek(8)
                 unpack = next((u for m, u in _COMPRESSIONS.items() if start.startswith(m)), None)
@@ -54,11 +56,17 @@ def opener(path: Path) -> Callable[[], AbstractContextManager[IO[bytes]]]:
     return opened
 
 
-def _copied(path: Path) -> IO[bytes]:
+def _copied(path: Path, folder: Path | None) -> IO[bytes]:
     with open(
         sys.stdin.fileno() if path == STANDARD_INPUT else path, "rb", closefd=path != STANDARD_INPUT
     ) as pipe:
-        copy = tempfile.NamedTemporaryFile(prefix="streamer-")  # noqa: SIM115
-        shutil.copyfileobj(pipe, copy)
-    copy.flush()
+        try:
+            copy = tempfile.NamedTemporaryFile(prefix="streamer-", dir=folder)  # noqa: SIM115
+            with open(copy.name, "wb") as file:
+                shutil.copyfileobj(pipe, file)
+        except OSError as error:
+            raise StreamerError(
+                f"cannot keep a copy of {name_of(path)} in {folder or tempfile.gettempdir()}: "
+                f"{error.strerror}; make room there, or name a file instead"
+            ) from None
     return copy

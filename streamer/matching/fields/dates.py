@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from streamer.matching.fields import comparisons
-from streamer.matching.fields.base import FullType, Level
+from streamer.matching.fields.base import MOST_VALUES, FullType, Level, listed
 from streamer.matching.fields.numbers import NUMBER
 from streamer.values.dates import full_year, read_date
 from streamer.values.months import read_month
@@ -13,6 +13,8 @@ from streamer.values.text import wordset
 
 _NUMBERS = re.compile(r"(?<![0-9])[0-9]{1,8}(?![0-9])")
 _YEAR = re.compile(r"(?<![0-9])(1[0-9]|20)[0-9]{2}(?![0-9])")
+_SPAN = re.compile(r"\D*(\d{4}) ?(?:[-–]|to|and) ?(\d{4})\D*", re.ASCII).fullmatch
+_OR = re.compile(r"[;|]| or ")
 # What forms, spreadsheets and databases put for no date.
 _STAND_INS = wordset(
     "19000101 19010101 18000101 18991230 18991231 19700101 17530101 11111111 16010101 45010101"
@@ -32,6 +34,13 @@ def _clean_date(value: str) -> str:
 
 
 def _clean_birth_date(value: str) -> str:
+    """A list of suspects gives several dates for one person, or a span of years."""
+    if (span := _SPAN(value)) and 0 < int(span[2]) - int(span[1]) < MOST_VALUES:
+        return listed([f"{year}0000" for year in range(int(span[1]), int(span[2]) + 1)])
+    return listed(list(map(_one_birth_date, _OR.split(value))))
+
+
+def _one_birth_date(value: str) -> str:
     digits = _clean_date(value)
     if digits.startswith(_NO_BIRTH_YEARS) and not digits.endswith("00"):
         return f"0000{digits[4:]}"

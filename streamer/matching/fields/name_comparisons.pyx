@@ -16,8 +16,8 @@ from streamer.matching.fields.comparisons cimport Compare, compiled, hash_of_wor
 from itertools import permutations
 
 from streamer.values import romanisation
-from streamer.values.given_names import known_names, nicknames
-from streamer.values.name_order import are_two_syllabic_names
+from streamer.values.given_names import known_names, nickname_pairs
+from streamer.values.name_order import are_two_syllabic_names, is_one_syllable
 
 # The levels of a given name, after "exact". A surname shares those that it has too.
 cdef enum:
@@ -164,9 +164,8 @@ cdef HashTable _known():
         table = HashTable()
         for name, sexes in known_names().items():
             table.setdefault(hash_of_word(name), sexes)
-        for name, forms in nicknames().items():
-            for form in forms:
-                table.setdefault(hash_pair(hash_of_word(name), hash_of_word(form)), 1)
+        for name, form in nickname_pairs():
+            table.setdefault(hash_pair(hash_of_word(name), hash_of_word(form)), 1)
         KNOWN = table
     return KNOWN
 
@@ -183,6 +182,11 @@ cdef bint _are_syllabic(Text a, Text b) except -1:
     if max(a.length, b.length) > LONGEST_SYLLABIC:
         return False
     return are_two_syllabic_names(as_str(a), as_str(b))
+
+
+cdef bint _are_single_syllables(Text a, Text b) except -1:
+    """As "Ha" and "Hang" are. A short form leaves out a syllable."""
+    return max(a.length, b.length) <= LONG_NAME and all(map(is_one_syllable, (as_str(a), as_str(b))))
 
 
 cdef inline bint _in_two_scripts(Text a, Text b) noexcept:
@@ -229,6 +233,8 @@ cdef int _given_name(Compare self, Text a, Text b) except -1:
         return ANOTHER_NAME
     if typo:
         return ANOTHER_NAME if _ends_by_sex(a, b) else TYPO
+    if begins and least == 2 and _are_single_syllables(a, b):
+        return ANOTHER_NAME
     return NICKNAME if begins else SIMILAR
 
 

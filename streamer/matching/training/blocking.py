@@ -2,6 +2,7 @@
 
 It is a greedy set cover, as in Bilenko, Kamath and Mooney, "Adaptive Blocking: Learning to Scale
 Up Record Linkage", with the model's own matches in place of labels.
+It departs from the paper in keeping a spare rule, lest a later record be missed for one value.
 """
 
 from collections.abc import Mapping
@@ -24,6 +25,10 @@ _MOST_SLACK = 4
 _AMPLE_RECORDS = 20_000
 # A rule must add this share of the matches for each comparison that it costs a record.
 _WORTH = 1e-4
+# A spare rule must find this share of the matches, at no more comparisons a record than this.
+_LEAST_SPARE_RECALL = 0.25
+_MOST_SPARE_CANDIDATES = 3
+_SPARES_TRIED = 20
 
 Parts = tuple[Part, ...]
 
@@ -50,11 +55,12 @@ def choose_rules(
     left, right, worth = matches.left[::step], matches.right[::step], chances[::step].copy()
     worth /= worth.sum()
     covers = _covers(tables, left, right)
+    recalls = {rule: float(worth[cover].sum()) for rule, cover in covers.items()}
     slack = min(max(_AMPLE_RECORDS / budget.records, 1), _MOST_SLACK)
     costs: dict[Parts, tuple[float, float, float]] = {}
     chosen = Blocking([], 0, 0, 0)
     # Gains only fall, so a rule's last figure bounds its next, and most are never costed.
-    queue = [(-float(worth[cover].sum()) / _KEY_COST, rule) for rule, cover in covers.items()]
+    queue = [(-recall / _KEY_COST, rule) for rule, recall in recalls.items()]
     heapify(queue)
     while queue and -queue[0][0] > _WORTH / slack**2:
         _, rule = heappop(queue)
@@ -74,6 +80,31 @@ def choose_rules(
                 [*chosen.rules, rule], chosen.recall + gain * reached, keys, candidates
             )
             worth[covers[rule]] *= 1 - reached
+    return _with_spares(chosen, tables, recalls, budget)
+
+
+def _with_spares(
+    chosen: Blocking, tables: Mapping[Part, Ints], recalls: Mapping[Parts, float], budget: Budget
+) -> Blocking:
+    """If every rule needs one column, add the best rule that does without it.
+
+    The matches so far may all agree in, say, the given name. The first "Bob" for a "Robert" would
+    then never be compared, however much else the two share.
+    """
+    ranked = sorted(recalls, key=lambda rule: (-recalls[rule], len(rule), rule))
+    ranked = [rule for rule in ranked if recalls[rule] >= _LEAST_SPARE_RECALL]
+    for column in sorted({column for rule in chosen.rules for column, _ in rule}):
+        if not all(column in dict(rule) for rule in chosen.rules):
+            continue
+        for rule in [rule for rule in ranked if column not in dict(rule)][:_SPARES_TRIED]:
+            keys, candidates, _ = _cost(tables, rule, budget)
+            if candidates <= _MOST_SPARE_CANDIDATES:
+                chosen = chosen._replace(
+                    rules=[*chosen.rules, rule],
+                    keys=chosen.keys + keys,
+                    candidates=chosen.candidates + candidates,
+                )
+                break
     return chosen
 
 

@@ -35,7 +35,9 @@ class EdgeFile:
         columns: Sequence[str] | None = None,
         header: bool | None = None,
         encoding: str | None = None,
+        spool: Path | None = None,
     ) -> None:
+        self._spool = spool
         self._path = path
         self._wanted = columns
         self._header = header
@@ -52,7 +54,7 @@ class EdgeFile:
         if self._path.is_dir():
             yield from self._parquet()
             return
-        origin = Origin(name_of(self._path), opener(self._path), self.notes.append)
+        origin = Origin(name_of(self._path), opener(self._path, self._spool), self.notes.append)
         with origin.open() as file:
             is_parquet = file.read(5) == b"PAR1\x15"
         if not is_parquet:

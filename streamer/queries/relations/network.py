@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Iterable
+from dataclasses import replace
 from weakref import WeakKeyDictionary
 
 from streamer.domain.relations import Relation
@@ -27,7 +28,7 @@ class Network:
     def of(self, cluster: str) -> list[Relation]:
         """A cluster's relations, in which it is `cluster_a`."""
         (held,) = relations_of(self._store, [cluster])
-        return [relation.seen_from(cluster) for relation in _ranked(held)]
+        return [_seen_from(cluster, relation) for relation in _ranked(held)]
 
     def path(self, start: str, end: str) -> list[Relation] | None:
         """The fewest relations that lead from one cluster to another, or None if none do."""
@@ -35,7 +36,7 @@ class Network:
         frontier = [start]
         while frontier and end not in reached_by:
             steps = [
-                relation.seen_from(cluster)
+                _seen_from(cluster, relation)
                 for cluster, held in zip(frontier, relations_of(self._store, frontier), strict=True)
                 for relation in _ranked(held)
             ]
@@ -52,6 +53,19 @@ class Network:
             path.append(step)
             step = reached_by[step.cluster_a]
         return path[::-1]
+
+
+def _seen_from(cluster: str, relation: Relation) -> Relation:
+    """The same relation, with one of its clusters as `cluster_a`."""
+    if cluster == relation.cluster_a:
+        return relation
+    return replace(
+        relation,
+        cluster_a=relation.cluster_b,
+        cluster_b=relation.cluster_a,
+        sources_a=relation.sources_b,
+        sources_b=relation.sources_a,
+    )
 
 
 def _ranked(relations: Iterable[Relation]) -> list[Relation]:

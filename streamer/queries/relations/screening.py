@@ -28,6 +28,7 @@ MATCH = "match"
 KINDS = (MATCH, POSSIBLE_MATCH, SHARED)
 # A key that more of a list's entries have tells too little to be worth the comparisons.
 _MOST_ENTRIES = 200
+_TELLING_ROLES = ("given", "family", "company", "title", "own", "phone", "door")
 # The field types that name a record, best first. Those in one tuple are read together.
 _NAMING = (("name",), ("given_name", "middle_name", "surname"), ("company",), ("title",))
 
@@ -63,6 +64,15 @@ class Screening:
         for place, specimen in enumerate(specimens):
             side = self._entries if is_listed(specimen.id) else self._records
             side.setdefault(specimen.cluster, []).append(place)
+
+    def is_comparable(self) -> bool:
+        """Whether records and entries both have something that could say who they are."""
+        telling = [column.type.role in _TELLING_ROLES for column in self._population.columns]
+        filled = []
+        for side in (self._records, self._entries):
+            texts = (self._population.prepared[at].texts for at in chain(*side.values()))
+            filled.append(map(any, zip(*texts, strict=True)))
+        return any(map(all, zip(telling, *filled, strict=False)))
 
     def alerts(self) -> list[Alert]:
         """One for each record and entry, of the strongest kind that fits, strongest first."""
