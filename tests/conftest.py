@@ -47,6 +47,7 @@ SLOWEST = [
     "web/test_live.py",
     "examples/test_debezium.py",
     "kafka/test_postgres.py",
+    "bulk/test_spark.py",
     "pivot/test_spark.py",
     "kafka/test_health.py",
     "kafka/test_room.py",

@@ -30,6 +30,7 @@ LAYERS = [
     {"stores"},
     {"formats"},
     {"queries"},
+    {"bulk"},
     {"app", "synthetic"},
     {"kafka"},
     {"pivot"},

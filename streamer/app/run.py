@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from streamer.app.admission import check_changes, check_model_fits
+from streamer.app.bulk_run import BulkRun
 from streamer.app.existing import Existing
 from streamer.app.export import Shape, export
 from streamer.app.field_summary import describe_fields
@@ -19,6 +20,7 @@ from streamer.app.relations_file import write_relations
 from streamer.app.spelling import check_named_sources, with_flags
 from streamer.app.staged import Staged, stage
 from streamer.app.stores import open_with, require_own
+from streamer.bulk.resolve import Where
 from streamer.domain.config import Config
 from streamer.domain.errors import InputError
 from streamer.domain.records import Change, Record
@@ -31,6 +33,7 @@ from streamer.formats.tables.table import Table
 from streamer.formats.writers import flat, writing
 from streamer.matching.model import Model
 from streamer.matching.training.sample import Sample
+from streamer.methods.groups.method import Groups
 from streamer.methods.registry import solver_warnings
 from streamer.methods.temporal.time_columns import time_warnings
 from streamer.queries.summary import summary
@@ -70,6 +73,7 @@ class Run:
     labels: Path | Table | None = None
     relations: Path | None = None
     batch_size: int = 25_000
+    where: Where = field(default_factory=Where)
     raw_formulas: bool = False
     settings: Mapping[str, Any] = field(default_factory=dict)
     reading: Reading = field(default_factory=Reading)
@@ -108,6 +112,9 @@ def run_files(
             check_named_sources(run.settings, sources)
         if run.out and output_format(run.out) == "xlsx":
             _check_workbook(staged)
+        need = _need_for_a_store(run, staged, config)
+        if need and run.where.engine == "spark":
+            raise InputError(f"--engine spark cannot serve {need}; leave out one or the other")
     with closing(staged):
         if setup:
             # Learning gives these warnings, but a run with a model does not learn.
@@ -124,33 +131,67 @@ def run_files(
         if run.entities:
             # Its settings may be refused.
             fuser_for(setup)
-        store, setup = open_with(run.store, setup, _once(say))
-        with closing(store), diagnosing(store):
-            engine = Engine(store, setup, events=_event_use(run))
-            stale_before = Reader(store).match_state().stale
-            with progress("Resolving", staged.count) as advance:
-                _resolve(engine, staged, run.batch_size, advance)
-            if stale := Reader(store).match_state().stale - stale_before:
-                say(_STALE.format(count=stale))
-            export(
-                store,
-                setup.config,
-                run.out,
-                shape=Shape(files.headers(), staged.order, files.cells, files.mapped_fields()),
-                raw_formulas=run.raw_formulas,
-                scorer=engine.scorer,
-                entities=run.entities,
-            )
-            if run.pairs:
-                write_pairs(engine, run.pairs, run.raw_formulas)
-            if run.relations:
-                write_relations(engine, run.relations, run.raw_formulas)
-            if collect:
-                collect(engine, staged)
-            for line in summary(Reader(store), setup.config) if run.summarises else ():
-                say(line)
-            if run.events:
-                _write_events(store, run.events)
+        if need or collect or run.out is None:
+            _through_a_store(run, files, staged, setup, say, progress, collect)
+            return
+        with progress("Resolving", staged.live_count()) as advance:
+            resolved = BulkRun(staged, setup, run.where, advance)
+        for line in resolved.write(files, run.out, run.raw_formulas):
+            say(line)
+
+
+def _need_for_a_store(run: Run, staged: Staged, config: Config) -> str | None:
+    """What, if anything, asks for more than the bulk plan keeps."""
+    needs = {
+        "--store": run.store,
+        "--events": run.events,
+        "--entities": run.entities,
+        "--pairs": run.pairs,
+        "--relations": run.relations,
+        "a workbook": run.out and output_format(run.out) == "xlsx",
+        "groups": Groups().is_on(config),
+        "an algorithm that depends on arrival order": config.clustering.depends_on_history(1),
+        "changes that have versions": not staged.is_in_order,
+    }
+    return next((name for name, is_needed in needs.items() if is_needed), None)
+
+
+def _through_a_store(
+    run: Run,
+    files: InputFiles,
+    staged: Staged,
+    setup: Setup,
+    say: Say,
+    progress: Progress,
+    collect: Callable[[Engine, Staged], None] | None,
+) -> None:
+    store, setup = open_with(run.store, setup, _once(say))
+    with closing(store), diagnosing(store):
+        engine = Engine(store, setup, events=_event_use(run))
+        stale_before = Reader(store).match_state().stale
+        with progress("Resolving", staged.count) as advance:
+            _resolve(engine, staged, run.batch_size, advance)
+        if stale := Reader(store).match_state().stale - stale_before:
+            say(_STALE.format(count=stale))
+        export(
+            store,
+            setup.config,
+            run.out,
+            shape=Shape(files.headers(), staged.order, files.cells, files.mapped_fields()),
+            raw_formulas=run.raw_formulas,
+            scorer=engine.scorer,
+            entities=run.entities,
+        )
+        if run.pairs:
+            write_pairs(engine, run.pairs, run.raw_formulas)
+        if run.relations:
+            write_relations(engine, run.relations, run.raw_formulas)
+        if collect:
+            collect(engine, staged)
+        for line in summary(Reader(store), setup.config) if run.summarises else ():
+            say(line)
+        if run.events:
+            _write_events(store, run.events)
 
 
 def known_setup(

@@ -1,5 +1,7 @@
 from collections.abc import Mapping, Sequence
 
+TOKEN_BYTES: int
+
 def token_of(kind: int, text: bytes) -> bytes: ...
 
 class HoldingsReader:

@@ -11,19 +11,21 @@ from libc.stdint cimport uint32_t, uint64_t
 from streamer.domain.hashes cimport hash_bytes, hash_pair
 
 cdef enum:
-    TOKEN_BYTES = 7
+    TOKEN_SIZE = 7
     # Writing one letter for another takes one out of the set and puts one in.
     TYPO_LETTERS = 2
 
+TOKEN_BYTES = TOKEN_SIZE
+
 
 cpdef bytes token_of(int kind, bytes text):
-    cdef unsigned char[TOKEN_BYTES] token
+    cdef unsigned char[TOKEN_SIZE] token
     cdef uint64_t hash = hash_pair(hash_bytes(text, len(text)), kind)
     cdef int i
     token[0] = kind
-    for i in range(1, TOKEN_BYTES):
+    for i in range(1, TOKEN_SIZE):
         token[i] = hash >> 8 * i & 0xFF
-    return token[:TOKEN_BYTES]
+    return token[:TOKEN_SIZE]
 
 
 @cython.final

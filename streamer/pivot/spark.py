@@ -6,8 +6,6 @@ in conflict; give each neighbour of a pivot its first pivot; drop the removed no
 measure the rest.
 """
 
-import os
-import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from streamer.domain.errors import StreamerError
+from streamer.bulk.spark import spark_context
 from streamer.pivot import spark_tasks as tasks
 from streamer.pivot.adjacency import Adjacency
 from streamer.pivot.edges import Nodes
@@ -72,9 +70,7 @@ class SparkEngine:
 @contextmanager
 def spark_engine(positive: Adjacency, ranks: Nodes, master: str | None) -> Iterator[SparkEngine]:
     """Executors read the blocks from the spool's folder, so on a cluster it must be shared."""
-    from py4j.protocol import Py4JError  # type: ignore[import-untyped]
     from pyspark import cloudpickle
-    from pyspark.errors import PySparkException
 
     # The tasks travel with each job, so executors need numpy and not streamer.
     cloudpickle.register_pickle_by_value(tasks)  # type: ignore[no-untyped-call]
@@ -86,29 +82,5 @@ def spark_engine(positive: Adjacency, ranks: Nodes, master: str | None) -> Itera
             for block in positive.blocks():
                 files.append(str(Path(folder.name, f"{block.first}.edges").resolve()))
                 Path(files[-1]).write_bytes(np.stack([block.owners(), block.entries]).tobytes())
-        try:
-            with _context(master, folder.name) as context:
-                yield SparkEngine(context, files, ranks)
-        except (Py4JError, PySparkException) as error:
-            cause = next((line for line in str(error).splitlines() if line.startswith(": ")), error)
-            raise StreamerError(
-                f"Spark failed: {str(cause).lstrip(': ')}; it needs Java 17 or later, and a "
-                "cluster needs numpy and a --spool folder that its executors can read"
-            ) from None
-
-
-def _context(master: str | None, scratch: str) -> Any:
-    from pyspark import SparkConf, SparkContext
-
-    master = master or "local[*]"
-    settings = {"spark.ui.showConsoleProgress": "false", "spark.log.level": "ERROR"}
-    if master.startswith("local"):
-        os.environ.setdefault("PYSPARK_PYTHON", sys.executable)
-        os.environ.setdefault("SPARK_LOCAL_IP", "127.0.0.1")
-        settings |= {
-            "spark.ui.enabled": "false",
-            "spark.driver.host": "127.0.0.1",
-            "spark.driver.bindAddress": "127.0.0.1",
-            "spark.local.dir": scratch,
-        }
-    return SparkContext(master, "streamer pivot", conf=SparkConf().setAll(list(settings.items())))
+        with spark_context(master, folder.name, "numpy") as context:
+            yield SparkEngine(context, files, ranks)

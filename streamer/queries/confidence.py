@@ -10,16 +10,18 @@ cluster-mates.
 """
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import lru_cache
 from itertools import accumulate
+from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from streamer.domain.errors import ConflictError
+from streamer.domain.threshold import Threshold
 from streamer.domain.weights import CERTAIN, EVEN, Indexes, Node, Weights
+from streamer.matching.fields.base import Floats
 from streamer.matching.model import Model
 from streamer.queries.near_misses import best_weights
 from streamer.stages.reader import Reader
@@ -30,6 +32,10 @@ from streamer.state.store import Store
 from streamer.state.tables import StoredCluster
 from streamer.state.vertex import Vertex
 
+# Gives the confidence of nodes whose records are alone.
+IfAlone: TypeAlias = Callable[[list[Node]], Floats]
+
+DIGITS = 3
 _RECORDS_PER_PAGE = 2000
 # In a large cluster, each distinct record is compared with this many others on either side.
 _STRIDES = 4
@@ -47,12 +53,10 @@ class Page:
     """Some clusters, with the weights of pairs within each, `nodes[left[i]]`, `nodes[right[i]]`."""
 
     def __init__(
-        self, store: Store, scorer: Scorer, clusters: dict[str, StoredCluster], unseen: float
+        self, store: Store, scorer: Scorer, clusters: dict[str, StoredCluster], if_alone: IfAlone
     ) -> None:
-        """`unseen` is the odds that a record with no near miss has a match all the same."""
-        self._store = store
         self._scorer = scorer
-        self._unseen = unseen
+        self._if_alone = if_alone
         self.clusters = clusters
         copies = [sorted(Counter(stored.nodes).items()) for stored in clusters.values()]
         self.nodes = [node for counted in copies for node, _ in counted]
@@ -92,11 +96,11 @@ class Page:
         doubts *= 1 + _RIVAL_DOUBT * unshifted(self._best_outside()) / CERTAIN
         chances = 1 - doubts.clip(max=_MOST_DOUBT)
         alone = np.flatnonzero(counts == 0)
-        chances[alone] = self._chances_alone(alone.tolist())
+        chances[alone] = self._if_alone([self.nodes[place] for place in alone.tolist()])
         confidence = dict(zip(self.nodes, chances.tolist(), strict=True))
         for cluster, (lineage, nodes) in self.clusters.items():
             for key, node in zip(lineage.members, nodes, strict=True):
-                yield key, cluster, round(confidence[node], 3)
+                yield key, cluster, round(confidence[node], DIGITS)
 
     def _copies_weights(self) -> Weights:
         """The weight of each node against a copy of itself. Equal common names may be two."""
@@ -118,37 +122,47 @@ class Page:
                     best[places[node]] = max(map(vertex.weight, outside))
         return best
 
-    def _chances_alone(self, places: list[int]) -> NDArray[np.float64]:
-        best = np.zeros(len(places), np.int64)
+
+def chances_alone(nearest: Weights, threshold: Threshold, unseen: float) -> Floats:
+    """The confidence of records that are alone, from the weight of each one's nearest miss."""
+    best = threshold.unshifted(nearest)
+    chances: Floats = 1 / (1 + (best / (CERTAIN + 1 - best)) ** _TEMPER + unseen)
+    return chances
+
+
+def unseen_odds(model: Model, records: int, clusters: int) -> float:
+    """The odds that a record with no near miss has a match all the same."""
+    return model.missed * (records - clusters) / max(clusters, 1)
+
+
+def _from_postings(store: Store, scorer: Scorer) -> IfAlone:
+    setup = Setup.stored(store)
+    totals = Reader(store).cluster_state()
+    unseen = unseen_odds(setup.model if setup else Model(), totals.records, totals.clusters)
+
+    def if_alone(nodes: list[Node]) -> Floats:
+        nearest = np.zeros(len(nodes), np.int64)
         with suppress(ConflictError):
-            best = best_weights(self._store, self._scorer, [self.nodes[at] for at in places])
-        best = self._scorer.threshold.unshifted(best)
-        odds = (best / (CERTAIN + 1 - best)) ** _TEMPER + self._unseen
-        chances: NDArray[np.float64] = 1 / (1 + odds)
-        return chances
+            nearest = best_weights(store, scorer, nodes)
+        return chances_alone(nearest, scorer.threshold, unseen)
+
+    return if_alone
 
 
-def pages(store: Store, scorer: Scorer) -> Iterator[Page]:
+def pages(store: Store, scorer: Scorer, if_alone: IfAlone | None = None) -> Iterator[Page]:
     """Every cluster, oldest first."""
-    unseen = _unseen_odds(store)
+    if_alone = if_alone or _from_postings(store, scorer)
     clusters: dict[str, StoredCluster] = {}
     size = 0
     for cluster, stored in Reader(store).stored_clusters():
         clusters[cluster] = stored
         size += len(stored.nodes)
         if size >= _RECORDS_PER_PAGE:
-            yield Page(store, scorer, clusters, unseen)
+            yield Page(store, scorer, clusters, if_alone)
             clusters = {}
             size = 0
     if clusters:
-        yield Page(store, scorer, clusters, unseen)
-
-
-def _unseen_odds(store: Store) -> float:
-    setup = Setup.stored(store)
-    totals = Reader(store).cluster_state()
-    duplicates = totals.records - totals.clusters
-    return (setup.model if setup else Model()).missed * duplicates / max(totals.clusters, 1)
+        yield Page(store, scorer, clusters, if_alone)
 
 
 def read_vertices(store: Store, nodes: Sequence[Node]) -> list[Vertex]:

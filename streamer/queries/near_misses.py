@@ -14,7 +14,7 @@ from streamer.stages.scorer import Scorer
 from streamer.state.store import Store
 
 # In a long posting, the records that sort next to one are the likeliest to resemble it.
-_REACH = 3
+REACH = 3
 
 
 class _Mates(NamedTuple):
@@ -58,7 +58,7 @@ def _mates(store: Store, scorer: Scorer, nodes: Sequence[Node]) -> _Mates:
         for key, order in unpacked_keys(scorer.matcher.keys(prepared)).items():
             places.append(place)
             entries.append((key, order + node))
-    mates = posting_mates(store, entries, _REACH)
+    mates = posting_mates(store, entries, REACH)
     found = np.frombuffer(b"".join([*nodes, *mates]), f"V{NODE_BYTES}")
     distinct, numbers = np.unique(found, return_inverse=True)
     owners = np.repeat(np.array(places, np.intp), [len(row) // NODE_BYTES for row in mates])

@@ -2,7 +2,7 @@
 
 import heapq
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from streamer.domain.config import Config
 from streamer.domain.records import Record
@@ -10,34 +10,61 @@ from streamer.methods.groups.method import Groups
 from streamer.stages.group.reader import GroupReader
 from streamer.stages.reader import Reader
 
+MEMBERS_SHOWN = 3
 _LARGEST = 5
 _SAMPLES = 3
-_MEMBERS_SHOWN = 3
 _LINE_WIDTH = 110
 
 
+class Summary:
+    """Counts, the largest clusters and a few sample matches."""
+
+    def __init__(self, records: int, clusters: int, sizes: Mapping[str, int]) -> None:
+        """`sizes` are those of the clusters that have several records."""
+        self._records = records
+        self._clusters = clusters
+        self._sizes = sizes
+        self._largest = heapq.nlargest(_LARGEST, sizes, key=sizes.__getitem__)
+        self._samples = random.Random(0).sample(list(sizes), min(_SAMPLES, len(sizes)))
+        self.shown = [*self._largest, *self._samples]
+
+    def lines(
+        self,
+        members: Mapping[str, Sequence[Record]],
+        columns: Sequence[str],
+        config: Config,
+        groups: int | None = None,
+    ) -> Iterator[str]:
+        """`members` has the first few records of each cluster that is `shown`."""
+        several = len(self._sizes)
+        yield (
+            f"{self._records:,} records are {self._clusters:,} entities: {several:,} with several "
+            f"records, and {self._clusters - several:,} with one."
+        )
+        if groups is not None:
+            yield f"They form {groups:,} groups."
+        if not several:
+            return
+        compared = set(config.compared_fields())
+        columns = [column for column in columns if column in compared]
+        yield "Largest clusters:"
+        for cluster in self._largest:
+            for record in members[cluster][:1]:
+                yield _line(f"{cluster:<7}{self._sizes[cluster]:>6,} records", record, columns)
+        yield "Sample matches:"
+        for cluster in self._samples:
+            for place, record in enumerate(members[cluster]):
+                yield _line(f"{'' if place else cluster:<7} {record.id!s:<13}", record, columns)
+
+
 def summary(reader: Reader, config: Config) -> Iterator[str]:
-    """Counts, the largest clusters and a few sample matches, as lines."""
+    """That of a store."""
     state = reader.cluster_state()
     sizes = {c: len(nodes) for c, (_, nodes) in reader.stored_clusters() if len(nodes) > 1}
-    yield (
-        f"{state.records:,} records are {state.clusters:,} entities: {len(sizes):,} with several "
-        f"records, and {state.clusters - len(sizes):,} with one."
-    )
-    if Groups().is_on(config):
-        yield f"They form {GroupReader(reader.store).state().groups:,} groups."
-    if not sizes:
-        return
-    compared = {name for name, field in config.fields.items() if field.type != "ignore"}
-    columns = [column for column in reader.match_state().columns if column in compared]
-    yield "Largest clusters:"
-    for cluster in heapq.nlargest(_LARGEST, sizes, key=sizes.__getitem__):
-        for record in reader.records(reader.members(cluster)[:1]):
-            yield _line(f"{cluster:<7}{sizes[cluster]:>6,} records", record, columns)
-    yield "Sample matches:"
-    for cluster in random.Random(0).sample(list(sizes), min(_SAMPLES, len(sizes))):
-        for place, record in enumerate(reader.records(reader.members(cluster)[:_MEMBERS_SHOWN])):
-            yield _line(f"{'' if place else cluster:<7} {record.id!s:<13}", record, columns)
+    made = Summary(state.records, state.clusters, sizes)
+    members = {c: reader.records(reader.members(c)[:MEMBERS_SHOWN]) for c in made.shown}
+    groups = GroupReader(reader.store).state().groups if Groups().is_on(config) else None
+    return made.lines(members, reader.match_state().columns, config, groups)
 
 
 def _line(label: str, record: Record, columns: Sequence[str]) -> str:

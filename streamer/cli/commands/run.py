@@ -15,6 +15,7 @@ from streamer.cli.console import progress, say
 from streamer.cli.input_flags import add_input_flags, reading
 from streamer.cli.model_flags import add_model_flags, model_settings
 from streamer.cli.output_flags import add_output_flags, outputs
+from streamer.domain.errors import InputError
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -39,13 +40,21 @@ def configure(parser: ArgumentParser) -> None:
     )
     add("--relations", type=Path, metavar="FILE", help="also write the clusters that are related")
     add("--batch-size", type=positive, default=25_000, metavar="N", help="changes in each commit")
+    where = parser.add_argument_group("where it runs").add_argument
+    where("--engine", choices=("local", "spark"), default="local", help="(default: local)")
+    where("--jobs", type=positive, metavar="N", help="processes or tasks (default: every core)")
+    where("--master", metavar="URL", help="Spark's master (default: this machine)")
+    where("--spool", type=Path, metavar="FOLDER", help="for working files (default: TMPDIR)")
     add_input_flags(parser)
     add_model_flags(parser)
 
 
 def run(args: Namespace) -> None:
     from streamer.app.run import Run, run_files
+    from streamer.bulk.resolve import Where
 
+    if args.master and args.engine != "spark":
+        raise InputError("--master is for Spark; add --engine spark")
     # Nobody waits on a single change here, so collections may be long and few.
     gc.set_threshold(1_000_000)
     written = outputs(args, args.pairs, args.relations)
@@ -61,6 +70,7 @@ def run(args: Namespace) -> None:
         labels=args.labels,
         relations=args.relations,
         batch_size=args.batch_size,
+        where=Where(args.engine, args.jobs, args.master, args.spool),
         raw_formulas=args.raw_formulas,
         settings=settings,
         reading=reading(args),

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 from pydantic import BaseModel, Field
 
 from streamer.domain.decisions import sides_of
@@ -64,7 +65,9 @@ def why(call: Call, ask: Placing) -> Why:
     sentence = _sentence(view, pair, record, witness.stored(partner)[0])
     if pair.together and len(stored.nodes) > 2:
         # A record may match one member very well, and the others hardly at all.
-        places = Page(view.store, view.engine.scorer, {ask.cluster: stored}, unseen=0).places()
+        places = Page(
+            view.store, view.engine.scorer, {ask.cluster: stored}, lambda alone: np.ones(len(alone))
+        ).places()
         confidence = next(sure for key, _, sure in places if key == record.id.key)
         sentence += f" Against the whole cluster, its confidence is {percent(confidence)}."
     return Why(

@@ -1,0 +1,63 @@
+"""Records once they are cleaned, in columns, which are quick to hand from step to step."""
+
+from collections.abc import Sequence
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from streamer.bulk.arrays import Nodes, node_array, picked
+from streamer.clustering.constraints import Constraint, is_constrained
+from streamer.domain.weights import DIGEST_BYTES, NODE_BYTES, Indexes, Node
+from streamer.stages.match.drafts import Draft
+from streamer.state import tables
+from streamer.state.store import Head, Store
+from streamer.state.tables import pack
+from streamer.stores.memory import MemoryStore
+
+# All records come in one job, whose number ends each node's name.
+JOB = 1
+_BORN = JOB.to_bytes(NODE_BYTES - DIGEST_BYTES)
+
+
+class Members(NamedTuple):
+    """A record's *row* is its place in the input."""
+
+    rows: Indexes
+    nodes: Nodes
+    profiles: list[bytes]
+    constraints: list[Constraint]
+
+    @classmethod
+    def of(cls, rows: Indexes, drafts: Sequence[Draft]) -> "Members":
+        nodes = node_array([one.digest + _BORN for one in drafts]).copy()
+        return cls(rows, nodes, [one.profile for one in drafts], [one.constraint for one in drafts])
+
+    @classmethod
+    def joined(cls, blocks: Sequence["Members"]) -> "Members":
+        rows, nodes, profiles, constraints = zip(cls.of(np.arange(0), []), *blocks, strict=True)
+        return cls(
+            np.concatenate(rows),
+            np.concatenate(nodes),
+            list(chain(*profiles)),
+            list(chain(*constraints)),
+        )
+
+    def at(self, places: Indexes) -> "Members":
+        profiles = picked(self.profiles, places)
+        constraints = picked(self.constraints, places)
+        return Members(self.rows[places], self.nodes[places], profiles, constraints)
+
+    def stored(self) -> Store:
+        """A store that has these nodes, as the match stage would have left it for a scorer."""
+        nodes: list[Node] = self.nodes.tolist()
+        constraints = zip(nodes, self.constraints, strict=True)
+        writes = {
+            tables.PROFILES: dict(zip(nodes, self.profiles, strict=True)),
+            tables.CONSTRAINTS: {
+                node: pack(one) for node, one in constraints if is_constrained(node)
+            },
+        }
+        store = MemoryStore()
+        store.commit(tables.MATCH_LOG, Head(), b"", writes)
+        return store

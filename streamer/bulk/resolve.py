@@ -1,0 +1,111 @@
+"""Takes records through the plan, and gives each its cluster and its confidence."""
+
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from streamer.bulk.exchange import Exchange
+from streamer.bulk.plan import FIRST, Plan, Runner
+from streamer.bulk.processes import run_in_processes, usable_cores
+from streamer.bulk.spark import run_on_spark, spark_context
+from streamer.domain.errors import InputError
+from streamer.domain.records import Record
+from streamer.domain.threshold import Threshold
+from streamer.domain.weights import Indexes
+from streamer.matching.fields.base import Floats
+from streamer.queries.confidence import DIGITS, chances_alone, unseen_odds
+from streamer.state.setup import Setup
+
+# A part of this many records takes some 200 MB while it is worked on.
+_MOST_IN_A_PART = 50_000
+# A smaller part is done before another process has started.
+_FEWEST_IN_A_PART = 2000
+
+
+@dataclass(frozen=True)
+class Where:
+    """Where the plan runs. `spool` is a folder for its blocks, which all executors must reach."""
+
+    engine: Literal["local", "spark"] = "local"
+    jobs: int | None = None
+    master: str | None = None
+    spool: Path | None = None
+
+
+class Resolved(NamedTuple):
+    """For each record in turn. Clusters are numbered from 1, in order of first sight."""
+
+    clusters: Indexes
+    confidences: Floats
+
+
+def resolve_in_bulk(
+    records: Iterable[Record],
+    count: int,
+    setup: Setup,
+    where: Where,
+    advance: Callable[[int], None],
+) -> Resolved:
+    """There are `count` records. `advance` is told of progress, in records' worth."""
+    with _workplace(where, count) as (runner, exchange, parts):
+        remaining = iter(records)
+        size = -(-count // parts)
+        for part in range(parts):
+            rows = [(tuple(id), fields) for id, fields in islice(remaining, size)]
+            exchange.send("records", part, part, (part * size, rows))
+        for share in Plan(setup, exchange, parts).run(runner):
+            advance(round(share * count))
+        return _gathered(exchange, count, setup)
+
+
+@contextmanager
+def _workplace(where: Where, count: int) -> Iterator[tuple[Runner, Exchange, int]]:
+    with ExitStack() as stack:
+        if where.engine == "spark":
+            folder = stack.enter_context(_folder(where.spool))
+            context = stack.enter_context(spark_context(where.master, folder, "this streamer"))
+            parts = _parts(count, where.jobs or max(context.defaultParallelism, 2))
+            yield partial(run_on_spark, context), Exchange(Path(folder)), parts
+            return
+        most = usable_cores()
+        jobs = min(where.jobs or count // _FEWEST_IN_A_PART, most) or 1
+        parts = _parts(count, jobs)
+        spool = Path(stack.enter_context(_folder(where.spool))) if parts > 1 else None
+        yield partial(run_in_processes, jobs), Exchange(spool), parts
+
+
+def _parts(count: int, jobs: int) -> int:
+    """As many for each job."""
+    return jobs * max(-(-count // (jobs * _MOST_IN_A_PART)), 1)
+
+
+def _folder(spool: Path | None) -> tempfile.TemporaryDirectory[str]:
+    try:
+        return tempfile.TemporaryDirectory(prefix="streamer-", dir=spool and spool.resolve())
+    except OSError as error:
+        place = spool or tempfile.gettempdir()
+        raise InputError(f"cannot spool in {place}: {error.strerror}; check --spool") from None
+
+
+def _gathered(exchange: Exchange, count: int, setup: Setup) -> Resolved:
+    firsts = np.zeros(count, np.intp)
+    confidences = np.zeros(count)
+    for placed in exchange.received("placed", FIRST):
+        firsts[placed.rows] = placed.firsts
+        confidences[placed.rows] = placed.confidences
+    nearest = np.zeros(count, np.int64)
+    for rows, weights in exchange.received("nearest", FIRST):
+        nearest[rows] = weights
+    _, clusters, sizes = np.unique(firsts, return_inverse=True, return_counts=True)
+    is_alone = sizes[clusters] == 1
+    unseen = unseen_odds(setup.model, count, len(sizes))
+    chances = chances_alone(nearest[is_alone], Threshold(setup.config.matching.threshold), unseen)
+    confidences[is_alone] = [round(chance, DIGITS) for chance in chances.tolist()]
+    return Resolved(clusters + 1, confidences)
