@@ -45,7 +45,7 @@ class KafkaConfig(Section):
     """Replicas of new topics. The default is 3, or the number of brokers if that is less."""
     erase_within_hours: float = Field(default=168, gt=0)
     """Kafka is told to compact a deleted record's values away within this time."""
-    batch_size: int = Field(default=2000, ge=1, le=100_000)
+    batch_size: int = Field(default=5000, ge=1, le=100_000)
     """The most messages that a match worker takes at once."""
     rebuild: bool = True
     """When the store is behind the topics: rebuild it, or if false, stop with instructions."""

@@ -44,6 +44,8 @@ class Writer:
         # The latest entry, and the commit numbers of the published ones that are still stored.
         self._last = published_entry(self._store, publisher.checkpoint)
         self._published = [int(key) for page in self._store.scan(OUTBOX) for key, _ in page]
+        # The clusters that the latest entry has deferred, among others.
+        self._contents: Contents | None = None
         # For the next transaction: its entries, their size, and when each job's input was sent.
         self._entries: list[Entry] = []
         self._bytes = 0
@@ -116,7 +118,11 @@ class Writer:
         metrics.DEAD_LETTERS.inc(letters)
 
     def _add_deferred_entities(self) -> None:
-        contents = Contents(self._store, stored_members(self._store, self._last.deferred))
+        deferred = self._last.deferred
+        # A writer that has taken over has only the outbox to go by.
+        if self._contents is None:
+            self._contents = Contents(self._store, stored_members(self._store, deferred))
+        contents = self._contents.only(deferred)
         self._stage.commit_rows(self._add_entry([], contents))
 
     def _add_entry(self, messages: Sequence[Message], contents: Contents, **changes: Any) -> Writes:
@@ -126,6 +132,7 @@ class Writer:
         """
         size = size_of(messages)
         entities, deferred = self._messages.entities_within(contents, PORTION_BYTES - size)
+        self._contents = contents if deferred else None
         commit = self._stage.head.number + 1
         self._last = Entry.after(
             self._last.checkpoint, [*messages, *entities], deferred, commit=commit, **changes

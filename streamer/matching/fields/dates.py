@@ -13,6 +13,7 @@ from streamer.values.text import wordset
 
 _NUMBERS = re.compile(r"(?<![0-9])[0-9]{1,8}(?![0-9])")
 _YEAR = re.compile(r"(?<![0-9])(1[0-9]|20)[0-9]{2}(?![0-9])")
+_TWO_YEARS = re.compile(r"\d{4}\D.*\d{4}", re.ASCII).search
 _SPAN = re.compile(r"\D*(\d{4}) ?(?:[-–]|to|and) ?(\d{4})\D*", re.ASCII).fullmatch
 _OR = re.compile(r"[;|]| or ")
 # What forms, spreadsheets and databases put for no date.
@@ -35,6 +36,8 @@ def _clean_date(value: str) -> str:
 
 def _clean_birth_date(value: str) -> str:
     """A list of suspects gives several dates for one person, or a span of years."""
+    if not _TWO_YEARS(value):
+        return _one_birth_date(value)
     if (span := _SPAN(value)) and 0 < int(span[2]) - int(span[1]) < MOST_VALUES:
         return listed([f"{year}0000" for year in range(int(span[1]), int(span[2]) + 1)])
     return listed(list(map(_one_birth_date, _OR.split(value))))

@@ -99,6 +99,13 @@ class Contents(Mapping[int, Sequence[Record] | None]):
             self._read_ahead(cluster)
             return _live(keys, self._rows)
 
+    def only(self, clusters: Sequence[int]) -> "Contents":
+        """Some of the clusters, with whatever has been read for them."""
+        members = {cluster: self._members[cluster] for cluster in clusters}
+        part = Contents(self._store, members, self._moves)
+        part._rows = self._rows
+        return part
+
     @cached_property
     def _moved(self) -> dict[str, bytes | None]:
         return {move.record: move.row for move in self._moves}
