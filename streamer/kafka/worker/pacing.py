@@ -18,6 +18,8 @@ PACE_SECONDS = 0.06
 GATHER_SECONDS = 1.0
 _LINGER_SECONDS = 0.02
 _WAIT_SECONDS = 0.005
+# With so many jobs ahead of it the writer will not run dry, so it need not be asked often.
+_FULL_SECONDS = 0.1
 
 
 class Pacer:
@@ -42,7 +44,7 @@ class Pacer:
     def take(self, consumer: Any) -> list[Any]:
         """The next messages. None are taken while the writer is too far behind."""
         if not self.has_room():
-            self._rest(_LINGER_SECONDS)
+            self._rest(_FULL_SECONDS)
             return []
         until_due = max(0, self._polled + PACE_SECONDS - self._clock())
         found = consumer.consume(self._size, until_due)
