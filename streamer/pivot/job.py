@@ -1,7 +1,7 @@
 """Where `pivot` reads and writes: files or topics, and the store that it compares with."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from functools import cached_property
 from pathlib import Path
@@ -13,6 +13,7 @@ from streamer.formats.output_paths import STANDARD_OUTPUT, check_outputs
 from streamer.kafka.client.clients import Clients
 from streamer.pivot.differences import describe, differences, write_differences
 from streamer.pivot.edges import Nodes
+from streamer.pivot.follow import Follower, growth
 from streamer.pivot.formats.file import EdgeFile
 from streamer.pivot.formats.messages import TopicEdges
 from streamer.pivot.run import EdgeSource, LoadedGraph
@@ -31,6 +32,7 @@ class PivotJob:
         report: Path | None,
         connect: Callable[[], Clients],
         raw_formulas: bool = False,
+        follows: bool = False,
     ) -> None:
         self._edges = edges
         self._out = Path(out or STANDARD_OUTPUT)
@@ -44,12 +46,19 @@ class PivotJob:
             raise InputError(
                 "--differences needs a data set's own edges; give kafka:NAME.edges and its --config"
             )
+        if follows and not (self._from_topic and self._to_topic):
+            raise InputError("--follow reads and writes topics; give kafka:EDGES --out kafka:TOPIC")
         check_outputs(
             {"--out": None if self._to_topic else self._out, "--differences": report},
             {"the edge list": [] if self._from_topic else [Path(edges)]},
         )
         if self._to_topic:
             prepare_result_topic(self._clients, self._to_topic, self._from_topic)
+        self._follower = Follower(self._clients, self._to_topic or "") if follows else None
+
+    def passes(self) -> Iterable[None]:
+        """One, or when following, another each time that the edges have grown."""
+        return growth(self._clients, self._from_topic or "") if self._follower else [None]
 
     @cached_property
     def _clients(self) -> Clients:
@@ -69,11 +78,15 @@ class PivotJob:
         Config().changed({"records.encoding": encoding})
         return EdgeFile(Path(self._edges), columns, header, encoding, spool.folder)
 
-    def write(self, loaded: LoadedGraph, labels: Nodes) -> None:
+    def write(self, loaded: LoadedGraph, labels: Nodes) -> int | None:
+        """When following, returns how many assignments changed."""
+        if self._follower:
+            return self._follower.publish(loaded.assigned(labels))
         if self._to_topic:
             publish_result(self._clients, self._to_topic, loaded.assigned(labels))
         else:
             loaded.write(labels, self._out, self._raw_formulas)
+        return None
 
     def compare(self, loaded: LoadedGraph, labels: Nodes) -> Iterator[str]:
         """For a live data set, say where the result differs from the stored clusters."""

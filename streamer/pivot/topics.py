@@ -15,7 +15,7 @@ from streamer.kafka.client.topics import KINDS
 from streamer.pivot.formats.messages import EdgeMessage
 
 # Marks a result, so that a later run withdraws nothing that others wrote.
-_MARK = ("streamer-pivot", b"1")
+MARK = ("streamer-pivot", b"1")
 _BROKERS_DEFAULT = -1
 
 
@@ -44,7 +44,7 @@ def publish_result(clients: Clients, topic: str, assigned: Iterable[tuple[Record
     """Send each cluster as an assignment, and a tombstone for what only an earlier result had."""
     earlier = set()
     for message in read_topic(clients, topic):
-        if _MARK in (headers_of(message) or ()):
+        if MARK in (headers_of(message) or ()):
             earlier.add(message.key())
         else:
             earlier.discard(message.key())
@@ -53,6 +53,6 @@ def publish_result(clients: Clients, topic: str, assigned: Iterable[tuple[Record
         for record, cluster in assigned:
             key, value = codec.encode(record, str(cluster))
             earlier.discard(key)
-            send(topic, key, value, headers=[_MARK])
+            send(topic, key, value, headers=[MARK])
         for key in earlier:
             send(topic, key, None)

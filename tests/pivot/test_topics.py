@@ -1,8 +1,17 @@
 import itertools
+import subprocess
+from contextlib import contextmanager
 
 from confluent_kafka.admin import AdminClient, NewTopic
 
-from tests.support.commands import clusters_in, partition, read_rows, streamer
+from tests.support.commands import (
+    STREAMER,
+    clusters_in,
+    environment,
+    partition,
+    read_rows,
+    streamer,
+)
 
 
 def test_the_edges_topic_after_changes_and_deletes(service):
@@ -68,3 +77,34 @@ def test_a_users_topic_needs_no_config(service, stack):
     )
     done = streamer("pivot", f"kafka:{topic}", **options)
     assert done.stdout == "id,cluster_id\na,1\nb,1\nc,2\nd,2\n"
+
+
+def test_following_publishes_only_what_changed_even_after_a_restart(service, stack):
+    links, result = service.topic("links"), service.topic("result")
+    admin = AdminClient(service.client)
+    admin.create_topics([NewTopic(links, 1)])[links].result()
+    command = [*STREAMER, "pivot", f"kafka:{links}", "--out", f"kafka:{result}", "--follow"]
+    options = {"env": environment({"STREAMER_BROKER": stack.broker}), "cwd": service.folder}
+
+    @contextmanager
+    def following():
+        with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, **options) as process:
+            try:
+                yield (line.split()[-1] for line in process.stderr if "changed" in line)
+            finally:
+                process.terminate()
+
+    service.send([(None, b"m n\nx y")], "links")
+    with following() as changes:
+        assert next(changes) == "4"
+        first = service.latest("result")
+        service.send([(None, b"a b\nz x\nz y")], "links")
+        assert next(changes) == "3"
+    with following() as changes:
+        assert next(changes) == "0"
+    now = service.latest("result")
+    assert now.items() >= first.items()
+    assert now["z"]["cluster"] == now["x"]["cluster"]
+    assert len({one["cluster"] for one in now.values()}) == 3
+    assert len(service.read("result")) == 7
+    assert "reads and writes topics" in streamer("pivot", "-", "--follow", code=2).stderr

@@ -1,3 +1,5 @@
+from playwright.sync_api import expect
+
 from tests.support.commands import write_rows
 from tests.support.strangers import strangers
 from tests.web.explorer import Explorer
@@ -39,3 +41,19 @@ def test_a_possible_match_is_in_the_review_queue_until_it_is_answered(tmp_path):
         assert pair["probability"] == relation["probability"]
         explorer.decide("unlink", "p0", "p200")
         assert explorer.get("review")["pairs"] == []
+
+
+def test_a_user_walks_from_one_entity_to_its_neighbours(page, tmp_path):
+    (tmp_path / "people.csv").write_text(PEOPLE.replace("Lena Okafor", "Lena <b>Okafor"))
+    with Explorer(tmp_path, tmp_path / "people.csv") as explorer:
+        page.goto(f"{explorer.url}/#/clusters/{explorer.home('mara')}")
+        page.get_by_role("link", name="Relations").click()
+        rows = page.get_by_role("region", name="Relations", exact=True).locator("tbody tr")
+        expect(rows).to_contain_text(["the same phone, which nobody else has"])
+        page.locator("circle.foreign").click()
+        expect(page.locator("h1")).to_have_text("Ivo Brandt")
+        expect(rows).to_have_count(2)
+        rows.get_by_role("link", name="Lena <b>Okafor").click()
+        expect(rows).to_contain_text(["the same address"])
+        page.goto(f"{explorer.url}/#/clusters/{explorer.home('tom')}/relations")
+        expect(page.get_by_text("It has no possible match")).to_be_visible()

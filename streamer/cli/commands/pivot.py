@@ -9,6 +9,7 @@ Examples:
 """
 
 from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -26,6 +27,7 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("edges", metavar="EDGES")
     add = parser.add_argument
     add("--out", metavar="FILE", help="a file or kafka:TOPIC (default: standard output)")
+    add("--follow", action="store_true", help="keep reading the topic, and publish what changes")
     add("--differences", type=Path, metavar="FILE", help="list where the stored clusters differ")
     add("--spool", type=Path, metavar="FOLDER", help="where edges wait on disk (default: TMPDIR)")
     add("--raw-formulas", action="store_true", help="write ids that look like formulas as they are")
@@ -67,19 +69,21 @@ def run(args: Namespace) -> None:
     )
     if options.spark:
         require("pyspark", "spark")
-    job = PivotJob(
-        args.edges, args.out, args.differences, lambda: connected_clients(args), args.raw_formulas
-    )
-    with Spool(args.spool) as spool:
-        source = job.source(spool, args.columns, args.header, args.encoding)
-        with progress("Edges read") as advance:
-            loaded = load_graph(source, spool, args.threshold, args.signed, advance)
-        solution = _solve(loaded, options, args.verbose)
-    job.write(loaded, solution.labels)
-    if args.out not in (None, "-"):
-        say(f"Wrote {args.out}")
-    for line in job.compare(loaded, solution.labels):
-        say(line)
+    connect = partial(connected_clients, args)
+    job = PivotJob(args.edges, args.out, args.differences, connect, args.raw_formulas, args.follow)
+    for _ in job.passes():
+        with Spool(args.spool) as spool:
+            source = job.source(spool, args.columns, args.header, args.encoding)
+            with progress("Edges read") as advance:
+                loaded = load_graph(source, spool, args.threshold, args.signed, advance)
+            solution = _solve(loaded, options, args.verbose)
+        changed = job.write(loaded, solution.labels)
+        if changed is not None:
+            say(f"Assignments changed: {changed:,}")
+        elif args.out not in (None, "-"):
+            say(f"Wrote {args.out}")
+        for line in job.compare(loaded, solution.labels):
+            say(line)
 
 
 def _solve(loaded: "LoadedGraph", options: "PivotOptions", verbose: bool) -> "Solution":

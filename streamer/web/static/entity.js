@@ -7,6 +7,7 @@ import { clipped, h, keyOf, nameOf, number, once, own, percent, plural, show, te
 import { graphPicture } from "./graph.js";
 import { historyTab } from "./history.js";
 import { card, empty, paged, pages, recordName, summaryRow, table, value } from "./parts.js";
+import { relationsTab } from "./relations.js";
 
 const MEMBERS_PER_PAGE = 25;
 const CLUSTERS_PER_PAGE = 20;
@@ -14,6 +15,7 @@ const POLL_MILLISECONDS = 2000;
 const TABS = new Map([
   ["", ["Records", recordsTab]],
   ["history", ["History", historyTab]],
+  ["relations", ["Relations", relationsTab]],
   ["comparison", ["Comparison", comparisonTab]],
 ]);
 

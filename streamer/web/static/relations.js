@@ -1,0 +1,54 @@
+// An entity's relations, as a graph to walk: each neighbour leads to its own.
+
+import { get } from "./api.js";
+import { clipped, h, percent, plural, svg } from "./dom.js";
+import { card, empty, table } from "./parts.js";
+
+const [WIDTH, HEIGHT] = [400, 260];
+const MOST_DRAWN = 10;
+const MOST_NAMED = 50;
+const KINDS = { "possible-match": ["weak", "may be the same"], shared: ["cut", "shares a value"] };
+
+const addressOf = (cluster) => `#/clusters/${cluster}/relations`;
+
+export async function relationsTab({ cluster, title }) {
+  const { relations } = await get(`clusters/${cluster}/relations`);
+  if (!relations.length) return card("Relations", "", empty("It has no possible match, and shares no rare value."));
+  const others = [...new Set(relations.map((one) => one.cluster_b))];
+  const named = await Promise.all(others.slice(0, MOST_NAMED).map((id) => get(`clusters/${id}`, { limit: 1 })));
+  const titles = new Map([[cluster, title], ...named.map((one) => [one.cluster, one.title])]);
+  const label = (id) => titles.get(id) || id;
+  const rows = relations.map(({ cluster_b: other, kind, probability, reason }) =>
+    h("tr", {},
+      h("th", { scope: "row" }, h("a", { href: addressOf(other) }, h("bdi", {}, clipped(label(other), 60)))),
+      h("td", {}, KINDS[kind][1], kind === "possible-match" && `, ${percent(probability)}`),
+      h("td", {}, reason),
+    ));
+  return [
+    card("Neighbours", others.length > MOST_DRAWN && `${MOST_DRAWN} of ${others.length}`,
+      picture(cluster, others.slice(0, MOST_DRAWN), relations, label)),
+    card("Relations", plural(relations.length, "relation"), table(["Entity", "How", "Why"], rows)),
+  ];
+}
+
+function picture(cluster, others, relations, label) {
+  const centre = { x: WIDTH / 2, y: HEIGHT / 2 };
+  const dot = (id, { x, y }, kind) => [
+    svg("circle", { cx: x, cy: y, r: 9, class: kind }),
+    svg("text", { x, y: y < centre.y - 1 ? y - 14 : y + 24 }, clipped(label(id), 18)),
+  ];
+  const spokes = others.map((other, at) => {
+    const angle = (2 * Math.PI * at) / others.length;
+    const end = { x: centre.x + 150 * Math.cos(angle), y: centre.y + 100 * Math.sin(angle) };
+    // Possible matches are listed first, and say more than a shared value does.
+    const { kind, reason } = relations.find((one) => one.cluster_b === other);
+    return svg("a", { href: addressOf(other) },
+      svg("title", {}, `${label(other)}: ${reason}`),
+      svg("line", { x1: centre.x, y1: centre.y, x2: end.x, y2: end.y, class: KINDS[kind][0], "stroke-width": 2 }),
+      dot(other, end, "foreign"));
+  });
+  return [
+    svg("svg", { class: "graph", viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "group" }, spokes, dot(cluster, centre, "member")),
+    h("p.legend", {}, Object.values(KINDS).map(([style, words]) => h(`span.${style}`, {}, words))),
+  ];
+}
