@@ -18,7 +18,7 @@ FLOORS = {
     "musicbrainz20k": 0.98,
     "dblp_acm": 0.987,
     "abt_buy": 0.91,
-    "customer360": 0.89,
+    "customer360": 0.9,
     "senzing": 0.82,
     "union_army": 0.82,
     "patstat": 0.84,
@@ -27,7 +27,7 @@ FLOORS = {
     "settlements": 0.98,
     "geoer_edinburgh": 0.885,
     "amazon_google": 0.61,
-    "pricerunner": 0.6,
+    "pricerunner": 0.615,
 }
 
 

@@ -29,5 +29,5 @@ def test_the_duplicates_of_a_listed_customer_join_their_entry(rows):
         for records in people.values()
         if len(records) > 2 and any(row["source"] == "list" for row in records)
     ]
-    # 42 of 50 do. Each of the others has a record that shares little but a name with the entry.
-    assert sum(whole) / len(whole) >= 0.8
+    # 48 of 50 do. The other two share nothing but a common name with their entries.
+    assert sum(whole) / len(whole) >= 0.94
