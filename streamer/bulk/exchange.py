@@ -1,49 +1,112 @@
 """Carries blocks from the parts of one step to those of a later one: a shuffle."""
 
+import errno
+import mmap
+import os
 import pickle
+import struct
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol, TypeAlias
 
 from streamer.domain.errors import StreamerError
 
+# Before each block in a file: its receiver, its sender and its length.
+_HEADER = struct.Struct("<IIQ")
+# For each receiver, the sender, start and end of its blocks.
+_Places: TypeAlias = dict[int, list[tuple[int, int, int]]]
 
-class Exchange:
-    """Blocks wait in a private folder that every part can reach, or with none, in memory.
 
-    A part that is run again overwrites its blocks with the same, so a lost one can be retried.
-    """
+class Exchange(Protocol):
+    """Each kind of block has a name. A sender gives a receiver at most one of a kind."""
 
-    def __init__(self, folder: Path | None) -> None:
-        self._folder = folder
-        self._held: dict[tuple[str, int], dict[int, Any]] = {}
-
-    def send(self, name: str, sender: int, receiver: int, block: Any) -> None:
-        if self._folder is None:
-            self._held.setdefault((name, receiver), {})[sender] = block
-            return
-        inbox = self._folder / f"{name}-{receiver}"
-        try:
-            inbox.mkdir(exist_ok=True)
-            with (inbox / str(sender)).open("wb") as file:
-                pickle.dump(block, file, pickle.HIGHEST_PROTOCOL)
-        except OSError as error:
-            raise StreamerError(
-                f"cannot write the spool in {self._folder.parent}: {error.strerror}; free some "
-                "space, or name another folder with --spool"
-            ) from None
+    def send(self, name: str, sender: int, receiver: int, block: Any) -> None: ...
 
     def received(self, name: str, receiver: int) -> list[Any]:
-        """In the order of their senders."""
-        if self._folder is None:
-            blocks = self._held.get((name, receiver), {})
-            return [blocks[sender] for sender in sorted(blocks)]
-        paths = (self._folder / f"{name}-{receiver}").glob("*")
-        return [
-            pickle.loads(path.read_bytes()) for path in sorted(paths, key=lambda p: int(p.name))
-        ]
+        """In the order of their senders, who must all have finished."""
 
     def discard(self, name: str) -> None:
-        """Free the blocks that no later step reads."""
-        self._held = {key: blocks for key, blocks in self._held.items() if key[0] != name}
-        for path in self._folder.glob(f"{name}-*/*") if self._folder else ():
+        """Free blocks that no later step reads."""
+
+
+class UnnamedFiles:
+    """For one process and its forks. The files have no names, so they go however the run ends."""
+
+    def __init__(self, folder: Path, names: Iterable[str]) -> None:
+        self._folder = folder
+        # Forks share a file's position, and Linux keeps their unbuffered writes from overlapping.
+        self._files = {
+            name: tempfile.TemporaryFile(buffering=0, dir=folder)  # noqa: SIM115
+            for name in names
+        }
+        self._places: dict[str, _Places] = {}
+
+    def send(self, name: str, sender: int, receiver: int, block: Any) -> None:
+        data = pickle.dumps(block, pickle.HIGHEST_PROTOCOL)
+        data = _HEADER.pack(receiver, sender, len(data)) + data
+        with _writing(self._folder):
+            if self._files[name].write(data) < len(data):
+                raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    def received(self, name: str, receiver: int) -> list[Any]:
+        file = self._files[name]
+        if not file.tell():
+            return []
+        with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
+            if name not in self._places:
+                self._places[name] = _places_in(content)
+            places = sorted(self._places[name].get(receiver, ()))
+            return [pickle.loads(content[start:end]) for _, start, end in places]
+
+    def discard(self, name: str) -> None:
+        self._files.pop(name).close()
+
+    def close(self) -> None:
+        for name in list(self._files):
+            self.discard(name)
+
+
+def _places_in(content: mmap.mmap) -> _Places:
+    places: _Places = {}
+    end = 0
+    while end < len(content):
+        receiver, sender, length = _HEADER.unpack_from(content, end)
+        start = end + _HEADER.size
+        end = start + length
+        places.setdefault(receiver, []).append((sender, start, end))
+    return places
+
+
+class SharedFolder:
+    """For several machines. A part that is retried writes the same files again."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+
+    def send(self, name: str, sender: int, receiver: int, block: Any) -> None:
+        inbox = self._folder / f"{name}-{receiver}"
+        with _writing(self._folder.parent):
+            inbox.mkdir(exist_ok=True)
+            (inbox / str(sender)).write_bytes(pickle.dumps(block, pickle.HIGHEST_PROTOCOL))
+
+    def received(self, name: str, receiver: int) -> list[Any]:
+        paths = (self._folder / f"{name}-{receiver}").glob("*")
+        in_order = sorted(paths, key=lambda path: int(path.name))
+        return [pickle.loads(path.read_bytes()) for path in in_order]
+
+    def discard(self, name: str) -> None:
+        for path in self._folder.glob(f"{name}-*/*"):
             path.unlink()
+
+
+@contextmanager
+def _writing(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise StreamerError(
+            f"cannot write the spool in {folder}: {error.strerror}; free some space, or name "
+            "another folder with --spool"
+        ) from None

@@ -46,6 +46,10 @@ from streamer.stores.memory import MemoryStore
 
 # The one part that hears from all the others.
 FIRST = 0
+BLOCKS = (
+    *("records", "drafts", "holdings", "overshared", "postings", "members", "links", "edges"),
+    *("misses", "roots", "components", "bonds", "nearest", "placed"),
+)
 _TIE_BYTES = 8
 
 # Calls a step for each of so many parts, and returns when all are done.

@@ -1,8 +1,9 @@
 """Takes records through the plan, and gives each its cluster and its confidence."""
 
+import os
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
@@ -11,14 +12,15 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from streamer.bulk.exchange import Exchange
-from streamer.bulk.plan import FIRST, Plan, Runner
+from streamer.bulk.exchange import Exchange, SharedFolder, UnnamedFiles
+from streamer.bulk.plan import BLOCKS, FIRST, Plan, Runner
 from streamer.bulk.processes import run_in_processes, usable_cores
 from streamer.bulk.spark import run_on_spark, spark_context
 from streamer.domain.errors import InputError
 from streamer.domain.records import Record
 from streamer.domain.threshold import Threshold
 from streamer.domain.weights import Indexes
+from streamer.formats.extras import require
 from streamer.matching.fields.base import Floats
 from streamer.queries.confidence import DIGITS, chances_alone, unseen_odds
 from streamer.state.setup import Setup
@@ -37,6 +39,14 @@ class Where:
     jobs: int | None = None
     master: str | None = None
     spool: Path | None = None
+
+    def __post_init__(self) -> None:
+        if self.master and self.engine != "spark":
+            raise InputError("--master is for Spark; add --engine spark")
+        if self.spool and not (self.spool.is_dir() and os.access(self.spool, os.W_OK)):
+            raise InputError(f"cannot spool in {self.spool}; give --spool a folder to write in")
+        if self.engine == "spark":
+            require("pyspark", "spark")
 
 
 class Resolved(NamedTuple):
@@ -67,31 +77,23 @@ def resolve_in_bulk(
 
 @contextmanager
 def _workplace(where: Where, count: int) -> Iterator[tuple[Runner, Exchange, int]]:
-    with ExitStack() as stack:
-        if where.engine == "spark":
-            folder = stack.enter_context(_folder(where.spool))
-            context = stack.enter_context(spark_context(where.master, folder, "this streamer"))
+    spool = (where.spool or Path(tempfile.gettempdir())).resolve()
+    if where.engine == "spark":
+        with (
+            tempfile.TemporaryDirectory(prefix="streamer-", dir=spool) as folder,
+            spark_context(where.master, folder, "this version of streamer") as context,
+        ):
             parts = _parts(count, where.jobs or max(context.defaultParallelism, 2))
-            yield partial(run_on_spark, context), Exchange(Path(folder)), parts
-            return
-        most = usable_cores()
-        jobs = min(where.jobs or count // _FEWEST_IN_A_PART, most) or 1
-        parts = _parts(count, jobs)
-        spool = Path(stack.enter_context(_folder(where.spool))) if parts > 1 else None
-        yield partial(run_in_processes, jobs), Exchange(spool), parts
+            yield partial(run_on_spark, context), SharedFolder(Path(folder)), parts
+    else:
+        jobs = min(where.jobs or count // _FEWEST_IN_A_PART, usable_cores()) or 1
+        with closing(UnnamedFiles(spool, BLOCKS)) as files:
+            yield partial(run_in_processes, jobs), files, _parts(count, jobs)
 
 
 def _parts(count: int, jobs: int) -> int:
     """As many for each job."""
     return jobs * max(-(-count // (jobs * _MOST_IN_A_PART)), 1)
-
-
-def _folder(spool: Path | None) -> tempfile.TemporaryDirectory[str]:
-    try:
-        return tempfile.TemporaryDirectory(prefix="streamer-", dir=spool and spool.resolve())
-    except OSError as error:
-        place = spool or tempfile.gettempdir()
-        raise InputError(f"cannot spool in {place}: {error.strerror}; check --spool") from None
 
 
 def _gathered(exchange: Exchange, count: int, setup: Setup) -> Resolved:

@@ -72,13 +72,17 @@ def test_it_gives_the_stages_clusters_and_confidence(name, jobs, part, monkeypat
     monkeypatch.setattr(resolve, "_MOST_IN_A_PART", part)
     setup, records, places = resolved_by_stages(name)
     where = Where(jobs=jobs, spool=tmp_path)
-    clusters, confidences = resolve_in_bulk(records, len(records), setup, where, lambda _: None)
+    named = []
+    clusters, confidences = resolve_in_bulk(
+        records, len(records), setup, where, lambda _: named.extend(tmp_path.iterdir())
+    )
     numbers = {}
     expected = [numbers.setdefault(cluster, len(numbers) + 1) for cluster, _ in places]
     assert clusters.tolist() == expected
     # The stream does not look for a near miss beyond a page of a long posting.
     assert np.mean(confidences != [confidence for _, confidence in places]) <= 0.02
-    assert list(tmp_path.iterdir()) == []
+    # So a run that is killed leaves no copy of the records.
+    assert named == []
 
 
 def test_components_are_those_of_a_plain_search():

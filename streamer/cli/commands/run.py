@@ -15,7 +15,6 @@ from streamer.cli.console import progress, say
 from streamer.cli.input_flags import add_input_flags, reading
 from streamer.cli.model_flags import add_model_flags, model_settings
 from streamer.cli.output_flags import add_output_flags, outputs
-from streamer.domain.errors import InputError
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -53,8 +52,6 @@ def run(args: Namespace) -> None:
     from streamer.app.run import Run, run_files
     from streamer.bulk.resolve import Where
 
-    if args.master and args.engine != "spark":
-        raise InputError("--master is for Spark; add --engine spark")
     # Nobody waits on a single change here, so collections may be long and few.
     gc.set_threshold(1_000_000)
     written = outputs(args, args.pairs, args.relations)
