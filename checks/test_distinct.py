@@ -24,10 +24,11 @@ def test_the_duplicates_of_a_listed_customer_join_their_entry(rows):
     people = defaultdict(list)
     for row in rows:
         people[truth[row["id"]]].append(row)
-    whole = [
-        len({row["cluster_id"] for row in records}) == 1
-        for records in people.values()
-        if len(records) > 2 and any(row["source"] == "list" for row in records)
-    ]
+    whole = []
+    for records in people.values():
+        customers = [row for row in records if row["source"] != "list"]
+        if 1 < len(customers) < len(records):
+            assert len({row["cluster_id"] for row in customers}) == 1, customers
+            whole.append(len({row["cluster_id"] for row in records}) == 1)
     # 48 of 50 do. The other two share nothing but a common name with their entries.
     assert sum(whole) / len(whole) >= 0.94

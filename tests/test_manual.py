@@ -24,6 +24,8 @@ ON_FILES = [one for one in PAGES if one not in (*ON_KAFKA, GROUPS, SYSTEMS, page
 NOT_RUN = re.compile(
     r"(make|pip|\.|docker|kubectl|python|pytest|export|unset|kill|deploy/local-stack) "
 )
+# This never ends, so tests/pivot runs it.
+ENDLESS = "--follow"
 NEEDS_KAFKA = re.compile(r"streamer (worker|publish|status|subscribe|replay)|kafka:")
 
 
@@ -39,7 +41,11 @@ def terminal(tmp_path, monkeypatch, capfd):
 
 
 def runnable(page):
-    return [(command, shown) for command, shown in commands(page) if not NOT_RUN.match(command)]
+    return [
+        (command, shown)
+        for command, shown in commands(page)
+        if not NOT_RUN.match(command) and not command.endswith(ENDLESS)
+    ]
 
 
 def run_python(page):

@@ -79,7 +79,7 @@ def test_a_full_redis_and_a_withdrawn_acl_show_until_they_are_mended(service, ow
 def test_a_stage_that_fails_at_every_try_never_looks_ready_between_tries(service):
     people = service.generate(30)
     flag = service.folder / "cursed"
-    worker = service.start(command=failing_writer(flag, "UnavailableError"))
+    worker = service.start(ready=False, command=failing_writer(flag, "UnavailableError"))
     service.send_rows(read_rows(people))
     await_problem(service, "the cluster stage cannot work: the job is cursed")
     tries = worker.metric("streamer_restarts_total")

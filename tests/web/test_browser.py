@@ -108,11 +108,12 @@ def test_a_user_moves_two_records_in_time_and_nothing_is_stored(page, xin_dong):
 
 
 def test_a_key_press_splits_a_cluster_and_another_undoes_it(page, xin_dong):
-    (pair,) = xin_dong.get("review", limit=1)["pairs"]
-    one, other = (record["id"] for record in pair["records"])
+    pairs = xin_dong.get("review")["pairs"]
+    place = [pair["together"] for pair in pairs].index(True)
+    one, other = (record["id"] for record in pairs[place]["records"])
     home = xin_dong.home(one)
     assert xin_dong.home(other) == home
-    page.goto(f"{xin_dong.url}/#/review")
+    page.goto(f"{xin_dong.url}/#/review?skipped={place}")
     expect(page.locator("thead")).to_contain_text(f"{one}{other}")
 
     page.keyboard.press("n")
