@@ -6,11 +6,16 @@ from playwright.sync_api import expect, sync_playwright
 from tests.web.explorer import REFERENCE, XIN_DONG, Explorer, launch
 
 _PATIENCE_MS = 60_000
+# A reviewer holds a pair for minutes, which would hide it from a later test under another name.
+_ONE_REVIEWER = 'if (location.protocol === "http:") localStorage.reviewer = "tester"'
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="module")
 def shared_explorer(tmp_path_factory):
-    """From the file to the server in one command."""
+    """From the file to the server in one command.
+
+    Each test file has its own, since undone decisions still leave their mark on ids and history.
+    """
     folder = tmp_path_factory.mktemp("xin-dong")
     (folder / "records.csv").write_text(XIN_DONG)
     (folder / "reference.csv").write_text(REFERENCE)
@@ -44,6 +49,7 @@ def browser():
 def page(browser):
     """Fails its test on a script error, a dialog, a blocked action or a request to another host."""
     page, faults = browser.new_page(), []
+    page.add_init_script(_ONE_REVIEWER)
     page.set_default_timeout(_PATIENCE_MS)
     page.on("pageerror", faults.append)
     page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
